@@ -1,0 +1,1 @@
+"""The searches. Each algorithm is a module, and a line in `registry.ALGORITHMS`."""

@@ -1,0 +1,78 @@
+"""An artificial immune system: clone by affinity, mutate the worse more, admit newcomers."""
+
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.batch import Batch
+from gpu_fjsp.algorithms.rules import populate
+from gpu_fjsp.compute.keys import below
+from gpu_fjsp.compute.routines.breed import shake
+from gpu_fjsp.compute.routines.construct import at_random
+
+_KIND, _MUTATION = range(2)
+
+
+class ImmuneSystem(Algorithm):
+    name: ClassVar[str] = "ais"
+
+    population: int = Field(10, ge=2, le=10_000)
+    clones: int = Field(20, ge=1, le=10_000)
+    """Of the best antibody; the one of rank r gets 1 / r as many."""
+    hypermutation: int = Field(3, ge=0, le=10_000)
+    """The worst antibody's clones take this many more moves than the best's one."""
+    newcomers: float = Field(0.1, ge=0, le=0.5)
+    """The share of the antibodies that random ones replace in each generation."""
+
+    def search(self, batch: Batch) -> None:
+        size, origin = self.population, self._origin
+        moves = 1 + self.hypermutation * origin // (size - 1)
+        newcomer = np.arange(len(origin)) >= len(origin) - self._newcomer_count
+        populate(batch, batch.slots[:, :size], per_rule=size // 5)
+        batch.evaluate(batch.slots[:, :size])
+        while batch.next_generation():
+            self._rank(batch)
+            antibodies, clones = np.hsplit(batch.slots, [size])
+            rows = below(batch.keys(_KIND, len(origin)), moves + 1)
+            keys, parents = batch.keys(_MUTATION, len(origin)), antibodies[:, origin]
+            batch.apply(shake, clones, ~newcomer, first=parents, key=keys, low=rows, high=moves - rows)
+            batch.apply(at_random, clones, newcomer, key=keys)
+            self._select(batch, batch.evaluate(clones))
+
+    def _rank(self, batch: Batch) -> None:
+        antibodies = batch.slots[:, : self.population]
+        order = batch.cost[antibodies].argsort(axis=1, kind="stable")
+        antibodies[:] = np.take_along_axis(antibodies, order, axis=1)
+
+    def _select(self, batch: Batch, cost: NDArray[np.int64]) -> None:
+        """An antibody gives way to its best clone if that is no worse, and always to a newcomer."""
+        size, slots, runs = self.population, batch.slots, np.arange(len(cost))[:, None]
+        by_family = np.lexsort((cost, np.broadcast_to(self._origin, cost.shape)))
+        heirs = size + by_family[:, np.searchsorted(self._origin, np.arange(size))]
+        old, new = slots[:, :size].copy(), slots[runs, heirs]
+        yields = batch.cost[new] <= batch.cost[old]
+        yields[:, size - self._newcomer_count :] = True
+        slots[:, :size], slots[runs, heirs] = np.where(yields, new, old), np.where(yields, old, new)
+
+    @property
+    def _newcomer_count(self) -> int:
+        return int(self.newcomers * self.population)
+
+    @cached_property
+    def _origin(self) -> NDArray[np.int64]:
+        """The rank of the antibody that each clone comes from, or that each newcomer replaces."""
+        counts = np.maximum(self.clones // np.arange(1, self.population + 1), 1)
+        counts[self.population - self._newcomer_count :] = 1
+        return np.repeat(np.arange(self.population), counts)
+
+    @property
+    def width(self) -> int:
+        return len(self._origin)
+
+    @property
+    def slots(self) -> int:
+        return self.population + self.width

@@ -1,0 +1,105 @@
+"""What every algorithm is: validated parameters, a default budget, and a search over a batch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from gpu_fjsp.algorithms.batch import Batch
+from gpu_fjsp.algorithms.budget import Budget
+from gpu_fjsp.algorithms.run import Finding, Observer, RunSpec
+from gpu_fjsp.errors import InputError, excerpt, unknown
+
+if TYPE_CHECKING:
+    from gpu_fjsp.compute.placement import Placement
+    from gpu_fjsp.model.instance import Instance
+    from gpu_fjsp.model.objective import Objective
+
+PAPER_EVALUATIONS = 52_650
+"""What a full run of the paper's GA costs."""
+
+
+class Algorithm(BaseModel):
+    """A subclass's fields are its parameters."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    name: ClassVar[str]
+    takes_start: ClassVar[bool] = True
+
+    def search(self, batch: Batch) -> None:
+        """Advance all runs of the batch together, until none is left."""
+        raise NotImplementedError
+
+    @property
+    def slots(self) -> int:
+        """The chromosomes that one run holds."""
+        raise NotImplementedError
+
+    @property
+    def width(self) -> int:
+        """The most chromosomes of one run in a launch."""
+        raise NotImplementedError
+
+    @property
+    def searches(self) -> int:
+        """The most local searches of one run in a launch."""
+        return 0
+
+    @property
+    def tasks(self) -> int:
+        """The most applications of an operator to one run in a launch."""
+        return self.width
+
+    def default_budget(self, instance: Instance, objective: Objective) -> Budget:
+        return Budget(evaluations=PAPER_EVALUATIONS)
+
+    def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
+        """With every parameter that was left as None chosen for this run."""
+        return self
+
+    def evaluations_in(self, generations: int) -> int:
+        """About what that many generations cost; the planner orders work by it."""
+        return generations * self.width
+
+    def execute(
+        self, runs: Sequence[RunSpec], placement: Placement, observer: Observer
+    ) -> list[Finding]:
+        with placement.open().activated():
+            batch = Batch(runs, placement, observer)
+            self.search(batch)
+            return batch.findings()
+
+    @property
+    def label(self) -> str:
+        return self.name
+
+    @property
+    def revision(self) -> str:
+        """Tells versions of a user's algorithm apart. Ours change with the product's version."""
+        return ""
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self.model_dump()
+
+    @property
+    def changed_parameters(self) -> dict[str, Any]:
+        return self.model_dump(exclude_defaults=True)
+
+    def configured(self, parameters: Mapping[str, Any]) -> Self:
+        for name in parameters.keys() - self.parameters.keys():
+            raise unknown(f"parameter of {self.label}", name, self.parameters)
+        try:
+            return self.model_validate({**self.parameters, **parameters})
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first["msg"].replace("Input should", "it must")
+            setting = f"{self.label}.{first['loc'][0]}"
+            raise InputError(f"{setting} cannot be {excerpt(first['input'])}: {cause}") from None
+
+    def _with_defaults(self, **defaults: Any) -> Self:
+        unset = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        return self.model_copy(update=unset)

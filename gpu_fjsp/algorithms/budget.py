@@ -1,0 +1,50 @@
+"""When a run stops."""
+
+import math
+from dataclasses import asdict, dataclass
+from numbers import Integral, Real
+
+from gpu_fjsp.errors import InputError, excerpt
+
+UNLIMITED = 2**62
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Limits on one run; the first one reached stops it. With none, the algorithm sets its own."""
+
+    generations: int | None = None
+    evaluations: int | None = None
+    stall: int | None = None
+    """Generations in a row that bring no better schedule."""
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, limit in self.limits.items():
+            timed = name == "time_limit"
+            fits = isinstance(limit, Real if timed else Integral) and not isinstance(limit, bool)
+            if not (fits and 0 < limit < UNLIMITED):
+                kind = "a number of seconds above 0" if timed else "a whole number from 1"
+                raise InputError(f"{name.replace('_', ' ')} must be {kind}, not {excerpt(limit)}")
+            object.__setattr__(self, name, float(limit) if timed else int(limit))
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return {name: limit for name, limit in asdict(self).items() if limit is not None}
+
+    @property
+    def seconds(self) -> float:
+        return self.time_limit or math.inf
+
+    def __bool__(self) -> bool:
+        return bool(self.limits)
+
+    def __str__(self) -> str:
+        words = {
+            "generations": "{:,} generations",
+            "evaluations": "{:,} evaluations",
+            "stall": "{:,} idle generations",
+            "time_limit": "{:g} s",
+        }
+        parts = [words[name].format(limit) for name, limit in self.limits.items()]
+        return " or ".join(parts) or "default budget"

@@ -1,0 +1,45 @@
+"""Variable neighbourhood search: shake in neighbourhood k, descend, return to the first on success."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field
+
+from gpu_fjsp.algorithms.batch import Batch
+from gpu_fjsp.algorithms.budget import Budget
+from gpu_fjsp.algorithms.trajectory import Trajectory, accept, begin, current_and_candidate
+from gpu_fjsp.compute.routines.annealing import ONE
+from gpu_fjsp.compute.routines.breed import shake
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.objective import Objective
+
+_SHAKE = 0
+_NEIGHBOURHOODS = np.array([(1, 0), (0, 1), (1, 1)])
+"""Whether each one changes the sequence and the machines."""
+
+
+class VariableNeighbourhoodSearch(Trajectory):
+    name: ClassVar[str] = "vns"
+
+    strength: int = Field(3, ge=1, le=10**6)
+    """Random moves of each kind in a shake."""
+    descent_steps: int | None = Field(None, ge=1, le=10**9)
+
+    def search(self, batch: Batch) -> None:
+        begin(batch)
+        neighbourhoods = np.zeros(len(batch.runs), dtype=np.int64)
+        while batch.next_generation():
+            current, candidate = current_and_candidate(batch)
+            k = neighbourhoods[batch.running]
+            rows, machines = np.hsplit(self.strength * _NEIGHBOURHOODS[k], 2)
+            batch.apply(shake, candidate, first=current, key=batch.keys(_SHAKE, 1), low=rows, high=machines)
+            cost = batch.improve(candidate, steps=batch.parameter("descent_steps"), focus=ONE // 2)
+            gain = (batch.cost[current] - cost)[:, 0]
+            accept(batch, gain >= 0)
+            neighbourhoods[batch.running] = np.where(gain > 0, 0, (k + 1) % len(_NEIGHBOURHOODS))
+
+    def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
+        return self._with_defaults(descent_steps=5 * instance.operation_count)
+
+    def evaluations_in(self, generations: int) -> int:
+        return generations * (self.descent_steps or 0)

@@ -1,0 +1,149 @@
+"""Compiling with numba: one source for two targets, a safe disk cache, and a clock that stands
+still meanwhile."""
+
+import hashlib
+import logging
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import overload
+
+from gpu_fjsp.compute.records import Array
+from gpu_fjsp.folders import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+ROUTINES: list[Callable[..., Any]] = []
+log = logging.getLogger(__name__)
+
+# Without numba's reference counting, an array is passed and sliced at no cost.
+_CPU_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_compiler_lock = threading.RLock()
+_seconds_compiling = 0.0
+
+
+def routine(function: Function) -> Function:
+    """Make a plain function callable from compiled code on either device."""
+    options = {**_CPU_OPTIONS, "forceinline": True, **_NO_WRAPPERS}
+    # Only with reference counting may a function return a view. There is nothing for it to count.
+    options["_nrt"] = function.__annotations__["return"] is Array
+    overload(function, options, strict=False, target="cpu")(lambda *_: function)
+    ROUTINES.append(function)
+    return function
+
+
+class Compiled:
+    """A function that Python calls and numba runs on the CPU, without the GIL.
+
+    It is compiled for the types of its first call, and refuses any others.
+    """
+
+    def __init__(self, function: Callable[..., Any], variant: str = "") -> None:
+        function.__qualname__ = function.__name__ + variant  # names its files in the cache
+        self._function = function
+        self._dispatcher: Any = None
+
+    def prepare(self, *arguments: Any) -> None:
+        if self._dispatcher is not None:
+            return
+        with compiling():
+            dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_CPU_OPTIONS)(self._function)
+            enable_caching(dispatcher, numba.config)
+            dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            dispatcher.disable_compile()
+            self._dispatcher = dispatcher
+
+    def __call__(self, *arguments: Any) -> Any:
+        self.prepare(*arguments)
+        return self._dispatcher(*arguments)
+
+
+def clock() -> float:
+    """Seconds, not counting those spent on compiling or loading code."""
+    return time.perf_counter() - _seconds_compiling
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    global _seconds_compiling
+    with _compiler_lock:
+        started = clock()
+        try:
+            yield
+        finally:
+            _seconds_compiling += clock() - started
+
+
+@cache
+def announce_compilation() -> None:
+    log.info("compiling kernels; later starts will find them in the cache")
+
+
+def enable_caching(dispatcher: Any, config: Any) -> None:
+    """Cache under our own folder, without moving the cache of the user's own numba code."""
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(code_cache())
+    try:
+        dispatcher.enable_caching()
+    finally:
+        config.CACHE_DIR = theirs
+    dispatcher._cache = _ForgivingCache(dispatcher._cache)
+
+
+class _ForgivingCache:
+    """A cache that is damaged or on a full disk costs a compilation, never a run."""
+
+    def __init__(self, inner: Any) -> None:
+        self._inner = inner
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            found = self._inner.load_overload(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            found = None
+            self._attempt(self._inner.flush)
+        if found is None:
+            announce_compilation()
+        return found
+
+    def save_overload(self, *arguments: Any) -> None:
+        self._attempt(self._inner.save_overload, *arguments)
+
+    def _attempt(self, action: Callable[..., None], *arguments: Any) -> None:
+        try:
+            action(*arguments)
+        except OSError as error:
+            log.warning("cannot cache compiled code: %s", error)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._inner, name)
+
+
+@cache
+def code_cache() -> Path:
+    """A folder named after this layer's source: numba alone would miss a change in a callee."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    folder = cache_folder() / "compiled" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    except OSError:
+        pass
+    log.warning("cannot write to %s, so every start will compile; set GPUFJSP_CACHE", folder)
+    return Path(_scratch_cache().name)
+
+
+@cache
+def _scratch_cache() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="gpu-fjsp-")

@@ -1,0 +1,77 @@
+"""The memory layouts that the host, the routines and `kernels/decode.cu` share."""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+Array = Annotated[Any, "array"]
+"""A NumPy array on the CPU, or a numba device array on a GPU."""
+Record = Any
+"""One element of a record array. Inside compiled code it is a reference, not a copy."""
+
+WARP = 32
+
+
+def layout(**fields: str) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+SHOP = layout(
+    first_setup="i8",
+    setup_count="i8",
+    first_option="i8",
+    option_count="i4",
+    first_job="i4",
+    job_count="i4",
+    first_machine="i4",
+    machine_count="i4",
+    first_operation="i4",
+    operation_count="i4",
+    classes="i4",  # also the index of a column of zeros; none in a shop without setups
+    attached="i4",  # all ones or zero: `setup & attached` is the part that needs the job
+)
+JOB = layout(first_operation="u4", operation_count="i4", release="i4", due="i4")
+MACHINE = layout(ready="i4", start_row="u4")
+OPERATION = layout(first_option="i4", option_count="i4", job="u4")
+# The setup from option a to option b on their machine is setups[a.row + b.column].
+OPTION = layout(time="i4", row="u4", job="u4", machine="u2", column="u2")
+
+# Up to a warp of chromosomes of one shop, decoded side by side.
+TILE = layout(shop="u4", first="i4", count="i4")
+# A place for one chromosome.
+SLOT = layout(offset="i8", shop="u4")
+# One application of an operator: slots, and the choices drawn for it.
+TASK = layout(key="u8", target="u4", first="u4", second="u4", low="i4", high="i4")
+
+
+class Tables(NamedTuple):
+    """Several shops, packed end to end. Indices inside a shop count from its own start."""
+
+    shops: Array
+    jobs: Array
+    machines: Array
+    operations: Array
+    options: Array
+    option_operations: Array
+    setups: Array
+
+
+class Decoding(NamedTuple):
+    """What a decoder reads and writes. A malformed chromosome gets a negative makespan."""
+
+    tiles: Array
+    offsets: Array
+    genes: Array
+    makespans: Array
+    tardiness: Array
+    starts: Array
+
+
+class Breeding(NamedTuple):
+    """What an operator reads and writes."""
+
+    tables: Tables
+    slots: Array
+    genes: Array
+    tasks: Array
+    answers: Array

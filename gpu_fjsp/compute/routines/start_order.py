@@ -1,0 +1,114 @@
+"""The canonical order of a chromosome's rows, and how alike two chromosomes are."""
+
+from numpy import int64, uint32, uint64
+
+from gpu_fjsp.compute.compilation import routine
+from gpu_fjsp.compute.records import Array, Breeding
+from gpu_fjsp.compute.routines.decode import clear, floor_in, place
+from gpu_fjsp.compute.routines.shop import Shop, carve, chromosome_in, fill, target_of
+
+
+@routine
+def restore_start_order(breeding: Breeding, index: int, scratch: Array) -> None:
+    """Take the earliest row whose predecessors are placed, again and again; ties to the lowest job.
+
+    No row is earlier than its predecessors, so this is a stable sort followed by care for ties.
+    """
+    shop, genes = target_of(breeding, breeding.tasks[index])
+    floor, scratch = floor_in(scratch, shop, 1)
+    times, scratch = carve(scratch, genes.size)
+    sorted_times, scratch = carve(scratch, genes.size)
+
+    clear(shop, floor, 0, False)
+    latest = 0
+    for row in range(genes.size):
+        start, setup = place(shop, floor, 0, genes[row])
+        times[row] = start - (setup & shop.attached)
+        latest = max(latest, start)
+    _spread_by_time(genes, times, sorted_times, latest, scratch)
+    for row in range(1, genes.size):
+        if sorted_times[row - 1] >= sorted_times[row]:
+            _insert(shop, genes, sorted_times, row)
+
+
+@routine
+def _spread_by_time(
+    genes: Array, times: Array, sorted_times: Array, latest: int, scratch: Array
+) -> None:
+    """A stable bucket sort, which leaves only near neighbours out of order."""
+    unsorted, scratch = carve(scratch, genes.size)
+    bucket_next, scratch = carve(scratch, 2 * genes.size)
+    scale = (bucket_next.size << 32) // (latest + 1)
+    fill(bucket_next, 0)
+    for row in range(genes.size):
+        unsorted[row] = genes[row]
+        bucket_next[uint32(times[row] * scale >> 32)] += 1
+    total = 0
+    for bucket in range(bucket_next.size):
+        total, bucket_next[bucket] = total + bucket_next[bucket], total
+    for row in range(genes.size):
+        bucket = uint32(times[row] * scale >> 32)
+        target = uint32(bucket_next[bucket])
+        bucket_next[bucket] = target + 1
+        genes[target], sorted_times[target] = unsorted[row], times[row]
+
+
+@routine
+def _insert(shop: Shop, genes: Array, times: Array, row: int) -> None:
+    """Move a row up past later rows, and past tied rows of higher jobs that it does not wait for."""
+    gene, time = genes[row], times[row]
+    option = shop.options[gene]
+    target = row
+    for above in range(row - 1, -1, -1):
+        other = shop.options[genes[above]]
+        if times[above] < time:
+            break
+        if times[above] == time and (other.job == option.job or other.machine == option.machine):
+            break
+        if times[above] > time or other.job > option.job:
+            target = above
+    for above in range(row, target, -1):
+        genes[above], times[above] = genes[above - 1], times[above - 1]
+    genes[target], times[target] = gene, time
+
+
+@routine
+def fingerprint(breeding: Breeding, index: int, scratch: Array) -> None:
+    """A hash of the sequence on each machine: equal for equal schedules, in whatever row order."""
+    shop, genes = target_of(breeding, breeding.tasks[index])
+    last_gene, _ = carve(scratch, shop.machines.size)
+    fill(last_gene, -1)
+    total = uint64(0)
+    for row in range(genes.size):
+        gene = genes[row]
+        machine = shop.options[gene].machine
+        bits = uint64((last_gene[machine] << 32) + gene) * uint64(0x9E3779B97F4A7C15)
+        total += (bits ^ (bits >> uint64(29))) * uint64(0xBF58476D1CE4E5B9)
+        last_gene[machine] = gene
+    breeding.answers[index] = int64(total)
+
+
+@routine
+def distance(breeding: Breeding, index: int, scratch: Array) -> None:
+    """How many operations have another machine or machine predecessor in `first`."""
+    task = breeding.tasks[index]
+    shop, genes = target_of(breeding, task)
+    others = chromosome_in(breeding, shop, task.first)
+    last_operation, scratch = carve(scratch, shop.machines.size)
+    follows, scratch = carve(scratch, genes.size)
+    chosen, _ = carve(scratch, genes.size)
+
+    fill(last_operation, -1)
+    for row in range(genes.size):
+        gene = genes[row]
+        operation, machine = shop.option_operations[gene], shop.options[gene].machine
+        chosen[operation], follows[operation] = gene, last_operation[machine]
+        last_operation[machine] = operation
+    fill(last_operation, -1)
+    differences = 0
+    for row in range(genes.size):
+        gene = others[row]
+        operation, machine = shop.option_operations[gene], shop.options[gene].machine
+        differences += (chosen[operation] != gene) | (follows[operation] != last_operation[machine])
+        last_operation[machine] = operation
+    breeding.answers[index] = differences

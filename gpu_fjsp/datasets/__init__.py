@@ -1,0 +1,1 @@
+"""Where instances come from: bundled files, public sets, the user's paths, and the generator."""

@@ -1,0 +1,82 @@
+"""Facts about the public benchmark sets: where each file is published, and its bounds."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from pathlib import Path
+
+from gpu_fjsp.model.instance import Instance
+
+BUNDLED = Path(str(resources.files("gpu_fjsp.instances")))
+
+
+@dataclass(frozen=True)
+class Entry:
+    set: str
+    name: str
+    jobs: int
+    machines: int
+    operations: int
+    lower_bound: int | None
+    best_known: int | None
+    bound_source: str
+    repository: str
+    commit: str
+    path: str
+    sha256: str
+    digest: str
+    """`Instance.makespan_digest` of the file: mirrors differ, so bounds go by content."""
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.set}/{self.name}"
+
+
+@dataclass(frozen=True)
+class PublicSet:
+    name: str
+    setups: str
+    authors: str
+    licence: str
+    members: list[Entry]
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    """Every public instance, by SET/NAME."""
+    listed = []
+    for row in _rows("catalog.csv"):
+        for column in ("jobs", "machines", "operations", "lower_bound", "best_known"):
+            row[column] = int(row[column]) if row[column] else None
+        listed.append(Entry(**row))
+    return {entry.full_name: entry for entry in listed}
+
+
+@cache
+def public_sets() -> dict[str, PublicSet]:
+    return {
+        row["name"]: PublicSet(
+            **row, members=[entry for entry in entries().values() if entry.set == row["name"]]
+        )
+        for row in _rows("sets.csv")
+    }
+
+
+def matches(instance: Instance) -> list[Entry]:
+    """The entries with this instance's content and setup mode, whatever its name."""
+    return [entry for entry in entries().values() if entry.digest == instance.makespan_digest]
+
+
+def best_known(instance: Instance) -> int | None:
+    """The best published makespan."""
+    return min((entry.best_known for entry in matches(instance) if entry.best_known), default=None)
+
+
+def gap_percent(makespan: float, best: float | None) -> float | None:
+    return None if best is None else 100 * (makespan - best) / best
+
+
+def _rows(name: str) -> list[dict]:
+    with (BUNDLED / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))

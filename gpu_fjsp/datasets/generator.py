@@ -1,0 +1,112 @@
+"""Random shops after Table 4 of the paper, and setups or due dates for existing ones."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.model import limits
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
+
+Range = tuple[int, int]
+
+CLASSES = {1: (10, 5, 5), 2: (10, 5, 8), 3: (10, 10, 5), 4: (15, 10, 10)}
+"""Jobs, operations per job and machines of the paper's four classes."""
+TIMES, SETUP_TIMES, INITIAL_TIMES = (20, 100), (20, 60), (20, 40)
+TIGHTNESS, SPREAD = 0.2, 1.0
+_SHOP, _SETUPS, _DUE_DATES = range(3)
+
+
+def generate(jobs: int, operations: int, machines: int, *, seed: int = 0) -> Instance:
+    """A shop of the paper's kind, with attached setups and due dates."""
+    return add_due_dates(
+        add_setups(random_shop(jobs, operations, machines, seed=seed), seed=seed), seed=seed
+    )
+
+
+def random_shop(
+    jobs: int,
+    operations: int,
+    machines: int,
+    *,
+    seed: int = 0,
+    times: Range = TIMES,
+    most_eligible: int | None = None,
+) -> Instance:
+    if min(jobs, operations, machines) < 1:
+        raise InputError("a shop needs at least one job, one operation and one machine")
+    limits.OPERATIONS.enforce(jobs * operations)
+    limits.MACHINES.enforce(machines)
+    random = _stream(seed, _SHOP)
+    names = [f"M{number}" for number in range(1, machines + 1)]
+
+    def operation() -> Operation:
+        count = int(_uniform(random, (1, min(most_eligible or machines, machines)), ()))
+        eligible = np.sort(random.choice(machines, count, replace=False))
+        drawn = _uniform(random, times, (count,)).tolist()
+        return Operation({names[one]: time for one, time in zip(eligible, drawn, strict=True)})
+
+    chains = [Job([operation() for _ in range(operations)]) for _ in range(jobs)]
+    return Instance(names, chains, name=f"{jobs}x{operations}x{machines}-{seed}")
+
+
+def add_setups(
+    instance: Instance,
+    *,
+    seed: int = 0,
+    times: Range = SETUP_TIMES,
+    initial: Range = INITIAL_TIMES,
+    mode: str = "attached",
+) -> Instance:
+    """A job × job table for each machine, with no setup within a job."""
+    if instance.setup_by is not None:
+        raise InputError(f"{instance.name} has setups already")
+    jobs = instance.job_count
+    limits.SETUP_CELLS.enforce(instance.machine_count * jobs**2)
+    random = _stream(seed, _SETUPS)
+    tables = {}
+    for machine in instance.machines:
+        matrix = _uniform(random, times, (jobs, jobs))
+        np.fill_diagonal(matrix, 0)
+        tables[machine] = SetupTable(matrix, _uniform(random, initial, (jobs,)))
+    return instance.replace(setups=Setups(tables, mode))
+
+
+def add_due_dates(
+    instance: Instance, *, seed: int = 0, tightness: float = TIGHTNESS, spread: float = SPREAD
+) -> Instance:
+    """Due dates uniform in μ(1 ± spread/2) after the release, where μ is the job's mean
+    processing time, times 1 + tightness · jobs / machines."""
+    if instance.has_due_dates:
+        raise InputError(f"{instance.name} has due dates already")
+    if not (0 <= tightness <= 1000 and 0 <= spread <= 2):
+        raise InputError("tightness (T) must be from 0 to 1000, and spread (R) from 0 to 2")
+    random = _stream(seed, _DUE_DATES)
+    stretch = 1 + tightness * instance.job_count / instance.machine_count
+    jobs = []
+    for job, chain, release in zip(
+        instance.jobs,
+        np.split(np.array(instance.eligible), instance.first_operation[1:-1]),
+        instance.release.tolist(),
+        strict=True,
+    ):
+        mean = stretch * sum(sum(ticks.values()) / len(ticks) for ticks in chain)
+        low, high = math.ceil(mean * (1 - spread / 2)), math.floor(mean * (1 + spread / 2))
+        due = release + int(_uniform(random, (low, max(low, high)), ()))
+        jobs.append(dataclasses.replace(job, due=instance.time(due)))
+    return instance.replace(jobs=jobs)
+
+
+def _stream(seed: int, purpose: int) -> np.random.Generator:
+    if seed < 0:
+        raise InputError(f"a seed cannot be negative, as {seed} is")
+    return np.random.default_rng([seed, purpose])
+
+
+def _uniform(random: np.random.Generator, bounds: Range, shape: tuple[int, ...]) -> np.ndarray:
+    low, high = bounds
+    if not 0 <= low <= high < 2**62:
+        raise InputError(f"{low}-{high} is not a range of times")
+    return random.integers(low, high, shape, endpoint=True)

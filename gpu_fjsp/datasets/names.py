@@ -1,0 +1,134 @@
+"""From what a user types (a file, folder, glob, set or member) to instances."""
+
+import fnmatch
+import glob
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gpu_fjsp.datasets import catalog, download
+from gpu_fjsp.errors import InputError, counted, unknown
+from gpu_fjsp.formats import companions
+from gpu_fjsp.formats.format import ReadOptions
+from gpu_fjsp.formats.registry import read_file
+from gpu_fjsp.model.instance import Instance
+
+InstanceLike = Instance | str | os.PathLike[str]
+BUNDLED_SETS = ("example", "classes")
+_NOT_INSTANCES = re.compile(r"(readme|licen[cs]e|\.|~\$|__MACOSX).*|.*\.(md|pdf|png|svg|html|py)", re.I)
+
+
+class _Found(NamedTuple):
+    source: Path | catalog.Entry
+    name: str | None = None
+
+
+def read(instance: InstanceLike, **options: Any) -> Instance:
+    """One instance, by path or name. `options` are those of `ReadOptions`."""
+    if not isinstance(instance, Instance) and len(found := _find(os.fspath(instance))) > 1:
+        first = found[0].name or found[0].source
+        raise InputError(f"{instance} holds {len(found)} instances; name one, such as {first}")
+    return read_all([instance], ReadOptions(**options))[0]
+
+
+def read_all(wanted: Iterable[InstanceLike], options: ReadOptions) -> list[Instance]:
+    """Every instance named, each once. If any cannot be read, the error lists them all."""
+    instances: dict[tuple[str, str], Instance] = {}
+    faults, offline = [], False
+    for one in wanted:
+        try:
+            items = [one] if isinstance(one, Instance) else _find(os.fspath(one))
+        except InputError as error:
+            faults.append(str(error))
+            continue
+        for item in items:
+            try:
+                if isinstance(item, Instance):
+                    instances[item.name, item.digest] = item
+                elif isinstance(item.source, Path) or not offline:
+                    instance = _load(item, options)
+                    instances[instance.name, instance.digest] = instance
+            except InputError as error:
+                faults.append(str(error))
+                offline |= isinstance(error, download.Unreachable)
+    refuse_all(faults)
+    return list(instances.values())
+
+
+def refuse_all(faults: list[str]) -> None:
+    if len(faults) > 1:
+        raise InputError("\n  ".join([f"{counted(len(faults), 'instance')} cannot be used:", *faults]))
+    if faults:
+        raise InputError(faults[0])
+
+
+def bundled() -> dict[str, Path]:
+    paths = [catalog.BUNDLED / "example.json", *sorted(catalog.BUNDLED.glob("classes/*.json"))]
+    return {path.relative_to(catalog.BUNDLED).with_suffix("").as_posix(): path for path in paths}
+
+
+def _load(found: _Found, options: ReadOptions) -> Instance:
+    path = found.source if isinstance(found.source, Path) else download.fetch(found.source)
+    instance = read_file(path, options)
+    instance.name = found.name or _catalog_name(instance, path) or instance.name
+    return instance
+
+
+def _catalog_name(instance: Instance, path: Path) -> str | None:
+    """SET/NAME for a public file that was given by its path."""
+    same = [entry for entry in catalog.matches(instance) if entry.name == path.stem]
+    same.sort(key=lambda entry: entry.set != path.parent.name)
+    return same[0].full_name if same else None
+
+
+def _find(text: str) -> list[_Found]:
+    if not text:
+        raise InputError("an instance's name is empty")
+    if os.path.lexists(text):
+        return _files_at(Path(text))
+    members = _members()
+    pattern = text.rstrip("/")
+    if pattern in members:
+        return [members[pattern]]
+    if in_set := [found for name, found in members.items() if name.rpartition("/")[0] == pattern]:
+        return in_set
+    if paths := glob.glob(text, recursive=True):  # noqa: PTH207  (the pattern may be absolute)
+        files = [Path(path) for path in sorted(paths, key=natural_order)]
+        return [found for path in companions.leaders(files) for found in _files_at(path)]
+    if matching := fnmatch.filter(members, pattern):
+        return [members[name] for name in matching]
+    if Path(text).suffix or os.path.isabs(text):  # noqa: PTH117
+        raise InputError(f"{text}: no such file")
+    raise unknown("file, set or instance", text, [*BUNDLED_SETS, *catalog.public_sets(), *members])
+
+
+def _members() -> dict[str, _Found]:
+    members = {name: _Found(path, name) for name, path in bundled().items()}
+    for name, entry in catalog.entries().items():
+        members[name] = _Found(download.local_file(entry) or entry, name)
+    if folder := download.data_folder():
+        for path in sorted(folder.glob("*/*.fjs"), key=natural_order):
+            name = f"{path.parent.name}/{path.stem}"
+            members.setdefault(name, _Found(path, name))
+    return members
+
+
+def _files_at(path: Path) -> list[_Found]:
+    if not path.is_dir():
+        return [_Found(path)]
+    files = [
+        file
+        for file in sorted(path.rglob("*"), key=natural_order)
+        if file.is_file() and not any(map(_NOT_INSTANCES.fullmatch, file.relative_to(path).parts))
+    ]
+    if not files:
+        raise InputError(f"{path}: the folder holds no instance files")
+    return [_Found(file) for file in companions.leaders(files)]
+
+
+def natural_order(name: object) -> list[Any]:
+    """A sort key that puts la2 before la10."""
+    parts = re.split(r"([0-9]{1,18})", str(name))
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]

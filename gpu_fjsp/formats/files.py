@@ -1,0 +1,109 @@
+"""Reading a file's bytes as people save them, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.model import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+class Source:
+    """A file, read once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            limits.FILE_BYTES.enforce(path.stat().st_size)
+            with path.open("rb") as file:
+                self.data = b""
+                # A pipe has no size to ask for.
+                for chunk in iter(lambda: file.read(2**24), b""):
+                    self.data += chunk
+                    limits.FILE_BYTES.enforce(len(self.data))
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+
+    @property
+    def is_zip(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
+    @cached_property
+    def text(self) -> str:
+        """The content as text; empty for a workbook."""
+        if self.is_zip:
+            return ""
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("is an .xls or password-protected workbook; save it as plain .xlsx")
+        for encoding in self._encodings():
+            try:
+                text = self.data.decode(encoding)
+            except UnicodeDecodeError:
+                continue
+            if "\0" not in text:
+                return text.lstrip("\ufeff").rstrip("\x1a")
+        raise InputError("is neither text nor an .xlsx workbook")
+
+    def _encodings(self) -> list[str]:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return [encoding]
+        even, odd = self.data[0:200:2].count(0), self.data[1:200:2].count(0)
+        if even or odd:
+            return ["utf-16-le" if odd > even else "utf-16-be"]
+        return ["utf-8", "cp1252"]
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` only if the block succeeds."""
+    path = Path(os.path.realpath(path))
+    draft = path.with_name(f".{secrets.token_hex(4)}.part")
+    try:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def require_writable(path: Path, suffixes: tuple[str, ...]) -> None:
+    """Refuse an output path now, rather than after the work that should fill it."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    probe = path.with_name(f".{secrets.token_hex(4)}.part")
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: cannot be written: it is a folder")
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used as a folder: {error.strerror}") from None

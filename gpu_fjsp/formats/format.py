@@ -1,0 +1,50 @@
+"""What a format offers, and the options that settle what a file leaves open."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpu_fjsp.errors import InputError, unknown
+from gpu_fjsp.formats.files import Source
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.parts import SETUP_MODES
+
+WHOLE_FILE = 2**62
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    setup_mode: str | None = None
+    round_to: int | None = None
+    first_machine: int | None = None
+    decimal: str | None = None
+    cannot_run: str | None = None
+
+    def __post_init__(self) -> None:
+        for title, value, allowed in (
+            ("setup mode", self.setup_mode, SETUP_MODES),
+            ("first machine", self.first_machine, (0, 1)),
+            ("decimal mark", self.decimal, (".", ",")),
+        ):
+            if value is not None and value not in allowed:
+                raise unknown(title, value, map(str, allowed))
+
+
+class Misfit(InputError):
+    """A file stopped fitting a format at `line`. Of several, the furthest explains it best."""
+
+    def __init__(self, message: str, line: int = 0) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    resembles: Callable[[Source], bool]
+    """A quick look. Every format that a file resembles is then tried in full."""
+    read: Callable[[Source, ReadOptions], Instance]
+    suffix: str | None = None
+    write: Callable[[Instance, Path], dict[Path, bytes]] | None = None
+    """The files that hold an instance, as much of it as the format can."""

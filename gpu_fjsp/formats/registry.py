@@ -1,0 +1,107 @@
+"""Every instance format, and which one a file is in."""
+
+import dataclasses
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from gpu_fjsp.errors import InputError, InputWarning, located, unknown
+from gpu_fjsp.formats import arcs, fjs, fjs_workers, instance_json, jobshop, json_dialects
+from gpu_fjsp.formats.files import Source, require_writable, write_atomically
+from gpu_fjsp.formats.format import Format, Misfit, ReadOptions
+from gpu_fjsp.model.instance import Instance
+
+FORMATS = (
+    instance_json.FORMAT,
+    *json_dialects.DIALECTS,
+    fjs.FORMAT,
+    jobshop.OR_LIBRARY,
+    jobshop.TAILLARD,
+    arcs.FORMAT,
+    fjs_workers.FORMAT,
+)
+WRITERS = {format.suffix: format.write for format in FORMATS if format.suffix and format.write}
+
+
+def read_file(path: Path, options: ReadOptions) -> Instance:
+    with located(path):
+        source = Source(path)
+        instance = _only_reading(source, _candidates(source, options.format), options)
+    if (setups := options.setup_mode and instance.setups) and setups.mode != options.setup_mode:
+        return instance.replace(setups=dataclasses.replace(setups, mode=options.setup_mode))
+    return instance
+
+
+def _candidates(source: Source, name: str | None) -> list[Format]:
+    by_name = {format.name: format for format in FORMATS}
+    if name is not None:
+        if name not in by_name:
+            raise unknown("format", name, by_name)
+        return [by_name[name]]
+    if not source.is_zip and not source.text.strip():
+        raise InputError("is empty")
+    # What resembles nothing is most likely a damaged .fjs, whose reader will say where.
+    return [format for format in FORMATS if format.resembles(source)] or [fjs.FORMAT]
+
+
+def _only_reading(source: Source, candidates: list[Format], options: ReadOptions) -> Instance:
+    readings: dict[str, Instance] = {}
+    misfits = []
+    for format in candidates:
+        try:
+            readings[format.name] = format.read(source, options)
+        except Misfit as misfit:
+            misfits.append(misfit)
+    if not readings:
+        raise max(misfits, key=lambda misfit: misfit.line)
+    first, *others = readings.values()
+    if any(other != first for other in others):
+        choices = " or ".join(f"--format {name}" for name in readings)
+        raise InputError(f"fits several formats, with different results; choose {choices}")
+    return first
+
+
+def write(instance: Instance, path: str | Path, *, allow_loss: bool = False) -> list[Path]:
+    """Write an instance in the format that the suffix names, and return the files written.
+
+    What the format cannot hold is an error, or with `allow_loss` a warning.
+    """
+    path = Path(path)
+    require_writable(path, tuple(WRITERS))
+    with located(path):
+        files = WRITERS[path.suffix.lower()](instance, path)
+        if lost := _differences(instance, _read_back(files, path)):
+            message = f"{path.suffix} cannot hold this instance's {', '.join(lost)}"
+            if not allow_loss:
+                raise InputError(f"{message}; write .json, or pass --allow-loss")
+            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+    for target, content in files.items():
+        write_atomically(target, content)
+    return list(files)
+
+
+def _read_back(files: dict[Path, bytes], main: Path) -> Instance:
+    with tempfile.TemporaryDirectory() as folder:
+        for path, content in files.items():
+            Path(folder, path.name).write_bytes(content)
+        source = Source(Path(folder, main.name))
+        return _only_reading(source, _candidates(source, None), ReadOptions())
+
+
+def _differences(original: Instance, copy: Instance) -> list[str]:
+    if original == copy:
+        return []
+    aspects = {
+        "machine names": lambda shop: shop.machines,
+        "job names": lambda shop: shop.job_names,
+        "due dates": lambda shop: [job.due for job in shop.jobs],
+        "release dates": lambda shop: shop.time(shop.release),
+        "ready times": lambda shop: shop.time(shop.machine_ready),
+        "setup mode": lambda shop: shop.setup_mode,
+        "families": lambda shop: shop.families,
+        "start row": lambda shop: shop.setup_tables[:, -1].any(),
+    }
+    lost = [name for name, of in aspects.items() if not np.array_equal(of(original), of(copy))]
+    return lost or ["setups"]

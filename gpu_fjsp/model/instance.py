@@ -1,0 +1,284 @@
+"""A flexible job shop, validated once and held as read-only integer arrays."""
+
+import hashlib
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.errors import InputError, excerpt, located, unknown
+from gpu_fjsp.model import limits
+from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Operation, Setups, SetupTable
+from gpu_fjsp.model.setups import WrittenSetups, setup_extremes
+from gpu_fjsp.model.ticks import MAX_DECIMALS, ROUNDING_HINT, Number, Times, exact
+
+NEVER_DUE = 2**62
+_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+OPTION = np.dtype([("job", "i4"), ("operation", "i4"), ("machine", "i4"), ("time", "i8")])
+
+
+class Instance:
+    """A shop. Its arrays count from 0 and hold ticks: the user's times × 10 ** `decimals`.
+
+    Operations are numbered job by job. `options` has a row for each operation on each of its
+    eligible machines, and a chromosome is a sequence of indices into it.
+    """
+
+    def __init__(
+        self,
+        machines: Sequence[str],
+        jobs: Sequence[Job],
+        setups: Setups | None = None,
+        machine_ready: Mapping[str, Number] | None = None,
+        name: str = "",
+        *,
+        round_to: int | None = None,
+    ) -> None:
+        if round_to is not None and round_to not in range(MAX_DECIMALS + 1):
+            raise InputError(f"times can be rounded to 0 to {MAX_DECIMALS} decimals")
+        limits.MACHINES.enforce(len(machines))
+        limits.OPERATIONS.enforce(sum(len(job.operations) for job in jobs))
+        self.name = name
+        self.machines = _names("machine", machines)
+        self.job_names = _names(
+            "job", (str(n) if job.name is None else job.name for n, job in enumerate(jobs, 1))
+        )
+        machine_index = {machine: index for index, machine in enumerate(self.machines)}
+
+        self.options, times = self._list_options(jobs, machine_index)
+        self.first_operation = np.cumsum([0, *(len(job.operations) for job in jobs)])
+        self.first_option = np.searchsorted(
+            self.options["operation"], np.arange(self.operation_count + 1)
+        )
+
+        written = WrittenSetups(setups, jobs, machine_index, round_to)
+        self.setup_mode, self.setup_by = written.mode, written.by
+        self.families, self.operation_class = written.families, written.operation_class
+
+        ready = [0] * self.machine_count if not machine_ready else self._ready(machine_ready)
+        columns = {
+            "processing times": times,
+            "release dates": [job.release for job in jobs],
+            "due dates": [0 if job.due is None else job.due for job in jobs],
+            "ready times": ready,
+        }
+        read = [_read_times(title, values, round_to) for title, values in columns.items()]
+        self.decimals = max(written.decimals, *(column.decimals for column in read))
+        self.options["time"], self.release, self.due, self.machine_ready = (
+            column.ticks(self.decimals) for column in read
+        )
+        self.due[[job.due is None for job in jobs]] = NEVER_DUE
+        # setup_tables[table, previous class, class]; the last previous class is the start row.
+        self.setup_tables, self.machine_table = written.tables(self.decimals)
+
+        self._refuse_overflow()
+        for array in vars(self).values():
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+
+    def _list_options(
+        self, jobs: Sequence[Job], machine_index: Mapping[str, int]
+    ) -> tuple[NDArray[Any], list[Number]]:
+        rows, times, operation = [], [], 0
+        for job, (name, written) in enumerate(zip(self.job_names, jobs, strict=True)):
+            if not written.operations:
+                raise InputError(f"job {excerpt(name)} has no operations")
+            for step, choices in enumerate(written.operations, 1):
+                try:
+                    eligible = _eligible(choices, machine_index)
+                except InputError as error:
+                    raise InputError(f"job {excerpt(name)}, operation {step}: {error}") from None
+                rows += [(job, operation, machine, 0) for machine, _ in eligible]
+                times += [time for _, time in eligible]
+                operation += 1
+        return np.array(rows, dtype=OPTION), times
+
+    def _ready(self, machine_ready: Mapping[str, Number]) -> list[Number]:
+        for stranger in machine_ready.keys() - set(self.machines):
+            with located("ready times"):
+                raise unknown("machine", stranger, self.machines)
+        return [machine_ready.get(machine, 0) for machine in self.machines]
+
+    def _refuse_overflow(self) -> None:
+        # The quick figure counts every cell; only if that is too much do we sort out usable ones.
+        if self._worst_makespan(usable_only=False) > limits.MAX_TICKS < self.horizon:
+            remedy = ROUNDING_HINT if self.decimals else "use a coarser unit of time"
+            raise InputError(
+                f"a schedule could end at {self.time(self.horizon):,}, but times of this precision "
+                f"must stay within {self.time(limits.MAX_TICKS):,}; {remedy}"
+            )
+
+    def _worst_makespan(self, *, usable_only: bool) -> int:
+        _, longest_setup = setup_extremes(self, usable_only=usable_only)
+        longest = np.maximum.reduceat(self.options["time"] + longest_setup, self.first_option[:-1])
+        return int(max(self.release.max(), self.machine_ready.max())) + sum(longest.tolist())
+
+    @cached_property
+    def horizon(self) -> int:
+        """The tick by which every decoded schedule has ended."""
+        return self._worst_makespan(usable_only=True)
+
+    @property
+    def job_count(self) -> int:
+        return len(self.job_names)
+
+    @property
+    def machine_count(self) -> int:
+        return len(self.machines)
+
+    @property
+    def operation_count(self) -> int:
+        return int(self.first_operation[-1])
+
+    @cached_property
+    def operation_job(self) -> NDArray[np.int64]:
+        return np.repeat(np.arange(self.job_count), np.diff(self.first_operation))
+
+    @property
+    def has_due_dates(self) -> bool:
+        return bool((self.due != NEVER_DUE).any())
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return bool(self.setup_tables.any())
+
+    @cached_property
+    def eligible(self) -> list[dict[int, int]]:
+        """For each operation, its ticks on each machine that can run it."""
+        machines, times = self.options["machine"].tolist(), self.options["time"].tolist()
+        return [
+            dict(zip(machines[first:last], times[first:last], strict=True))
+            for first, last in pairwise(self.first_option.tolist())
+        ]
+
+    def time(self, ticks: Any) -> Any:
+        """Ticks, one or an array, in the user's unit: integers unless the shop has fractions."""
+        return ticks / 10**self.decimals if self.decimals else ticks
+
+    def label(self, operation: int) -> str:
+        """An operation as messages name it."""
+        job = self.operation_job[operation]
+        step = operation - self.first_operation[job] + 1
+        return f"operation {step} of job {excerpt(self.job_names[job])}"
+
+    @cached_property
+    def jobs(self) -> tuple[Job, ...]:
+        """The jobs in the user's names and unit."""
+        operations = [
+            Operation(
+                {self.machines[machine]: self.time(ticks) for machine, ticks in choices.items()},
+                self.families[setup_class] if self.families else None,
+            )
+            for choices, setup_class in zip(self.eligible, self.operation_class, strict=True)
+        ]
+        spans = pairwise(self.first_operation)
+        dues = [None if due == NEVER_DUE else self.time(due) for due in self.due.tolist()]
+        releases = self.time(self.release).tolist()
+        return tuple(
+            Job(operations[first:last], *job)
+            for (first, last), *job in zip(spans, self.job_names, dues, releases, strict=True)
+        )
+
+    @property
+    def ready_times(self) -> dict[str, Number]:
+        """The machines that are not ready at 0, and when they are."""
+        ready = self.time(self.machine_ready).tolist()
+        return {machine: time for machine, time in zip(self.machines, ready, strict=True) if time}
+
+    @property
+    def setups(self) -> Setups | None:
+        """The setups in the user's unit; a table that machines share is listed once, as "*"."""
+        if self.setup_by is None:
+            return None
+        tables = [SetupTable(table[:-1], table[-1]) for table in self.time(self.setup_tables)]
+        commonest, users = Counter(self.machine_table.tolist()).most_common(1)[0]
+        machines = {
+            (OTHER_MACHINES if table == commonest and users > 1 else machine): tables[table]
+            for machine, table in zip(self.machines, self.machine_table, strict=True)
+        }
+        return Setups(machines, self.setup_mode, self.setup_by, self.families)
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some of the constructor's arguments changed."""
+        parts = {
+            "machines": self.machines,
+            "jobs": self.jobs,
+            "setups": self.setups,
+            "machine_ready": self.ready_times,
+            "name": self.name,
+        }
+        return Instance(**(parts | changes))
+
+    @cached_property
+    def makespan_digest(self) -> str:
+        """A hash of all that the makespan depends on: no labels, no due dates."""
+        arrays = [self.options[field] for field in ("job", "operation", "machine", "time")]
+        arrays += [self.release, self.machine_ready]
+        if not self.has_setups:
+            return _digest([self.decimals], arrays)
+        arrays += [self.operation_class, self.machine_table, self.setup_tables]
+        return _digest([self.decimals, self.setup_mode], arrays)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the whole content, without the instance's own name."""
+        labels = [self.makespan_digest, self.machines, self.job_names, self.families]
+        return _digest([*labels, self.setup_mode, self.setup_by], [self.due, self.operation_class])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Workers get the arrays, not the bulky Python views of them."""
+        return {key: value for key, value in vars(self).items() if key not in ("jobs", "eligible")}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {self.job_count} jobs, {self.machine_count} machines, "
+            f"{self.operation_count} operations>"
+        )
+
+
+def _names(kind: str, names: Iterable[str]) -> tuple[str, ...]:
+    listed = tuple(names)
+    if not listed:
+        raise InputError(f"a shop needs at least one {kind}")
+    for name, count in Counter(listed).items():
+        if not isinstance(name, str) or not name.strip() or _LONE_SURROGATE.search(name):
+            raise InputError(f"a {kind}'s name must be text, not {name!r}")
+        if kind == "machine" and name == OTHER_MACHINES:
+            raise InputError('"*" stands for all machines and cannot name one')
+        if count > 1:
+            raise InputError(f"{count} {kind}s are named {excerpt(name)}")
+    return listed
+
+
+def _eligible(operation: Operation, machine_index: Mapping[str, int]) -> list[tuple[int, Number]]:
+    if not operation.times:
+        raise InputError("no machine can run it")
+    try:
+        return sorted((machine_index[name], exact(time)) for name, time in operation.times.items())
+    except KeyError as error:
+        raise unknown("machine", error.args[0], machine_index) from None
+
+
+def _read_times(title: str, values: Any, round_to: int | None) -> Times:
+    with located(title):
+        return Times(values, round_to)
+
+
+def _digest(facts: list[Any], arrays: Iterable[NDArray[Any]]) -> str:
+    digest = hashlib.sha256(json.dumps(facts).encode())
+    for array in arrays:
+        digest.update(repr(array.shape).encode())
+        digest.update(np.ascontiguousarray(array, dtype="<i8").data)
+    return digest.hexdigest()[:32]

@@ -1,0 +1,28 @@
+"""The largest inputs accepted. Readers test a claimed size before they allocate for it."""
+
+from dataclasses import dataclass
+
+from gpu_fjsp.errors import InputError
+
+MAX_TICKS = 2**31 - 1
+"""Kernels hold times as 32-bit integers."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    of: str
+
+    def enforce(self, count: int) -> None:
+        if count > self.most:
+            raise InputError(f"{count:,} {self.of} exceed the limit of {self.most:,}")
+
+
+FILE_BYTES = Limit(128 * 2**20, "bytes")
+WORKBOOK_BYTES = Limit(256 * 2**20, "bytes of unpacked workbook")
+JSON_NESTING = Limit(32, "levels of nesting")
+JOBS = Limit(250_000, "jobs")
+OPERATIONS = Limit(250_000, "operations")
+MACHINES = Limit(10_000, "machines")
+SETUP_CELLS = Limit(25_000_000, "setup cells")
+SHEET_CELLS = Limit(30_000_000, "spreadsheet cells")

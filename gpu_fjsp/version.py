@@ -1,0 +1,6 @@
+"""The product's version.
+
+It is part of every stored run's identity, so raise it whenever a seeded result changes.
+"""
+
+VERSION = "1.0.0"
