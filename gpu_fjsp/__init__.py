@@ -7,7 +7,7 @@ first used, so that importing the package compiles nothing and touches no GPU.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gpu_fjsp.errors import InputError, InputWarning
+from gpu_fjsp.errors import CampaignError, InputError, InputWarning
 from gpu_fjsp.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ _MODULES = {
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 
-__all__ = ["InputError", "InputWarning", "__version__", *_HOME]
+__all__ = ["CampaignError", "InputError", "InputWarning", "__version__", *_HOME]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
 """The faults that a user can cause, and how their messages are put together."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -9,8 +10,16 @@ class InputError(ValueError):
     """A file, name, setting or device cannot be used. The message names the cause."""
 
 
+class CampaignError(RuntimeError):
+    """A campaign had to stop, on a full disk or a lost scheduler. What it stored is whole."""
+
+
 class InputWarning(UserWarning):
     """The input was accepted under an assumption that its author should know about."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 @contextmanager

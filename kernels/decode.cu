@@ -55,7 +55,7 @@ struct Floor {
   const unsigned* option_operations;
   const int* setups;
   Lane job_ready, machine_ready, machine_row;
-  Lane next_operation;  // has room only when validating
+  Lane last_operation;  // has room only when validating
 
   __device__ Floor(const Tables& tables, unsigned index, int* state)
       : shop(tables.shops[index]),
@@ -67,12 +67,12 @@ struct Floor {
         job_ready{state + threadIdx.x},
         machine_ready(job_ready.after(shop.job_count)),
         machine_row(machine_ready.after(shop.machine_count)),
-        next_operation(machine_row.after(shop.machine_count)) {}
+        last_operation(machine_row.after(shop.machine_count)) {}
 
   __device__ void clear(bool validate) {
     for (int job = 0; job < shop.job_count; ++job) {
       job_ready[job] = jobs[job].release;
-      if (validate) next_operation[job] = jobs[job].first_operation;
+      if (validate) last_operation[job] = jobs[job].first_operation - 1;
     }
     for (int machine = 0; machine < shop.machine_count; ++machine) {
       machine_ready[machine] = machines[machine].ready;
@@ -80,10 +80,12 @@ struct Floor {
     }
   }
 
-  // Whether a gene is an option of its job's next operation. If so, the job moves on.
+  // Whether a gene is an option that comes later in its job than the job's last one. If that holds
+  // for every row, no operation is repeated, and so none is missing.
   __device__ bool admit(unsigned gene) {
     if (gene >= shop.option_count) return false;
-    return next_operation[options[gene].job]++ == option_operations[gene];
+    const int job = options[gene].job, last = last_operation[job];
+    return (last_operation[job] = option_operations[gene]) > last;
   }
 
   // Appends an option to its machine, and returns the start of its processing.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -28,6 +29,8 @@ class Algorithm(BaseModel):
 
     name: ClassVar[str]
     takes_start: ClassVar[bool] = True
+    shares_launches: ClassVar[bool] = True
+    """Whether runs gain by being in one batch."""
 
     def search(self, batch: Batch) -> None:
         """Advance all runs of the batch together, until none is left."""
@@ -80,6 +83,10 @@ class Algorithm(BaseModel):
     def revision(self) -> str:
         """Tells versions of a user's algorithm apart. Ours change with the product's version."""
         return ""
+
+    def own_modules(self) -> list[ModuleType]:
+        """The user's modules that a worker cannot be expected to have."""
+        return []
 
     @property
     def parameters(self) -> dict[str, Any]:

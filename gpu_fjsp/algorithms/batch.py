@@ -18,9 +18,12 @@ from gpu_fjsp.compute.keys import Keys, keys_for
 from gpu_fjsp.compute.local_search import LocalSearch, Searches
 from gpu_fjsp.compute.placement import Placement
 from gpu_fjsp.compute.pool import Pool, Slots
-from gpu_fjsp.compute.routines import annealing, breed, tabu
+from gpu_fjsp.compute.routines import breed
+from gpu_fjsp.compute.routines.annealing import anneal
+from gpu_fjsp.compute.routines.tabu import tabu_search
 
 Costs = NDArray[np.int64]
+Settings = dict[str, Any]
 UNCOSTED = UNLIMITED
 """The cost of a chromosome that the budget did not reach. It ranks behind every other."""
 
@@ -108,18 +111,18 @@ class Batch:
         return self._decode(slots, granted)
 
     def improve(
-        self, slots: Slots, *, tabu_steps: ArrayLike = 0, tenure: ArrayLike = 1, **anneal: ArrayLike
+        self, slots: Slots, *, tabu: Settings | None = None, annealing: Settings | None = None
     ) -> Costs:
         """Replace each chromosome by the best that local search finds from it, and cost it.
 
-        Tabu search comes first, then annealing with the given `steps`, `heat` and `focus`.
+        Tabu search comes first, then annealing; each takes its `steps` and other `SEARCH` fields.
         """
         granted = self._grant(slots)
         chosen, carried = slots[granted], None
         offsets = self._pool.send(chosen)
         phases = (
-            (tabu.tabu_search, _TABU_KEYS, {"steps": tabu_steps, "tenure": tenure}),
-            (annealing.anneal, _ANNEALING_KEYS, {"steps": 0, **anneal}),
+            (tabu_search, _TABU_KEYS, {"steps": 0, **(tabu or {})}),
+            (anneal, _ANNEALING_KEYS, {"steps": 0, **(annealing or {})}),
         )
         for routine, purpose, settings in phases:
             settings["steps"] = self._share(settings["steps"], granted)
@@ -139,7 +142,7 @@ class Batch:
         slots: Slots,
         granted: NDArray[np.bool_],
         offsets: NDArray[np.int64],
-        settings: dict[str, Any],
+        settings: Settings,
     ) -> Costs:
         owners = self.running[np.nonzero(granted)[0]]
         fields = _flattened(slots, granted, settings)

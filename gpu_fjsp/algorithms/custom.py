@@ -4,6 +4,7 @@ import inspect
 import json
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from types import ModuleType
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.ledger import Ledger
-from gpu_fjsp.algorithms.revision import revision_of
+from gpu_fjsp.algorithms.revision import modules_of, revision_of
 from gpu_fjsp.algorithms.run import Finding, Observer, RunSpec
 from gpu_fjsp.compute.evaluator import TickEvaluator, as_population
 from gpu_fjsp.compute.placement import Placement
@@ -66,6 +67,7 @@ class Run:
 
 class Custom(Algorithm):
     name: ClassVar[str] = "custom"
+    shares_launches: ClassVar[bool] = False
 
     function: Callable[..., object]
     defaults: dict[str, Any]
@@ -113,6 +115,9 @@ class Custom(Algorithm):
     @property
     def revision(self) -> str:
         return self.code
+
+    def own_modules(self) -> list[ModuleType]:
+        return modules_of(self.function)
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -1,10 +1,8 @@
 """How hard the local search works on a run. It follows from the instance and α alone."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from gpu_fjsp.algorithms.batch import Batch, Costs
+from gpu_fjsp.algorithms.batch import Batch, Costs, Settings
 from gpu_fjsp.algorithms.run import RunSpec
 from gpu_fjsp.compute.pool import Slots
 from gpu_fjsp.compute.routines.annealing import MAX_HEAT, ONE
@@ -20,38 +18,43 @@ _FOCUS = int(ONE * E("FOCUS",.75))
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
     """Tabu search sees only the makespan, so annealing takes over as tardiness weighs more."""
     rows = instance.operation_count
-    tabu = min(10 * rows, 1000 + rows)
+    tabu = min(10 * rows, int(E("ST",4)*rows) + rows**2 // 200)
     if objective.alpha == 1:
         return {"tabu_steps": tabu, "annealing_steps": 0}
-    if objective.alpha >= 0.5:
-        return {"tabu_steps": tabu // 2, "annealing_steps": min(30 * rows, 3000 + 5 * rows)}
-    return {"tabu_steps": 0, "annealing_steps": min(100 * rows, 15_000 + 5 * rows)}
+    if objective.alpha >= E("AL",0.5):
+        return {"tabu_steps": tabu * 2 // 3, "annealing_steps": 25 * rows}
+    return {"tabu_steps": 0, "annealing_steps": 40 * rows}
 
 
-@dataclass(frozen=True)
 class Improver:
     """Improves chromosomes by each run's `tabu_steps` and `annealing_steps`."""
 
-    batch: Batch
-    settings: dict[str, np.ndarray]
-
-    @classmethod
-    def of(cls, batch: Batch) -> "Improver":
-        settings = {
-            "tabu_steps": batch.parameter("tabu_steps"),
-            "steps": batch.parameter("annealing_steps"),
-            "tenure": np.array([[_tenure(run.instance)] for run in batch.runs]),
-            "heat": np.array([[_heat(run)] for run in batch.runs]),
-        }
-        return cls(batch, settings)
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self._tabu = _columns([_tabu_settings(run.instance) for run in batch.runs])
+        self._tabu["steps"] = batch.parameter("tabu_steps")
+        self._annealing = _columns([{"heat": _heat(run), "focus": int(ONE*E("FOCUS",.75)), "auditions": int(E("AUD",0))} for run in batch.runs])
+        self._annealing["steps"] = batch.parameter("annealing_steps")
 
     def __call__(self, slots: Slots) -> Costs:
-        running = {name: values[self.batch.running] for name, values in self.settings.items()}
-        return self.batch.improve(slots, focus=_FOCUS, **running)
+        tabu, annealing = (
+            {name: values[self._batch.running] for name, values in settings.items()}
+            for settings in (self._tabu, self._annealing)
+        )
+        return self._batch.improve(slots, tabu=tabu, annealing=annealing)
 
 
-def _tenure(instance: Instance) -> int:
-    return int(E("TEN",8) + instance.operation_count // instance.machine_count * E("TEN2",.5))
+def _columns(rows: list[dict[str, int]]) -> Settings:
+    return {name: np.array([[row[name]] for row in rows]) for name in rows[0]}
+
+
+def _tabu_settings(instance: Instance) -> dict[str, int]:
+    flexibility = len(instance.options) / instance.operation_count
+    return {
+        "tenure": int(E("TEN",8) + min(instance.operation_count // instance.machine_count,E("CAP",1000)) * E("TEN2",.5)),
+        "stretch": int(np.clip(E("STR",160) / flexibility, 8, 48)),
+        "thrift": int(E("THR",4)),
+    }
 
 
 def _heat(run: RunSpec) -> int:

@@ -48,7 +48,7 @@ class GeneticAlgorithm(Algorithm):
         built, descended = np.hsplit(slots, [self.population - self.searches])
         batch.evaluate(built)
         if self.searches:
-            batch.improve(descended, steps=self.descent_steps)
+            batch.improve(descended, annealing={"steps": self.descent_steps})
 
     def _breed(self, batch: Batch, parents: Slots, children: Slots) -> None:
         first, second, low, high, crossed = choices = np.empty((5, *children.shape), np.int64)

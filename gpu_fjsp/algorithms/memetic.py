@@ -2,6 +2,7 @@
 replaces, and the device improves every child by local search."""
 
 import math
+from functools import cache
 from typing import ClassVar, Self
 
 import numpy as np
@@ -15,14 +16,16 @@ from gpu_fjsp.algorithms.effort import E, Improver, default_steps
 from gpu_fjsp.compute.compilation import Compiled
 from gpu_fjsp.compute.keys import below
 from gpu_fjsp.compute.pool import Slots
-from gpu_fjsp.compute.routines.breed import clone, job_crossover, shake
+from gpu_fjsp.compute.routines.breed import clone, job_crossover
 from gpu_fjsp.compute.routines.construct import greedily
 from gpu_fjsp.compute.routines.start_order import distance, restore_start_order
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 
-_GREEDY, _MATE, _CROSSOVER, _SHAKE = range(4)
-_CLOSE = E("CLOSE",0.35)
+Runs = NDArray[np.bool_]
+
+_GREEDY, _MATE, _CROSSOVER = range(3)
+_CLOSE = 0.35
 """The share of the operations within which two schedules are close, at the start of a run."""
 _MIGRATION_INTERVAL = 10
 
@@ -34,51 +37,62 @@ class Memetic(Algorithm):
     tabu_steps: int | None = Field(None, ge=0, le=10**9)
     annealing_steps: int | None = Field(None, ge=0, le=10**9)
     islands: int = Field(1, ge=1, le=100_000)
+    epochs: int | None = Field(None, ge=1, le=10**9)
+    """Equal shares of the budget, each of which starts with a new population."""
 
     def search(self, batch: Batch) -> None:
-        improve = Improver.of(batch)
-        members, _ = self._halves(batch)
-        self._construct(batch, members)
-        improve(_by_run(members))
-        batch.apply(restore_start_order, members)
-        while batch.next_generation():
-            members, children = self._halves(batch)
-            self._cross(batch, members, children)
+        improve, epochs = Improver(batch), batch.parameter("epochs")[:, 0]
+        epoch_of = np.full(len(epochs), -1)
+        while True:
+            runs, (members, children) = batch.running, self._halves(batch)
+            epoch, progress = np.divmod(batch.spent().clip(max=0.999) * epochs[runs], 1)
+            afresh, epoch_of[runs] = epoch > epoch_of[runs], epoch
+
+            self._construct(batch, children, afresh)
+            self._cross(batch, members, children, ~afresh)
             improve(_by_run(children))
             batch.apply(restore_start_order, children)
-            self._replace(batch)
+            self._replace(batch, afresh, close=_CLOSE * batch.rows[:, 0] * (1 - progress))
             if self.islands > 1 and batch.generation % _MIGRATION_INTERVAL == 0:
                 self._migrate(batch)
+            if not batch.next_generation():
+                break
 
     def _halves(self, batch: Batch) -> list[Slots]:
         """The members and the children, each as [run, island, individual]."""
         return np.split(batch.slots.reshape(len(batch.slots), self.islands, -1), 2, axis=2)
 
-    def _construct(self, batch: Batch, members: Slots) -> None:
-        runs = [batch.runs[run] for run in batch.running]
-        urgency = [[round(E("URG",8) * (1 - run.objective.alpha))] for run in runs]
-        noise = np.where(batch.rows > 400, 4, 64)
-        slots, keys = _by_run(members), batch.keys(_GREEDY, self.width)
-        batch.apply(greedily, slots, effort=100, key=keys, low=noise, high=np.array(urgency))
-        batch.plant_start(slots[:, 0])
+    def _construct(self, batch: Batch, children: Slots, runs: Runs) -> None:
+        if not runs.any():
+            return
+        alphas = np.array([[float(batch.runs[run].objective.alpha)] for run in batch.running])
+        noise, urgency = np.where(batch.rows > 400, 4, E("NOISE",64)), np.round(8 * (1 - alphas))
+        slots, keys = _by_run(children), batch.keys(_GREEDY, self.width)
+        batch.apply(greedily, slots, runs[:, None], effort=100, key=keys, low=noise, high=urgency)
+        if batch.generation == 0:
+            batch.plant_start(slots[:, 0])
 
-    def _cross(self, batch: Batch, members: Slots, children: Slots) -> None:
+    def _cross(self, batch: Batch, members: Slots, children: Slots, runs: Runs) -> None:
         """Every member has a child with another of its island."""
         size = members.shape[2]
         step = 1 + below(batch.keys(_MATE, self.width), size - 1).reshape(members.shape)
         mates = np.take_along_axis(members, (np.arange(size) + step) % size, axis=2)
         keys = batch.keys(_CROSSOVER, self.width).reshape(members.shape)
-        batch.apply(job_crossover, children, first=members, second=mates, key=keys)
+        where = runs[:, None, None]
+        batch.apply(job_crossover, children, where, first=members, second=mates, key=keys)
 
-    def _replace(self, batch: Batch) -> None:
+    def _replace(self, batch: Batch, afresh: Runs, close: NDArray[np.float64]) -> None:
         islands = batch.slots.reshape(len(batch.slots) * self.islands, -1)
-        size = islands.shape[1] // 2
-        child, earlier = np.tril_indices(size, size - 1, 2 * size)
-        distances = np.zeros((len(islands), size, 2 * size), dtype=np.int64)
-        measured = batch.ask(distance, islands[:, size + child], first=islands[:, earlier])
-        distances[:, child, earlier] = measured.reshape(len(islands), -1)
-        close = (_CLOSE * batch.rows[:, 0] * (1 - batch.spent())).astype(np.int64)
-        _admit_children(islands, batch.cost, distances, close.repeat(self.islands), np.arange(2 * size))
+        size, new = islands.shape[1] // 2, afresh.repeat(self.islands)
+        islands[new] = np.roll(islands[new], size, axis=1)
+
+        old, (child, earlier) = islands[~new], _pairs(size)
+        distances = np.zeros((len(old), size, 2 * size), dtype=np.int64)
+        measured = batch.ask(distance, old[:, size + child], first=old[:, earlier])
+        distances[:, child, earlier] = measured.reshape(len(old), len(child))
+        limits = close.repeat(self.islands)[~new].astype(np.int64)
+        _admit_children(old, batch.cost, distances, limits, np.arange(size))
+        islands[~new] = old
 
     def _migrate(self, batch: Batch) -> None:
         """Each island's best takes the place of the next island's worst."""
@@ -111,11 +125,36 @@ class Memetic(Algorithm):
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         fitted = self._with_defaults(**default_steps(instance, objective))
-        return fitted._with_defaults(population=30)
+        children = _children_within(budget, instance, fitted)
+        if children == math.inf:
+            children = _children_within(self.default_budget(instance, objective), instance, fitted)
+        children /= self.islands
+        # A small shop is exhausted early; several short searches then beat a long one.
+        enough = max(instance.operation_count**3 / 300, 100)
+        fitted = fitted._with_defaults(epochs=max(int(math.sqrt(children / enough)), 1))
+        pairs = round(math.sqrt(children / (fitted.epochs or 1)) / E("POP",4.5))
+        return fitted._with_defaults(population=2 * min(max(pairs, 1), 32))
 
     def evaluations_in(self, generations: int) -> int:
         steps = 1 + (self.tabu_steps or 0) + (self.annealing_steps or 0)
         return (generations + 1) * self.width * steps
+
+
+def _children_within(budget: Budget, instance: Instance, memetic: Memetic) -> float:
+    """About how many children a budget pays for. A time limit is converted at a nominal pace, the
+    same on every machine, so that the parameters do not depend on the device."""
+    tabu, annealing = memetic.tabu_steps or 0, memetic.annealing_steps or 0
+    steps_per_second = 1.6e8 / (instance.operation_count + 80)
+    return min(
+        (budget.evaluations or math.inf) / (1 + tabu + annealing),
+        budget.seconds * steps_per_second / (10 + tabu + annealing / 4),
+    )
+
+
+@cache
+def _pairs(size: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Each child with every place before its own."""
+    return np.tril_indices(size, size - 1, 2 * size)
 
 
 def _by_run(slots: Slots) -> Slots:

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import sys
 import sysconfig
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -24,7 +25,14 @@ def revision_of(function: Callable[..., object]) -> str:
     return hashlib.sha256("\n".join(walk.describe(function)).encode()).hexdigest()[:12]
 
 
-def is_users(module: ModuleType | None, home: str) -> bool:
+def modules_of(function: Callable[..., object]) -> list[ModuleType]:
+    """The user's own modules that the function is made of."""
+    walk = _Walk(function)
+    deque(walk.describe(function), maxlen=0)
+    return list(walk.modules)
+
+
+def _is_users(module: ModuleType | None, home: str) -> bool:
     """Whether a module is the user's own: not a library, or else in the function's `home` package."""
     if module is None or module.__name__ == "__main__":
         return True
@@ -38,6 +46,7 @@ def is_users(module: ModuleType | None, home: str) -> bool:
 class _Walk:
     def __init__(self, function: Callable[..., object]) -> None:
         self._home = (function.__module__ or "").partition(".")[0]
+        self.modules: set[ModuleType] = set()
         self._seen: dict[int, Any] = {}
 
     def describe(self, value: Any) -> Iterator[str]:
@@ -80,7 +89,7 @@ class _Walk:
             return []
 
     def _module_parts(self, module: ModuleType) -> list[Any]:
-        if not is_users(module, self._home):
+        if not self._owns(module):
             return [module.__name__]
         return [(name, one) for name, one in vars(module).items() if not name.startswith("__")]
 
@@ -92,12 +101,21 @@ class _Walk:
             kept = [(name, one) for name, one in members if callable(one) or name[:2] != "__"]
             return [value.__bases__, *kept]
         names = sorted(_names_in(value.__code__))
-        used = [value.__globals__.get(name, sys.modules.get(name)) for name in names]
+        used = [value.__globals__.get(name, self._imported(name)) for name in names]
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         return [value.__code__, value.__defaults__, value.__kwdefaults__, *cells, *used]
 
+    def _imported(self, name: str) -> ModuleType | None:
+        """The user's module of this name, which the function may import as it runs."""
+        module = sys.modules.get(name)
+        return module if module and self._owns(module) else None
+
     def _owns(self, value: Any) -> bool:
-        return is_users(sys.modules.get(value.__module__), self._home)
+        module = value if isinstance(value, ModuleType) else sys.modules.get(value.__module__)
+        owned = _is_users(module, self._home)
+        if owned and module and sys.modules.get(module.__name__) is module:
+            self.modules.add(module)
+        return owned
 
 
 def _names_in(code: CodeType) -> set[str]:

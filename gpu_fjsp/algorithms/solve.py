@@ -12,9 +12,8 @@ from gpu_fjsp.algorithms import registry
 from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.algorithms.execute import execute
 from gpu_fjsp.algorithms.run import Observer, Result, RunSpec
-from gpu_fjsp.compute import hardware
 from gpu_fjsp.compute.keys import valid_seed
-from gpu_fjsp.compute.placement import Placement, Request
+from gpu_fjsp.compute.placement import Request
 from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.checker import check
@@ -58,20 +57,19 @@ def solve(
     )
     placement = request.place_one(run.algorithm.width)
     log.info("%s on %s, for %s", chosen.label, placement, run.budget)
-    advise_if_idle(placement, run.algorithm.width)
+    advise_if_idle(run.algorithm.width, placement.gpu_threads)
     try:
         return execute([run], placement, _observer)[0]
     except MemoryError:
         raise InputError(f"{placement} has too little memory; lower the population") from None
 
 
-def advise_if_idle(placement: Placement, width: int) -> None:
-    if placement.gpu is not None and 4 * width < (full := hardware.gpu(placement.gpu).resident_threads):
+def advise_if_idle(width: int, gpu_threads: int | None) -> None:
+    if gpu_threads and 4 * width < gpu_threads:
         log.warning(
-            "GPU %d will be mostly idle: it takes about %d chromosomes at once to fill it, and this "
-            "has %d; give `bench` more instances or seeds, or use --param islands=N",
-            placement.gpu,
-            full,
+            "the GPU will be mostly idle: about %d chromosomes at once fill it, and this has %d; "
+            "give `bench` more instances or seeds, or use --param islands=N",
+            gpu_threads,
             width,
         )
 

@@ -27,7 +27,7 @@ class TabuSearch(Trajectory):
     """The random moves of each kind that it then makes, per operation."""
 
     def search(self, batch: Batch) -> None:
-        improve = Improver.of(batch)
+        improve = Improver(batch)
         begin(batch)
         while batch.next_generation():
             current, candidate = current_and_candidate(batch)

@@ -33,7 +33,8 @@ class VariableNeighbourhoodSearch(Trajectory):
             k = neighbourhoods[batch.running]
             rows, machines = np.hsplit(self.strength * _NEIGHBOURHOODS[k], 2)
             batch.apply(shake, candidate, first=current, key=batch.keys(_SHAKE, 1), low=rows, high=machines)
-            cost = batch.improve(candidate, steps=batch.parameter("descent_steps"), focus=ONE // 2)
+            descent = {"steps": batch.parameter("descent_steps"), "focus": ONE // 2}
+            cost = batch.improve(candidate, annealing=descent)
             gain = (batch.cost[current] - cost)[:, 0]
             accept(batch, gain >= 0)
             neighbourhoods[batch.running] = np.where(gain > 0, 0, (k + 1) % len(_NEIGHBOURHOODS))

@@ -1,0 +1,1 @@
+"""Many runs: planned into batches, executed anywhere, and stored by one writer."""

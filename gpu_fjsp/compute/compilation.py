@@ -16,7 +16,6 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import overload
 
-from gpu_fjsp.compute.records import Array
 from gpu_fjsp.folders import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,8 +33,6 @@ _seconds_compiling = 0.0
 def routine(function: Function) -> Function:
     """Make a plain function callable from compiled code on either device."""
     options = {**_CPU_OPTIONS, "forceinline": True, **_NO_WRAPPERS}
-    # Only with reference counting may a function return a view. There is nothing for it to count.
-    options["_nrt"] = function.__annotations__["return"] is Array
     overload(function, options, strict=False, target="cpu")(lambda *_: function)
     ROUTINES.append(function)
     return function

@@ -80,7 +80,7 @@ def _launch_cupy(gpu: int, shared: bool, blocks: int, shared_bytes: int, argumen
         np.int32(tiles),
         np.int32(validate),
         np.int32(starts),
-        np.uint64(_address(state)),
+        np.uint64(address(state)),
         np.int64(words),
     )
     _cupy_kernel(gpu, shared)((blocks,), (WARP,), typed, shared_mem=shared_bytes)
@@ -89,8 +89,8 @@ def _launch_cupy(gpu: int, shared: bool, blocks: int, shared_bytes: int, argumen
 def _addresses(arrays: tuple[Array, ...]) -> np.ndarray:
     """A struct of pointers. CuPy passes a NumPy array of one element by value."""
     struct = np.dtype([("pointers", np.uint64, len(arrays))])
-    return np.array([([_address(array) for array in arrays],)], dtype=struct)
+    return np.array([([address(array) for array in arrays],)], dtype=struct)
 
 
-def _address(array: Array) -> int:
-    return int(array.gpu_data.owner.ptr)
+def address(array: Array) -> int:
+    return int(array.device_ctypes_pointer.value or 0)

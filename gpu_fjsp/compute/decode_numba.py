@@ -1,59 +1,73 @@
 """The `numba` backend's decoder.
 
-One decode is a chain of loads that each wait for the last store, so a core decodes several
-chromosomes at once, a row of each in turn.
+One decode is a chain of loads that each wait for a recent store, so a core decodes two chromosomes
+at once, a row of each in turn. With more, the loop runs out of registers.
 """
 
 from functools import cache
 
 from gpu_fjsp.compute.compilation import Compiled, routine
-from gpu_fjsp.compute.records import Array, Decoding, Tables
-from gpu_fjsp.compute.routines.decode import MALFORMED, Floor, admit, clear, costs, floor_in, place
-from gpu_fjsp.compute.routines.shop import Shop, part, shop_at
+from gpu_fjsp.compute.records import Array, Decoding, Record, Tables
+from gpu_fjsp.compute.routines.decode import MALFORMED, clear, costs, floor_in, admit, place
+from gpu_fjsp.compute.routines.shop import Shop, shop_at
 
-LANES = 4
+LANES = 2
 
 
 @cache
 def tile_loop(validate: bool, starts: bool) -> Compiled:
-    """The flags are compiled in, so that what is not asked for costs nothing."""
+    """The flags are compiled in, and so is the kind of setup: what is not needed costs nothing."""
 
     def decode_tiles(context: tuple[Tables, Decoding], first: int, last: int, state: Array) -> None:
         tables, decoding = context
         for tile in decoding.tiles[first:last]:
             shop = shop_at(tables, tile.shop)
-            floor, _ = floor_in(state, shop, LANES)
-            end = tile.first + tile.count
-            for lead in range(tile.first, end, LANES):
-                # Spare lanes repeat the last chromosome.
-                group = (lead, min(lead + 1, end - 1), min(lead + 2, end - 1), min(lead + 3, end - 1))
-                _decode_group(shop, floor, decoding, group, validate, starts)
+            if shop.classes == 0:
+                _decode_tile(_with_setups(shop, 0, 0), decoding, tile, state, validate, starts)
+            elif shop.attached:
+                _decode_tile(_with_setups(shop, 1, -1), decoding, tile, state, validate, starts)
+            else:
+                _decode_tile(_with_setups(shop, 1, 0), decoding, tile, state, validate, starts)
 
     return Compiled(decode_tiles, f"_{validate}_{starts}")
 
 
 @routine
-def _decode_group(
-    shop: Shop, floor: Floor, decoding: Decoding, group: tuple[int, ...], validate: bool, starts: bool
+def _with_setups(shop: Shop, classes: int, attached: int) -> Shop:
+    return Shop(*shop[:-2], classes, attached)
+
+
+@routine
+def _decode_tile(
+    shop: Shop, decoding: Decoding, tile: Record, state: Array, validate: bool, starts: bool
 ) -> None:
-    """If one of the group is malformed, all are marked."""
-    size, offsets = shop.operations.size, decoding.offsets
-    chromosomes = (
-        part(decoding.genes, offsets[group[0]], size),
-        part(decoding.genes, offsets[group[1]], size),
-        part(decoding.genes, offsets[group[2]], size),
-        part(decoding.genes, offsets[group[3]], size),
-    )
-    for lane in range(LANES):
-        clear(shop, floor, lane, validate)
-        decoding.makespans[group[lane]] = MALFORMED
+    """Each lane takes one half of the tile, and so reads memory in one stream."""
+    half = (tile.count + 1) // 2
+    for left in range(tile.first, tile.first + half):
+        right = left + tile.count - half  # of an odd number, both lanes take the middle one
+        if not _decode_pair(shop, decoding, (left, right), state, validate, starts):
+            decoding.makespans[left] = decoding.makespans[right] = MALFORMED
+            return
+
+
+@routine
+def _decode_pair(
+    shop: Shop, decoding: Decoding, pair: tuple[int, int], state: Array, validate: bool, starts: bool
+) -> bool:
+    floor, _ = floor_in(state, shop, LANES)
+    size, offsets = shop.operations.size, (decoding.offsets[pair[0]], decoding.offsets[pair[1]])
+    left, right = decoding.genes[offsets[0]:][:size], decoding.genes[offsets[1]:][:size]
+    clear(shop, floor, 0, validate)
+    clear(shop, floor, 1, validate)
     for row in range(size):
-        for lane in range(LANES):
-            gene = chromosomes[lane][row]
-            if validate and not admit(shop, floor, lane, gene):
-                return
-            start, _ = place(shop, floor, lane, gene)
-            if starts:
-                decoding.starts[offsets[group[lane]] + row] = start
-    for lane in range(LANES):
-        decoding.makespans[group[lane]], decoding.tardiness[group[lane]] = costs(shop, floor, lane)
+        genes = left[row], right[row]
+        if validate and not (admit(shop, floor, 0, genes[0]) and admit(shop, floor, 1, genes[1])):
+            return False
+        left_start, _setup = place(shop, floor, 0, genes[0])
+        right_start, _setup = place(shop, floor, 1, genes[1])
+        if starts:
+            decoding.starts[offsets[0] + row] = left_start
+            decoding.starts[offsets[1] + row] = right_start
+    decoding.makespans[pair[0]], decoding.tardiness[pair[0]] = costs(shop, floor, 0)
+    decoding.makespans[pair[1]], decoding.tardiness[pair[1]] = costs(shop, floor, 1)
+    return True

@@ -43,6 +43,10 @@ class Device(ABC):
         """All use of the device happens inside this."""
         return nullcontext()
 
+    def free_memory(self) -> int:
+        """In bytes; 0 where the device shares the host's."""
+        return 0
+
     @abstractmethod
     def buffer(self, count: int, dtype: DTypeLike) -> Buffer: ...
 

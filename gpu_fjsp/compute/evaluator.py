@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpu_fjsp.compute.device import Decoder, Device
 from gpu_fjsp.compute.placement import WIDE_ENOUGH, Request
 from gpu_fjsp.compute.records import WARP, Array, Decoding
-from gpu_fjsp.compute.tables import even_tiles, pack
+from gpu_fjsp.compute.tables import even_tiles, tables_of
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import fault
 from gpu_fjsp.model.instance import Instance
@@ -60,7 +60,7 @@ class TickEvaluator:
         self._instance, self._device = instance, device
         self._layout: tuple[int, Array, Array] | None = None
         with device.activated():
-            self._decoder: Decoder = device.decoder(pack([instance]), most_tiles=2**31)
+            self._decoder: Decoder = device.decoder(tables_of(instance), most_tiles=2**31)
 
     def evaluate(self, population: Any, *, validate: bool = True, starts: bool = False) -> Costs:
         on_gpu = hasattr(population, "__cuda_array_interface__")
@@ -76,7 +76,7 @@ class TickEvaluator:
         genes = np.require(self._narrowed(population), requirements="CAW").view(np.uint32)
         (count, rows), device = genes.shape, self._device
         costs = _empty_costs(np, count, rows, starts)
-        at_once = max(count if device.name == "cpu" else _MOST_GENES_PER_UPLOAD // rows, 1)
+        at_once = max(count if device.name == "cpu" else _MOST_GENES_PER_UPLOAD // rows // WARP * WARP, 1)
         for first in range(0, count, at_once):
             some = slice(first, first + at_once)
             wanted = [array[some].reshape(-1) for array in costs]
@@ -85,7 +85,7 @@ class TickEvaluator:
             for array, output in zip(wanted, outputs, strict=True):
                 device.receive(array, output)
         if validate and count and costs[0].min() < 0:
-            self._refuse(population, int((costs[0] < 0).argmax()))
+            self._refuse(population, costs[0])
         return Costs(*costs[: 2 + starts])
 
     def _evaluate_on_gpu(self, population: Any, validate: bool, starts: bool) -> Costs:
@@ -104,7 +104,7 @@ class TickEvaluator:
             outputs = [device.view(array, array.dtype) for array in costs]
             self._decode(device.view(genes, np.uint32), outputs, validate, starts)
             if validate and costs[0].min() < 0:
-                self._refuse(population, int((costs[0].get() < 0).argmax()))
+                self._refuse(population, costs[0].get())
         cupy.cuda.Stream.null.synchronize()  # the caller may read the costs on any stream
         return Costs(*costs[: 2 + starts])
 
@@ -122,9 +122,9 @@ class TickEvaluator:
         decoding = Decoding(*self._layout[1:], genes, *outputs)
         self._decoder(decoding, -(-count // WARP), validate=validate, starts=starts)
 
-    def _refuse(self, population: Any, first_marked: int) -> NoReturn:
-        """A decoder may mark the neighbours of a malformed chromosome too."""
-        for index in range(first_marked, len(population)):
+    def _refuse(self, population: Any, makespans: NDArray[np.int64]) -> NoReturn:
+        """A decoder may mark some other chromosome of the tile instead of the malformed one."""
+        for index in range(int((makespans < 0).argmax()) // WARP * WARP, len(population)):
             row = population[index]
             if cause := fault(self._instance, row if isinstance(row, np.ndarray) else row.get()):
                 raise InputError(f"chromosome {index} is malformed: {cause}")

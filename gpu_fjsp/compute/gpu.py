@@ -3,7 +3,6 @@
 Everything runs on the default stream, so launches and copies take effect in the order written.
 """
 
-import ctypes
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,12 +12,14 @@ from typing import Any
 import cupy
 import cupyx
 import numpy as np
+from cuda.bindings.driver import CUdeviceptr
+from cupy.cuda import runtime
 from numba import cuda
 from numba.cuda.cudadrv.devicearray import DeviceNDArray
 from numba.cuda.cudadrv.driver import MemoryPointer
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_fjsp.compute.decode_gpu import GpuDecoder
+from gpu_fjsp.compute.decode_gpu import GpuDecoder, address
 from gpu_fjsp.compute.device import Buffer, Decoder, Device, Routine
 from gpu_fjsp.compute.gpu_kernels import NumbaKernel, routine_kernel
 from gpu_fjsp.compute.hardware import Gpu
@@ -49,9 +50,9 @@ class GpuDevice(Device):
                 yield
 
     def free_memory(self) -> int:
-        cupy.get_default_memory_pool().free_all_blocks()
-        cupy.get_default_pinned_memory_pool().free_all_blocks()
-        return int(cupy.cuda.runtime.memGetInfo()[0])
+        with self.activated():
+            cupy.get_default_memory_pool().free_all_blocks()
+            return int(runtime.memGetInfo()[0])
 
     def buffer(self, count: int, dtype: DTypeLike) -> Buffer:
         return _PinnedBuffer(self.empty(count, dtype))
@@ -65,13 +66,13 @@ class GpuDevice(Device):
         return copy
 
     def transmit(self, values: NDArray[Any], array: Array, first: int = 0) -> None:
-        (_memory(array) + first * values.itemsize).copy_from_host(values.ctypes.data, values.nbytes)
+        _upload(values, array, first)
 
     def receiver(self, result: NDArray[Any]) -> Array:
         return self.empty(result.size, result.dtype)
 
     def receive(self, result: NDArray[Any], array: Array, first: int = 0) -> None:
-        (_memory(array) + first * result.itemsize).copy_to_host(result.ctypes.data, result.nbytes)
+        _download(result, array, first)
 
     def view(self, array: Any, dtype: DTypeLike) -> Array:
         """A contiguous CuPy array as a flat array for kernels, without a copy."""
@@ -98,10 +99,10 @@ class _PinnedBuffer(Buffer):
         self.host, self.device = raw.view(device.dtype)[: device.size], device
 
     def push(self, count: int) -> None:
-        _memory(self.device).copy_from_host(self.host.ctypes.data, count * self.host.itemsize)
+        _upload(self.host[:count], self.device)
 
     def pull(self, count: int) -> NDArray[Any]:
-        _memory(self.device).copy_to_host(self.host.ctypes.data, count * self.host.itemsize)
+        _download(self.host[:count], self.device)
         return self.host[:count]
 
 
@@ -113,10 +114,16 @@ def _allocate(shape: tuple[int, ...], dtype: np.dtype) -> Array:
 def _wrap(memory: Any, shape: tuple[int, ...], dtype: np.dtype) -> Array:
     """The array interface cannot describe records, so numba's view is put together by hand."""
     size = int(np.prod(shape)) * dtype.itemsize
-    pointer = MemoryPointer(cuda.current_context(), ctypes.c_void_p(memory.ptr), size, memory)
+    pointer = MemoryPointer(cuda.current_context(), CUdeviceptr(memory.ptr), size, memory)
     strides = tuple(dtype.itemsize * int(np.prod(shape[axis + 1 :])) for axis in range(len(shape)))
     return DeviceNDArray(shape, strides, dtype, gpu_data=pointer)
 
 
-def _memory(array: Array) -> Any:
-    return array.gpu_data.owner
+def _upload(values: NDArray[Any], array: Array, first: int = 0) -> None:
+    target = address(array) + first * values.itemsize
+    runtime.memcpy(target, values.ctypes.data, values.nbytes, runtime.memcpyHostToDevice)
+
+
+def _download(result: NDArray[Any], array: Array, first: int = 0) -> None:
+    source = address(array) + first * result.itemsize
+    runtime.memcpy(result.ctypes.data, source, result.nbytes, runtime.memcpyDeviceToHost)

@@ -12,7 +12,7 @@ from numpy import uint32
 from gpu_fjsp.compute.compilation import ROUTINES, compiling, enable_caching, routine
 from gpu_fjsp.compute.device import Routine
 from gpu_fjsp.compute.records import WARP, Array, Decoding, Record, Tables
-from gpu_fjsp.compute.routines.decode import MALFORMED, admit, clear, costs, floor_in, place
+from gpu_fjsp.compute.routines.decode import MALFORMED, clear, costs, floor_in, admit, place
 from gpu_fjsp.compute.routines.shop import carve, shop_at
 
 STAGE_PITCH = WARP + 1
@@ -76,7 +76,8 @@ def _decode_tile(
         cuda.syncthreads()
         for cell in range(lane * STAGE_PITCH, lane * STAGE_PITCH + rows):
             gene = uint32(stage[cell])
-            sound = sound and (not validate or admit(shop, floor, lane, gene))
+            if sound and validate:
+                sound = admit(shop, floor, lane, gene)
             if sound:
                 stage[cell], _setup = place(shop, floor, lane, gene)
         cuda.syncthreads()

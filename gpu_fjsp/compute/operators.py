@@ -1,6 +1,5 @@
 """The operators on plain host arrays, for people who bring their own algorithm."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,9 @@ from gpu_fjsp.compute.evaluator import TickEvaluator, as_population
 from gpu_fjsp.compute.keys import Keys, below, keys_for, valid_seed
 from gpu_fjsp.compute.placement import Placement
 from gpu_fjsp.compute.pool import SCRATCH_WORDS_PER_ROW
-from gpu_fjsp.compute.records import SLOT, TASK, Breeding, Tables
+from gpu_fjsp.compute.records import SLOT, TASK, Breeding
 from gpu_fjsp.compute.routines import breed, construct, start_order
-from gpu_fjsp.compute.tables import pack, records
+from gpu_fjsp.compute.tables import records, tables_of
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.model.instance import Instance
@@ -69,7 +68,7 @@ def decode(instance: Instance, chromosome: ArrayLike) -> Schedule:
 
 def schedule_of(instance: Instance, chromosome: NDArray[np.int32]) -> Schedule:
     ordered = _breed(instance, start_order.restore_start_order, [chromosome[None]], 0)
-    starts = _host_evaluator(instance).evaluate(ordered, starts=True).starts
+    starts = TickEvaluator(instance, _HOST.open()).evaluate(ordered, starts=True).starts
     return Schedule(instance, ordered[0], starts[0].astype(np.int64))
 
 
@@ -89,7 +88,7 @@ def _parents(instance: Instance, *populations: ArrayLike) -> list[NDArray[Any]]:
     if len(parents[0]) != len(parents[-1]):
         raise InputError("the two populations of parents must be of equal size")
     for population in parents:
-        _host_evaluator(instance).evaluate(population)  # refuses a malformed chromosome
+        TickEvaluator(instance, _HOST.open()).evaluate(population)  # refuses a malformed chromosome
     return parents
 
 
@@ -97,7 +96,7 @@ def _breed(
     instance: Instance, operator: Routine, parents: list[NDArray[Any]], children: int, **choices: Any
 ) -> Population:
     """Lay out the children and then the parents. With no children, work on the parents in place."""
-    rows, tables, host = instance.operation_count, _tables(instance), _HOST.open()
+    rows, tables, host = instance.operation_count, tables_of(instance), _HOST.open()
     genes = np.concatenate([np.empty((children, rows), np.int32), *parents], dtype=np.int32)
     count = children or len(genes)
     targets = np.arange(count)
@@ -111,13 +110,3 @@ def _breed(
     scratch = host.scratch(state_words(tables) + SCRATCH_WORDS_PER_ROW * rows, count)
     host.apply(operator, breeding, count, scratch, count * rows)
     return genes[:count].copy() if parents else genes
-
-
-@lru_cache(maxsize=4)
-def _tables(instance: Instance) -> Tables:
-    return pack([instance])
-
-
-@lru_cache(maxsize=4)
-def _host_evaluator(instance: Instance) -> TickEvaluator:
-    return TickEvaluator(instance, _HOST.open())

@@ -42,6 +42,11 @@ class Placement:
     def hardware(self) -> str:
         return hardware.processor_name() if self.gpu is None else hardware.gpu(self.gpu).name
 
+    @property
+    def gpu_threads(self) -> int | None:
+        """The chromosomes at once that fill its GPU."""
+        return None if self.gpu is None else hardware.gpu(self.gpu).resident_threads
+
     def __str__(self) -> str:
         if self.gpu is None:
             return f"the CPU ({counted(self.threads, 'thread')}, {self.backend})"

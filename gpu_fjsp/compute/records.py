@@ -1,10 +1,10 @@
 """The memory layouts that the host, the routines and `kernels/decode.cu` share."""
 
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-Array = Annotated[Any, "array"]
+Array = Any
 """A NumPy array on the CPU, or a numba device array on a GPU."""
 Record = Any
 """One element of a record array. Inside compiled code it is a reference, not a copy."""

@@ -1,6 +1,7 @@
 """Packing instances into the tables that routines and kernels read."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from gpu_fjsp.model.limits import MAX_TICKS
 
 
 def pack(instances: Sequence[Instance]) -> Tables:
-    parts = [_pack_one(instance) for instance in instances]
+    parts = [tables_of(instance) for instance in instances]
     tables = Tables(*(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True)))
     for kind in ("job", "machine", "operation", "option", "setup"):
         counts = tables.shops[f"{kind}_count"]
@@ -21,7 +22,9 @@ def pack(instances: Sequence[Instance]) -> Tables:
     return tables
 
 
-def _pack_one(instance: Instance) -> Tables:
+@lru_cache(maxsize=8)
+def tables_of(instance: Instance) -> Tables:
+    """One instance's tables, shared by all who ask: they must not be changed."""
     options = instance.options
     classes = instance.setup_tables.shape[2] if instance.has_setups else 0
     width = classes + 1

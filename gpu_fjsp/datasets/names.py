@@ -12,6 +12,7 @@ from gpu_fjsp.datasets import catalog, download
 from gpu_fjsp.errors import InputError, counted, unknown
 from gpu_fjsp.formats import companions
 from gpu_fjsp.formats.format import ReadOptions
+from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.registry import read_file
 from gpu_fjsp.model.instance import Instance
 
@@ -126,9 +127,3 @@ def _files_at(path: Path) -> list[_Found]:
     if not files:
         raise InputError(f"{path}: the folder holds no instance files")
     return [_Found(file) for file in companions.leaders(files)]
-
-
-def natural_order(name: object) -> list[Any]:
-    """A sort key that puts la2 before la10."""
-    parts = re.split(r"([0-9]{1,18})", str(name))
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]

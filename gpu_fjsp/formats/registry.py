@@ -2,13 +2,12 @@
 
 import dataclasses
 import tempfile
-import warnings
 from pathlib import Path
 
 import numpy as np
 
-from gpu_fjsp.errors import InputError, InputWarning, located, unknown
-from gpu_fjsp.formats import arcs, fjs, fjs_workers, instance_json, jobshop, json_dialects
+from gpu_fjsp.errors import InputError, located, unknown, warn
+from gpu_fjsp.formats import arcs, fjs, fjs_workers, instance_json, jobshop, json_dialects, spreadsheet
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.format import Format, Misfit, ReadOptions
 from gpu_fjsp.model.instance import Instance
@@ -16,6 +15,8 @@ from gpu_fjsp.model.instance import Instance
 FORMATS = (
     instance_json.FORMAT,
     *json_dialects.DIALECTS,
+    spreadsheet.XLSX,
+    spreadsheet.CSV,
     fjs.FORMAT,
     jobshop.OR_LIBRARY,
     jobshop.TAILLARD,
@@ -76,7 +77,7 @@ def write(instance: Instance, path: str | Path, *, allow_loss: bool = False) -> 
             message = f"{path.suffix} cannot hold this instance's {', '.join(lost)}"
             if not allow_loss:
                 raise InputError(f"{message}; write .json, or pass --allow-loss")
-            warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+            warn(f"{path}: {message}")
     for target, content in files.items():
         write_atomically(target, content)
     return list(files)

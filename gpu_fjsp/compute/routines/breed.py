@@ -5,14 +5,13 @@ from numpy import int64, uint32
 from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Breeding
 from gpu_fjsp.compute.routines.random import derive, draw
-from gpu_fjsp.compute.routines.shop import Shop, carve, chromosome_in, copy, fill, target_of
+from gpu_fjsp.compute.routines.shop import Shop, carve, copy, fill, open_slot
 
 
 @routine
 def clone(breeding: Breeding, index: int, scratch: Array) -> None:
     task = breeding.tasks[index]
-    shop, child = target_of(breeding, task)
-    copy(child, chromosome_in(breeding, shop, task.first))
+    copy(open_slot(breeding, task.target)[1], open_slot(breeding, task.first)[1])
 
 
 @routine
@@ -23,9 +22,9 @@ def order_crossover(breeding: Breeding, index: int, scratch: Array) -> None:
     That can break a job's order, so the job keeps its rows and refills them in routing order.
     """
     task = breeding.tasks[index]
-    shop, child = target_of(breeding, task)
-    first = chromosome_in(breeding, shop, task.first)
-    second = chromosome_in(breeding, shop, task.second)
+    shop, child = open_slot(breeding, task.target)
+    _shop, first = open_slot(breeding, task.first)
+    _shop, second = open_slot(breeding, task.second)
     inherited, scratch = carve(scratch, child.size)
     rest, scratch = carve(scratch, child.size + 1)
     next_operation, _ = carve(scratch, shop.jobs.size)
@@ -74,9 +73,9 @@ def job_crossover(breeding: Breeding, index: int, scratch: Array) -> None:
     """A random half of the jobs keeps its rows and machines from `first`; the others fill the
     remaining rows in the order, and on the machines, of `second`. `target` may be `first`."""
     task = breeding.tasks[index]
-    shop, child = target_of(breeding, task)
-    first = chromosome_in(breeding, shop, task.first)
-    second = chromosome_in(breeding, shop, task.second)
+    shop, child = open_slot(breeding, task.target)
+    _shop, first = open_slot(breeding, task.first)
+    _shop, second = open_slot(breeding, task.second)
     from_second, _ = carve(scratch, shop.jobs.size)
     for job in range(shop.jobs.size):
         from_second[job] = draw(task.key, job, 2)
@@ -95,10 +94,10 @@ def job_crossover(breeding: Breeding, index: int, scratch: Array) -> None:
 def balance_mutation(breeding: Breeding, index: int, scratch: Array) -> None:
     """Move an operation of the most loaded machine to the least loaded other that can run it."""
     task = breeding.tasks[index]
-    shop, child = target_of(breeding, task)
+    shop, child = open_slot(breeding, task.target)
     load, scratch = carve(scratch, shop.machines.size)
     movable, _ = carve(scratch, child.size)
-    copy(child, chromosome_in(breeding, shop, task.first))
+    copy(child, open_slot(breeding, task.first)[1])
     fill(load, 0)
     for row in range(child.size):
         option = shop.options[child[row]]
@@ -127,8 +126,8 @@ def balance_mutation(breeding: Breeding, index: int, scratch: Array) -> None:
 def shake(breeding: Breeding, index: int, scratch: Array) -> None:
     """`first` with `low` random rows moved and `high` random machines changed."""
     task = breeding.tasks[index]
-    shop, child = target_of(breeding, task)
-    copy(child, chromosome_in(breeding, shop, task.first))
+    shop, child = open_slot(breeding, task.target)
+    copy(child, open_slot(breeding, task.first)[1])
     for move in range(task.low):
         _move_row(shop, child, derive(task.key, 2 * move))
     for move in range(task.high):

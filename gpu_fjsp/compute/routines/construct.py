@@ -6,7 +6,7 @@ from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Breeding
 from gpu_fjsp.compute.routines.decode import Floor, clear, earliest_start, floor_in, place
 from gpu_fjsp.compute.routines.random import derive, draw
-from gpu_fjsp.compute.routines.shop import Shop, carve, fill, target_of
+from gpu_fjsp.compute.routines.shop import Shop, carve, fill, open_slot
 
 SHORTEST, LONGEST = 1, -1
 _NEVER = 2**62
@@ -16,7 +16,7 @@ _NEVER = 2**62
 def at_random(breeding: Breeding, index: int, scratch: Array) -> None:
     """Every interleaving of the jobs is equally likely, and so is every machine."""
     task = breeding.tasks[index]
-    shop, genes = target_of(breeding, task)
+    shop, genes = open_slot(breeding, task.target)
     floor, _ = floor_in(scratch, shop, 1)
     clear(shop, floor, 0, True)
     for row in range(genes.size):  # shuffle the job numbers as they come in
@@ -33,7 +33,7 @@ def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
     """Of the jobs' next operations take the SHORTEST or LONGEST (`low`), on the machine where it
     ends first. With noise (`high` = 1), each end is blurred by up to the operation's time."""
     task = breeding.tasks[index]
-    shop, genes = target_of(breeding, task)
+    shop, genes = open_slot(breeding, task.target)
     floor, scratch = floor_in(scratch, shop, 1)
     priority, _ = carve(scratch, shop.jobs.size)
     clear(shop, floor, 0, True)
@@ -47,7 +47,7 @@ def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
                 chosen, lowest = job, priority[job]
         operation = shop.operations[_advance(floor, chosen)]
         if _is_open(shop, floor, chosen):
-            priority[chosen] = task.low * _shortest_time(shop, uint32(floor.next_operation[chosen]))
+            priority[chosen] = task.low * _shortest_time(shop, _next_operation(floor, chosen))
 
         key, earliest = derive(task.key, row), _NEVER
         for gene in range(operation.first_option, operation.first_option + operation.option_count):
@@ -61,19 +61,21 @@ def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
 
 @routine
 def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
-    """Always take the option that ends early, holds its machine briefly, and serves a pressed job.
+    """Always take the option that starts early, wastes little time, and serves a pressed job.
 
     `low` is the noise and `high` the weight of due dates, both in sixteenths.
     """
     task = breeding.tasks[index]
-    shop, genes = target_of(breeding, task)
+    shop, genes = open_slot(breeding, task.target)
     floor, scratch = floor_in(scratch, shop, 1)
-    work_left, _ = carve(scratch, shop.jobs.size)
+    work_left, scratch = carve(scratch, shop.jobs.size)
+    shortest, _ = carve(scratch, genes.size)
     clear(shop, floor, 0, True)
     fill(work_left, 0)
     for one in range(shop.operations.size):
-        work_left[shop.operations[one].job] += _shortest_time(shop, uint32(one))
-    thrift, pressure = 8 + draw(task.key, -1, 56), 2 + draw(task.key, -2, 8)
+        shortest[one] = _shortest_time(shop, uint32(one))
+        work_left[shop.operations[one].job] += shortest[one]
+    thrift, pressure = 20 + draw(task.key, -1, 44), 2 + draw(task.key, -2, 10)
 
     for row in range(genes.size):
         key, lowest = derive(task.key, row), _NEVER
@@ -81,32 +83,37 @@ def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
             if not _is_open(shop, floor, job):
                 continue
             leisure = task.high * shop.jobs[job].due - pressure * work_left[job]
-            operation = shop.operations[floor.next_operation[job]]
+            operation = shop.operations[_next_operation(floor, job)]
+            least = shortest[_next_operation(floor, job)]
             first = operation.first_option
             for gene in range(first, first + operation.option_count):
                 option = shop.options[uint32(gene)]
                 start, setup = earliest_start(shop, floor, 0, option)
-                score = 16 * (start + option.time) + thrift * (option.time + setup) + leisure
+                score = 16 * start + thrift * (option.time - least + setup) + leisure
                 if score < lowest:
                     score += task.low * draw(key, gene, option.time + 1)
                     if score < lowest:
                         genes[row], lowest = gene, score
         chosen = shop.options[genes[row]].job
-        work_left[chosen] -= _shortest_time(shop, _advance(floor, chosen))
+        work_left[chosen] -= shortest[_advance(floor, chosen)]
         place(shop, floor, 0, genes[row])
 
 
 @routine
 def _is_open(shop: Shop, floor: Floor, job: int) -> bool:
     end = shop.jobs[job].first_operation + shop.jobs[job].operation_count
-    return floor.next_operation[job] < end
+    return _next_operation(floor, job) < end
 
 
 @routine
 def _advance(floor: Floor, job: int) -> uint32:
-    operation = uint32(floor.next_operation[job])
-    floor.next_operation[job] = operation + 1
-    return operation
+    floor.last_operation[job] += 1
+    return uint32(floor.last_operation[job])
+
+
+@routine
+def _next_operation(floor: Floor, job: int) -> uint32:
+    return uint32(floor.last_operation[job] + 1)
 
 
 @routine

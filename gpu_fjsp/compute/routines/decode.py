@@ -6,7 +6,7 @@ Their state lies in arrays of [item][lane], so that neighbouring lanes touch nei
 
 from typing import NamedTuple
 
-from numpy import uint32
+from numpy import int32, uint32
 
 from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Record
@@ -22,7 +22,7 @@ class Floor(NamedTuple):
     machine_ready: Array
     machine_row: Array
     """The row of the setup table for the machine's last operation."""
-    next_operation: Array
+    last_operation: Array
     """Kept only by those who ask for it; it comes last, so that others need no room for it."""
     lanes: int
 
@@ -32,8 +32,8 @@ def floor_in(scratch: Array, shop: Shop, lanes: int) -> tuple[Floor, Array]:
     job_ready, scratch = carve(scratch, shop.jobs.size * lanes)
     machine_ready, scratch = carve(scratch, shop.machines.size * lanes)
     machine_row, scratch = carve(scratch, shop.machines.size * lanes)
-    next_operation, scratch = carve(scratch, shop.jobs.size * lanes)
-    return Floor(job_ready, machine_ready, machine_row, next_operation, lanes), scratch
+    last_operation, scratch = carve(scratch, shop.jobs.size * lanes)
+    return Floor(job_ready, machine_ready, machine_row, last_operation, lanes), scratch
 
 
 @routine
@@ -41,7 +41,7 @@ def clear(shop: Shop, floor: Floor, lane: int, tracked: bool) -> None:
     for job in range(shop.jobs.size):
         floor.job_ready[job * floor.lanes + lane] = shop.jobs[job].release
         if tracked:
-            floor.next_operation[job * floor.lanes + lane] = shop.jobs[job].first_operation
+            floor.last_operation[job * floor.lanes + lane] = shop.jobs[job].first_operation - 1
     for machine in range(shop.machines.size):
         floor.machine_ready[machine * floor.lanes + lane] = shop.machines[machine].ready
         floor.machine_row[machine * floor.lanes + lane] = shop.machines[machine].start_row
@@ -73,15 +73,16 @@ def place(shop: Shop, floor: Floor, lane: int, gene: int) -> tuple[int, int]:
 
 @routine
 def admit(shop: Shop, floor: Floor, lane: int, gene: int) -> bool:
-    """Whether a gene is an option of its job's next operation. If so, the job moves on."""
+    """Whether a gene is an option that comes later in its job than the job's last one.
+
+    If that holds for every row, no operation is repeated, and so none is missing.
+    """
     if gene >= shop.options.size:
         return False
     job = shop.options[gene].job * floor.lanes + lane
-    operation = shop.option_operations[gene]
-    if uint32(floor.next_operation[job]) != operation:
-        return False
-    floor.next_operation[job] = operation + 1
-    return True
+    operation, last = int32(shop.option_operations[gene]), floor.last_operation[job]
+    floor.last_operation[job] = operation
+    return bool(operation > last)
 
 
 @routine

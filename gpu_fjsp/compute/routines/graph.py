@@ -11,7 +11,7 @@ from numpy import int64, uint32
 from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Record, Tables, layout
 from gpu_fjsp.compute.routines.random import draw
-from gpu_fjsp.compute.routines.shop import Shop, part, shop_at
+from gpu_fjsp.compute.routines.shop import Shop, shop_at
 
 NODE = layout(
     end="i4",  # its head plus its time
@@ -52,7 +52,10 @@ SEARCH = layout(
     best_makespan="i4",
     path_length="i4",
     focus="i4",
+    auditions="i4",
     tenure="i4",
+    stretch="i4",
+    thrift="i4",
     # The move chosen so far in this step.
     estimate="i8",
     ties="i4",
@@ -95,12 +98,12 @@ def views_of(searching: Searching, search: Record) -> tuple[Any, ...]:
     size, first = shop.operations.size, search.first_word
     return (
         shop,
-        part(searching.genes, search.offset, size),
+        searching.genes[search.offset:][:size],
         searching.nodes[search.first_node :],
-        part(searching.words, first, size),
-        part(searching.words, first + size, size),
-        part(searching.words, first + 2 * size, size),
-        part(searching.words, first + 3 * size, TABU_ARCS),
+        searching.words[first:][:size],
+        searching.words[first + size:][:size],
+        searching.words[first + 2 * size:][:size],
+        searching.words[first + 3 * size:][:TABU_ARCS],
     )
 
 

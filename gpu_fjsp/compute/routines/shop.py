@@ -21,32 +21,23 @@ class Shop(NamedTuple):
 def shop_at(tables: Tables, index: int) -> Shop:
     shop = tables.shops[index]
     return Shop(
-        part(tables.jobs, shop.first_job, shop.job_count),
-        part(tables.machines, shop.first_machine, shop.machine_count),
-        part(tables.operations, shop.first_operation, shop.operation_count),
-        part(tables.options, shop.first_option, shop.option_count),
-        part(tables.option_operations, shop.first_option, shop.option_count),
-        part(tables.setups, shop.first_setup, shop.setup_count),
+        tables.jobs[shop.first_job:][:shop.job_count],
+        tables.machines[shop.first_machine:][:shop.machine_count],
+        tables.operations[shop.first_operation:][:shop.operation_count],
+        tables.options[shop.first_option:][:shop.option_count],
+        tables.option_operations[shop.first_option:][:shop.option_count],
+        tables.setups[shop.first_setup:][:shop.setup_count],
         shop.classes,
         shop.attached,
     )
 
 
 @routine
-def target_of(breeding: Breeding, task: Record) -> tuple[Shop, Array]:
-    """A task's shop, and the chromosome that it works on."""
-    shop = shop_at(breeding.tables, breeding.slots[task.target].shop)
-    return shop, chromosome_in(breeding, shop, task.target)
-
-
-@routine
-def chromosome_in(breeding: Breeding, shop: Shop, slot: int) -> Array:
-    return part(breeding.genes, breeding.slots[slot].offset, shop.operations.size)
-
-
-@routine
-def part(array: Array, first: int, count: int) -> Array:
-    return array[first : first + count]
+def open_slot(breeding: Breeding, index: int) -> tuple[Shop, Array]:
+    """A slot's shop, and the chromosome in it."""
+    slot = breeding.slots[index]
+    shop = shop_at(breeding.tables, slot.shop)
+    return shop, breeding.genes[slot.offset :][: shop.operations.size]
 
 
 @routine

@@ -5,7 +5,7 @@ from numpy import int64, uint32, uint64
 from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Breeding
 from gpu_fjsp.compute.routines.decode import clear, floor_in, place
-from gpu_fjsp.compute.routines.shop import Shop, carve, chromosome_in, fill, target_of
+from gpu_fjsp.compute.routines.shop import Shop, carve, fill, open_slot
 
 
 @routine
@@ -14,7 +14,7 @@ def restore_start_order(breeding: Breeding, index: int, scratch: Array) -> None:
 
     No row is earlier than its predecessors, so this is a stable sort followed by care for ties.
     """
-    shop, genes = target_of(breeding, breeding.tasks[index])
+    shop, genes = open_slot(breeding, breeding.tasks[index].target)
     floor, scratch = floor_in(scratch, shop, 1)
     times, scratch = carve(scratch, genes.size)
     sorted_times, scratch = carve(scratch, genes.size)
@@ -75,7 +75,7 @@ def _insert(shop: Shop, genes: Array, times: Array, row: int) -> None:
 @routine
 def fingerprint(breeding: Breeding, index: int, scratch: Array) -> None:
     """A hash of the sequence on each machine: equal for equal schedules, in whatever row order."""
-    shop, genes = target_of(breeding, breeding.tasks[index])
+    shop, genes = open_slot(breeding, breeding.tasks[index].target)
     last_gene, _ = carve(scratch, shop.machines.size)
     fill(last_gene, -1)
     total = uint64(0)
@@ -92,8 +92,8 @@ def fingerprint(breeding: Breeding, index: int, scratch: Array) -> None:
 def distance(breeding: Breeding, index: int, scratch: Array) -> None:
     """How many operations have another machine or machine predecessor in `first`."""
     task = breeding.tasks[index]
-    shop, genes = target_of(breeding, task)
-    others = chromosome_in(breeding, shop, task.first)
+    shop, genes = open_slot(breeding, task.target)
+    _shop, others = open_slot(breeding, task.first)
     last_operation, scratch = carve(scratch, shop.machines.size)
     follows, scratch = carve(scratch, genes.size)
     chosen, _ = carve(scratch, genes.size)

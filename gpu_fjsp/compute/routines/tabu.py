@@ -30,9 +30,6 @@ from gpu_fjsp.compute.routines.graph import (
 )
 from gpu_fjsp.compute.routines.shop import fill
 
-# Together they keep a step's cost in proportion to the shop, however long its paths grow.
-STRETCH = 48
-"""The most operations of the critical path that one step tries."""
 REACH = 24
 """The most slots that an operation is tried in, on one machine and in one direction."""
 
@@ -67,10 +64,10 @@ def _choose_move(graph: Graph) -> None:
     search = graph.search
     search.estimate, search.ties = _NO_MOVE, 0
     trace_critical_path(graph)
-    first, last = 0, search.path_length
-    if last > STRETCH:
-        first = min(max(roll(search, last + STRETCH) - STRETCH, 0), last - STRETCH)
-        last = first + STRETCH
+    first, last, stretch = 0, search.path_length, search.stretch
+    if last > stretch:  # a step must stay cheap, however long the path grows
+        first = min(max(roll(search, last + stretch) - stretch, 0), last - stretch)
+        last = first + stretch
     for place in range(first, last):
         _try_later(graph, place)
         _try_earlier(graph, place)
@@ -98,7 +95,7 @@ def _try_later(graph: Graph, place: int) -> None:
             break
         end = start_after(graph, own_ready, ready, setup_between(graph, passed, node)) + node.time
         onward = _path_onward(graph, node, end, own_tail, nodes[passed.machine_successor])
-        _offer(graph, max(longest, onward), node, node.gene, index)
+        _offer(graph, max(longest, onward), 0, node, node.gene, index)
         if distance > place or graph.path[uint32(place - distance)] != index:
             break
         previous, index = passed, passed.machine_successor
@@ -129,7 +126,7 @@ def _try_earlier(graph: Graph, place: int) -> None:
         setup = setup_between(graph, node, passed)
         through = start + node.time + max(own_tail, setup + tail)
         by_job = job_ready(graph, passed) + (setup & attached) + tail
-        _offer(graph, max(longest, through, by_job), node, node.gene, passed.machine_predecessor)
+        _offer(graph, max(longest, through, by_job), 0, node, node.gene, passed.machine_predecessor)
         ahead = place + distance
         if ahead >= graph.search.path_length or graph.path[uint32(ahead)] != index:
             break
@@ -149,13 +146,14 @@ def _try_other_machines(graph: Graph, index: uint32) -> None:
         closed_gap = start_after(graph, job_ready(graph, after), before.end, setup) + after.tail
     job_path = job_ready(graph, node) + job_tail(graph, node)
     for gene in range(operation.first_option, operation.first_option + operation.option_count):
-        least = max(closed_gap, job_path + shop.options[uint32(gene)].time)
-        if gene != node.gene and least <= graph.search.estimate:
-            _try_machine(graph, node, uint32(gene), closed_gap)
+        time = shop.options[uint32(gene)].time
+        waste = (time - node.time) * graph.search.thrift // 16
+        if gene != node.gene and max(closed_gap, job_path + time) + waste <= graph.search.estimate:
+            _try_machine(graph, node, uint32(gene), closed_gap, waste)
 
 
 @routine
-def _try_machine(graph: Graph, node: Record, gene: uint32, closed_gap: int) -> None:
+def _try_machine(graph: Graph, node: Record, gene: uint32, closed_gap: int, waste: int) -> None:
     """Slots outward from the operation's own place in the order, while they can still win."""
     nodes, search, option = graph.nodes, graph.search, graph.shop.options[gene]
     own_ready, own_tail = job_ready(graph, node), job_tail(graph, node)
@@ -163,7 +161,7 @@ def _try_machine(graph: Graph, node: Record, gene: uint32, closed_gap: int) -> N
     slots = REACH
     while slots < 2 * REACH and is_operation(graph, index):
         passed = nodes[index]
-        hopeless = own_ready + option.time + passed.tail > search.estimate
+        hopeless = own_ready + option.time + passed.tail + waste > search.estimate
         if hopeless or may_reach(passed, nodes[node.job_predecessor], True):
             break
         index, slots = passed.machine_predecessor, slots + 1
@@ -174,9 +172,9 @@ def _try_machine(graph: Graph, node: Record, gene: uint32, closed_gap: int) -> N
         setup = setup_between(graph, previous, option)
         end = start_after(graph, own_ready, previous.end, setup) + option.time
         onward = _path_onward(graph, option, end, own_tail, following)
-        _offer(graph, max(closed_gap, onward), node, gene, index)
+        _offer(graph, max(closed_gap, onward), waste, node, gene, index)
         index = previous.machine_successor
-        if not is_operation(graph, index) or following.end + option.time + own_tail > search.estimate:
+        if not is_operation(graph, index) or following.end + option.time + own_tail + waste > search.estimate:
             break
         if may_reach(nodes[node.job_successor], following, True):
             break
@@ -193,12 +191,12 @@ def _path_onward(graph: Graph, moved: Record, end: int, own_tail: int, following
 
 
 @routine
-def _offer(graph: Graph, estimate: int, node: Record, gene: uint32, after: uint32) -> None:
+def _offer(graph: Graph, makespan: int, waste: int, node: Record, gene: uint32, after: uint32) -> None:
     """Keep the best move, with ties at random. Tabu moves all tie, behind every other."""
-    search = graph.search
+    search, estimate = graph.search, makespan + waste
     if estimate > search.estimate:
         return
-    if estimate >= search.best_makespan and _is_tabu(graph, node, gene, after):
+    if makespan >= search.best_makespan and _is_tabu(graph, node, gene, after):
         estimate = _NO_MOVE
     if estimate < search.estimate:
         search.estimate, search.ties = estimate, 0

@@ -1,0 +1,170 @@
+"""A campaign from start to end: validate everything, plan what is missing, run it, store it."""
+
+import logging
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gpu_fjsp.algorithms import registry
+from gpu_fjsp.algorithms.budget import Budget
+from gpu_fjsp.algorithms.solve import advise_if_idle
+from gpu_fjsp.campaign import export
+from gpu_fjsp.campaign.cluster import ClusterExecutor
+from gpu_fjsp.campaign.executor import Executor
+from gpu_fjsp.campaign.local import LocalExecutor
+from gpu_fjsp.campaign.perform import Backlog
+from gpu_fjsp.campaign.planner import Portion, plan
+from gpu_fjsp.campaign.reader import Reader, open_reader
+from gpu_fjsp.campaign.series import Series, parse_seeds, specs_for
+from gpu_fjsp.campaign.writer import Writer, open_writer
+from gpu_fjsp.compute.placement import Request
+from gpu_fjsp.datasets.names import BUNDLED_SETS, InstanceLike, read_all
+from gpu_fjsp.errors import CampaignError, InputError, counted
+from gpu_fjsp.formats.format import ReadOptions
+from gpu_fjsp.model.objective import parse_alpha
+
+Progress = Callable[[int, int], None]
+"""Called with the runs that have ended, and the runs to do."""
+
+DEFAULT_SEEDS, DEMO_SEEDS = 10, 3
+DEMO_BUDGET = Budget(evaluations=300_000)
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Campaign:
+    """What one call of `bench` did."""
+
+    folder: Path
+    completed: int = 0
+    skipped: int = 0
+    """Runs that were in the store already."""
+    failures: list[dict[str, Any]] = field(default_factory=list)
+    summary: list[dict[str, Any]] = field(default_factory=list, repr=False)
+
+    def runs(self) -> list[dict[str, Any]]:
+        """Every run in the folder, as `runs.csv` has it."""
+        with open_reader(self.folder) as reader:
+            return list(export.run_rows(reader))
+
+
+def bench(
+    instances: InstanceLike | Iterable[InstanceLike] | None = None,
+    algorithms: registry.AlgorithmLike | Iterable[registry.AlgorithmLike] = registry.DEFAULT,
+    *,
+    alphas: float | str | Iterable[float | str] = 1.0,
+    seeds: int | str | Iterable[int] | None = None,
+    out: str | os.PathLike[str] = "results",
+    params: Mapping[str, Any] | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    stall: int | None = None,
+    time_limit: float | None = None,
+    device: str | int = "auto",
+    backend: str | None = None,
+    threads: int | None = None,
+    breed: str = "host",
+    scheduler: str | None = None,
+    read_options: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Campaign:
+    """Run instances × algorithms × alphas × seeds into `out`, skipping what is there already."""
+    request = Request(device, backend, threads, breed)
+    budget = Budget(generations, evaluations, stall, time_limit)
+    chosen = registry.choose(_several(algorithms), params or {})
+    weights = dict.fromkeys(float(parse_alpha(alpha)) for alpha in _several(alphas))
+    if instances is None:
+        instances = BUNDLED_SETS if list(weights) == [1] else "classes"  # the example has no due dates
+        seeds, budget = DEMO_SEEDS if seeds is None else seeds, budget or DEMO_BUDGET
+        log.info("no instance given: running the bundled ones, for %s each", budget)
+    seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
+    if scheduler is None:
+        request.place(width=0)  # a missing GPU is known before any file is read
+    shops = read_all(_several(instances), ReadOptions(**read_options or {}))
+    if not (specs := specs_for(shops, chosen, weights, budget)):
+        raise InputError("name at least one instance and one alpha")
+
+    width = len(seed_list) * sum(spec.algorithm.width for spec in specs)
+    executor = _executor(request, scheduler, width, timed=budget.time_limit is not None)
+    campaign = Campaign(Path(out))
+    with closing(executor), open_writer(campaign.folder) as writer:
+        asked, hardware = {one.label: one for one in chosen}, min(executor.hardware)
+        all_series = [Series.of(spec, asked[spec.algorithm.label], budget, hardware) for spec in specs]
+        entries = writer.register(all_series, seed_list)
+        reader = Reader(writer.connection)
+        try:
+            _run_missing(campaign, all_series, seed_list, executor, writer, progress)
+        except KeyboardInterrupt:
+            executor.close()
+            writer.flush()
+            with suppress(InputError):
+                export.write_runs_csv(reader, campaign.folder)
+            raise
+        writer.flush()
+        try:
+            export.write_runs_csv(reader, campaign.folder)
+        except InputError as error:
+            raise CampaignError(str(error)) from None
+        campaign.summary = export.summarise(reader, set(entries), set(seed_list))
+    return campaign
+
+
+def _executor(request: Request, scheduler: str | None, width: int, *, timed: bool) -> Executor:
+    if scheduler is None:
+        executor: Executor = LocalExecutor(request.place(width), timed)
+    else:
+        executor = ClusterExecutor(scheduler, request, width, timed)
+    if timed and len(executor.hardware) > 1:
+        executor.close()
+        kinds = " and ".join(sorted(executor.hardware))
+        raise InputError(f"time-limited runs on {kinds} cannot be compared; use a counted budget")
+    return executor
+
+
+def _run_missing(
+    campaign: Campaign,
+    all_series: list[Series],
+    seeds: Sequence[int],
+    executor: Executor,
+    writer: Writer,
+    progress: Progress | None,
+) -> None:
+    by_key = {series.key: series for series in all_series}
+    portions = [Portion(series, writer.missing(series, seeds)) for series in by_key.values()]
+    total = sum(len(portion.seeds) for portion in portions)
+    campaign.skipped = len(by_key) * len(seeds) - total
+    if campaign.skipped:
+        log.info("skipped %s that %s has already", counted(campaign.skipped, "run"), campaign.folder)
+    if not total:
+        return
+
+    log.info("%s on %s", counted(total, "run"), executor.description)
+    writer.begin(_command_line())
+    capacity = executor.capacity()
+    batches = plan((portion for portion in portions if portion.seeds), capacity)
+    advise_if_idle(max(work.width for work in batches), capacity.gpu_threads)
+    for outcomes in executor.run(Backlog(batches)):
+        writer.add(outcomes)
+        for key, seed, row, cause in outcomes:
+            campaign.completed += row is not None
+            if row is None:
+                series = by_key[key]
+                run = {"instance": series.spec.instance.name, "algorithm": series.setting.algorithm}
+                campaign.failures.append(run | {"alpha": series.setting.alpha, "seed": seed, "cause": cause})
+        if progress:
+            progress(campaign.completed + len(campaign.failures), total)
+
+
+def _command_line() -> str:
+    program = Path(sys.argv[0])
+    name = "gpufjsp" if program.name in ("gpufjsp", "__main__.py") else sys.argv[0]
+    return shlex.join([name, *sys.argv[1:]]).encode(errors="replace").decode()
+
+
+def _several(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

@@ -1,0 +1,129 @@
+"""Packing runs into batches that fill a device, fit its memory, and end within minutes."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpu_fjsp.algorithms.budget import UNLIMITED
+from gpu_fjsp.algorithms.run import RunSpec
+from gpu_fjsp.campaign.series import Series
+from gpu_fjsp.compute.local_search import search_bytes
+from gpu_fjsp.compute.tables import table_bytes
+
+CPU_BATCH_BYTES = 32 * 2**20
+GPU_BATCH_BYTES = 4 * 2**30
+"""The host mirrors much of a GPU's batch, so even a large GPU gets no more."""
+_CPU_BATCH_EFFORT = 2 * 10**9
+"""Evaluations × operations: from ten seconds to a minute of one core."""
+_BATCHES_PER_CORE = 4
+_SIZE_RATIO = 4
+_BYTES_PER_TASK = 64
+
+
+@dataclass(frozen=True)
+class Capacity:
+    workers: int
+    memory: int = CPU_BATCH_BYTES
+    gpu_threads: int | None = None
+    """The chromosomes at once that fill a worker's GPU."""
+
+
+class Portion(NamedTuple):
+    series: Series
+    seeds: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Work:
+    """One batch of runs."""
+
+    portions: tuple[Portion, ...]
+
+    def __len__(self) -> int:
+        return sum(len(portion.seeds) for portion in self.portions)
+
+    def __iter__(self) -> Iterator[tuple[Series, int]]:
+        return ((series, seed) for series, seeds in self.portions for seed in seeds)
+
+    def specs(self) -> list[RunSpec]:
+        return [dataclasses.replace(series.spec, seed=seed) for series, seed in self]
+
+    def halves(self) -> tuple["Work", "Work"]:
+        runs = tuple(Portion(series, [seed]) for series, seed in self)
+        return Work(runs[: len(runs) // 2]), Work(runs[len(runs) // 2 :])
+
+    @property
+    def effort(self) -> int:
+        return sum(effort(series.spec) * len(seeds) for series, seeds in self.portions)
+
+    @property
+    def width(self) -> int:
+        return len(self) * self.portions[0].series.spec.algorithm.width
+
+
+def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
+    """The batches, longest first, so that no worker starts a long one as the others finish."""
+    everything = Work(tuple(portions))
+    groups: dict[object, list[Portion]] = defaultdict(list)
+    for portion in everything.portions:
+        algorithm = portion.series.spec.algorithm
+        groups[algorithm.label, algorithm.slots].append(portion)
+    if capacity.gpu_threads:
+        most_effort = everything.effort // capacity.workers + 1
+    else:
+        share = everything.effort // (_BATCHES_PER_CORE * capacity.workers) + 1
+        most_effort = min(share, _CPU_BATCH_EFFORT)
+    batches = [work for group in groups.values() for work in _pack(group, capacity, most_effort)]
+    return sorted(batches, key=lambda work: work.effort, reverse=True)
+
+
+def _pack(portions: list[Portion], capacity: Capacity, most_effort: int) -> Iterator[Work]:
+    """Fill each batch with the next largest runs, up to the first of its limits."""
+    portions.sort(key=lambda portion: -portion.series.spec.instance.operation_count)
+    limits = (_most_runs(portions[0].series.spec, capacity), capacity.memory, most_effort)
+    batch: list[Portion] = []
+    room = list(limits)
+    for series, seeds in portions:
+        instance = series.spec.instance
+        needs, first = (1, run_bytes(series.spec), effort(series.spec)), 0
+        while first < len(seeds):
+            room[1] -= table_bytes(instance)
+            fitting = min(left // need for left, need in zip(room, needs, strict=True))
+            largest = batch[0].series.spec.instance.operation_count if batch else 0
+            if batch and (fitting < 1 or largest > _SIZE_RATIO * instance.operation_count):
+                yield Work(tuple(batch))
+                batch, room = [], list(limits)
+                continue
+            taken = seeds[first : first + max(fitting, 1)]
+            batch.append(Portion(series, taken))
+            room = [left - len(taken) * need for left, need in zip(room, needs, strict=True)]
+            first += len(taken)
+    yield Work(tuple(batch))
+
+
+def _most_runs(spec: RunSpec, capacity: Capacity) -> int:
+    algorithm = spec.algorithm
+    if not algorithm.shares_launches:
+        return 1
+    if capacity.gpu_threads:  # beyond twice what fills it, a batch only takes longer
+        return -(-2 * capacity.gpu_threads // (algorithm.searches or algorithm.width))
+    return 1 if spec.budget.time_limit else 256
+
+
+def effort(spec: RunSpec) -> int:
+    """A guess at evaluations × operations."""
+    budget = spec.budget
+    if budget.time_limit:  # such runs take equally long
+        return 1
+    generations = budget.generations or 5 * (budget.stall or UNLIMITED)
+    evaluations = min(budget.evaluations or UNLIMITED, spec.algorithm.evaluations_in(generations))
+    return max(evaluations, 1) * spec.instance.operation_count
+
+
+def run_bytes(spec: RunSpec) -> int:
+    """The memory of one run on a device, without its instance's tables."""
+    algorithm, instance = spec.algorithm, spec.instance
+    chromosomes = 4 * instance.operation_count * (algorithm.slots + 1)
+    return chromosomes + algorithm.searches * search_bytes(instance) + algorithm.tasks * _BYTES_PER_TASK

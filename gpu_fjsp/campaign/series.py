@@ -1,0 +1,92 @@
+"""What a campaign asks for: settings × instances × seeds, and what makes two runs the same."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass
+from numbers import Integral
+
+from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.budget import Budget
+from gpu_fjsp.algorithms.run import RunSpec
+from gpu_fjsp.compute.keys import valid_seed
+from gpu_fjsp.datasets.names import refuse_all
+from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.version import VERSION
+
+_MOST_SEEDS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Setting:
+    """An algorithm as the user asked for it. Runs of different settings are never averaged."""
+
+    algorithm: str
+    parameters: str
+    """JSON of those that differ from the defaults."""
+    alpha: float
+    budget: str
+    """JSON of the limits given; empty for the algorithm's own."""
+    hardware: str
+    """Empty unless the runs are time-limited."""
+    version: str
+    revision: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """The runs of one setting on one instance, which differ in their seeds alone."""
+
+    spec: RunSpec
+    setting: Setting
+    key: str
+    """Equal for series whose runs are the same, whatever they are called and however asked for."""
+
+    @classmethod
+    def of(cls, spec: RunSpec, asked: Algorithm, budget: Budget, hardware: str) -> "Series":
+        algorithm = spec.algorithm
+        hardware = hardware if budget.time_limit else ""
+
+        def setting(parameters: object, limits: Budget) -> Setting:
+            texts = as_json(parameters), float(spec.objective.alpha), as_json(limits.limits)
+            return Setting(algorithm.label, *texts, hardware, VERSION, algorithm.revision)
+
+        resolved = [spec.instance.digest, *astuple(setting(algorithm.parameters, spec.budget))]
+        key = hashlib.sha256(as_json(resolved).encode()).hexdigest()[:32]
+        return cls(spec, setting(asked.changed_parameters, budget), key)
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"))
+
+
+def specs_for(
+    instances: Sequence[Instance], algorithms: Sequence[Algorithm], alphas: Iterable[object], budget: Budget
+) -> list[RunSpec]:
+    """Every combination. If an objective does not fit some instances, the error lists them all."""
+    specs, faults = [], {}
+    for alpha in alphas:
+        for instance in instances:
+            try:
+                specs += [RunSpec.of(instance, algorithm, alpha, budget) for algorithm in algorithms]
+            except InputError as error:
+                faults[instance] = str(error)
+    refuse_all(list(faults.values()))
+    return specs
+
+
+def parse_seeds(seeds: int | str | Iterable[int]) -> Sequence[int]:
+    """10 is the seeds 0 to 9; "5-9" is a range with both ends; a list is itself."""
+    chosen: Sequence[int] = ()
+    if not isinstance(seeds, Integral | str) and isinstance(seeds, Iterable):
+        chosen = sorted(set(map(valid_seed, seeds)))
+    elif match := re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", str(seeds).strip()):
+        chosen = range(int(match[1]), int(match[2]) + 1) if match[2] else range(int(match[1]))
+    if not 1 <= len(chosen) <= _MOST_SEEDS:
+        raise InputError(
+            f"seeds must be a count from 1 to {_MOST_SEEDS:,} or a range such as 5-9, "
+            f"not {excerpt(seeds)}"
+        )
+    return chosen

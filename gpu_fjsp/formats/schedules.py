@@ -1,0 +1,134 @@
+"""Schedules as JSON, CSV and .xlsx: ours out, anyone's in."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from gpu_fjsp.errors import InputError, excerpt, located, warn
+from gpu_fjsp.formats import json_text, sheet_writer
+from gpu_fjsp.formats.columns import column_kind
+from gpu_fjsp.formats.files import Source, require_writable, write_atomically
+from gpu_fjsp.formats.labels import Labels
+from gpu_fjsp.formats.sheets import read_sheets
+from gpu_fjsp.formats.table import Table
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
+
+VERSION = 1
+SUFFIXES = (".json", ".csv", ".xlsx")
+_TIMES = ("setup_start", "start", "end")
+
+Line = dict[str, Any]
+
+
+def schedule_document(schedule: Schedule, facts: Mapping[str, Any]) -> dict[str, Any]:
+    return {"version": VERSION, **facts, "operations": [line._asdict() for line in schedule]}
+
+
+def write_schedule(
+    schedule: Schedule, path: str | os.PathLike[str], facts: Mapping[str, Any] | None = None
+) -> None:
+    """Write in the format that the suffix names. JSON holds the `facts` too."""
+    path = Path(path)
+    require_writable(path, SUFFIXES)
+    table = [ScheduledOperation._fields, *schedule]
+    match path.suffix.lower():
+        case ".json":
+            write_atomically(path, json_text.dump(schedule_document(schedule, facts or {})) + "\n")
+        case ".csv":
+            write_atomically(path, sheet_writer.csv_bytes(table))
+        case _:
+            write_atomically(path, sheet_writer.xlsx_bytes({"schedule": table}))
+
+
+def read_schedule(
+    path: str | os.PathLike[str], instance: Instance, *, decimal: str | None = None
+) -> list[ScheduledOperation]:
+    """The lines of a schedule file in the instance's names. Whether they fit is for `check`."""
+    with located(path):
+        source = Source(Path(path))
+        lines = _json_lines(source) if json_text.is_json(source) else _table_lines(source, decimal)
+        if not lines:
+            raise InputError("holds no operations")
+        _match_names(lines, "job", instance.job_names)
+        _match_names(lines, "machine", instance.machines)
+        _number_operations(lines)
+    return [
+        ScheduledOperation(
+            line["job"], line["operation"], line["machine"], *(_plain(line.get(key)) for key in _TIMES)
+        )
+        for line in lines
+    ]
+
+
+def _json_lines(source: Source) -> list[Line]:
+    value = json_text.parse(source.text)
+    if isinstance(value, dict):
+        if isinstance(version := value.get("version"), int) and version > VERSION:
+            raise InputError(f"format version {version} needs a newer gpu-fjsp")
+        value = value.get("operations", value.get("schedule"))
+    if not isinstance(value, list) or not all(isinstance(record, dict) for record in value):
+        raise InputError('a schedule needs "operations": a list of job, operation, machine, start')
+    lines = [{column_kind(key) or key: one for key, one in record.items()} for record in value]
+    for index, line in enumerate(lines):
+        for key in ("job", "operation", "machine", *_TIMES):
+            given, allowed = line.get(key), (int, Decimal) if key in _TIMES else (int, str)
+            if given is None and key in ("job", "machine", "start"):
+                raise InputError(f"operations[{index}].{key}: is missing")
+            if given is not None and (type(given) not in allowed or _is_huge(given)):
+                raise InputError(f"operations[{index}].{key}: {excerpt(given)} does not fit here")
+    return lines
+
+
+def _is_huge(value: object) -> bool:
+    return isinstance(value, int | Decimal) and not -(10**15) < value < 10**15
+
+
+def _table_lines(source: Source, decimal: str | None) -> list[Line]:
+    for sheet in read_sheets(source, decimal):
+        for table in Table.candidates(sheet):
+            if table.has("job", "machine", "start"):
+                names = [kind for kind in ("job", "operation", "machine") if table.has(kind)]
+                return [
+                    {kind: table.required(row, kind) for kind in names}
+                    | {kind: table.time(row, kind) for kind in _TIMES}
+                    | {"start": sheet.time(row, table.columns["start"])}
+                    for row in table.rows()
+                ]
+    raise InputError("no schedule was found: it needs the columns job, operation, machine, start")
+
+
+def _match_names(lines: list[Line], kind: str, names: tuple[str, ...]) -> None:
+    labels, written = Labels(names), {str(line[kind]) for line in lines}
+    meaning = {text: labels.find(text) or text for text in written}
+    positions = {str(index): name for index, name in enumerate(names)}
+    if "0" in written and "0" not in labels.index and written <= positions.keys():
+        warn(f"the schedule has a {kind} 0, so its {kind}s are read as positions counted from 0")
+        meaning = positions
+    for line in lines:
+        line[kind] = meaning[str(line[kind])]
+
+
+def _number_operations(lines: list[Line]) -> None:
+    """From 1. Without numbers, a job's operations are taken in the order in which they start."""
+    if all(line.get("operation") is None for line in lines):
+        seen: Counter[str] = Counter()
+        for line in sorted(lines, key=lambda line: (line["start"], line.get("end") or 0)):
+            seen[line["job"]] += 1
+            line["operation"] = seen[line["job"]]
+    for line in lines:
+        text = str(line.get("operation"))
+        if not (text.isascii() and text.isdigit() and len(text) < 10):
+            job = excerpt(line["job"])
+            raise InputError(f"job {job}: operations go by number within their job, not {excerpt(text)}")
+        line["operation"] = int(text)
+    if {line["job"] for line in lines if line["operation"] == 0} == {line["job"] for line in lines}:
+        for line in lines:
+            line["operation"] += 1
+
+
+def _plain(time: Any) -> Any:
+    return float(time) if isinstance(time, Decimal) else time

@@ -1,0 +1,101 @@
+"""A CUDA driver in host memory, so that the product's real CuPy and numba-cuda code runs here.
+
+Both libraries compile for real. Each kernel's PTX is translated to C++ (`ptx.py`) and run by a
+stand-in for libcuda (`driver.cpp`), which checks every access against its allocation and device.
+It says nothing about speed, about races between streams, or about the final machine code.
+
+`activate()` takes effect in this process and, through the environment, in all that it starts.
+"""
+
+import ctypes
+import hashlib
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+HERE = Path(__file__).parent
+FOLDER_VARIABLE = "CUDA_EMULATOR_FOLDER"
+
+
+def folder():
+    """Build products, named after the emulator's source."""
+    sources = [HERE / name for name in ("driver.cpp", "machine.h", "trampolines.cpp", "ptx.py")]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    path = Path(os.environ[FOLDER_VARIABLE], digest)
+    path.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def build(source, library, *flags):
+    if not library.exists():
+        draft = library.with_suffix(f".{os.getpid()}")
+        command = ["g++", "-std=c++17", "-O1", "-shared", "-fPIC", "-I", HERE, *flags]
+        subprocess.run([*command, source, "-o", draft], check=True)
+        draft.replace(library)
+
+
+@cache
+def driver():
+    library = folder() / "libcuda.so.1"
+    build(HERE / "driver.cpp", library, "-Wl,-soname,libcuda.so.1", "-Wl,-Bsymbolic")
+    # Once a library of this name is loaded, everyone who asks for libcuda gets it.
+    return ctypes.CDLL(str(library), ctypes.RTLD_GLOBAL)
+
+
+def environment(build_folder):
+    """The variables that put a new Python process on the emulator."""
+    path = [str(HERE / "site"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return {
+        FOLDER_VARIABLE: str(build_folder),
+        "PYTHONPATH": os.pathsep.join(path),
+        # The real caches must never hold kernels whose PTX the emulator has not seen.
+        "CUPY_CACHE_DIR": str(Path(build_folder, "cupy")),
+        "CUPY_ACCELERATORS": "",
+    }
+
+
+@cache
+def activate():
+    from tests.emulator.patches import ImportPatcher
+
+    driver()
+    sys.meta_path.insert(0, ImportPatcher())
+
+
+class Counters(ctypes.Structure):
+    """Mirrors `Counters` in driver.cpp."""
+
+    _fields_ = tuple(
+        (name, ctypes.c_int64)
+        for name in (
+            "launches",
+            "synchronisations",
+            "uploads",
+            "downloads",
+            "bytes_up",
+            "bytes_down",
+            "allocations",
+            "watched_sectors",
+        )
+    )
+
+
+def counters():
+    live = Counters.in_dll(driver(), "emulator_counters")
+    return {name: getattr(live, name) for name, _ in Counters._fields_}
+
+
+@contextmanager
+def counting():
+    """Yields a dict that is filled with what the block made the driver do."""
+    before, change = counters(), {}
+    yield change
+    change.update({name: count - before[name] for name, count in counters().items()})
+
+
+def watch(address, size):
+    """Count the 32-byte sectors of this range that each load of a warp touches."""
+    driver().emulator_watch(ctypes.c_uint64(address), ctypes.c_uint64(size))

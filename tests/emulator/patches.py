@@ -1,0 +1,210 @@
+"""The two places where CuPy and numba-cuda must be met halfway.
+
+A driver sees only cubins, so each compiler is made to leave its PTX on disk under the cubin's hash.
+And CuPy links the CUDA runtime statically, so its calls are pointed at the emulated driver. Both
+lean on private parts of the libraries; tests/gpu/constraints.txt pins the versions that fit.
+"""
+
+import ctypes
+import hashlib
+import importlib.abc
+import importlib.util
+import os
+import re
+import struct
+import sys
+from ctypes import c_int, c_uint64, c_void_p
+
+from tests.emulator import HERE, build, driver, folder
+from tests.emulator.ptx import translate
+
+FIRST_CONTEXT = 0x100
+HOST_TO_DEVICE, DEVICE_TO_HOST, DEVICE_TO_DEVICE = 1, 2, 3
+
+
+class ImportPatcher(importlib.abc.MetaPathFinder):
+    """Patches each library right after the product imports it, and imports none itself."""
+
+    def __init__(self):
+        driver().emulator_set_loader(load_image)
+        self.pending = {
+            "cupy_backends.cuda.api.runtime": patch_cupy_runtime,
+            "cupy.cuda.compiler": patch_cupy_compiler,
+            "numba.cuda.cudadrv.driver": patch_numba_linker,
+        }
+
+    def find_spec(self, name, path, target=None):
+        if (patch := self.pending.pop(name, None)) is None:
+            return None
+        spec = importlib.util.find_spec(name)
+        self.pending[name] = patch
+        if spec is not None:
+            execute = spec.loader.exec_module
+            spec.loader.exec_module = lambda module: (execute(module), patch(module))
+        return spec
+
+
+def image_name(address):
+    """A cubin comes without its length, but its ELF header says where its tables end."""
+    programs, sections = struct.unpack("QQ", ctypes.string_at(address + 32, 16))
+    program_size, program_count, section_size, section_count = struct.unpack(
+        "4H", ctypes.string_at(address + 54, 8)
+    )
+    size = max(programs + program_size * program_count, sections + section_size * section_count)
+    return hashlib.sha256(ctypes.string_at(address, size)).hexdigest()[:24]
+
+
+def keep_ptx(cubin, ptx):
+    image = ctypes.create_string_buffer(bytes(cubin) + b"\0" * 64)
+    draft = folder() / f"{os.getpid()}.draft"
+    draft.write_bytes(ptx.rstrip(b"\0"))
+    draft.replace(folder() / f"{image_name(ctypes.addressof(image))}.ptx")
+
+
+@ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)
+def load_image(image, library_path):
+    ptx = folder() / f"{image_name(image)}.ptx"
+    library, source = ptx.with_suffix(".so"), ptx.with_suffix(f".{os.getpid()}.cpp")
+    try:
+        if not library.exists():
+            source.write_text(translate(ptx.read_text()))
+            build(source, library, "-w", "-fno-strict-aliasing")
+            source.unlink()
+    except Exception as error:  # nothing may be raised through the C caller
+        print(f"emulator: {error}", file=sys.stderr)
+        return 0
+    path = os.fsencode(library) + b"\0"
+    ctypes.memmove(library_path, path, len(path))
+    return 1
+
+
+def patch_numba_linker(module):
+    linker = module._Linker
+    complete = linker.complete
+
+    def complete_and_keep(self):
+        ptx = self.get_linked_ptx() if self._has_ltoir else self._object_codes[0].code
+        cubin = complete(self)
+        keep_ptx(cubin.code, ptx)
+        return cubin
+
+    linker.complete = complete_and_keep
+
+
+def patch_cupy_compiler(compiler):
+    compile_program = compiler._NVRTCProgram.compile
+
+    def compile_and_keep(self, *arguments, **options):
+        compiled = compile_program(self, *arguments, **options)
+        if self.method == "cubin":
+            keep_ptx(compiled[0], compiler.nvrtc.getPTX(self.ptr))
+        return compiled
+
+    compiler._NVRTCProgram.compile = compile_and_keep
+
+
+def patch_cupy_runtime(runtime):
+    """This runs before CuPy's other modules copy the runtime's C entry points."""
+    for name, function in runtime_functions(runtime).items():
+        if hasattr(runtime, name):
+            setattr(runtime, name, function)
+        if name in runtime.__pyx_capi__:
+            redirect_capsule(runtime.__pyx_capi__[name], function)
+
+
+def redirect_capsule(capsule, function):
+    """Cython exports each function in a capsule whose name is its C signature."""
+    library = folder() / "trampolines.so"
+    build(HERE / "trampolines.cpp", library)
+    trampoline_to, python = ctypes.PyDLL(str(library)).trampoline_to, ctypes.pythonapi
+    trampoline_to.restype, python.PyCapsule_GetName.restype = c_void_p, ctypes.c_char_p
+    signature = python.PyCapsule_GetName(ctypes.py_object(capsule)).decode()
+    result, parameters = re.fullmatch(r"(.*?) ?\((.*)\)", signature).groups()
+    kinds = [kind.strip() for kind in parameters.split(",") if "__pyx" not in kind and kind != "void"]
+
+    def call(*registers):
+        pairs = zip(kinds, registers, strict=False)
+        return function(*(c_int(bits).value if kind.endswith("int") else bits for kind, bits in pairs))
+
+    python.Py_IncRef(ctypes.py_object(call))
+    address = trampoline_to(ctypes.py_object(call), "*" in result, -1 if result == "int" else 0)
+    python.PyCapsule_SetPointer(ctypes.py_object(capsule), c_void_p(address))
+
+
+def runtime_functions(runtime):
+    """The CUDA runtime as CuPy calls it, in terms of the driver."""
+    cuda = driver()
+
+    def call(function, *arguments):
+        if status := function(*(c_uint64(a) if isinstance(a, int) else a for a in arguments)):
+            raise runtime.CUDARuntimeError(status)
+
+    def ask(function, kind, *arguments):
+        answer = kind()
+        call(function, ctypes.byref(answer), *arguments)
+        return answer.value
+
+    def current_device():
+        if not ask(cuda.cuCtxGetCurrent, c_uint64):
+            set_device(0)
+        return ask(cuda.cuCtxGetDevice, c_int)
+
+    def set_device(index):
+        call(cuda.cuCtxSetCurrent, FIRST_CONTEXT + ask(cuda.cuDeviceGet, c_int, index))
+
+    def allocate(size):
+        current_device()
+        return ask(cuda.cuMemAlloc, c_uint64, size)
+
+    def owner(address):
+        device = c_int(-1)
+        cuda.cuPointerGetAttribute(ctypes.byref(device), 9, c_uint64(address))
+        return device.value
+
+    def memory_type(address):
+        return 2 if owner(address) >= 0 else 0
+
+    def copy(target, source, size, kind, stream=0):
+        if kind not in (HOST_TO_DEVICE, DEVICE_TO_HOST, DEVICE_TO_DEVICE):
+            kind = HOST_TO_DEVICE * (owner(target) >= 0) + DEVICE_TO_HOST * (owner(source) >= 0)
+        name = {HOST_TO_DEVICE: "HtoD", DEVICE_TO_HOST: "DtoH", DEVICE_TO_DEVICE: "DtoD"}[kind]
+        call(getattr(cuda, f"cuMemcpy{name}"), target, source, size)
+
+    def fill(address, value, size, stream=0):
+        call(cuda.cuMemsetD8, address, value, size)
+
+    def memory_info():
+        total = c_uint64()
+        return ask(cuda.cuMemGetInfo, c_uint64, ctypes.byref(total)), total.value
+
+    def synchronise(*_):
+        call(cuda.cuCtxSynchronize)
+
+    def new_stream(*_):
+        return ask(cuda.cuStreamCreate, c_uint64, 0)
+
+    def nothing(*_):
+        return None
+
+    return {
+        "getDevice": current_device,
+        "setDevice": set_device,
+        "getDeviceCount": lambda: ask(cuda.cuDeviceGetCount, c_int),
+        "_ensure_context": current_device,
+        "deviceGetAttribute": lambda *which: ask(cuda.cuDeviceGetAttribute, c_int, *which),
+        "malloc": allocate,
+        "free": lambda address: call(cuda.cuMemFree, address),
+        "hostAlloc": lambda size, flags: ask(cuda.cuMemHostAlloc, c_uint64, size, flags),
+        "freeHost": lambda address: call(cuda.cuMemFreeHost, address),
+        "memGetInfo": memory_info,
+        "pointerGetMemoryType": memory_type,
+        "pointerGetAttributes": lambda at: runtime.PointerAttributes(owner(at), at, 0, memory_type(at)),
+        "streamIsCapturing": lambda stream: 0,
+        "eventCreateWithFlags": lambda flags: ask(cuda.cuEventCreate, c_uint64, flags),
+        "eventQuery": lambda event: 0,
+        **dict.fromkeys(("memcpy", "memcpyAsync"), copy),
+        **dict.fromkeys(("memset", "memsetAsync"), fill),
+        **dict.fromkeys(("deviceSynchronize", "streamSynchronize", "eventSynchronize"), synchronise),
+        **dict.fromkeys(("streamCreate", "streamCreateWithFlags", "streamCreateWithPriority"), new_stream),
+        **dict.fromkeys(("streamDestroy", "streamWaitEvent", "eventRecord", "eventDestroy"), nothing),
+    }

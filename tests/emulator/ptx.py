@@ -1,0 +1,210 @@
+"""Translates PTX to C++ that the emulated driver can run.
+
+It knows integer instructions, and the division of doubles that scales a fractional shop's times.
+Any other instruction is an error. A thread returns at each barrier, and is resumed from there.
+"""
+
+import re
+
+OPERATORS = {"add": "+", "sub": "-", "div": "/", "rem": "%", "and": "&", "or": "|", "xor": "^"}
+COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+COMPARISONS |= {"lo": "<", "ls": "<=", "hi": ">", "hs": ">="}
+ENTRY = re.compile(r"\.entry\s+([\w$]+)\s*\((.*?)\)[^{]*\{(.*?)\n\}", re.DOTALL)
+SHARED = re.compile(r"\.shared \.align (\d+) \.b8 ([\w$]+)\[(\d*)\]")
+TYPE = re.compile(r"[busf]\d+|pred")
+
+
+def translate(ptx):
+    ptx = re.sub(r"//.*", "", ptx)
+    kernels = [Translation(ptx, *entry.groups()).source() for entry in ENTRY.finditer(ptx)]
+    return "\n".join(['#include "machine.h"', *kernels])
+
+
+def c_type(kind):
+    if kind == "pred":
+        return "bool"
+    return f"{'int' if kind[0] == 's' else 'uint'}{kind[1:]}_t"
+
+
+def members(vector):
+    return [name.strip() for name in vector.strip("{}").split(",")]
+
+
+class Translation:
+    """One kernel."""
+
+    def __init__(self, ptx, name, parameters, body):
+        self.name, self.body = name, body
+        self.registers, self.symbols = {}, {}
+        self.barriers = self.sites = self.local_bytes = self.static_shared = 0
+        for index, parameter in enumerate(filter(str.strip, parameters.split(","))):
+            symbol = re.search(r"([\w$]+)(\[\d+\])?\s*$", parameter)[1]
+            self.symbols[symbol] = f"Word(thread.arguments[{index}])"
+        # Dynamic shared memory, which has no size, lies behind the static.
+        for alignment, symbol, size in sorted(SHARED.findall(ptx), key=lambda found: not found[2]):
+            self.static_shared += -self.static_shared % int(alignment)
+            self.symbols[symbol] = str(self.static_shared)
+            self.static_shared += int(size or 0)
+        self.named_registers = set(re.findall(r"\.reg \.\w+\s+(\w+);", body))
+
+    def source(self):
+        body = re.sub(r"(?m)^\s*([{}]|\.loc\s.*)\s*$", "", self.body)
+        body = re.sub(r"([\w$]+):\s*\n", r"\1:;", body)
+        statements = (" ".join(text.split()).lstrip("{} ") for text in body.split(";"))
+        code = [self.statement(text) for text in statements if text]
+        resumptions = [f"case {n}: goto barrier_{n};" for n in range(1, self.barriers + 1)]
+        sizes = f"{len(self.registers)}, {self.static_shared}, {self.local_bytes}"
+        return "\n".join(
+            [
+                f"static int run_{self.name}(Thread& thread, Word* r, int barrier) {{",
+                f"switch (barrier) {{ {' '.join(resumptions)} }}",
+                *code,
+                "return FINISHED; }",
+                f'extern "C" {{ Kernel {self.name} = {{run_{self.name}, {sizes}}}; }}',
+            ]
+        )
+
+    def statement(self, text):
+        if text.startswith((".reg", ".pragma", ".shared")):
+            return ""
+        if text.startswith(".local"):
+            symbol, size = re.search(r"([\w$]+)\[(\d+)\]", text).groups()
+            self.symbols[symbol] = f"(thread.local.first + {self.local_bytes})"
+            self.local_bytes += int(size)
+            return ""
+        if text.endswith(":"):
+            return text + ";"
+        if text.startswith("@"):
+            predicate, text = text[1:].split(" ", 1)
+            return f"if ({self.value(predicate)}) {self.statement(text)}"
+        opcode, _, rest = text.partition(" ")
+        operands = [one.strip() for one in re.findall(r"\s*(\{[^}]*\}|[^,]+)", rest)]
+        try:
+            return f"{{ {self.instruction(*opcode.split('.'), operands=operands)} }}"
+        except NotImplementedError:
+            raise NotImplementedError(f"the emulator does not know `{text}`") from None
+
+    def value(self, operand):
+        if special := re.fullmatch(r"%(tid|ntid|ctaid|nctaid)\.([xyz])", operand):
+            return f"Word(thread.{special[1]}[{'xyz'.index(special[2])}])"
+        if operand == "%dynamic_smem_size":
+            return "Word(thread.dynamic_shared)"
+        if operand in self.symbols:
+            return self.symbols[operand]
+        if re.fullmatch(r"-?(0x[0-9a-fA-F]+|\d+)U?", operand):
+            return f"{int(operand.rstrip('U'), 0) % 2**64}ULL"
+        if operand.startswith("!"):
+            return "!" + self.value(operand[1:])
+        if re.fullmatch(r"%[a-z]+\d+|%SPL?", operand) or operand in self.named_registers:
+            return f"r[{self.registers.setdefault(operand, len(self.registers))}]"
+        raise NotImplementedError
+
+    def instruction(self, name, *modifiers, operands):
+        kinds = [one for one in modifiers if TYPE.fullmatch(one)]
+        if name == "bra":
+            return f"goto {operands[0]};"
+        if name in ("ret", "exit"):
+            return "return FINISHED;"
+        if name == "trap":
+            return 'throw Fault{"trap"};'
+        if name in ("bar", "barrier") and modifiers == ("sync",):
+            self.barriers += 1
+            return f"return {self.barriers}; barrier_{self.barriers}:;"
+        if name in ("ld", "st"):
+            return self.memory(name, modifiers, kinds[-1], operands)
+        if not kinds or {"cc", "sat", "relu"} & set(modifiers):
+            raise NotImplementedError
+        if name == "mov" and "{" in operands[0]:
+            parts = members(operands[0])
+            bits = int(kinds[0][1:]) // len(parts)
+            return f"Word whole = {self.value(operands[1])};" + "".join(
+                f"{self.value(part)} = uint{bits}_t(whole >> {place * bits});"
+                for place, part in enumerate(parts)
+                if part != "_"
+            )
+        if any(kind[0] == "f" for kind in kinds):
+            kind, result = "b64", self.floating(name, kinds, operands[1:])
+        else:
+            kind, result = self.integer(name, modifiers, kinds, operands[1:])
+        return f"{self.value(operands[0])} = {c_type(kind)}({result});"
+
+    def memory(self, name, modifiers, kind, operands):
+        vector, place = operands if name == "ld" else reversed(operands)
+        values = [self.value(one) for one in members(vector)]
+        base, _, offset = place.strip("[]").partition("+")
+        address, cell = f"{self.value(base)} + ({offset or 0})", c_type(kind)
+        if "shared" in modifiers:
+            address = f"in_shared(thread, {address})"
+        self.sites += 1
+        site = self.sites if name == "ld" else -self.sites
+        if "param" in modifiers:
+            pointer = f"reinterpret_cast<{cell}*>({address})"
+        else:
+            pointer = f"access<{cell}>(thread, {address}, {len(values)}, {site})"
+        pattern = "{value} = cells[{index}];" if name == "ld" else "cells[{index}] = {value};"
+        moves = (pattern.format(value=value, index=index) for index, value in enumerate(values))
+        return f"auto* cells = {pointer}; {' '.join(moves)}"
+
+    def floating(self, name, kinds, sources):
+        values = [self.value(source) for source in sources]
+        if name == "cvt" and kinds[0] == "f64" and kinds[1][0] in "su":
+            return f"as_bits({c_type(kinds[1])}({values[0]}))"
+        if name == "div" and kinds == ["f64"]:
+            return f"as_bits(as_double({values[0]}) / as_double({values[1]}))"
+        raise NotImplementedError
+
+    def integer(self, name, modifiers, kinds, sources):
+        """The type of the result, and an expression for it that cannot overflow in C++."""
+        kind = kinds[-1]
+        bits = 1 if kind == "pred" else int(kind[1:])
+        if name == "mov" and "{" in sources[0]:
+            parts = members(sources[0])
+            width = bits // len(parts)
+            shifted = (
+                f"Word(uint{width}_t({self.value(part)})) << {place * width}"
+                for place, part in enumerate(parts)
+            )
+            return kind, " | ".join(shifted)
+
+        raw = [self.value(source) for source in sources] + ["0"] * 3
+        a, b = (f"__int128({c_type(kind)}({value}))" for value in raw[:2])
+        match name:
+            case "mov":
+                return kind, raw[0]
+            case "cvt":
+                return kinds[0], a
+            case "cvta":
+                sign = "-" if "to" in modifiers else "+"
+                return kind, raw[0] + f" {sign} thread.shared.first" * ("shared" in modifiers)
+            case "div" | "rem":
+                return kind, f'{b} ? {a} {OPERATORS[name]} {b} : throw Fault{{"division by zero"}}'
+            case _ if name in OPERATORS:
+                return kind, f"{a} {OPERATORS[name]} {b}"
+            case "mul" | "mad":
+                product = f"((unsigned __int128){a} * {b} >> {bits if 'hi' in modifiers else 0})"
+                return f"{kind[0]}{2 * bits}" if "wide" in modifiers else kind, f"{product} + {raw[2]}"
+            case "min" | "max":
+                return kind, f"std::{name}({a}, {b})"
+            case "neg":
+                return kind, f"-{a}"
+            case "abs":
+                return kind, f"std::max({a}, -{a})"
+            case "not":
+                return kind, f"!{a}" if kind == "pred" else f"~{a}"
+            case "shl" | "shr":
+                shift = "<<" if name == "shl" else ">>"
+                return kind, f"{a} {shift} std::min<uint32_t>({raw[1]}, {bits})"
+            case "selp":
+                return kind, f"{raw[2]} ? {a} : {b}"
+            case "setp" if len(modifiers) == 2:
+                return "pred", f"{a} {COMPARISONS[modifiers[0]]} {b}"
+            case "popc":
+                return "u32", f"__builtin_popcountll({a})"
+            case "prmt" if len(modifiers) == 1:
+                return kind, f"permute_bytes({', '.join(raw[:3])})"
+            case "bfi":
+                mask = f"(bit_mask({raw[3]}) << {raw[2]})"
+                return kind, f"({b} & ~{mask}) | ({a} << {raw[2]} & {mask})"
+            case "bfe" if kind[0] == "u":
+                return kind, f"{a} >> {raw[1]} & bit_mask({raw[2]})"
+        raise NotImplementedError
