@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.run import Finding, Observer, RunSpec
+from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
 from gpu_fjsp.errors import InputError, excerpt, unknown
 
 if TYPE_CHECKING:
@@ -68,10 +68,10 @@ class Algorithm(BaseModel):
         return generations * self.width
 
     def execute(
-        self, runs: Sequence[RunSpec], placement: Placement, observer: Observer
+        self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None
     ) -> list[Finding]:
         with placement.open().activated():
-            batch = Batch(runs, placement, observer)
+            batch = Batch(runs, placement, watch)
             self.search(batch)
             return batch.findings()
 

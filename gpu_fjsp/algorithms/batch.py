@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.algorithms.budget import UNLIMITED
 from gpu_fjsp.algorithms.ledger import Ledger
-from gpu_fjsp.algorithms.run import Finding, Observer, RunSpec
+from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
 from gpu_fjsp.compute.device import Routine
 from gpu_fjsp.compute.keys import Keys, keys_for
 from gpu_fjsp.compute.local_search import LocalSearch, Searches
@@ -31,8 +31,8 @@ _TABU_KEYS, _ANNEALING_KEYS = -1, -2
 
 
 class Batch:
-    def __init__(self, runs: Sequence[RunSpec], placement: Placement, observer: Observer) -> None:
-        self.runs, self._ledger = runs, Ledger(runs, observer)
+    def __init__(self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None) -> None:
+        self.runs, self._ledger = runs, Ledger(runs, watch)
         self.running = np.arange(len(runs))
         shape = runs[0].algorithm
         shop_of = {one: index for index, one in enumerate(dict.fromkeys(run.instance for run in runs))}
@@ -125,8 +125,9 @@ class Batch:
             (anneal, _ANNEALING_KEYS, {"steps": 0, **(annealing or {})}),
         )
         for routine, purpose, settings in phases:
-            settings["steps"] = self._share(settings["steps"], granted)
-            if len(chosen) and np.any(settings["steps"]):
+            if np.any(settings["steps"]):
+                settings["steps"] = self._share(settings["steps"], granted)
+            if np.any(settings["steps"]):
                 settings["key"] = self.keys(purpose, slots.shape[1])
                 carried = self._run_searches(routine, slots, granted, offsets, settings)
         if carried is not None:
@@ -188,11 +189,19 @@ class Batch:
         ]
 
 
-def _flattened(targets: Slots, where: Any, choices: dict[str, Any]) -> dict[str, Any]:
-    shape = targets.shape
-    picked = slice(None) if where is None else np.flatnonzero(np.broadcast_to(where, shape))
+def _flattened(targets: Slots, where: Any, choices: Settings) -> Settings:
+    """The targets and their choices as flat arrays; a single number stays as it is."""
+
+    def flat(values: NDArray[Any]) -> NDArray[Any]:
+        if values.shape == targets.shape:
+            return values.ravel()
+        spread = np.empty(targets.shape, values.dtype)  # several times quicker than broadcast_to
+        spread[...] = values
+        return spread.ravel()
+
+    picked = slice(None) if where is None or where.all() else np.flatnonzero(flat(where))
     return {
-        name: values if np.ndim(values) == 0 else np.broadcast_to(values, shape).ravel()[picked]
+        name: flat(values)[picked] if isinstance(values, np.ndarray) else values
         for name, values in {"targets": targets, **choices}.items()
     }
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.ledger import Ledger
 from gpu_fjsp.algorithms.revision import modules_of, revision_of
-from gpu_fjsp.algorithms.run import Finding, Observer, RunSpec
+from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
 from gpu_fjsp.compute.evaluator import TickEvaluator, as_population
 from gpu_fjsp.compute.placement import Placement
 from gpu_fjsp.errors import InputError, excerpt, unknown
@@ -29,11 +29,11 @@ class _BudgetSpent(BaseException):
 class Run:
     """What a user's algorithm is handed: the instance, its randomness, and the way to cost."""
 
-    def __init__(self, spec: RunSpec, placement: Placement, observer: Observer) -> None:
+    def __init__(self, spec: RunSpec, placement: Placement, watch: Watch | None) -> None:
         self.instance, self.seed, self.start = spec.instance, spec.seed, spec.start
         self.alpha = float(spec.objective.alpha)
         self.rng = np.random.default_rng(spec.seed)
-        self._objective, self._ledger = spec.objective, Ledger([spec], observer)
+        self._objective, self._ledger = spec.objective, Ledger([spec], watch)
         self._evaluator = TickEvaluator(spec.instance, placement.open())
         self._best: Chromosome | None = None
         self._stopped = False
@@ -86,9 +86,9 @@ class Custom(Algorithm):
         return cls(function=function, defaults=defaults, changes={}, code=revision_of(function))
 
     def execute(
-        self, runs: Sequence[RunSpec], placement: Placement, observer: Observer
+        self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None
     ) -> list[Finding]:
-        return [self._find(Run(spec, placement, observer)) for spec in runs]
+        return [self._find(Run(spec, placement, watch)) for spec in runs]
 
     def _find(self, run: Run) -> Finding:
         with suppress(_BudgetSpent):

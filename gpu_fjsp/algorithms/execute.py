@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gpu_fjsp.algorithms.run import Finding, Observer, Result, RunSpec
+from gpu_fjsp.algorithms.run import Finding, Watch, Result, RunSpec
 from gpu_fjsp.compute.compilation import clock
 from gpu_fjsp.compute.operators import schedule_of
 from gpu_fjsp.compute.placement import Placement
@@ -11,12 +11,12 @@ from gpu_fjsp.model.checker import check
 
 
 def execute(
-    runs: Sequence[RunSpec], placement: Placement, observer: Observer | None = None
+    runs: Sequence[RunSpec], placement: Placement, watch: Watch | None = None
 ) -> list[Result]:
     """The runs must have one algorithm with one number of slots, and one time limit."""
     device = placement.open()
     started = clock()
-    findings = runs[0].algorithm.execute(runs, placement, observer or Observer())
+    findings = runs[0].algorithm.execute(runs, placement, watch)
     seconds = clock() - started
     work = [found.evaluations * run.instance.operation_count for run, found in zip(runs, findings, strict=True)]
     total = sum(work)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.budget import UNLIMITED
-from gpu_fjsp.algorithms.run import Finding, Observer, RunSpec
+from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
 from gpu_fjsp.compute.compilation import clock
 from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.chromosome import Chromosome
@@ -17,8 +17,8 @@ Integers = NDArray[np.int64]
 class Ledger:
     """Its arrays have an entry for every run; `runs` arguments are indices into them."""
 
-    def __init__(self, runs: Sequence[RunSpec], observer: Observer) -> None:
-        self._started, self._observer, self._runs = clock(), observer, runs
+    def __init__(self, runs: Sequence[RunSpec], watch: Watch | None) -> None:
+        self._started, self._watch, self._runs = clock(), watch, runs
         self._seconds = runs[0].budget.seconds  # time-limited runs in one batch share their limit
         self._most_generations, self._most_evaluations, self._most_idle = (
             np.array([getattr(run.budget, limit) or UNLIMITED for run in runs])
@@ -27,6 +27,7 @@ class Ledger:
         self._full_effort = np.array([_full_effort(run) for run in runs])
         self.bound = np.array([lower_bound(run.instance, run.objective) for run in runs])
 
+        self._interrupted = False
         self.generation = 0
         """The first population is generation 0."""
         self.evaluations, self.idle, self._generations = np.zeros((3, len(runs)), dtype=np.int64)
@@ -56,7 +57,7 @@ class Ledger:
         """Report on searches under way. Returns whether they may go on."""
         first = owners == 0
         self._report(costs[first].min(initial=self._best[0]), int(steps[first].sum()))
-        return self._elapsed() < self._seconds and not self._observer.wants_stop()
+        return self._elapsed() < self._seconds and not self._interrupted
 
     def close_generation(self, runs: Integers) -> NDArray[np.bool_]:
         """Which of the runs go on to another generation."""
@@ -70,7 +71,7 @@ class Ledger:
             "generations": self.generation >= self._most_generations[runs],
             "stall": self.idle[runs] >= self._most_idle[runs],
             "time_limit": np.full(len(runs), self._elapsed() >= self._seconds),
-            "interrupted": np.full(len(runs), self._observer.wants_stop()),
+            "interrupted": np.full(len(runs), self._interrupted),
         }
         reached = np.array(list(reasons.values()))
         stopping = reached.any(axis=0)
@@ -90,10 +91,11 @@ class Ledger:
         return clock() - self._started
 
     def _report(self, best: int, steps: int) -> None:
-        if type(self._observer) is not Observer:
+        if self._watch:
             evaluations = int(self.evaluations[0]) + steps
-            spent = min(max(self.spent()[0], evaluations / self._full_effort[0]), 1)
-            self._observer.progress(self._runs[0].objective.value(best), evaluations, spent)
+            spent = float(min(max(self.spent()[0], evaluations / self._full_effort[0]), 1))
+            value = self._runs[0].objective.value(best)
+            self._interrupted |= bool(self._watch(value, evaluations, spent))
 
 
 def _full_effort(run: RunSpec) -> int:

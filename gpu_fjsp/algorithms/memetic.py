@@ -12,7 +12,7 @@ from pydantic import Field
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.effort import E, Improver, default_steps
+from gpu_fjsp.algorithms.effort import Improver, default_steps
 from gpu_fjsp.compute.compilation import Compiled
 from gpu_fjsp.compute.keys import below
 from gpu_fjsp.compute.pool import Slots
@@ -66,7 +66,7 @@ class Memetic(Algorithm):
         if not runs.any():
             return
         alphas = np.array([[float(batch.runs[run].objective.alpha)] for run in batch.running])
-        noise, urgency = np.where(batch.rows > 400, 4, E("NOISE",64)), np.round(8 * (1 - alphas))
+        noise, urgency = np.where(batch.rows > 400, 4, 384), np.round(8 * (1 - alphas))
         slots, keys = _by_run(children), batch.keys(_GREEDY, self.width)
         batch.apply(greedily, slots, runs[:, None], effort=100, key=keys, low=noise, high=urgency)
         if batch.generation == 0:
@@ -132,7 +132,7 @@ class Memetic(Algorithm):
         # A small shop is exhausted early; several short searches then beat a long one.
         enough = max(instance.operation_count**3 / 300, 100)
         fitted = fitted._with_defaults(epochs=max(int(math.sqrt(children / enough)), 1))
-        pairs = round(math.sqrt(children / (fitted.epochs or 1)) / E("POP",4.5))
+        pairs = round(math.sqrt(children / (fitted.epochs or 1)) / 4.5)
         return fitted._with_defaults(population=2 * min(max(pairs, 1), 32))
 
     def evaluations_in(self, generations: int) -> int:

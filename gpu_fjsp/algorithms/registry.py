@@ -1,22 +1,27 @@
 """Every algorithm, and how names and parameters become configured ones."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from __future__ import annotations
 
-from gpu_fjsp.algorithms import ais, custom, ga, memetic, pso, rules, ts, vns
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from collections.abc import Callable, Iterable, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from gpu_fjsp.errors import InputError, unknown
 
-ALGORITHMS: tuple[type[Algorithm], ...] = (
-    memetic.Memetic,
-    ga.GeneticAlgorithm,
-    vns.VariableNeighbourhoodSearch,
-    ts.TabuSearch,
-    ais.ImmuneSystem,
-    pso.ParticleSwarm,
-    rules.ShortestFirst,
-    rules.LongestFirst,
-)
+if TYPE_CHECKING:
+    from gpu_fjsp.algorithms.algorithm import Algorithm
+
+# Classes are named, not imported, so that `--help` can list them without loading numba.
+ALGORITHMS = {
+    "memetic": "memetic.Memetic",
+    "ga": "ga.GeneticAlgorithm",
+    "vns": "vns.VariableNeighbourhoodSearch",
+    "ts": "ts.TabuSearch",
+    "ais": "ais.ImmuneSystem",
+    "pso": "pso.ParticleSwarm",
+    "spt": "rules.ShortestFirst",
+    "lpt": "rules.LongestFirst",
+}
 DEFAULT = "memetic"
 
 AlgorithmLike = str | Callable[..., object]
@@ -27,8 +32,8 @@ def choose(wanted: Iterable[AlgorithmLike], params: Mapping[str, Any]) -> list[A
     """`params` are NAME for the only algorithm that has it, or else ALGORITHM.NAME."""
     algorithms: dict[str, Algorithm] = {}
     for one in dict.fromkeys(wanted):
-        algorithm = _by_name(one) if isinstance(one, str) else custom.Custom.of(one)
-        if algorithm.label in algorithms or (callable(one) and algorithm.label in _names()):
+        algorithm = _load(one)
+        if algorithm.label in algorithms or (callable(one) and algorithm.label in ALGORITHMS):
             raise InputError(f"two algorithms are named {algorithm.label}; rename your function")
         algorithms[algorithm.label] = algorithm
     if not algorithms:
@@ -44,14 +49,15 @@ def choose(wanted: Iterable[AlgorithmLike], params: Mapping[str, Any]) -> list[A
     return [algorithm.configured(settings[label]) for label, algorithm in algorithms.items()]
 
 
-def _names() -> dict[str, type[Algorithm]]:
-    return {kind.name: kind for kind in ALGORITHMS}
+def _load(wanted: AlgorithmLike) -> Algorithm:
+    if not isinstance(wanted, str):
+        from gpu_fjsp.algorithms.custom import Custom
 
-
-def _by_name(name: str) -> Algorithm:
-    if name not in _names():
-        raise unknown("algorithm", name, _names())
-    return _names()[name]()
+        return Custom.of(wanted)
+    if wanted not in ALGORITHMS:
+        raise unknown("algorithm", wanted, ALGORITHMS)
+    module, kind = ALGORITHMS[wanted].split(".")
+    return getattr(import_module(f"{__package__}.{module}"), kind)()
 
 
 def _owner(name: str, algorithms: dict[str, Algorithm]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,14 +34,8 @@ class RunSpec:
         return cls(instance, algorithm.fitted(instance, objective, budget), objective, budget)
 
 
-class Observer:
-    """Watches a batch from outside. This one does nothing."""
-
-    def progress(self, objective: float, evaluations: int, spent: float) -> None:
-        """The best value of the batch's first run, and the share of its budget that is spent."""
-
-    def wants_stop(self) -> bool:
-        return False
+Watch = Callable[[float, int, float], bool | None]
+"""Hears of a run's best value, its evaluations and the share of its budget spent. True stops it."""
 
 
 class Finding(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.algorithms.execute import execute
-from gpu_fjsp.algorithms.run import Observer, Result, RunSpec
+from gpu_fjsp.algorithms.run import Watch, Result, RunSpec
 from gpu_fjsp.compute.keys import valid_seed
 from gpu_fjsp.compute.placement import Request
 from gpu_fjsp.datasets.names import InstanceLike, read
@@ -41,7 +41,7 @@ def solve(
     backend: str | None = None,
     threads: int | None = None,
     breed: str = "host",
-    _observer: Observer | None = None,
+    watch: Watch | None = None,
 ) -> Result:
     """Search for a schedule. With a `start` schedule or file, the result is never worse than it."""
     request = Request(device, backend, threads, breed)
@@ -59,7 +59,7 @@ def solve(
     log.info("%s on %s, for %s", chosen.label, placement, run.budget)
     advise_if_idle(run.algorithm.width, placement.gpu_threads)
     try:
-        return execute([run], placement, _observer)[0]
+        return execute([run], placement, watch)[0]
     except MemoryError:
         raise InputError(f"{placement} has too little memory; lower the population") from None
 

@@ -1,0 +1,39 @@
+"""The `gpufjsp` command. Each subcommand parses, calls and prints, and imports what it needs late."""
+
+from typing import Any
+
+import click
+
+from gpu_fjsp.cli import bench, check, convert, doctor, export, generate, instances, report, solve
+from gpu_fjsp.cli.console import BAD_INPUT, FAILED, INTERRUPTED, messages_on_stderr
+from gpu_fjsp.errors import CampaignError, InputError
+from gpu_fjsp.version import VERSION
+
+
+class _Program(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with messages_on_stderr():
+                return super().invoke(ctx)
+        except InputError as error:
+            message, status = f"Error: {error}", BAD_INPUT
+        except CampaignError as error:
+            message, status = f"Error: {error}. The same command resumes the campaign.", FAILED
+        except KeyboardInterrupt:
+            message, status = "Interrupted.", INTERRUPTED
+        click.echo(message, err=True)
+        ctx.exit(status)
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="gpufjsp")
+def main() -> None:
+    """Schedule flexible job shops with sequence-dependent setup times.
+
+    An INSTANCE is a file, a folder, a glob, a set (sdst-hudata, classes) or a member of one
+    (sdst-hudata/la01, example).
+    """
+
+
+for _module in (bench, check, convert, doctor, export, generate, instances, report, solve):
+    main.add_command(_module.command)

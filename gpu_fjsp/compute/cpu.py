@@ -14,10 +14,11 @@ from gpu_fjsp.compute.device import Buffer, Decoder, Device, Routine, state_word
 from gpu_fjsp.compute.hardware import processor_name
 from gpu_fjsp.compute.records import WARP, Array, Decoding, Tables
 
-_WORK_PER_CHUNK = 100_000
+_WORK_PER_CHUNK = 50_000
 """Rows visited. Below this, waking a thread costs more than it saves."""
-_CHUNKS_PER_THREAD = 16
-_CACHE_LINE_WORDS = 32
+_CHUNKS_PER_THREAD = 32
+_GAP_WORDS = 1024
+"""A page between two threads' scratch: prefetchers reach well beyond a cache line."""
 
 
 class CpuDevice(Device):
@@ -49,7 +50,7 @@ class CpuDevice(Device):
             result[:] = array[first : first + len(result)]
 
     def scratch(self, words: int, tasks: int) -> Array:
-        return np.empty((self.threads, words + _CACHE_LINE_WORDS), np.int32)
+        return np.empty((self.threads, words + _GAP_WORDS), np.int32)
 
     def decoder(self, tables: Tables, most_tiles: int) -> Decoder:
         if self.backend == "numpy":

@@ -18,23 +18,23 @@ class Entry:
     jobs: int
     machines: int
     operations: int
-    lower_bound: int | None
-    best_known: int | None
-    bound_source: str
-    repository: str
-    commit: str
-    path: str
-    sha256: str
-    digest: str
+    lower_bound: int | None = None
+    best_known: int | None = None
+    bound_source: str = ""
+    repository: str = ""
+    commit: str = ""
+    path: str = ""
+    sha256: str = ""
+    digest: str = ""
     """`Instance.makespan_digest` of the file: mirrors differ, so bounds go by content."""
 
     @property
     def full_name(self) -> str:
-        return f"{self.set}/{self.name}"
+        return f"{self.set}/{self.name}".rstrip("/")
 
 
 @dataclass(frozen=True)
-class PublicSet:
+class InstanceSet:
     name: str
     setups: str
     authors: str
@@ -54,9 +54,9 @@ def entries() -> dict[str, Entry]:
 
 
 @cache
-def public_sets() -> dict[str, PublicSet]:
+def public_sets() -> dict[str, InstanceSet]:
     return {
-        row["name"]: PublicSet(
+        row["name"]: InstanceSet(
             **row, members=[entry for entry in entries().values() if entry.set == row["name"]]
         )
         for row in _rows("sets.csv")

@@ -13,10 +13,7 @@ from gpu_fjsp.compute.routines.graph import (
     Searching,
     views_of,
     is_operation,
-    job_ready,
     keep_if_best,
-    setup_between,
-    start_after,
     load,
     may_reach,
     move,
@@ -33,7 +30,6 @@ EXPONENTIALS = np.round(-np.log((np.arange(ONE) + 0.5) / ONE) * ONE).astype(np.i
 """Quantiles of the exponential distribution, which stand in for −log(random)."""
 
 _STEPS_PER_PATH = 8
-_NO_MOVE = 2**62
 
 
 @routine
@@ -49,46 +45,22 @@ def anneal(searching: Searching, index: int, scratch: Array) -> None:
             trace_critical_path(graph)
         chance = searching.exponentials[roll(search, ONE)]
         warmth = ONE - ONE * search.step // search.steps
-        _choose_move(graph)
-        _try_move(graph, search.move_gene, search.move_after, search.heat * chance * warmth // ONE**3)
+        _try_random_move(graph, search.heat * chance * warmth // ONE**3)
         search.step += 1
         keep_if_best(graph)
 
 
 @routine
-def _choose_move(graph: Graph) -> None:
-    """A random move; or, with auditions, the one of several that does least harm on the spot."""
-    shop, search = graph.shop, graph.search
-    for audition in range(search.auditions + 1):
-        if roll(search, ONE) < search.focus:
-            index = graph.path[roll(search, search.path_length)]
-        else:
-            index = uint32(roll(search, graph.order.size))
-        operation = shop.operations[index]
-        gene = uint32(operation.first_option + roll(search, operation.option_count))
-        after = _random_slot(graph, index, shop.options[gene].machine)
-        harm = _harm(graph, graph.nodes[index], shop.options[gene], graph.nodes[after])
-        if audition == 0 or harm < search.estimate:
-            search.estimate, search.move_gene, search.move_after = harm, gene, after
+def _try_random_move(graph: Graph, tolerance: int) -> None:
+    search = graph.search
+    if roll(search, ONE) < search.focus:
+        index = graph.path[roll(search, search.path_length)]
+    else:
+        index = uint32(roll(search, graph.order.size))
+    node, operation = graph.nodes[index], graph.shop.operations[index]
+    gene = uint32(operation.first_option + roll(search, operation.option_count))
+    after = _random_slot(graph, index, graph.shop.options[gene].machine)
 
-
-@routine
-def _harm(graph: Graph, node: Record, option: Record, previous: Record) -> int:
-    """About how much later the operation would end, and how far it would push the next one."""
-    following = graph.nodes[previous.machine_successor]
-    if following.position == node.position:  # it would stay where it is
-        return _NO_MOVE
-    setup = setup_between(graph, previous, option)
-    end = start_after(graph, job_ready(graph, node), previous.end, setup) + option.time
-    push = 0
-    if is_operation(graph, previous.machine_successor):
-        push = end + setup_between(graph, option, following) - (following.end - following.time)
-    return end - node.end + max(push, 0)
-
-
-@routine
-def _try_move(graph: Graph, gene: uint32, after: uint32, tolerance: int) -> None:
-    search, node = graph.search, graph.nodes[graph.shop.option_operations[gene]]
     old_gene, old_after = node.gene, node.machine_predecessor
     old_cost, old_makespan = search.cost, search.makespan
     first_row, _ = move(graph, gene, after)

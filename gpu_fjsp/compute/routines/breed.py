@@ -109,9 +109,12 @@ def balance_mutation(breeding: Breeding, index: int, scratch: Array) -> None:
 
     count = 0
     for row in range(child.size):
-        flexible = shop.operations[shop.option_operations[child[row]]].option_count > 1
         movable[uint32(count)] = row
-        count += flexible & (shop.options[child[row]].machine == busiest)
+        count += shop.options[child[row]].machine == busiest
+    on_busiest, count = count, 0
+    for row in movable[:on_busiest]:
+        movable[uint32(count)] = row
+        count += shop.operations[shop.option_operations[child[row]]].option_count > 1
     if count == 0:
         return
     row = movable[draw(task.key, 0, count)]

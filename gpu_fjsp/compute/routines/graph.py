@@ -34,7 +34,7 @@ NODE = layout(
 
 # One local search. All of its state is here or in its arrays, so it can pause after any step.
 SEARCH = layout(
-    offset="i8",  # of the chromosome that it starts from and keeps its best schedule in
+    offset="i8",  # of the chromosome that it starts from, and keeps its best schedule in
     first_node="i8",
     first_word="i8",
     key="u8",
@@ -42,7 +42,6 @@ SEARCH = layout(
     makespan_weight="i8",
     tardiness_weight="i8",
     bound="i8",
-    heat="i8",
     cost="i8",
     best_cost="i8",
     shop="u4",
@@ -51,16 +50,18 @@ SEARCH = layout(
     makespan="i4",
     best_makespan="i4",
     path_length="i4",
-    focus="i4",
-    auditions="i4",
-    tenure="i4",
-    stretch="i4",
-    thrift="i4",
-    # The move chosen so far in this step.
-    estimate="i8",
+    # Annealing
+    heat="i8",  # the first temperature; it falls evenly to 0
+    focus="i4",  # how often the operation moved is on a critical path
+    # Tabu search
+    tenure="i4",  # a broken arc is tabu for 3 + random(tenure) steps
+    stretch="i4",  # the most operations of the critical path that a step tries
+    thrift="i4",  # sixteenths of a move's extra processing time that count against it
+    estimate="i8",  # of the move chosen so far in this step
     ties="i4",
     move_gene="u4",
     move_after="u4",
+    padding="(16,)i4",  # keeps two threads' searches out of one cache line
 )
 
 TABU_ARCS = 4096

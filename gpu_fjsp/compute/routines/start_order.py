@@ -17,31 +17,35 @@ def restore_start_order(breeding: Breeding, index: int, scratch: Array) -> None:
     shop, genes = open_slot(breeding, breeding.tasks[index].target)
     floor, scratch = floor_in(scratch, shop, 1)
     times, scratch = carve(scratch, genes.size)
-    sorted_times, scratch = carve(scratch, genes.size)
+    unsorted, scratch = carve(scratch, genes.size)
+    unsorted_times, scratch = carve(scratch, genes.size)
 
     clear(shop, floor, 0, False)
-    latest = 0
+    latest, shortest = 0, 1
     for row in range(genes.size):
         start, setup = place(shop, floor, 0, genes[row])
         times[row] = start - (setup & shop.attached)
-        latest = max(latest, start)
-    _spread_by_time(genes, times, sorted_times, latest, scratch)
+        latest, shortest = max(latest, start), min(shortest, shop.options[genes[row]].time)
+    # Only with zero times can a row wait for one that it ties with. Without, ties go by job alone,
+    # and a stable sort from the order of the operations leaves them right.
+    for row in range(genes.size):
+        entry = shop.option_operations[genes[row]] if shortest else uint32(row)
+        unsorted[entry], unsorted_times[entry] = genes[row], times[row]
+    _spread_by_time(unsorted, unsorted_times, genes, times, latest, scratch)
     for row in range(1, genes.size):
-        if sorted_times[row - 1] >= sorted_times[row]:
-            _insert(shop, genes, sorted_times, row)
+        if times[row - 1] - times[row] >= shortest:
+            _insert(shop, genes, times, row)
 
 
 @routine
 def _spread_by_time(
-    genes: Array, times: Array, sorted_times: Array, latest: int, scratch: Array
+    genes: Array, times: Array, sorted_genes: Array, sorted_times: Array, latest: int, scratch: Array
 ) -> None:
     """A stable bucket sort, which leaves only near neighbours out of order."""
-    unsorted, scratch = carve(scratch, genes.size)
-    bucket_next, scratch = carve(scratch, 2 * genes.size)
+    bucket_next, _ = carve(scratch, min(2 * genes.size, latest + 1))
     scale = (bucket_next.size << 32) // (latest + 1)
     fill(bucket_next, 0)
     for row in range(genes.size):
-        unsorted[row] = genes[row]
         bucket_next[uint32(times[row] * scale >> 32)] += 1
     total = 0
     for bucket in range(bucket_next.size):
@@ -50,7 +54,7 @@ def _spread_by_time(
         bucket = uint32(times[row] * scale >> 32)
         target = uint32(bucket_next[bucket])
         bucket_next[bucket] = target + 1
-        genes[target], sorted_times[target] = unsorted[row], times[row]
+        sorted_genes[target], sorted_times[target] = genes[row], times[row]
 
 
 @routine

@@ -1,0 +1,3 @@
+from gpu_fjsp.cli import main
+
+main(prog_name="gpufjsp")

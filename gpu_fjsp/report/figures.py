@@ -1,0 +1,113 @@
+"""The report's figures: the paper's Figures 4 to 7, convergence, and the spread over seeds."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from gpu_fjsp.formats.labels import natural_order
+from gpu_fjsp.report.comparison import Comparison
+from gpu_fjsp.report.drawing import house_style, render, shortened
+from gpu_fjsp.report.results import CHECKPOINTS
+
+# The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31", "#7f7f7f")
+_MARKERS = "os^DvP*X"
+
+Styles = list[dict[str, Any]]
+
+
+class Plot(NamedTuple):
+    name: str
+    caption: str
+    png: bytes
+    pdf: bytes
+
+
+def plots(comparison: Comparison, all_labels: Sequence[str]) -> Iterator[Plot]:
+    """An algorithm has the same colour and marker in every figure of the report."""
+    places = [all_labels.index(label) for label in comparison.labels]
+    styles = [{"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]} for n in places]
+    drawings: list[tuple[str, str, Callable[[Axes, Comparison, Styles], None]]] = [
+        ("rpd-by-jobs", "Mean RPD by the number of jobs.", _by_jobs),
+        ("rpd-by-class", "Mean RPD by class of instance.", _by_class),
+        ("convergence", "RPD of the best schedule so far; the band spans the seeds.", _convergence),
+    ]
+    if any(shared.values.shape[1] > 1 for shared in comparison.relative):
+        caption = "Each run against the mean of its seeds: median, quartiles and extremes."
+        drawings.append(("spread", caption, _spread))
+    for name, caption, draw in drawings if comparison.relative else ():
+        with house_style():
+            figure = Figure(figsize=(6.4, 3.7 + 0.09 * len(places)), layout="constrained")
+            axes = figure.add_subplot(title=comparison.title, ylabel="RPD (%)")
+            axes.grid(axis="y")
+            draw(axes, comparison, styles)
+            labels = [shortened(label, 90) for label in comparison.labels]
+            columns = min(max(90 // (max(map(len, labels)) + 8), 1), 6)
+            handles = [Line2D([], [], **style) for style in styles]
+            figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+            plot = Plot(f"{name}-{comparison.slug}", caption, render(figure, "png"), render(figure, "pdf"))
+        yield plot
+
+
+def grouped_rpd(comparison: Comparison, keys: Sequence[Any]) -> tuple[list[Any], NDArray[np.float64]]:
+    """The groups in order, and the mean RPD as [setting, group]."""
+    groups = sorted(set(keys), key=natural_order)
+    return groups, np.array([comparison.rpd[np.array(keys) == one].mean(axis=0) for one in groups]).T
+
+
+def _by_jobs(axes: Axes, comparison: Comparison, styles: Styles) -> None:
+    jobs, means = grouped_rpd(comparison, [shared.instance.jobs for shared in comparison.relative])
+    for row, style in zip(means, styles, strict=True):
+        axes.plot(jobs, row, **style, markersize=5, clip_on=False)
+    axes.set(xlabel="Jobs", ylim=(0, None))
+    if len(jobs) <= 6:
+        axes.set_xticks(jobs)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _by_class(axes: Axes, comparison: Comparison, styles: Styles) -> None:
+    classes, means = grouped_rpd(comparison, comparison.classes())
+    width, places = 0.8 / len(styles), np.arange(len(classes))
+    for index, (row, style) in enumerate(zip(means, styles, strict=True)):
+        axes.bar(places - 0.4 + (index + 0.5) * width, row, width, color=style["color"])
+    slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if len(classes) > 5 else {}
+    axes.set_xticks(places, [shortened(name, 20) for name in classes], **slanted)
+    axes.set_ylim(0, None)
+
+
+def _convergence(axes: Axes, comparison: Comparison, styles: Styles) -> None:
+    seeds = min(shared.values.shape[1] for shared in comparison.relative)
+    for index, style in enumerate(styles):
+        samples = [(shared, shared.runs[index][:seeds]) for shared in comparison.relative]
+        by_seed = np.mean([shared.rpd([run.curve for run in runs]) for shared, runs in samples], axis=0)
+        longest = max(run.evaluations for _, runs in samples for run in runs)
+        shown = slice(int(np.searchsorted(CHECKPOINTS, longest)) + 1)
+        counts, by_seed = CHECKPOINTS[shown].clip(max=longest), by_seed[:, shown]
+        axes.plot(counts, by_seed.mean(axis=0), **style, markevery=[-1], markersize=5)
+        axes.fill_between(counts, by_seed.min(axis=0), by_seed.max(axis=0), color=style["color"], alpha=0.2, lw=0)
+    axes.set(xlabel="Evaluations", xscale="log", ylim=(0, None))
+    axes.xaxis.set_major_formatter("{x:,.0f}")  # the usual labels are formulas
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
+    axes.set_xlim(*10 ** np.array([np.floor(np.log10(axes.get_xlim()[0])), np.log10(axes.get_xlim()[1])]))
+
+
+def _spread(axes: Axes, comparison: Comparison, styles: Styles) -> None:
+    for index, style in enumerate(styles):
+        rpd = [shared.rpd(shared.values[index]) for shared in comparison.relative]
+        axes.boxplot(
+            np.concatenate([runs - runs.mean() for runs in rpd]),
+            positions=[index],
+            whis=(0, 100),
+            widths=0.6,
+            patch_artist=True,
+            boxprops={"facecolor": style["color"], "alpha": 0.7},
+            medianprops={"color": "black"},
+        )
+    axes.set(xticks=[], ylabel="RPD less its mean over seeds (points)")

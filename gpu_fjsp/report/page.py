@@ -1,0 +1,104 @@
+"""The whole report: a folder of tables and figures, and one page that holds them all."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpu_fjsp.campaign.schema import FILE_NAME
+from gpu_fjsp.errors import InputError, warn
+from gpu_fjsp.formats.files import make_folder, require_writable, write_atomically
+from gpu_fjsp.report import figures, significance, tables
+from gpu_fjsp.report.chart import Chart, chart_of
+from gpu_fjsp.report.comparison import Comparison, compare
+from gpu_fjsp.report.html import render_html
+from gpu_fjsp.report.results import load
+from gpu_fjsp.report.table import Table, latex_document
+from gpu_fjsp.version import VERSION
+
+Folder = str | os.PathLike[str]
+
+_OUR_FILE = re.compile(r"([a-z-]+-alpha-[0-9_]+|missing|settings)\.(csv|md|tex|png|pdf)")
+
+
+@dataclass
+class Section:
+    comparison: Comparison
+    friedman: significance.Friedman
+    pairs: list[significance.Pair]
+    tables: dict[str, Table]
+    plots: list[figures.Plot]
+
+
+def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None) -> Path:
+    """Report on one or several campaigns, by default into the first. Returns the page's path."""
+    folders = [Path(campaigns)] if isinstance(campaigns, str | os.PathLike) else list(map(Path, campaigns))
+    if not folders:
+        raise InputError("name at least one campaign")
+    results = load(folders)
+    home = folders[0].parent if folders[0].name == FILE_NAME else folders[0]
+    folder = home / "report" if out is None else Path(out)
+    make_folder(folder)
+    require_writable(page := folder / "index.html", (".html",))
+
+    comparisons = compare(results)
+    labels = list(dict.fromkeys(label for comparison in comparisons for label in comparison.labels))
+    sections = [_section(comparison, labels) for comparison in comparisons]
+    missing, settings = tables.missing(results), tables.settings(results)
+    if missing_runs := sum(map(len, results.missing.values())):
+        warn(f"the campaign is unfinished: the report names the {missing_runs:,} missing runs")
+
+    all_tables = [table for section in sections for table in section.tables.values()]
+    _write_files(folder, [*all_tables, settings, missing], [plot for one in sections for plot in one.plots])
+    content = render_html(
+        "report.html",
+        title="Report on " + ", ".join(one.resolve().name for one in folders),
+        sections=sections,
+        results=results,
+        missing=missing,
+        missing_runs=missing_runs,
+        settings=settings,
+        charts=[chart for comparison in comparisons for chart in _best_charts(comparison)],
+        version=VERSION,
+    )
+    write_atomically(page, content)
+    return page
+
+
+def _section(comparison: Comparison, all_labels: list[str]) -> Section:
+    means = [shared.means for shared in comparison.shared]
+    friedman = significance.friedman(means, comparison.labels)
+    pairs = significance.wilcoxon_pairs(means, comparison.labels)
+    own_tables = {
+        "overview": tables.overview(comparison, friedman),
+        "rpd": tables.rpd_by_instance(comparison),
+        "pairwise": tables.pairwise(comparison, pairs),
+        "details": tables.details(comparison),
+    }
+    return Section(comparison, friedman, pairs, own_tables, list(figures.plots(comparison, all_labels)))
+
+
+def _best_charts(comparison: Comparison) -> Iterator[Chart]:
+    for instance in comparison.instances:
+        labelled = zip(comparison.labels, comparison.runs_on(instance), strict=True)
+        candidates = ((label, run) for label, runs in labelled for run in runs.values())
+        label, run = min(candidates, key=lambda candidate: candidate[1].objective)
+        yield chart_of(run.schedule(), f"{instance.name}, α = {comparison.alpha:g}, {label}, seed {run.seed}")
+
+
+def _write_files(folder: Path, all_tables: list[Table], plots: list[figures.Plot]) -> None:
+    filled = [table for table in all_tables if table.rows]
+    files: dict[str, str | bytes] = {"tables/tables.tex": latex_document(filled)}
+    for table in filled:
+        stem = f"tables/{table.name}"
+        files |= {f"{stem}.csv": table.csv(), f"{stem}.md": table.markdown(), f"{stem}.tex": table.latex()}
+    for plot in plots:
+        files |= {f"figures/{plot.name}.png": plot.png, f"figures/{plot.name}.pdf": plot.pdf}
+    for part in ("tables", "figures"):
+        make_folder(folder / part)
+        for old in (folder / part).iterdir():  # an earlier report's figures must not pass for these
+            if _OUR_FILE.fullmatch(old.name) and f"{part}/{old.name}" not in files:
+                old.unlink()
+    for name, content in files.items():
+        write_atomically(folder / name, content)

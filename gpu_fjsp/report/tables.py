@@ -1,0 +1,119 @@
+"""The report's tables."""
+
+from itertools import groupby
+from statistics import fmean, stdev
+from typing import Any
+
+from gpu_fjsp.datasets.catalog import gap_percent
+from gpu_fjsp.report.comparison import Comparison, label_settings, particulars
+from gpu_fjsp.report.results import Results
+from gpu_fjsp.report.significance import Friedman, Pair
+from gpu_fjsp.report.table import Column, Table
+
+_SIZE = Column("Size (n × m)")
+
+
+def overview(comparison: Comparison, friedman: Friedman) -> Table:
+    rows = []
+    for index, label in enumerate(comparison.labels if comparison.shared else ()):
+        runs = [run for shared in comparison.shared for run in shared.runs[index]]
+        gaps = [
+            gap_percent(shared.means[index], shared.instance.best_known)
+            for shared in comparison.shared
+            if comparison.alpha == 1
+        ]
+        rows.append(
+            [
+                label,
+                len(runs),
+                _mean(comparison.rpd[:, index].tolist()),
+                _mean([gap for gap in gaps if gap is not None]),
+                friedman.mean_ranks[index],
+                fmean(run.evaluations for run in runs),
+                fmean(run.seconds for run in runs),
+            ]
+        )
+    columns = [Column("Algorithm"), Column("Runs", "exact"), Column("Mean RPD", ".2f")]
+    columns += [Column("Mean gap %", ".2f"), Column("Mean rank", ".2f")]
+    columns += [Column("Evaluations", ".0f"), Column("Seconds", ".3f")]
+    return Table(f"overview-{comparison.slug}", f"{comparison.title}: overview", columns, rows)
+
+
+def rpd_by_instance(comparison: Comparison) -> Table:
+    """Laid out like the paper's Table 3, with the lowest of each row in bold."""
+    rows: list[list[Any]] = []
+    for shared in comparison.shared:
+        one = shared.instance
+        deviations = shared.rpd(shared.means).tolist() if shared.best else [None] * len(shared.runs)
+        rows.append([one.name, f"{one.jobs} × {one.machines}", shared.best, *deviations])
+    if comparison.relative:
+        rows.append(["Average", "", "", *comparison.rpd.mean(axis=0).tolist()])
+    bold = {
+        (number, place)
+        for number, row in enumerate(rows)
+        for place in range(3, len(row))
+        if len(row) > 4 and row[place] is not None and row[place] == min(row[3:])
+    }
+    columns = [Column("Instance"), _SIZE, Column("Best found", "exact" if comparison.alpha == 1 else ".2f")]
+    columns += [Column(label, ".2f") for label in comparison.labels]
+    title = f"{comparison.title}: RPD of the mean over seeds"
+    return Table(f"rpd-{comparison.slug}", title, columns, rows, bold)
+
+
+def details(comparison: Comparison) -> Table:
+    """All finished runs, shared or not. Only the RPD is restricted to the shared ones."""
+    digests = (shared.instance.digest for shared in comparison.relative)
+    rpd = dict(zip(digests, comparison.rpd.tolist(), strict=True))
+    rows = []
+    for one in comparison.instances:
+        best_known = one.best_known if comparison.alpha == 1 else None
+        for index, runs in enumerate(comparison.runs_on(one)):
+            if values := [run.objective for run in runs.values()]:
+                best, mean = min(values), fmean(values)
+                spread = stdev(values) if len(values) > 1 else None
+                row = [one.name, f"{one.jobs} × {one.machines}", comparison.labels[index], len(values)]
+                row += [best, mean, spread, fmean(run.seconds for run in runs.values()), best_known]
+                row += [gap_percent(best, best_known), gap_percent(mean, best_known)]
+                rows.append([*row, rpd[one.digest][index] if one.digest in rpd else None])
+    columns = [Column("Instance"), _SIZE, Column("Algorithm"), Column("Runs", "exact")]
+    columns += [Column("Best", "exact" if comparison.alpha == 1 else ".2f"), Column("Mean", ".2f")]
+    columns += [Column("Std. dev.", ".2f"), Column("Seconds", ".3f"), Column("Best known", "exact")]
+    columns += [Column(title, ".2f") for title in ("Best gap %", "Mean gap %", "RPD")]
+    title = f"{comparison.title}: each instance and algorithm"
+    return Table(f"details-{comparison.slug}", title, columns, rows)
+
+
+def pairwise(comparison: Comparison, pairs: list[Pair]) -> Table:
+    columns = [Column("First"), Column("Second")]
+    columns += [Column(title, "exact") for title in ("Wins", "Ties", "Losses")]
+    columns += [Column("p", ".3g"), Column("p (Holm)", ".3g")]
+    title = f"{comparison.title}: Wilcoxon signed-rank tests"
+    return Table(f"wilcoxon-{comparison.slug}", title, columns, [list(pair[:-1]) for pair in pairs])
+
+
+def missing(results: Results) -> Table:
+    labels, rows = label_settings(list(results.runs)), []
+    for (setting, digest), seeds in results.missing.items():
+        for cause in dict.fromkeys(seeds.values()):
+            spans = _spans(sorted(seed for seed, own in seeds.items() if own == cause))
+            status = f"failed: {cause}" if cause else "not run"
+            rows.append([results.instances[digest].name, labels[setting], setting.alpha, spans, status])
+    columns = [Column("Instance"), Column("Algorithm"), Column("α", "g"), Column("Seeds"), Column("Status")]
+    return Table("missing", "Runs that were asked for and are missing", columns, rows)
+
+
+def settings(results: Results) -> Table:
+    labels = label_settings(list(results.runs))
+    rows = {label: [label, *particulars(setting).values()] for setting, label in labels.items()}
+    titles = ("Algorithm", "Changed parameters", "Budget", "Timed on", "Product", "Own code")
+    return Table("settings", "Settings", list(map(Column, titles)), list(rows.values()))
+
+
+def _mean(values: list[float]) -> float | None:
+    return fmean(values) if values else None
+
+
+def _spans(seeds: list[int]) -> str:
+    """0, 1, 2, 5 as "0–2, 5"."""
+    groups = ([seed for _, seed in group] for _, group in groupby(enumerate(seeds), lambda p: p[1] - p[0]))
+    return ", ".join(f"{span[0]}–{span[-1]}" if len(span) > 1 else str(span[0]) for span in groups)

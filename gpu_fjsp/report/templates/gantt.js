@@ -1,0 +1,147 @@
+// The interactive Gantt chart. Names reach the page through textContent only, never as markup.
+(() => {
+  const LANE = 28, BAR = 20, AXIS = 26, CHARACTER = 6.5, MOST_ZOOM = 1e5;
+  const byId = (id) => document.getElementById(id);
+  const svg = byId("gantt"), tooltip = byId("tooltip"), choice = byId("chart-choice");
+  // Each is a Chart of chart.py, with its tuples as arrays.
+  const charts = JSON.parse(byId("charts").textContent);
+  let chart, view, left, width, dragFrom = null;
+
+  function open(index) {
+    const [, machines, jobs, bars, makespan] = charts[index];
+    chart = {
+      machines,
+      jobs: jobs.map(([name, colour, due, end]) => ({ name, colour, due, end, late: due !== null && end > due })),
+      bars: bars.map(([job, operation, machine, setupStart, start, end]) =>
+        ({ job, operation, machine, setupStart, start, end })),
+      span: makespan * 1.01 || 1,
+    };
+    chart.dated = chart.jobs.some((job) => job.due !== null);
+    show(0, chart.span);
+  }
+
+  function show(from, length) {
+    length = Math.min(Math.max(length, chart.span / MOST_ZOOM), chart.span);
+    view = { from: Math.min(Math.max(from, 0), chart.span - length), length };
+    draw();
+  }
+
+  function zoom(factor, share = 0.5) {
+    show(view.from + view.length * share * (1 - 1 / factor), view.length / factor);
+  }
+
+  function add(parent, tag, attributes, text) {
+    const element = parent.appendChild(document.createElementNS(svg.namespaceURI, tag));
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    if (text !== undefined) element.textContent = text;
+    return element;
+  }
+
+  const x = (time) => Math.min(Math.max(((time - view.from) / view.length) * width, -9), width + 9);
+  const y = (machine) => (machine + chart.dated + 0.5) * LANE;
+  const tidy = (number) => Number(number.toPrecision(12));
+
+  function draw() {
+    const names = chart.machines.map((name) => name.slice(0, 24));
+    const height = (names.length + chart.dated) * LANE;
+    left = 16 + CHARACTER * Math.max(3, ...names.map((name) => name.length));
+    width = Math.max(svg.getBoundingClientRect().width - left - 20, 50);
+    svg.replaceChildren();
+    svg.setAttribute("height", height + AXIS);
+    const hatch = add(svg, "pattern", {
+      id: "hatch", width: 4, height: 4, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)",
+    });
+    add(hatch, "rect", { width: 1.2, height: 4, fill: "#888" });
+    const label = (lane, name) => add(svg, "text", { x: left - 8, y: y(lane), "text-anchor": "end" }, name);
+    names.forEach((name, lane) => label(lane, name));
+    if (chart.dated) label(-1, "due");
+
+    drawAxis(height);
+    const plot = add(svg, "svg", { x: left, width, height });
+    for (const bar of chart.bars) {
+      if (bar.end >= view.from && bar.setupStart <= view.from + view.length) drawBar(plot, bar);
+    }
+    chart.jobs.forEach((job, index) => job.due !== null && drawDueDate(plot, job, index));
+  }
+
+  function drawAxis(height) {
+    const rough = (view.length / width) * 90, power = 10 ** Math.floor(Math.log10(rough));
+    const step = power * [1, 2, 5, 10].find((factor) => power * factor >= rough);
+    for (let tick = Math.ceil(view.from / step); tick * step <= view.from + view.length; tick++) {
+      const at = left + x(tick * step);
+      add(svg, "line", { class: "grid", x1: at, x2: at, y2: height });
+      add(svg, "text", { class: "tick", x: at, y: height + 12, "text-anchor": "middle" }, tidy(tick * step));
+    }
+  }
+
+  function drawBar(plot, bar) {
+    const job = chart.jobs[bar.job], top = y(bar.machine) - BAR / 2;
+    const group = add(plot, "g", { "data-job": bar.job });
+    const box = (kind, from, to, extra) =>
+      add(group, "rect", { class: kind, x: x(from), y: top, width: Math.max(x(to) - x(from), 1), height: BAR, ...extra });
+    if (bar.setupStart < bar.start) box("setup", bar.setupStart, bar.start);
+    box("operation", bar.start, bar.end, { fill: job.colour });
+    if (job.late && bar.end > job.due) {
+      const from = Math.max(bar.start, job.due);
+      add(group, "line", { class: "overdue", x1: x(from), x2: x(bar.end), y1: top + BAR, y2: top + BAR });
+    }
+    const room = (x(bar.end) - x(bar.start)) / CHARACTER;
+    const text = [`${job.name}/${bar.operation}`, job.name].find((one) => one.length <= room);
+    if (text) add(group, "text", { x: (x(bar.start) + x(bar.end)) / 2, y: y(bar.machine), "text-anchor": "middle" }, text);
+    group.details = [
+      `Job ${job.name}, operation ${bar.operation}`,
+      `Machine ${chart.machines[bar.machine]}`,
+      bar.setupStart < bar.start && `Setup ${bar.setupStart} to ${bar.start}`,
+      `Runs ${bar.start} to ${bar.end}`,
+      job.due !== null && lateness(job),
+    ];
+  }
+
+  function drawDueDate(plot, job, index) {
+    const group = add(plot, "g", { "data-job": index }), level = 6 + (index % 4) * 5;
+    const stroke = job.late ? "#c00000" : "#222";
+    if (job.late) add(group, "line", { x1: x(job.due), x2: x(job.end), y1: level, y2: level, stroke });
+    add(group, "path", { class: "due", d: `M${x(job.due)} ${level + 5}l-5 -9h10z`, fill: job.colour, stroke });
+    group.details = [`Job ${job.name}`, lateness(job)];
+  }
+
+  function lateness(job) {
+    return `Due ${job.due}, done ${job.end}: ${job.late ? `late by ${tidy(job.end - job.due)}` : "on time"}`;
+  }
+
+  function point(event) {
+    const target = event.type === "pointerleave" ? null : event.target.closest("[data-job]");
+    for (const group of svg.querySelectorAll("[data-job]")) {
+      group.classList.toggle("faded", target !== null && group.dataset.job !== target.dataset.job);
+    }
+    tooltip.hidden = target === null;
+    if (target === null) return;
+    tooltip.textContent = target.details.filter(Boolean).join("\n");
+    tooltip.style.left = `${Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20)}px`;
+    tooltip.style.top = `${Math.min(event.clientY + 14, innerHeight - tooltip.offsetHeight - 8)}px`;
+  }
+
+  svg.addEventListener("pointerover", point);
+  svg.addEventListener("pointerleave", point);
+  svg.addEventListener("pointerdown", (event) => (dragFrom = event.clientX));
+  addEventListener("pointerup", () => (dragFrom = null));
+  addEventListener("pointermove", (event) => {
+    if (dragFrom === null) return;
+    show(view.from - ((event.clientX - dragFrom) / width) * view.length, view.length);
+    dragFrom = event.clientX;
+  });
+  svg.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    zoom(event.deltaY < 0 ? 1.3 : 1 / 1.3, (event.clientX - svg.getBoundingClientRect().left - left) / width);
+  }, { passive: false });
+  byId("zoom-in").addEventListener("click", () => zoom(2));
+  byId("zoom-out").addEventListener("click", () => zoom(0.5));
+  byId("zoom-reset").addEventListener("click", () => show(0, chart.span));
+  addEventListener("resize", draw);
+
+  charts.forEach(([title], index) => choice.add(new Option(title, index)));
+  choice.hidden = charts.length === 1 && byId("schedules") === null;
+  choice.addEventListener("change", () => open(choice.value));
+  open(0);
+})();

@@ -1,0 +1,121 @@
+"""The quality of `memetic` at its defaults: one `solve` at a time, on two threads.
+
+Each run is appended to OUT/runs.jsonl, so the benchmark resumes where it stopped. Schedules that
+beat a published value go to OUT/records. CP-SAT needs the `peers` extra.
+"""
+
+import json
+import resource
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import click
+from timing import print_header, print_machine, print_row
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.datasets import catalog
+
+
+PEERS = ("cp-sat-2", "cp-sat-8")
+"""With two workers and with eight."""
+
+
+class Work(NamedTuple):
+    instances: list[str]
+    seconds: float
+    seeds: int = 1
+    alpha: float = 1
+    rivals: tuple[str, ...] = ()
+
+
+def numbered(prefix: str, *numbers: int) -> list[str]:
+    return [f"{prefix}{number:02}" for number in numbers]
+
+
+def with_peer(prefix: str, members: str) -> Work:
+    return Work([prefix + one for one in members.split()], 10, rivals=PEERS)
+
+
+CLASSES = [f"classes/class{kind}-{number}" for kind in range(1, 5) for number in range(1, 6)]
+WORKS = {
+    "hudata-proved": Work(numbered("sdst-hudata/la", *range(1, 6), *range(16, 21)), 5, seeds=5),
+    "brandimarte": Work(numbered("brandimarte/mk", *range(1, 16)), 10),
+    "fattahi-sdst": Work(numbered("fattahi-sdst/setup", *range(1, 19)), 2),
+    "large": Work(["100x20x20", "500x20x20"], 20),
+    "dauzere": with_peer("dauzere/dpp", "01a 06a 11a 16a"),
+    "barnes": with_peer("barnes/", "mt10x setb4cc setb4xyz seti5xx"),
+    "behnke": with_peer("behnke/behnke", "10 20 40 60"),
+    "hurink": with_peer("hurink-", "edata/la24 rdata/la27 vdata/la29 vdata/abz8"),
+    **{f"alpha-{alpha}": Work(CLASSES, 5, 1, alpha, ("ga",)) for alpha in (0, 0.25, 0.5, 0.75)},
+    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 30, seeds=3, rivals=PEERS),
+}
+
+
+def load(name: str) -> fjsp.Instance:
+    return fjsp.generate(*map(int, name.split("x"))) if name[0].isdigit() else fjsp.read(name)
+
+
+def measure(work: Work, name: str, solver: str, seed: int, device: str, out: Path) -> dict:
+    shop, started = load(name), time.perf_counter()
+    if solver.startswith("cp-sat"):
+        from peer import solve_with_cp_sat
+
+        value = solve_with_cp_sat(shop, work.seconds, workers=int(solver.rpartition("-")[2]))
+    else:
+        settings = {"alpha": work.alpha, "seed": seed, "device": device, "threads": 2}
+        result = fjsp.solve(shop, solver, time_limit=work.seconds, **settings)
+        value = result.objective
+        if result.best_known and value < result.best_known:
+            path = out / "records" / f"{name.replace('/', '-')}-{result.makespan}.json"
+            fjsp.write_schedule(result.schedule, path, {"instance": name, "makespan": result.makespan})
+    return {
+        "value": value,
+        "best_known": catalog.best_known(shop) if work.alpha == 1 else None,
+        "wall_seconds": time.perf_counter() - started,
+        "peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    }
+
+
+def runs_of(work: Work, device: str, out: Path) -> Iterator[dict]:
+    log = out / "runs.jsonl"
+    log.touch()
+    stored = {tuple(run["key"]): run for run in map(json.loads, log.read_text().splitlines())}
+    for solver in ("memetic", *work.rivals):
+        for seed in range(work.seeds if solver == "memetic" else 1):
+            for name in work.instances:
+                if (key := (name, work.alpha, solver, seed)) not in stored:
+                    stored[key] = {"key": key, **measure(work, name, solver, seed, device, out)}
+                    with log.open("a") as file:
+                        print(json.dumps(stored[key]), file=file)
+                yield stored[key]
+
+
+def print_summary(title: str, work: Work, runs: list[dict]) -> None:
+    for solver in ("memetic", *work.rivals):
+        own = [run for run in runs if run["key"][2] == solver]
+        solved = [run for run in own if run["value"] is not None]
+        gaps = [catalog.gap_percent(run["value"], run["best_known"]) for run in solved if run["best_known"]]
+        row = [title, solver, f"{len(solved)} of {len(own)}", fmean(run["value"] for run in solved)]
+        row += [fmean(gaps), sum(gap <= 0 for gap in gaps)] if gaps else ["", ""]
+        print_row([*row, max(run["wall_seconds"] for run in own)])
+
+
+@click.command(help=__doc__)
+@click.option("--device", default="cpu")
+@click.option("--out", type=Path, default="results/quality")
+@click.argument("works", nargs=-1, type=click.Choice(list(WORKS)))
+def main(device: str, out: Path, works: tuple[str, ...]) -> None:
+    (out / "records").mkdir(parents=True, exist_ok=True)
+    for algorithm in ("memetic", "ga"):  # so that no wall time includes compiling
+        fjsp.solve("classes/class1-1", algorithm, alpha=0.5, generations=2, device=device)
+    print_machine()
+    print_header("Work", "Solver", "Solved", "Mean", "Mean gap %", "At or below the best known", "Longest, s")
+    for title in works or WORKS:
+        print_summary(title, WORKS[title], list(runs_of(WORKS[title], device, out)))
+
+
+if __name__ == "__main__":
+    main()
