@@ -39,7 +39,9 @@ class ImmuneSystem(Algorithm):
             antibodies, clones = np.hsplit(batch.slots, [size])
             rows = below(batch.keys(_KIND, len(origin)), moves + 1)
             keys, parents = batch.keys(_MUTATION, len(origin)), antibodies[:, origin]
-            batch.apply(shake, clones, ~newcomer, first=parents, key=keys, low=rows, high=moves - rows)
+            batch.apply(
+                shake, clones, ~newcomer, first=parents, key=keys, low=rows, high=moves - rows
+            )
             batch.apply(at_random, clones, newcomer, key=keys)
             self._select(batch, batch.evaluate(clones))
 

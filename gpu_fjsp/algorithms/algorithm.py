@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
+from gpu_fjsp.algorithms.run import Finding, RunSpec, Watch
 from gpu_fjsp.errors import InputError, excerpt, unknown
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.algorithms.budget import UNLIMITED
 from gpu_fjsp.algorithms.ledger import Ledger
-from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
+from gpu_fjsp.algorithms.run import Finding, RunSpec, Watch
 from gpu_fjsp.compute.device import Routine
 from gpu_fjsp.compute.keys import Keys, keys_for
 from gpu_fjsp.compute.local_search import LocalSearch, Searches
@@ -35,7 +35,9 @@ class Batch:
         self.runs, self._ledger = runs, Ledger(runs, watch)
         self.running = np.arange(len(runs))
         shape = runs[0].algorithm
-        shop_of = {one: index for index, one in enumerate(dict.fromkeys(run.instance for run in runs))}
+        shop_of = {
+            one: index for index, one in enumerate(dict.fromkeys(run.instance for run in runs))
+        }
         shops = np.array([shop_of[run.instance] for run in runs])
 
         device = placement.open()
@@ -82,9 +84,13 @@ class Batch:
         """[run]: the share of its budget that is gone."""
         return self._ledger.spent()[self.running]
 
+    @property
+    def running_specs(self) -> list[RunSpec]:
+        return [self.runs[run] for run in self.running.tolist()]
+
     def parameter(self, name: str) -> NDArray[Any]:
         """[run, 1]: a parameter that was fitted to each run."""
-        return np.array([[getattr(self.runs[run].algorithm, name)] for run in self.running])
+        return np.array([[getattr(run.algorithm, name)] for run in self.running_specs])
 
     def keys(self, purpose: int, individuals: int) -> Keys:
         """[run, individual]: this generation's random keys for one purpose."""
@@ -100,9 +106,9 @@ class Batch:
 
     def plant_start(self, first: Slots) -> None:
         """Put the user's own schedule, if there is one, in the slot that is evaluated first."""
-        for slot, run in zip(first, self.running, strict=True):
-            if (start := self.runs[run].start) is not None:
-                self._pool.write(slot, start)
+        for slot, run in zip(first, self.running_specs, strict=True):
+            if run.start is not None:
+                self._pool.write(slot, run.start)
 
     def evaluate(self, slots: Slots) -> Costs:
         """Cost the chromosomes, from the left, as far as each run's budget goes."""

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.ledger import Ledger
 from gpu_fjsp.algorithms.revision import modules_of, revision_of
-from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
+from gpu_fjsp.algorithms.run import Finding, RunSpec, Watch
 from gpu_fjsp.compute.evaluator import TickEvaluator, as_population
 from gpu_fjsp.compute.placement import Placement
 from gpu_fjsp.errors import InputError, excerpt, unknown
@@ -105,7 +105,9 @@ class Custom(Algorithm):
                 raise unknown(f"parameter of {self.label}", name, self.defaults)
             if not _is_plain(value):
                 raise InputError(f"{self.label}.{name} must be a value that JSON can hold")
-        changes = {name: value for name, value in parameters.items() if value != self.defaults[name]}
+        changes = {
+            name: value for name, value in parameters.items() if value != self.defaults[name]
+        }
         return self.model_copy(update={"changes": changes})
 
     @property

@@ -65,10 +65,12 @@ def _evaluation_rate(placement: Placement, device: str) -> float:
 
 
 def _search_rate(placement: Placement, device: str) -> float:
-    """A memetic search with enough islands to fill the device; every cost in it is cross-checked."""
+    """A memetic search with enough islands to fill the device. Its costs are cross-checked."""
     islands = -(-(placement.gpu_threads or placement.threads) // WARP)
     params = {"population": WARP, "islands": islands, "epochs": 1}
     where: dict[str, Any] = {"device": device, "backend": placement.backend}
-    seconds = _SECONDS if placement.gpu is None else 6 * _SECONDS  # the host builds the first population
+    seconds = (
+        _SECONDS if placement.gpu is None else 6 * _SECONDS
+    )  # the host builds the first population
     result = solve(_INSTANCE, params=params, time_limit=seconds, **where)
     return result.evaluations / result.seconds

@@ -8,6 +8,7 @@ from gpu_fjsp.compute.pool import Slots
 from gpu_fjsp.compute.routines.annealing import MAX_HEAT, ONE
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.model.setups import has_shortcuts
 
 
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
@@ -15,7 +16,9 @@ def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
     rows = instance.operation_count
     tabu = min(4 * rows + rows**2 // 100, 10 * rows)
     if objective.alpha == 1:
-        return {"tabu_steps": tabu, "annealing_steps": 0}
+        # Moves off the critical path pay only with such setups, and zero times hide safe slots.
+        is_odd = has_shortcuts(instance) or not instance.options["time"].all()
+        return {"tabu_steps": tabu, "annealing_steps": 5 * rows if is_odd else 0}
     if objective.alpha >= 0.5:
         return {"tabu_steps": 2 * tabu // 3, "annealing_steps": 25 * rows}
     return {"tabu_steps": 0, "annealing_steps": 40 * rows}
@@ -50,7 +53,7 @@ def _tabu_settings(instance: Instance) -> dict[str, int]:
 
 
 def _annealing_settings(run: RunSpec) -> dict[str, int]:
-    """The heat is a fiftieth of what a typical operation costs if it delays a quarter of the jobs."""
+    """The heat is 2% of what a typical operation costs if it delays a quarter of the jobs."""
     instance, objective = run.instance, run.objective
     typical = instance.options["time"].mean() + np.median(instance.setup_tables[0])
     weight = objective.makespan_weight + objective.tardiness_weight * instance.job_count / 4

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gpu_fjsp.algorithms.run import Finding, Watch, Result, RunSpec
+from gpu_fjsp.algorithms.run import Finding, Result, RunSpec, Watch
 from gpu_fjsp.compute.compilation import clock
 from gpu_fjsp.compute.operators import schedule_of
 from gpu_fjsp.compute.placement import Placement
@@ -18,7 +18,10 @@ def execute(
     started = clock()
     findings = runs[0].algorithm.execute(runs, placement, watch)
     seconds = clock() - started
-    work = [found.evaluations * run.instance.operation_count for run, found in zip(runs, findings, strict=True)]
+    work = [
+        found.evaluations * run.instance.operation_count
+        for run, found in zip(runs, findings, strict=True)
+    ]
     total = sum(work)
     return [
         _checked_result(

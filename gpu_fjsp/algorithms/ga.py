@@ -54,7 +54,9 @@ class GeneticAlgorithm(Algorithm):
         first, second, low, high, crossed = choices = np.empty((5, *children.shape), np.int64)
         keys = batch.keys(_MATING, -(-self.population // 2))
         _draw_matings(keys, parents, batch.rows, round(self.crossover * 2**31), choices)
-        batch.apply(order_crossover, children, crossed == 1, first=first, second=second, low=low, high=high)
+        batch.apply(
+            order_crossover, children, crossed == 1, first=first, second=second, low=low, high=high
+        )
         keys = batch.keys(_MUTATION, self.population)
         batch.apply(balance_mutation, children, crossed == 0, first=first, key=keys)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.budget import UNLIMITED
-from gpu_fjsp.algorithms.run import Finding, Watch, RunSpec
+from gpu_fjsp.algorithms.run import Finding, RunSpec, Watch
 from gpu_fjsp.compute.compilation import clock
 from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.chromosome import Chromosome
@@ -61,7 +61,9 @@ class Ledger:
 
     def close_generation(self, runs: Integers) -> NDArray[np.bool_]:
         """Which of the runs go on to another generation."""
-        self.idle[runs] = np.where(self._best[runs] < self._best_before[runs], 0, self.idle[runs] + 1)
+        self.idle[runs] = np.where(
+            self._best[runs] < self._best_before[runs], 0, self.idle[runs] + 1
+        )
         self._best_before[:] = self._best
         self._generations[runs] = self.generation
         self._report(self._best[0], 0)
@@ -74,7 +76,7 @@ class Ledger:
             "interrupted": np.full(len(runs), self._interrupted),
         }
         reached = np.array(list(reasons.values()))
-        stopping = reached.any(axis=0)
+        stopping = np.logical_or.reduce(reached)
         for place in np.flatnonzero(stopping):
             self._stopped_by[runs[place]] = list(reasons)[reached[:, place].argmax()]
         self.generation += 1
@@ -84,7 +86,13 @@ class Ledger:
         counts = self._best[run], self.bound[run], self.evaluations[run], self._generations[run]
         cost, bound, evaluations, generations = map(int, counts)
         return Finding(
-            chromosome, cost, bound, evaluations, generations, self._stopped_by[run], self._convergence[run]
+            chromosome,
+            cost,
+            bound,
+            evaluations,
+            generations,
+            self._stopped_by[run],
+            self._convergence[run],
         )
 
     def _elapsed(self) -> float:

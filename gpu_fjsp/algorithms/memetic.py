@@ -65,7 +65,7 @@ class Memetic(Algorithm):
     def _construct(self, batch: Batch, children: Slots, runs: Runs) -> None:
         if not runs.any():
             return
-        alphas = np.array([[float(batch.runs[run].objective.alpha)] for run in batch.running])
+        alphas = np.array([[float(run.objective.alpha)] for run in batch.running_specs])
         noise, urgency = np.where(batch.rows > 400, 4, 384), np.round(8 * (1 - alphas))
         slots, keys = _by_run(children), batch.keys(_GREEDY, self.width)
         batch.apply(greedily, slots, runs[:, None], effort=100, key=keys, low=noise, high=urgency)
@@ -120,8 +120,10 @@ class Memetic(Algorithm):
         return self.width * 3 * (self.population or 0) // 2
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
-        evaluations = min(200 * instance.operation_count**2, 2_000_000)
-        return Budget(evaluations=evaluations * self.islands * (1 if objective.alpha == 1 else 4))
+        rows = instance.operation_count
+        evaluations = min(100 * rows**2, 1_000_000, 7 * 10**9 // rows)
+        # An annealing step is cheaper than a tabu step.
+        return Budget(evaluations=evaluations * self.islands * (1 if objective.alpha == 1 else 2))
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         fitted = self._with_defaults(**default_steps(instance, objective))

@@ -1,4 +1,4 @@
-"""A discrete particle swarm: a mutation, then crossovers with the particle's best and the swarm's."""
+"""A discrete particle swarm: each mutates, then crosses with its own best and the swarm's."""
 
 from typing import ClassVar
 
@@ -34,14 +34,24 @@ class ParticleSwarm(Algorithm):
         while batch.next_generation():
             particles, bests = np.hsplit(batch.slots, 2)
             leader = np.take_along_axis(bests, batch.cost[bests].argmin(axis=1)[:, None], axis=1)
-            rows, keys = below(batch.keys(_KIND, size), self.inertia + 1), batch.keys(_MUTATION, size)
-            batch.apply(shake, particles, first=particles, key=keys, low=rows, high=self.inertia - rows)
+            rows, keys = (
+                below(batch.keys(_KIND, size), self.inertia + 1),
+                batch.keys(_MUTATION, size),
+            )
+            batch.apply(
+                shake, particles, first=particles, key=keys, low=rows, high=self.inertia - rows
+            )
             for guide, probability, whether, how in (
                 (bests, self.cognitive, _FOLLOW_OWN, _OWN),
                 (leader, self.social, _FOLLOW_SWARM, _SWARM),
             ):
-                follows, keys = happens(batch.keys(whether, size), probability), batch.keys(how, size)
-                batch.apply(job_crossover, particles, follows, first=particles, second=guide, key=keys)
+                follows, keys = (
+                    happens(batch.keys(whether, size), probability),
+                    batch.keys(how, size),
+                )
+                batch.apply(
+                    job_crossover, particles, follows, first=particles, second=guide, key=keys
+                )
             cost = batch.evaluate(particles)
             better = cost <= batch.cost[bests]
             batch.apply(clone, bests, better, first=particles)

@@ -33,7 +33,7 @@ def modules_of(function: Callable[..., object]) -> list[ModuleType]:
 
 
 def _is_users(module: ModuleType | None, home: str) -> bool:
-    """Whether a module is the user's own: not a library, or else in the function's `home` package."""
+    """A module is the user's own if it is no library, or is in the function's `home` package."""
     if module is None or module.__name__ == "__main__":
         return True
     file = getattr(module, "__file__", None)

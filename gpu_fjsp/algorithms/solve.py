@@ -11,7 +11,7 @@ import numpy as np
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.algorithms.execute import execute
-from gpu_fjsp.algorithms.run import Watch, Result, RunSpec
+from gpu_fjsp.algorithms.run import Result, RunSpec, Watch
 from gpu_fjsp.compute.keys import valid_seed
 from gpu_fjsp.compute.placement import Request
 from gpu_fjsp.datasets.names import InstanceLike, read

@@ -38,7 +38,7 @@ class Survivors:
 
 @Compiled
 def _merge(slots: Slots, cost: NDArray, fingerprints: NDArray, entrants: Slots) -> int:
-    """Insert each child that beats the last parent; list those that stay, and return their count."""
+    """Insert each child that beats the last parent. Lists those that stay; returns their count."""
     size, count = slots.shape[1] // 2, 0
     for run in range(slots.shape[0]):
         row, first_entrant = slots[run], count

@@ -1,4 +1,4 @@
-"""Variable neighbourhood search: shake in neighbourhood k, descend, return to the first on success."""
+"""Variable neighbourhood search: shake in the kth, descend, return to the first on success."""
 
 from typing import ClassVar, Self
 
@@ -32,7 +32,9 @@ class VariableNeighbourhoodSearch(Trajectory):
             current, candidate = current_and_candidate(batch)
             k = neighbourhoods[batch.running]
             rows, machines = np.hsplit(self.strength * _NEIGHBOURHOODS[k], 2)
-            batch.apply(shake, candidate, first=current, key=batch.keys(_SHAKE, 1), low=rows, high=machines)
+            batch.apply(
+                shake, candidate, first=current, key=batch.keys(_SHAKE, 1), low=rows, high=machines
+            )
             descent = {"steps": batch.parameter("descent_steps"), "focus": ONE // 2}
             cost = batch.improve(candidate, annealing=descent)
             gain = (batch.cost[current] - cost)[:, 0]

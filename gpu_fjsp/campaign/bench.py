@@ -79,7 +79,9 @@ def bench(
     chosen = registry.choose(_several(algorithms), params or {})
     weights = dict.fromkeys(float(parse_alpha(alpha)) for alpha in _several(alphas))
     if instances is None:
-        instances = BUNDLED_SETS if list(weights) == [1] else "classes"  # the example has no due dates
+        instances = (
+            BUNDLED_SETS if list(weights) == [1] else "classes"
+        )  # the example has no due dates
         seeds, budget = DEMO_SEEDS if seeds is None else seeds, budget or DEMO_BUDGET
         log.info("no instance given: running the bundled ones, for %s each", budget)
     seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
@@ -94,7 +96,9 @@ def bench(
     campaign = Campaign(Path(out))
     with closing(executor), open_writer(campaign.folder) as writer:
         asked, hardware = {one.label: one for one in chosen}, min(executor.hardware)
-        all_series = [Series.of(spec, asked[spec.algorithm.label], budget, hardware) for spec in specs]
+        all_series = [
+            Series.of(spec, asked[spec.algorithm.label], budget, hardware) for spec in specs
+        ]
         entries = writer.register(all_series, seed_list)
         reader = Reader(writer.connection)
         try:
@@ -139,7 +143,9 @@ def _run_missing(
     total = sum(len(portion.seeds) for portion in portions)
     campaign.skipped = len(by_key) * len(seeds) - total
     if campaign.skipped:
-        log.info("skipped %s that %s has already", counted(campaign.skipped, "run"), campaign.folder)
+        log.info(
+            "skipped %s that %s has already", counted(campaign.skipped, "run"), campaign.folder
+        )
     if not total:
         return
 
@@ -155,7 +161,9 @@ def _run_missing(
             if row is None:
                 series = by_key[key]
                 run = {"instance": series.spec.instance.name, "algorithm": series.setting.algorithm}
-                campaign.failures.append(run | {"alpha": series.setting.alpha, "seed": seed, "cause": cause})
+                campaign.failures.append(
+                    run | {"alpha": series.setting.alpha, "seed": seed, "cause": cause}
+                )
         if progress:
             progress(campaign.completed + len(campaign.failures), total)
 

@@ -91,7 +91,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask; in the project, run pip install ".[cluster]"') from None
+        raise InputError(
+            '--scheduler needs Dask; in the project, run pip install ".[cluster]"'
+        ) from None
     if not address.strip():  # Dask would start a cluster of its own, and open ports
         raise InputError("the scheduler's address is empty")
     try:
@@ -125,7 +127,9 @@ def _perform(
     if version != VERSION:
         return failed(work, f"its worker has gpu-fjsp {VERSION}, not {version}")
     if timed_on and placement.hardware not in timed_on:
-        return failed(work, f"it is time-limited, and its worker has other hardware: {placement.hardware}")
+        return failed(
+            work, f"it is time-limited, and its worker has other hardware: {placement.hardware}"
+        )
     try:
         with _turn(placement):
             return perform(work, placement)

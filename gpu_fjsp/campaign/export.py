@@ -35,12 +35,17 @@ def run_rows(reader: Reader) -> Iterator[dict[str, Any]]:
 
 
 def write_runs_csv(reader: Reader, folder: Path) -> None:
-    with replacing(folder / "runs.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
+    with (
+        replacing(folder / "runs.csv") as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
+    ):
         write_csv(file, [COLUMNS])
         write_csv(file, (list(row.values()) for row in run_rows(reader)))
 
 
-def summarise(reader: Reader, entry_ids: Collection[int], seeds: Collection[int]) -> list[dict[str, Any]]:
+def summarise(
+    reader: Reader, entry_ids: Collection[int], seeds: Collection[int]
+) -> list[dict[str, Any]]:
     """A row for each of the entries that has a run with one of the seeds."""
     entries, rows = reader.entries(), []
     names = distinct_names(entry.instance for entry in entries)

@@ -60,7 +60,9 @@ class LocalExecutor(Executor):
     def _share_cores(self, batches: int) -> list[Placement]:
         whole = self._placements[0]
         count = min(whole.threads, batches)
-        return [dataclasses.replace(whole, threads=1 if self._timed else whole.threads // count)] * count
+        return [
+            dataclasses.replace(whole, threads=1 if self._timed else whole.threads // count)
+        ] * count
 
     def _hand_out(self, backlog: Backlog) -> None:
         for worker in self._workers:

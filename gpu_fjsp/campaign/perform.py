@@ -62,7 +62,9 @@ def failed(work: Work, cause: str) -> list[Outcome]:
 def shipped(work: Work) -> bytes:
     """A batch with all it needs: its instances, and the user's own code as it was hashed."""
     modules = work.portions[0].series.spec.algorithm.own_modules()
-    modules = [one for one in modules if one.__name__ not in cloudpickle.list_registry_pickle_by_value()]
+    modules = [
+        one for one in modules if one.__name__ not in cloudpickle.list_registry_pickle_by_value()
+    ]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:

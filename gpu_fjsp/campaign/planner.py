@@ -126,4 +126,8 @@ def run_bytes(spec: RunSpec) -> int:
     """The memory of one run on a device, without its instance's tables."""
     algorithm, instance = spec.algorithm, spec.instance
     chromosomes = 4 * instance.operation_count * (algorithm.slots + 1)
-    return chromosomes + algorithm.searches * search_bytes(instance) + algorithm.tasks * _BYTES_PER_TASK
+    return (
+        chromosomes
+        + algorithm.searches * search_bytes(instance)
+        + algorithm.tasks * _BYTES_PER_TASK
+    )

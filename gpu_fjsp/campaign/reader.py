@@ -80,7 +80,9 @@ class Reader:
                JOIN settings ON setting = settings.id JOIN series ON series = series.id
                ORDER BY instances.id, settings.id"""
         )
-        return [Entry(row[0], StoredInstance(*row[1:7]), Setting(*row[7:14]), *row[14:]) for row in rows]
+        return [
+            Entry(row[0], StoredInstance(*row[1:7]), Setting(*row[7:14]), *row[14:]) for row in rows
+        ]
 
     def runs(self, entry: Entry, columns: Sequence[str]) -> list[tuple[Any, ...]]:
         """The seed, and then the given columns, of each finished run."""

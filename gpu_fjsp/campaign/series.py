@@ -63,14 +63,19 @@ def as_json(value: object) -> str:
 
 
 def specs_for(
-    instances: Sequence[Instance], algorithms: Sequence[Algorithm], alphas: Iterable[object], budget: Budget
+    instances: Sequence[Instance],
+    algorithms: Sequence[Algorithm],
+    alphas: Iterable[object],
+    budget: Budget,
 ) -> list[RunSpec]:
     """Every combination. If an objective does not fit some instances, the error lists them all."""
     specs, faults = [], {}
     for alpha in alphas:
         for instance in instances:
             try:
-                specs += [RunSpec.of(instance, algorithm, alpha, budget) for algorithm in algorithms]
+                specs += [
+                    RunSpec.of(instance, algorithm, alpha, budget) for algorithm in algorithms
+                ]
             except InputError as error:
                 faults[instance] = str(error)
     refuse_all(list(faults.values()))

@@ -38,7 +38,9 @@ def open_writer(folder: Path) -> Iterator["Writer"]:
     try:
         lock.acquire()
     except Timeout:
-        raise InputError(f"another `bench` is running in {folder}; wait, or choose another --out") from None
+        raise InputError(
+            f"another `bench` is running in {folder}; wait, or choose another --out"
+        ) from None
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     try:
@@ -69,7 +71,7 @@ class Writer:
             self._patiently(lambda: connection.executescript(schema.CREATE))
 
     def register(self, all_series: Sequence[Series], seeds: Sequence[int]) -> list[int]:
-        """Record what is asked for, so that a report can name what is missing. Returns entry ids."""
+        """Record what is asked for, so that a report can name what is missing. Returns its ids."""
         for (version,) in self.connection.execute("SELECT DISTINCT version FROM settings"):
             if version != VERSION:
                 log.warning("this folder has runs of gpu-fjsp %s; they are kept apart", version)
@@ -77,7 +79,10 @@ class Writer:
 
     def _register(self, series: Series, seeds: Sequence[int]) -> int:
         spec = series.spec
-        resolved = {"parameters": as_json(spec.algorithm.parameters), "budget": as_json(spec.budget.limits)}
+        resolved = {
+            "parameters": as_json(spec.algorithm.parameters),
+            "budget": as_json(spec.budget.limits),
+        }
         self._series_ids[series.key] = self._id("series", {"key": series.key}, lambda: resolved)
         identity = {"name": spec.instance.name, "digest": spec.instance.digest}
         entry = self._id(
@@ -132,10 +137,14 @@ class Writer:
             else:
                 execute(insert, row | {"series": series, "seed": seed, "command": self._command})
 
-    def _id(self, table: str, key: dict[str, Any], rest: Callable[[], dict[str, Any]] = dict) -> int:
+    def _id(
+        self, table: str, key: dict[str, Any], rest: Callable[[], dict[str, Any]] = dict
+    ) -> int:
         """The id of the row with this key, which is inserted if it is new."""
         condition = " AND ".join(f"{column} = :{column}" for column in key)
-        if found := self.connection.execute(f"SELECT id FROM {table} WHERE {condition}", key).fetchone():
+        if found := self.connection.execute(
+            f"SELECT id FROM {table} WHERE {condition}", key
+        ).fetchone():
             return int(found[0])
         row = key | rest()
         statement = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"

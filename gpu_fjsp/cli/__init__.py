@@ -1,4 +1,4 @@
-"""The `gpufjsp` command. Each subcommand parses, calls and prints, and imports what it needs late."""
+"""The `gpufjsp` command. A subcommand parses, calls and prints, and imports late."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ class _Program(click.Group):
         except KeyboardInterrupt:
             message, status = "Interrupted.", INTERRUPTED
         click.echo(message, err=True)
-        ctx.exit(status)
+        raise SystemExit(status)
 
 
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})

@@ -24,9 +24,18 @@ _MOST_FAILURES_SHOWN = 20
     show_default=True,
     help=f"{options.ALGORITHM_NAMES}. Repeats.",
 )
-@click.option("--alpha", "alphas", multiple=True, default=["1"], show_default=True, help="The makespan's weight against tardiness. Repeats.")
+@click.option(
+    "--alpha",
+    "alphas",
+    multiple=True,
+    default=["1"],
+    show_default=True,
+    help="The makespan's weight against tardiness. Repeats.",
+)
 @click.option("--seeds", metavar="N|A-B", help="10 means 0 to 9; 5-9 is a range.  [default: 10]")
-@click.option("--out", type=options.PATH, default="results", show_default=True, help="The campaign's folder.")
+@click.option(
+    "--out", type=options.PATH, default="results", show_default=True, help="The campaign's folder."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @options.as_json
 @options.search
@@ -88,5 +97,7 @@ def _print_ending(campaign: "Campaign") -> None:
         f"{counted(campaign.completed, 'run')} done, {campaign.skipped:,} skipped, "
         f"{len(campaign.failures):,} failed; every run is in {campaign.folder / 'runs.csv'}"
     )
-    lines.append(f"For tables, plots and statistics: gpufjsp report {shlex.quote(str(campaign.folder))}")
+    lines.append(
+        f"For tables, plots and statistics: gpufjsp report {shlex.quote(str(campaign.folder))}"
+    )
     click.echo("\n".join(lines), err=True)

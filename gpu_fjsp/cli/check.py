@@ -11,7 +11,9 @@ from gpu_fjsp.errors import counted
 @click.command("check")
 @click.argument("instance")
 @click.argument("schedule", type=options.PATH)
-@click.option("--alpha", default="1", show_default=True, help="The makespan's weight against tardiness.")
+@click.option(
+    "--alpha", default="1", show_default=True, help="The makespan's weight against tardiness."
+)
 @options.as_json
 @options.reading
 def command(instance: str, schedule: Path, alpha: str, as_json: bool, **reading: Any) -> None:
@@ -24,7 +26,9 @@ def command(instance: str, schedule: Path, alpha: str, as_json: bool, **reading:
     verdict = check(shop, read_schedule(schedule, shop, decimal=reading["decimal"]), alpha)
     if as_json:
         facts = {name: value for name, value in vars(verdict).items() if name != "sequence"}
-        console.print_json({"version": 1, "feasible": verdict.feasible, "alpha": float(alpha), **facts})
+        console.print_json(
+            {"version": 1, "feasible": verdict.feasible, "alpha": float(alpha), **facts}
+        )
     elif verdict.feasible:
         click.echo("The schedule is feasible.")
         console.print_facts(

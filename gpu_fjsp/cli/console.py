@@ -41,7 +41,11 @@ def messages_on_stderr() -> Iterator[None]:
 @contextmanager
 def on_interrupt(action: Callable[[], None]) -> Iterator[None]:
     """Call `action` on Ctrl-C, and on the SIGTERM with which a batch system ends a job."""
-    kinds = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    kinds = (
+        (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        else ()
+    )
     before = {kind: signal.signal(kind, lambda *_: action()) for kind in kinds}
     try:
         yield
@@ -70,12 +74,16 @@ def progress(line_seconds: float) -> Iterator[Callable[[float, str], None]]:
 
     columns = bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn()
     words = bars.TextColumn("{task.description}", markup=False)
-    with bars.Progress(*columns, words, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with bars.Progress(
+        *columns, words, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("", total=1)
         yield lambda share, text: bar.update(task, completed=share, description=text)
 
 
-def print_table(titles: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)) -> None:
+def print_table(
+    titles: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)
+) -> None:
     """Never wrapped or cut, however narrow the terminal: half a number is a wrong number."""
     from rich import box
     from rich.console import Console

@@ -34,7 +34,10 @@ def _print(found: dict[str, Any]) -> None:
         [
             trial["device"],
             trial["backend"],
-            *(rate and f"{rate:,.0f}" for rate in (trial["evaluations_per_second"], trial["iterations_per_second"])),
+            *(
+                rate and f"{rate:,.0f}"
+                for rate in (trial["evaluations_per_second"], trial["iterations_per_second"])
+            ),
             trial["problem"] or "passed",
         ]
         for trial in found["backends"]
@@ -46,4 +49,5 @@ def _print(found: dict[str, Any]) -> None:
 
 def _describe(gpu: dict[str, Any]) -> str:
     major, minor = gpu["capability"]
-    return f"{gpu['name']}, PCI {gpu['pci_address']}, {gpu['memory'] / 2**30:.1f} GiB, sm_{major}{minor}"
+    memory = f"{gpu['memory'] / 2**30:.1f} GiB"
+    return f"{gpu['name']}, PCI {gpu['pci_address']}, {memory}, sm_{major}{minor}"

@@ -33,6 +33,8 @@ def command(
     schedule, facts = best_run(campaign, instance, algorithm, alpha, seed)
     files.write(schedule, facts)
     if out or gantt:
-        console.print_facts({name: facts[name] for name in ("algorithm", "alpha", "seed", "objective")})
+        console.print_facts(
+            {name: facts[name] for name in ("algorithm", "alpha", "seed", "objective")}
+        )
     else:
         console.print_json(schedule_document(schedule, facts))

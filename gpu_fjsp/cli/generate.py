@@ -18,7 +18,9 @@ _RANGE: dict[str, Any] = {"metavar": "LOW-HIGH", "callback": _parse_range}
 
 
 @click.command("generate")
-@click.option("--class", "paper_class", type=click.IntRange(1, 4), help="One of the paper's classes.")
+@click.option(
+    "--class", "paper_class", type=click.IntRange(1, 4), help="One of the paper's classes."
+)
 @click.option("--jobs", type=int, help="Any size, with --operations and --machines.")
 @click.option("--operations", type=int, help="Per job.")
 @click.option("--machines", type=int)
@@ -27,7 +29,9 @@ _RANGE: dict[str, Any] = {"metavar": "LOW-HIGH", "callback": _parse_range}
 @click.option("--due-dates/--no-due-dates", default=None, help="[default: for a new shop]")
 @click.option("--seed", default=0, show_default=True)
 @click.option("--times", **_RANGE, help="Processing times.  [default: 20-100]")
-@click.option("--eligible", type=click.IntRange(1), help="The most machines for an operation.  [default: all]")
+@click.option(
+    "--eligible", type=click.IntRange(1), help="The most machines for an operation.  [default: all]"
+)
 @click.option("--setup-times", **_RANGE, help="[default: 20-60]")
 @click.option("--initial-times", **_RANGE, help="The start row.  [default: 20-40]")
 @click.option("--setup-mode", metavar="MODE", help="[default: attached]")
@@ -45,11 +49,15 @@ def command(source: str | None, seed: int, out: Path | None, **given: Any) -> No
         return {own: given[name] for own, name in names.items() if given[name] is not None}
 
     size = tuple(arguments(jobs="jobs", operations="operations", machines="machines").values())
-    if [source is not None, given["paper_class"] is not None, bool(size)].count(True) != 1 or len(size) in (1, 2):
+    if [source is not None, given["paper_class"] is not None, bool(size)].count(True) != 1 or len(
+        size
+    ) in (1, 2):
         raise InputError("give one of: --class; --jobs, --operations and --machines; or --from")
     if source is None:
         size = size or generator.CLASSES[given["paper_class"]]
-        shop = generator.random_shop(*size, seed=seed, **arguments(times="times", most_eligible="eligible"))
+        shop = generator.random_shop(
+            *size, seed=seed, **arguments(times="times", most_eligible="eligible")
+        )
     elif given["setups"] or given["due_dates"]:
         shop = read(source)
         shop.name = f"{shop.name.rpartition('/')[2]}-{seed}"  # it is no longer the set's member
@@ -60,7 +68,9 @@ def command(source: str | None, seed: int, out: Path | None, **given: Any) -> No
         setups = arguments(times="setup_times", initial="initial_times", mode="setup_mode")
         shop = generator.add_setups(shop, seed=seed, **setups)
     if given["due_dates"] or (source is None and given["due_dates"] is None):
-        shop = generator.add_due_dates(shop, seed=seed, **arguments(tightness="tightness", spread="spread"))
+        shop = generator.add_due_dates(
+            shop, seed=seed, **arguments(tightness="tightness", spread="spread")
+        )
     if out is None:
         click.echo(json_text.dump(instance_json.to_document(shop)))
     else:

@@ -25,7 +25,9 @@ def _together(*options: Decorator) -> Decorator:
     return decorate
 
 
-def _parse_params(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+def _parse_params(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str]:
     pairs = [text.partition("=") for text in texts]
     for name, equals, _ in pairs:
         if not equals:
@@ -41,12 +43,22 @@ def pop_reading(arguments: dict[str, Any]) -> dict[str, Any]:
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
 reading = _together(
-    click.option("--format", metavar="NAME", help="The instance's format, if its content leaves that open."),
-    click.option("--setup-mode", metavar="MODE", help="anticipatory or attached, in place of the file's own."),
-    click.option("--round", "round_to", type=int, metavar="DECIMALS", help="Round the file's times."),
-    click.option("--first-machine", type=int, metavar="0|1", help="What the file counts machines from."),
+    click.option(
+        "--format", metavar="NAME", help="The instance's format, if its content leaves that open."
+    ),
+    click.option(
+        "--setup-mode", metavar="MODE", help="anticipatory or attached, in place of the file's own."
+    ),
+    click.option(
+        "--round", "round_to", type=int, metavar="DECIMALS", help="Round the file's times."
+    ),
+    click.option(
+        "--first-machine", type=int, metavar="0|1", help="What the file counts machines from."
+    ),
     click.option("--decimal", metavar=".|,", help="The file's decimal mark."),
-    click.option("--cannot-run", metavar="NUMBER|none", help="A table's number for an ineligible machine."),
+    click.option(
+        "--cannot-run", metavar="NUMBER|none", help="A table's number for an ineligible machine."
+    ),
 )
 
 search = _together(
@@ -60,15 +72,25 @@ search = _together(
     ),
     click.option("--generations", type=int, help="Stop a run after this many generations."),
     click.option("--evaluations", type=int, help="Stop a run after costing this many schedules."),
-    click.option("--stall", type=int, help="Stop a run after this many generations without a gain."),
+    click.option(
+        "--stall", type=int, help="Stop a run after this many generations without a gain."
+    ),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Stop a run after this long."),
-    click.option("--device", default="auto", show_default=True, help="auto, cpu, a GPU's index, 0,1 or all."),
-    click.option("--backend", metavar="NAME", help="The decoder: numba, numpy, cupy or numba-cuda."),
+    click.option(
+        "--device", default="auto", show_default=True, help="auto, cpu, a GPU's index, 0,1 or all."
+    ),
+    click.option(
+        "--backend", metavar="NAME", help="The decoder: numba, numpy, cupy or numba-cuda."
+    ),
     click.option("--threads", type=int, help="CPU threads.  [default: every core]"),
-    click.option("--breed", default="host", show_default=True, help="Where operators run: host or device."),
+    click.option(
+        "--breed", default="host", show_default=True, help="Where operators run: host or device."
+    ),
 )
 
 outputs = _together(
-    click.option("--out", type=PATH, multiple=True, help="Write the schedule: .json, .csv or .xlsx."),
+    click.option(
+        "--out", type=PATH, multiple=True, help="Write the schedule: .json, .csv or .xlsx."
+    ),
     click.option("--gantt", type=PATH, multiple=True, help="Draw it: .png, .svg, .pdf or .html."),
 )

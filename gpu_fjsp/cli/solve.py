@@ -16,15 +16,21 @@ if TYPE_CHECKING:
 
 @click.command("solve")
 @click.argument("instance")
-@click.option("--algorithm", default=registry.DEFAULT, show_default=True, help=options.ALGORITHM_NAMES)
-@click.option("--alpha", default="1", show_default=True, help="The makespan's weight against tardiness.")
+@click.option(
+    "--algorithm", default=registry.DEFAULT, show_default=True, help=options.ALGORITHM_NAMES
+)
+@click.option(
+    "--alpha", default="1", show_default=True, help="The makespan's weight against tardiness."
+)
 @click.option("--seed", default=0, show_default=True)
 @click.option("--start", type=options.PATH, metavar="SCHEDULE", help="A schedule to improve.")
 @options.outputs
 @options.as_json
 @options.search
 @options.reading
-def command(instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], as_json: bool, **settings: Any) -> None:
+def command(
+    instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], as_json: bool, **settings: Any
+) -> None:
     """Find a schedule for one instance. Ctrl-C still delivers the best so far."""
     from gpu_fjsp.algorithms.solve import solve
     from gpu_fjsp.cli.schedule_files import ScheduleFiles
@@ -71,9 +77,12 @@ def _print(result: "Result") -> None:
             "instance": result.instance,
             "makespan": number(result.makespan),
             "mean tardiness": number(result.mean_tardiness, 4) if instance.has_due_dates else None,
-            "objective": f"{number(result.objective, 4)} (alpha {result.alpha:g})" if result.alpha < 1 else None,
+            "objective": f"{number(result.objective, 4)} (alpha {result.alpha:g})"
+            if result.alpha < 1
+            else None,
             "lower bound": f"{number(result.lower_bound, 9 if result.alpha == 1 else 4)}{optimal}",
-            "best known": result.best_known and f"{result.best_known} (gap {result.gap_percent:+.2f}%)",
+            "best known": result.best_known
+            and f"{result.best_known} (gap {result.gap_percent:+.2f}%)",
             "evaluations": f"{result.evaluations:,} in {result.seconds:.2f} s",
             "stopped by": result.stopped_by.replace("_", " "),
         }

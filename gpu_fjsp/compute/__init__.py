@@ -1,1 +1,1 @@
-"""Chromosomes in a device's memory, and the compiled code that decodes, breeds and improves them."""
+"""Chromosomes in a device's memory, and the code that decodes, breeds and improves them."""

@@ -53,7 +53,9 @@ class Compiled:
         if self._dispatcher is not None:
             return
         with compiling():
-            dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_CPU_OPTIONS)(self._function)
+            dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_CPU_OPTIONS)(
+                self._function
+            )
             enable_caching(dispatcher, numba.config)
             dispatcher.compile(tuple(map(numba.typeof, arguments)))
             dispatcher.disable_compile()

@@ -71,7 +71,9 @@ class CpuDevice(Device):
 
         def work_on(thread: int) -> None:
             for chunk in unclaimed:
-                loop(context, count * chunk // chunks, count * (chunk + 1) // chunks, scratch[thread])
+                loop(
+                    context, count * chunk // chunks, count * (chunk + 1) // chunks, scratch[thread]
+                )
 
         helpers = [self._helpers.submit(work_on, n) for n in range(1, min(self.threads, chunks))]
         try:

@@ -72,7 +72,7 @@ def _launch_numba(gpu: int, shared: bool, blocks: int, shared_bytes: int, argume
 
 
 def _launch_cupy(gpu: int, shared: bool, blocks: int, shared_bytes: int, arguments: Any) -> None:
-    """RawKernel checks nothing, so every argument gets exactly the type that the kernel declares."""
+    """RawKernel checks nothing, so every argument gets exactly the type that the kernel has."""
     tables, decoding, tiles, validate, starts, state, words = arguments
     typed = (
         _addresses(tables),

@@ -8,7 +8,7 @@ from functools import cache
 
 from gpu_fjsp.compute.compilation import Compiled, routine
 from gpu_fjsp.compute.records import Array, Decoding, Record, Tables
-from gpu_fjsp.compute.routines.decode import MALFORMED, clear, costs, floor_in, admit, place
+from gpu_fjsp.compute.routines.decode import MALFORMED, admit, clear, costs, floor_in, place
 from gpu_fjsp.compute.routines.shop import Shop, shop_at
 
 LANES = 2
@@ -52,11 +52,16 @@ def _decode_tile(
 
 @routine
 def _decode_pair(
-    shop: Shop, decoding: Decoding, pair: tuple[int, int], state: Array, validate: bool, starts: bool
+    shop: Shop,
+    decoding: Decoding,
+    pair: tuple[int, int],
+    state: Array,
+    validate: bool,
+    starts: bool,
 ) -> bool:
     floor, _ = floor_in(state, shop, LANES)
     size, offsets = shop.operations.size, (decoding.offsets[pair[0]], decoding.offsets[pair[1]])
-    left, right = decoding.genes[offsets[0]:][:size], decoding.genes[offsets[1]:][:size]
+    left, right = decoding.genes[offsets[0] :][:size], decoding.genes[offsets[1] :][:size]
     clear(shop, floor, 0, validate)
     clear(shop, floor, 1, validate)
     for row in range(size):

@@ -1,4 +1,4 @@
-"""The `numpy` backend's decoder: the semantics, stated plainly, a row of all chromosomes at once."""
+"""The `numpy` backend's decoder: the semantics stated plainly, across all chromosomes at once."""
 
 from itertools import groupby
 from typing import Any
@@ -73,7 +73,7 @@ class _Shop:
     def is_well_formed(self, genes: NDArray[Any]) -> NDArray[np.bool_]:
         """Whether every gene is an option of its job's next operation."""
         each = np.arange(genes.shape[1])
-        sound = (genes < len(self.options)).all(axis=0)
+        sound = np.asarray((genes < len(self.options)).all(axis=0))
         next_operation = np.tile(self.jobs["first_operation"], (len(each), 1))
         for row_genes in np.where(sound, genes, 0):
             job = each, self.options["job"][row_genes]

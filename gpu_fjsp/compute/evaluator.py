@@ -50,7 +50,9 @@ class Evaluator:
         With `validate=False` a malformed chromosome is undefined behaviour.
         """
         ticks = self._ticks.evaluate(population, validate=validate, starts=starts)
-        return Costs(*(None if one is None else self.instance.time(one) for one in vars(ticks).values()))
+        return Costs(
+            *(None if one is None else self.instance.time(one) for one in vars(ticks).values())
+        )
 
 
 class TickEvaluator:
@@ -73,10 +75,12 @@ class TickEvaluator:
 
     def _evaluate_from_host(self, population: Any, validate: bool, starts: bool) -> Costs:
         population = as_population(self._instance, population)
-        genes = np.require(self._narrowed(population), requirements="CAW").view(np.uint32)
+        genes = np.require(self._narrowed(population), requirements=["C", "A", "W"]).view(np.uint32)
         (count, rows), device = genes.shape, self._device
         costs = _empty_costs(np, count, rows, starts)
-        at_once = max(count if device.name == "cpu" else _MOST_GENES_PER_UPLOAD // rows // WARP * WARP, 1)
+        at_once = max(
+            count if device.name == "cpu" else _MOST_GENES_PER_UPLOAD // rows // WARP * WARP, 1
+        )
         for first in range(0, count, at_once):
             some = slice(first, first + at_once)
             wanted = [array[some].reshape(-1) for array in costs]

@@ -12,7 +12,7 @@ from numpy import uint32
 from gpu_fjsp.compute.compilation import ROUTINES, compiling, enable_caching, routine
 from gpu_fjsp.compute.device import Routine
 from gpu_fjsp.compute.records import WARP, Array, Decoding, Record, Tables
-from gpu_fjsp.compute.routines.decode import MALFORMED, clear, costs, floor_in, admit, place
+from gpu_fjsp.compute.routines.decode import MALFORMED, admit, clear, costs, floor_in, place
 from gpu_fjsp.compute.routines.shop import carve, shop_at
 
 STAGE_PITCH = WARP + 1

@@ -89,8 +89,8 @@ def gpu(index: int) -> Gpu:
     found = gpus()
     if not 0 <= index < len(found):
         raise InputError(
-            f"there is no GPU {index}: the driver shows {counted(len(found), 'GPU')}, numbered from "
-            "0; check CUDA_VISIBLE_DEVICES, or use --device cpu"
+            f"there is no GPU {index}: the driver shows {counted(len(found), 'GPU')}, numbered "
+            "from 0; check CUDA_VISIBLE_DEVICES, or use --device cpu"
         )
     return found[index]
 

@@ -13,7 +13,11 @@ MAX_SEED = 2**63 - 1
 
 
 def valid_seed(seed: object) -> int:
-    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
+    if (
+        isinstance(seed, bool)
+        or not isinstance(seed, int | np.integer)
+        or not 0 <= seed <= MAX_SEED
+    ):
         raise InputError(f"a seed is a whole number from 0 to 2^63 - 1, not {excerpt(seed)}")
     return int(seed)
 

@@ -28,7 +28,9 @@ _MOST_SLICE_STEPS = 2**30
 class LocalSearch:
     """Memory for `at_once[shop]` simultaneous searches on each of a pool's instances."""
 
-    def __init__(self, pool: Pool, instances: Sequence[Instance], at_once: NDArray[np.int64]) -> None:
+    def __init__(
+        self, pool: Pool, instances: Sequence[Instance], at_once: NDArray[np.int64]
+    ) -> None:
         self._pool, device = pool, pool.device
         self._nodes = np.array([_node_count(instance) for instance in instances])
         self._words = np.array([_word_count(instance) for instance in instances])

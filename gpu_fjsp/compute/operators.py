@@ -93,7 +93,11 @@ def _parents(instance: Instance, *populations: ArrayLike) -> list[NDArray[Any]]:
 
 
 def _breed(
-    instance: Instance, operator: Routine, parents: list[NDArray[Any]], children: int, **choices: Any
+    instance: Instance,
+    operator: Routine,
+    parents: list[NDArray[Any]],
+    children: int,
+    **choices: Any,
 ) -> Population:
     """Lay out the children and then the parents. With no children, work on the parents in place."""
     rows, tables, host = instance.operation_count, tables_of(instance), _HOST.open()
@@ -104,7 +108,14 @@ def _breed(
         tables,
         records(SLOT, len(genes), offset=np.arange(len(genes)) * rows),
         genes.reshape(-1).view(np.uint32),
-        records(TASK, count, target=targets, first=targets + count, second=targets + 2 * count, **choices),
+        records(
+            TASK,
+            count,
+            target=targets,
+            first=targets + count,
+            second=targets + 2 * count,
+            **choices,
+        ),
         np.empty(0, np.int64),
     )
     scratch = host.scratch(state_words(tables) + SCRATCH_WORDS_PER_ROW * rows, count)

@@ -95,7 +95,9 @@ class Request:
     def place_one(self, width: int) -> Placement:
         first, *others = self.place(width)
         if others:
-            raise InputError(f"device {self.device} is several GPUs, but only `bench` can use those")
+            raise InputError(
+                f"device {self.device} is several GPUs, but only `bench` can use those"
+            )
         return first
 
     def _gpu_indices(self, width: int) -> list[int]:

@@ -15,7 +15,9 @@ from gpu_fjsp.model.limits import MAX_TICKS
 
 def pack(instances: Sequence[Instance]) -> Tables:
     parts = [tables_of(instance) for instance in instances]
-    tables = Tables(*(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True)))
+    tables = Tables(
+        *(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True))
+    )
     for kind in ("job", "machine", "operation", "option", "setup"):
         counts = tables.shops[f"{kind}_count"]
         tables.shops[f"first_{kind}"] = np.cumsum(counts) - counts
@@ -89,7 +91,9 @@ def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
 
 
 def table_bytes(instance: Instance) -> int:
-    return 20 * len(instance.options) + 12 * instance.operation_count + 4 * instance.setup_tables.size
+    return (
+        20 * len(instance.options) + 12 * instance.operation_count + 4 * instance.setup_tables.size
+    )
 
 
 def even_tiles(count: int) -> NDArray[Any]:

@@ -18,7 +18,9 @@ from gpu_fjsp.model.instance import Instance
 
 InstanceLike = Instance | str | os.PathLike[str]
 BUNDLED_SETS = ("example", "classes")
-_NOT_INSTANCES = re.compile(r"(readme|licen[cs]e|\.|~\$|__MACOSX).*|.*\.(md|pdf|png|svg|html|py)", re.I)
+_NOT_INSTANCES = re.compile(
+    r"(readme|licen[cs]e|\.|~\$|__MACOSX).*|.*\.(md|pdf|png|svg|html|py)", re.I
+)
 
 
 class _Found(NamedTuple):
@@ -60,7 +62,9 @@ def read_all(wanted: Iterable[InstanceLike], options: ReadOptions) -> list[Insta
 
 def refuse_all(faults: list[str]) -> None:
     if len(faults) > 1:
-        raise InputError("\n  ".join([f"{counted(len(faults), 'instance')} cannot be used:", *faults]))
+        raise InputError(
+            "\n  ".join([f"{counted(len(faults), 'instance')} cannot be used:", *faults])
+        )
     if faults:
         raise InputError(faults[0])
 

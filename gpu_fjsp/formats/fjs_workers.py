@@ -1,4 +1,4 @@
-"""The worker-flexible variant of `.fjs`. It has the same header, so it is recognised to refuse it."""
+"""The worker-flexible variant of `.fjs`. It has the same header, and must not be misread."""
 
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.format import WHOLE_FILE, Format, Misfit, ReadOptions

@@ -71,12 +71,19 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
         raise InputError(f"format version {version} needs a newer gpu-fjsp")
     shop = json_text.validated(InstanceDocument, value)
     jobs = [
-        Job([Operation(one.times, one.family) for one in job.operations], job.name, job.due, job.release)
+        Job(
+            [Operation(one.times, one.family) for one in job.operations],
+            job.name,
+            job.due,
+            job.release,
+        )
         for job in shop.jobs
     ]
     setups = None
     if written := shop.setups:
-        tables = {name: SetupTable(one.matrix, one.initial) for name, one in written.machines.items()}
+        tables = {
+            name: SetupTable(one.matrix, one.initial) for name, one in written.machines.items()
+        }
         setups = Setups(tables, written.mode, written.by, written.families)
     name = shop.name or default_name
     return Instance(shop.machines, jobs, setups, shop.machine_ready, name, round_to=round_to)

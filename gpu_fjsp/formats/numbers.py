@@ -42,6 +42,6 @@ def read_with(text: str, decimal: str) -> Decimal | None:
     return Decimal(plain)
 
 
-def spell(time: float) -> str:
+def spell(time: float | Decimal) -> str:
     """A time without an exponent or a needless fraction."""
     return str(time) if isinstance(time, int) else f"{Decimal(repr(float(time))).normalize():f}"

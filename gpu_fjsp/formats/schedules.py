@@ -58,7 +58,10 @@ def read_schedule(
         _number_operations(lines)
     return [
         ScheduledOperation(
-            line["job"], line["operation"], line["machine"], *(_plain(line.get(key)) for key in _TIMES)
+            line["job"],
+            line["operation"],
+            line["machine"],
+            *(_plain(line.get(key)) for key in _TIMES),
         )
         for line in lines
     ]
@@ -123,7 +126,9 @@ def _number_operations(lines: list[Line]) -> None:
         text = str(line.get("operation"))
         if not (text.isascii() and text.isdigit() and len(text) < 10):
             job = excerpt(line["job"])
-            raise InputError(f"job {job}: operations go by number within their job, not {excerpt(text)}")
+            raise InputError(
+                f"job {job}: operations go by number within their job, not {excerpt(text)}"
+            )
         line["operation"] = int(text)
     if {line["job"] for line in lines if line["operation"] == 0} == {line["job"] for line in lines}:
         for line in lines:

@@ -68,16 +68,26 @@ class ShopTables:
             if not table.text(row, "time"):
                 table.sheet.fail(row, table.columns["time"], "the time is missing")
             time = table.time(row, "time")
-            if time is not None and not self._is_mark(time) and step.times.setdefault(machine, time) != time:
-                table.sheet.fail(row, None, f"a second, different time on machine {excerpt(machine)}")
+            if (
+                time is not None
+                and not self._is_mark(time)
+                and step.times.setdefault(machine, time) != time
+            ):
+                table.sheet.fail(
+                    row, None, f"a second, different time on machine {excerpt(machine)}"
+                )
 
     def read_wide(self, table: Table) -> None:
         """A row for each operation, and a column for each machine."""
-        columns = {column for kind, column in table.columns.items() if kind not in (*_SHARED_COLUMNS, "note")}
+        columns = {
+            column
+            for kind, column in table.columns.items()
+            if kind not in (*_SHARED_COLUMNS, "note")
+        }
         for column in columns:
             cause = "is no machine; a long table needs the columns job, operation, machine and time"
             table.sheet.fail(table.header, column, f"{excerpt(table.header.text(column))} {cause}")
-        machines = {}
+        machines: dict[int, str] = {}
         for column, title in table.others.items():
             if title in machines.values():
                 table.sheet.fail(table.header, column, f"two columns are titled {excerpt(title)}")
@@ -92,10 +102,14 @@ class ShopTables:
                     step.times[machine] = table.sheet.time(row, column)
         marks = self._marks(steps, has_blanks)
         for step in steps:
-            step.times = {machine: time for machine, time in step.times.items() if time not in marks}
+            step.times = {
+                machine: time for machine, time in step.times.items() if time not in marks
+            }
 
     def _is_mark(self, time: Number) -> bool:
-        return self._cannot_run not in (None, "none") and time == parse_number(str(self._cannot_run))
+        return self._cannot_run not in (None, "none") and time == parse_number(
+            str(self._cannot_run)
+        )
 
     def _marks(self, steps: list[_Step], has_blanks: bool) -> set[Number]:
         """The numbers that stand for "cannot run here" in a wide table."""
@@ -103,11 +117,15 @@ class ShopTables:
         if self._cannot_run is not None:
             return set(filter(self._is_mark, times))
         largest, second = sorted([*times, 0, 0], reverse=True)[:2]
-        marks = times & {0} | ({largest} if largest in _BIG_MARKS and largest > 3 * second else set())
+        marks = times & {0} | (
+            {largest} if largest in _BIG_MARKS and largest > 3 * second else set()
+        )
         for mark in marks:
             remedy = f"--cannot-run {mark}, or --cannot-run none if it is a time"
             if has_blanks or len(marks) > 1:
-                raise InputError(f'{mark} may be a time or may mean "cannot run here"; say {remedy}')
+                raise InputError(
+                    f'{mark} may be a time or may mean "cannot run here"; say {remedy}'
+                )
             warn(f'{mark} is read as "cannot run here"; confirm with {remedy}')
         return marks
 
@@ -161,7 +179,9 @@ class ShopTables:
             # A family that is given once for a job is that of all its operations.
             given = {step.family for step in job.steps.values()} - {None}
             family = job.family or (given.pop() if len(given) == 1 else None)
-            operations = [_operation(job.steps[label], family) for label in _in_routing_order(job.steps)]
+            operations = [
+                _operation(job.steps[label], family) for label in _in_routing_order(job.steps)
+            ]
             jobs.append(Job(operations, name, job.dates.get("due"), job.dates.get("release", 0)))
         return jobs
 

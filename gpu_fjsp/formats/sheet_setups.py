@@ -1,7 +1,7 @@
 """Setups from tables: matrices or from/to lists, by job, family or operation."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,10 @@ from gpu_fjsp.model.ticks import Number
 START_ROW = "(start)"
 SETUP_WORD = re.compile(r"(set[ -]?ups?|changeovers?)([ _-]*(times?|matrix))?", re.IGNORECASE)
 _START_WORDS = ("", "-", START_ROW, "start", "initial", "dummy", "idle", "none", "0")
-_NAMES_MACHINE = re.compile(r"(\b|_)(m|machine)[ _-]?[0-9]", re.IGNORECASE)
+_NO_MACHINE = re.compile(
+    r"(all|by|for|per|jobs?|family|families|machines?|list|table|data|sequence|dependent|[ _-])*",
+    re.IGNORECASE,
+)
 _ALL_WORDS = ("", OTHER_MACHINES, "all", "any", "all machines")
 
 
@@ -29,7 +32,7 @@ class _Run(NamedTuple):
     row: Row
     machine: str
     source: str
-    times: dict[str, Number]
+    times: Mapping[str, Number]
     of_matrix: bool
 
 
@@ -43,7 +46,7 @@ class SetupTables:
     def read_list(self, table: Table) -> None:
         kind = "setup" if table.has("setup") else "time"
         table.read_only("machine", "from", "to", kind)
-        sheet, titled = table.sheet, self._machine_in(table.sheet.title)
+        sheet, titled = table.sheet, self._machine_of(table.sheet)
         for row in table.rows():
             machine = self._machine(sheet, row, table.columns.get("machine"), titled)
             times = {table.required(row, "to"): sheet.time(row, table.columns[kind])}
@@ -52,14 +55,14 @@ class SetupTables:
     def read_matrices(self, sheet: Sheet) -> None:
         """One or more, each under a header. A first column, a title row or the sheet's own title
         names the machine; with none of them, the matrix is for all machines."""
-        machine, header, title = self._machine_in(sheet.title), None, None
-        if not machine and _NAMES_MACHINE.search(sheet.title):
-            raise InputError(f"{sheet.place}: its title names no machine of the shop")
+        machine, header, title = self._machine_of(sheet), None, None
         margin = min(_first_filled(row) for row in sheet.rows)
         for row in sheet.rows:
             if len(row.cells) == margin + 1:
-                header, title = None, row
-                machine = self._machine_in(row.text(margin)) or machine
+                named = self._machine_in(row.text(margin))
+                if header and not named and not row.text(margin).startswith("#"):
+                    sheet.fail(row, margin, "this is neither a row of setups nor a machine's name")
+                header, title, machine = None if named else header, row, named or machine
             elif header is None:
                 header, title = row, None
                 by_column = column_kind(row.cell(margin)) == "machine"
@@ -82,6 +85,16 @@ class SetupTables:
             sheet.fail(row, column, str(unknown("machine", text, self._machines.index)))
         return OTHER_MACHINES
 
+    def _machine_of(self, sheet: Sheet) -> str | None:
+        """A mistyped machine in a sheet's title must not pass for "all machines"."""
+        rest = SETUP_WORD.sub("", sheet.title).strip(" ._-:()")
+        machine = self._machine_in(sheet.title)
+        if not machine and SETUP_WORD.search(sheet.title) and not _NO_MACHINE.fullmatch(rest):
+            raise InputError(
+                f'{sheet.place}: its title names no machine; for all, call it "setups"'
+            )
+        return machine
+
     def _machine_in(self, title: str) -> str | None:
         """The machine of a title such as "M1", "Setups M1" or "setup times on machine 1"."""
         rest = SETUP_WORD.sub("", title).strip(" ._-:()")
@@ -95,7 +108,11 @@ class SetupTables:
         by = by or _kind_of(named, jobs)
         used = Labels(class_labels(jobs, by))
         # A plant's table may list families that today's jobs do not have.
-        classes = Labels([*(used.find(name) or name for name in named), *used.index]) if by == "family" else used
+        classes = (
+            Labels([*(used.find(name) or name for name in named), *used.index])
+            if by == "family"
+            else used
+        )
         if by == "family" and not any(run.of_matrix for run in self._runs):
             for stranger in classes.index.keys() - used.index.keys():
                 warn(f"no operation has the family {excerpt(stranger)} of the setups")
@@ -170,10 +187,14 @@ def _enter(run: _Run, table: np.ndarray, classes: Labels, by: str) -> None:
 
 def _require_whole(run: _Run, table: np.ndarray, classes: Labels, used: Labels, by: str) -> None:
     names, indices = list(used.index), [classes.index[name] for name in used.index]
-    for source, target in np.argwhere(np.equal(table[np.ix_(indices, indices)], None)):
+    for source, target in np.argwhere(_is_blank(table[np.ix_(indices, indices)])):
         pair = f"from {by} {excerpt(names[source])} to {excerpt(names[target])}"
         run.sheet.fail(run.row, None, f"the matrix ends without the setup {pair}")
 
 
-def _or_else(table: np.ndarray, otherwise: object) -> np.ndarray:
-    return np.where(np.equal(table, None), otherwise, table)
+def _or_else(table: np.ndarray, otherwise: np.ndarray | int) -> np.ndarray:
+    return np.where(_is_blank(table), otherwise, table)
+
+
+def _is_blank(table: np.ndarray) -> np.ndarray:
+    return table == np.array(None)

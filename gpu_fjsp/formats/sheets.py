@@ -72,7 +72,8 @@ class Sheet:
     @cached_property
     def _evident_mark(self) -> str | None:
         """The decimal mark of the times that can be read in one way only, if they agree."""
-        marks, labels = set(), set()
+        marks: set[str] = set()
+        labels = set()
         for row in self.rows:
             for column, cell in enumerate(row.cells):
                 if isinstance(cell, str) and column not in labels and not cell.isdigit():
@@ -129,7 +130,9 @@ def _read_csv(source: Source) -> Sheet:
     file = io.StringIO(source.text, newline="")
     reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [_row(reader.line_num, [unescaped(cell.strip()) for cell in cells]) for cells in reader]
+        rows = [
+            _row(reader.line_num, [unescaped(cell.strip()) for cell in cells]) for cells in reader
+        ]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None
     return Sheet(source.path.stem, "", [row for row in rows if row.cells], delimiter)
@@ -166,7 +169,9 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
         for number, raw in enumerate(worksheet.iter_rows(max_row=_EXCEL_ROWS, values_only=True), 1):
             cells += len(raw)
             limits.SHEET_CELLS.enforce(cells)
-            cleaned = [one.strip() if isinstance(one, str) else "" if one is None else one for one in raw]
+            cleaned = [
+                one.strip() if isinstance(one, str) else "" if one is None else one for one in raw
+            ]
             if (row := _row(number, cleaned)).cells:
                 rows.append(row)
         yield Sheet(worksheet.title, f"sheet {excerpt(worksheet.title)}", rows)
@@ -180,8 +185,8 @@ def _require_computed(data: bytes) -> None:
             for formula, value in zip(formulas, values, strict=True):
                 if formula.data_type == "f" and value.value is None and value.data_type == "n":
                     raise InputError(
-                        f"sheet {excerpt(written.title)}, cell {formula.coordinate}: the formula has "
-                        "no value yet; open the workbook in a spreadsheet program and save it"
+                        f"sheet {excerpt(written.title)}, cell {formula.coordinate}: the formula "
+                        "has no value yet; open the workbook in a spreadsheet program and save it"
                     )
 
 

@@ -62,7 +62,9 @@ def read(source: Source, options: ReadOptions) -> Instance:
             read_table(table)
 
     settings, jobs = _settings(tables["settings"]), shop.jobs()
-    setups = written.setups(jobs, settings.get("setup mode", SETUP_MODES[0]), settings.get("setups by"))
+    setups = written.setups(
+        jobs, settings.get("setup mode", SETUP_MODES[0]), settings.get("setups by")
+    )
     if shop.families.index and not (setups and setups.families):
         warn(f"{source.path}: the families are not read, because no setups are by family")
         jobs = list(map(_without_families, jobs))
@@ -96,7 +98,9 @@ def _recognise(sheet: Sheet) -> tuple[str, Table | Sheet]:
             return "wide", table
         if table.has("job"):
             dated = table.has("due") or table.has("release") or table.has("family")
-            is_list = not table.others or (dated and sheet.place and "oper" not in sheet.title.lower())
+            is_list = not table.others or (
+                dated and sheet.place and "oper" not in sheet.title.lower()
+            )
             return "jobs" if is_list or column_kind(sheet.title) == "job" else "wide", table
         if table.has("machine"):
             return "machines", table
@@ -107,7 +111,10 @@ def _settings(tables: list[Table]) -> dict[str, str]:
     settings = {}
     for table in tables:
         for row in table.rows():
-            name, value = folded(table.required(row, "setting").replace("_", " ")), table.text(row, "value")
+            name, value = (
+                folded(table.required(row, "setting").replace("_", " ")),
+                table.text(row, "value"),
+            )
             if name not in _SETTINGS:
                 table.sheet.fail(row, None, str(unknown("setting", name, _SETTINGS)))
             if (choices := _SETTINGS[name]) and value and (value := folded(value)) not in choices:
@@ -132,7 +139,10 @@ def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
     ready = instance.time(instance.machine_ready).tolist()
     tables: dict[str, list[list[Any]]] = {
         "operations": [["job", "operation", "machine", "time", *family], *operations],
-        "jobs": [["job", "due", "release"], *([job.name, job.due, job.release] for job in instance.jobs)],
+        "jobs": [
+            ["job", "due", "release"],
+            *([job.name, job.due, job.release] for job in instance.jobs),
+        ],
         "machines": [["machine", "ready"], *map(list, zip(instance.machines, ready, strict=True))],
         "setups": [["machine", "from \\ to"]],
         "settings": [["setting", "value"], ["name", instance.name]],
@@ -153,13 +163,17 @@ def write_xlsx(instance: Instance, path: Path) -> dict[Path, bytes]:
 
 
 def write_csv(instance: Instance, path: Path) -> dict[Path, bytes]:
-    """Every part is written, even an empty one, so that none of an earlier shop is left beside it."""
+    """Even an empty part is written, so that none of an earlier shop is left beside it."""
     files = {
-        path if part == "operations" else companions.companion(path, part): sheet_writer.csv_bytes(table)
+        path if part == "operations" else companions.companion(path, part): sheet_writer.csv_bytes(
+            table
+        )
         for part, table in _tables(instance).items()
     }
     for stranger in companions.companions(path).keys() - files.keys():
-        raise InputError(f"{excerpt(stranger.name)} would be read as part of it; choose another name")
+        raise InputError(
+            f"{excerpt(stranger.name)} would be read as part of it; choose another name"
+        )
     return files
 
 

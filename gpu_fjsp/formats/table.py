@@ -57,7 +57,9 @@ class Table:
         return row.text(self.columns.get(kind))
 
     def required(self, row: Row, kind: str) -> str:
-        return self.text(row, kind) or self.sheet.fail(row, self.columns[kind], f"the {kind} is missing")
+        return self.text(row, kind) or self.sheet.fail(
+            row, self.columns[kind], f"the {kind} is missing"
+        )
 
     def time(self, row: Row, kind: str) -> int | Decimal | None:
         """None for a blank, a dash or a column that is not there."""
@@ -77,4 +79,17 @@ class Table:
 
 
 def is_marked_empty(text: str) -> bool:
-    return text.casefold() in ("", "-", "--", "–", "—", "x", "na", "n/a", "null", "none", "inf", "∞")
+    return text.casefold() in (
+        "",
+        "-",
+        "--",
+        "–",
+        "—",
+        "x",
+        "na",
+        "n/a",
+        "null",
+        "none",
+        "inf",
+        "∞",
+    )

@@ -50,9 +50,7 @@ class _Line(NamedTuple):
     setup_start: Ticks | None
 
 
-def check(
-    instance: Instance, schedule: Iterable[ScheduledOperation], alpha: object = 1
-) -> Verdict:
+def check(instance: Instance, schedule: Iterable[ScheduledOperation], alpha: object = 1) -> Verdict:
     """Verify a schedule against the instance, and cost it if it is feasible."""
     objective = Objective.of(instance, alpha)
     audit = _Audit(instance)

@@ -180,9 +180,9 @@ class Instance:
         spans = pairwise(self.first_operation)
         dues = [None if due == NEVER_DUE else self.time(due) for due in self.due.tolist()]
         releases = self.time(self.release).tolist()
+        jobs = zip(spans, self.job_names, dues, releases, strict=True)
         return tuple(
-            Job(operations[first:last], *job)
-            for (first, last), *job in zip(spans, self.job_names, dues, releases, strict=True)
+            Job(operations[a:b], name, due, release) for (a, b), name, due, release in jobs
         )
 
     @property
@@ -206,7 +206,7 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        parts = {
+        parts: dict[str, Any] = {
             "machines": self.machines,
             "jobs": self.jobs,
             "setups": self.setups,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -118,16 +118,40 @@ def setup_extremes(instance: Instance, *, usable_only: bool) -> tuple[Integers, 
     if not usable_only or not instance.has_setups:
         return shortest, longest
 
-    by_machine = np.argsort(options["machine"], kind="stable")
-    for own in np.split(by_machine, np.flatnonzero(np.diff(options["machine"][by_machine])) + 1):
+    for own, place, cells, usable in _cells_by_machine(instance):
+        shortest[own] = cells.min(axis=0, where=usable, initial=2**62)[place]
+        longest[own] = cells.max(axis=0, where=usable, initial=0)[place]
+    return shortest, longest
+
+
+def has_shortcuts(instance: Instance) -> bool:
+    """Whether an operation put between two others can bring the second forward: the setups then
+    break the triangle inequality by more than its time. False where it would take long to tell."""
+    if (
+        not instance.has_setups
+        or instance.machine_count * instance.setup_tables.shape[2] ** 3 > 10**8
+    ):
+        return False
+    for own, place, cells, usable in _cells_by_machine(instance):
+        steps = np.where(usable, cells, 2**60)
+        for between, time in set(zip(place, instance.options["time"][own], strict=True)):
+            if (usable & (cells > steps[:, between, None] + time + steps[between])).any():
+                return True
+    return False
+
+
+def _cells_by_machine(instance: Instance) -> Iterator[tuple[NDArray[Any], ...]]:
+    """For each machine: its options; their places among the classes that it can run; its table cut
+    down to those classes and the start row; and which of those cells a schedule can use."""
+    machines = instance.options["machine"]
+    classes = instance.operation_class[instance.options["operation"]]
+    by_machine = np.argsort(machines, kind="stable")
+    for own in np.split(by_machine, np.flatnonzero(np.diff(machines[by_machine])) + 1):
         present, place, repeats = np.unique(classes[own], return_inverse=True, return_counts=True)
         usable = np.ones((len(present) + 1, len(present)), dtype=bool)
         np.fill_diagonal(usable, repeats > 1)
         if instance.setup_by == "operation":
             job = instance.operation_job[present]
             usable[:-1] &= (job[:, None] != job) | (present[:, None] < present)
-        table = tables[instance.machine_table[options["machine"][own[0]]]]
-        cells = table[np.ix_([*present, -1], present)]
-        shortest[own] = cells.min(axis=0, where=usable, initial=2**62)[place]
-        longest[own] = cells.max(axis=0, where=usable, initial=0)[place]
-    return shortest, longest
+        table = instance.setup_tables[instance.machine_table[machines[own[0]]]]
+        yield own, place, table[np.ix_(np.append(present, -1), present)], usable

@@ -12,7 +12,8 @@ _GOLDEN_TURN = 0.381966
 class ChartJob(NamedTuple):
     name: str
     colour: str
-    due: float | None
+    due: Any
+    """None if it has no due date."""
     end: float
 
     @property

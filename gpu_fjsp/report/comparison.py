@@ -62,7 +62,9 @@ class Comparison:
         for instance in self.instances:
             each = self.runs_on(instance)
             if seeds := sorted(set(each[0]).intersection(*each)):
-                self.shared.append(SharedInstance(instance, [[runs[seed] for seed in seeds] for runs in each]))
+                self.shared.append(
+                    SharedInstance(instance, [[runs[seed] for seed in seeds] for runs in each])
+                )
         self.relative = [shared for shared in self.shared if shared.best > 0]
         """The shared instances that have an RPD."""
 
@@ -87,7 +89,9 @@ class Comparison:
         """For each instance of `relative`: the paper's class, else its set, else its size."""
         instances = [shared.instance for shared in self.relative]
         named = [
-            f"class {match[1]}" if (match := re.search(r"\bclass([0-9])\b", one.name)) else one.name.rpartition("/")[0]
+            f"class {match[1]}"
+            if (match := re.search(r"\bclass([0-9])\b", one.name))
+            else one.name.rpartition("/")[0]
             for one in instances
         ]
         if len(set(named)) > 1 or any(name.startswith("class ") for name in named):
@@ -99,18 +103,20 @@ class Comparison:
         runs = sum(len(runs) for instance in self.instances for runs in self.runs_on(instance))
         if left_out := runs - sum(shared.values.size for shared in self.shared):
             notes.append(
-                f"RPD, figures and tests use only what all algorithms share: {len(self.shared)} of "
-                f"{counted(len(self.instances), 'instance')}, leaving out {counted(left_out, 'run')}."
+                f"RPD, figures and tests use only what all algorithms share: {len(self.shared)} "
+                f"of {counted(len(self.instances), 'instance')}, leaving out {counted(left_out, 'run')}."
             )
         if zero := len(self.shared) - len(self.relative):
             notes.append(
-                f"On {counted(zero, 'instance')} the best value is 0, so RPD is undefined there and "
-                "left out of its averages and figures. The tests include those instances."
+                f"On {counted(zero, 'instance')} the best value is 0, so RPD is undefined there "
+                "and left out of its averages and figures. The tests include those instances."
             )
         if len({(setting.budget, setting.hardware) for setting in self.settings}) > 1 or (
             len(self.settings) > 1 and self.settings[0].budget == "{}"
         ):
-            notes.append("The algorithms did not run under one budget; mind their evaluations and times.")
+            notes.append(
+                "The algorithms did not run under one budget; mind their evaluations and times."
+            )
         if self.shared and all(shared.values.shape[1] == 1 for shared in self.shared):
             notes.append("There is one seed, so nothing can be said about the spread over seeds.")
         return notes
@@ -127,11 +133,15 @@ def label_settings(settings: list[Setting]) -> dict[Setting, str]:
     """The algorithm's name, with whatever tells it from its namesakes."""
     labels = {}
     for setting in settings:
-        namesakes = [particulars(other) for other in settings if other.algorithm == setting.algorithm]
+        namesakes = [
+            particulars(other) for other in settings if other.algorithm == setting.algorithm
+        ]
         uses = Counter(item for other in namesakes for item in other.items())
         own = particulars(setting).items()
         telling = [text for aspect, text in own if text and uses[aspect, text] < len(namesakes)]
-        labels[setting] = f"{setting.algorithm} ({', '.join(telling)})" if telling else setting.algorithm
+        labels[setting] = (
+            f"{setting.algorithm} ({', '.join(telling)})" if telling else setting.algorithm
+        )
     return labels
 
 

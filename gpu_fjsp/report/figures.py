@@ -16,7 +16,17 @@ from gpu_fjsp.report.drawing import house_style, render, shortened
 from gpu_fjsp.report.results import CHECKPOINTS
 
 # The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31", "#7f7f7f")
+_COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#000000",
+    "#8c6d31",
+    "#7f7f7f",
+)
 _MARKERS = "os^DvP*X"
 
 Styles = list[dict[str, Any]]
@@ -32,7 +42,10 @@ class Plot(NamedTuple):
 def plots(comparison: Comparison, all_labels: Sequence[str]) -> Iterator[Plot]:
     """An algorithm has the same colour and marker in every figure of the report."""
     places = [all_labels.index(label) for label in comparison.labels]
-    styles = [{"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]} for n in places]
+    styles: Styles = [
+        {"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]}
+        for n in places
+    ]
     drawings: list[tuple[str, str, Callable[[Axes, Comparison, Styles], None]]] = [
         ("rpd-by-jobs", "Mean RPD by the number of jobs.", _by_jobs),
         ("rpd-by-class", "Mean RPD by class of instance.", _by_class),
@@ -51,14 +64,20 @@ def plots(comparison: Comparison, all_labels: Sequence[str]) -> Iterator[Plot]:
             columns = min(max(90 // (max(map(len, labels)) + 8), 1), 6)
             handles = [Line2D([], [], **style) for style in styles]
             figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-            plot = Plot(f"{name}-{comparison.slug}", caption, render(figure, "png"), render(figure, "pdf"))
+            plot = Plot(
+                f"{name}-{comparison.slug}", caption, render(figure, "png"), render(figure, "pdf")
+            )
         yield plot
 
 
-def grouped_rpd(comparison: Comparison, keys: Sequence[Any]) -> tuple[list[Any], NDArray[np.float64]]:
+def grouped_rpd(
+    comparison: Comparison, keys: Sequence[Any]
+) -> tuple[list[Any], NDArray[np.float64]]:
     """The groups in order, and the mean RPD as [setting, group]."""
     groups = sorted(set(keys), key=natural_order)
-    return groups, np.array([comparison.rpd[np.array(keys) == one].mean(axis=0) for one in groups]).T
+    return groups, np.array(
+        [comparison.rpd[np.array(keys) == one].mean(axis=0) for one in groups]
+    ).T
 
 
 def _by_jobs(axes: Axes, comparison: Comparison, styles: Styles) -> None:
@@ -77,8 +96,9 @@ def _by_class(axes: Axes, comparison: Comparison, styles: Styles) -> None:
     width, places = 0.8 / len(styles), np.arange(len(classes))
     for index, (row, style) in enumerate(zip(means, styles, strict=True)):
         axes.bar(places - 0.4 + (index + 0.5) * width, row, width, color=style["color"])
-    slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if len(classes) > 5 else {}
-    axes.set_xticks(places, [shortened(name, 20) for name in classes], **slanted)
+    axes.set_xticks(places, [shortened(name, 20) for name in classes])
+    for label in axes.get_xticklabels() if len(classes) > 5 else ():
+        label.set(rotation=40, ha="right", rotation_mode="anchor")
     axes.set_ylim(0, None)
 
 
@@ -86,16 +106,22 @@ def _convergence(axes: Axes, comparison: Comparison, styles: Styles) -> None:
     seeds = min(shared.values.shape[1] for shared in comparison.relative)
     for index, style in enumerate(styles):
         samples = [(shared, shared.runs[index][:seeds]) for shared in comparison.relative]
-        by_seed = np.mean([shared.rpd([run.curve for run in runs]) for shared, runs in samples], axis=0)
+        by_seed = np.mean(
+            [shared.rpd([run.curve for run in runs]) for shared, runs in samples], axis=0
+        )
         longest = max(run.evaluations for _, runs in samples for run in runs)
         shown = slice(int(np.searchsorted(CHECKPOINTS, longest)) + 1)
         counts, by_seed = CHECKPOINTS[shown].clip(max=longest), by_seed[:, shown]
         axes.plot(counts, by_seed.mean(axis=0), **style, markevery=[-1], markersize=5)
-        axes.fill_between(counts, by_seed.min(axis=0), by_seed.max(axis=0), color=style["color"], alpha=0.2, lw=0)
+        axes.fill_between(
+            counts, by_seed.min(axis=0), by_seed.max(axis=0), color=style["color"], alpha=0.2, lw=0
+        )
     axes.set(xlabel="Evaluations", xscale="log", ylim=(0, None))
     axes.xaxis.set_major_formatter("{x:,.0f}")  # the usual labels are formulas
     axes.tick_params(axis="x", which="minor", labelbottom=False)
-    axes.set_xlim(*10 ** np.array([np.floor(np.log10(axes.get_xlim()[0])), np.log10(axes.get_xlim()[1])]))
+    axes.set_xlim(
+        *10 ** np.array([np.floor(np.log10(axes.get_xlim()[0])), np.log10(axes.get_xlim()[1])])
+    )
 
 
 def _spread(axes: Axes, comparison: Comparison, styles: Styles) -> None:

@@ -27,7 +27,10 @@ def picture(chart: Chart, format: str) -> bytes:
 def draw(chart: Chart) -> Figure:
     lanes = len(chart.machines)
     fullest = int(np.bincount([bar.machine for bar in chart.bars]).max())
-    width, height = np.clip(0.25 * fullest + 4, 9, 30), min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), 30)
+    width, height = (
+        np.clip(0.25 * fullest + 4, 9, 30),
+        min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), 30),
+    )
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.add_subplot(title=shortened(chart.title, 110), xlabel="Time")
     span = 1.01 * chart.makespan or 1
@@ -48,13 +51,24 @@ def draw(chart: Chart) -> Figure:
     entries = _legend(chart, dated)
     longest = max((len(label) for label in entries), default=1)
     columns = max(int(width / (0.55 + _INCHES_PER_CHARACTER * longest)), 1)
-    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, columnspacing=1)
+    figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="outside lower center",
+        ncols=columns,
+        columnspacing=1,
+    )
     return figure
 
 
 def _boxes(spans: list[tuple[int, float, float]], **style: Any) -> PolyCollection:
     corners = [
-        [(start, lane - _HALF_BAR), (end, lane - _HALF_BAR), (end, lane + _HALF_BAR), (start, lane + _HALF_BAR)]
+        [
+            (start, lane - _HALF_BAR),
+            (end, lane - _HALF_BAR),
+            (end, lane + _HALF_BAR),
+            (start, lane + _HALF_BAR),
+        ]
         for lane, start, end in spans
     ]
     return PolyCollection(corners, **style)
@@ -62,8 +76,12 @@ def _boxes(spans: list[tuple[int, float, float]], **style: Any) -> PolyCollectio
 
 def _draw_bars(axes: Axes, chart: Chart) -> None:
     bars, jobs = chart.bars, chart.jobs
-    setups = [(bar.machine, bar.setup_start, bar.start) for bar in bars if bar.setup_start < bar.start]
-    axes.add_collection(_boxes(setups, fc="white", ec="#777777", hatch="/////", lw=0.3, gid="setups"))
+    setups = [
+        (bar.machine, bar.setup_start, bar.start) for bar in bars if bar.setup_start < bar.start
+    ]
+    axes.add_collection(
+        _boxes(setups, fc="white", ec="#777777", hatch="/////", lw=0.3, gid="setups")
+    )
     spans = [(bar.machine, bar.start, bar.end) for bar in bars]
     colours = [jobs[bar.job].colour for bar in bars]
     widths = [0.4 if bar.start < bar.end else 1.5 for bar in bars]  # a zero time shows as a line
@@ -82,27 +100,43 @@ def _label_bars(axes: Axes, chart: Chart, inches_per_unit: float) -> None:
         room = (bar.end - bar.start) * inches_per_unit / _INCHES_PER_CHARACTER
         if fitting := [text for text in (f"{name}/{bar.operation}", name) if len(text) <= room]:
             middle = (bar.start + bar.end) / 2
-            axes.text(middle, bar.machine, fitting[0], ha="center", va="center", size=7, in_layout=False)
+            axes.text(
+                middle, bar.machine, fitting[0], ha="center", va="center", size=7, in_layout=False
+            )
 
 
 def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
     """A mark at each due date; a line from there to the end of a late job."""
-    dated = sorted((job for job in chart.jobs if job.due is not None and job.due <= span), key=lambda job: job.due or 0)
+    dated = sorted(
+        (job for job in chart.jobs if job.due is not None and job.due <= span),
+        key=lambda job: job.due or 0,
+    )
     heights = -1.3 + 0.6 * (np.arange(len(dated)) % 5) / 4
     for job, height in zip(dated, heights, strict=True):
         if job.late:
-            axes.plot([job.due or 0, job.end], [height, height], color=_LATE, lw=0.8, marker="|", markersize=4)
+            axes.plot(
+                [job.due or 0, job.end],
+                [height, height],
+                color=_LATE,
+                lw=0.8,
+                marker="|",
+                markersize=4,
+            )
     edges = [_LATE if job.late else "#222222" for job in dated]
     colours = [job.colour for job in dated]
     dues = [job.due or 0 for job in dated]
-    axes.scatter(dues, heights, c=colours, edgecolors=edges, marker="v", lw=0.7, zorder=3, gid="due")
+    axes.scatter(
+        dues, heights, c=colours, edgecolors=edges, marker="v", lw=0.7, zorder=3, gid="due"
+    )
 
 
 def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     for job in chart.jobs if len(chart.jobs) <= _MOST_IN_LEGEND else ():
         label = f"job {shortened(job.name, 24)}{' (late)' * job.late}"
-        entries[label + " " * len(entries) * (label in entries)] = Patch(fc=job.colour, ec="#222222", lw=0.4)
+        entries[label + " " * len(entries) * (label in entries)] = Patch(
+            fc=job.colour, ec="#222222", lw=0.4
+        )
     if any(bar.setup_start < bar.start for bar in chart.bars):
         entries["setup"] = Patch(fc="white", ec="#777777", hatch="/////", lw=0.3)
     if dated:

@@ -33,7 +33,13 @@ def best_run(
         if not matching:
             raise InputError(f"{folder} has no finished run on {instance} that matches")
         if len(alphas := {entry.setting.alpha for _, entry in matching}) > 1:
-            raise InputError(f"choose --alpha from {', '.join(f'{one:g}' for one in sorted(alphas))}")
+            raise InputError(
+                f"choose --alpha from {', '.join(f'{one:g}' for one in sorted(alphas))}"
+            )
         facts, entry = min(matching, key=lambda match: match[0]["objective"])
-        heading = {"instance": instance, "algorithm": labels[entry.setting], "alpha": entry.setting.alpha}
+        heading = {
+            "instance": instance,
+            "algorithm": labels[entry.setting],
+            "alpha": entry.setting.alpha,
+        }
         return reader.schedule(entry, facts["seed"]), heading | facts

@@ -33,7 +33,11 @@ class Section:
 
 def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None) -> Path:
     """Report on one or several campaigns, by default into the first. Returns the page's path."""
-    folders = [Path(campaigns)] if isinstance(campaigns, str | os.PathLike) else list(map(Path, campaigns))
+    folders = (
+        [Path(campaigns)]
+        if isinstance(campaigns, str | os.PathLike)
+        else list(map(Path, campaigns))
+    )
     if not folders:
         raise InputError("name at least one campaign")
     results = load(folders)
@@ -50,7 +54,9 @@ def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None
         warn(f"the campaign is unfinished: the report names the {missing_runs:,} missing runs")
 
     all_tables = [table for section in sections for table in section.tables.values()]
-    _write_files(folder, [*all_tables, settings, missing], [plot for one in sections for plot in one.plots])
+    _write_files(
+        folder, [*all_tables, settings, missing], [plot for one in sections for plot in one.plots]
+    )
     content = render_html(
         "report.html",
         title="Report on " + ", ".join(one.resolve().name for one in folders),
@@ -76,7 +82,9 @@ def _section(comparison: Comparison, all_labels: list[str]) -> Section:
         "pairwise": tables.pairwise(comparison, pairs),
         "details": tables.details(comparison),
     }
-    return Section(comparison, friedman, pairs, own_tables, list(figures.plots(comparison, all_labels)))
+    return Section(
+        comparison, friedman, pairs, own_tables, list(figures.plots(comparison, all_labels))
+    )
 
 
 def _best_charts(comparison: Comparison) -> Iterator[Chart]:
@@ -84,7 +92,9 @@ def _best_charts(comparison: Comparison) -> Iterator[Chart]:
         labelled = zip(comparison.labels, comparison.runs_on(instance), strict=True)
         candidates = ((label, run) for label, runs in labelled for run in runs.values())
         label, run = min(candidates, key=lambda candidate: candidate[1].objective)
-        yield chart_of(run.schedule(), f"{instance.name}, α = {comparison.alpha:g}, {label}, seed {run.seed}")
+        yield chart_of(
+            run.schedule(), f"{instance.name}, α = {comparison.alpha:g}, {label}, seed {run.seed}"
+        )
 
 
 def _write_files(folder: Path, all_tables: list[Table], plots: list[figures.Plot]) -> None:
@@ -92,7 +102,11 @@ def _write_files(folder: Path, all_tables: list[Table], plots: list[figures.Plot
     files: dict[str, str | bytes] = {"tables/tables.tex": latex_document(filled)}
     for table in filled:
         stem = f"tables/{table.name}"
-        files |= {f"{stem}.csv": table.csv(), f"{stem}.md": table.markdown(), f"{stem}.tex": table.latex()}
+        files |= {
+            f"{stem}.csv": table.csv(),
+            f"{stem}.md": table.markdown(),
+            f"{stem}.tex": table.latex(),
+        }
     for plot in plots:
         files |= {f"figures/{plot.name}.png": plot.png, f"figures/{plot.name}.pdf": plot.pdf}
     for part in ("tables", "figures"):

@@ -69,7 +69,7 @@ def _add(results: Results, folder: Path, reader: Reader, entry: Entry) -> None:
     digest = entry.instance.digest
     results.instances.setdefault(digest, entry.instance)
     runs = results.runs.setdefault(entry.setting, defaultdict(dict))[digest]
-    # Missing ones first: a run that arrives between the two queries is then in both, not in neither.
+    # Missing ones first: a run that arrives between the queries is then in both, not in neither.
     results.missing.setdefault((entry.setting, digest), {}).update(reader.unfinished(entry))
     columns = ("objective", "seconds", "evaluations", "convergence", "hardware", "backend")
     for seed, objective, seconds, evaluations, convergence, *device in reader.runs(entry, columns):

@@ -48,7 +48,9 @@ def friedman(means: ArrayLike, labels: Sequence[str]) -> Friedman:
     if p_value >= LEVEL:
         finding = "These runs do not show that the algorithms differ"
     else:
-        best = " and ".join(one for one, rank in zip(labels, ranks, strict=True) if rank == min(ranks))
+        best = " and ".join(
+            one for one, rank in zip(labels, ranks, strict=True) if rank == min(ranks)
+        )
         finding = f"The algorithms do not all perform alike; the best mean rank belongs to {best}"
     return Friedman(ranks, statistic, p_value, f"{finding} ({figures}).")
 
@@ -62,7 +64,9 @@ def _obstacle(table: NDArray[np.float64]) -> str | None:
     if (table == table[:, :1]).all():
         return "All algorithms tie on every instance, so there is no difference to test."
     if algorithms == 2:
-        return "Friedman's test needs three algorithms; for two, the Wilcoxon test is the one to read."
+        return (
+            "Friedman's test needs three algorithms; for two, the Wilcoxon test is the one to read."
+        )
     if instances < _FEWEST_FOR_FRIEDMAN:
         return (
             f"With {counted(instances, 'instance')} there are too few for Friedman's test, "
@@ -76,12 +80,17 @@ def wilcoxon_pairs(means: ArrayLike, labels: Sequence[str]) -> list[Pair]:
     table = np.asarray(means, dtype=float).reshape(-1, len(labels))
     pairs = list(combinations(range(len(labels)), 2)) if len(table) else []
     gaps = [np.round(table[:, one] - table[:, other], _DECIMALS) for one, other in pairs]
-    raw = [float(stats.wilcoxon(gap[gap != 0]).pvalue) if np.count_nonzero(gap) > 1 else 1.0 for gap in gaps]
+    raw = [
+        float(stats.wilcoxon(gap[gap != 0]).pvalue) if np.count_nonzero(gap) > 1 else 1.0
+        for gap in gaps
+    ]
     found = []
     for (one, other), gap, p_value, adjusted in zip(pairs, gaps, raw, holm(raw), strict=True):
-        names, counts = (labels[one], labels[other]), [int(side.sum()) for side in (gap < 0, gap == 0, gap > 0)]
-        p_values = (p_value, adjusted) if gap.any() else (None, None)
-        found.append(Pair(*names, counts[0], counts[1], counts[2], *p_values, _sentence(names, gap[gap != 0], adjusted)))
+        first, second = labels[one], labels[other]
+        wins, ties, losses = (int(side.sum()) for side in (gap < 0, gap == 0, gap > 0))
+        p_values = (p_value, adjusted) if wins + losses else (None, None)
+        sentence = _sentence((first, second), gap[gap != 0], adjusted)
+        found.append(Pair(first, second, wins, ties, losses, *p_values, sentence))
     return found
 
 
@@ -96,7 +105,8 @@ def _sentence(names: tuple[str, str], gaps: NDArray[np.float64], adjusted: float
     if len(gaps) == 0:
         return f"{both} tie on every instance."
     if 2 / 2 ** len(gaps) >= LEVEL:
-        return f"{both} differ on {counted(len(gaps), 'instance')}, too few for this test to show anything."
+        where = counted(len(gaps), "instance")
+        return f"{both} differ on {where}, too few for this test to show anything."
     if adjusted >= LEVEL:
         return f"These runs do not show a difference between {both} (adjusted {spell_p(adjusted)})."
     better, worse = names if np.sign(gaps) @ stats.rankdata(abs(gaps)) < 0 else names[::-1]

@@ -59,7 +59,10 @@ class Table:
         rows = [
             [_markdown(column.title) for column in self.columns],
             ["---" if column.style == "text" else "--:" for column in self.columns],
-            *([f"**{_markdown(text)}**" if bold else _markdown(text) for text, bold in row] for row in self.cells()),
+            *(
+                [f"**{_markdown(text)}**" if bold else _markdown(text) for text, bold in row]
+                for row in self.cells()
+            ),
         ]
         return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
@@ -68,7 +71,10 @@ class Table:
         alignment = "".join("l" if column.style == "text" else "r" for column in self.columns)
         header = " & ".join(_latex(column.title) for column in self.columns)
         rows = (
-            " & ".join(rf"\textbf{{{_latex(text)}}}" if bold else _latex(text) for text, bold in row) + r" \\"
+            " & ".join(
+                rf"\textbf{{{_latex(text)}}}" if bold else _latex(text) for text, bold in row
+            )
+            + r" \\"
             for row in self.cells()
         )
         head = rf"\toprule {header} \\ \midrule"
@@ -90,6 +96,7 @@ def latex_document(tables: list[Table]) -> str:
         [
             r"\documentclass{article}",
             r"\usepackage[T1]{fontenc}",
+            r"\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}",
             r"\usepackage[a4paper,landscape,margin=15mm]{geometry}",
             r"\usepackage{booktabs,longtable}",
             r"\begin{document}\small",
@@ -119,7 +126,7 @@ def _latex_character(character: str) -> str:
     """What pdflatex has no glyph for is written as its code point, so that the table compiles."""
     if character in _LATEX:
         return _LATEX[character]
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     accented = base.isalpha() and ord(character) < 0x180 and set(accents) <= _LATEX_ACCENTS
     if character in "ßøØæÆłŁ" or (" " <= base <= "~" and (not accents or accented)):
         return character

@@ -54,7 +54,11 @@ def rpd_by_instance(comparison: Comparison) -> Table:
         for place in range(3, len(row))
         if len(row) > 4 and row[place] is not None and row[place] == min(row[3:])
     }
-    columns = [Column("Instance"), _SIZE, Column("Best found", "exact" if comparison.alpha == 1 else ".2f")]
+    columns = [
+        Column("Instance"),
+        _SIZE,
+        Column("Best found", "exact" if comparison.alpha == 1 else ".2f"),
+    ]
     columns += [Column(label, ".2f") for label in comparison.labels]
     title = f"{comparison.title}: RPD of the mean over seeds"
     return Table(f"rpd-{comparison.slug}", title, columns, rows, bold)
@@ -71,7 +75,12 @@ def details(comparison: Comparison) -> Table:
             if values := [run.objective for run in runs.values()]:
                 best, mean = min(values), fmean(values)
                 spread = stdev(values) if len(values) > 1 else None
-                row = [one.name, f"{one.jobs} × {one.machines}", comparison.labels[index], len(values)]
+                row = [
+                    one.name,
+                    f"{one.jobs} × {one.machines}",
+                    comparison.labels[index],
+                    len(values),
+                ]
                 row += [best, mean, spread, fmean(run.seconds for run in runs.values()), best_known]
                 row += [gap_percent(best, best_known), gap_percent(mean, best_known)]
                 rows.append([*row, rpd[one.digest][index] if one.digest in rpd else None])
@@ -97,8 +106,16 @@ def missing(results: Results) -> Table:
         for cause in dict.fromkeys(seeds.values()):
             spans = _spans(sorted(seed for seed, own in seeds.items() if own == cause))
             status = f"failed: {cause}" if cause else "not run"
-            rows.append([results.instances[digest].name, labels[setting], setting.alpha, spans, status])
-    columns = [Column("Instance"), Column("Algorithm"), Column("α", "g"), Column("Seeds"), Column("Status")]
+            rows.append(
+                [results.instances[digest].name, labels[setting], setting.alpha, spans, status]
+            )
+    columns = [
+        Column("Instance"),
+        Column("Algorithm"),
+        Column("α", "g"),
+        Column("Seeds"),
+        Column("Status"),
+    ]
     return Table("missing", "Runs that were asked for and are missing", columns, rows)
 
 
@@ -115,5 +132,7 @@ def _mean(values: list[float]) -> float | None:
 
 def _spans(seeds: list[int]) -> str:
     """0, 1, 2, 5 as "0–2, 5"."""
-    groups = ([seed for _, seed in group] for _, group in groupby(enumerate(seeds), lambda p: p[1] - p[0]))
+    groups = (
+        [seed for _, seed in group] for _, group in groupby(enumerate(seeds), lambda p: p[1] - p[0])
+    )
     return ", ".join(f"{span[0]}–{span[-1]}" if len(span) > 1 else str(span[0]) for span in groups)

@@ -67,7 +67,9 @@ def rivals_on(shop: fjsp.Instance, genes: np.ndarray, device: str) -> dict[str, 
 
         with cupy.cuda.Device(int(device)):
             resident = cupy.asarray(genes)
-        rivals |= {gpu: ours(resident, device=device, backend=gpu) for gpu in ("cupy", "numba-cuda")}
+        rivals |= {
+            gpu: ours(resident, device=device, backend=gpu) for gpu in ("cupy", "numba-cuda")
+        }
     return rivals
 
 

@@ -61,7 +61,9 @@ def _separate_pairs(shop: fjsp.Instance, solver: CPModel) -> None:
             in_order = solver.model.new_bool_var("")
             both = [assigned[one, machine].present, assigned[other, machine].present]
             for before, after, chosen in ((one, other, in_order), (other, one, ~in_order)):
-                apart = tasks[before].end + _setup(shop, machine, before, after) <= tasks[after].start
+                apart = (
+                    tasks[before].end + _setup(shop, machine, before, after) <= tasks[after].start
+                )
                 solver.model.add(apart).only_enforce_if([*both, chosen])
 
 

@@ -18,7 +18,6 @@ from timing import print_header, print_machine, print_row
 import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import catalog
 
-
 PEERS = ("cp-sat-2", "cp-sat-8")
 """With two workers and with eight."""
 
@@ -41,7 +40,9 @@ def with_peer(prefix: str, members: str) -> Work:
 
 CLASSES = [f"classes/class{kind}-{number}" for kind in range(1, 5) for number in range(1, 6)]
 WORKS = {
-    "hudata-proved": Work(numbered("sdst-hudata/la", *range(1, 6), *range(16, 21)), 5, seeds=5),
+    "hudata-proved": Work(
+        numbered("sdst-hudata/la", *range(1, 6), *range(16, 21)), 5, seeds=5, rivals=PEERS
+    ),
     "brandimarte": Work(numbered("brandimarte/mk", *range(1, 16)), 10),
     "fattahi-sdst": Work(numbered("fattahi-sdst/setup", *range(1, 19)), 2),
     "large": Work(["100x20x20", "500x20x20"], 20),
@@ -50,7 +51,7 @@ WORKS = {
     "behnke": with_peer("behnke/behnke", "10 20 40 60"),
     "hurink": with_peer("hurink-", "edata/la24 rdata/la27 vdata/la29 vdata/abz8"),
     **{f"alpha-{alpha}": Work(CLASSES, 5, 1, alpha, ("ga",)) for alpha in (0, 0.25, 0.5, 0.75)},
-    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 30, seeds=3, rivals=PEERS),
+    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 30, seeds=3),
 }
 
 
@@ -70,7 +71,9 @@ def measure(work: Work, name: str, solver: str, seed: int, device: str, out: Pat
         value = result.objective
         if result.best_known and value < result.best_known:
             path = out / "records" / f"{name.replace('/', '-')}-{result.makespan}.json"
-            fjsp.write_schedule(result.schedule, path, {"instance": name, "makespan": result.makespan})
+            fjsp.write_schedule(
+                result.schedule, path, {"instance": name, "makespan": result.makespan}
+            )
     return {
         "value": value,
         "best_known": catalog.best_known(shop) if work.alpha == 1 else None,
@@ -97,7 +100,11 @@ def print_summary(title: str, work: Work, runs: list[dict]) -> None:
     for solver in ("memetic", *work.rivals):
         own = [run for run in runs if run["key"][2] == solver]
         solved = [run for run in own if run["value"] is not None]
-        gaps = [catalog.gap_percent(run["value"], run["best_known"]) for run in solved if run["best_known"]]
+        gaps = [
+            catalog.gap_percent(run["value"], run["best_known"])
+            for run in solved
+            if run["best_known"]
+        ]
         row = [title, solver, f"{len(solved)} of {len(own)}", fmean(run["value"] for run in solved)]
         row += [fmean(gaps), sum(gap <= 0 for gap in gaps)] if gaps else ["", ""]
         print_row([*row, max(run["wall_seconds"] for run in own)])
@@ -112,7 +119,9 @@ def main(device: str, out: Path, works: tuple[str, ...]) -> None:
     for algorithm in ("memetic", "ga"):  # so that no wall time includes compiling
         fjsp.solve("classes/class1-1", algorithm, alpha=0.5, generations=2, device=device)
     print_machine()
-    print_header("Work", "Solver", "Solved", "Mean", "Mean gap %", "At or below the best known", "Longest, s")
+    print_header(
+        "Work", "Solver", "Solved", "Mean", "Mean gap %", "At or below the best known", "Longest, s"
+    )
     for title in works or WORKS:
         print_summary(title, WORKS[title], list(runs_of(WORKS[title], device, out)))
 

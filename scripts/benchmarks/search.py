@@ -21,13 +21,16 @@ GENERATIONS = 150
 
 
 def generation_cost(name: str, device: str, rounds: int) -> list[float]:
-    """A campaign's batch for 151 generations less the same for one, against decoding the children."""
+    """A campaign's batch for 151 generations less the same for one, against its decoding."""
     shop, (ga,) = fjsp.read(name), registry.choose(["ga"], {})
     placement = Request(device, threads=1).place_one(width=0)
 
     def batch(generations: int) -> Callable:
         spec = RunSpec.of(shop, ga, 1, Budget(generations=generations))
-        runs = [dataclasses.replace(spec, seed=seed) for seed in range(CPU_BATCH_BYTES // run_bytes(spec))]
+        runs = [
+            dataclasses.replace(spec, seed=seed)
+            for seed in range(CPU_BATCH_BYTES // run_bytes(spec))
+        ]
         return partial(execute, runs, placement)
 
     long = batch(GENERATIONS + 1)

@@ -56,15 +56,18 @@ def image_name(address):
 
 def keep_ptx(cubin, ptx):
     image = ctypes.create_string_buffer(bytes(cubin) + b"\0" * 64)
-    draft = folder() / f"{os.getpid()}.draft"
+    draft = folder().parent / f"{os.getpid()}.draft"
     draft.write_bytes(ptx.rstrip(b"\0"))
-    draft.replace(folder() / f"{image_name(ctypes.addressof(image))}.ptx")
+    draft.replace(draft.with_name(f"{image_name(ctypes.addressof(image))}.ptx"))
 
 
 @ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)
 def load_image(image, library_path):
-    ptx = folder() / f"{image_name(image)}.ptx"
-    library, source = ptx.with_suffix(".so"), ptx.with_suffix(f".{os.getpid()}.cpp")
+    library = folder() / f"{image_name(image)}.so"
+    ptx, source = (
+        folder().with_name(f"{library.stem}.ptx"),
+        library.with_suffix(f".{os.getpid()}.cpp"),
+    )
     try:
         if not library.exists():
             source.write_text(translate(ptx.read_text()))
@@ -120,11 +123,15 @@ def redirect_capsule(capsule, function):
     trampoline_to.restype, python.PyCapsule_GetName.restype = c_void_p, ctypes.c_char_p
     signature = python.PyCapsule_GetName(ctypes.py_object(capsule)).decode()
     result, parameters = re.fullmatch(r"(.*?) ?\((.*)\)", signature).groups()
-    kinds = [kind.strip() for kind in parameters.split(",") if "__pyx" not in kind and kind != "void"]
+    kinds = [
+        kind.strip() for kind in parameters.split(",") if "__pyx" not in kind and kind != "void"
+    ]
 
     def call(*registers):
         pairs = zip(kinds, registers, strict=False)
-        return function(*(c_int(bits).value if kind.endswith("int") else bits for kind, bits in pairs))
+        return function(
+            *(c_int(bits).value if kind.endswith("int") else bits for kind, bits in pairs)
+        )
 
     python.Py_IncRef(ctypes.py_object(call))
     address = trampoline_to(ctypes.py_object(call), "*" in result, -1 if result == "int" else 0)
@@ -198,13 +205,21 @@ def runtime_functions(runtime):
         "freeHost": lambda address: call(cuda.cuMemFreeHost, address),
         "memGetInfo": memory_info,
         "pointerGetMemoryType": memory_type,
-        "pointerGetAttributes": lambda at: runtime.PointerAttributes(owner(at), at, 0, memory_type(at)),
+        "pointerGetAttributes": lambda at: runtime.PointerAttributes(
+            owner(at), at, 0, memory_type(at)
+        ),
         "streamIsCapturing": lambda stream: 0,
         "eventCreateWithFlags": lambda flags: ask(cuda.cuEventCreate, c_uint64, flags),
         "eventQuery": lambda event: 0,
         **dict.fromkeys(("memcpy", "memcpyAsync"), copy),
         **dict.fromkeys(("memset", "memsetAsync"), fill),
-        **dict.fromkeys(("deviceSynchronize", "streamSynchronize", "eventSynchronize"), synchronise),
-        **dict.fromkeys(("streamCreate", "streamCreateWithFlags", "streamCreateWithPriority"), new_stream),
-        **dict.fromkeys(("streamDestroy", "streamWaitEvent", "eventRecord", "eventDestroy"), nothing),
+        **dict.fromkeys(
+            ("deviceSynchronize", "streamSynchronize", "eventSynchronize"), synchronise
+        ),
+        **dict.fromkeys(
+            ("streamCreate", "streamCreateWithFlags", "streamCreateWithPriority"), new_stream
+        ),
+        **dict.fromkeys(
+            ("streamDestroy", "streamWaitEvent", "eventRecord", "eventDestroy"), nothing
+        ),
     }

@@ -182,7 +182,10 @@ class Translation:
                 return kind, f"{a} {OPERATORS[name]} {b}"
             case "mul" | "mad":
                 product = f"((unsigned __int128){a} * {b} >> {bits if 'hi' in modifiers else 0})"
-                return f"{kind[0]}{2 * bits}" if "wide" in modifiers else kind, f"{product} + {raw[2]}"
+                return (
+                    f"{kind[0]}{2 * bits}" if "wide" in modifiers else kind,
+                    f"{product} + {raw[2]}",
+                )
             case "min" | "max":
                 return kind, f"std::{name}({a}, {b})"
             case "neg":

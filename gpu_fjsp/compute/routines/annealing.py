@@ -11,7 +11,6 @@ from gpu_fjsp.compute.records import Array, Record
 from gpu_fjsp.compute.routines.graph import (
     Graph,
     Searching,
-    views_of,
     is_operation,
     keep_if_best,
     load,
@@ -21,6 +20,7 @@ from gpu_fjsp.compute.routines.graph import (
     roll,
     trace_critical_path,
     update_ends,
+    views_of,
 )
 
 ONE = 256
@@ -30,6 +30,7 @@ EXPONENTIALS = np.round(-np.log((np.arange(ONE) + 0.5) / ONE) * ONE).astype(np.i
 """Quantiles of the exponential distribution, which stand in for −log(random)."""
 
 _STEPS_PER_PATH = 8
+_MOST_DRAWS = 8
 
 
 @routine
@@ -51,16 +52,26 @@ def anneal(searching: Searching, index: int, scratch: Array) -> None:
 
 
 @routine
-def _try_random_move(graph: Graph, tolerance: int) -> None:
+def _draw_move(graph: Graph) -> tuple[uint32, uint32]:
+    """A gene, and the node to go after. An operation that cannot move is drawn again."""
     search = graph.search
-    if roll(search, ONE) < search.focus:
-        index = graph.path[roll(search, search.path_length)]
-    else:
-        index = uint32(roll(search, graph.order.size))
-    node, operation = graph.nodes[index], graph.shop.operations[index]
-    gene = uint32(operation.first_option + roll(search, operation.option_count))
-    after = _random_slot(graph, index, graph.shop.options[gene].machine)
+    for _ in range(_MOST_DRAWS):
+        if roll(search, ONE) < search.focus:
+            index = graph.path[roll(search, search.path_length)]
+        else:
+            index = roll(search, graph.order.size)
+        operation = graph.shop.operations[index]
+        gene = uint32(operation.first_option + roll(search, operation.option_count))
+        after = _random_slot(graph, uint32(index), graph.shop.options[gene].machine)
+        if after != graph.nodes[index].machine_predecessor:
+            break
+    return gene, after
 
+
+@routine
+def _try_random_move(graph: Graph, tolerance: int) -> None:
+    gene, after = _draw_move(graph)
+    search, node = graph.search, graph.nodes[graph.shop.option_operations[gene]]
     old_gene, old_after = node.gene, node.machine_predecessor
     old_cost, old_makespan = search.cost, search.makespan
     first_row, _ = move(graph, gene, after)
@@ -75,15 +86,19 @@ def _try_random_move(graph: Graph, tolerance: int) -> None:
 
 @routine
 def _random_slot(graph: Graph, index: uint32, machine: int) -> uint32:
-    """The node to go after: any that makes no cycle, and its present one only for want of others."""
+    """The node to go after: any that makes no cycle, its present one only for want of others."""
     nodes, node = graph.nodes, graph.nodes[index]
     first = last = neighbour_on(graph, machine, node.position)
     stays = node.machine == machine
     count = 0 if stays else 1
-    while is_operation(graph, first) and not may_reach(nodes[first], nodes[node.job_predecessor], False):
+    while is_operation(graph, first) and not may_reach(
+        nodes[first], nodes[node.job_predecessor], False
+    ):
         first, count = nodes[first].machine_predecessor, count + 1
     last = node.machine_successor if stays else nodes[last].machine_successor
-    while is_operation(graph, last) and not may_reach(nodes[node.job_successor], nodes[last], False):
+    while is_operation(graph, last) and not may_reach(
+        nodes[node.job_successor], nodes[last], False
+    ):
         last, count = nodes[last].machine_successor, count + 1
     if count == 0:
         return first

@@ -1,6 +1,6 @@
 """Crossovers and mutations. Each applies choices that the host drew, and writes `target`."""
 
-from numpy import int64, uint32
+from numpy import int64, uint32, uint64
 
 from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Breeding
@@ -138,7 +138,7 @@ def shake(breeding: Breeding, index: int, scratch: Array) -> None:
 
 
 @routine
-def _move_row(shop: Shop, genes: Array, key: int) -> None:
+def _move_row(shop: Shop, genes: Array, key: uint64) -> None:
     """Move a row anywhere between its job's neighbouring rows."""
     row = low = high = draw(key, 0, genes.size)
     gene = genes[row]
@@ -156,7 +156,7 @@ def _move_row(shop: Shop, genes: Array, key: int) -> None:
 
 
 @routine
-def _change_machine(shop: Shop, genes: Array, key: int) -> None:
+def _change_machine(shop: Shop, genes: Array, key: uint64) -> None:
     row = draw(key, 0, genes.size)
     operation = shop.operations[shop.option_operations[genes[row]]]
     if operation.option_count > 1:

@@ -59,7 +59,7 @@ def earliest_start(shop: Shop, floor: Floor, lane: int, option: Record) -> tuple
 
 
 @routine
-def place(shop: Shop, floor: Floor, lane: int, gene: int) -> tuple[int, int]:
+def place(shop: Shop, floor: Floor, lane: int, gene: uint32) -> tuple[int, int]:
     """Put an option on the floor. Returns its start and its setup."""
     option = shop.options[gene]
     job, machine = option.job * floor.lanes + lane, option.machine * floor.lanes + lane
@@ -72,7 +72,7 @@ def place(shop: Shop, floor: Floor, lane: int, gene: int) -> tuple[int, int]:
 
 
 @routine
-def admit(shop: Shop, floor: Floor, lane: int, gene: int) -> bool:
+def admit(shop: Shop, floor: Floor, lane: int, gene: uint32) -> bool:
     """Whether a gene is an option that comes later in its job than the job's last one.
 
     If that holds for every row, no operation is repeated, and so none is missing.

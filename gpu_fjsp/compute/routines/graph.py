@@ -99,12 +99,12 @@ def views_of(searching: Searching, search: Record) -> tuple[Any, ...]:
     size, first = shop.operations.size, search.first_word
     return (
         shop,
-        searching.genes[search.offset:][:size],
+        searching.genes[search.offset :][:size],
         searching.nodes[search.first_node :],
         searching.words[first:][:size],
-        searching.words[first + size:][:size],
-        searching.words[first + 2 * size:][:size],
-        searching.words[first + 3 * size:][:TABU_ARCS],
+        searching.words[first + size :][:size],
+        searching.words[first + 2 * size :][:size],
+        searching.words[first + 3 * size :][:TABU_ARCS],
     )
 
 
@@ -292,7 +292,10 @@ def _costly_job(graph: Graph) -> int:
             late_count += 1
             late = job if roll(search, late_count) == 0 else late
     late_weight = search.tardiness_weight * late_count
-    if late_weight and roll(search, 2**16) * (late_weight + search.makespan_weight) < late_weight << 16:
+    if (
+        late_weight
+        and roll(search, 2**16) * (late_weight + search.makespan_weight) < late_weight << 16
+    ):
         return late
     return last
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_fjsp.compute.compilation import routine
-from gpu_fjsp.compute.records import Array, Breeding, Record, Tables
+from gpu_fjsp.compute.records import Array, Breeding, Tables
 
 
 class Shop(NamedTuple):
@@ -21,12 +21,12 @@ class Shop(NamedTuple):
 def shop_at(tables: Tables, index: int) -> Shop:
     shop = tables.shops[index]
     return Shop(
-        tables.jobs[shop.first_job:][:shop.job_count],
-        tables.machines[shop.first_machine:][:shop.machine_count],
-        tables.operations[shop.first_operation:][:shop.operation_count],
-        tables.options[shop.first_option:][:shop.option_count],
-        tables.option_operations[shop.first_option:][:shop.option_count],
-        tables.setups[shop.first_setup:][:shop.setup_count],
+        tables.jobs[shop.first_job :][: shop.job_count],
+        tables.machines[shop.first_machine :][: shop.machine_count],
+        tables.operations[shop.first_operation :][: shop.operation_count],
+        tables.options[shop.first_option :][: shop.option_count],
+        tables.option_operations[shop.first_option :][: shop.option_count],
+        tables.setups[shop.first_setup :][: shop.setup_count],
         shop.classes,
         shop.attached,
     )

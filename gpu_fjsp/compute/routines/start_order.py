@@ -39,7 +39,12 @@ def restore_start_order(breeding: Breeding, index: int, scratch: Array) -> None:
 
 @routine
 def _spread_by_time(
-    genes: Array, times: Array, sorted_genes: Array, sorted_times: Array, latest: int, scratch: Array
+    genes: Array,
+    times: Array,
+    sorted_genes: Array,
+    sorted_times: Array,
+    latest: int,
+    scratch: Array,
 ) -> None:
     """A stable bucket sort, which leaves only near neighbours out of order."""
     bucket_next, _ = carve(scratch, min(2 * genes.size, latest + 1))
@@ -48,8 +53,8 @@ def _spread_by_time(
     for row in range(genes.size):
         bucket_next[uint32(times[row] * scale >> 32)] += 1
     total = 0
-    for bucket in range(bucket_next.size):
-        total, bucket_next[bucket] = total + bucket_next[bucket], total
+    for index in range(bucket_next.size):
+        total, bucket_next[index] = total + bucket_next[index], total
     for row in range(genes.size):
         bucket = uint32(times[row] * scale >> 32)
         target = uint32(bucket_next[bucket])
@@ -59,7 +64,7 @@ def _spread_by_time(
 
 @routine
 def _insert(shop: Shop, genes: Array, times: Array, row: int) -> None:
-    """Move a row up past later rows, and past tied rows of higher jobs that it does not wait for."""
+    """Move a row up past later rows, and past tied rows of higher jobs unless it waits for one."""
     gene, time = genes[row], times[row]
     option = shop.options[gene]
     target = row

@@ -12,7 +12,6 @@ from gpu_fjsp.compute.routines.graph import (
     TABU_ARCS,
     Graph,
     Searching,
-    views_of,
     is_operation,
     job_ready,
     job_tail,
@@ -27,6 +26,7 @@ from gpu_fjsp.compute.routines.graph import (
     trace_critical_path,
     update_ends,
     update_tails,
+    views_of,
 )
 from gpu_fjsp.compute.routines.shop import fill
 
@@ -174,7 +174,10 @@ def _try_machine(graph: Graph, node: Record, gene: uint32, closed_gap: int, wast
         onward = _path_onward(graph, option, end, own_tail, following)
         _offer(graph, max(closed_gap, onward), waste, node, gene, index)
         index = previous.machine_successor
-        if not is_operation(graph, index) or following.end + option.time + own_tail + waste > search.estimate:
+        if (
+            not is_operation(graph, index)
+            or following.end + option.time + own_tail + waste > search.estimate
+        ):
             break
         if may_reach(nodes[node.job_successor], following, True):
             break
@@ -191,7 +194,9 @@ def _path_onward(graph: Graph, moved: Record, end: int, own_tail: int, following
 
 
 @routine
-def _offer(graph: Graph, makespan: int, waste: int, node: Record, gene: uint32, after: uint32) -> None:
+def _offer(
+    graph: Graph, makespan: int, waste: int, node: Record, gene: uint32, after: uint32
+) -> None:
     """Keep the best move, with ties at random. Tabu moves all tie, behind every other."""
     search, estimate = graph.search, makespan + waste
     if estimate > search.estimate:

@@ -1,0 +1,98 @@
+"""A campaign over all 442 public instances: how busy the cores are, its memory, how it scales, and
+how long the commands take to start. It needs the `dev` extra."""
+
+import csv
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import psutil
+from timing import median_seconds, print_header, print_machine, print_row
+
+from gpu_fjsp.compute.hardware import usable_cores
+from gpu_fjsp.datasets.catalog import public_sets
+
+GPUFJSP = [sys.executable, "-m", "gpu_fjsp"]
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+class Usage(NamedTuple):
+    seconds: float
+    busy_percent: float
+    megabytes: float
+    """The peak of the resident memory of all its processes together."""
+
+
+def watch(*arguments: object) -> Usage:
+    started, peak, cpu = time.perf_counter(), 0, {}
+    process = psutil.Popen([*GPUFJSP, *map(str, arguments)], **QUIET)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = [process, *process.children()]
+            peak = max(peak, sum(one.memory_info().rss for one in family))
+            cpu |= {one.pid: sum(one.cpu_times()[:2]) for one in family}
+        time.sleep(0.1)
+    if process.returncode:
+        raise SystemExit(f"gpufjsp {arguments[0]} failed with status {process.returncode}")
+    seconds = time.perf_counter() - started
+    return Usage(seconds, 100 * sum(cpu.values()) / seconds / usable_cores(), peak / 2**20)
+
+
+def campaign(title: str, out: Path, *arguments: object) -> None:
+    usage = watch("bench", *public_sets(), "--algorithm", "ga", "--out", out, *arguments)
+    with (out / "runs.csv").open() as file:
+        seconds = [float(row["seconds"]) for row in csv.DictReader(file)]
+    outside = 100 * (1 - sum(seconds) / usage.seconds / usable_cores())
+    figures = [usage.seconds, 1000 * usage.seconds / len(seconds), usage.busy_percent, outside]
+    print_row([title, len(seconds), *figures, round(usage.megabytes)])
+
+
+@click.command(help=__doc__)
+@click.option("--device", default="cpu")
+@click.argument("parts", nargs=-1, type=click.Choice(["start", "full", "scaling"]))
+def main(device: str, parts: tuple[str, ...]) -> None:
+    print_machine()
+    with tempfile.TemporaryDirectory() as temporary:
+        folder, where = Path(temporary), ("--device", device)
+        watch("solve", "example", "--algorithm", "ga", *where)  # compiles
+        if "start" in parts or not parts:
+            commands = {"python -c pass": [sys.executable, "-c", "pass"]}
+            commands |= {text: [*GPUFJSP, *text.split()] for text in ("--help", "solve example")}
+            calls = {
+                name: partial(subprocess.run, one, check=True, **QUIET)
+                for name, one in commands.items()
+            }
+            print_header(*(f"`{name}`, s" for name in calls))
+            print_row(list(median_seconds(calls, rounds=7).values()))
+
+        print_header(
+            "Budget",
+            "Runs",
+            "Seconds",
+            "ms per run",
+            "Cores busy %",
+            "Outside the algorithm %",
+            "MB",
+        )
+        if "full" in parts or not parts:
+            campaign("default", folder / "full", "--seeds", 10, *where)
+        if "scaling" in parts or not parts:
+            short = ("--evaluations", 100, *where)
+            campaign("100 evaluations", folder / "few", "--seeds", 12, *short)
+            campaign("100 evaluations", many := folder / "many", "--seeds", 120, *short)
+            resume = watch(
+                "bench", *public_sets(), "--algorithm", "ga", "--out", many, "--seeds", 120, *short
+            )
+            print_header("Resuming the last, s", "Its report, s", "Its store, MB")
+            size = (many / "results.sqlite").stat().st_size / 2**20
+            print_row([resume.seconds, watch("report", many).seconds, size])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.datasets import catalog, generator
+from gpu_fjsp.datasets.names import read_all
+from gpu_fjsp.formats.format import ReadOptions
+from gpu_fjsp.model.bounds import lower_bound
+from gpu_fjsp.model.objective import Objective
+from tests.support import cli, write
+
+
+def names(*wanted):
+    return [shop.name for shop in read_all(wanted, ReadOptions())]
+
+
+def test_all_442_files_load_as_the_catalog_describes_them(public):
+    shops = read_all(catalog.public_sets(), ReadOptions())
+    assert len(shops) == 442
+    for shop in shops:
+        entry, objective = catalog.entries()[shop.name], Objective.of(shop, 1)
+        assert (shop.job_count, shop.machine_count, shop.operation_count) == (
+            entry.jobs,
+            entry.machines,
+            entry.operations,
+        )
+        assert shop.makespan_digest == entry.digest
+        assert objective.value(lower_bound(shop, objective)) <= (entry.best_known or float("inf"))
+
+
+def test_bounds_go_by_content_and_setup_mode_not_by_name(public):
+    original = public / "sdst-hudata/la01.fjs"
+    shutil.copy(original, "renamed.fjs")
+    write("la01.fjs", original.read_text().replace("21", "22", 1))
+    assert fjsp.solve("renamed.fjs", "spt").best_known == 721
+    assert fjsp.solve("la01.fjs", "spt").best_known is None
+    assert fjsp.solve(fjsp.read(original, setup_mode="attached"), "spt").best_known is None
+    assert (
+        fjsp.solve(generator.add_due_dates(fjsp.read(original)), "spt", alpha=0.5).best_known
+        is None
+    )
+    assert names(original, "la01.fjs") == ["sdst-hudata/la01", "la01"]
+
+
+def test_folders_globs_sets_and_members():
+    Path("mine").mkdir()
+    for name in ("mine/s10.fjs", "mine/s2.fjs"):
+        write(name, "1 1\n1 1 1 5\n")
+    write("mine/README.md", "Two shops.")
+    assert names("mine") == names("mine/*.fjs") == ["s2", "s10"]
+    assert names("example", "classes/class?-5", "example") == [
+        "example",
+        *(f"classes/class{n}-5" for n in "1234"),
+    ]
+    assert len(names("classes")) == 20
+    with pytest.raises(fjsp.InputError, match="holds 20 instances"):
+        fjsp.read("classes")
+
+
+@pytest.mark.parametrize("kind", generator.CLASSES)
+def test_the_bundled_classes_follow_table_4(kind):
+    for shop in read_all([f"classes/class{kind}-*"], ReadOptions()):
+        jobs, operations, machines = generator.CLASSES[kind]
+        assert (shop.job_count, shop.operation_count, shop.machine_count) == (
+            jobs,
+            jobs * operations,
+            machines,
+        )
+        assert set(shop.options["time"]) <= set(range(20, 101))
+        assert shop.setup_mode == "attached"
+        for table in shop.setups.machines.values():
+            assert set(table.initial) <= set(range(20, 41))
+            assert set(table.matrix.flat) <= {0, *range(20, 61)}
+            assert (table.matrix == 0).sum() == jobs == (table.matrix.diagonal() == 0).sum()
+        for job in shop.jobs:
+            work = sum(sum(one.times.values()) / len(one.times) for one in job.operations)
+            assert 0.5 <= job.due / ((1 + 0.2 * jobs / machines) * work) <= 1.5
+
+
+def test_generate_is_seeded_and_adds_to_an_instance():
+    cli("generate", "--class", 1, "--seed", 4, "--out", "a.json")
+    assert fjsp.read("a.json") == fjsp.generate(10, 5, 5, seed=4) != fjsp.generate(10, 5, 5, seed=5)
+    cli(
+        "generate",
+        "--from",
+        "example",
+        "--due-dates",
+        "--tightness",
+        1,
+        "--spread",
+        0,
+        "--out",
+        "b.json",
+    )
+    assert [job.due for job in fjsp.read("b.json").jobs] == [27, 27, 24]

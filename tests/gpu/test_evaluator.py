@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+import gpu_fjsp as fjsp
+from tests import emulator
+from tests.shops import CORNERS, assert_decodes_like_the_reference, malformed_populations
+
+
+def test_the_decoders_agree_with_the_reference(backend):
+    for shop in CORNERS.values():
+        evaluator = fjsp.Evaluator(shop, 0, backend)
+        for count in (0, 1, 33):
+            assert_decodes_like_the_reference(evaluator, count)
+
+
+def test_more_tiles_than_blocks_with_state_in_global_memory(backend):
+    shop = CORNERS["state too large for shared memory"]
+    population = fjsp.random_population(shop, 1100)
+    found, expected = (
+        fjsp.Evaluator(shop, *where).evaluate(population) for where in [(0, backend), ("cpu",)]
+    )
+    assert np.array_equal(found.total_tardiness, expected.total_tardiness)
+
+
+def test_a_malformed_chromosome_is_refused_and_touches_no_stray_memory(backend):
+    import cupy
+
+    evaluator = fjsp.Evaluator(fjsp.read("example"), 0, backend)
+    for population, message in malformed_populations():
+        for form in (population, cupy.asarray(population)):
+            with pytest.raises(fjsp.InputError, match=message):
+                evaluator.evaluate(form)
+
+
+def test_device_input_gives_device_output(backend):
+    import cupy
+    from numba import cuda
+
+    shop = fjsp.Instance(["m"], [fjsp.Job([fjsp.Operation({"m": 1.5})] * 2, due=1)] * 3)
+    population = fjsp.random_population(shop, 40)
+    expected = fjsp.Evaluator(shop, "cpu").evaluate(population, starts=True)
+    evaluator = fjsp.Evaluator(shop, 0, backend)
+    for form in (
+        cupy.asarray(population),
+        cupy.asarray(population.T.copy()).T,
+        cuda.to_device(population),
+    ):
+        for name, values in vars(evaluator.evaluate(form, starts=True)).items():
+            assert np.array_equal(values.get(), getattr(expected, name))
+    with pytest.raises(fjsp.InputError, match="on the CPU"):
+        fjsp.Evaluator(shop, "cpu").evaluate(cupy.asarray(population))
+
+
+def test_each_gpu_keeps_to_its_own_memory(emulated, backend):
+    import cupy
+
+    shop = fjsp.read("example")
+    evaluators = [fjsp.Evaluator(shop, index, backend) for index in (0, 1)]
+    for evaluator in evaluators * 2:
+        assert_decodes_like_the_reference(evaluator, 3)
+    with pytest.raises(fjsp.InputError, match="on GPU 0, not on GPU 1"):
+        evaluators[1].evaluate(cupy.asarray(fjsp.random_population(shop, 3)))
+
+
+def test_a_resident_population_stays_put_and_is_read_in_whole_sectors(emulated, backend):
+    import cupy
+
+    shop = fjsp.read("classes/class4-1")
+    evaluator, population = (
+        fjsp.Evaluator(shop, 0, backend),
+        cupy.asarray(fjsp.random_population(shop, 320)),
+    )
+    evaluator.evaluate(population)
+    emulator.watch(population.data.ptr, population.nbytes)
+    with emulator.counting() as counts:
+        evaluator.evaluate(population, validate=False)
+    emulator.watch(0, 0)
+    assert (counts["launches"], counts["bytes_up"], counts["bytes_down"]) == (1, 0, 0)
+    # A thread that read its own chromosome would touch a sector for every gene: 8 times the least.
+    assert 1 <= counts["watched_sectors"] / (population.nbytes / 32) <= 1.25

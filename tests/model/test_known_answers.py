@@ -1,0 +1,82 @@
+import dataclasses
+from graphlib import TopologicalSorter
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.datasets import catalog
+from gpu_fjsp.model.chromosome import from_assignment
+from tests.shops import FIGURE_2
+
+
+def example(mode, start_row=True):
+    shop = fjsp.read("example", setup_mode=mode)
+    tables = {name: fjsp.SetupTable(table.matrix) for name, table in shop.setups.machines.items()}
+    return (
+        shop
+        if start_row
+        else shop.replace(setups=dataclasses.replace(shop.setups, machines=tables))
+    )
+
+
+def test_figure_2_decodes_to_the_papers_schedule():
+    assert fjsp.decode(fjsp.read("example"), FIGURE_2).operations == [
+        ("1", 1, "M3", 0, 4, 9),
+        ("2", 1, "M1", 0, 2, 5),
+        ("2", 2, "M2", 5, 9, 14),
+        ("1", 2, "M3", 9, 9, 13),
+        ("1", 3, "M1", 13, 14, 20),
+        ("2", 3, "M3", 14, 16, 23),
+        ("3", 1, "M2", 14, 17, 20),
+        ("3", 2, "M2", 20, 20, 24),
+        ("3", 3, "M1", 24, 27, 31),
+    ]
+
+
+def test_figure_2_with_anticipatory_setups():
+    shop = example("anticipatory")
+    assert fjsp.check(shop, fjsp.decode(shop, FIGURE_2)).makespan == 26
+
+
+@pytest.mark.parametrize(
+    ("mode", "start_row", "optimum"),
+    [("attached", True, 19), ("anticipatory", True, 18), ("anticipatory", False, 15)],
+)
+def test_the_examples_optima(mode, start_row, optimum):
+    assert fjsp.solve(example(mode, start_row)).makespan == optimum
+
+
+def test_the_nine_published_schedules(public):
+    longer_if_attached = 0
+    for path in (paths := sorted(public.glob("sdst-hudata-solutions/*.txt"))):
+        shop = fjsp.read(f"sdst-hudata/{path.stem}")
+        graph, machine_of = TopologicalSorter(), {}
+        for machine, line in enumerate(path.read_text().strip().splitlines()):
+            jobs, steps = np.array(line.split()[1:], dtype=int).reshape(-1, 2).T - 1
+            sequence = (shop.first_operation[jobs] + steps).tolist()
+            machine_of |= dict.fromkeys(sequence, machine)
+            for before, after in pairwise(sequence):
+                graph.add(after, before)
+        for first, last in pairwise(shop.first_operation.tolist()):
+            for before, after in pairwise(range(first, last)):
+                graph.add(after, before)
+        order = list(graph.static_order())
+        genes = from_assignment(shop, np.array(order), np.array([machine_of[one] for one in order]))
+        assert fjsp.check(shop, fjsp.decode(shop, genes)).makespan == catalog.best_known(shop)
+
+        attached = fjsp.read(f"sdst-hudata/{path.stem}", setup_mode="attached")
+        makespan = fjsp.check(attached, fjsp.decode(attached, genes)).makespan
+        longer_if_attached += makespan > catalog.best_known(shop)
+    assert (len(paths), longer_if_attached) == (9, 8)
+
+
+def test_our_schedules_beat_the_published_values(public):
+    records = sorted(catalog.BUNDLED.glob("records/*.json"))
+    assert records
+    for path in records:
+        name, _, makespan = path.stem.rpartition("-")
+        shop = fjsp.read("/".join(name.rsplit("-", 1)))
+        verdict = fjsp.check(shop, fjsp.read_schedule(path, shop))
+        assert verdict.makespan == int(makespan) < catalog.best_known(shop)

@@ -1,0 +1,92 @@
+"""Random shops that reach every corner of the model."""
+
+import random
+
+import numpy as np
+from hypothesis import strategies as st
+
+import gpu_fjsp as fjsp
+from tests import reference
+
+FIGURE_2 = [1, 6, 9, 3, 4, 11, 13, 14, 15]
+"""The paper's chromosome for the `example` instance."""
+
+
+def random_shop(seed, jobs=None, machines=None, longest=4, times=None):
+    """Unequal jobs, zero times, unused machines, and setups with no triangle inequality."""
+    draw = random.Random(seed)
+    names = [f"M{number}" for number in range(machines or draw.randint(1, 4))]
+    used = names[:-1] if len(names) > 2 and draw.random() < 0.3 else names
+    times = times or draw.choice([(0, 0, 0, 1), (0, 1, 2, 5), (3, 4, 9, 20)])
+    by = draw.choice([None, "job", "operation", "family"])
+    families = ["red", "green", "blue"] if by == "family" else []
+
+    def operation():
+        eligible = draw.sample(used, draw.randint(1, min(len(used), 3)))
+        family = draw.choice(families) if families else None
+        return fjsp.Operation({machine: draw.choice(times) for machine in eligible}, family)
+
+    chains = [
+        fjsp.Job(
+            [operation() for _ in range(draw.randint(1, longest))],
+            due=draw.choice([None, 0, 6, 25]) if job else draw.randint(0, 9),
+            release=draw.choice([0, 0, 3]),
+        )
+        for job in range(jobs or draw.randint(1, 5))
+    ]
+    setups = None
+    if by:
+        size = {"job": len(chains), "family": 3}.get(by, sum(len(job.operations) for job in chains))
+        values = draw.choice([(0, 0, 0, 2), (0, 1, 30)])
+
+        def table():
+            rows = [draw.choices(values, k=size) for _ in range(size + 1)]
+            return fjsp.SetupTable(rows[1:], rows[0])
+
+        tables = {name: table() for name in draw.sample([*names, "*"], min(len(names), 3))}
+        setups = fjsp.Setups(tables, draw.choice(["attached", "anticipatory"]), by, families)
+    ready = {name: draw.choice([0, 0, 4]) for name in names}
+    return fjsp.Instance(names, chains, setups, ready, name=f"shop-{seed}")
+
+
+def shops(**shape):
+    return st.integers(0, 10**9).map(lambda seed: random_shop(seed, **shape))
+
+
+CORNERS = {
+    "one job": random_shop(1, jobs=1),
+    "one machine": random_shop(2, machines=1),
+    "one operation": random_shop(3, jobs=1, machines=1, longest=1),
+    "all times zero": random_shop(4, times=(0,)),
+    "more rows than are staged at once": random_shop(5, jobs=12, machines=5, longest=9),
+    "state too large for shared memory": random_shop(6, jobs=150, machines=130, longest=1),
+    **{f"random {seed}": random_shop(seed) for seed in range(10, 30)},
+}
+
+
+def assert_decodes_like_the_reference(evaluator, count):
+    shop = evaluator.instance
+    population = fjsp.random_population(shop, count, seed=count)
+    expected = [reference.decode(shop, chromosome) for chromosome in population]
+    for settings in ({"starts": True}, {"validate": False}):
+        found = evaluator.evaluate(population, **settings)
+        totals = zip(found.makespan.tolist(), found.total_tardiness.tolist(), strict=True)
+        assert list(totals) == [reference.costs(shop, rows) for rows in expected]
+        if found.starts is not None:
+            assert found.starts.tolist() == [[row.start for row in rows] for rows in expected]
+
+
+def malformed_populations():
+    """Of the example, each with a fault in chromosome 37, and the words for it."""
+    shop = fjsp.read("example")
+    for row, gene, cause in (
+        (0, 18, "row 0 holds 18"),
+        (8, -1, "row 8 holds -1"),
+        (4, 2**32 + 4, "row 4 holds 4294967300"),
+        (3, 0, "row 3 repeats operation 1 of job '1'"),
+        (0, 2, "row 0 has operation 2 of job '1' before"),
+    ):
+        population = fjsp.random_population(shop, 70).astype(np.int64 if gene > 99 else np.int32)
+        population[37] = FIGURE_2
+        population[37, row] = gene
+        yield population, f"chromosome 37 is malformed: {cause}"
