@@ -20,12 +20,12 @@ _KIND, _MUTATION = range(2)
 class ImmuneSystem(Algorithm):
     name: ClassVar[str] = "ais"
 
-    population: int = Field(10, ge=2, le=10_000)
-    clones: int = Field(20, ge=1, le=10_000)
+    population: int = Field(5, ge=2, le=10_000)
+    clones: int = Field(5, ge=1, le=10_000)
     """Of the best antibody; the one of rank r gets 1 / r as many."""
-    hypermutation: int = Field(3, ge=0, le=10_000)
+    hypermutation: int = Field(5, ge=0, le=10_000)
     """The worst antibody's clones take this many more moves than the best's one."""
-    newcomers: float = Field(0.1, ge=0, le=0.5)
+    newcomers: float = Field(0.2, ge=0, le=0.5)
     """The share of the antibodies that random ones replace in each generation."""
 
     def search(self, batch: Batch) -> None:

@@ -17,8 +17,8 @@ _KIND, _MUTATION, _FOLLOW_OWN, _OWN, _FOLLOW_SWARM, _SWARM = range(6)
 class ParticleSwarm(Algorithm):
     name: ClassVar[str] = "pso"
 
-    population: int = Field(40, ge=2, le=1_000_000)
-    inertia: int = Field(1, ge=0, le=10_000)
+    population: int = Field(10, ge=2, le=1_000_000)
+    inertia: int = Field(2, ge=0, le=10_000)
     """Random moves in a particle's mutation."""
     cognitive: float = Field(0.9, ge=0, le=1)
     """The probability of a crossover with the particle's own best."""

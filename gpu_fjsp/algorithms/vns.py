@@ -21,7 +21,7 @@ _NEIGHBOURHOODS = np.array([(1, 0), (0, 1), (1, 1)])
 class VariableNeighbourhoodSearch(Trajectory):
     name: ClassVar[str] = "vns"
 
-    strength: int = Field(3, ge=1, le=10**6)
+    strength: int = Field(1, ge=1, le=10**6)
     """Random moves of each kind in a shake."""
     descent_steps: int | None = Field(None, ge=1, le=10**9)
 

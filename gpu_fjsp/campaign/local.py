@@ -110,11 +110,12 @@ class _Worker:
         self.placement = placement
         self.free_memory: int | None = None
         self.work: Work | None = None
+        search_path = [*sys.path, os.environ.get("PYTHONPATH")]
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "gpu_fjsp.campaign.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
             start_new_session=True,  # Ctrl-C is for the campaign, which then ends its workers
         )
         threading.Thread(target=self._relay, args=(messages,), daemon=True).start()

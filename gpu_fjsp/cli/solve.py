@@ -69,7 +69,9 @@ def _print(result: "Result") -> None:
     instance = result.schedule.instance
     if instance.operation_count <= 20:
         lines = ([*line[:3], *map(number, line[3:])] for line in result.schedule)
-        console.print_table(["job", "operation", "machine", "setup", "start", "end"], lines, (0, 2))
+        console.print_table(
+            ["job", "operation", "machine", "setup start", "start", "end"], lines, (0, 2)
+        )
         click.echo()
     optimal = " (reached, so the schedule is optimal)" * (result.objective == result.lower_bound)
     console.print_facts(

@@ -4,7 +4,7 @@ Everything runs on the default stream, so launches and copies take effect in the
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -35,9 +35,6 @@ class GpuDevice(Device):
     def __init__(self, gpu: Gpu, backend: str) -> None:
         self.gpu, self.backend = gpu, backend
         self.name, self.hardware = str(gpu.index), gpu.name
-        self._kernel_for: Callable[[Routine], NumbaKernel] = cache(
-            lambda routine: NumbaKernel(routine_kernel(routine))
-        )
 
     @contextmanager
     def activated(self) -> Iterator[None]:
@@ -88,7 +85,12 @@ class GpuDevice(Device):
 
     def apply(self, routine: Routine, context: Any, count: int, scratch: Array, work: int) -> None:
         if blocks := min(-(-count // WARP), scratch.shape[1] // WARP):
-            self._kernel_for(routine)(blocks, 0, context, count, scratch)
+            _kernel(self.gpu.index, routine)(blocks, 0, context, count, scratch)
+
+
+@cache
+def _kernel(gpu: int, routine: Routine) -> NumbaKernel:
+    return NumbaKernel(routine_kernel(routine))
 
 
 class _PinnedBuffer(Buffer):

@@ -104,7 +104,8 @@ class Comparison:
         if left_out := runs - sum(shared.values.size for shared in self.shared):
             notes.append(
                 f"RPD, figures and tests use only what all algorithms share: {len(self.shared)} "
-                f"of {counted(len(self.instances), 'instance')}, leaving out {counted(left_out, 'run')}."
+                f"of {counted(len(self.instances), 'instance')}. "
+                f"That leaves out {counted(left_out, 'run')}."
             )
         if zero := len(self.shared) - len(self.relative):
             notes.append(

@@ -119,9 +119,8 @@ def _convergence(axes: Axes, comparison: Comparison, styles: Styles) -> None:
     axes.set(xlabel="Evaluations", xscale="log", ylim=(0, None))
     axes.xaxis.set_major_formatter("{x:,.0f}")  # the usual labels are formulas
     axes.tick_params(axis="x", which="minor", labelbottom=False)
-    axes.set_xlim(
-        *10 ** np.array([np.floor(np.log10(axes.get_xlim()[0])), np.log10(axes.get_xlim()[1])])
-    )
+    low, high = axes.get_xlim()
+    axes.set_xlim(min(low, high / 11), high)  # so that at least one tick shows
 
 
 def _spread(axes: Axes, comparison: Comparison, styles: Styles) -> None:

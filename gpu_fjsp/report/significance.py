@@ -88,9 +88,9 @@ def wilcoxon_pairs(means: ArrayLike, labels: Sequence[str]) -> list[Pair]:
     for (one, other), gap, p_value, adjusted in zip(pairs, gaps, raw, holm(raw), strict=True):
         first, second = labels[one], labels[other]
         wins, ties, losses = (int(side.sum()) for side in (gap < 0, gap == 0, gap > 0))
-        p_values = (p_value, adjusted) if wins + losses else (None, None)
+        p, corrected = (p_value, adjusted) if wins + losses else (None, None)
         sentence = _sentence((first, second), gap[gap != 0], adjusted)
-        found.append(Pair(first, second, wins, ties, losses, *p_values, sentence))
+        found.append(Pair(first, second, wins, ties, losses, p, corrected, sentence))
     return found
 
 

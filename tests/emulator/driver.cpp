@@ -296,16 +296,16 @@ int cuPointerGetAttribute(void* value, int attribute, Word address) {
 
 int cuModuleLoadData(void** module, const char* image) {
   char path[4096];
-  if (!load_image(image, path) || !(*module = dlopen(path, RTLD_NOW))) return INVALID_IMAGE;
-  return SUCCESS;
+  void* library = load_image(image, path) ? dlopen(path, RTLD_NOW) : nullptr;
+  return library ? answer(module, new void*(library)) : INVALID_IMAGE;  // each load has its handle
 }
 int cuLibraryLoadData(void** library, const char* image) { return cuModuleLoadData(library, image); }
 int cuModuleUnload(void*) { return SUCCESS; }
 int cuLibraryUnload(void*) { return SUCCESS; }
-int cuModuleGetFunction(void** function, void* module, const char* name) {
-  return (*function = dlsym(module, name)) ? SUCCESS : NOT_FOUND;
+int cuModuleGetFunction(void** function, void** module, const char* name) {
+  return (*function = dlsym(*module, name)) ? SUCCESS : NOT_FOUND;
 }
-int cuLibraryGetKernel(void** kernel, void* library, const char* name) {
+int cuLibraryGetKernel(void** kernel, void** library, const char* name) {
   return cuModuleGetFunction(kernel, library, name);
 }
 int cuKernelGetFunction(void** function, void* kernel) { return answer(function, kernel); }

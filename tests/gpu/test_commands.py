@@ -4,7 +4,7 @@ import os
 import pytest
 
 import gpu_fjsp as fjsp
-from tests.support import cli, cli_json, csv_rows, outcomes, program
+from tests.support import CACHE, cli, cli_json, csv_rows, outcomes, program
 
 CAMPAIGN = (
     "bench",
@@ -25,8 +25,14 @@ def expected():
     return outcomes("cpu")
 
 
+def cubins():
+    """What CuPy has compiled, and when. It is silent about that, unlike numba."""
+    return {path: path.stat().st_mtime_ns for path in CACHE.glob("emulator/cupy/*")}
+
+
 def test_bench_on_a_gpu_equals_the_cpu_and_compiles_once(backend, expected):
     for out in ("first", "second"):
+        compiled = cubins()
         messages = program(*CAMPAIGN, "--device", 0, "--backend", backend, "--out", out).stderr
         assert outcomes(out) == expected
     assert {(row["device"], row["backend"]) for row in csv_rows("first/runs.csv")} == {
@@ -34,6 +40,7 @@ def test_bench_on_a_gpu_equals_the_cpu_and_compiles_once(backend, expected):
     }
     assert "PCI" in messages
     assert "compiling" not in messages
+    assert cubins() == compiled
 
 
 @pytest.mark.parametrize("devices", ["0,1", "all"])
