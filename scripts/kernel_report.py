@@ -18,7 +18,7 @@ from unittest import mock
 
 import numba
 import numpy as np
-from cuda.core import Program, ProgramOptions
+from cuda.bindings import nvrtc
 from numba import cuda
 
 import gpu_fjsp as fjsp
@@ -75,8 +75,13 @@ def kernel(name: str, ptx_for: Callable[[int], str], entry: str = "") -> Kernel:
 
 
 def cupy_ptx(architecture: int) -> str:
-    options = ProgramOptions(arch=f"sm_{architecture}")
-    return bytes(Program(cuda_source(), "c++", options).compile("ptx").code).decode().rstrip("\0")
+    _, program = nvrtc.nvrtcCreateProgram(cuda_source().encode(), b"decode.cu", 0, [], [])
+    (status,) = nvrtc.nvrtcCompileProgram(program, 1, [b"-arch=compute_%d" % architecture])
+    if status != nvrtc.nvrtcResult.NVRTC_SUCCESS:
+        raise RuntimeError(f"decode.cu does not compile for sm_{architecture}")
+    ptx = bytearray(nvrtc.nvrtcGetPTXSize(program)[1])
+    nvrtc.nvrtcGetPTX(program, ptx)
+    return ptx.decode().rstrip("\0")
 
 
 def numba_ptx(function: Callable, arguments: tuple, architecture: int) -> str:

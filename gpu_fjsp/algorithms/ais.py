@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.rules import populate
 from gpu_fjsp.compute.keys import below
@@ -72,9 +72,5 @@ class ImmuneSystem(Algorithm):
         return np.repeat(np.arange(self.population), counts)
 
     @property
-    def width(self) -> int:
-        return len(self._origin)
-
-    @property
-    def slots(self) -> int:
-        return self.population + self.width
+    def footprint(self) -> Footprint:
+        return Footprint(slots=self.population + len(self._origin), width=len(self._origin))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -22,6 +22,23 @@ PAPER_EVALUATIONS = 52_650
 """What a full run of the paper's GA costs."""
 
 
+class Footprint(NamedTuple):
+    """The room that one run needs in a batch."""
+
+    slots: int
+    """Chromosomes held."""
+    width: int
+    """Chromosomes costed, and operators applied, in one launch."""
+    searches: int = 0
+    """Local searches in one launch."""
+    comparisons: int = 0
+    """Pairs of chromosomes compared in one launch."""
+
+    @property
+    def tasks(self) -> int:
+        return max(self.width, self.comparisons)
+
+
 class Algorithm(BaseModel):
     """A subclass's fields are its parameters."""
 
@@ -37,24 +54,8 @@ class Algorithm(BaseModel):
         raise NotImplementedError
 
     @property
-    def slots(self) -> int:
-        """The chromosomes that one run holds."""
+    def footprint(self) -> Footprint:
         raise NotImplementedError
-
-    @property
-    def width(self) -> int:
-        """The most chromosomes of one run in a launch."""
-        raise NotImplementedError
-
-    @property
-    def searches(self) -> int:
-        """The most local searches of one run in a launch."""
-        return 0
-
-    @property
-    def tasks(self) -> int:
-        """The most applications of an operator to one run in a launch."""
-        return self.width
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
         return Budget(evaluations=PAPER_EVALUATIONS)
@@ -65,7 +66,7 @@ class Algorithm(BaseModel):
 
     def evaluations_in(self, generations: int) -> int:
         """About what that many generations cost; the planner orders work by it."""
-        return generations * self.width
+        return generations * self.footprint.width
 
     def execute(
         self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None

@@ -34,7 +34,7 @@ class Batch:
     def __init__(self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None) -> None:
         self.runs, self._ledger = runs, Ledger(runs, watch)
         self.running = np.arange(len(runs))
-        shape = runs[0].algorithm
+        shape = runs[0].algorithm.footprint
         shop_of = {
             one: index for index, one in enumerate(dict.fromkeys(run.instance for run in runs))
         }

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.ledger import Ledger
 from gpu_fjsp.algorithms.revision import modules_of, revision_of
 from gpu_fjsp.algorithms.run import Finding, RunSpec, Watch
@@ -130,12 +130,8 @@ class Custom(Algorithm):
         return self.changes
 
     @property
-    def slots(self) -> int:
-        return 1
-
-    @property
-    def width(self) -> int:
-        return 1
+    def footprint(self) -> Footprint:
+        return Footprint(slots=1, width=1)
 
 
 def _is_plain(value: object) -> bool:

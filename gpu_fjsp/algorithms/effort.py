@@ -8,7 +8,7 @@ from gpu_fjsp.compute.pool import Slots
 from gpu_fjsp.compute.routines.annealing import MAX_HEAT, ONE
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.model.setups import has_shortcuts
+from gpu_fjsp.model.setups import affordable_extremes, has_shortcuts
 
 
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
@@ -55,7 +55,10 @@ def _tabu_settings(instance: Instance) -> dict[str, int]:
 def _annealing_settings(run: RunSpec) -> dict[str, int]:
     """The heat is 2% of what a typical operation costs if it delays a quarter of the jobs."""
     instance, objective = run.instance, run.objective
-    typical = instance.options["time"].mean() + np.median(instance.setup_tables[0])
+    table, (_, longest) = instance.setup_tables[0], affordable_extremes(instance)
+    # Files fill the cells that no schedule can use with huge numbers.
+    setups = table[table <= max(longest.max(), table.min())]
+    typical = instance.options["time"].mean() + np.median(setups)
     weight = objective.makespan_weight + objective.tardiness_weight * instance.job_count / 4
     return {"heat": min(round(ONE * typical * weight / 50), MAX_HEAT), "focus": 3 * ONE // 4}
 

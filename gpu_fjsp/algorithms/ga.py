@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.algorithms.rules import populate
@@ -44,10 +44,11 @@ class GeneticAlgorithm(Algorithm):
 
     def _initialise(self, batch: Batch, slots: Slots) -> None:
         """A fifth each by SPT, by LPT and by local search; the rest at random."""
-        populate(batch, slots, per_rule=self.population // 5)
-        built, descended = np.hsplit(slots, [self.population - self.searches])
+        fifth = self.population // 5
+        populate(batch, slots, per_rule=fifth)
+        built, descended = np.hsplit(slots, [self.population - fifth])
         batch.evaluate(built)
-        if self.searches:
+        if fifth:
             batch.improve(descended, annealing={"steps": self.descent_steps})
 
     def _breed(self, batch: Batch, parents: Slots, children: Slots) -> None:
@@ -61,22 +62,15 @@ class GeneticAlgorithm(Algorithm):
         batch.apply(balance_mutation, children, crossed == 0, first=first, key=keys)
 
     @property
-    def slots(self) -> int:
-        return 2 * self.population
-
-    @property
-    def width(self) -> int:
-        return self.population
-
-    @property
-    def searches(self) -> int:
-        return self.population // 5
+    def footprint(self) -> Footprint:
+        size = self.population
+        return Footprint(slots=2 * size, width=size, searches=size // 5)
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
         return Budget(generations=150, stall=30)
 
     def evaluations_in(self, generations: int) -> int:
-        return self.population * (generations + 1) + self.searches * self.descent_steps
+        return self.population * (generations + 1) + self.footprint.searches * self.descent_steps
 
 
 @Compiled

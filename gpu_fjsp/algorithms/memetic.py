@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.algorithms.effort import Improver, default_steps
@@ -26,7 +26,7 @@ Runs = NDArray[np.bool_]
 
 _GREEDY, _MATE, _CROSSOVER = range(3)
 _CLOSE = 0.35
-"""The share of the operations within which two schedules are close, at the start of a run."""
+"""The share of the operations within which two schedules are close, at the start of an epoch."""
 _MIGRATION_INTERVAL = 10
 
 
@@ -66,8 +66,9 @@ class Memetic(Algorithm):
         if not runs.any():
             return
         alphas = np.array([[float(run.objective.alpha)] for run in batch.running_specs])
+        # A small shop needs variety. In a large one, search cannot make up for a poor start.
         noise, urgency = np.where(batch.rows > 400, 4, 384), np.round(8 * (1 - alphas))
-        slots, keys = _by_run(children), batch.keys(_GREEDY, self.width)
+        slots, keys = _by_run(children), batch.keys(_GREEDY, self.footprint.width)
         batch.apply(greedily, slots, runs[:, None], effort=100, key=keys, low=noise, high=urgency)
         if batch.generation == 0:
             batch.plant_start(slots[:, 0])
@@ -75,9 +76,9 @@ class Memetic(Algorithm):
     def _cross(self, batch: Batch, members: Slots, children: Slots, runs: Runs) -> None:
         """Every member has a child with another of its island."""
         size = members.shape[2]
-        step = 1 + below(batch.keys(_MATE, self.width), size - 1).reshape(members.shape)
+        step = 1 + below(batch.keys(_MATE, self.footprint.width), size - 1).reshape(members.shape)
         mates = np.take_along_axis(members, (np.arange(size) + step) % size, axis=2)
-        keys = batch.keys(_CROSSOVER, self.width).reshape(members.shape)
+        keys = batch.keys(_CROSSOVER, self.footprint.width).reshape(members.shape)
         where = runs[:, None, None]
         batch.apply(job_crossover, children, where, first=members, second=mates, key=keys)
 
@@ -104,20 +105,10 @@ class Memetic(Algorithm):
         batch.cost[worst] = batch.cost[migrants]
 
     @property
-    def width(self) -> int:
-        return self.islands * (self.population or 0)
-
-    @property
-    def slots(self) -> int:
-        return 2 * self.width
-
-    @property
-    def searches(self) -> int:
-        return self.width
-
-    @property
-    def tasks(self) -> int:
-        return self.width * 3 * (self.population or 0) // 2
+    def footprint(self) -> Footprint:
+        size = self.population or 0
+        children = self.islands * size
+        return Footprint(2 * children, children, children, comparisons=children * 3 * size // 2)
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
         rows = instance.operation_count
@@ -134,12 +125,13 @@ class Memetic(Algorithm):
         # A small shop is exhausted early; several short searches then beat a long one.
         enough = max(instance.operation_count**3 / 300, 100)
         fitted = fitted._with_defaults(epochs=max(int(math.sqrt(children / enough)), 1))
+        # About five times as many generations as members; an even number, for two threads.
         pairs = round(math.sqrt(children / (fitted.epochs or 1)) / 4.5)
         return fitted._with_defaults(population=2 * min(max(pairs, 1), 32))
 
     def evaluations_in(self, generations: int) -> int:
         steps = 1 + (self.tabu_steps or 0) + (self.annealing_steps or 0)
-        return (generations + 1) * self.width * steps
+        return (generations + 1) * self.footprint.width * steps
 
 
 def _children_within(budget: Budget, instance: Instance, memetic: Memetic) -> float:

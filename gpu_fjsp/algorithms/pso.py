@@ -5,13 +5,14 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.rules import populate
 from gpu_fjsp.compute.keys import below, happens
+from gpu_fjsp.compute.pool import Slots
 from gpu_fjsp.compute.routines.breed import clone, job_crossover, shake
 
-_KIND, _MUTATION, _FOLLOW_OWN, _OWN, _FOLLOW_SWARM, _SWARM = range(6)
+_KIND, _MUTATION, _OWN, _SWARM = range(4)
 
 
 class ParticleSwarm(Algorithm):
@@ -26,41 +27,33 @@ class ParticleSwarm(Algorithm):
     """The probability of a crossover with the swarm's best."""
 
     def search(self, batch: Batch) -> None:
-        size = self.population
         particles, bests = np.hsplit(batch.slots, 2)
-        populate(batch, bests, per_rule=size // 5)
+        populate(batch, bests, per_rule=self.population // 5)
         batch.evaluate(bests)
         batch.apply(clone, particles, first=bests)
         while batch.next_generation():
             particles, bests = np.hsplit(batch.slots, 2)
             leader = np.take_along_axis(bests, batch.cost[bests].argmin(axis=1)[:, None], axis=1)
-            rows, keys = (
-                below(batch.keys(_KIND, size), self.inertia + 1),
-                batch.keys(_MUTATION, size),
-            )
-            batch.apply(
-                shake, particles, first=particles, key=keys, low=rows, high=self.inertia - rows
-            )
-            for guide, probability, whether, how in (
-                (bests, self.cognitive, _FOLLOW_OWN, _OWN),
-                (leader, self.social, _FOLLOW_SWARM, _SWARM),
-            ):
-                follows, keys = (
-                    happens(batch.keys(whether, size), probability),
-                    batch.keys(how, size),
-                )
-                batch.apply(
-                    job_crossover, particles, follows, first=particles, second=guide, key=keys
-                )
+            self._drift(batch, particles)
+            self._follow(batch, particles, bests, self.cognitive, _OWN)
+            self._follow(batch, particles, leader, self.social, _SWARM)
             cost = batch.evaluate(particles)
             better = cost <= batch.cost[bests]
             batch.apply(clone, bests, better, first=particles)
             batch.cost[bests[better]] = cost[better]
 
-    @property
-    def width(self) -> int:
-        return self.population
+    def _drift(self, batch: Batch, particles: Slots) -> None:
+        rows = below(batch.keys(_KIND, self.population), self.inertia + 1)
+        keys, machines = batch.keys(_MUTATION, self.population), self.inertia - rows
+        batch.apply(shake, particles, first=particles, key=keys, low=rows, high=machines)
+
+    def _follow(
+        self, batch: Batch, particles: Slots, guide: Slots, chance: float, purpose: int
+    ) -> None:
+        whether, how = np.hsplit(batch.keys(purpose, 2 * self.population), 2)
+        follows = happens(whether, chance)
+        batch.apply(job_crossover, particles, follows, first=particles, second=guide, key=how)
 
     @property
-    def slots(self) -> int:
-        return 2 * self.population
+    def footprint(self) -> Footprint:
+        return Footprint(slots=2 * self.population, width=self.population)

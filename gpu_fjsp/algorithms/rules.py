@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.compute.pool import Slots
@@ -29,12 +29,8 @@ class _Rule(Algorithm):
     rule: ClassVar[int]
 
     @property
-    def slots(self) -> int:
-        return 1
-
-    @property
-    def width(self) -> int:
-        return 1
+    def footprint(self) -> Footprint:
+        return Footprint(slots=1, width=1)
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
         return Budget(evaluations=1)

@@ -55,9 +55,9 @@ def solve(
         seed=valid_seed(seed),
         start=None if start is None else _start_chromosome(shop, start),
     )
-    placement = request.place_one(run.algorithm.width)
+    placement = request.place_one(run.algorithm.footprint.width)
     log.info("%s on %s, for %s", chosen.label, placement, run.budget)
-    advise_if_idle(run.algorithm.width, placement.gpu_threads)
+    advise_if_idle(run.algorithm.footprint.width, placement.gpu_threads)
     try:
         return execute([run], placement, watch)[0]
     except MemoryError:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.rules import populate
 from gpu_fjsp.compute.pool import Slots
@@ -13,16 +13,8 @@ _FIRST_TRIES = 10
 
 class Trajectory(Algorithm):
     @property
-    def slots(self) -> int:
-        return _FIRST_TRIES
-
-    @property
-    def width(self) -> int:
-        return _FIRST_TRIES
-
-    @property
-    def searches(self) -> int:
-        return 1
+    def footprint(self) -> Footprint:
+        return Footprint(slots=_FIRST_TRIES, width=_FIRST_TRIES, searches=1)
 
 
 def begin(batch: Batch) -> None:

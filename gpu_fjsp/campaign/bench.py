@@ -91,7 +91,7 @@ def bench(
     if not (specs := specs_for(shops, chosen, weights, budget)):
         raise InputError("name at least one instance and one alpha")
 
-    width = len(seed_list) * sum(spec.algorithm.width for spec in specs)
+    width = len(seed_list) * sum(spec.algorithm.footprint.width for spec in specs)
     executor = _executor(request, scheduler, width, timed=budget.time_limit is not None)
     campaign = Campaign(Path(out))
     with closing(executor), open_writer(campaign.folder) as writer:

@@ -60,7 +60,7 @@ class Work:
 
     @property
     def width(self) -> int:
-        return len(self) * self.portions[0].series.spec.algorithm.width
+        return len(self) * self.portions[0].series.spec.algorithm.footprint.width
 
 
 def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
@@ -69,7 +69,7 @@ def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
     groups: dict[object, list[Portion]] = defaultdict(list)
     for portion in everything.portions:
         algorithm = portion.series.spec.algorithm
-        groups[algorithm.label, algorithm.slots].append(portion)
+        groups[algorithm.label, algorithm.footprint.slots].append(portion)
     if capacity.gpu_threads:
         most_effort = everything.effort // capacity.workers + 1
     else:
@@ -104,11 +104,11 @@ def _pack(portions: list[Portion], capacity: Capacity, most_effort: int) -> Iter
 
 
 def _most_runs(spec: RunSpec, capacity: Capacity) -> int:
-    algorithm = spec.algorithm
-    if not algorithm.shares_launches:
+    needs = spec.algorithm.footprint
+    if not spec.algorithm.shares_launches:
         return 1
     if capacity.gpu_threads:  # beyond twice what fills it, a batch only takes longer
-        return -(-2 * capacity.gpu_threads // (algorithm.searches or algorithm.width))
+        return -(-2 * capacity.gpu_threads // (needs.searches or needs.width))
     return 1 if spec.budget.time_limit else 256
 
 
@@ -124,10 +124,6 @@ def effort(spec: RunSpec) -> int:
 
 def run_bytes(spec: RunSpec) -> int:
     """The memory of one run on a device, without its instance's tables."""
-    algorithm, instance = spec.algorithm, spec.instance
-    chromosomes = 4 * instance.operation_count * (algorithm.slots + 1)
-    return (
-        chromosomes
-        + algorithm.searches * search_bytes(instance)
-        + algorithm.tasks * _BYTES_PER_TASK
-    )
+    needs, instance = spec.algorithm.footprint, spec.instance
+    chromosomes = 4 * instance.operation_count * (needs.slots + 1)
+    return chromosomes + needs.searches * search_bytes(instance) + needs.tasks * _BYTES_PER_TASK

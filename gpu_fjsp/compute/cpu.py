@@ -87,7 +87,9 @@ class CpuDevice(Device):
 class _NumbaDecoder(Decoder):
     def __init__(self, device: CpuDevice, tables: Tables) -> None:
         self.tables, self._device = tables, device
-        self._state = device.scratch(state_words(tables) * decode_numba.LANES, 0)
+        self._state = device.scratch(
+            decode_numba.FLOORS * decode_numba.LANES * state_words(tables), 0
+        )
         self._rows_per_tile = WARP * int(tables.shops["operation_count"].mean())
 
     def __call__(

@@ -8,10 +8,12 @@ from functools import cache
 
 from gpu_fjsp.compute.compilation import Compiled, routine
 from gpu_fjsp.compute.records import Array, Decoding, Record, Tables
-from gpu_fjsp.compute.routines.decode import MALFORMED, admit, clear, costs, floor_in, place
-from gpu_fjsp.compute.routines.shop import Shop, shop_at
+from gpu_fjsp.compute.routines.decode import MALFORMED, Floor, admit, clear, costs, floor_in, place
+from gpu_fjsp.compute.routines.shop import Shop, copy, shop_at
 
 LANES = 2
+FLOORS = 2
+"""The one in use, and a cleared one."""
 
 
 @cache
@@ -42,10 +44,17 @@ def _decode_tile(
     shop: Shop, decoding: Decoding, tile: Record, state: Array, validate: bool, starts: bool
 ) -> None:
     """Each lane takes one half of the tile, and so reads memory in one stream."""
+    floor, rest = floor_in(state, shop, LANES)
+    words = state.size - rest.size - (0 if validate else floor.last_operation.size)
+    clear(shop, floor, 0, validate)
+    clear(shop, floor, 1, validate)
+    copy(rest[:words], state)  # to copy a cleared floor is quicker than to clear one
+
     half = (tile.count + 1) // 2
     for left in range(tile.first, tile.first + half):
         right = left + tile.count - half  # of an odd number, both lanes take the middle one
-        if not _decode_pair(shop, decoding, (left, right), state, validate, starts):
+        copy(state[:words], rest)
+        if not _decode_pair(shop, decoding, (left, right), floor, validate, starts):
             decoding.makespans[left] = decoding.makespans[right] = MALFORMED
             return
 
@@ -55,15 +64,12 @@ def _decode_pair(
     shop: Shop,
     decoding: Decoding,
     pair: tuple[int, int],
-    state: Array,
+    floor: Floor,
     validate: bool,
     starts: bool,
 ) -> bool:
-    floor, _ = floor_in(state, shop, LANES)
     size, offsets = shop.operations.size, (decoding.offsets[pair[0]], decoding.offsets[pair[1]])
     left, right = decoding.genes[offsets[0] :][:size], decoding.genes[offsets[1] :][:size]
-    clear(shop, floor, 0, validate)
-    clear(shop, floor, 1, validate)
     for row in range(size):
         genes = left[row], right[row]
         if validate and not (admit(shop, floor, 0, genes[0]) and admit(shop, floor, 1, genes[1])):

@@ -10,7 +10,7 @@ from gpu_fjsp.compute.compilation import clock
 from gpu_fjsp.compute.device import Routine
 from gpu_fjsp.compute.pool import Pool, Slots
 from gpu_fjsp.compute.routines.annealing import EXPONENTIALS
-from gpu_fjsp.compute.routines.graph import (
+from gpu_fjsp.compute.routines.search_state import (
     NODE,
     SEARCH,
     TABU_ARCS,

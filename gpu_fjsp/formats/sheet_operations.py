@@ -167,6 +167,8 @@ class ShopTables:
     @property
     def machines(self) -> list[str]:
         names = list(self.machine_labels.index)
+        for stranger in names[len(self.ready) :] if self.ready else ():
+            warn(f"machine {excerpt(stranger)} has operations, but is not in the table of machines")
         listed = len(names) if self._machines_are_ordered else len(self.ready)
         return names[:listed] + sorted(names[listed:], key=natural_order)
 

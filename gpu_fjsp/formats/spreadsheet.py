@@ -111,10 +111,8 @@ def _settings(tables: list[Table]) -> dict[str, str]:
     settings = {}
     for table in tables:
         for row in table.rows():
-            name, value = (
-                folded(table.required(row, "setting").replace("_", " ")),
-                table.text(row, "value"),
-            )
+            name = folded(table.required(row, "setting").replace("_", " "))
+            value = table.text(row, "value")
             if name not in _SETTINGS:
                 table.sheet.fail(row, None, str(unknown("setting", name, _SETTINGS)))
             if (choices := _SETTINGS[name]) and value and (value := folded(value)) not in choices:

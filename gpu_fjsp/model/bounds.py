@@ -7,10 +7,10 @@ import numpy as np
 
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.model.setups import setup_extremes
+from gpu_fjsp.model.setups import affordable_extremes
 
 _MOST_GROUPS = 200
-_MOST_CELLS = 20_000_000
+_MOST_VISITS = 20_000_000
 
 
 def lower_bound(instance: Instance, objective: Objective) -> int:
@@ -21,8 +21,7 @@ def lower_bound(instance: Instance, objective: Objective) -> int:
 @lru_cache(maxsize=8)
 def _least_makespan_and_tardiness(instance: Instance) -> tuple[int, int]:
     options, firsts = instance.options, instance.first_option[:-1]
-    cells = instance.machine_count * instance.setup_tables[0].size
-    setup, _ = setup_extremes(instance, usable_only=cells <= _MOST_CELLS)
+    setup, _ = affordable_extremes(instance)
     attached = instance.setup_mode == "attached"
 
     # How long an operation holds its machine, and how long it holds its job, at the least.
@@ -48,7 +47,7 @@ def _least_makespan_and_tardiness(instance: Instance) -> tuple[int, int]:
 def _machine_groups(instance: Instance) -> list[list[int]]:
     """All machines, and the commonest sets of them to which an operation is confined."""
     groups = Counter(tuple(choices) for choices in instance.eligible)
-    most = min(_MOST_GROUPS, _MOST_CELLS // len(instance.options))
+    most = min(_MOST_GROUPS, _MOST_VISITS // len(instance.options))
     everything = np.unique(instance.options["machine"]).tolist()
     return [everything, *(list(group) for group, _ in groups.most_common(most))]
 

@@ -44,7 +44,7 @@ class Instance:
             raise InputError(f"times can be rounded to 0 to {MAX_DECIMALS} decimals")
         limits.MACHINES.enforce(len(machines))
         limits.OPERATIONS.enforce(sum(len(job.operations) for job in jobs))
-        self.name = name
+        self.name = _LONE_SURROGATE.sub("?", str(name))  # file names need not be valid text
         self.machines = _names("machine", machines)
         self.job_names = _names(
             "job", (str(n) if job.name is None else job.name for n, job in enumerate(jobs, 1))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -122,6 +123,13 @@ def setup_extremes(instance: Instance, *, usable_only: bool) -> tuple[Integers, 
         shortest[own] = cells.min(axis=0, where=usable, initial=2**62)[place]
         longest[own] = cells.max(axis=0, where=usable, initial=0)[place]
     return shortest, longest
+
+
+@lru_cache(maxsize=8)
+def affordable_extremes(instance: Instance) -> tuple[Integers, Integers]:
+    """`setup_extremes`, of the usable cells only unless those would take long to sort out."""
+    cells = instance.machine_count * instance.setup_tables[0].size
+    return setup_extremes(instance, usable_only=cells <= 20_000_000)
 
 
 def has_shortcuts(instance: Instance) -> bool:

@@ -27,10 +27,8 @@ def picture(chart: Chart, format: str) -> bytes:
 def draw(chart: Chart) -> Figure:
     lanes = len(chart.machines)
     fullest = int(np.bincount([bar.machine for bar in chart.bars]).max())
-    width, height = (
-        np.clip(0.25 * fullest + 4, 9, 30),
-        min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), 30),
-    )
+    width = np.clip(0.25 * fullest + 4, 9, 30)
+    height = min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), 30)
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.add_subplot(title=shortened(chart.title, 110), xlabel="Time")
     span = 1.01 * chart.makespan or 1

@@ -37,7 +37,7 @@ def generation_cost(name: str, device: str, rounds: int) -> list[float]:
     results = long()  # checks every schedule
     if any(result.generations != GENERATIONS + 1 for result in results):
         raise SystemExit(f"a run on {name} stopped early")
-    children = fjsp.random_population(shop, len(results) * ga.width)
+    children = fjsp.random_population(shop, len(results) * ga.footprint.width)
     evaluator = fjsp.Evaluator(shop, device, threads=1)
 
     def decode() -> None:

@@ -30,7 +30,10 @@ def test_every_run_is_in_one_batch_that_fits_and_the_longest_come_first(capacity
         sizes = [spec.instance.operation_count for spec in work.specs()]
         assert sum(map(run_bytes, work.specs())) <= capacity.memory
         assert max(sizes) <= 4 * min(sizes)
-        assert len({(spec.algorithm.name, spec.algorithm.slots) for spec in work.specs()}) == 1
+        assert (
+            len({(spec.algorithm.name, spec.algorithm.footprint.slots) for spec in work.specs()})
+            == 1
+        )
 
 
 def test_a_gpu_gets_batches_that_fill_it_from_several_instances():

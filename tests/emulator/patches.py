@@ -64,10 +64,8 @@ def keep_ptx(cubin, ptx):
 @ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)
 def load_image(image, library_path):
     library = folder() / f"{image_name(image)}.so"
-    ptx, source = (
-        folder().with_name(f"{library.stem}.ptx"),
-        library.with_suffix(f".{os.getpid()}.cpp"),
-    )
+    ptx = folder().with_name(f"{library.stem}.ptx")
+    source = library.with_suffix(f".{os.getpid()}.cpp")
     try:
         if not library.exists():
             source.write_text(translate(ptx.read_text()))

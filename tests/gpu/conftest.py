@@ -35,7 +35,8 @@ def gpu(monkeypatch):
         emulator.activate()
     import cupy
 
-    cupy.cuda.set_allocator(None)  # the pool would hide overruns
+    cupy.cuda.set_allocator(None)  # the pools would hide overruns and allocations
+    cupy.cuda.set_pinned_memory_allocator(None)
 
 
 @pytest.fixture

@@ -66,10 +66,8 @@ def test_a_resident_population_stays_put_and_is_read_in_whole_sectors(emulated, 
     import cupy
 
     shop = fjsp.read("classes/class4-1")
-    evaluator, population = (
-        fjsp.Evaluator(shop, 0, backend),
-        cupy.asarray(fjsp.random_population(shop, 320)),
-    )
+    evaluator = fjsp.Evaluator(shop, 0, backend)
+    population = cupy.asarray(fjsp.random_population(shop, 320))
     evaluator.evaluate(population)
     emulator.watch(population.data.ptr, population.nbytes)
     with emulator.counting() as counts:

@@ -8,20 +8,18 @@ from numpy import uint32
 
 from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Record
+from gpu_fjsp.compute.routines.critical_path import trace_critical_path
 from gpu_fjsp.compute.routines.graph import (
     Graph,
-    Searching,
     is_operation,
     keep_if_best,
     load,
-    may_reach,
-    move,
-    neighbour_on,
     roll,
-    trace_critical_path,
     update_ends,
     views_of,
 )
+from gpu_fjsp.compute.routines.moves import may_reach, move, neighbour_on
+from gpu_fjsp.compute.routines.search_state import Searching
 
 ONE = 256
 """Heat, focus and the exponentials are integers in units of 1 / ONE."""

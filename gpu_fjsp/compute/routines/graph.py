@@ -9,76 +9,12 @@ from typing import Any, NamedTuple
 from numpy import int64, uint32
 
 from gpu_fjsp.compute.compilation import routine
-from gpu_fjsp.compute.records import Array, Record, Tables, layout
+from gpu_fjsp.compute.records import Array, Record
 from gpu_fjsp.compute.routines.random import draw
+from gpu_fjsp.compute.routines.search_state import TABU_ARCS, Searching
 from gpu_fjsp.compute.routines.shop import Shop, shop_at
 
-NODE = layout(
-    end="i4",  # its head plus its time
-    tail="i4",  # the longest path from its start to the end of the schedule
-    time="i4",
-    setup="i4",
-    job_predecessor="u4",
-    machine_predecessor="u4",
-    job_successor="u4",
-    machine_successor="u4",
-    position="i4",  # in a topological order
-    row="u4",
-    column="u4",
-    machine="u4",
-    gene="u4",
-    saved_end="i4",
-    cursor="u4",  # a machine's source remembers the operation last looked at on that machine
-    dragged="i4",
-)
-
-# One local search. All of its state is here or in its arrays, so it can pause after any step.
-SEARCH = layout(
-    offset="i8",  # of the chromosome that it starts from, and keeps its best schedule in
-    first_node="i8",
-    first_word="i8",
-    key="u8",
-    draws="i8",
-    makespan_weight="i8",
-    tardiness_weight="i8",
-    bound="i8",
-    cost="i8",
-    best_cost="i8",
-    shop="u4",
-    step="i4",
-    steps="i4",
-    makespan="i4",
-    best_makespan="i4",
-    path_length="i4",
-    # Annealing
-    heat="i8",  # the first temperature; it falls evenly to 0
-    focus="i4",  # how often the operation moved is on a critical path
-    # Tabu search
-    tenure="i4",  # a broken arc is tabu for 3 + random(tenure) steps
-    stretch="i4",  # the most operations of the critical path that a step tries
-    thrift="i4",  # sixteenths of a move's extra processing time that count against it
-    estimate="i8",  # of the move chosen so far in this step
-    ties="i4",
-    move_gene="u4",
-    move_after="u4",
-    padding="(16,)i4",  # keeps two threads' searches out of one cache line
-)
-
-TABU_ARCS = 4096
-WORDS_PER_OPERATION = 3
 _FAR = 2**31 - 1
-
-
-class Searching(NamedTuple):
-    """What the local searches of one launch read and write."""
-
-    tables: Tables
-    genes: Array
-    searches: Array
-    nodes: Array
-    words: Array
-    exponentials: Array
-    slice_steps: int
 
 
 class Graph(NamedTuple):
@@ -176,7 +112,7 @@ def load(graph: Graph) -> None:
         last_on_machine = nodes[machine_source(graph, shop.options[gene].machine)]
         link(graph, gene, last_on_machine.cursor)
         last_on_machine.cursor = operation
-        _put(graph, operation, row)
+        put_at(graph, operation, row)
         nodes[operation].dragged = nodes[operation].tail = 0
     update_ends(graph, 0)
     graph.search.best_cost, graph.search.best_makespan = graph.search.cost, graph.search.makespan
@@ -238,105 +174,6 @@ def keep_if_best(graph: Graph) -> None:
 
 
 @routine
-def may_reach(origin: Record, target: Record, tails_known: bool) -> bool:
-    """False only if no path leads from `origin` to `target`; a move asks this to avoid cycles."""
-    if origin.position >= target.position:
-        return origin.position == target.position
-    if origin.end > target.end - target.time:
-        return False
-    return not tails_known or origin.tail - origin.time >= target.tail
-
-
-@routine
-def neighbour_on(graph: Graph, machine: int, position: int) -> uint32:
-    """A machine's last node before a position in the order. To go after it never makes a cycle."""
-    nodes = graph.nodes
-    source = nodes[machine_source(graph, machine)]
-    cursor = source.cursor
-    while nodes[cursor].position >= position:
-        cursor = nodes[cursor].machine_predecessor
-    while nodes[nodes[cursor].machine_successor].position < position:
-        cursor = nodes[cursor].machine_successor
-    source.cursor = cursor
-    return cursor
-
-
-@routine
-def trace_critical_path(graph: Graph) -> None:
-    """Follow tight arcs back from a job, which is drawn by what its delay costs."""
-    search, nodes = graph.search, graph.nodes
-    operation, length = last_operation(graph, _costly_job(graph)), 0
-    while is_operation(graph, operation):
-        graph.path[length] = operation
-        length += 1
-        node = nodes[operation]
-        start = node.end - node.time
-        by_job = job_ready(graph, node) + (node.setup & graph.shop.attached) == start
-        by_machine = nodes[node.machine_predecessor].end + node.setup == start
-        if by_job and by_machine:
-            by_job = roll(search, 2) == 0
-        operation = node.job_predecessor if by_job else node.machine_predecessor
-    search.path_length = length
-
-
-@routine
-def _costly_job(graph: Graph) -> int:
-    search = graph.search
-    last = late = last_count = late_count = 0
-    for job in range(graph.shop.jobs.size):
-        completion = graph.nodes[last_operation(graph, job)].end
-        if completion == search.makespan:
-            last_count += 1
-            last = job if roll(search, last_count) == 0 else last
-        if search.tardiness_weight and completion > graph.shop.jobs[job].due:
-            late_count += 1
-            late = job if roll(search, late_count) == 0 else late
-    late_weight = search.tardiness_weight * late_count
-    if (
-        late_weight
-        and roll(search, 2**16) * (late_weight + search.makespan_weight) < late_weight << 16
-    ):
-        return late
-    return last
-
-
-@routine
-def move(graph: Graph, gene: uint32, after: uint32) -> tuple[int, int]:
-    """Put a gene's operation on its machine, behind the node `after`.
-
-    Returns the first row whose end, and the last row whose tail, may have changed.
-    """
-    nodes = graph.nodes
-    operation = graph.shop.option_operations[gene]
-    node = nodes[operation]
-    old_predecessor, old_successor = node.machine_predecessor, node.machine_successor
-    _unlink(graph, node)
-    link(graph, gene, after)
-
-    first_row = node.position
-    if nodes[after].position > node.position:
-        _drag(graph, operation, nodes[after].position, 1)
-    elif nodes[node.machine_successor].position < node.position:
-        first_row = nodes[node.machine_successor].position
-        _drag(graph, operation, first_row, -1)
-
-    last_row = node.position
-    for neighbour in (old_predecessor, old_successor, node.machine_successor):
-        if is_operation(graph, neighbour):
-            last_row = max(last_row, nodes[neighbour].position)
-    return first_row, last_row
-
-
-@routine
-def _unlink(graph: Graph, node: Record) -> None:
-    before, after = graph.nodes[node.machine_predecessor], graph.nodes[node.machine_successor]
-    before.machine_successor = node.machine_successor
-    after.machine_predecessor = node.machine_predecessor
-    after.setup = setup_between(graph, before, after)
-    graph.nodes[machine_source(graph, node.machine)].cursor = node.machine_predecessor
-
-
-@routine
 def link(graph: Graph, gene: uint32, after: uint32) -> None:
     operation, option = graph.shop.option_operations[gene], graph.shop.options[gene]
     node, predecessor = graph.nodes[operation], graph.nodes[after]
@@ -350,27 +187,6 @@ def link(graph: Graph, gene: uint32, after: uint32) -> None:
 
 
 @routine
-def _drag(graph: Graph, operation: uint32, past_row: int, direction: int) -> None:
-    """Mend the order: carry an operation past a row, along with all between that depend on it."""
-    nodes = graph.nodes
-    free_row, count = nodes[operation].position, 0
-    for step in range((past_row - free_row) * direction + 1):
-        visited = graph.order[uint32(free_row + count * direction)]
-        node = nodes[visited]
-        by_job = node.job_predecessor if direction > 0 else node.job_successor
-        by_machine = node.machine_predecessor if direction > 0 else node.machine_successor
-        if step == 0 or nodes[by_job].dragged | nodes[by_machine].dragged:
-            node.dragged, graph.queue[count] = 1, visited
-            count += 1
-        else:
-            _put(graph, visited, free_row)
-            free_row += direction
-    for index in range(count):
-        nodes[graph.queue[index]].dragged = 0
-        _put(graph, graph.queue[index], free_row + index * direction)
-
-
-@routine
-def _put(graph: Graph, operation: uint32, row: int) -> None:
+def put_at(graph: Graph, operation: uint32, row: int) -> None:
     graph.order[uint32(row)] = operation
     graph.nodes[operation].position = row

@@ -8,26 +8,23 @@ from numpy import uint32
 
 from gpu_fjsp.compute.compilation import routine
 from gpu_fjsp.compute.records import Array, Record
+from gpu_fjsp.compute.routines.critical_path import trace_critical_path
 from gpu_fjsp.compute.routines.graph import (
-    TABU_ARCS,
     Graph,
-    Searching,
     is_operation,
     job_ready,
     job_tail,
     keep_if_best,
     load,
-    may_reach,
-    move,
-    neighbour_on,
     roll,
     setup_between,
     start_after,
-    trace_critical_path,
     update_ends,
     update_tails,
     views_of,
 )
+from gpu_fjsp.compute.routines.moves import may_reach, move, neighbour_on
+from gpu_fjsp.compute.routines.search_state import TABU_ARCS, Searching
 from gpu_fjsp.compute.routines.shop import fill
 
 REACH = 24
