@@ -55,7 +55,7 @@ def main() -> None:
             outcomes = perform(pickle.loads(inbox.get()), placement)
             sys.stdout.flush()
             channel.send("done", outcomes)
-    except (InputError, MemoryError) as error:
+    except InputError as error:
         channel.send("refused", str(error))
     except DeviceLost as error:
         channel.send("lost", str(error))

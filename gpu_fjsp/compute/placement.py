@@ -162,8 +162,12 @@ def _open(gpu: int | None, backend: str, threads: int) -> Device:
 
         device = GpuDevice(hardware.gpu(gpu), backend)
         self_test(device)
-    except (InputError, MemoryError):
+    except InputError:
         raise
+    except MemoryError:
+        raise InputError(
+            f"GPU {gpu} has no free memory; see who holds it with nvidia-smi"
+        ) from None
     except Exception as error:  # the CUDA libraries have no common base for theirs
         raise InputError(
             f"GPU {gpu} cannot be used: {type(error).__name__}: {error}; `gpufjsp doctor` shows "

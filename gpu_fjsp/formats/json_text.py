@@ -27,7 +27,9 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def is_json(source: Source) -> bool:
-    return source.text.lstrip()[:1] in ("{", "[")
+    start = source.text.lstrip()[:1]
+    # A broken file is better explained by the JSON parser than by that of another format.
+    return start in ("{", "[") or (source.path.suffix.lower() == ".json" and "{" in source.text)
 
 
 def has_key(text: str, key: str) -> bool:
@@ -36,6 +38,7 @@ def has_key(text: str, key: str) -> bool:
 
 def parse(text: str) -> Any:
     _enforce_nesting(text[: 2**16])  # refuses the usual case without reading on
+    limits.JSON_VALUES.enforce(text.count(","))
     try:
         value = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

@@ -1,6 +1,7 @@
 """Names as people type them into tables."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,11 +13,12 @@ def natural_order(name: object) -> list[Any]:
 
 
 def folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Labels:
-    """The names of one kind. Another letter case or spacing means the same, unless both exist."""
+    """The names of one kind. Another case, spacing or Unicode form is the same name, unless both
+    are listed."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self.index: dict[str, int] = {}

@@ -31,6 +31,13 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, content
 
 
+def split_words(line: str) -> Iterator[str]:
+    """Lazily for a long line, which may be the whole file."""
+    if len(line) < _LONG_LINE:
+        return iter(line.split())
+    return (match[0] for match in _WORD.finditer(line))
+
+
 def is_prose(line: str) -> bool:
     return bool(_PROSE.search(line[:1000]))
 
@@ -65,10 +72,7 @@ class Tokens:
 
     def _advance(self) -> bool:
         self.line, self._text = next(self._lines, (self.line, ""))
-        if len(self._text) < _LONG_LINE:
-            self._words = iter(self._text.split())
-        else:
-            self._words = (match[0] for match in _WORD.finditer(self._text))
+        self._words = split_words(self._text)
         self._next_word = next(self._words, None)
         return self._next_word is not None
 

@@ -21,6 +21,7 @@ class Limit:
 FILE_BYTES = Limit(128 * 2**20, "bytes")
 WORKBOOK_BYTES = Limit(256 * 2**20, "bytes of unpacked workbook")
 JSON_NESTING = Limit(32, "levels of nesting")
+JSON_VALUES = Limit(30_000_000, "JSON values")
 JOBS = Limit(250_000, "jobs")
 OPERATIONS = Limit(250_000, "operations")
 MACHINES = Limit(10_000, "machines")

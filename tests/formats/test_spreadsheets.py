@@ -54,6 +54,12 @@ def test_the_way_it_was_typed_changes_nothing(text):
     assert fjsp.read(write("shop.csv", text)) == EXPECTED
 
 
+@pytest.mark.parametrize("spelling", ["MILL", "ｍｉｌｌ"])
+def test_another_spelling_is_the_same_machine(spelling):
+    with pytest.warns(fjsp.InputWarning, match="is read as 'mill'"):
+        assert fjsp.read(write("shop.csv", LONG.replace("2,mill", f"2,{spelling}"))) == EXPECTED
+
+
 @pytest.mark.parametrize("mark", [0, 9999])
 def test_a_number_that_means_cannot_run(mark):
     wide = f"job,operation,mill,saw,due\nA,1,4.5,4,20\nA,2,3,{mark},\nB,1,{mark},2,\n"

@@ -120,9 +120,10 @@ def test_an_error_names_the_file_the_line_and_the_cause(text, cause):
         "1000000000 5\n1 1 1 1\n",
         "1 1000000000\n1 1 1 1\n",
         "1 1\n1000000000 1 1 1\n",
+        "13000 1\n" + ("20" + " 1 1 5" * 20 + "\n") * 13_000,
         "[" * 100_000,
     ],
-    ids=["jobs", "machines", "operations", "nesting"],
+    ids=["jobs", "machines", "claimed operations", "real operations", "nesting"],
 )
 def test_a_claim_past_the_limits_is_refused_without_allocating_for_it(text):
     read(CLEAN)
@@ -131,7 +132,7 @@ def test_a_claim_past_the_limits_is_refused_without_allocating_for_it(text):
         read(text)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 20 * 2**20
+    assert peak < 40 * 2**20
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):

@@ -77,7 +77,7 @@ def test_a_run_too_large_for_the_gpu_fails_alone_and_is_retried(emulated, monkey
         "--evaluations",
         200,
     )
-    monkeypatch.setenv("CUDA_EMULATOR_MEMORY", str(200_000))
+    monkeypatch.setenv("CUDA_EMULATOR_MEMORY", str(400_000))
     first = cli_json(*command, "--device", 0, status=1)
     assert (first["completed"], first["failures"][0]["cause"][:13]) == (1, "out of memory")
     monkeypatch.delenv("CUDA_EMULATOR_MEMORY")

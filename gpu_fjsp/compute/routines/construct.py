@@ -10,6 +10,8 @@ from gpu_fjsp.compute.routines.shop import Shop, carve, fill, open_slot
 
 SHORTEST, LONGEST = 1, -1
 _NEVER = 2**62
+_BLUR = 8
+"""Noise is in proportion to the time. This stands in for a time of zero."""
 
 
 @routine
@@ -91,7 +93,7 @@ def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
                 start, setup = earliest_start(shop, floor, 0, option)
                 score = 16 * start + thrift * (option.time - least + setup) + leisure
                 if score < lowest:
-                    score += task.low * draw(key, gene, option.time + 1)
+                    score += task.low * draw(key, gene, option.time + 1 if option.time else _BLUR)
                     if score < lowest:
                         genes[row], lowest = gene, score
         chosen = shop.options[genes[row]].job
