@@ -28,7 +28,7 @@ def examples(page):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the examples are for a POSIX shell")
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, request, monkeypatch):
     if any("sdst-hudata" in code for _, code in examples(page)):
         request.getfixturevalue("public")

@@ -110,7 +110,7 @@ class _Worker:
         self.placement = placement
         self.free_memory: int | None = None
         self.work: Work | None = None
-        search_path = [*sys.path, os.environ.get("PYTHONPATH")]
+        search_path = [*map(os.path.realpath, sys.path), os.environ.get("PYTHONPATH")]
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "gpu_fjsp.campaign.worker"],
             stdin=subprocess.PIPE,

@@ -48,7 +48,8 @@ class LocalSearch:
         largest = max(instance.operation_count for instance in instances)
         self._rows = largest
         self._least_steps = max(device.least_slice_work // largest, 1)
-        self._work_per_slice: dict[Routine, float] = {}
+        self._pace: dict[Routine, tuple[float, int]] = {}
+        """The steps that would have filled the last slice, and the searches that were in it."""
 
     def run(
         self,
@@ -81,19 +82,24 @@ class LocalSearch:
                 return searches
 
     def _advance(self, routine: Routine, count: int) -> None:
-        """One slice, as long as the pace of the last one suggests."""
+        """One slice, as long as the pace of the last one suggests.
+
+        More searches than last time make a step slower. Fewer need not make it quicker: on a GPU,
+        threads then stand idle.
+        """
         device, searches = self._pool.device, self._searches.host[:count]
-        steps_before, started = int(searches["step"].sum()), clock()
-        unfinished = max(int((searches["step"] < searches["steps"]).sum()), 1)
-        steps = int(self._work_per_slice.get(routine, 0) / unfinished)
-        steps = min(max(steps, self._least_steps), _MOST_SLICE_STEPS)
+        before = searches["step"].copy()
+        unfinished = max(int((before < searches["steps"]).sum()), 1)
+        fitting, last_unfinished = self._pace.get(routine, (0, 1))
+        steps = max(int(fitting * min(last_unfinished / unfinished, 1)), self._least_steps)
         work = count * min(steps, int(searches["steps"].max()) + 1) * self._rows
+
+        started = clock()
         context = self._searching._replace(slice_steps=steps)
         device.apply(routine, context, count, self._scratch, work)
-
-        done = int(self._searches.pull(count)["step"].sum()) - steps_before
-        pace = done / max(clock() - started, 1e-6)
-        self._work_per_slice[routine] = min(pace * device.slice_seconds, 8 * done)
+        taken = int((self._searches.pull(count)["step"] - before).max())
+        room = device.slice_seconds / max(clock() - started, 1e-6)
+        self._pace[routine] = min(taken * room, 8 * steps, _MOST_SLICE_STEPS), unfinished
 
 
 def search_bytes(instance: Instance) -> int:

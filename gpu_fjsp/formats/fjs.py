@@ -25,7 +25,7 @@ def read(source: Source, options: ReadOptions) -> Instance:
     machine_count = tokens.size("the number of machines", limits.MACHINES)
     tokens.skip_line()
 
-    tokens.enforce(limits.OPERATIONS, _skim_operations(source.text, tokens.line, job_count))
+    limits.OPERATIONS.enforce(_skim_operations(source.text, tokens.line, job_count))
     jobs = _read_jobs(tokens, job_count, machine_count)
     if tokens.at_end():
         return tokens.instance(tokens.machine_labels(machine_count, usual_first=1), jobs)

@@ -15,6 +15,16 @@ import click
 import psutil
 from timing import median_seconds, print_header, print_machine, print_row
 
+import gpu_fjsp as fjsp
+from gpu_fjsp.algorithms import registry
+from gpu_fjsp.algorithms.budget import Budget
+from gpu_fjsp.algorithms.run import RunSpec
+from gpu_fjsp.campaign.export import write_runs_csv
+from gpu_fjsp.campaign.perform import Outcome
+from gpu_fjsp.campaign.reader import Reader
+from gpu_fjsp.campaign.schema import run_row
+from gpu_fjsp.campaign.series import Series
+from gpu_fjsp.campaign.writer import open_writer
 from gpu_fjsp.compute.hardware import usable_cores
 from gpu_fjsp.datasets.catalog import public_sets
 
@@ -53,9 +63,35 @@ def campaign(title: str, out: Path, *arguments: object) -> None:
     print_row([title, len(seconds), *figures, round(usage.megabytes)])
 
 
+def million_runs(out: Path) -> None:
+    """The writer alone: one real run's row, stored under a million seeds."""
+    (ga,), seeds = registry.choose(["ga"], {}), range(1_000_000)
+    spec = RunSpec.of(fjsp.read("sdst-hudata/la11"), ga, 1, Budget())
+    series, row = (
+        Series.of(spec, ga, Budget(), ""),
+        run_row(fjsp.solve(spec.instance, "ga", device="cpu")),
+    )
+    with open_writer(out) as writer:
+        started = time.perf_counter()
+        writer.register([series], seeds)
+        for first in seeds[::1000]:
+            writer.add([Outcome(series.key, seed, row) for seed in range(first, first + 1000)])
+        writer.flush()
+        written = time.perf_counter()
+        if writer.missing(series, seeds):
+            raise SystemExit("the store lost runs")
+        found = time.perf_counter()
+        write_runs_csv(Reader(writer.connection), out)
+    print_header(
+        "Storing a million runs, s", "Finding what is missing, s", "runs.csv, s", "Store, MB"
+    )
+    size = (out / "results.sqlite").stat().st_size // 2**20
+    print_row([written - started, found - written, time.perf_counter() - found, size])
+
+
 @click.command(help=__doc__)
 @click.option("--device", default="cpu")
-@click.argument("parts", nargs=-1, type=click.Choice(["start", "full", "scaling"]))
+@click.argument("parts", nargs=-1, type=click.Choice(["start", "full", "scaling", "writer"]))
 def main(device: str, parts: tuple[str, ...]) -> None:
     print_machine()
     with tempfile.TemporaryDirectory() as temporary:
@@ -92,6 +128,8 @@ def main(device: str, parts: tuple[str, ...]) -> None:
             print_header("Resuming the last, s", "Its report, s", "Its store, MB")
             size = (many / "results.sqlite").stat().st_size / 2**20
             print_row([resume.seconds, watch("report", many).seconds, size])
+        if "writer" in parts or not parts:
+            million_runs(folder / "million")
 
 
 if __name__ == "__main__":
