@@ -15,8 +15,9 @@ from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.algorithms.solve import advise_if_idle
 from gpu_fjsp.campaign import export
 from gpu_fjsp.campaign.cluster import ClusterExecutor
+from gpu_fjsp.campaign.crew import Crew
 from gpu_fjsp.campaign.executor import Executor
-from gpu_fjsp.campaign.local import LocalExecutor
+from gpu_fjsp.campaign.local import LocalExecutor, likely_workers
 from gpu_fjsp.campaign.perform import Backlog
 from gpu_fjsp.campaign.planner import Portion, plan
 from gpu_fjsp.campaign.reader import Reader, open_reader
@@ -79,48 +80,33 @@ def bench(
     chosen = registry.choose(_several(algorithms), params or {})
     weights = dict.fromkeys(float(parse_alpha(alpha)) for alpha in _several(alphas))
     if instances is None:
-        instances = (
-            BUNDLED_SETS if list(weights) == [1] else "classes"
-        )  # the example has no due dates
+        # The example has no due dates.
+        instances = BUNDLED_SETS if list(weights) == [1] else "classes"
         seeds, budget = DEMO_SEEDS if seeds is None else seeds, budget or DEMO_BUDGET
         log.info("no instance given: running the bundled ones, for %s each", budget)
     seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
-    if scheduler is None:
-        request.place(width=0)  # a missing GPU is known before any file is read
-    shops = read_all(_several(instances), ReadOptions(**read_options or {}))
-    if not (specs := specs_for(shops, chosen, weights, budget)):
-        raise InputError("name at least one instance and one alpha")
+    options, campaign = ReadOptions(**read_options or {}), Campaign(Path(out))
 
-    width = len(seed_list) * sum(spec.algorithm.footprint.width for spec in specs)
-    executor = _executor(request, scheduler, width, timed=budget.time_limit is not None)
-    campaign = Campaign(Path(out))
-    with closing(executor), open_writer(campaign.folder) as writer:
-        asked, hardware = {one.label: one for one in chosen}, min(executor.hardware)
-        all_series = [
-            Series.of(spec, asked[spec.algorithm.label], budget, hardware) for spec in specs
-        ]
-        entries = writer.register(all_series, seed_list)
-        reader = Reader(writer.connection)
-        try:
-            _run_missing(campaign, all_series, seed_list, executor, writer, progress)
-        except KeyboardInterrupt:
-            executor.close()
-            writer.flush()
-            with suppress(InputError):
-                export.write_runs_csv(reader, campaign.folder)
-            raise
-        writer.flush()
-        try:
-            export.write_runs_csv(reader, campaign.folder)
-        except InputError as error:
-            raise CampaignError(str(error)) from None
-        campaign.summary = export.summarise(reader, set(entries), set(seed_list))
+    # Placing also makes a missing GPU known before any file is read.
+    spares = likely_workers(request.place(width=0)) if scheduler is None else 0
+    with closing(Crew(spares)) as crew:
+        specs = specs_for(read_all(_several(instances), options), chosen, weights, budget)
+        if not specs:
+            raise InputError("name at least one instance and one alpha")
+        width = len(seed_list) * sum(spec.algorithm.footprint.width for spec in specs)
+        executor = _executor(request, scheduler, crew, width, timed=budget.time_limit is not None)
+        with closing(executor), open_writer(campaign.folder) as writer:
+            asked, hardware = {one.label: one for one in chosen}, min(executor.hardware)
+            series = [Series.of(one, asked[one.algorithm.label], budget, hardware) for one in specs]
+            _complete(campaign, series, seed_list, executor, writer, progress)
     return campaign
 
 
-def _executor(request: Request, scheduler: str | None, width: int, *, timed: bool) -> Executor:
+def _executor(
+    request: Request, scheduler: str | None, crew: Crew, width: int, *, timed: bool
+) -> Executor:
     if scheduler is None:
-        executor: Executor = LocalExecutor(request.place(width), timed)
+        executor: Executor = LocalExecutor(request.place(width), timed, crew)
     else:
         executor = ClusterExecutor(scheduler, request, width, timed)
     if timed and len(executor.hardware) > 1:
@@ -128,6 +114,32 @@ def _executor(request: Request, scheduler: str | None, width: int, *, timed: boo
         kinds = " and ".join(sorted(executor.hardware))
         raise InputError(f"time-limited runs on {kinds} cannot be compared; use a counted budget")
     return executor
+
+
+def _complete(
+    campaign: Campaign,
+    all_series: list[Series],
+    seeds: Sequence[int],
+    executor: Executor,
+    writer: Writer,
+    progress: Progress | None,
+) -> None:
+    """Run what is missing and write `runs.csv`, which an interrupted campaign gets too."""
+    entries, reader = writer.register(all_series, seeds), Reader(writer.connection)
+    try:
+        _run_missing(campaign, all_series, seeds, executor, writer, progress)
+    except KeyboardInterrupt:
+        executor.close()
+        writer.flush()
+        with suppress(InputError):
+            export.write_runs_csv(reader, campaign.folder)
+        raise
+    writer.flush()
+    try:
+        export.write_runs_csv(reader, campaign.folder)
+    except InputError as error:
+        raise CampaignError(str(error)) from None
+    campaign.summary = export.summarise(reader, set(entries), set(seeds))
 
 
 def _run_missing(

@@ -2,19 +2,13 @@
 
 import dataclasses
 import logging
-import os
-import pickle
 import queue
-import subprocess
-import sys
-import threading
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
 
+from gpu_fjsp.campaign.crew import Crew, Worker
 from gpu_fjsp.campaign.executor import Executor, gpu_capacity
 from gpu_fjsp.campaign.perform import Backlog, Outcome, perform, shipped
-from gpu_fjsp.campaign.planner import Capacity, Work
+from gpu_fjsp.campaign.planner import Capacity
 from gpu_fjsp.compute.placement import Placement
 from gpu_fjsp.errors import InputError
 
@@ -23,13 +17,20 @@ _PATIENCE_SECONDS = 1
 _MOST_FALSE_STARTS = 3
 
 
+def likely_workers(placements: list[Placement]) -> int:
+    """Before the work is known. On one CPU thread the campaign's own process does it."""
+    first = placements[0]
+    if first.gpu is not None:
+        return len(placements)
+    return first.threads if first.threads > 1 else 0
+
+
 class LocalExecutor(Executor):
-    def __init__(self, placements: list[Placement], timed: bool) -> None:
+    def __init__(self, placements: list[Placement], timed: bool, crew: Crew) -> None:
         self.description = " and ".join(map(str, placements))
         self.hardware = {placement.hardware for placement in placements}
-        self._placements, self._timed = placements, timed
-        self._workers: list[_Worker] = []
-        self._messages: queue.SimpleQueue[tuple[_Worker, str, Any]] = queue.SimpleQueue()
+        self._placements, self._timed, self._crew = placements, timed, crew
+        self._workers: list[Worker] = []
         self._logged: set[str] = set()
         self._false_starts = 0
 
@@ -37,7 +38,7 @@ class LocalExecutor(Executor):
         if self._placements[0].gpu is None:
             return Capacity(self._placements[0].threads)
         # Only the workers open the GPUs, so only they can tell how much memory is free.
-        self._workers = [_Worker(placement, self._messages) for placement in self._placements]
+        self._workers = self._crew.hire(self._placements)
         while any(worker.free_memory is None for worker in self._workers):
             self._receive(Backlog([]))
         threads = min(placement.gpu_threads or 0 for placement in self._placements)
@@ -48,9 +49,10 @@ class LocalExecutor(Executor):
         if not self._workers:
             shares = self._share_cores(len(backlog.waiting))
             if len(shares) == 1:
+                self._crew.close()
                 yield from (perform(work, shares[0]) for work in backlog.waiting)
                 return
-            self._workers = [_Worker(share, self._messages) for share in shares]
+            self._workers = self._crew.hire(shares)
         self._hand_out(backlog)
         while backlog.waiting or any(worker.work for worker in self._workers):
             outcomes = self._receive(backlog)
@@ -72,7 +74,7 @@ class LocalExecutor(Executor):
 
     def _receive(self, backlog: Backlog) -> list[Outcome]:
         try:
-            worker, kind, content = self._messages.get(timeout=_PATIENCE_SECONDS)
+            worker, kind, content = self._crew.messages.get(timeout=_PATIENCE_SECONDS)
         except queue.Empty:
             return []
         match kind:
@@ -90,57 +92,15 @@ class LocalExecutor(Executor):
                 return self._replace(worker, backlog, content)
         return []
 
-    def _replace(self, worker: "_Worker", backlog: Backlog, cause: str) -> list[Outcome]:
+    def _replace(self, worker: Worker, backlog: Backlog, cause: str) -> list[Outcome]:
         worker.end()
         self._false_starts += worker.free_memory is None
         if self._false_starts > _MOST_FALSE_STARTS * len(self._workers):
             raise InputError(f"no worker can start on {worker.placement}: {cause}")
-        self._workers[self._workers.index(worker)] = _Worker(worker.placement, self._messages)
+        self._workers.remove(worker)
+        self._workers += self._crew.hire([worker.placement])
         return backlog.lose(worker.work, cause) if worker.work else []
 
     def close(self) -> None:
         for worker in self._workers:
             worker.end()
-
-
-class _Worker:
-    """Unlike multiprocessing's children, it does not run the user's main script again."""
-
-    def __init__(self, placement: Placement, messages: queue.SimpleQueue[Any]) -> None:
-        self.placement = placement
-        self.free_memory: int | None = None
-        self.work: Work | None = None
-        search_path = [*map(os.path.realpath, sys.path), os.environ.get("PYTHONPATH")]
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "gpu_fjsp.campaign.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, search_path))},
-            start_new_session=True,  # Ctrl-C is for the campaign, which then ends its workers
-        )
-        threading.Thread(target=self._relay, args=(messages,), daemon=True).start()
-        self.send(pickle.dumps(placement))
-
-    def send(self, payload: bytes) -> None:
-        assert self._process.stdin is not None
-        with suppress(BrokenPipeError):  # the relay reports its death
-            pickle.dump(payload, self._process.stdin)
-            self._process.stdin.flush()
-
-    def _relay(self, messages: queue.SimpleQueue[Any]) -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout as pipe:
-            kind = None
-            while kind != "lost":
-                try:
-                    kind, content = pickle.load(pipe)
-                except (EOFError, pickle.UnpicklingError):
-                    kind, content = "lost", f"exit status {self._process.wait()}"
-                messages.put((self, kind, content))
-
-    def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        with suppress(BrokenPipeError):
-            assert self._process.stdin is not None
-            self._process.stdin.close()

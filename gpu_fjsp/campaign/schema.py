@@ -103,7 +103,8 @@ def unpack_schedule(instance: Instance, blob: bytes) -> Schedule:
 
 
 def pack_instance(instance: Instance) -> bytes:
-    return zlib.compress(json.dumps(instance_json.to_document(instance)).encode(), 1)
+    text = json.dumps(instance_json.to_document(instance), separators=(",", ":"))
+    return zlib.compress(text.encode(), 1)
 
 
 def unpack_instance(blob: bytes) -> Instance:

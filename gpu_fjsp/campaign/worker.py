@@ -47,7 +47,9 @@ def main() -> None:
     threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), inbox), daemon=True).start()
 
     from gpu_fjsp.campaign.perform import DeviceLost, perform
+    from gpu_fjsp.compute.keys import keys_for
 
+    keys_for(0, 0, 0, 1)  # the first compiled call loads the rest of numba; a spare has time for it
     placement = pickle.loads(inbox.get())
     try:
         channel.send("ready", placement.open().free_memory())

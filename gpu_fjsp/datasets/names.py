@@ -4,7 +4,8 @@ import fnmatch
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,7 +31,8 @@ class _Found(NamedTuple):
 
 def read(instance: InstanceLike, **options: Any) -> Instance:
     """One instance, by path or name. `options` are those of `ReadOptions`."""
-    if not isinstance(instance, Instance) and len(found := _find(os.fspath(instance))) > 1:
+    found = [] if isinstance(instance, Instance) else _find(os.fspath(instance), _members)
+    if len(found) > 1:
         first = found[0].name or found[0].source
         raise InputError(f"{instance} holds {len(found)} instances; name one, such as {first}")
     return read_all([instance], ReadOptions(**options))[0]
@@ -39,10 +41,10 @@ def read(instance: InstanceLike, **options: Any) -> Instance:
 def read_all(wanted: Iterable[InstanceLike], options: ReadOptions) -> list[Instance]:
     """Every instance named, each once. If any cannot be read, the error lists them all."""
     instances: dict[tuple[str, str], Instance] = {}
-    faults, offline = [], False
+    faults, offline, members = [], False, cache(_members)
     for one in wanted:
         try:
-            items = [one] if isinstance(one, Instance) else _find(os.fspath(one))
+            items = [one] if isinstance(one, Instance) else _find(os.fspath(one), members)
         except InputError as error:
             faults.append(str(error))
             continue
@@ -88,12 +90,12 @@ def _catalog_name(instance: Instance, path: Path) -> str | None:
     return same[0].full_name if same else None
 
 
-def _find(text: str) -> list[_Found]:
+def _find(text: str, list_members: Callable[[], dict[str, _Found]]) -> list[_Found]:
     if not text:
         raise InputError("an instance's name is empty")
     if os.path.lexists(text):
         return _files_at(Path(text))
-    members = _members()
+    members = list_members()
     pattern = text.rstrip("/")
     if pattern in members:
         return [members[pattern]]

@@ -29,4 +29,4 @@ def refuse(source: Source, options: ReadOptions) -> Instance:
     )
 
 
-FORMAT = Format("fjs-workers", looks_like_numbers, refuse)
+FORMAT = Format("fjs-workers", looks_like_numbers, refuse, only_refuses=True)

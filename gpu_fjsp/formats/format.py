@@ -48,3 +48,5 @@ class Format:
     suffix: str | None = None
     write: Callable[[Instance, Path], dict[Path, bytes]] | None = None
     """The files that hold an instance, as much of it as the format can."""
+    only_refuses: bool = False
+    """Its `read` names a kind of file that we cannot use, so it is tried only as a last resort."""

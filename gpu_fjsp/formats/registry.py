@@ -59,6 +59,8 @@ def _only_reading(source: Source, candidates: list[Format], options: ReadOptions
     readings: dict[str, Instance] = {}
     misfits = []
     for format in candidates:
+        if readings and format.only_refuses:
+            continue
         try:
             readings[format.name] = format.read(source, options)
         except Misfit as misfit:

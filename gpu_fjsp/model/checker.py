@@ -1,24 +1,25 @@
 """The judge of every schedule, ours or anyone's.
 
-It reads only the instance and the schedule's lines, and shares no code with the decoders.
+It reads only the instance and the schedule's times, and shares no code with the decoders.
 """
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.schedule import ScheduledOperation
+from gpu_fjsp.model.timetable import Ticks, in_unit, tabulate
 
-Ticks = int | Fraction
-_FLOAT_NOISE = 1e-6
-"""A time this close to a whole tick is that tick, so that 0.1 + 0.2 counts as 0.3."""
+Lines = NDArray[np.intp]
+_NONE = -1
+"""In place of a line; as a setup class, it picks the start row."""
 
 
 @dataclass(frozen=True)
@@ -39,175 +40,131 @@ class Verdict:
         return not self.violations
 
 
-class _Line(NamedTuple):
-    """The first three fields sort a machine's lines into the order in which it runs them."""
-
-    start: Ticks
-    end: Ticks
-    listed: int
-    operation: int
-    machine: int
-    setup_start: Ticks | None
-
-
 def check(instance: Instance, schedule: Iterable[ScheduledOperation], alpha: object = 1) -> Verdict:
     """Verify a schedule against the instance, and cost it if it is feasible."""
     objective = Objective.of(instance, alpha)
-    audit = _Audit(instance)
-    audit.read(schedule)
+    audit = _Audit(instance, schedule)
     audit.check_jobs()
     audit.check_machines()
     sequence = [] if audit.violations else audit.sequence()
     if audit.violations:
         return Verdict(audit.violations)
 
-    ends = [audit.lines[last - 1].end for last in instance.first_operation[1:].tolist()]
+    ends = audit.lines.end[audit.by_job[instance.first_operation[1:] - 1]].tolist()
     lateness = [end - due for end, due in zip(ends, instance.due.tolist(), strict=True)]
-    makespan, tardiness = max(ends), sum(max(late, 0) for late in lateness)
+    makespan, tardiness = max(ends), sum(late for late in lateness if late > 0)
     cost = objective.makespan_weight * makespan + objective.tardiness_weight * tardiness
     return Verdict(
         violations=[],
         makespan=audit.time(makespan),
         total_tardiness=audit.time(tardiness),
-        mean_tardiness=float(tardiness / (instance.job_count * audit.scale)),
+        mean_tardiness=float(tardiness / (instance.job_count * 10**instance.decimals)),
         objective=float(cost / objective.divisor),
         late_jobs=[job for job, late in zip(instance.job_names, lateness, strict=True) if late > 0],
-        sequence=[(line.operation, line.machine) for line in sequence],
+        sequence=sequence,
     )
 
 
 class _Audit:
-    def __init__(self, instance: Instance) -> None:
+    """Each rule is tested on all lines at once, and explained for those that break it."""
+
+    def __init__(self, instance: Instance, schedule: Iterable[ScheduledOperation]) -> None:
         self.instance = instance
-        self.scale = 10**instance.decimals
-        self.lines: dict[int, _Line] = {}
-        self.job_ready: dict[int, Ticks] = {}
-        self.violations: list[str] = []
-
-    def read(self, schedule: Iterable[ScheduledOperation]) -> None:
-        """Every operation is listed once, on a machine that can run it, for the right time."""
-        instance = self.instance
-        jobs = {name: index for index, name in enumerate(instance.job_names)}
-        machines = {name: index for index, name in enumerate(instance.machines)}
-        first = instance.first_operation.tolist()
-        seen: set[int] = set()
-        for listed, line in enumerate(schedule):
-            job = jobs.get(line.job)
-            if job is None:
-                self.violations.append(f"the instance has no job {excerpt(line.job)}")
-            elif not 1 <= line.operation <= first[job + 1] - first[job]:
-                self.violations.append(f"job {excerpt(line.job)} has no operation {line.operation}")
-            elif (operation := first[job] + line.operation - 1) in seen:
-                self.blame(operation, "is listed more than once")
-            else:
-                seen.add(operation)
-                self.place(listed, operation, machines.get(line.machine, -1), line)
-        for operation in sorted(set(range(instance.operation_count)) - seen):
-            self.blame(operation, "is missing")
-
-    def place(self, listed: int, operation: int, machine: int, line: ScheduledOperation) -> None:
-        duration = self.instance.eligible[operation].get(machine)
-        if duration is None:
-            self.blame(operation, f"cannot run on machine {excerpt(line.machine)}")
-            return
-        if not math.isfinite(line.start + (line.end or 0) + (line.setup_start or 0)):
-            self.blame(operation, "has a time that is not a finite number")
-            return
-        start = self.ticks(line.start)
-        end = start + duration if line.end is None else self.ticks(line.end)
-        if end - start != duration:
-            self.blame(
-                operation,
-                f"runs for {self.time(end - start)} on machine {excerpt(line.machine)}, "
-                f"but takes {self.time(duration)} there",
-            )
-        setup_start = None if line.setup_start is None else self.ticks(line.setup_start)
-        self.lines[operation] = _Line(start, end, listed, operation, machine, setup_start)
+        self.lines, self.violations = tabulate(instance, schedule)
+        lines, job = self.lines, instance.operation_job[self.lines.operation]
+        self.by_job = lines.operation.argsort()
+        self.by_time = np.lexsort((lines.end, lines.start))  # ties keep the order listed
+        self.by_machine = self.by_time[lines.machine[self.by_time].argsort(kind="stable")]
+        self.job_before = _predecessors(self.by_job, job)
+        self.machine_before = _predecessors(self.by_machine, lines.machine)
+        self.job_ready = _of(self.job_before, lines.end, otherwise=instance.release[job])
 
     def check_jobs(self) -> None:
         """A job is released, and then runs its operations one after another."""
-        spans = pairwise(self.instance.first_operation.tolist())
-        for (first, last), ready in zip(spans, self.instance.release.tolist(), strict=True):
-            previous = None
-            for line in filter(None, map(self.lines.get, range(first, last))):
-                if line.start < ready:
-                    event = f"its operation {previous} ends" if previous else "the job is released"
-                    self.too_early(line, "starts", line.start, event, ready)
-                self.job_ready[line.operation] = ready
-                ready, previous = line.end, line.operation - first + 1
+        instance, lines = self.instance, self.lines
+        for line in _among(self.by_job, lines.start < self.job_ready):
+            event = "the job is released"
+            if self.job_before[line] != _NONE:
+                operation = lines.operation[self.job_before[line]]
+                step = operation - instance.first_operation[instance.operation_job[operation]] + 1
+                event = f"its operation {step} ends"
+            self.too_early(line, "starts", lines.start[line], event, self.job_ready[line])
 
     def check_machines(self) -> None:
         """A machine becomes ready, and then does one setup or operation at a time."""
-        instance = self.instance
-        classes = instance.operation_class.tolist()
-        for machine, lines in self.by_machine().items():
-            table = instance.setup_tables[instance.machine_table[machine]]
-            free: Ticks = int(instance.machine_ready[machine])
-            holder, previous_class = None, -1
-            for line in lines:
-                setup = table.item(previous_class, classes[line.operation])
-                self.check_setup(line, setup, free, holder)
-                previous_class = classes[line.operation]
-                if line.end >= free:
-                    free, holder = line.end, line.operation
+        instance, lines = self.instance, self.lines
+        classes, tables = instance.operation_class[lines.operation], instance.machine_table
+        previous = _of(self.machine_before, classes, otherwise=_NONE)
+        setups = instance.setup_tables[tables[lines.machine], previous, classes]
+        begins = np.where(lines.gives_setup, lines.setup_start, lines.start - setups)
+        for line in _among(self.by_machine, lines.start - begins < setups):
+            needed, given = self.time(setups[line]), self.time(lines.start[line] - begins[line])
+            self.blame(line, f"needs a setup of {needed}, but has {given}")
 
-    def check_setup(self, line: _Line, setup: int, free: Ticks, holder: int | None) -> None:
-        begins = line.start - setup
-        if line.setup_start is not None:
-            if line.setup_start > begins:
-                given = self.time(line.start - line.setup_start)
-                self.blame(line.operation, f"needs a setup of {self.time(setup)}, but has {given}")
-            begins = line.setup_start
-        if min(begins, line.start) < free:
-            machine = f"machine {excerpt(self.instance.machines[line.machine])}"
-            does = "is ready" if holder is None else f"finishes {self.instance.label(holder)}"
-            if line.start < free:
-                self.too_early(line, "starts", line.start, f"{machine} {does}", free)
+        holder, ready = self.holders(), instance.machine_ready[lines.machine]
+        free = np.maximum(_of(holder, lines.end, otherwise=ready), ready)
+        for line in _among(self.by_machine, np.minimum(begins, lines.start) < free):
+            does = "is ready"
+            if holder[line] != _NONE and lines.end[holder[line]] == free[line]:
+                does = f"finishes {instance.label(lines.operation[holder[line]])}"
+            event = f"machine {excerpt(instance.machines[lines.machine[line]])} {does}"
+            if lines.start[line] < free[line]:
+                self.too_early(line, "starts", lines.start[line], event, free[line])
             else:
-                action = f"starts its setup of {self.time(setup)}"
-                self.too_early(line, action, begins, f"{machine} {does}", free)
-        arrives = self.job_ready[line.operation]
-        if begins < arrives <= line.start and self.instance.setup_mode == "attached":
-            self.too_early(line, "starts its attached setup", begins, "the job arrives", arrives)
+                action = f"starts its setup of {self.time(setups[line])}"
+                self.too_early(line, action, begins[line], event, free[line])
 
-    def sequence(self) -> list[_Line]:
+        if instance.setup_mode == "attached":
+            action, arrives = "starts its attached setup", self.job_ready
+            for line in _among(self.by_machine, (begins < arrives) & (arrives <= lines.start)):
+                self.too_early(line, action, begins[line], "the job arrives", arrives[line])
+
+    def holders(self) -> Lines:
+        """For each line, the one that ends last of those that start before it on its machine."""
+        lines, order = self.lines, self.by_machine
+        # Lifting each machine's ends above the last one's lets a single running maximum serve.
+        lift = 2 * abs(lines.end).max(initial=0) + 1
+        ends = (lines.end + lines.machine.astype(lines.end.dtype) * lift)[order]
+        is_latest = ends == np.maximum.accumulate(ends)
+        latest = np.empty_like(order)
+        latest[order] = order[np.maximum.accumulate(np.arange(len(order)) * is_latest)]
+        return _of(self.machine_before, latest, otherwise=_NONE)
+
+    def sequence(self) -> list[tuple[int, int]]:
         """All lines in an order that could be run; only zero times can make that impossible."""
-        job = self.instance.operation_job.tolist()
-        order = sorted(self.lines.values())
-        rank = {line.operation: place for place, line in enumerate(order)}
-        chained = [(one, one + 1) for one in range(len(job) - 1) if job[one] == job[one + 1]]
-        if all(rank[before] < rank[after] for before, after in chained):
-            return order
-        for lines in self.by_machine().values():
-            chained += pairwise(line.operation for line in lines)
-        graph: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(rank, ()))
-        for before, after in chained:
-            graph.add(after, before)
-        try:
-            return [self.lines[operation] for operation in graph.static_order()]
-        except CycleError as error:
-            self.blame(error.args[1][0], "waits for itself: list tied lines in the order they run")
-            return []
-
-    def by_machine(self) -> dict[int, list[_Line]]:
-        machines: dict[int, list[_Line]] = {}
-        for line in sorted(self.lines.values()):
-            machines.setdefault(line.machine, []).append(line)
-        return machines
-
-    def ticks(self, time: float) -> Ticks:
-        if isinstance(time, int):
-            return time * self.scale
-        ticks = Fraction(str(time)) * self.scale
-        return round(ticks) if abs(ticks - round(ticks)) < _FLOAT_NOISE else ticks
+        order, rank = self.by_time, self.by_time.argsort()
+        if (_of(self.job_before, rank, otherwise=_NONE) > rank).any():
+            waits = np.column_stack([self.job_before, self.machine_before]).tolist()
+            graph = TopologicalSorter({line: set(waits[line]) - {_NONE} for line in order.tolist()})
+            try:
+                order = np.array(list(graph.static_order()))
+            except CycleError as error:
+                fault = "waits for itself: list tied lines in the order they run"
+                self.blame(error.args[1][0], fault)
+        operations, machines = self.lines.operation[order], self.lines.machine[order]
+        return list(zip(operations.tolist(), machines.tolist(), strict=True))
 
     def time(self, ticks: Ticks) -> float:
-        return ticks if isinstance(ticks, int) and self.scale == 1 else float(ticks / self.scale)
+        return in_unit(self.instance, ticks)
 
-    def too_early(self, line: _Line, action: str, time: Ticks, event: str, limit: Ticks) -> None:
-        self.blame(
-            line.operation, f"{action} at {self.time(time)}, before {event} at {self.time(limit)}"
-        )
+    def too_early(self, line: int, action: str, time: Ticks, event: str, limit: Ticks) -> None:
+        self.blame(line, f"{action} at {self.time(time)}, before {event} at {self.time(limit)}")
 
-    def blame(self, operation: int, fault: str) -> None:
-        self.violations.append(f"{self.instance.label(operation)} {fault}")
+    def blame(self, line: int, fault: str) -> None:
+        self.violations.append(f"{self.instance.label(self.lines.operation[line])} {fault}")
+
+
+def _predecessors(order: Lines, group: NDArray[Any]) -> Lines:
+    """For each line, the one before it in `order`, if that is of the same group."""
+    earlier, later = order[:-1], order[1:]
+    before = np.full(len(order), _NONE)
+    before[later] = np.where(group[earlier] == group[later], earlier, _NONE)
+    return before
+
+
+def _of(lines: Lines, column: NDArray[Any], otherwise: Any) -> NDArray[Any]:
+    return np.where(lines == _NONE, otherwise, column[lines])
+
+
+def _among(order: Lines, at_fault: NDArray[np.bool_]) -> list[int]:
+    return order[at_fault[order]].tolist()

@@ -51,8 +51,8 @@ class Instance:
         )
         machine_index = {machine: index for index, machine in enumerate(self.machines)}
 
-        self.options, times = self._list_options(jobs, machine_index)
         self.first_operation = np.cumsum([0, *(len(job.operations) for job in jobs)])
+        self.options, times = self._list_options(jobs, machine_index)
         self.first_option = np.searchsorted(
             self.options["operation"], np.arange(self.operation_count + 1)
         )
@@ -85,19 +85,22 @@ class Instance:
     def _list_options(
         self, jobs: Sequence[Job], machine_index: Mapping[str, int]
     ) -> tuple[NDArray[Any], list[Number]]:
-        rows, times, operation = [], [], 0
-        for job, (name, written) in enumerate(zip(self.job_names, jobs, strict=True)):
+        counts: list[int] = []
+        choices: list[tuple[int, Number]] = []
+        for name, written in zip(self.job_names, jobs, strict=True):
             if not written.operations:
                 raise InputError(f"job {excerpt(name)} has no operations")
-            for step, choices in enumerate(written.operations, 1):
+            for step, operation in enumerate(written.operations, 1):
                 try:
-                    eligible = _eligible(choices, machine_index)
+                    choices += _eligible(operation, machine_index)
                 except InputError as error:
                     raise InputError(f"job {excerpt(name)}, operation {step}: {error}") from None
-                rows += [(job, operation, machine, 0) for machine, _ in eligible]
-                times += [time for _, time in eligible]
-                operation += 1
-        return np.array(rows, dtype=OPTION), times
+                counts.append(len(operation.times))
+        options = np.zeros(len(choices), dtype=OPTION)
+        options["operation"] = np.repeat(np.arange(len(counts)), counts)
+        options["job"] = self.operation_job[options["operation"]]
+        options["machine"] = [machine for machine, _ in choices]
+        return options, [time for _, time in choices]
 
     def _ready(self, machine_ready: Mapping[str, Number]) -> list[Number]:
         for stranger in machine_ready.keys() - set(self.machines):
@@ -170,12 +173,12 @@ class Instance:
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
         """The jobs in the user's names and unit."""
+        machines = [self.machines[machine] for machine in self.options["machine"].tolist()]
+        choices = list(zip(machines, self.time(self.options["time"]).tolist(), strict=True))
+        spans = pairwise(self.first_option.tolist())
         operations = [
-            Operation(
-                {self.machines[machine]: self.time(ticks) for machine, ticks in choices.items()},
-                self.families[setup_class] if self.families else None,
-            )
-            for choices, setup_class in zip(self.eligible, self.operation_class, strict=True)
+            Operation(dict(choices[a:b]), self.families[setup_class] if self.families else None)
+            for (a, b), setup_class in zip(spans, self.operation_class.tolist(), strict=True)
         ]
         spans = pairwise(self.first_operation)
         dues = [None if due == NEVER_DUE else self.time(due) for due in self.due.tolist()]
@@ -263,10 +266,10 @@ def _names(kind: str, names: Iterable[str]) -> tuple[str, ...]:
 
 
 def _eligible(operation: Operation, machine_index: Mapping[str, int]) -> list[tuple[int, Number]]:
-    if not operation.times:
+    if not (times := operation.times):
         raise InputError("no machine can run it")
     try:
-        return sorted((machine_index[name], exact(time)) for name, time in operation.times.items())
+        return sorted([(machine_index[name], exact(time)) for name, time in times.items()])
     except KeyError as error:
         raise unknown("machine", error.args[0], machine_index) from None
 

@@ -41,15 +41,18 @@ class Schedule:
             [instance.job_names[job] for job in options["job"].tolist()],
             (options["operation"] - instance.first_operation[options["job"]] + 1).tolist(),
             [instance.machines[machine] for machine in options["machine"].tolist()],
-            instance.time(self.starts - self._setups()).tolist(),
+            instance.time(self.starts - self.setups()).tolist(),
             instance.time(self.starts).tolist(),
             instance.time(self.starts + options["time"]).tolist(),
         )
         return list(map(ScheduledOperation, *columns))
 
-    def _setups(self) -> NDArray[np.int64]:
+    def setups(self) -> NDArray[np.int64]:
+        """The ticks of setup before each row."""
         instance = self.instance
-        options = instance.options[self.chromosome]
+        if not instance.has_setups:
+            return np.zeros_like(self.starts)
+        options = instance.options.take(self.chromosome)
         machine, setup_class = options["machine"], instance.operation_class[options["operation"]]
         rows = np.argsort(machine, kind="stable")
         follows = machine[rows[1:]] == machine[rows[:-1]]

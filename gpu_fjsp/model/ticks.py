@@ -32,6 +32,8 @@ class Times:
     """An array of times, read exactly and waiting for the instance's common scale."""
 
     def __init__(self, values: Any, round_to: int | None) -> None:
+        if isinstance(values, list) and set(map(type, values)) == {int}:
+            values = np.array(values)  # of objects, if one is too large
         whole = isinstance(values, np.ndarray) and values.dtype.kind in "iu"
         cells = values if whole else np.array(values, dtype=object)
         self.shape: tuple[int, ...] = cells.shape

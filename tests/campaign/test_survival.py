@@ -24,10 +24,15 @@ CAMPAIGN = ["bench", "classes/class[12]-*", "--algorithm", "ga", "--seeds", "40"
 
 
 @pytest.fixture(scope="module")
-def undisturbed(tmp_path_factory):
+def reference(tmp_path_factory):
     folder = tmp_path_factory.mktemp("undisturbed")
     program(*CAMPAIGN, "--device", "cpu", "--out", folder)
-    return outcomes(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def undisturbed(reference):
+    return outcomes(reference)
 
 
 def stored():
@@ -108,11 +113,13 @@ def test_a_run_that_kills_its_worker_fails_alone():
     assert "exit status 9" in campaign.failures[0]["cause"]
 
 
-def test_a_full_disk(undisturbed):
+def test_a_full_disk(reference, undisturbed):
     import resource
 
+    room = (reference / "results.sqlite").stat().st_size * 2 // 3
+
     def limit_files():  # writes past the limit fail as they do on a full disk
-        resource.setrlimit(resource.RLIMIT_FSIZE, (260_000, 260_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     messages = program(*CAMPAIGN, status=1, preexec_fn=limit_files).stderr
     assert "cannot write" in messages

@@ -65,19 +65,9 @@ def test_a_batch_that_does_not_fit_is_halved(emulated, expected, monkeypatch):
 
 
 def test_a_run_too_large_for_the_gpu_fails_alone_and_is_retried(emulated, monkeypatch):
-    command = (
-        "bench",
-        "example",
-        "--algorithm",
-        "ga",
-        "--algorithm",
-        "spt",
-        "--seeds",
-        1,
-        "--evaluations",
-        200,
-    )
-    monkeypatch.setenv("CUDA_EMULATOR_MEMORY", str(400_000))
+    command = ("bench", "classes/class4-1", "--seeds", 1, "--evaluations", 200)
+    command += ("--algorithm", "ga", "--algorithm", "spt", "--param", "ga.population=20000")
+    monkeypatch.setenv("CUDA_EMULATOR_MEMORY", str(8_000_000))
     first = cli_json(*command, "--device", 0, status=1)
     assert (first["completed"], first["failures"][0]["cause"][:13]) == (1, "out of memory")
     monkeypatch.delenv("CUDA_EMULATOR_MEMORY")

@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
 from gpu_fjsp import Instance, Job, Operation, Setups, SetupTable
@@ -102,3 +103,22 @@ def test_another_solvers_float_noise_is_no_violation():
     shop = Instance(["m"], [Job([Operation({"m": 0.1}), Operation({"m": 0.2})])])
     lines = [Line("1", 1, "m", None, 0, 0.1), Line("1", 2, "m", None, 0.1, 0.1 + 0.2)]
     assert fjsp.check(shop, lines).makespan == 0.3
+
+
+def test_a_long_operation_is_blamed_for_every_line_that_it_covers():
+    jobs = [Job([Operation({"m": time})]) for time in (9, 1, 1)]
+    lines = [Line(job, 1, "m", None, start, None) for job, start in (("1", 0), ("2", 2), ("3", 5))]
+    assert fjsp.check(Instance(["m"], jobs), lines).violations == [
+        f"operation 1 of job '{job}' starts at {start}, "
+        "before machine 'm' finishes operation 1 of job '1' at 9"
+        for job, start in (("2", 2), ("3", 5))
+    ]
+
+
+@given(shops(), st.integers(0, 99), st.integers(-3, 3), st.booleans())
+def test_a_schedule_is_judged_like_its_lines(shop, row, shift, repeat_a_gene):
+    schedule = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])
+    schedule.starts[row % len(schedule)] += shift
+    if repeat_a_gene:
+        schedule.chromosome[row % len(schedule)] = schedule.chromosome[0]
+    assert fjsp.check(shop, schedule, 0.5) == fjsp.check(shop, schedule.operations, 0.5)
