@@ -166,10 +166,12 @@ def _try_machine(graph: Graph, node: Record, gene: uint32, closed_gap: int, wast
     for _ in range(slots):
         previous = nodes[index]
         following = nodes[previous.machine_successor]
-        setup = setup_between(graph, previous, option)
-        end = start_after(graph, own_ready, previous.end, setup) + option.time
-        onward = _path_onward(graph, option, end, own_tail, following)
-        _offer(graph, max(closed_gap, onward), waste, node, gene, index)
+        without_setups = max(own_ready, previous.end) + option.time + max(own_tail, following.tail)
+        if without_setups + waste <= search.estimate:  # in a large shop, a setup is a cache miss
+            setup = setup_between(graph, previous, option)
+            end = start_after(graph, own_ready, previous.end, setup) + option.time
+            onward = _path_onward(graph, option, end, own_tail, following)
+            _offer(graph, max(closed_gap, onward), waste, node, gene, index)
         index = previous.machine_successor
         if (
             not is_operation(graph, index)
