@@ -40,7 +40,7 @@ def table_3(comparison: Comparison) -> Table:
     ]
     columns = [Column("Algorithm"), Column("The paper", ".2f"), Column("Here", ".2f")]
     return Table(
-        "", "Mean RPD on SDST-HUdata", [*columns, Column("Instances won or tied", "d")], rows
+        "", "Mean RPD on SDST-HUdata", [*columns, Column("Instances won or tied", ".0f")], rows
     )
 
 
@@ -67,7 +67,8 @@ def show(table: Table) -> None:
 @click.option("--seeds", default=10)
 @click.option("--device", default="auto")
 def main(out: Path, seeds: int, device: str) -> None:
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("gpu_fjsp").setLevel(logging.INFO)
     for instances, alphas in WORKS:
         shared = {"alphas": alphas, "seeds": seeds, "out": out, "device": device}
         for algorithms, evaluations in ((ALGORITHMS, PAPER_EVALUATIONS), (["memetic"], None)):
@@ -78,7 +79,9 @@ def main(out: Path, seeds: int, device: str) -> None:
     print(f"The report is {fjsp.write_report(out)}\n")
 
     results = load([out])
-    show(table_3(among(results, tuple(TABLE_3))[0]))
+    makespan, *_ = among(results, tuple(TABLE_3))
+    show(table_3(makespan))
+    show(by_class([makespan]))
     show(by_class(among(results, FIGURES_5_TO_7)[1:]))
     for comparison in compare(results):
         means = [shared.means for shared in comparison.shared]
