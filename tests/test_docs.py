@@ -33,7 +33,8 @@ def test_the_examples_run(page, request, monkeypatch):
     if any("sdst-hudata" in code for _, code in examples(page)):
         request.getfixturevalue("public")
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
-    Path("scripts").symlink_to(ROOT / "scripts")
+    for folder in ("scripts", "instances"):
+        Path(folder).symlink_to(ROOT / folder)
     program = ""
     for language, code in examples(page):
         if language == "sh":
