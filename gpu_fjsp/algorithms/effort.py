@@ -10,6 +10,8 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setups import affordable_extremes, has_shortcuts
 
+_MOST_STRETCH = 48
+
 
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
     """Tabu search sees only the makespan, so annealing takes over as tardiness weighs more."""
@@ -44,11 +46,15 @@ class Improver:
 
 def _tabu_settings(instance: Instance) -> dict[str, int]:
     rows = instance.operation_count
+    is_large = rows > 200
+    # Few operations keep a flexible shop's step cheap. But where most moves cost a setup, the best
+    # of few is mostly a loss, and the search drifts uphill.
+    few = max(160 * rows // len(instance.options), 8)
     return {
         "tenure": 8 + rows // instance.machine_count // 2,
-        "stretch": min(max(160 * rows // len(instance.options), 8), 48),
+        "stretch": _MOST_STRETCH if is_large and instance.has_setups else min(few, _MOST_STRETCH),
         # In a large shop, work added on one path soon lengthens others.
-        "thrift": 4 if rows > 200 else 0,
+        "thrift": 4 if is_large else 0,
     }
 
 
