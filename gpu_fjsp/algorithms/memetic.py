@@ -112,7 +112,7 @@ class Memetic(Algorithm):
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
         rows = instance.operation_count
-        evaluations = min(100 * rows**2, 1_000_000, 7 * 10**9 // rows)
+        evaluations = min(100 * rows**2, 1_000_000, 4 * 10**9 // rows)
         # An annealing step is cheaper than a tabu step.
         return Budget(evaluations=evaluations * self.islands * (1 if objective.alpha == 1 else 2))
 
