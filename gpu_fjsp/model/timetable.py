@@ -42,9 +42,12 @@ def tabulate(
 
     reader = _LineReader(instance)
     reader.read(schedule)
-    operation, machine, *times, gives_setup = np.array(reader.rows, object).reshape(-1, 6).T
-    indices = operation.astype(np.int64), machine.astype(np.int64)
-    return Timetable(*indices, *times, gives_setup.astype(bool)), reader.violations
+    table = Timetable(*np.array(reader.rows, object).reshape(-1, len(Timetable._fields)).T)
+    return table._replace(
+        operation=table.operation.astype(np.int64),
+        machine=table.machine.astype(np.int64),
+        gives_setup=table.gives_setup.astype(bool),
+    ), reader.violations
 
 
 def in_unit(instance: Instance, ticks: Ticks | np.integer) -> float:
