@@ -1,5 +1,7 @@
 """The `gpufjsp` command. A subcommand parses, calls and prints, and imports late."""
 
+import atexit
+import gc
 from typing import Any
 
 import click
@@ -33,6 +35,7 @@ def main() -> None:
     An INSTANCE is a file, a folder, a glob, a set (sdst-hudata, classes) or a member of one
     (sdst-hudata/la01, example).
     """
+    atexit.register(gc.freeze)  # to collect numba's objects at exit is a fifth of a short command
 
 
 for _module in (bench, check, convert, doctor, export, generate, instances, report, solve):
