@@ -11,9 +11,7 @@ from gpu_fjsp.errors import counted
 @click.command("check")
 @click.argument("instance")
 @click.argument("schedule", type=options.PATH)
-@click.option(
-    "--alpha", default="1", show_default=True, help="The makespan's weight against tardiness."
-)
+@options.alpha
 @options.as_json
 @options.reading
 def command(instance: str, schedule: Path, alpha: str, as_json: bool, **reading: Any) -> None:

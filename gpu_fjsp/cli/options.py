@@ -42,6 +42,9 @@ def pop_reading(arguments: dict[str, Any]) -> dict[str, Any]:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
+alpha = click.option(
+    "--alpha", default="1", show_default=True, help="The makespan's weight against tardiness."
+)
 reading = _together(
     click.option(
         "--format", metavar="NAME", help="The instance's format, if its content leaves that open."

@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 @click.option(
     "--algorithm", default=registry.DEFAULT, show_default=True, help=options.ALGORITHM_NAMES
 )
-@click.option(
-    "--alpha", default="1", show_default=True, help="The makespan's weight against tardiness."
-)
+@options.alpha
 @click.option("--seed", default=0, show_default=True)
 @click.option("--start", type=options.PATH, metavar="SCHEDULE", help="A schedule to improve.")
 @options.outputs

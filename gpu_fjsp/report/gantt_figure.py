@@ -107,13 +107,13 @@ def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
     """A mark at each due date; a line from there to the end of a late job."""
     dated = sorted(
         (job for job in chart.jobs if job.due is not None and job.due <= span),
-        key=lambda job: job.due or 0,
+        key=lambda job: job.due,
     )
     heights = -1.3 + 0.6 * (np.arange(len(dated)) % 5) / 4
     for job, height in zip(dated, heights, strict=True):
         if job.late:
             axes.plot(
-                [job.due or 0, job.end],
+                [job.due, job.end],
                 [height, height],
                 color=_LATE,
                 lw=0.8,
@@ -122,7 +122,7 @@ def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
             )
     edges = [_LATE if job.late else "#222222" for job in dated]
     colours = [job.colour for job in dated]
-    dues = [job.due or 0 for job in dated]
+    dues = [job.due for job in dated]
     axes.scatter(
         dues, heights, c=colours, edgecolors=edges, marker="v", lw=0.7, zorder=3, gid="due"
     )

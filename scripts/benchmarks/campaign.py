@@ -54,8 +54,12 @@ def watch(*arguments: object) -> Usage:
     return Usage(seconds, 100 * sum(cpu.values()) / seconds / usable_cores(), peak / 2**20)
 
 
+def bench_all(out: Path, *arguments: object) -> Usage:
+    return watch("bench", *public_sets(), "--algorithm", "ga", "--out", out, *arguments)
+
+
 def campaign(title: str, out: Path, *arguments: object) -> None:
-    usage = watch("bench", *public_sets(), "--algorithm", "ga", "--out", out, *arguments)
+    usage = bench_all(out, *arguments)
     with (out / "runs.csv").open() as file:
         seconds = [float(row["seconds"]) for row in csv.DictReader(file)]
     outside = 100 * (1 - sum(seconds) / usage.seconds / usable_cores())
@@ -122,9 +126,7 @@ def main(device: str, parts: tuple[str, ...]) -> None:
             short = ("--evaluations", 100, *where)
             campaign("100 evaluations", folder / "few", "--seeds", 12, *short)
             campaign("100 evaluations", many := folder / "many", "--seeds", 120, *short)
-            resume = watch(
-                "bench", *public_sets(), "--algorithm", "ga", "--out", many, "--seeds", 120, *short
-            )
+            resume = bench_all(many, "--seeds", 120, *short)
             print_header("Resuming the last, s", "Its report, s", "Its store, MB")
             size = (many / "results.sqlite").stat().st_size / 2**20
             print_row([resume.seconds, watch("report", many).seconds, size])
