@@ -11,18 +11,17 @@ from gpu_fjsp.errors import CampaignError, InputError, InputWarning
 from gpu_fjsp.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from gpu_fjsp.algorithms.custom import Run
-    from gpu_fjsp.algorithms.run import Result
-    from gpu_fjsp.algorithms.solve import solve
-    from gpu_fjsp.campaign.bench import Campaign, bench
-    from gpu_fjsp.compute.evaluator import Costs, Evaluator
-    from gpu_fjsp.compute.operators import (
+    from gpu_fjsp.algorithms.custom.function import Run
+    from gpu_fjsp.api.evaluator import Costs, Evaluator
+    from gpu_fjsp.api.operators import (
         decode,
         job_crossover,
         mutate,
         order_crossover,
         random_population,
     )
+    from gpu_fjsp.api.solve import solve
+    from gpu_fjsp.campaign.bench import Campaign, bench
     from gpu_fjsp.datasets.generator import generate
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.registry import write
@@ -32,16 +31,17 @@ if TYPE_CHECKING:
     from gpu_fjsp.model.instance import Instance
     from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
     from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
-    from gpu_fjsp.report.gantt import write_gantt
+    from gpu_fjsp.report.gantt.files import write_gantt
     from gpu_fjsp.report.page import write_report
+    from gpu_fjsp.runs.spec import Result
 
 _MODULES = {
-    "algorithms.custom": "Run",
-    "algorithms.run": "Result",
-    "algorithms.solve": "solve",
+    "algorithms.custom.function": "Run",
+    "runs.spec": "Result",
+    "api.solve": "solve",
     "campaign.bench": "Campaign bench",
-    "compute.evaluator": "Costs Evaluator",
-    "compute.operators": "decode job_crossover mutate order_crossover random_population",
+    "api.evaluator": "Costs Evaluator",
+    "api.operators": "decode job_crossover mutate order_crossover random_population",
     "datasets.generator": "generate",
     "datasets.names": "read",
     "formats.registry": "write",
@@ -51,7 +51,7 @@ _MODULES = {
     "model.instance": "Instance",
     "model.parts": "Job Operation Setups SetupTable",
     "model.schedule": "Schedule ScheduledOperation",
-    "report.gantt": "write_gantt",
+    "report.gantt.files": "write_gantt",
     "report.page": "write_report",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -9,7 +9,7 @@ constexpr int WARP = 32;
 constexpr int STAGE_PITCH = WARP + 1;  // so that the lanes read from different banks
 constexpr int MALFORMED = -1;
 
-// These mirror gpu_fjsp/compute/records.py, which says what the fields mean.
+// These mirror gpu_fjsp/routines/records.py, which says what the fields mean.
 struct Shop {
   long long first_setup, setup_count, first_option;
   int option_count, first_job, job_count, first_machine, machine_count;

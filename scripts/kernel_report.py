@@ -22,12 +22,13 @@ from cuda.bindings import nvrtc
 from numba import cuda
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.compute import gpu_kernels
-from gpu_fjsp.compute.decode_gpu import cuda_source
-from gpu_fjsp.compute.local_search import LocalSearch
-from gpu_fjsp.compute.placement import Placement
-from gpu_fjsp.compute.pool import Pool
-from gpu_fjsp.compute.routines import annealing, breed, construct, start_order, tabu
+from gpu_fjsp.devices.gpu import kernels as gpu_kernels
+from gpu_fjsp.devices.gpu.decoder import cuda_source
+from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.routines.operators import breed, construct, start_order
+from gpu_fjsp.routines.search import annealing, tabu
+from gpu_fjsp.runs.pool import Pool
+from gpu_fjsp.runs.searches import LocalSearch
 
 # The blocks that a multiprocessor holds. Ours are single warps, so this caps the warps too.
 MOST_BLOCKS = {70: 32, 75: 16, 80: 32, 86: 16, 89: 24, 90: 32, 100: 32, 120: 24}

@@ -47,7 +47,7 @@ def csv_rows(path):
 
 def outcomes(folder):
     """What must not depend on where or how a campaign ran, down to each schedule."""
-    from gpu_fjsp.campaign.reader import open_reader
+    from gpu_fjsp.campaign.store.reader import open_reader
 
     columns = ("objective", "evaluations", "convergence", "schedule")
     with open_reader(Path(folder)) as reader:

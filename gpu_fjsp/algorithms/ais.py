@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.rules import populate
-from gpu_fjsp.compute.keys import below
-from gpu_fjsp.compute.routines.breed import shake
-from gpu_fjsp.compute.routines.construct import at_random
+from gpu_fjsp.routines.keys import below
+from gpu_fjsp.routines.operators.breed import shake
+from gpu_fjsp.routines.operators.construct import at_random
+from gpu_fjsp.runs.batch import Batch
 
 _KIND, _MUTATION = range(2)
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from gpu_fjsp.algorithms.batch import Batch
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.run import Finding, RunSpec, Watch
 from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.spec import Finding, RunSpec, Watch
 
 if TYPE_CHECKING:
-    from gpu_fjsp.compute.placement import Placement
+    from gpu_fjsp.devices.placement import Placement
     from gpu_fjsp.model.instance import Instance
     from gpu_fjsp.model.objective import Objective
 

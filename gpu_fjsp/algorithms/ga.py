@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.batch import Batch
-from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.algorithms.rules import populate
-from gpu_fjsp.algorithms.survivors import Survivors
-from gpu_fjsp.compute.compilation import Compiled
-from gpu_fjsp.compute.keys import Keys
-from gpu_fjsp.compute.pool import Slots
-from gpu_fjsp.compute.routines.breed import balance_mutation, order_crossover
-from gpu_fjsp.compute.routines.random import draw
+from gpu_fjsp.algorithms.steps.survivors import Survivors
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.compilation import Compiled
+from gpu_fjsp.routines.keys import Keys
+from gpu_fjsp.routines.operators.breed import balance_mutation, order_crossover
+from gpu_fjsp.routines.random import draw
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.pool import Slots
 
 _MATING, _MUTATION = range(2)
 

@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.batch import Batch
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.effort import Improver, default_steps
-from gpu_fjsp.compute.compilation import Compiled
-from gpu_fjsp.compute.keys import below
-from gpu_fjsp.compute.pool import Slots
-from gpu_fjsp.compute.routines.breed import clone, job_crossover
-from gpu_fjsp.compute.routines.construct import greedily
-from gpu_fjsp.compute.routines.start_order import distance, restore_start_order
+from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.compilation import Compiled
+from gpu_fjsp.routines.keys import below
+from gpu_fjsp.routines.operators.breed import clone, job_crossover
+from gpu_fjsp.routines.operators.construct import greedily
+from gpu_fjsp.routines.operators.start_order import distance, restore_start_order
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.pool import Slots
 
 Runs = NDArray[np.bool_]
 

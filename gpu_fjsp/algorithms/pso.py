@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.batch import Batch
 from gpu_fjsp.algorithms.rules import populate
-from gpu_fjsp.compute.keys import below, happens
-from gpu_fjsp.compute.pool import Slots
-from gpu_fjsp.compute.routines.breed import clone, job_crossover, shake
+from gpu_fjsp.routines.keys import below, happens
+from gpu_fjsp.routines.operators.breed import clone, job_crossover, shake
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.pool import Slots
 
 _KIND, _MUTATION, _OWN, _SWARM = range(4)
 

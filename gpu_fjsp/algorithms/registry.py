@@ -51,7 +51,7 @@ def choose(wanted: Iterable[AlgorithmLike], params: Mapping[str, Any]) -> list[A
 
 def _load(wanted: AlgorithmLike) -> Algorithm:
     if not isinstance(wanted, str):
-        from gpu_fjsp.algorithms.custom import Custom
+        from gpu_fjsp.algorithms.custom.function import Custom
 
         return Custom.of(wanted)
     if wanted not in ALGORITHMS:

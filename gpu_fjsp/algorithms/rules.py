@@ -5,12 +5,12 @@ from typing import ClassVar
 import numpy as np
 
 from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.batch import Batch
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.compute.pool import Slots
-from gpu_fjsp.compute.routines.construct import LONGEST, SHORTEST, at_random, by_rule
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.operators.construct import LONGEST, SHORTEST, at_random, by_rule
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.pool import Slots
 
 _FIRST_POPULATION = -3
 

@@ -5,13 +5,13 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field
 
-from gpu_fjsp.algorithms.batch import Batch
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.effort import Improver, default_steps
-from gpu_fjsp.algorithms.trajectory import Trajectory, accept, begin, current_and_candidate
-from gpu_fjsp.compute.routines.breed import shake
+from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
+from gpu_fjsp.algorithms.steps.trajectory import Trajectory, accept, begin, current_and_candidate
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.operators.breed import shake
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.budget import Budget
 
 _DIVERSIFY = 0
 

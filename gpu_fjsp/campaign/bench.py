@@ -11,23 +11,23 @@ from pathlib import Path
 from typing import Any
 
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.solve import advise_if_idle
-from gpu_fjsp.campaign import export
-from gpu_fjsp.campaign.cluster import ClusterExecutor
-from gpu_fjsp.campaign.crew import Crew
-from gpu_fjsp.campaign.executor import Executor
-from gpu_fjsp.campaign.local import LocalExecutor, likely_workers
-from gpu_fjsp.campaign.perform import Backlog
+from gpu_fjsp.api.solve import advise_if_idle
+from gpu_fjsp.campaign.executors.cluster import ClusterExecutor
+from gpu_fjsp.campaign.executors.crew import Crew
+from gpu_fjsp.campaign.executors.executor import Executor
+from gpu_fjsp.campaign.executors.local import LocalExecutor, likely_workers
+from gpu_fjsp.campaign.executors.perform import Backlog
 from gpu_fjsp.campaign.planner import Portion, plan
-from gpu_fjsp.campaign.reader import Reader, open_reader
 from gpu_fjsp.campaign.series import Series, parse_seeds, specs_for
-from gpu_fjsp.campaign.writer import Writer, open_writer
-from gpu_fjsp.compute.placement import Request
+from gpu_fjsp.campaign.store import export
+from gpu_fjsp.campaign.store.reader import Reader, open_reader
+from gpu_fjsp.campaign.store.writer import Writer, open_writer
 from gpu_fjsp.datasets.names import BUNDLED_SETS, InstanceLike, read_all
+from gpu_fjsp.devices.placement import Request
 from gpu_fjsp.errors import CampaignError, InputError, counted
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.model.objective import parse_alpha
+from gpu_fjsp.runs.budget import Budget
 
 Progress = Callable[[int, int], None]
 """Called with the runs that have ended, and the runs to do."""

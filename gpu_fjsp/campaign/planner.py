@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpu_fjsp.algorithms.budget import UNLIMITED
-from gpu_fjsp.algorithms.run import RunSpec
 from gpu_fjsp.campaign.series import Series
-from gpu_fjsp.compute.local_search import search_bytes
-from gpu_fjsp.compute.tables import table_bytes
+from gpu_fjsp.routines.packing import table_bytes
+from gpu_fjsp.runs.budget import UNLIMITED
+from gpu_fjsp.runs.searches import search_bytes
+from gpu_fjsp.runs.spec import RunSpec
 
 CPU_BATCH_BYTES = 32 * 2**20
 GPU_BATCH_BYTES = 4 * 2**30

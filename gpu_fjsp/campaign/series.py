@@ -8,12 +8,12 @@ from dataclasses import astuple, dataclass
 from numbers import Integral
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.run import RunSpec
-from gpu_fjsp.compute.keys import valid_seed
 from gpu_fjsp.datasets.names import refuse_all
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.routines.keys import valid_seed
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.spec import RunSpec
 from gpu_fjsp.version import VERSION
 
 _MOST_SEEDS = 1_000_000

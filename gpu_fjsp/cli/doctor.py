@@ -9,7 +9,7 @@ from gpu_fjsp.cli import console, options
 @options.as_json
 def command(as_json: bool) -> None:
     """Find devices and libraries, self-test each backend, and measure its speed."""
-    from gpu_fjsp.algorithms.diagnosis import diagnose
+    from gpu_fjsp.api.doctor import diagnose
 
     found = diagnose()
     if as_json:

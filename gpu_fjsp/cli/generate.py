@@ -42,7 +42,7 @@ def command(source: str | None, seed: int, out: Path | None, **given: Any) -> No
     """Generate a shop, or add setups or due dates to one."""
     from gpu_fjsp.datasets import generator
     from gpu_fjsp.datasets.names import read
-    from gpu_fjsp.formats import instance_json, json_text
+    from gpu_fjsp.formats.json import instance_json, json_text
     from gpu_fjsp.formats.registry import write
 
     def arguments(**names: str) -> dict[str, Any]:

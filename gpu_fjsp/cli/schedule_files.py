@@ -8,7 +8,7 @@ from typing import Any
 from gpu_fjsp.formats import schedules
 from gpu_fjsp.formats.files import require_writable
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.report import gantt
+from gpu_fjsp.report.gantt import files as gantt
 
 
 @dataclass(frozen=True)

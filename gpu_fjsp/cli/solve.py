@@ -11,7 +11,7 @@ from gpu_fjsp.cli.console import number
 from gpu_fjsp.errors import InputError
 
 if TYPE_CHECKING:
-    from gpu_fjsp.algorithms.run import Result
+    from gpu_fjsp.runs.spec import Result
 
 
 @click.command("solve")
@@ -30,7 +30,7 @@ def command(
     instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], as_json: bool, **settings: Any
 ) -> None:
     """Find a schedule for one instance. Ctrl-C still delivers the best so far."""
-    from gpu_fjsp.algorithms.solve import solve
+    from gpu_fjsp.api.solve import solve
     from gpu_fjsp.cli.schedule_files import ScheduleFiles
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import schedule_document

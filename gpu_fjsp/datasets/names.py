@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from gpu_fjsp.datasets import catalog, download
 from gpu_fjsp.errors import InputError, counted, unknown
-from gpu_fjsp.formats import companions
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.registry import read_file
+from gpu_fjsp.formats.sheets import companions
 from gpu_fjsp.model.instance import Instance
 
 InstanceLike = Instance | str | os.PathLike[str]

@@ -7,17 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from gpu_fjsp.errors import InputError, located, unknown, warn
-from gpu_fjsp.formats import (
-    arcs,
-    fjs,
-    fjs_workers,
-    instance_json,
-    jobshop,
-    json_dialects,
-    spreadsheet,
-)
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.format import Format, Misfit, ReadOptions
+from gpu_fjsp.formats.json import instance_json, json_dialects
+from gpu_fjsp.formats.sheets import spreadsheet
+from gpu_fjsp.formats.text import arcs, fjs, fjs_workers, jobshop
 from gpu_fjsp.model.instance import Instance
 
 FORMATS = (

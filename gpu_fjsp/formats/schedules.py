@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located, warn
-from gpu_fjsp.formats import json_text, sheet_writer
-from gpu_fjsp.formats.columns import column_kind
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
+from gpu_fjsp.formats.json import json_text
 from gpu_fjsp.formats.labels import Labels
-from gpu_fjsp.formats.sheets import read_sheets
-from gpu_fjsp.formats.table import Table
+from gpu_fjsp.formats.sheets import sheet_writer
+from gpu_fjsp.formats.sheets.cells import read_sheets
+from gpu_fjsp.formats.sheets.columns import column_kind
+from gpu_fjsp.formats.sheets.table import Table
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
 

@@ -10,12 +10,12 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.campaign.reader import StoredInstance
 from gpu_fjsp.campaign.series import Setting
+from gpu_fjsp.campaign.store.reader import StoredInstance
 from gpu_fjsp.errors import counted
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.report.results import Results, StoredRun
+from gpu_fjsp.runs.budget import Budget
 
 Runs = dict[int, StoredRun]
 

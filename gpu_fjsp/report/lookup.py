@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from gpu_fjsp.campaign.reader import distinct_names, open_reader
-from gpu_fjsp.campaign.schema import RUN_FACTS
+from gpu_fjsp.campaign.store.reader import distinct_names, open_reader
+from gpu_fjsp.campaign.store.schema import RUN_FACTS
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.model.objective import parse_alpha
 from gpu_fjsp.model.schedule import Schedule

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpu_fjsp.campaign.schema import FILE_NAME
+from gpu_fjsp.campaign.store.schema import FILE_NAME
 from gpu_fjsp.errors import InputError, warn
 from gpu_fjsp.formats.files import make_folder, require_writable, write_atomically
 from gpu_fjsp.report import figures, significance, tables
-from gpu_fjsp.report.chart import Chart, chart_of
 from gpu_fjsp.report.comparison import Comparison, compare
+from gpu_fjsp.report.gantt.chart import Chart, chart_of
 from gpu_fjsp.report.html import render_html
 from gpu_fjsp.report.results import load
 from gpu_fjsp.report.table import Table, latex_document

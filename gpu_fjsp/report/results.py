@@ -10,8 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.campaign.reader import Entry, Reader, StoredInstance, distinct_names, open_reader
 from gpu_fjsp.campaign.series import Setting
+from gpu_fjsp.campaign.store.reader import (
+    Entry,
+    Reader,
+    StoredInstance,
+    distinct_names,
+    open_reader,
+)
 from gpu_fjsp.model.schedule import Schedule
 
 CHECKPOINTS = 10 ** (np.arange(97) / 8)

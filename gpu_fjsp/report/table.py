@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gpu_fjsp.formats.numbers import spell
-from gpu_fjsp.formats.sheet_writer import csv_bytes
+from gpu_fjsp.formats.sheets.sheet_writer import csv_bytes
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

@@ -11,11 +11,11 @@ from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.execute import execute
-from gpu_fjsp.algorithms.run import RunSpec
 from gpu_fjsp.campaign.planner import CPU_BATCH_BYTES, run_bytes
-from gpu_fjsp.compute.placement import Request
+from gpu_fjsp.devices.placement import Request
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.execute import execute
+from gpu_fjsp.runs.spec import RunSpec
 
 GENERATIONS = 150
 

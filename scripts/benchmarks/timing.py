@@ -4,7 +4,7 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 
-from gpu_fjsp.compute.hardware import processor_name, usable_cores
+from gpu_fjsp.devices.hardware import processor_name, usable_cores
 
 
 def median_seconds(rivals: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.algorithms.budget import Budget
-from gpu_fjsp.algorithms.execute import execute
-from gpu_fjsp.algorithms.run import RunSpec
-from gpu_fjsp.compute.cpu import CpuDevice
-from gpu_fjsp.compute.placement import Placement
+from gpu_fjsp.devices.cpu.device import CpuDevice
+from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.execute import execute
+from gpu_fjsp.runs.spec import RunSpec
 from tests.shops import FIGURE_2, random_shop, shops
 
 SEARCHES = ["memetic", "ga", "vns", "ts", "ais", "pso"]

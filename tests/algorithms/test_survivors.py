@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_fjsp.algorithms.batch import UNCOSTED
-from gpu_fjsp.algorithms.survivors import _merge
+from gpu_fjsp.algorithms.steps.survivors import _merge
+from gpu_fjsp.runs.batch import UNCOSTED
 
 schedules = st.tuples(st.integers(0, 5), st.integers(0, 2))
 

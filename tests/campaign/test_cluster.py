@@ -65,7 +65,7 @@ def test_what_the_workers_lack_is_said_before_any_work(scheduler):
 
 
 def test_a_scheduler_that_does_not_answer(scheduler, monkeypatch):
-    monkeypatch.setattr("gpu_fjsp.campaign.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("gpu_fjsp.campaign.executors.cluster._CONNECT_SECONDS", 0.2)
     assert (
         "no Dask scheduler"
         in cli("bench", "example", "--scheduler", "127.0.0.1:9", status=2).stderr

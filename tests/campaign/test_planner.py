@@ -2,9 +2,9 @@ import pytest
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.algorithms.budget import Budget
 from gpu_fjsp.campaign.planner import Capacity, Portion, plan, run_bytes
 from gpu_fjsp.campaign.series import Series, specs_for
+from gpu_fjsp.runs.budget import Budget
 
 SHOPS = [fjsp.generate(jobs, 5, 4) for jobs in (2, 3, 10, 12, 100)]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.campaign.writer import open_writer
+from gpu_fjsp.campaign.store.writer import open_writer
 from tests.support import cli, cli_json, csv_rows, outcomes, write
 
 QUICK = {"seeds": 2, "evaluations": 200, "threads": 1}
@@ -51,7 +51,7 @@ def test_an_instance_is_its_content():
 
 def test_versions_are_kept_apart(monkeypatch, caplog):
     counts("example", "spt")
-    for module in ("series", "writer"):
+    for module in ("series", "store.writer"):
         monkeypatch.setattr(f"gpu_fjsp.campaign.{module}.VERSION", "9.0")
     assert counts("example", "spt") == (2, 0)
     assert "kept apart" in caplog.text
@@ -62,7 +62,7 @@ def test_timed_runs_belong_to_their_hardware(monkeypatch):
     timed = {"evaluations": None, "time_limit": 0.01}
     assert counts("example", "ga", **timed) == (2, 0)
     assert counts("example", "ga", **timed) == (0, 2)
-    monkeypatch.setattr("gpu_fjsp.compute.hardware.processor_name", lambda: "Another")
+    monkeypatch.setattr("gpu_fjsp.devices.hardware.processor_name", lambda: "Another")
     assert counts("example", "ga", **timed) == (2, 0)
     assert {row["batch_runs"] for row in csv_rows("results/runs.csv")} == {"1"}
     assert "ga (Another)" in fjsp.write_report("results").read_text()

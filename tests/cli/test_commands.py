@@ -160,7 +160,7 @@ def test_instances_lists_sets_and_members_without_their_files(monkeypatch):
 
 
 def test_doctor_without_a_gpu_says_how_to_get_one_going(monkeypatch):
-    monkeypatch.setattr("gpu_fjsp.algorithms.diagnosis._SECONDS", 0.01)
+    monkeypatch.setattr("gpu_fjsp.api.doctor._SECONDS", 0.01)
     text = cli("doctor").stdout
     assert (text.count("passed"), "--device cpu" in text, fjsp.__version__ in text) == (
         2,

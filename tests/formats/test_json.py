@@ -3,7 +3,7 @@ import json
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.formats.instance_json import InstanceDocument
+from gpu_fjsp.formats.json.instance_json import InstanceDocument
 from tests.support import ROOT, write
 
 LEAST = {"version": 1, "machines": ["m"], "jobs": [{"operations": [{"times": {"m": 2}}]}]}

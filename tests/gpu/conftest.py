@@ -9,7 +9,7 @@ from functools import cache
 
 import pytest
 
-from gpu_fjsp.compute.placement import installed
+from gpu_fjsp.devices.placement import installed
 from tests import emulator
 from tests.support import CACHE
 
@@ -17,7 +17,7 @@ from tests.support import CACHE
 @cache
 def has_real_gpu():
     """Asked in another process, because the first driver loaded into this one stays."""
-    script = "from gpu_fjsp.compute import hardware; hardware.gpu(0)"
+    script = "from gpu_fjsp.devices import hardware; hardware.gpu(0)"
     return subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
 
 

@@ -52,7 +52,8 @@ def test_two_gpus_share_a_campaign(emulated, expected, devices):
 
 
 def test_a_batch_that_does_not_fit_is_halved(emulated, expected, monkeypatch):
-    from gpu_fjsp.campaign import executor, local, planner
+    from gpu_fjsp.campaign import planner
+    from gpu_fjsp.campaign.executors import executor, local
 
     # The planner is told of far more memory than there is, as if another program had taken it.
     monkeypatch.setenv("CUDA_EMULATOR_MEMORY", str(1_200_000))
@@ -90,7 +91,7 @@ def test_an_unusable_gpu_is_named_with_its_remedy(emulated, setting, device, cau
 
 
 def test_missing_packages_are_told_from_a_missing_driver(monkeypatch):
-    monkeypatch.setattr("gpu_fjsp.compute.placement.installed", lambda package: None)
+    monkeypatch.setattr("gpu_fjsp.devices.placement.installed", lambda package: None)
     assert ".[cuda12]" in cli("solve", "example", "--device", 0, status=2).stderr
 
 
@@ -102,7 +103,7 @@ def test_auto_takes_a_gpu_for_wide_work_only():
 
 def test_doctor_tries_every_backend(monkeypatch):
     monkeypatch.setenv("CUDA_EMULATOR_DEVICES", "1")
-    monkeypatch.setattr("gpu_fjsp.algorithms.diagnosis._SECONDS", 0.01)
+    monkeypatch.setattr("gpu_fjsp.api.doctor._SECONDS", 0.01)
     found = json.loads(cli("doctor", "--json").stdout)
     assert [trial["backend"] for trial in found["backends"]][:4] == [
         "numba",

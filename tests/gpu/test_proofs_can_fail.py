@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.compute import hardware
-from gpu_fjsp.compute.self_test import self_test
+from gpu_fjsp.devices import hardware
+from gpu_fjsp.devices.self_test import self_test
 from tests.emulator.ptx import translate
 
 SABOTAGE = {
@@ -25,8 +25,8 @@ SABOTAGE = {
 
 @pytest.mark.parametrize("part", SABOTAGE)
 def test_a_damaged_cuda_kernel_fails_the_self_test(emulated, part, monkeypatch):
-    from gpu_fjsp.compute import decode_gpu
-    from gpu_fjsp.compute.gpu import GpuDevice
+    from gpu_fjsp.devices.gpu import decoder as decode_gpu
+    from gpu_fjsp.devices.gpu.device import GpuDevice
 
     sound, damaged, symptom = SABOTAGE[part]
     source = decode_gpu.cuda_source()

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.report.chart import chart_of
-from gpu_fjsp.report.gantt_figure import draw
+from gpu_fjsp.report.gantt.chart import chart_of
+from gpu_fjsp.report.gantt.figure import draw
 from tests.shops import CORNERS, FIGURE_2
 
 NAMES = ["=1+1", "<script>", "$a^$"]

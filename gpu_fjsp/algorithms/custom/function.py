@@ -1,0 +1,142 @@
+"""A user's own algorithm: a function that is seeded, budgeted and checked like ours."""
+
+import inspect
+import json
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from types import ModuleType
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
+from gpu_fjsp.algorithms.custom.revision import modules_of, revision_of
+from gpu_fjsp.api.evaluator import TickEvaluator, as_population
+from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.model.chromosome import Chromosome
+from gpu_fjsp.runs.ledger import Ledger
+from gpu_fjsp.runs.spec import Finding, RunSpec, Watch
+
+_ONLY = np.array([0])
+
+
+class _BudgetSpent(BaseException):
+    """Ends the user's function. An `except Exception` of theirs does not swallow it."""
+
+
+class Run:
+    """What a user's algorithm is handed: the instance, its randomness, and the way to cost."""
+
+    def __init__(self, spec: RunSpec, placement: Placement, watch: Watch | None) -> None:
+        self.instance, self.seed, self.start = spec.instance, spec.seed, spec.start
+        self.alpha = float(spec.objective.alpha)
+        self.rng = np.random.default_rng(spec.seed)
+        self._objective, self._ledger = spec.objective, Ledger([spec], watch)
+        self._evaluator = TickEvaluator(spec.instance, placement.open())
+        self._best: Chromosome | None = None
+        self._stopped = False
+
+    def evaluate(self, population: ArrayLike) -> NDArray[np.float64]:
+        """The objective of each chromosome. A call is a generation, and the best is kept.
+
+        The call that reaches a limit does not return: it ends the run.
+        """
+        if self._stopped:
+            raise _BudgetSpent
+        on_gpu = hasattr(population, "__cuda_array_interface__")
+        genes: Any = population if on_gpu else as_population(self.instance, population)
+        genes = genes[: self._ledger.remaining(_ONLY)[0]]
+        costs = self._evaluator.evaluate(genes)
+        totals = costs.makespan, costs.total_tardiness
+        cost: Any = self._objective.cost(*(total.get() if on_gpu else total for total in totals))
+        self._ledger.evaluations += len(cost)
+        if len(cost) and self._ledger.record(_ONLY, cost.min(keepdims=True))[0]:
+            self._best = np.array(genes[int(cost.argmin())].tolist(), dtype=np.int32)
+        if not self._ledger.close_generation(_ONLY)[0]:
+            self._stopped = True
+            raise _BudgetSpent
+        return cost / self._objective.divisor
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget that is gone, from 0 to 1."""
+        return float(self._ledger.spent()[0])
+
+
+class Custom(Algorithm):
+    name: ClassVar[str] = "custom"
+    shares_launches: ClassVar[bool] = False
+
+    function: Callable[..., object]
+    defaults: dict[str, Any]
+    """The function's keyword arguments, which are its parameters."""
+    changes: dict[str, Any]
+    code: str
+
+    @classmethod
+    def of(cls, function: Callable[..., object]) -> Self:
+        if not inspect.isfunction(function):
+            raise InputError(f"an algorithm is a name or a function, not {excerpt(function)}")
+        arguments = list(inspect.signature(function).parameters.values())
+        if not arguments or any(one.default is one.empty for one in arguments[1:]):
+            raise InputError(f"{function.__name__} must take a run, and have defaults for the rest")
+        defaults = {one.name: one.default for one in arguments[1:] if _is_plain(one.default)}
+        return cls(function=function, defaults=defaults, changes={}, code=revision_of(function))
+
+    def execute(
+        self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None
+    ) -> list[Finding]:
+        return [self._find(Run(spec, placement, watch)) for spec in runs]
+
+    def _find(self, run: Run) -> Finding:
+        with suppress(_BudgetSpent):
+            if run.start is not None:
+                run.evaluate(run.start[None])
+            self.function(run, **self.changes)
+        if run._best is None:
+            raise InputError(f"{self.label} returned without evaluating a chromosome")
+        return run._ledger.finding(0, run._best)
+
+    def configured(self, parameters: Mapping[str, Any]) -> Self:
+        for name, value in parameters.items():
+            if name not in self.defaults:
+                raise unknown(f"parameter of {self.label}", name, self.defaults)
+            if not _is_plain(value):
+                raise InputError(f"{self.label}.{name} must be a value that JSON can hold")
+        changes = {
+            name: value for name, value in parameters.items() if value != self.defaults[name]
+        }
+        return self.model_copy(update={"changes": changes})
+
+    @property
+    def label(self) -> str:
+        return self.function.__name__
+
+    @property
+    def revision(self) -> str:
+        return self.code
+
+    def own_modules(self) -> list[ModuleType]:
+        return modules_of(self.function)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self.defaults | self.changes
+
+    @property
+    def changed_parameters(self) -> dict[str, Any]:
+        return self.changes
+
+    @property
+    def footprint(self) -> Footprint:
+        return Footprint(slots=1, width=1)
+
+
+def _is_plain(value: object) -> bool:
+    try:
+        json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError):
+        return False
+    return True

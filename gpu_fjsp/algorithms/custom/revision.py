@@ -1,0 +1,123 @@
+"""A hash of a user's function and of all their own code and data that it refers to."""
+
+import hashlib
+import inspect
+import sys
+import sysconfig
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+_LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+_LIBRARIES.append(Path(__file__).parents[2])
+_PLAIN = (str, bytes, int, float, complex, type(None), type(Ellipsis))
+
+
+def revision_of(function: Callable[..., object]) -> str:
+    """It changes with what the function does, not with comments or the script around it."""
+    walk = _Walk(function)
+    return hashlib.sha256("\n".join(walk.describe(function)).encode()).hexdigest()[:12]
+
+
+def modules_of(function: Callable[..., object]) -> list[ModuleType]:
+    """The user's own modules that the function is made of."""
+    walk = _Walk(function)
+    deque(walk.describe(function), maxlen=0)
+    return list(walk.modules)
+
+
+def _is_users(module: ModuleType | None, home: str) -> bool:
+    """A module is the user's own if it is no library, or is in the function's `home` package."""
+    if module is None or module.__name__ == "__main__":
+        return True
+    file = getattr(module, "__file__", None)
+    if file is None:
+        return False
+    in_library = any(Path(file).is_relative_to(folder) for folder in _LIBRARIES)
+    return not in_library or module.__name__.partition(".")[0] == home
+
+
+class _Walk:
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._home = (function.__module__ or "").partition(".")[0]
+        self.modules: set[ModuleType] = set()
+        self._seen: dict[int, Any] = {}
+
+    def describe(self, value: Any) -> Iterator[str]:
+        if isinstance(value, _PLAIN):
+            yield repr(value)
+        elif isinstance(value, tuple | CodeType) or id(value) not in self._seen:
+            self._seen[id(value)] = value  # holding on to it keeps its id its own
+            yield type(value).__qualname__
+            for part in self._parts(value):
+                yield from self.describe(part)
+
+    def _parts(self, value: Any) -> list[Any]:
+        match value:
+            case tuple() | list():
+                return list(value)
+            case set() | frozenset():
+                return sorted(map(repr, value))
+            case dict():
+                return list(value.items())
+            case np.ndarray() if value.dtype != object:
+                return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()]
+            case CodeType():
+                return [value.co_code, value.co_consts, value.co_names, value.co_exceptiontable]
+            case partial():
+                return [value.func, value.args, value.keywords]
+            case property():
+                return [value.fget, value.fset]
+            case ModuleType():
+                return self._module_parts(value)
+            case FunctionType() | type():
+                return self._definition_parts(value)
+        for holder in ("py_func", "__wrapped__", "__func__"):  # compiled, cached or bound
+            if inspect.isfunction(inner := getattr(value, holder, None)):
+                return [inner, getattr(value, "__self__", None)]
+        if self._owns(type(value)) and hasattr(value, "__dict__"):
+            return [type(value), vars(value)]
+        try:
+            return [cloudpickle.dumps(value)]
+        except Exception:  # a lock or an open file says nothing about the algorithm
+            return []
+
+    def _module_parts(self, module: ModuleType) -> list[Any]:
+        if not self._owns(module):
+            return [module.__name__]
+        return [(name, one) for name, one in vars(module).items() if not name.startswith("__")]
+
+    def _definition_parts(self, value: Any) -> list[Any]:
+        if not self._owns(value):
+            return [value.__module__, value.__qualname__, getattr(value, "__wrapped__", None)]
+        if isinstance(value, type):
+            members = vars(value).items()
+            kept = [(name, one) for name, one in members if callable(one) or name[:2] != "__"]
+            return [value.__bases__, *kept]
+        names = sorted(_names_in(value.__code__))
+        used = [value.__globals__.get(name, self._imported(name)) for name in names]
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, *cells, *used]
+
+    def _imported(self, name: str) -> ModuleType | None:
+        """The user's module of this name, which the function may import as it runs."""
+        module = sys.modules.get(name)
+        return module if module and self._owns(module) else None
+
+    def _owns(self, value: Any) -> bool:
+        module = value if isinstance(value, ModuleType) else sys.modules.get(value.__module__)
+        owned = _is_users(module, self._home)
+        if owned and module and sys.modules.get(module.__name__) is module:
+            self.modules.add(module)
+        return owned
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(one) for one in code.co_consts if isinstance(one, CodeType))
+    return set(code.co_names).union(*inner)

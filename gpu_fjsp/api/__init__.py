@@ -1,0 +1,1 @@
+"""What users call: `solve`, the evaluator, the operators and `doctor`."""

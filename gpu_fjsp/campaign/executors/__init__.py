@@ -1,0 +1,1 @@
+"""What turns batches into outcomes: this process, workers, or Dask."""

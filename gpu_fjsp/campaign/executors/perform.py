@@ -1,0 +1,95 @@
+"""What every worker does with a batch, and what a campaign does when a worker is lost."""
+
+import gc
+import logging
+import traceback
+from collections import Counter, deque
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from gpu_fjsp.campaign.planner import Work
+from gpu_fjsp.campaign.store.schema import run_row
+from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.runs.execute import execute
+
+log = logging.getLogger(__name__)
+_TRIES = 3
+
+
+class Outcome(NamedTuple):
+    """One run: its row for the store, or why it failed."""
+
+    key: str
+    seed: int
+    row: dict[str, Any] | None = None
+    cause: str | None = None
+
+
+class DeviceLost(Exception):
+    """An illegal address or a time-out has poisoned this process's CUDA context."""
+
+
+def perform(work: Work, placement: Placement) -> list[Outcome]:
+    """A batch that runs out of memory or fails is halved, until the runs at fault stand alone."""
+    try:
+        results = execute(work.specs(), placement)
+    except Exception as error:
+        cause = describe(error)
+        if type(error).__name__.upper().startswith("CUDA") and "MEMORY" not in cause.upper():
+            raise DeviceLost(cause) from None
+    else:
+        pairs = zip(work, results, strict=True)
+        return [Outcome(series.key, seed, run_row(result)) for (series, seed), result in pairs]
+    if len(work) == 1:
+        return failed(work, cause)
+    gc.collect()  # the failed attempt's buffers
+    return [outcome for half in work.halves() for outcome in perform(half, placement)]
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; lower the population, or use a larger device"
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
+
+
+def failed(work: Work, cause: str) -> list[Outcome]:
+    return [Outcome(series.key, seed, cause=cause) for series, seed in work]
+
+
+def shipped(work: Work) -> bytes:
+    """A batch with all it needs: its instances, and the user's own code as it was hashed."""
+    modules = work.portions[0].series.spec.algorithm.own_modules()
+    modules = [
+        one for one in modules if one.__name__ not in cloudpickle.list_registry_pickle_by_value()
+    ]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(work)
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+class Backlog:
+    """The batches not yet handed out."""
+
+    def __init__(self, batches: Iterable[Work]) -> None:
+        self.waiting = deque(batches)
+        self._losses: Counter[tuple[str, int]] = Counter()
+
+    def lose(self, work: Work, cause: str) -> list[Outcome]:
+        """Its worker died. It is tried again in halves; a run that keeps killing workers fails."""
+        log.warning("a worker was lost (%s); its runs start again", cause)
+        if len(work) > 1:
+            self.waiting.extendleft(work.halves())
+            return []
+        ((series, seed),) = work
+        self._losses[series.key, seed] += 1
+        if self._losses[series.key, seed] == _TRIES:
+            return failed(work, f"its worker was lost {_TRIES} times: {cause}")
+        self.waiting.appendleft(work)
+        return []

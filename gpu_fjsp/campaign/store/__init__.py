@@ -1,0 +1,1 @@
+"""`results.sqlite`: its layout, its migrations, and the ways in and out."""

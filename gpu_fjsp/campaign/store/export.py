@@ -1,0 +1,73 @@
+"""A store's runs as rows, as `runs.csv`, and summed up by instance."""
+
+import statistics
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+from gpu_fjsp.campaign.store.reader import Reader, distinct_names
+from gpu_fjsp.campaign.store.schema import RUN_FACTS
+from gpu_fjsp.datasets.catalog import gap_percent
+from gpu_fjsp.formats.files import replacing
+from gpu_fjsp.formats.sheets.sheet_writer import write_csv
+
+_FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
+_LAST = ("parameters", "budget", "version", "revision", "instance_digest")
+COLUMNS = tuple(dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_FACTS, *_LAST)))
+
+
+def run_rows(reader: Reader) -> Iterator[dict[str, Any]]:
+    entries = reader.entries()
+    names = distinct_names(entry.instance for entry in entries)
+    for entry in entries:
+        shared = {
+            "instance": names[entry.instance],
+            "instance_digest": entry.instance.digest,
+            "best_known": entry.best_known,
+            **vars(entry.setting),
+            "parameters": entry.parameters,
+            "budget": entry.budget,
+        }
+        for values in reader.runs(entry, RUN_FACTS):
+            row = shared | dict(zip(("seed", *RUN_FACTS), values, strict=True))
+            row["gap_percent"] = gap_percent(row["makespan"], entry.best_known)
+            yield {column: row[column] for column in COLUMNS}
+
+
+def write_runs_csv(reader: Reader, folder: Path) -> None:
+    with (
+        replacing(folder / "runs.csv") as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
+    ):
+        write_csv(file, [COLUMNS])
+        write_csv(file, (list(row.values()) for row in run_rows(reader)))
+
+
+def summarise(
+    reader: Reader, entry_ids: Collection[int], seeds: Collection[int]
+) -> list[dict[str, Any]]:
+    """A row for each of the entries that has a run with one of the seeds."""
+    entries, rows = reader.entries(), []
+    names = distinct_names(entry.instance for entry in entries)
+    for entry in (entry for entry in entries if entry.id in entry_ids):
+        runs = [run[1:] for run in reader.runs(entry, ("objective", "seconds")) if run[0] in seeds]
+        if not runs:
+            continue
+        values, seconds = zip(*runs, strict=True)
+        best, mean = min(values), statistics.fmean(values)
+        rows.append(
+            {
+                "instance": names[entry.instance],
+                "algorithm": entry.setting.algorithm,
+                "alpha": entry.setting.alpha,
+                "runs": len(runs),
+                "best": best,
+                "mean": mean,
+                "stdev": statistics.stdev(values) if len(runs) > 1 else None,
+                "best_known": entry.best_known,
+                "best_gap_percent": gap_percent(best, entry.best_known),
+                "mean_gap_percent": gap_percent(mean, entry.best_known),
+                "mean_seconds": statistics.fmean(seconds),
+            }
+        )
+    return rows

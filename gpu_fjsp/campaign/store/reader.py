@@ -1,0 +1,135 @@
+"""Reading a campaign's store, also while it is being written or after its writer was killed."""
+
+import json
+import os
+import shutil
+import sqlite3
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gpu_fjsp.campaign.series import Setting
+from gpu_fjsp.campaign.store import schema
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.model.schedule import Schedule
+
+_BUSY_SECONDS = 600
+
+
+class StoredInstance(NamedTuple):
+    name: str
+    digest: str
+    jobs: int
+    machines: int
+    operations: int
+    best_known: int | None
+
+
+class Entry(NamedTuple):
+    """One setting on one instance."""
+
+    id: int
+    instance: StoredInstance
+    setting: Setting
+    series: int
+    parameters: str
+    budget: str
+
+    @property
+    def best_known(self) -> int | None:
+        """The catalog's bounds are makespans."""
+        return self.instance.best_known if self.setting.alpha == 1 else None
+
+
+@contextmanager
+def open_reader(folder: Path) -> Iterator["Reader"]:
+    path = folder if folder.is_file() else folder / schema.FILE_NAME
+    if not path.is_file():
+        raise InputError(f"{folder} holds no campaign: there is no {schema.FILE_NAME}")
+    with ExitStack() as stack:
+        opened = path
+        # To undo a killed writer's transaction takes the right to write.
+        if Path(f"{path}-journal").exists() and not os.access(path.parent, os.W_OK):
+            opened = Path(stack.enter_context(tempfile.TemporaryDirectory()), path.name)
+            for suffix in ("-journal", ""):
+                shutil.copyfile(f"{path}{suffix}", f"{opened}{suffix}")
+        try:
+            connection = stack.enter_context(closing(sqlite3.connect(opened, _BUSY_SECONDS)))
+            if not schema.is_initialised(connection, path):
+                raise InputError(f"{folder} holds no runs yet")
+            yield Reader(connection)
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"cannot read {path}: {error}") from None
+
+
+class Reader:
+    """Every query is short and fetched whole, so that a writer is never held up for long."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def entries(self) -> list[Entry]:
+        rows = self._all(
+            """SELECT entries.id, name, digest, jobs, machines, operations, best_known,
+                      algorithm, settings.parameters, alpha, settings.budget, hardware, version,
+                      revision, series.id, series.parameters, series.budget
+               FROM entries JOIN instances ON instance = instances.id
+               JOIN settings ON setting = settings.id JOIN series ON series = series.id
+               ORDER BY instances.id, settings.id"""
+        )
+        return [
+            Entry(row[0], StoredInstance(*row[1:7]), Setting(*row[7:14]), *row[14:]) for row in rows
+        ]
+
+    def runs(self, entry: Entry, columns: Sequence[str]) -> list[tuple[Any, ...]]:
+        """The seed, and then the given columns, of each finished run."""
+        return self._all(
+            f"""SELECT seed, {", ".join(columns)} FROM planned JOIN runs USING (seed)
+                WHERE entry = ? AND series = ? ORDER BY seed""",
+            entry.id,
+            entry.series,
+        )
+
+    def unfinished(self, entry: Entry) -> dict[int, str | None]:
+        """The seeds that were asked for and are not there, each with its failure if it had one."""
+        rows = self._all(
+            """SELECT seed, (SELECT cause FROM failures WHERE series = ?2 AND seed = planned.seed)
+               FROM planned WHERE entry = ?1
+               AND NOT EXISTS (SELECT 1 FROM runs WHERE series = ?2 AND seed = planned.seed)""",
+            entry.id,
+            entry.series,
+        )
+        return dict(rows)
+
+    def schedule(self, entry: Entry, seed: int) -> Schedule:
+        ((document, blob),) = self._all(
+            """SELECT document, schedule FROM instances, runs
+               WHERE name = ? AND digest = ? AND series = ? AND seed = ?""",
+            *entry.instance[:2],
+            entry.series,
+            seed,
+        )
+        return schema.unpack_schedule(schema.unpack_instance(document), blob)
+
+    def commands(self) -> list[dict[str, Any]]:
+        rows = self._all("SELECT started, command, environment FROM commands ORDER BY id")
+        return [
+            {"started": started, "command": command, **json.loads(environment)}
+            for started, command, environment in rows
+        ]
+
+    def _all(self, query: str, *values: object) -> list[Any]:
+        return self._connection.execute(query, values).fetchall()
+
+
+def distinct_names(instances: Iterable[StoredInstance]) -> dict[StoredInstance, str]:
+    """Different instances of one name get the start of their digest behind it."""
+    unique = dict.fromkeys(instances)
+    uses = Counter(name for name, _ in {instance[:2] for instance in unique})
+    return {
+        one: one.name if one.name and uses[one.name] == 1 else f"{one.name}#{one.digest[:6]}"
+        for one in unique
+    }

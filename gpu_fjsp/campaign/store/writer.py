@@ -1,0 +1,176 @@
+"""The one writer of a campaign's store."""
+
+import logging
+import sqlite3
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from filelock import FileLock, Timeout
+
+from gpu_fjsp.campaign.executors.perform import Outcome
+from gpu_fjsp.campaign.series import Series, as_json
+from gpu_fjsp.campaign.store import schema
+from gpu_fjsp.datasets import catalog
+from gpu_fjsp.devices.environment import environment
+from gpu_fjsp.errors import CampaignError, InputError
+from gpu_fjsp.formats.files import make_folder
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.version import VERSION
+
+Value = TypeVar("Value")
+log = logging.getLogger(__name__)
+
+_BUSY_SECONDS = 0.1
+_COMMIT_INTERVAL = 1.0
+_RUN_COLUMNS = ("series", "seed", "command", *schema.RUN_FACTS, "convergence", "schedule")
+
+
+@contextmanager
+def open_writer(folder: Path) -> Iterator["Writer"]:
+    """Lock the folder and open its store. Whatever ends the block, finished runs are saved."""
+    make_folder(folder)
+    path, lock = folder / schema.FILE_NAME, FileLock(folder / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"another `bench` is running in {folder}; wait, or choose another --out"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a gpu-fjsp store")
+        with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
+            writer = Writer(connection, path)
+            try:
+                yield writer
+            finally:
+                writer.flush()
+    except sqlite3.DatabaseError as error:
+        raise CampaignError(f"cannot write {path}: {error}") from None
+    finally:
+        lock.release()
+
+
+class Writer:
+    """Under a rollback journal a reader blocks commits. Outcomes then wait here, and runs go on."""
+
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self.connection = connection
+        self._pending: list[Outcome] = []
+        self._series_ids: dict[str, int] = {}
+        self._command = 0
+        self._last_commit = 0.0
+        if not self._patiently(lambda: schema.is_initialised(connection, path)):
+            self._patiently(lambda: connection.executescript(schema.CREATE))
+
+    def register(self, all_series: Sequence[Series], seeds: Sequence[int]) -> list[int]:
+        """Record what is asked for, so that a report can name what is missing. Returns its ids."""
+        for (version,) in self.connection.execute("SELECT DISTINCT version FROM settings"):
+            if version != VERSION:
+                log.warning("this folder has runs of gpu-fjsp %s; they are kept apart", version)
+        return self._patiently(lambda: [self._register(series, seeds) for series in all_series])
+
+    def _register(self, series: Series, seeds: Sequence[int]) -> int:
+        spec = series.spec
+        resolved = {
+            "parameters": as_json(spec.algorithm.parameters),
+            "budget": as_json(spec.budget.limits),
+        }
+        self._series_ids[series.key] = self._id("series", {"key": series.key}, lambda: resolved)
+        identity = {"name": spec.instance.name, "digest": spec.instance.digest}
+        entry = self._id(
+            "entries",
+            {
+                "instance": self._id("instances", identity, lambda: _instance_row(spec.instance)),
+                "setting": self._id("settings", asdict(series.setting)),
+                "series": self._series_ids[series.key],
+            },
+        )
+        rows = ((entry, seed) for seed in seeds)
+        self.connection.executemany("INSERT OR IGNORE INTO planned VALUES (?, ?)", rows)
+        return entry
+
+    def missing(self, series: Series, seeds: Sequence[int]) -> Sequence[int]:
+        query = "SELECT seed FROM runs WHERE series = ?"
+        done = {seed for (seed,) in self.connection.execute(query, [self._series_ids[series.key]])}
+        return [seed for seed in seeds if seed not in done] if done else seeds
+
+    def begin(self, command: str) -> None:
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        row = {"started": started, "command": command, "environment": as_json(environment())}
+        self._command = self._patiently(lambda: self._id("commands", row))
+
+    def add(self, outcomes: list[Outcome]) -> None:
+        self._pending += outcomes
+        if self._pending and time.monotonic() - self._last_commit > _COMMIT_INTERVAL:
+            self._last_commit = time.monotonic()
+            try:
+                with self.connection:
+                    self._insert_pending()
+                self._pending = []
+            except sqlite3.OperationalError as error:
+                self._raise_unless_busy(error)
+
+    def flush(self) -> None:
+        if self._pending:
+            self._patiently(self._insert_pending)
+            self._pending = []
+
+    def _insert_pending(self) -> None:
+        """Repeatable, since an interrupt can come between a commit and its bookkeeping."""
+        execute = self.connection.execute
+        execute("BEGIN EXCLUSIVE")  # find out about readers before doing the work
+        values = ", ".join(f":{column}" for column in _RUN_COLUMNS)
+        insert = f"INSERT OR IGNORE INTO runs ({', '.join(_RUN_COLUMNS)}) VALUES ({values})"
+        for key, seed, row, cause in self._pending:
+            series = self._series_ids[key]
+            execute("DELETE FROM failures WHERE series = ? AND seed = ?", (series, seed))
+            if row is None:
+                execute("INSERT INTO failures VALUES (?, ?, ?)", (series, seed, cause))
+            else:
+                execute(insert, row | {"series": series, "seed": seed, "command": self._command})
+
+    def _id(
+        self, table: str, key: dict[str, Any], rest: Callable[[], dict[str, Any]] = dict
+    ) -> int:
+        """The id of the row with this key, which is inserted if it is new."""
+        condition = " AND ".join(f"{column} = :{column}" for column in key)
+        if found := self.connection.execute(
+            f"SELECT id FROM {table} WHERE {condition}", key
+        ).fetchone():
+            return int(found[0])
+        row = key | rest()
+        statement = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
+        return int(self.connection.execute(statement, list(row.values())).lastrowid or 0)
+
+    def _patiently(self, transaction: Callable[[], Value]) -> Value:
+        started, told = time.monotonic(), False
+        while True:
+            try:
+                with self.connection:
+                    return transaction()
+            except sqlite3.OperationalError as error:
+                self._raise_unless_busy(error)
+            if not told and (told := time.monotonic() - started > 5):
+                log.warning("waiting for another program to finish reading the store")
+
+    def _raise_unless_busy(self, error: sqlite3.OperationalError) -> None:
+        if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+            raise error
+
+
+def _instance_row(instance: Instance) -> dict[str, Any]:
+    return {
+        "jobs": instance.job_count,
+        "machines": instance.machine_count,
+        "operations": instance.operation_count,
+        "best_known": catalog.best_known(instance),
+        "document": schema.pack_instance(instance),
+    }

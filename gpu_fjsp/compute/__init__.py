@@ -1,1 +1,0 @@
-"""Chromosomes in a device's memory, and the code that decodes, breeds and improves them."""

@@ -1,0 +1,20 @@
+"""The versions and the hardware that a result or a bug report should name."""
+
+import platform
+from typing import Any
+
+from gpu_fjsp.devices import hardware
+from gpu_fjsp.devices.placement import installed
+from gpu_fjsp.version import VERSION
+
+_LIBRARIES = ("numpy", "numba", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "cupy", "distributed")
+
+
+def environment() -> dict[str, Any]:
+    libraries = {name: version for name in _LIBRARIES if (version := installed(name))}
+    return {
+        "versions": {"gpu-fjsp": VERSION, "python": platform.python_version(), **libraries},
+        "system": f"{platform.system()} {platform.machine()}",
+        "processor": hardware.processor_name(),
+        "cores": hardware.usable_cores(),
+    }

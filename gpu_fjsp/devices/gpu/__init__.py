@@ -1,0 +1,1 @@
+"""A CUDA GPU as a device. Nothing here is imported until a GPU is opened."""

@@ -1,0 +1,1 @@
+"""Instances as workbooks and CSV files."""

@@ -1,0 +1,1 @@
+"""Instances as plain numbers, in the field's dialects."""

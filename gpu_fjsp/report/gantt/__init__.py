@@ -1,0 +1,1 @@
+"""Gantt charts, drawn and interactive."""

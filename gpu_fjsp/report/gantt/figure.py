@@ -1,0 +1,143 @@
+"""A Gantt chart drawn with matplotlib."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from gpu_fjsp.report.drawing import house_style, render, shortened
+from gpu_fjsp.report.gantt.chart import Chart
+
+_LATE = "#c00000"
+_HALF_BAR = 0.36
+_MOST_IN_LEGEND = 30
+_MOST_NAMED_LANES = 120
+_INCHES_PER_CHARACTER = 0.065
+
+
+def picture(chart: Chart, format: str) -> bytes:
+    with house_style():
+        return render(draw(chart), format)
+
+
+def draw(chart: Chart) -> Figure:
+    lanes = len(chart.machines)
+    fullest = int(np.bincount([bar.machine for bar in chart.bars]).max())
+    width = np.clip(0.25 * fullest + 4, 9, 30)
+    height = min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), 30)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    axes = figure.add_subplot(title=shortened(chart.title, 110), xlabel="Time")
+    span = 1.01 * chart.makespan or 1
+    axes.set_xlim(0, span)
+    axes.grid(axis="x")
+    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+
+    _draw_bars(axes, chart)
+    _label_bars(axes, chart, inches_per_unit=0.88 * width / span)
+    dated = any(job.due is not None for job in chart.jobs)
+    if dated:
+        _draw_due_dates(axes, chart, span)
+    ticks = list(range(0, lanes, -(-lanes // _MOST_NAMED_LANES)))
+    names = [shortened(chart.machines[lane], 24) for lane in ticks]
+    axes.set_yticks([-1] * dated + ticks, ["due"] * dated + names)
+    axes.set_ylim(lanes - 0.5, -0.5 - dated)
+
+    entries = _legend(chart, dated)
+    longest = max((len(label) for label in entries), default=1)
+    columns = max(int(width / (0.55 + _INCHES_PER_CHARACTER * longest)), 1)
+    figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="outside lower center",
+        ncols=columns,
+        columnspacing=1,
+    )
+    return figure
+
+
+def _boxes(spans: list[tuple[int, float, float]], **style: Any) -> PolyCollection:
+    corners = [
+        [
+            (start, lane - _HALF_BAR),
+            (end, lane - _HALF_BAR),
+            (end, lane + _HALF_BAR),
+            (start, lane + _HALF_BAR),
+        ]
+        for lane, start, end in spans
+    ]
+    return PolyCollection(corners, **style)
+
+
+def _draw_bars(axes: Axes, chart: Chart) -> None:
+    bars, jobs = chart.bars, chart.jobs
+    setups = [
+        (bar.machine, bar.setup_start, bar.start) for bar in bars if bar.setup_start < bar.start
+    ]
+    axes.add_collection(
+        _boxes(setups, fc="white", ec="#777777", hatch="/////", lw=0.3, gid="setups")
+    )
+    spans = [(bar.machine, bar.start, bar.end) for bar in bars]
+    colours = [jobs[bar.job].colour for bar in bars]
+    widths = [0.4 if bar.start < bar.end else 1.5 for bar in bars]  # a zero time shows as a line
+    axes.add_collection(_boxes(spans, fc=colours, ec="#222222", lw=widths, gid="operations"))
+    overdue = [
+        [(max(bar.start, due), bar.machine + _HALF_BAR), (bar.end, bar.machine + _HALF_BAR)]
+        for bar in bars
+        if (due := jobs[bar.job].due) is not None and bar.end > due
+    ]
+    axes.add_collection(PolyCollection(overdue, closed=False, ec=_LATE, lw=2.5, gid="overdue"))
+
+
+def _label_bars(axes: Axes, chart: Chart, inches_per_unit: float) -> None:
+    for bar in chart.bars:
+        name = shortened(chart.jobs[bar.job].name, 20)
+        room = (bar.end - bar.start) * inches_per_unit / _INCHES_PER_CHARACTER
+        if fitting := [text for text in (f"{name}/{bar.operation}", name) if len(text) <= room]:
+            middle = (bar.start + bar.end) / 2
+            axes.text(
+                middle, bar.machine, fitting[0], ha="center", va="center", size=7, in_layout=False
+            )
+
+
+def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
+    """A mark at each due date; a line from there to the end of a late job."""
+    dated = sorted(
+        (job for job in chart.jobs if job.due is not None and job.due <= span),
+        key=lambda job: job.due,
+    )
+    heights = -1.3 + 0.6 * (np.arange(len(dated)) % 5) / 4
+    for job, height in zip(dated, heights, strict=True):
+        if job.late:
+            axes.plot(
+                [job.due, job.end],
+                [height, height],
+                color=_LATE,
+                lw=0.8,
+                marker="|",
+                markersize=4,
+            )
+    edges = [_LATE if job.late else "#222222" for job in dated]
+    colours = [job.colour for job in dated]
+    dues = [job.due for job in dated]
+    axes.scatter(
+        dues, heights, c=colours, edgecolors=edges, marker="v", lw=0.7, zorder=3, gid="due"
+    )
+
+
+def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for job in chart.jobs if len(chart.jobs) <= _MOST_IN_LEGEND else ():
+        label = f"job {shortened(job.name, 24)}{' (late)' * job.late}"
+        entries[label + " " * len(entries) * (label in entries)] = Patch(
+            fc=job.colour, ec="#222222", lw=0.4
+        )
+    if any(bar.setup_start < bar.start for bar in chart.bars):
+        entries["setup"] = Patch(fc="white", ec="#777777", hatch="/////", lw=0.3)
+    if dated:
+        entries["due date"] = Line2D([], [], marker="v", ls="", mfc="white", mec="#222222")
+        entries["overdue"] = Line2D([], [], color=_LATE, lw=2.5)
+    return entries

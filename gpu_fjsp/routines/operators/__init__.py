@@ -1,0 +1,1 @@
+"""Routines that build, change or compare one chromosome at a time."""

@@ -1,0 +1,117 @@
+"""Packing instances into the tables that routines and kernels read."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.limits import MAX_TICKS
+from gpu_fjsp.routines.compilation import Compiled
+from gpu_fjsp.routines.records import JOB, MACHINE, OPERATION, OPTION, SHOP, TILE, WARP, Tables
+
+
+def pack(instances: Sequence[Instance]) -> Tables:
+    parts = [tables_of(instance) for instance in instances]
+    tables = Tables(
+        *(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True))
+    )
+    for kind in ("job", "machine", "operation", "option", "setup"):
+        counts = tables.shops[f"{kind}_count"]
+        tables.shops[f"first_{kind}"] = np.cumsum(counts) - counts
+    return tables
+
+
+@lru_cache(maxsize=8)
+def tables_of(instance: Instance) -> Tables:
+    """One instance's tables, shared by all who ask: they must not be changed."""
+    options = instance.options
+    classes = instance.setup_tables.shape[2] if instance.has_setups else 0
+    width = classes + 1
+    setups = np.zeros((len(instance.setup_tables), width, width), dtype=np.int32)
+    if classes:  # a cell beyond 32 bits is one that no schedule uses
+        setups[:, :, :-1] = instance.setup_tables.clip(max=MAX_TICKS)
+    option_class = instance.operation_class[options["operation"]] * bool(classes)
+    first_row = instance.machine_table * width
+
+    return Tables(
+        shops=records(
+            SHOP,
+            1,
+            job_count=instance.job_count,
+            machine_count=instance.machine_count,
+            operation_count=instance.operation_count,
+            option_count=len(options),
+            setup_count=setups.size,
+            classes=classes,
+            attached=-(instance.setup_mode == "attached"),
+        ),
+        jobs=records(
+            JOB,
+            instance.job_count,
+            first_operation=instance.first_operation[:-1],
+            operation_count=np.diff(instance.first_operation),
+            release=instance.release,
+            due=instance.due.clip(max=MAX_TICKS),
+        ),
+        machines=records(
+            MACHINE,
+            instance.machine_count,
+            ready=instance.machine_ready,
+            start_row=(first_row + classes) * width,
+        ),
+        operations=records(
+            OPERATION,
+            instance.operation_count,
+            first_option=instance.first_option[:-1],
+            option_count=np.diff(instance.first_option),
+            job=instance.operation_job,
+        ),
+        options=records(
+            OPTION,
+            len(options),
+            time=options["time"],
+            row=(first_row[options["machine"]] + option_class) * width,
+            job=options["job"],
+            machine=options["machine"],
+            column=option_class,
+        ),
+        option_operations=options["operation"].astype(np.uint32),
+        setups=setups.ravel(),
+    )
+
+
+def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
+    array = np.zeros(count, dtype=layout)
+    for name, values in fields.items():
+        array[name] = values
+    return array
+
+
+def table_bytes(instance: Instance) -> int:
+    return (
+        20 * len(instance.options) + 12 * instance.operation_count + 4 * instance.setup_tables.size
+    )
+
+
+def even_tiles(count: int) -> NDArray[Any]:
+    """The tiles of `count` chromosomes of shop 0."""
+    first = np.arange(0, count, WARP)
+    return records(TILE, len(first), first=first, count=np.minimum(WARP, count - first))
+
+
+@Compiled
+def lay_tiles(chosen: NDArray, slots: NDArray, offsets: NDArray, tiles: NDArray) -> int:
+    """Fill in the offsets and tiles of the `chosen` slots, and return the number of tiles."""
+    count = 0
+    for index in range(chosen.size):
+        slot = slots[chosen[index]]
+        offsets[index] = slot.offset
+        if count == 0 or tiles[count - 1].shop != slot.shop or tiles[count - 1].count == WARP:
+            tile = tiles[count]
+            tile.shop, tile.first, tile.count = slot.shop, index, 0
+            count += 1
+        tiles[count - 1].count += 1
+    return count

@@ -1,0 +1,36 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.support import ROOT, program
+
+
+def test_help_and_import_load_nothing_heavy():
+    script = (
+        "import sys, gpu_fjsp; from gpu_fjsp.cli import main\n"
+        "main(['bench', '--help'], standalone_mode=False)\n"
+        "heavy = {'numba', 'numpy', 'cupy', 'matplotlib', 'pydantic', 'rich'}\n"
+        "print(sorted(heavy & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("[]\n")
+
+
+def test_the_cache_serves_a_second_start_and_follows_the_source(tmp_path):
+    shutil.copytree(ROOT / "gpu_fjsp", tmp_path / "gpu_fjsp")  # `python -m` finds it first
+    environment = os.environ | {"GPUFJSP_CACHE": str(tmp_path / "cache")}
+
+    def compiles():
+        result = program("solve", "example", "--algorithm", "spt", env=environment)
+        return "compiling" in result.stderr
+
+    assert compiles()
+    assert not list(tmp_path.glob("gpu_fjsp/**/*.nbi")), "the package folder may be read-only"
+    assert not list(tmp_path.glob("cache/**/*tabu*")), "spt needs no local search"
+    assert not compiles()
+    next(tmp_path.glob("cache/**/*lay_tiles*.nbi")).write_bytes(b"damaged")
+    assert compiles()
+    assert not compiles()
+    with (tmp_path / "gpu_fjsp/routines/decode.py").open("a") as callee:
+        callee.write("# changed\n")
+    assert compiles()
