@@ -4,6 +4,7 @@ import difflib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -12,6 +13,16 @@ class InputError(ValueError):
 
 class CampaignError(RuntimeError):
     """A campaign had to stop, on a full disk or a lost scheduler. What it stored is whole."""
+
+
+class DeviceError(RuntimeError):
+    """A GPU failed in the middle of its work. The message names the cause and the remedy.
+
+    Attributes:
+        result: From `solve`, the best schedule found until then, checked; else None.
+    """
+
+    result: Any = None
 
 
 class InputWarning(UserWarning):

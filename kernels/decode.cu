@@ -1,43 +1,14 @@
-// Decodes chromosomes into makespan and total tardiness. Integers only.
+// Decodes chromosomes into their measures. Integers only.
 //
 // A block is one warp and owns one tile: up to 32 chromosomes of one shop, so its threads do equal
 // work. A thread owns one chromosome. Populations lie as [chromosome][row], which a warp would read
 // at 32 distant addresses; so it copies 32 rows of each chromosome at a time into shared memory,
-// together, and each thread then reads its own from there. Start times go back the same way.
+// together, and each thread then reads its own from there. Times go back the same way.
+//
+// gpu_fjsp/devices/gpu/cuda_source.py puts the constants and the structs in front of this file.
+// They come from gpu_fjsp/routines/records.py, which says what the fields mean.
 
-constexpr int WARP = 32;
-constexpr int STAGE_PITCH = WARP + 1;  // so that the lanes read from different banks
-constexpr int MALFORMED = -1;
-
-// These mirror gpu_fjsp/routines/records.py, which says what the fields mean.
-struct Shop {
-  long long first_setup, setup_count, first_option;
-  int option_count, first_job, job_count, first_machine, machine_count;
-  int first_operation, operation_count, classes, attached;
-};
-struct Job { unsigned first_operation; int operation_count, release, due; };
-struct Machine { int ready; unsigned start_row; };
-struct alignas(16) Option { int time; unsigned row, job; unsigned short machine, column; };
-struct Tile { unsigned shop; int first, count; };
-
-struct Tables {
-  const Shop* shops;
-  const Job* jobs;
-  const Machine* machines;
-  const void* operations;
-  const Option* options;
-  const unsigned* option_operations;
-  const int* setups;
-};
-
-struct Decoding {
-  const Tile* tiles;
-  const long long* offsets;
-  const unsigned* genes;
-  long long* makespans;
-  long long* tardiness;
-  int* starts;
-};
+constexpr unsigned ALL_LANES = 0xFFFFFFFF;
 
 // One thread's words of an array laid out as [item][lane].
 struct Lane {
@@ -88,37 +59,39 @@ struct Floor {
     return (last_operation[job] = option_operations[gene]) > last;
   }
 
-  // Appends an option to its machine, and returns the start of its processing.
-  __device__ int place(unsigned gene) {
+  // Appends an option to its machine, and returns the time of it that is wanted.
+  __device__ int place(unsigned gene, int wanted) {
     const Option option = options[gene];
     const int setup = shop.classes ? setups[machine_row[option.machine] + option.column] : 0;
     const int start = max(job_ready[option.job] + (setup & shop.attached),
                           machine_ready[option.machine] + setup);
-    job_ready[option.job] = machine_ready[option.machine] = start + option.time;
+    const int end = start + option.time;
+    job_ready[option.job] = machine_ready[option.machine] = end;
     machine_row[option.machine] = option.row;
-    return start;
+    return wanted == SETUP_STARTS ? start - setup : wanted == STARTS ? start : end;
   }
 
-  __device__ int makespan() const {
-    int latest = 0;
-    for (int job = 0; job < shop.job_count; ++job) latest = max(latest, job_ready[job]);
-    return latest;
-  }
-
-  __device__ long long tardiness() const {
-    long long total = 0;
-    for (int job = 0; job < shop.job_count; ++job) total += max(job_ready[job] - jobs[job].due, 0);
-    return total;
+  // Writes one chromosome's column of an array laid out as [measure][chromosome].
+  __device__ void measure(long long* column, long long chromosomes) const {
+    int makespan = 0;
+    long long total_tardiness = 0;
+    for (int job = 0; job < shop.job_count; ++job) {
+      makespan = max(makespan, job_ready[job]);
+      total_tardiness += max(job_ready[job] - jobs[job].due, 0);
+    }
+    column[MAKESPAN * chromosomes] = makespan;
+    column[TOTAL_TARDINESS * chromosomes] = total_tardiness;
   }
 };
 
 __device__ __forceinline__ void decode_tile(const Tables& tables, const Decoding& decoding,
-                                            const Tile tile, bool validate, bool starts,
-                                            int* stage, int* state) {
+                                            const DecodeOrder order, int index, int* stage,
+                                            int* floors) {
   const int lane = threadIdx.x;
+  const Tile tile = decoding.tiles[index];
   const long long* offsets = decoding.offsets + tile.first;
-  Floor floor(tables, tile.shop, state);
-  floor.clear(validate);
+  Floor floor(tables, tile.shop, floors);
+  floor.clear(order.validate);
   bool sound = lane < tile.count;  // a spare lane only helps with the copies
 
   for (int first_row = 0; first_row < floor.shop.operation_count; first_row += WARP) {
@@ -130,35 +103,34 @@ __device__ __forceinline__ void decode_tile(const Tables& tables, const Decoding
 
     int* own = stage + lane * STAGE_PITCH;
     for (int row = 0; row < rows && sound; ++row) {
-      sound = !validate || floor.admit(own[row]);
-      if (sound) own[row] = floor.place(own[row]);
+      sound = !order.validate || floor.admit(own[row]);
+      if (sound) own[row] = floor.place(own[row], order.times);
     }
     __syncthreads();
 
-    if (starts && lane < rows)
+    if (order.times != NO_TIMES && lane < rows)
       for (int other = 0; other < tile.count; ++other)
-        decoding.starts[offsets[other] + first_row + lane] = stage[other * STAGE_PITCH + lane];
+        decoding.times[offsets[other] + first_row + lane] = stage[other * STAGE_PITCH + lane];
   }
 
-  if (lane < tile.count) {
-    decoding.makespans[tile.first + lane] = sound ? floor.makespan() : MALFORMED;
-    decoding.tardiness[tile.first + lane] = floor.tardiness();
-  }
+  if (lane < tile.count) floor.measure(decoding.measures + tile.first + lane, order.chromosomes);
+  const int malformed = __any_sync(ALL_LANES, lane < tile.count && !sound);
+  if (order.validate && lane == 0) decoding.malformed[index] = malformed;
 }
 
-extern __shared__ int shared[];  // the stage, then perhaps the state
+extern __shared__ int shared[];  // the stage, then perhaps the floors
 
 // The two take the same arguments, so that one launcher serves both.
-extern "C" __global__ void decode_shared(Tables tables, Decoding decoding, int tiles, int validate,
-                                         int starts, int*, long long) {
-  int* state = shared + WARP * STAGE_PITCH;
-  for (int tile = blockIdx.x; tile < tiles; tile += gridDim.x)
-    decode_tile(tables, decoding, decoding.tiles[tile], validate, starts, shared, state);
+extern "C" __global__ void decode_shared(Tables tables, Decoding decoding, DecodeOrder order, int*,
+                                         long long) {
+  int* floors = shared + WARP * STAGE_PITCH;
+  for (int tile = blockIdx.x; tile < order.tiles; tile += gridDim.x)
+    decode_tile(tables, decoding, order, tile, shared, floors);
 }
 
-extern "C" __global__ void decode_global(Tables tables, Decoding decoding, int tiles, int validate,
-                                         int starts, int* global_state, long long block_words) {
-  int* state = global_state + blockIdx.x * block_words;
-  for (int tile = blockIdx.x; tile < tiles; tile += gridDim.x)
-    decode_tile(tables, decoding, decoding.tiles[tile], validate, starts, shared, state);
+extern "C" __global__ void decode_global(Tables tables, Decoding decoding, DecodeOrder order,
+                                         int* all_floors, long long block_words) {
+  int* floors = all_floors + blockIdx.x * block_words;
+  for (int tile = blockIdx.x; tile < order.tiles; tile += gridDim.x)
+    decode_tile(tables, decoding, order, tile, shared, floors);
 }

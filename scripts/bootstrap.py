@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 import json
 import os
+import runpy
 import subprocess
 import sys
 import venv
@@ -12,15 +13,27 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 CONSTRAINTS = ROOT / "tests/gpu/constraints.txt"
+CAPABILITY_MAJOR, CAPABILITY_MINOR = 75, 76
+"""The driver's numbers for these attributes."""
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def has_nvidia_driver() -> bool:
+def cuda_extra() -> str | None:
+    """The extra that can compile for GPU 0; None without a driver. No context is opened."""
     try:
-        ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
+        driver = ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
     except OSError:
-        return False
-    return True
+        return None
+    device, major, minor = ctypes.c_int(), ctypes.c_int(), ctypes.c_int()
+    failed = (
+        driver.cuInit(0)
+        or driver.cuDeviceGet(ctypes.byref(device), 0)
+        or driver.cuDeviceGetAttribute(ctypes.byref(major), CAPABILITY_MAJOR, device)
+        or driver.cuDeviceGetAttribute(ctypes.byref(minor), CAPABILITY_MINOR, device)
+    )
+    versions_for = runpy.run_path(str(ROOT / "gpu_fjsp/devices/toolkits.py"))["versions_for"]
+    versions = [] if failed else versions_for((major.value, minor.value))
+    return f"cuda{min(versions, default=12)}"  # `gpufjsp doctor` explains a GPU that does not work
 
 
 def prepare(extras: set[str]) -> None:
@@ -29,8 +42,11 @@ def prepare(extras: set[str]) -> None:
         sys.exit("gpu-fjsp needs Python 3.11 or later")
     if any(VENV.glob("lib/*/site-packages/cupy_cuda13x-*")):  # the two must never meet
         extras = {one.replace("cuda12", "cuda13") for one in extras}
+    if "cuda13" in extras and any(VENV.glob("lib/*/site-packages/cupy_cuda12x-*")):
+        sys.exit(f"This GPU needs CUDA 13, but {VENV} has CUDA 12. Remove that folder.")
     sources = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
-    state, stamp = hashlib.sha256(sources + bytes(ROOT)).hexdigest(), VENV / "installed.json"
+    state = hashlib.sha256(sources + bytes(ROOT)).hexdigest()
+    stamp = VENV / "installed.json"
     done = json.loads(stamp.read_text()) if stamp.exists() and PYTHON.exists() else {}
     if state in done and extras <= set(done[state]):
         return

@@ -7,7 +7,7 @@ import os
 import re
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.metadata import distribution
@@ -22,22 +22,47 @@ from cuda.bindings import nvrtc
 from numba import cuda
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.devices.gpu import kernels as gpu_kernels
-from gpu_fjsp.devices.gpu.decoder import cuda_source
-from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.devices.cpu.device import cpu_device
+from gpu_fjsp.devices.gpu import kernels
+from gpu_fjsp.devices.gpu.compiler import MOST_REGISTERS, offer_routines
+from gpu_fjsp.devices.gpu.cuda_source import cuda_source
+from gpu_fjsp.devices.hardware import WORD_BYTES
+from gpu_fjsp.routines.kinds import Kind, kind_of
 from gpu_fjsp.routines.operators import breed, construct, start_order
-from gpu_fjsp.routines.search import annealing, tabu
+from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.records import WARP, DecodeOrder
+from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
 from gpu_fjsp.runs.pool import Pool
-from gpu_fjsp.runs.searches import LocalSearch
+from gpu_fjsp.runs.searches import Searches
 
-# The blocks that a multiprocessor holds. Ours are single warps, so this caps the warps too.
-MOST_BLOCKS = {70: 32, 75: 16, 80: 32, 86: 16, 89: 24, 90: 32, 100: 32, 120: 24}
+
+class Processor(NamedTuple):
+    blocks: int
+    """Ours are single warps, so this caps the warps too."""
+    shared_kib: int
+    reserved_kib: int = 1
+    """Of shared memory, for each block."""
+
+
+PROCESSORS = {
+    70: Processor(32, 96, 0),
+    75: Processor(16, 64, 0),
+    80: Processor(32, 164),
+    86: Processor(16, 100),
+    89: Processor(24, 100),
+    90: Processor(32, 228),
+    100: Processor(32, 228),
+    120: Processor(24, 100),
+}
 REGISTERS_PER_PROCESSOR = 65_536
-OPERATORS = (
-    *(construct.at_random, construct.by_rule, construct.greedily),
-    *(breed.clone, breed.order_crossover, breed.job_crossover, breed.balance_mutation, breed.shake),
-    *(start_order.restore_start_order, start_order.fingerprint, start_order.distance),
-)
+SHOP = "classes/class4-1"
+"""The searches' shared memory is for its 150 operations."""
+OPERATORS = [
+    one
+    for module in (construct, breed, start_order)
+    for one in vars(module).values()
+    if isinstance(one, Operator)
+]
 
 
 class Usage(NamedTuple):
@@ -49,30 +74,43 @@ class Kernel(NamedTuple):
     name: str
     ptx: str
     usage: dict[int, Usage]
+    shared_bytes: int = 0
+
+    def resident_warps(self, architecture: int) -> int:
+        """Registers are dealt out in eights, within each quarter of a multiprocessor."""
+        processor = PROCESSORS[architecture]
+        per_warp = WARP * -(-self.usage[architecture].registers // 8) * 8
+        by_registers = 4 * (REGISTERS_PER_PROCESSOR // 4 // per_warp)
+        shared = -(-self.shared_bytes // 256) * 256 + 1024 * processor.reserved_kib
+        return min(by_registers, processor.blocks, 1024 * processor.shared_kib // max(shared, 1))
 
 
 def assemble(ptx: str, entry: str, architecture: int) -> Usage:
     """With the wheel's own ptxas: the system's may be older than the PTX."""
     ptxas = distribution("nvidia-cuda-nvcc-cu12").locate_file("nvidia/cuda_nvcc/bin/ptxas")
+    flags = ["-v", f"-arch=sm_{architecture}", f"-maxrregcount={MOST_REGISTERS}", "-e", entry]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "kernel.ptx").write_text(ptx)
-        command = [str(ptxas), "-v", f"-arch=sm_{architecture}", "-e", entry, "kernel.ptx"]
+        command = [str(ptxas), *flags, "kernel.ptx"]
         log = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stderr
     spills = sum(map(int, re.findall(r"(\d+) bytes spill", log)))
     return Usage(int(re.findall(r"Used (\d+) registers", log)[0]), spills)
 
 
-def kernel(name: str, ptx_for: Callable[[int], str], entry: str = "") -> Kernel:
+def compiled(
+    architectures: Sequence[int], name: str, ptx_for: Callable[[int], str], entry: str = ""
+) -> Kernel:
     """NVIDIA's compilers have one front end up to sm_90 and another from sm_100."""
-    older, newer = ptx_for(70), ptx_for(100)
+    front_ends = {one: 70 if one < 100 else 100 for one in architectures}
+    ptx = {front_end: ptx_for(front_end) for front_end in set(front_ends.values())}
 
     def usage(architecture: int) -> Usage:
-        ptx = older if architecture < 100 else newer
-        return assemble(ptx, entry or re.findall(r"\.entry ([\w$]+)", ptx)[0], architecture)
+        text = ptx[front_ends[architecture]]
+        return assemble(text, entry or re.findall(r"\.entry ([\w$]+)", text)[0], architecture)
 
     with ThreadPoolExecutor(os.cpu_count()) as threads:
-        usages = dict(zip(MOST_BLOCKS, threads.map(usage, MOST_BLOCKS), strict=True))
-    return Kernel(name, older + newer, usages)
+        usages = dict(zip(architectures, threads.map(usage, architectures), strict=True))
+    return Kernel(name, "".join(ptx.values()), usages)
 
 
 def cupy_ptx(architecture: int) -> str:
@@ -92,45 +130,43 @@ def numba_ptx(function: Callable, arguments: tuple, architecture: int) -> str:
         return cuda.compile_ptx(function, tuple(map(numba.typeof, arguments)), cc=capability)[0]
 
 
-def all_kernels() -> Iterator[Kernel]:
+def all_kernels(architectures: Sequence[int] = tuple(PROCESSORS)) -> Iterator[Kernel]:
     # The CPU's arguments have the types of the GPU's.
-    cpu, shops = Placement(None, "numba", 1).open(), [fjsp.read("example")]
-    pool = Pool(cpu, cpu, shops, np.zeros(1, int), 1, 1)
-    searching, scratch = LocalSearch(pool, shops, np.ones(1, int))._searching, cpu.scratch(1, 1)
-    gpu_kernels.offer_routines()
+    cpu, shop = cpu_device(), fjsp.read(SHOP)
+    pool = Pool(cpu, cpu, [shop], np.zeros(1, int), most_sent=1, most_tasks=1)
+    searching = Searches(pool, np.ones(1, int))._searching
+    scratch = cpu.scratch(1, 1)
+    offer_routines()
 
-    for shared, entry in ((True, "decode_shared"), (False, "decode_global")):
-        arguments = (pool.tables, pool._decoding, 1, True, True, scratch[0], 1)
-        yield kernel(f"{entry} (cupy)", cupy_ptx, entry)
-        yield kernel(
-            f"{entry} (numba-cuda)",
-            partial(numba_ptx, gpu_kernels.decode_kernel(shared), arguments),
-        )
-    for routines, context in (
-        ((tabu.tabu_search, annealing.anneal), searching),
-        (OPERATORS, pool._breeding),
-    ):
-        for routine in routines:
-            function = gpu_kernels.routine_kernel(routine)
-            yield kernel(routine.__name__, partial(numba_ptx, function, (context, 1, scratch)))
+    def from_numba(name: str, function: Callable, *arguments: object) -> Kernel:
+        return compiled(architectures, name, partial(numba_ptx, function, arguments))
 
-
-def resident_warps(registers: int, architecture: int) -> int:
-    """Registers are dealt out in eights, within each quarter of a multiprocessor."""
-    per_warp = 32 * -(-registers // 8) * 8
-    return min(4 * (REGISTERS_PER_PROCESSOR // 4 // per_warp), MOST_BLOCKS[architecture])
+    decoding = pool.tables, pool._decoding, DecodeOrder(1, 1), scratch[0], 1
+    for is_shared, entry in ((True, "decode_shared"), (False, "decode_global")):
+        yield compiled(architectures, f"{entry} (cupy)", cupy_ptx, entry)
+        yield from_numba(f"{entry} (numba-cuda)", kernels.decode_kernel(is_shared), *decoding)
+    for method in (Tabu, Annealing, Descent):
+        kind, name = method.compiled_kind(kind_of(shop)), method.routine.__name__
+        shared = from_numba(name, kernels.search_kernel(method.routine, kind, True), searching, 0)
+        yield shared._replace(shared_bytes=WORD_BYTES * method.words(shop, kind))
+        in_global = kernels.search_kernel(method.routine, Kind(), False)
+        yield from_numba(f"{name} (global)", in_global, searching, 0)
+    for operator in OPERATORS:
+        function = kernels.operator_kernel(operator.routine)
+        yield from_numba(operator.routine.__name__, function, pool._breeding, 0, 1, scratch)
 
 
 def main() -> None:
     shown = (75, 80, 86, 90, 120)
-    print("| Kernel |", *(f"sm_{architecture} |" for architecture in shown), "Most bytes spilled |")
-    print("|---" * (len(shown) + 2) + "|")
-    for name, _, usage in all_kernels():
-        cells = (
-            f"{usage[one].registers} / {resident_warps(usage[one].registers, one)} |"
-            for one in shown
+    print("| Kernel |", *(f"sm_{one} |" for one in shown), "Bytes spilled, sm_90 | Most |")
+    print("|---" * (len(shown) + 3) + "|")
+    for kernel in all_kernels():
+        cells = (f"{kernel.usage[one].registers} / {kernel.resident_warps(one)} |" for one in shown)
+        spills = (
+            kernel.usage[90].spilled_bytes,
+            max(one.spilled_bytes for one in kernel.usage.values()),
         )
-        print(f"| {name} |", *cells, max(one.spilled_bytes for one in usage.values()), "|")
+        print(f"| {kernel.name} |", *cells, *(f"{size} |" for size in spills), flush=True)
 
 
 if __name__ == "__main__":

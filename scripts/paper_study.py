@@ -11,12 +11,12 @@ from statistics import fmean
 import click
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.algorithms.algorithm import PAPER_EVALUATIONS
 from gpu_fjsp.report import significance, tables
 from gpu_fjsp.report.comparison import Comparison, compare
 from gpu_fjsp.report.figures import grouped_rpd
 from gpu_fjsp.report.results import Results, load
 from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.runs.settings import PAPER_EVALUATIONS
 
 ALGORITHMS = ["ga", "vns", "ts", "ais", "pso", "memetic"]
 WORKS = [("sdst-hudata", [1]), ("classes", [0.25, 0.5, 0.75])]

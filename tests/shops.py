@@ -3,7 +3,9 @@
 import random
 
 import numpy as np
+from hypothesis import note
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 import gpu_fjsp as fjsp
 from tests import reference
@@ -49,8 +51,37 @@ def random_shop(seed, jobs=None, machines=None, longest=4, times=None):
     return fjsp.Instance(names, chains, setups, ready, name=f"shop-{seed}")
 
 
-def shops(**shape):
-    return st.integers(0, 10**9).map(lambda seed: random_shop(seed, **shape))
+@st.composite
+def shops(draw, jobs=5, machines=4, longest=4):
+    """The same corners as `random_shop`, up to these sizes. A failing one shrinks."""
+    names = [f"M{number}" for number in range(draw(st.integers(1, machines)))]
+    times = st.sampled_from(draw(st.sampled_from([(3, 4, 9, 20), (0, 1, 2, 5), (0, 1)])))
+    by = draw(st.sampled_from([None, "job", "operation", "family"]))
+    families = ["red", "green", "blue"] if by == "family" else []
+    operation = st.builds(
+        fjsp.Operation,
+        st.dictionaries(st.sampled_from(names), times, min_size=1, max_size=3),
+        st.sampled_from(families or [None]),
+    )
+
+    def job(dues):
+        operations = st.lists(operation, min_size=1, max_size=longest)
+        return st.builds(fjsp.Job, operations, due=dues, release=st.sampled_from([0, 3]))
+
+    others = st.lists(job(st.sampled_from([None, 0, 6, 25])), max_size=jobs - 1)
+    chains = [draw(job(st.integers(0, 9))), *draw(others)]
+    setups = None
+    if by:
+        size = {"job": len(chains), "family": 3}.get(by, sum(len(one.operations) for one in chains))
+        cells = arrays(np.int64, (size + 1, size), elements=st.sampled_from([0, 1, 2, 30]))
+        table = cells.map(lambda rows: fjsp.SetupTable(rows[1:], rows[0]))
+        tables = st.dictionaries(st.sampled_from(["*", *names]), table, min_size=1, max_size=3)
+        mode = st.sampled_from(["anticipatory", "attached"])
+        setups = fjsp.Setups(draw(tables), draw(mode), by, families)
+    ready = draw(st.dictionaries(st.sampled_from(names), st.just(4)))
+    shop = fjsp.Instance(names, chains, setups, ready, name="drawn")
+    note(shop.parts)
+    return shop
 
 
 CORNERS = {

@@ -1,7 +1,10 @@
 """Every example in the manual runs, unless its first line says what it needs."""
 
+import inspect
 import os
 import re
+import runpy
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -13,7 +16,7 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.cli import main
 from gpu_fjsp.formats.registry import FORMATS
-from tests.support import ROOT, write
+from tests.support import ROOT, cli, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -55,11 +58,29 @@ def test_every_link_leads_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-def test_everything_public_is_documented():
-    assert [
-        name for name in fjsp.__all__ if not re.search(rf"`(fjsp\.)?{name}\b", text("docs/api.md"))
-    ] == []
-    assert all(getattr(fjsp, name) for name in fjsp.__all__)
+def test_the_reference_is_the_docstrings_and_explains_every_name_and_parameter():
+    reference = runpy.run_path(str(ROOT / "scripts/api_reference.py"))
+    assert reference["page"]() == text("docs/reference.md"), "run scripts/api_reference.py"
+    things = {name: thing for _, name, thing in reference["public_things"]()}
+    assert set(fjsp.__all__) - things.keys() == {"__version__"}
+    for name, thing in things.items():
+        summary, _, entries = reference["described"](thing)
+        assert summary, name
+        if callable(thing) and not name.endswith(("Error", "Warning", "Run")):
+            assert entries.keys() == inspect.signature(thing).parameters.keys() - {"self"}, name
+
+
+def test_output_that_the_manual_shows_is_what_the_command_prints():
+    pattern = r"^```sh\ngpufjsp ([^\n]*)\n```\n\n```text\n(.*?)^```"
+    for page in PAGES:
+        for command, shown in re.findall(pattern, text(page), re.DOTALL | re.MULTILINE):
+            if command.split()[1] == "shop.json":
+                write("shop.json", dict(examples(page))["json"])
+            printed = cli(*shlex.split(command)).stdout
+            assert re.sub(r"[0-9.]+ s\n", "", printed) == re.sub(r"[0-9.]+ s\n", "", shown)
+
+
+def test_every_flag_format_and_parameter_is_documented():
     flags = {
         flag for command in main.commands.values() for one in command.params for flag in one.opts
     }

@@ -1,10 +1,12 @@
 """Files that a release wrote must open whole in every later one. Never regenerate them."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
 import gpu_fjsp as fjsp
+from tests.interface import interface
 from tests.support import ROOT, cli, csv_rows
 
 RELEASES = sorted(ROOT.glob("tests/releases/format-*"))
@@ -32,3 +34,22 @@ def test_its_store_keeps_every_run_and_takes_more(release):
     after = csv_rows(f"{release}/runs.csv")
     assert [{column: row[column] for column in before[0]} for row in after[:-1]] == before
     cli("report", release)
+
+
+def test_its_report_has_the_tables_that_it_had_and_leaves_the_store_alone(release):
+    store = Path(release, "results.sqlite")
+    before = store.read_bytes()
+    cli("report", release)
+    cli("export", release, "two-jobs")
+    tables = list(Path(release, "tables").iterdir())
+    assert len(tables) >= 4
+    for table in tables:
+        assert csv_rows(Path(release, "report/tables", table.name)) == csv_rows(table)
+    assert store.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("tests/releases/interface-*")), ids=lambda p: p.stem
+)
+def test_every_name_argument_flag_and_field_is_still_there(path):
+    assert set(path.read_text(encoding="utf-8").splitlines()) - interface() == set()

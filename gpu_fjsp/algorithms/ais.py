@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.rules import populate
+from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.routines.keys import below
 from gpu_fjsp.routines.operators.breed import shake
 from gpu_fjsp.routines.operators.construct import at_random
 from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.settings import Footprint
 
 _KIND, _MUTATION = range(2)
 
@@ -29,7 +30,8 @@ class ImmuneSystem(Algorithm):
     """The share of the antibodies that random ones replace in each generation."""
 
     def search(self, batch: Batch) -> None:
-        size, origin = self.population, self._origin
+        size = self.population
+        origin = self._origin
         moves = 1 + self.hypermutation * origin // (size - 1)
         newcomer = np.arange(len(origin)) >= len(origin) - self._newcomer_count
         populate(batch, batch.slots[:, :size], per_rule=size // 5)
@@ -38,9 +40,16 @@ class ImmuneSystem(Algorithm):
             self._rank(batch)
             antibodies, clones = np.hsplit(batch.slots, [size])
             rows = below(batch.keys(_KIND, len(origin)), moves + 1)
-            keys, parents = batch.keys(_MUTATION, len(origin)), antibodies[:, origin]
+            keys = batch.keys(_MUTATION, len(origin))
+            parents = antibodies[:, origin]
             batch.apply(
-                shake, clones, ~newcomer, first=parents, key=keys, low=rows, high=moves - rows
+                shake,
+                clones,
+                ~newcomer,
+                first=parents,
+                key=keys,
+                row_moves=rows,
+                machine_changes=moves - rows,
             )
             batch.apply(at_random, clones, newcomer, key=keys)
             self._select(batch, batch.evaluate(clones))
@@ -52,13 +61,16 @@ class ImmuneSystem(Algorithm):
 
     def _select(self, batch: Batch, cost: NDArray[np.int64]) -> None:
         """An antibody gives way to its best clone if that is no worse, and always to a newcomer."""
-        size, slots, runs = self.population, batch.slots, np.arange(len(cost))[:, None]
+        size = self.population
+        slots = batch.slots
+        runs = np.arange(len(cost))[:, None]
         by_family = np.lexsort((cost, np.broadcast_to(self._origin, cost.shape)))
         heirs = size + by_family[:, np.searchsorted(self._origin, np.arange(size))]
         old, new = slots[:, :size].copy(), slots[runs, heirs]
         yields = batch.cost[new] <= batch.cost[old]
         yields[:, size - self._newcomer_count :] = True
-        slots[:, :size], slots[runs, heirs] = np.where(yields, new, old), np.where(yields, old, new)
+        slots[:, :size] = np.where(yields, new, old)
+        slots[runs, heirs] = np.where(yields, old, new)
 
     @property
     def _newcomer_count(self) -> int:

@@ -6,21 +6,20 @@ docs/algorithms.md lists what we chose where the paper is silent.
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.rules import populate
+from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.algorithms.steps.survivors import Survivors
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.compilation import Compiled
-from gpu_fjsp.routines.keys import Keys
+from gpu_fjsp.routines.host.mating import CERTAIN, Matings, draw_matings
 from gpu_fjsp.routines.operators.breed import balance_mutation, order_crossover
-from gpu_fjsp.routines.random import draw
+from gpu_fjsp.routines.search.methods import Descent
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.pool import Slots
+from gpu_fjsp.runs.settings import Footprint
 
 _MATING, _MUTATION = range(2)
 
@@ -49,17 +48,17 @@ class GeneticAlgorithm(Algorithm):
         built, descended = np.hsplit(slots, [self.population - fifth])
         batch.evaluate(built)
         if fifth:
-            batch.improve(descended, annealing={"steps": self.descent_steps})
+            batch.improve(descended, Descent(self.descent_steps))
 
     def _breed(self, batch: Batch, parents: Slots, children: Slots) -> None:
-        first, second, low, high, crossed = choices = np.empty((5, *children.shape), np.int64)
+        matings = Matings(*np.empty((len(Matings._fields), *children.shape), np.int64))
         keys = batch.keys(_MATING, -(-self.population // 2))
-        _draw_matings(keys, parents, batch.rows, round(self.crossover * 2**31), choices)
-        batch.apply(
-            order_crossover, children, crossed == 1, first=first, second=second, low=low, high=high
-        )
+        draw_matings(keys, parents, batch.rows, round(self.crossover * CERTAIN), matings)
+        choices = matings._asdict()
+        is_crossed = choices.pop("is_crossed") == 1
+        batch.apply(order_crossover, children, is_crossed, **choices)
         keys = batch.keys(_MUTATION, self.population)
-        batch.apply(balance_mutation, children, crossed == 0, first=first, key=keys)
+        batch.apply(balance_mutation, children, ~is_crossed, first=matings.first, key=keys)
 
     @property
     def footprint(self) -> Footprint:
@@ -71,23 +70,3 @@ class GeneticAlgorithm(Algorithm):
 
     def evaluations_in(self, generations: int) -> int:
         return self.population * (generations + 1) + self.footprint.searches * self.descent_steps
-
-
-@Compiled
-def _draw_matings(
-    keys: Keys, parents: Slots, rows: NDArray, crossover: int, choices: NDArray
-) -> None:
-    """For each pair of children draw four parents; the best and the worst of them mate."""
-    first, second, low, high, crossed = choices[0], choices[1], choices[2], choices[3], choices[4]
-    size = parents.shape[1]
-    for run in range(keys.shape[0]):
-        for pair in range(keys.shape[1]):
-            key = keys[run, pair]
-            ranks = draw(key, 0, size), draw(key, 1, size), draw(key, 2, size), draw(key, 3, size)
-            mates = parents[run, min(ranks)], parents[run, max(ranks)]
-            cuts = draw(key, 4, rows[run, 0]), draw(key, 5, rows[run, 0])
-            cross = draw(key, 6, 2**31) < crossover
-            for child in range(2 * pair, min(2 * pair + 2, size)):
-                first[run, child], second[run, child] = mates[child % 2], mates[1 - child % 2]
-                low[run, child], high[run, child] = min(cuts), max(cuts) + 1
-                crossed[run, child] = cross

@@ -5,12 +5,13 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.rules import populate
+from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.routines.keys import below, happens
 from gpu_fjsp.routines.operators.breed import clone, job_crossover, shake
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
+from gpu_fjsp.runs.settings import Footprint
 
 _KIND, _MUTATION, _OWN, _SWARM = range(4)
 
@@ -44,8 +45,9 @@ class ParticleSwarm(Algorithm):
 
     def _drift(self, batch: Batch, particles: Slots) -> None:
         rows = below(batch.keys(_KIND, self.population), self.inertia + 1)
-        keys, machines = batch.keys(_MUTATION, self.population), self.inertia - rows
-        batch.apply(shake, particles, first=particles, key=keys, low=rows, high=machines)
+        moves = {"row_moves": rows, "machine_changes": self.inertia - rows}
+        keys = batch.keys(_MUTATION, self.population)
+        batch.apply(shake, particles, first=particles, key=keys, **moves)
 
     def _follow(
         self, batch: Batch, particles: Slots, guide: Slots, chance: float, purpose: int

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gpu_fjsp.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from gpu_fjsp.algorithms.algorithm import Algorithm
+    from gpu_fjsp.runs.settings import AlgorithmSettings
 
 # Classes are named, not imported, so that `--help` can list them without loading numba.
 ALGORITHMS = {
@@ -28,9 +28,9 @@ AlgorithmLike = str | Callable[..., object]
 """One of our names, or a user's own function of a `Run`."""
 
 
-def choose(wanted: Iterable[AlgorithmLike], params: Mapping[str, Any]) -> list[Algorithm]:
+def choose(wanted: Iterable[AlgorithmLike], params: Mapping[str, Any]) -> list[AlgorithmSettings]:
     """`params` are NAME for the only algorithm that has it, or else ALGORITHM.NAME."""
-    algorithms: dict[str, Algorithm] = {}
+    algorithms: dict[str, AlgorithmSettings] = {}
     for one in dict.fromkeys(wanted):
         algorithm = _load(one)
         if algorithm.label in algorithms or (callable(one) and algorithm.label in ALGORITHMS):
@@ -49,7 +49,7 @@ def choose(wanted: Iterable[AlgorithmLike], params: Mapping[str, Any]) -> list[A
     return [algorithm.configured(settings[label]) for label, algorithm in algorithms.items()]
 
 
-def _load(wanted: AlgorithmLike) -> Algorithm:
+def _load(wanted: AlgorithmLike) -> AlgorithmSettings:
     if not isinstance(wanted, str):
         from gpu_fjsp.algorithms.custom.function import Custom
 
@@ -60,7 +60,7 @@ def _load(wanted: AlgorithmLike) -> Algorithm:
     return getattr(import_module(f"{__package__}.{module}"), kind)()
 
 
-def _owner(name: str, algorithms: dict[str, Algorithm]) -> str:
+def _owner(name: str, algorithms: dict[str, AlgorithmSettings]) -> str:
     owners = [label for label, algorithm in algorithms.items() if name in algorithm.parameters]
     if len(owners) > 1:
         choices = " or ".join(f"{label}.{name}" for label in owners)

@@ -1,27 +1,14 @@
-"""The two dispatching rules alone, and the first population that the paper builds from them."""
+"""The two dispatching rules alone."""
 
 from typing import ClassVar
 
-import numpy as np
-
-from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
+from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.operators.construct import LONGEST, SHORTEST, at_random, by_rule
+from gpu_fjsp.routines.operators.construct import LONGEST, SHORTEST, by_rule
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.pool import Slots
-
-_FIRST_POPULATION = -3
-
-
-def populate(batch: Batch, slots: Slots, per_rule: int) -> None:
-    """Fill the slots: `per_rule` by SPT, as many by LPT, and the rest at random."""
-    place, keys = np.arange(slots.shape[1]), batch.keys(_FIRST_POPULATION, slots.shape[1])
-    rule = np.where(place < per_rule, SHORTEST, LONGEST)
-    batch.apply(by_rule, slots, place < 2 * per_rule, key=keys, low=rule, high=1)
-    batch.apply(at_random, slots, place >= 2 * per_rule, key=keys)
-    batch.plant_start(slots[:, 0])
+from gpu_fjsp.runs.settings import Footprint
 
 
 class _Rule(Algorithm):
@@ -36,7 +23,7 @@ class _Rule(Algorithm):
         return Budget(evaluations=1)
 
     def search(self, batch: Batch) -> None:
-        batch.apply(by_rule, batch.slots, key=0, low=self.rule, high=0)
+        batch.apply(by_rule, batch.slots, key=0, rule=self.rule, noise=0)
         batch.evaluate(batch.slots)
 
 

@@ -34,7 +34,9 @@ class TabuSearch(Trajectory):
             stalled = (batch.idle > 0) & (batch.idle % self.patience == 0)
             moves = np.ceil(self.diversification * batch.rows * stalled[:, None]).astype(np.int64)
             keys = batch.keys(_DIVERSIFY, 1)
-            batch.apply(shake, candidate, first=current, key=keys, low=moves, high=moves)
+            batch.apply(
+                shake, candidate, first=current, key=keys, row_moves=moves, machine_changes=moves
+            )
             accept(batch, (improve(candidate) <= batch.cost[current])[:, 0])
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:

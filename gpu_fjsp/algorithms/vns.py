@@ -9,11 +9,14 @@ from gpu_fjsp.algorithms.steps.trajectory import Trajectory, accept, begin, curr
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.operators.breed import shake
-from gpu_fjsp.routines.search.annealing import ONE
+from gpu_fjsp.routines.search.methods import Descent
+from gpu_fjsp.routines.search.state import ONE
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 
 _SHAKE = 0
+_FOCUS = ONE // 2
+_STEPS_PER_OPERATION = 5
 _NEIGHBOURHOODS = np.array([(1, 0), (0, 1), (1, 1)])
 """Whether each one changes the sequence and the machines."""
 
@@ -33,16 +36,20 @@ class VariableNeighbourhoodSearch(Trajectory):
             k = neighbourhoods[batch.running]
             rows, machines = np.hsplit(self.strength * _NEIGHBOURHOODS[k], 2)
             batch.apply(
-                shake, candidate, first=current, key=batch.keys(_SHAKE, 1), low=rows, high=machines
+                shake,
+                candidate,
+                first=current,
+                key=batch.keys(_SHAKE, 1),
+                row_moves=rows,
+                machine_changes=machines,
             )
-            descent = {"steps": batch.parameter("descent_steps"), "focus": ONE // 2}
-            cost = batch.improve(candidate, annealing=descent)
+            cost = batch.improve(candidate, Descent(batch.parameter("descent_steps"), _FOCUS))
             gain = (batch.cost[current] - cost)[:, 0]
             accept(batch, gain >= 0)
             neighbourhoods[batch.running] = np.where(gain > 0, 0, (k + 1) % len(_NEIGHBOURHOODS))
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
-        return self._with_defaults(descent_steps=5 * instance.operation_count)
+        return self._with_defaults(descent_steps=_STEPS_PER_OPERATION * instance.operation_count)
 
     def evaluations_in(self, generations: int) -> int:
         return generations * (self.descent_steps or 0)

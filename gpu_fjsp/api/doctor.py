@@ -10,7 +10,8 @@ from gpu_fjsp.api.solve import solve
 from gpu_fjsp.datasets.names import read
 from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.environment import environment
-from gpu_fjsp.devices.placement import CPU_BACKENDS, GPU_BACKENDS, Placement, Request, gpu_obstacle
+from gpu_fjsp.devices.hardware import CPU_BACKENDS, GPU_BACKENDS
+from gpu_fjsp.devices.placement import Placement, Request, gpu_obstacle
 from gpu_fjsp.devices.self_test import self_test
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.routines.compilation import clock
@@ -18,6 +19,10 @@ from gpu_fjsp.routines.records import WARP
 
 _INSTANCE = "classes/class4-1"
 _SECONDS = 0.5
+_GPU_PATIENCE = 4
+"""A generation takes longer on a GPU, where it is much wider."""
+_POPULATION = 8
+_CPU_CHROMOSOMES = 16_384
 
 
 def diagnose() -> dict[str, Any]:
@@ -52,11 +57,11 @@ def _try(device: str, backend: str) -> dict[str, Any]:
 def _evaluation_rate(placement: Placement, device: str) -> float:
     """With the population already in the device's memory."""
     shop = read(_INSTANCE)
-    population = random_population(shop, 4 * (placement.gpu_threads or 4096))
+    population = random_population(shop, 2 * (placement.gpu_threads or 0) or _CPU_CHROMOSOMES)
     if placement.gpu is not None:
         import cupy
 
-        with cupy.cuda.Device(placement.gpu):
+        with placement.open().activated():
             population = cupy.asarray(population)
     evaluator, count, started = Evaluator(shop, device, placement.backend), 0, clock()
     while count == 0 or clock() - started < _SECONDS:
@@ -66,11 +71,10 @@ def _evaluation_rate(placement: Placement, device: str) -> float:
 
 def _search_rate(placement: Placement, device: str) -> float:
     """A memetic search with enough islands to fill the device. Its costs are cross-checked."""
-    islands = -(-(placement.gpu_threads or placement.threads) // WARP)
-    params = {"population": WARP, "islands": islands, "epochs": 1}
-    where: dict[str, Any] = {"device": device, "backend": placement.backend}
-    seconds = (
-        _SECONDS if placement.gpu is None else 6 * _SECONDS
-    )  # the host builds the first population
+    searches = (placement.gpu_threads or 0) // WARP or placement.threads
+    islands = -(-searches // _POPULATION)
+    params = {"population": _POPULATION, "islands": islands, "epochs": 1}
+    where: dict[str, Any] = {"device": device, "backend": placement.backend, "breed": "device"}
+    seconds = _SECONDS * (1 if placement.gpu is None else _GPU_PATIENCE)
     result = solve(_INSTANCE, params=params, time_limit=seconds, **where)
     return result.evaluations / result.seconds

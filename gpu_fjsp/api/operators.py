@@ -5,77 +5,97 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_fjsp.api.evaluator import TickEvaluator, as_population
-from gpu_fjsp.devices.device import Routine, state_words
-from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.devices.cpu.device import cpu_device
+from gpu_fjsp.devices.evaluation import TickEvaluator, as_population
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.keys import Keys, below, keys_for, valid_seed
-from gpu_fjsp.routines.operators import breed, construct, start_order
-from gpu_fjsp.routines.packing import records, tables_of
-from gpu_fjsp.routines.records import SLOT, TASK, Breeding
-from gpu_fjsp.runs.pool import SCRATCH_WORDS_PER_ROW
+from gpu_fjsp.routines.operators import breed, construct
+from gpu_fjsp.runs.on_host import children_of, schedule_of
 
 Population = NDArray[np.int32]
 Seed = int | np.random.Generator
 """A number, or a generator to take the next one from."""
 
-_HOST = Placement(None, "numba", threads=1)
-
 
 def random_population(instance: Instance, count: int, seed: Seed = 0) -> Population:
-    """`count` chromosomes, each uniform over the row orders and the machines."""
+    """Chromosomes that are each uniform over the row orders and the machines.
+
+    Args:
+        instance: The shop.
+        count: How many.
+        seed: A number, or a NumPy generator to take one from.
+    """
     if not isinstance(count, int | np.integer) or count < 0:
         raise InputError(f"a population cannot have {count} chromosomes")
-    return _breed(instance, construct.at_random, [], count, key=_keys(seed, count)[0])
+    return children_of(instance, construct.at_random, [], count, key=_keys(seed, count)[0])
 
 
 def order_crossover(
     instance: Instance, first: ArrayLike, second: ArrayLike, seed: Seed = 0
 ) -> Population:
-    """The paper's crossover: a child of each pair, which keeps a random span of `first`."""
+    """A child of each pair, by the paper's crossover.
+
+    Args:
+        instance: The shop.
+        first: The parents of which a child keeps a random span of rows.
+        second: As many parents, which give the order of the other operations.
+        seed: A number, or a NumPy generator to take one from.
+    """
     parents = _parents(instance, first, second)
     count = len(parents[0])
-    low, high = cut_points(*_keys(seed, count), instance.operation_count)
-    return _breed(instance, breed.order_crossover, parents, count, low=low, high=high)
+    one_end, other_end = (below(keys, instance.operation_count) for keys in _keys(seed, count))
+    span = {
+        "first_kept_row": np.minimum(one_end, other_end),
+        "kept_rows": abs(one_end - other_end) + 1,
+    }
+    return children_of(instance, breed.order_crossover, parents, count, **span)
 
 
 def job_crossover(
     instance: Instance, first: ArrayLike, second: ArrayLike, seed: Seed = 0
 ) -> Population:
-    """A child of each pair, in which a random half of the jobs follows each parent."""
+    """A child of each pair, by the crossover of `memetic`.
+
+    Args:
+        instance: The shop.
+        first: The parents from which a random half of the jobs keeps its rows and machines.
+        second: As many parents, which the other jobs follow.
+        seed: A number, or a NumPy generator to take one from.
+    """
     parents = _parents(instance, first, second)
     count = len(parents[0])
-    return _breed(instance, breed.job_crossover, parents, count, key=_keys(seed, count)[0])
+    return children_of(instance, breed.job_crossover, parents, count, key=_keys(seed, count)[0])
 
 
 def mutate(
     instance: Instance, population: ArrayLike, seed: Seed = 0, *, rows: int = 1, machines: int = 1
 ) -> Population:
-    """Copies with some random `rows` moved, and the `machines` of some random rows changed."""
+    """Copies of the chromosomes, with random changes.
+
+    Args:
+        instance: The shop.
+        population: The chromosomes, as [chromosome, row].
+        seed: A number, or a NumPy generator to take one from.
+        rows: How many random rows of each are moved.
+        machines: How many random rows of each get another machine.
+    """
     parents = _parents(instance, population)
     count = len(parents[0])
-    key = _keys(seed, count)[0]
-    return _breed(instance, breed.shake, parents, count, key=key, low=rows, high=machines)
+    choices = {"key": _keys(seed, count)[0], "row_moves": rows, "machine_changes": machines}
+    return children_of(instance, breed.shake, parents, count, **choices)
 
 
 def decode(instance: Instance, chromosome: ArrayLike) -> Schedule:
-    """The schedule of one chromosome, with its operations in start order."""
+    """The schedule of one chromosome, with its operations in start order.
+
+    Args:
+        instance: The shop.
+        chromosome: An option index for each row.
+    """
     return schedule_of(instance, validated(instance, chromosome))
-
-
-def schedule_of(instance: Instance, chromosome: NDArray[np.int32]) -> Schedule:
-    ordered = _breed(instance, start_order.restore_start_order, [chromosome[None]], 0)
-    starts = TickEvaluator(instance, _HOST.open()).evaluate(ordered, starts=True).starts
-    return Schedule(instance, ordered[0], starts[0].astype(np.int64))
-
-
-def cut_points(one: Keys, other: Keys, rows: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
-    """A span of at least one row, as its first row and the row after its last."""
-    ends = below(one, rows), below(other, rows)
-    return np.minimum(*ends), np.maximum(*ends) + 1
 
 
 def _keys(seed: Seed, count: int) -> tuple[Keys, Keys]:
@@ -88,36 +108,5 @@ def _parents(instance: Instance, *populations: ArrayLike) -> list[NDArray[Any]]:
     if len(parents[0]) != len(parents[-1]):
         raise InputError("the two populations of parents must be of equal size")
     for population in parents:
-        TickEvaluator(instance, _HOST.open()).evaluate(population)  # refuses a malformed chromosome
+        TickEvaluator(instance, cpu_device()).evaluate(population)  # refuses a malformed chromosome
     return parents
-
-
-def _breed(
-    instance: Instance,
-    operator: Routine,
-    parents: list[NDArray[Any]],
-    children: int,
-    **choices: Any,
-) -> Population:
-    """Lay out the children and then the parents. With no children, work on the parents in place."""
-    rows, tables, host = instance.operation_count, tables_of(instance), _HOST.open()
-    genes = np.concatenate([np.empty((children, rows), np.int32), *parents], dtype=np.int32)
-    count = children or len(genes)
-    targets = np.arange(count)
-    breeding = Breeding(
-        tables,
-        records(SLOT, len(genes), offset=np.arange(len(genes)) * rows),
-        genes.reshape(-1).view(np.uint32),
-        records(
-            TASK,
-            count,
-            target=targets,
-            first=targets + count,
-            second=targets + 2 * count,
-            **choices,
-        ),
-        np.empty(0, np.int64),
-    )
-    scratch = host.scratch(state_words(tables) + SCRATCH_WORDS_PER_ROW * rows, count)
-    host.apply(operator, breeding, count, scratch, count * rows)
-    return genes[:count].copy() if parents else genes

@@ -4,6 +4,7 @@ import logging
 import os
 import shlex
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -11,23 +12,23 @@ from pathlib import Path
 from typing import Any
 
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.api.solve import advise_if_idle
 from gpu_fjsp.campaign.executors.cluster import ClusterExecutor
-from gpu_fjsp.campaign.executors.crew import Crew
 from gpu_fjsp.campaign.executors.executor import Executor
 from gpu_fjsp.campaign.executors.local import LocalExecutor, likely_workers
 from gpu_fjsp.campaign.executors.perform import Backlog
+from gpu_fjsp.campaign.executors.processes import Spares
 from gpu_fjsp.campaign.planner import Portion, plan
 from gpu_fjsp.campaign.series import Series, parse_seeds, specs_for
 from gpu_fjsp.campaign.store import export
 from gpu_fjsp.campaign.store.reader import Reader, open_reader
 from gpu_fjsp.campaign.store.writer import Writer, open_writer
 from gpu_fjsp.datasets.names import BUNDLED_SETS, InstanceLike, read_all
-from gpu_fjsp.devices.placement import Request
+from gpu_fjsp.devices.placement import Request, advise_if_idle
 from gpu_fjsp.errors import CampaignError, InputError, counted
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.model.objective import parse_alpha
 from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.version import VERSION
 
 Progress = Callable[[int, int], None]
 """Called with the runs that have ended, and the runs to do."""
@@ -39,12 +40,19 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Campaign:
-    """What one call of `bench` did."""
+    """What one call of `bench` did.
+
+    Attributes:
+        folder: Where the store and `runs.csv` are.
+        completed: The runs that it made.
+        skipped: The runs that were in the store already.
+        failures: For each failed run, its instance, algorithm, alpha, seed and cause.
+        summary: The best, the mean and the gaps of each instance, algorithm and alpha.
+    """
 
     folder: Path
     completed: int = 0
     skipped: int = 0
-    """Runs that were in the store already."""
     failures: list[dict[str, Any]] = field(default_factory=list)
     summary: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
@@ -69,12 +77,33 @@ def bench(
     device: str | int = "auto",
     backend: str | None = None,
     threads: int | None = None,
-    breed: str = "host",
+    breed: str = "auto",
     scheduler: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Campaign:
-    """Run instances × algorithms × alphas × seeds into `out`, skipping what is there already."""
+    """Run instances × algorithms × alphas × seeds into `out`, skipping what is there already.
+
+    Args:
+        instances: One or several, each an `Instance`, a file, a folder, a glob or a set. With none,
+            it runs the bundled ones with 3 seeds and a small budget.
+        algorithms: One or several, as in `solve`.
+        alphas: One or several, as in `solve`.
+        seeds: A count, a range such as "5-9", or the seeds themselves. By default 10.
+        out: The campaign's folder.
+        params: Parameters by name, as "ga.population" where several algorithms have the name.
+        generations: A limit on each run, as in `solve`.
+        evaluations: A limit on each run, as in `solve`.
+        stall: A limit on each run, as in `solve`.
+        time_limit: A limit on each run, which has one CPU thread or shares a GPU with its batch.
+        device: As in `solve`; also several GPUs, as "0,1" or "all".
+        backend: As in `solve`.
+        threads: CPU threads in all; by default every core.
+        breed: As in `solve`.
+        scheduler: The address of a Dask cluster to run on.
+        read_options: The options of `read`.
+        progress: Called as `progress(done, total)` while the runs go on.
+    """
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
     chosen = registry.choose(_several(algorithms), params or {})
@@ -82,31 +111,36 @@ def bench(
     if instances is None:
         # The example has no due dates.
         instances = BUNDLED_SETS if list(weights) == [1] else "classes"
-        seeds, budget = DEMO_SEEDS if seeds is None else seeds, budget or DEMO_BUDGET
+        seeds = DEMO_SEEDS if seeds is None else seeds
+        budget = budget or DEMO_BUDGET
         log.info("no instance given: running the bundled ones, for %s each", budget)
     seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
-    options, campaign = ReadOptions(**read_options or {}), Campaign(Path(out))
+    options = ReadOptions(**read_options or {})
+    campaign = Campaign(Path(out))
 
     # Placing also makes a missing GPU known before any file is read.
-    spares = likely_workers(request.place(width=0)) if scheduler is None else 0
-    with closing(Crew(spares)) as crew:
+    workers = likely_workers(request.place(width=0)) if scheduler is None else 0
+    with closing(Spares(workers)) as spares:
         specs = specs_for(read_all(_several(instances), options), chosen, weights, budget)
         if not specs:
             raise InputError("name at least one instance and one alpha")
-        width = len(seed_list) * sum(spec.algorithm.footprint.width for spec in specs)
-        executor = _executor(request, scheduler, crew, width, timed=budget.time_limit is not None)
+        width = len(seed_list) * sum(spec.algorithm.footprint.threads for spec in specs)
+        executor = _executor(request, scheduler, spares, width, timed=budget.time_limit is not None)
         with closing(executor), open_writer(campaign.folder) as writer:
-            asked, hardware = {one.label: one for one in chosen}, min(executor.hardware)
+            asked = {one.label: one for one in chosen}
+            hardware = min(executor.hardware)
             series = [Series.of(one, asked[one.algorithm.label], budget, hardware) for one in specs]
             _complete(campaign, series, seed_list, executor, writer, progress)
     return campaign
 
 
 def _executor(
-    request: Request, scheduler: str | None, crew: Crew, width: int, *, timed: bool
+    request: Request, scheduler: str | None, spares: Spares, width: int, *, timed: bool
 ) -> Executor:
     if scheduler is None:
-        executor: Executor = LocalExecutor(request.place(width), timed, crew)
+        executor: Executor = request.with_fallback(
+            lambda settled: LocalExecutor(settled.place(width), timed, spares)
+        )
     else:
         executor = ClusterExecutor(scheduler, request, width, timed)
     if timed and len(executor.hardware) > 1:
@@ -125,7 +159,8 @@ def _complete(
     progress: Progress | None,
 ) -> None:
     """Run what is missing and write `runs.csv`, which an interrupted campaign gets too."""
-    entries, reader = writer.register(all_series, seeds), Reader(writer.connection)
+    entries = writer.register(all_series, seeds)
+    reader = Reader(writer.connection)
     try:
         _run_missing(campaign, all_series, seeds, executor, writer, progress)
     except KeyboardInterrupt:
@@ -161,11 +196,12 @@ def _run_missing(
     if not total:
         return
 
+    _announce_repeats(portions, writer)
     log.info("%s on %s", counted(total, "run"), executor.description)
     writer.begin(_command_line())
     capacity = executor.capacity()
     batches = plan((portion for portion in portions if portion.seeds), capacity)
-    advise_if_idle(max(work.width for work in batches), capacity.gpu_threads)
+    advise_if_idle(max(work.threads for work in batches), capacity.gpu_threads)
     for outcomes in executor.run(Backlog(batches)):
         writer.add(outcomes)
         for key, seed, row, cause in outcomes:
@@ -178,6 +214,23 @@ def _run_missing(
                 )
         if progress:
             progress(campaign.completed + len(campaign.failures), total)
+
+
+def _announce_repeats(portions: list[Portion], writer: Writer) -> None:
+    """A seed may give another schedule in another version, so no version's runs stand for ours."""
+    repeats: Counter[str] = Counter()
+    for series, seeds in portions:
+        if earlier := writer.runs_of_other_versions(series):
+            missing = set(seeds)
+            repeats.update(version for version, seed in earlier if seed in missing)
+    for version, count in repeats.items():
+        log.warning(
+            "this folder has %s of these from gpu-fjsp %s, whose search differs. They stay, and "
+            "are kept apart; version %s now makes its own.",
+            counted(count, "run"),
+            version,
+            VERSION,
+        )
 
 
 def _command_line() -> str:

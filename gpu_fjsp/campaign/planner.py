@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpu_fjsp.campaign.series import Series
+from gpu_fjsp.routines.kinds import kind_of
 from gpu_fjsp.routines.packing import table_bytes
 from gpu_fjsp.runs.budget import UNLIMITED
 from gpu_fjsp.runs.searches import search_bytes
@@ -17,9 +18,14 @@ GPU_BATCH_BYTES = 4 * 2**30
 """The host mirrors much of a GPU's batch, so even a large GPU gets no more."""
 _CPU_BATCH_EFFORT = 2 * 10**9
 """Evaluations × operations: from ten seconds to a minute of one core."""
+_CPU_BATCH_RUNS = 256
+_GPU_FILLS = 2
+"""Beyond twice what fills a GPU, a batch only takes longer."""
 _BATCHES_PER_CORE = 4
 _SIZE_RATIO = 4
-_BYTES_PER_TASK = 64
+_GENERATIONS_PER_STALL = 5
+_BYTES_PER_TASK = 80
+"""Its record and its answer, and the offset and the measures of a chromosome."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Capacity:
     workers: int
     memory: int = CPU_BATCH_BYTES
     gpu_threads: int | None = None
-    """The chromosomes at once that fill a worker's GPU."""
+    """The threads that fill a worker's GPU."""
 
 
 class Portion(NamedTuple):
@@ -59,8 +65,8 @@ class Work:
         return sum(effort(series.spec) * len(seeds) for series, seeds in self.portions)
 
     @property
-    def width(self) -> int:
-        return len(self) * self.portions[0].series.spec.algorithm.footprint.width
+    def threads(self) -> int:
+        return len(self) * self.portions[0].series.spec.algorithm.footprint.threads
 
 
 def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
@@ -68,8 +74,9 @@ def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
     everything = Work(tuple(portions))
     groups: dict[object, list[Portion]] = defaultdict(list)
     for portion in everything.portions:
-        algorithm = portion.series.spec.algorithm
-        groups[algorithm.label, algorithm.footprint.slots].append(portion)
+        spec = portion.series.spec
+        kind = kind_of(spec.instance)
+        groups[spec.algorithm.label, spec.algorithm.footprint.slots, kind].append(portion)
     if capacity.gpu_threads:
         most_effort = everything.effort // capacity.workers + 1
     else:
@@ -104,12 +111,11 @@ def _pack(portions: list[Portion], capacity: Capacity, most_effort: int) -> Iter
 
 
 def _most_runs(spec: RunSpec, capacity: Capacity) -> int:
-    needs = spec.algorithm.footprint
     if not spec.algorithm.shares_launches:
         return 1
-    if capacity.gpu_threads:  # beyond twice what fills it, a batch only takes longer
-        return -(-2 * capacity.gpu_threads // (needs.searches or needs.width))
-    return 1 if spec.budget.time_limit else 256
+    if capacity.gpu_threads:
+        return -(-_GPU_FILLS * capacity.gpu_threads // spec.algorithm.footprint.threads)
+    return 1 if spec.budget.time_limit else _CPU_BATCH_RUNS
 
 
 def effort(spec: RunSpec) -> int:
@@ -117,7 +123,7 @@ def effort(spec: RunSpec) -> int:
     budget = spec.budget
     if budget.time_limit:  # such runs take equally long
         return 1
-    generations = budget.generations or 5 * (budget.stall or UNLIMITED)
+    generations = budget.generations or _GENERATIONS_PER_STALL * (budget.stall or UNLIMITED)
     evaluations = min(budget.evaluations or UNLIMITED, spec.algorithm.evaluations_in(generations))
     return max(evaluations, 1) * spec.instance.operation_count
 

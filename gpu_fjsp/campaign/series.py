@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 from numbers import Integral
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.datasets.names import refuse_all
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.settings import AlgorithmSettings
 from gpu_fjsp.runs.spec import RunSpec
 from gpu_fjsp.version import VERSION
 
@@ -33,6 +33,8 @@ class Setting:
     """Empty unless the runs are time-limited."""
     version: str
     revision: str
+    terms: str = "{}"
+    """JSON of whatever else tells it from other settings."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Series:
     """Equal for series whose runs are the same, whatever they are called and however asked for."""
 
     @classmethod
-    def of(cls, spec: RunSpec, asked: Algorithm, budget: Budget, hardware: str) -> "Series":
+    def of(cls, spec: RunSpec, asked: AlgorithmSettings, budget: Budget, hardware: str) -> "Series":
         algorithm = spec.algorithm
         hardware = hardware if budget.time_limit else ""
 
@@ -64,7 +66,7 @@ def as_json(value: object) -> str:
 
 def specs_for(
     instances: Sequence[Instance],
-    algorithms: Sequence[Algorithm],
+    algorithms: Sequence[AlgorithmSettings],
     alphas: Iterable[object],
     budget: Budget,
 ) -> list[RunSpec]:

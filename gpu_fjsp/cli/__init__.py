@@ -8,7 +8,7 @@ import click
 
 from gpu_fjsp.cli import bench, check, convert, doctor, export, generate, instances, report, solve
 from gpu_fjsp.cli.console import BAD_INPUT, FAILED, INTERRUPTED, messages_on_stderr
-from gpu_fjsp.errors import CampaignError, InputError
+from gpu_fjsp.errors import CampaignError, DeviceError, InputError
 from gpu_fjsp.version import VERSION
 
 
@@ -21,6 +21,8 @@ class _Program(click.Group):
             message, status = f"Error: {error}", BAD_INPUT
         except CampaignError as error:
             message, status = f"Error: {error}. The same command resumes the campaign.", FAILED
+        except DeviceError as error:
+            message, status = f"Error: {error}", FAILED
         except KeyboardInterrupt:
             message, status = "Interrupted.", INTERRUPTED
         click.echo(message, err=True)

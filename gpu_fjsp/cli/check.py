@@ -21,7 +21,8 @@ def command(instance: str, schedule: Path, alpha: str, as_json: bool, **reading:
     from gpu_fjsp.model.checker import check
 
     shop = read(instance, **reading)
-    verdict = check(shop, read_schedule(schedule, shop, decimal=reading["decimal"]), alpha)
+    spelling = {name: reading[name] for name in ("decimal", "encoding")}
+    verdict = check(shop, read_schedule(schedule, shop, **spelling), alpha)
     if as_json:
         facts = {name: value for name, value in vars(verdict).items() if name != "sequence"}
         console.print_json(

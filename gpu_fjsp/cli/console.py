@@ -85,23 +85,39 @@ def print_table(
     titles: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)
 ) -> None:
     """Never wrapped or cut, however narrow the terminal: half a number is a wrong number."""
-    from rich.cells import cell_len
+    from rich.box import Box
+    from rich.table import Column, Table
+    from rich.text import Text
 
-    table = [titles, *(["-" if cell is None else str(cell) for cell in row] for row in rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
-    table.insert(1, ["-" * width for width in widths])
-    for row in table:
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-        pairs = enumerate(zip(row, gaps, strict=True))
-        cells = (cell + gap if place in left else gap + cell for place, (cell, gap) in pairs)
-        click.echo("  ".join(cells).rstrip())
+    # A box is drawn by eight lines of four characters. This one has only dashes under the titles.
+    underlined = Box("    \n    \n -  \n" + "    \n" * 5, ascii=True)
+    columns = (
+        Column(Text(title), justify="left" if place in left else "right")
+        for place, title in enumerate(titles)
+    )
+    table = Table(*columns, box=underlined, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for row in rows:
+        table.add_row(*(Text("-" if cell is None else str(cell)) for cell in row))
+    _echo_whole(table)
 
 
 def print_facts(facts: dict[str, object]) -> None:
-    width = max(map(len, facts))
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table.grid(padding=(0, 2))
     for name, value in facts.items():
         if value is not None:
-            click.echo(f"{name:{width}}  {value}")
+            table.add_row(Text(name), Text(str(value)))
+    _echo_whole(table)
+
+
+def _echo_whole(table: Any) -> None:
+    from rich.console import Console
+
+    page = io.StringIO()
+    Console(file=page, width=sys.maxsize, color_system=None, force_jupyter=False).print(table)
+    click.echo("\n".join(line.rstrip() for line in page.getvalue().splitlines()))
 
 
 def print_json(document: Any) -> None:

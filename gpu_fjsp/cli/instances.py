@@ -66,7 +66,8 @@ def command(name: str | None, fetch: tuple[str, ...], as_json: bool) -> None:
             for one in sets[name].members
         )
         console.print_table(titles, rows, left=(0, 6))
-        click.echo(f"\n{sets[name].authors}; licence: {sets[name].licence or 'as this project'}")
+        licence = f"; licence: {sets[name].licence}" if sets[name].licence else ""
+        click.echo(f"\n{sets[name].authors}{licence}")
 
 
 def _set_row(listed: Any) -> list[object]:

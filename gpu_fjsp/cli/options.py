@@ -13,7 +13,15 @@ Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 PATH = click.Path(path_type=Path, readable=False)
 ALGORITHM_NAMES = ", ".join(registry.ALGORITHMS)
-_READING = ("format", "setup_mode", "round_to", "first_machine", "decimal", "cannot_run")
+_READING = (
+    "format",
+    "setup_mode",
+    "round_to",
+    "first_machine",
+    "decimal",
+    "cannot_run",
+    "encoding",
+)
 
 
 def _together(*options: Decorator) -> Decorator:
@@ -62,6 +70,7 @@ reading = _together(
     click.option(
         "--cannot-run", metavar="NUMBER|none", help="A table's number for an ineligible machine."
     ),
+    click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
 )
 
 search = _together(
@@ -87,7 +96,10 @@ search = _together(
     ),
     click.option("--threads", type=int, help="CPU threads.  [default: every core]"),
     click.option(
-        "--breed", default="host", show_default=True, help="Where operators run: host or device."
+        "--breed",
+        default="auto",
+        show_default=True,
+        help="Where operators run: host, device or auto.",
     ),
 )
 

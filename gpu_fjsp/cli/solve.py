@@ -8,10 +8,12 @@ import click
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.cli import console, options
 from gpu_fjsp.cli.console import number
-from gpu_fjsp.errors import InputError
+from gpu_fjsp.errors import DeviceError, InputError
 
 if TYPE_CHECKING:
-    from gpu_fjsp.runs.spec import Result
+    from gpu_fjsp.runs.result import Result
+
+_MOST_LINES_SHOWN = 20
 
 
 @click.command("solve")
@@ -35,7 +37,9 @@ def command(
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import schedule_document
 
-    files, interrupted = ScheduleFiles(out, gantt), threading.Event()
+    files = ScheduleFiles(out, gantt)
+    interrupted = threading.Event()
+    failure = None
     for path in out:
         if path.exists() and os.path.lexists(instance) and path.samefile(instance):
             raise InputError(f"{path} is the instance itself; write the schedule to another file")
@@ -52,20 +56,27 @@ def command(
             update(spent, f"best {number(best, 3)} after {evaluations:,} evaluations")
             return interrupted.is_set()
 
-        result = solve(shop, watch=watch, **settings)
+        try:
+            result = solve(shop, watch=watch, **settings)
+        except DeviceError as error:
+            if error.result is None:
+                raise
+            result, failure = error.result, error
 
     if as_json:
         console.print_json(schedule_document(result.schedule, result.facts()))
     else:
         _print(result)
     files.write(result.schedule, result.facts())
+    if failure:
+        raise failure
     if interrupted.is_set():
         raise KeyboardInterrupt
 
 
 def _print(result: "Result") -> None:
     instance = result.schedule.instance
-    if instance.operation_count <= 20:
+    if instance.operation_count <= _MOST_LINES_SHOWN:
         lines = ([*line[:3], *map(number, line[3:])] for line in result.schedule)
         console.print_table(
             ["job", "operation", "machine", "setup start", "start", "end"], lines, (0, 2)

@@ -20,7 +20,14 @@ _SHOP, _SETUPS, _DUE_DATES = range(3)
 
 
 def generate(jobs: int, operations: int, machines: int, *, seed: int = 0) -> Instance:
-    """A shop of the paper's kind, with attached setups and due dates."""
+    """A shop of the paper's kind, with attached setups and due dates.
+
+    Args:
+        jobs: How many jobs.
+        operations: How many each job has.
+        machines: How many machines.
+        seed: The same seed gives the same shop.
+    """
     return add_due_dates(
         add_setups(random_shop(jobs, operations, machines, seed=seed), seed=seed), seed=seed
     )

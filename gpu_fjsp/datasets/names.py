@@ -30,7 +30,13 @@ class _Found(NamedTuple):
 
 
 def read(instance: InstanceLike, **options: Any) -> Instance:
-    """One instance, by path or name. `options` are those of `ReadOptions`."""
+    """One instance.
+
+    Args:
+        instance: A file, a member of a set such as "sdst-hudata/la01", or an `Instance`.
+        options: `format`, `setup_mode`, `round_to`, `first_machine`, `decimal`, `cannot_run` and
+            `encoding`. They settle what a file leaves open, like the commands' reading options.
+    """
     found = [] if isinstance(instance, Instance) else _find(os.fspath(instance), _members)
     if len(found) > 1:
         first = found[0].name or found[0].source

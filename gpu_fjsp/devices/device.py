@@ -1,17 +1,16 @@
 """What the layers above ask of a device, whichever it is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_fjsp.routines.records import Array, Decoding, Tables
-
-Routine = Callable[[Any, int, Array], None]
-"""routine(context, index, scratch) does the work of one chromosome."""
+from gpu_fjsp.routines.kinds import Kind
+from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.records import Array, Breeding, DecodeOrder, Decoding, Tables
+from gpu_fjsp.routines.search.methods import LocalSearch
+from gpu_fjsp.routines.search.state import Searching
 
 
 class Buffer:
@@ -29,6 +28,18 @@ class Buffer:
         return self.host[:count]
 
 
+class Slice(NamedTuple):
+    """One launch of local searches."""
+
+    method: type[LocalSearch]
+    kind: Kind
+    searches: int
+    words: int
+    """The memory of the largest search."""
+    visits: int
+    """About how many rows one search will look at."""
+
+
 class Device(ABC):
     name: str
     """As `--device` names it: "cpu", or a GPU's index."""
@@ -36,8 +47,8 @@ class Device(ABC):
     hardware: str
     slice_seconds: float
     """How long one launch of a local search should take."""
-    least_slice_work: int
-    """Steps × operations of one search below which a slice is not worth its launch."""
+    least_slice_visits: int
+    """The rows that a search must look at for a slice to be worth its launch."""
 
     def activated(self) -> AbstractContextManager[Any]:
         """All use of the device happens inside this."""
@@ -47,12 +58,20 @@ class Device(ABC):
         """In bytes; 0 where the device shares the host's."""
         return 0
 
+    def code_paths(self) -> list["Device"]:
+        """Devices that, between them, run each compiler and each kind of memory of this one."""
+        return [self]
+
+    def can_afford(self, visits: int) -> bool:
+        """Whether one task of an operator may look at that many rows or options."""
+        return True
+
     @abstractmethod
     def buffer(self, count: int, dtype: DTypeLike) -> Buffer: ...
 
     @abstractmethod
     def empty(self, count: int, dtype: DTypeLike) -> Array:
-        """Memory that the host never reads."""
+        """Memory that the host never reads. It starts on a cache line."""
 
     @abstractmethod
     def constant(self, array: NDArray[Any]) -> Array:
@@ -63,24 +82,26 @@ class Device(ABC):
         """Write `values` into the device's array, from its element `first` on."""
 
     @abstractmethod
-    def receiver(self, result: NDArray[Any]) -> Array:
-        """Where the device should write what is to end up in `result`."""
-
-    @abstractmethod
-    def receive(self, result: NDArray[Any], array: Array, first: int = 0) -> None:
-        """Fill `result` from the device's array, from its element `first` on."""
+    def fetch(self, array: Array, count: int, first: int = 0) -> NDArray[Any]:
+        """Some elements of the device's array. On the CPU this is a view."""
 
     @abstractmethod
     def scratch(self, words: int, tasks: int) -> Array:
         """Room for each thread to use `words`, when up to `tasks` run in one launch."""
 
     @abstractmethod
-    def decoder(self, tables: Tables, most_tiles: int) -> "Decoder":
+    def decoder(self, tables: Tables, kind: Kind, most_tiles: int) -> "Decoder":
         """The backend's decoder for some host tables, with all the memory it needs."""
 
     @abstractmethod
-    def apply(self, routine: Routine, context: Any, count: int, scratch: Array, work: int) -> None:
-        """Call a routine for indices below `count`. `work` is roughly the rows it will visit."""
+    def apply(
+        self, operator: Operator, breeding: Breeding, tasks: int, scratch: Array, visits: int
+    ) -> None:
+        """Do the first `tasks` tasks, each of about that many `visits`."""
+
+    @abstractmethod
+    def search(self, searching: Searching, work: Slice) -> None:
+        """Advance the first searches by a slice. A GPU returns at once, and works on."""
 
 
 class Decoder(ABC):
@@ -88,13 +109,4 @@ class Decoder(ABC):
     """In the device's memory."""
 
     @abstractmethod
-    def __call__(
-        self, decoding: Decoding, tiles: int, *, validate: bool = False, starts: bool = False
-    ) -> None:
-        """Decode the first `tiles` tiles."""
-
-
-def state_words(tables: Tables, *, tracked: bool = True) -> int:
-    """The words of a decoder's state for one chromosome of the largest shop."""
-    shops = tables.shops
-    return int(np.max((1 + tracked) * shops["job_count"] + 2 * shops["machine_count"]))
+    def __call__(self, decoding: Decoding, order: DecodeOrder) -> None: ...

@@ -4,7 +4,7 @@ import platform
 from typing import Any
 
 from gpu_fjsp.devices import hardware
-from gpu_fjsp.devices.placement import installed
+from gpu_fjsp.devices.libraries import COMPILERS, installed
 from gpu_fjsp.version import VERSION
 
 _LIBRARIES = ("numpy", "numba", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "cupy", "distributed")
@@ -12,6 +12,8 @@ _LIBRARIES = ("numpy", "numba", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "c
 
 def environment() -> dict[str, Any]:
     libraries = {name: version for name in _LIBRARIES if (version := installed(name))}
+    for packages in COMPILERS.values():
+        libraries |= {name: found for name, one in packages.items() if (found := installed(one))}
     return {
         "versions": {"gpu-fjsp": VERSION, "python": platform.python_version(), **libraries},
         "system": f"{platform.system()} {platform.machine()}",

@@ -1,7 +1,6 @@
 """What this machine has. The NVIDIA driver is asked directly, which opens no context on a GPU."""
 
 import ctypes
-import os
 import platform
 import re
 import sys
@@ -9,11 +8,29 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from gpu_fjsp.devices.toolkits import versions_for
 from gpu_fjsp.errors import InputError, counted
 
+CPU_BACKENDS = ("numba", "numpy")
+GPU_BACKENDS = ("cupy", "numba-cuda")
+"""The first of each is the default."""
 OLDEST_DRIVER = 12000
+WORD_BYTES = 4
+
+# What we assume of any GPU. No hardware has tested these figures.
+SEARCH_WARPS = 16
+"""The warps on each multiprocessor that keep it busy."""
+CORE_IN_WARPS = 10
+"""A CPU core does the local search of this many warps."""
+MOST_THREAD_VISITS = 2_000_000
+"""The rows or options that one thread can look at well within a watchdog's 2 s."""
+
+_LEAST_SHARED_WARPS = 8
+_MOST_SHARED_BYTES = 48 * 1024
+_THREADS_PER_WARP = 32
 _NO_DEVICE = 100
-_PROCESSORS, _MAJOR, _MINOR, _SHARED_PER_PROCESSOR = 16, 75, 76, 81
+# The driver's numbers for a device's attributes
+_PROCESSORS, _HAS_WATCHDOG, _MAJOR, _MINOR, _SHARED_PER_PROCESSOR = 16, 17, 75, 76, 81
 
 
 @dataclass(frozen=True)
@@ -25,11 +42,25 @@ class Gpu:
     processors: int
     capability: tuple[int, int]
     shared_per_processor: int
+    has_watchdog: bool = False
+
+    @property
+    def resident_searches(self) -> int:
+        """The local searches that fill it."""
+        return self.processors * SEARCH_WARPS
 
     @property
     def resident_threads(self) -> int:
-        """Threads that keep it busy: eight warps on every multiprocessor."""
-        return self.processors * 8 * 32
+        return self.resident_searches * _THREADS_PER_WARP
+
+    @property
+    def shared_allowance(self) -> int:
+        """Bytes for one warp. Shared memory is faster only while enough warps stay resident."""
+        return min(self.shared_per_processor // _LEAST_SHARED_WARPS, _MOST_SHARED_BYTES)
+
+    @property
+    def cuda_versions(self) -> list[int]:
+        return versions_for(self.capability)
 
     def __str__(self) -> str:
         return f"GPU {self.index} ({self.name}, PCI {self.pci_address})"
@@ -37,12 +68,9 @@ class Gpu:
 
 def usable_cores() -> int:
     """The cores that this process may use, under its affinity and its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    try:
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-    except (OSError, ValueError):
-        return cores or 1
-    return min(cores or 1, -(-quota // period))
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 @cache
@@ -102,12 +130,30 @@ def _describe(index: int) -> Gpu:
     _call("cuDeviceGetName", name, len(name), device)
     _call("cuDeviceGetPCIBusId", address, len(address), device)
     _call("cuDeviceTotalMem_v2", ctypes.byref(memory), device)
-    processors, major, minor, shared = (
-        _ask("cuDeviceGetAttribute", attribute, device)
-        for attribute in (_PROCESSORS, _MAJOR, _MINOR, _SHARED_PER_PROCESSOR)
+
+    def attribute(number: int) -> int:
+        return _ask("cuDeviceGetAttribute", number, device)
+
+    return Gpu(
+        index,
+        name=name.value.decode(),
+        pci_address=address.value.decode(),
+        memory=memory.value,
+        processors=attribute(_PROCESSORS),
+        capability=(attribute(_MAJOR), attribute(_MINOR)),
+        shared_per_processor=attribute(_SHARED_PER_PROCESSOR),
+        has_watchdog=bool(attribute(_HAS_WATCHDOG)),
     )
-    labels = name.value.decode(), address.value.decode()
-    return Gpu(index, *labels, memory.value, processors, (major, minor), shared)
+
+
+def error_text(code: int) -> str:
+    """The driver's own words for an error, with its name."""
+    name, text = ctypes.c_char_p(), ctypes.c_char_p()
+    _driver().cuGetErrorName(int(code), ctypes.byref(name))
+    _driver().cuGetErrorString(int(code), ctypes.byref(text))
+    if not (name.value and text.value):
+        return f"error {int(code)}"
+    return f"{text.value.decode()} ({name.value.decode()})"
 
 
 def _driver() -> ctypes.CDLL:
@@ -133,6 +179,6 @@ def _call(function: str, *arguments: object) -> None:
 def _require_success(function: str, status: int) -> None:
     if status:
         raise InputError(
-            f"the NVIDIA driver does not work ({function} gave error {status}); check that "
+            f"the NVIDIA driver does not work: {function}: {error_text(status)}; check that "
             "nvidia-smi runs, or use --device cpu"
         )

@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
-import importlib.metadata
+import dataclasses
+import logging
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from gpu_fjsp.devices import hardware
-from gpu_fjsp.errors import InputError, counted, excerpt, unknown
+from gpu_fjsp.devices.hardware import CPU_BACKENDS, GPU_BACKENDS
+from gpu_fjsp.devices.libraries import require_libraries
+from gpu_fjsp.errors import DeviceError, InputError, counted, excerpt, unknown
 
 if TYPE_CHECKING:
     from gpu_fjsp.devices.device import Device
 
-CPU_BACKENDS, GPU_BACKENDS = ("numba", "numpy"), ("cupy", "numba-cuda")
-"""The first of each is the default."""
-BREEDERS = ("host", "device")
-WIDE_ENOUGH = 4096
-"""Chromosomes in one launch, from which on `auto` takes a GPU."""
+Started = TypeVar("Started")
+log = logging.getLogger(__name__)
+
+BREEDERS = ("auto", "host", "device")
+ANY_WIDTH = 2**62
+"""For work that is as wide as its user makes it."""
+_WIDE_ENOUGH = 4096
+"""`auto` takes a GPU for work that keeps this many threads busy, and beats the CPU's cores."""
+_CORE_IN_THREADS = 32 * hardware.CORE_IN_WARPS
+_IDLE_SHARE = 0.25
 _MOST_THREADS = 4096
+
+
+class UnusableGpu(InputError):
+    """It is there, but it could not be opened."""
 
 
 @dataclass(frozen=True)
@@ -29,14 +42,16 @@ class Placement:
     gpu: int | None
     backend: str
     threads: int
-    breed: str = "host"
+    breed: str = "auto"
 
     def open(self) -> Device:
         return _open(self.gpu, self.backend, self.threads)
 
-    def open_host(self) -> Device:
-        """The CPU beside this device."""
-        return self.open() if self.gpu is None else _open(None, CPU_BACKENDS[0], self.threads)
+    def open_breeder(self) -> Device:
+        """Where the chromosomes live, and the operators run."""
+        if self.gpu is None or self.breed == "device":
+            return self.open()
+        return _open(None, CPU_BACKENDS[0], self.threads)
 
     @property
     def hardware(self) -> str:
@@ -44,7 +59,7 @@ class Placement:
 
     @property
     def gpu_threads(self) -> int | None:
-        """The chromosomes at once that fill its GPU."""
+        """The threads that fill its GPU."""
         return None if self.gpu is None else hardware.gpu(self.gpu).resident_threads
 
     def __str__(self) -> str:
@@ -60,7 +75,7 @@ class Request:
     device: str | int = "auto"
     backend: str | None = None
     threads: int | None = None
-    breed: str = "host"
+    breed: str = "auto"
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"auto|cpu|all|[0-9]{1,4}(,[0-9]{1,4})*", self._device):
@@ -84,12 +99,13 @@ class Request:
         return str(self.device).replace(" ", "").lower()
 
     def place(self, width: int) -> list[Placement]:
-        """A placement for each device, for work that can launch `width` chromosomes at once."""
+        """A placement for each device, for work that can keep `width` of a GPU's threads busy."""
         threads = self.threads or hardware.usable_cores()
-        indices = self._gpu_indices(width)
+        indices = self._gpu_indices(is_wide=width >= max(_WIDE_ENOUGH, threads * _CORE_IN_THREADS))
         if not indices:
             return [Placement(None, self.backend or CPU_BACKENDS[0], threads, self.breed)]
-        backend, share = self.backend or GPU_BACKENDS[0], max(threads // len(indices), 1)
+        backend = self.backend or GPU_BACKENDS[0]
+        share = max(threads // len(indices), 1)
         return [Placement(index, backend, share, self.breed) for index in indices]
 
     def place_one(self, width: int) -> Placement:
@@ -100,11 +116,35 @@ class Request:
             )
         return first
 
-    def _gpu_indices(self, width: int) -> list[int]:
+    def open_one(self, width: int) -> Placement:
+        """Like `place_one`, but its device has been opened."""
+
+        def opened(request: Request) -> Placement:
+            placement = request.place_one(width)
+            placement.open()
+            return placement
+
+        return self.with_fallback(opened)
+
+    def with_fallback(self, start: Callable[[Request], Started]) -> Started:
+        """`start(self)`. If `auto` chose a GPU that is full or held, start on the CPU instead."""
+        try:
+            return start(self)
+        except UnusableGpu as error:
+            if not self._is_free_choice:
+                raise
+            log.warning("taking the CPU, because %s", error)
+            return start(dataclasses.replace(self, device="cpu"))
+
+    @property
+    def _is_free_choice(self) -> bool:
+        return self._device == "auto" and self.backend is None
+
+    def _gpu_indices(self, *, is_wide: bool) -> list[int]:
         if self._device == "cpu" or self.backend in CPU_BACKENDS:
             return []
-        if self._device == "auto" and self.backend is None:
-            return [0] if width >= WIDE_ENOUGH and gpu_obstacle() is None else []
+        if self._is_free_choice:
+            return [0] if is_wide and gpu_obstacle() is None else []
         if self._device == "all":
             indices = list(range(max(len(hardware.gpus()), 1)))
         else:
@@ -112,65 +152,50 @@ class Request:
         if len(set(indices)) < len(indices):
             raise InputError(f"device {self.device} names a GPU twice")
         for index in indices:
-            require_gpu(index)
+            require_libraries(hardware.gpu(index))
         return indices
 
 
 def gpu_obstacle() -> str | None:
     """Why GPU 0 cannot be used, or None if it can."""
     try:
-        require_gpu(0)
+        require_libraries(hardware.gpu(0))
     except InputError as error:
         return str(error)
     return None
 
 
-def require_gpu(index: int) -> None:
-    gpu = hardware.gpu(index)
-    builds = [cuda for cuda in (12, 13) if installed(f"cupy-cuda{cuda}x")]
-    if len(builds) > 1:
-        raise InputError("CuPy is installed for both CUDA 12 and 13; uninstall both, then add one")
-    if not (builds or installed("cupy")) or not installed("numba-cuda"):
-        raise InputError(
-            'the CUDA packages are not installed; in the project, run pip install ".[cuda12]"'
-        )
-    if builds == [13]:
-        hardware.require_driver(13000, "update the driver, or use the cuda12 extra")
-        if gpu.capability < (7, 5):
-            raise InputError(f"{gpu} is too old for CUDA 13; use the cuda12 extra")
-
-
-def installed(package: str) -> str | None:
-    """A package's version, found without importing it."""
-    try:
-        return importlib.metadata.version(package)
-    except importlib.metadata.PackageNotFoundError:
-        return None
-
-
 @cache
 def _open(gpu: int | None, backend: str, threads: int) -> Device:
-    if gpu is None:
-        from gpu_fjsp.devices.cpu.device import CpuDevice
-
-        return CpuDevice(backend, threads)
-
+    from gpu_fjsp.devices.cpu.device import cpu_device
     from gpu_fjsp.devices.self_test import self_test
 
+    if gpu is None:
+        return cpu_device(backend, threads)
     try:
         from gpu_fjsp.devices.gpu.device import GpuDevice
 
         device = GpuDevice(hardware.gpu(gpu), backend)
         self_test(device)
-    except InputError:
-        raise
+    except (InputError, DeviceError) as error:
+        raise UnusableGpu(str(error)) from error
     except MemoryError:
-        raise InputError(
+        raise UnusableGpu(
             f"GPU {gpu} has no free memory; see who holds it with nvidia-smi"
         ) from None
     except Exception as error:  # the CUDA libraries have no common base for theirs
-        raise InputError(
+        raise UnusableGpu(
             f"GPU {gpu} cannot be used: {type(error).__name__}: {error}; `gpufjsp doctor` shows "
             "the driver and the libraries"
         ) from error
     return device
+
+
+def advise_if_idle(threads: int, gpu_threads: int | None) -> None:
+    if gpu_threads and threads < _IDLE_SHARE * gpu_threads:
+        log.warning(
+            "the GPU will be mostly idle: about %d threads fill it, and this work has %d; give "
+            "`bench` more instances or seeds, or `solve` a longer --time-limit and no other limit",
+            gpu_threads,
+            threads,
+        )

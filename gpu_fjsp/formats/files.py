@@ -1,6 +1,7 @@
 """Reading a file's bytes as people save them, and writing files whole or not at all."""
 
 import codecs
+import json
 import os
 import secrets
 from collections.abc import Iterator
@@ -8,23 +9,21 @@ from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
-from gpu_fjsp.errors import InputError
-from gpu_fjsp.model import limits
+from bs4.dammit import UnicodeDammit
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model import limits
 
 
 class Source:
     """A file, read once."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
+        try:
+            self._encoding = encoding and codecs.lookup(encoding).name
+        except LookupError:
+            raise InputError(f"unknown encoding {excerpt(encoding)}") from None
         try:
             limits.FILE_BYTES.enforce(path.stat().st_size)
             with path.open("rb") as file:
@@ -43,27 +42,26 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The content as text; empty for a workbook."""
-        if self.is_zip:
+        if self.is_zip or not self.data:
             return ""
         if self.data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("is an .xls or password-protected workbook; save it as plain .xlsx")
-        for encoding in self._encodings():
-            try:
-                text = self.data.decode(encoding)
-            except UnicodeDecodeError:
-                continue
-            if "\0" not in text:
-                return text.lstrip("\ufeff").rstrip("\x1a")
-        raise InputError("is neither text nor an .xlsx workbook")
-
-    def _encodings(self) -> list[str]:
-        for mark, encoding in _MARKS:
-            if self.data.startswith(mark):
-                return [encoding]
-        even, odd = self.data[0:200:2].count(0), self.data[1:200:2].count(0)
-        if even or odd:
-            return ["utf-16-le" if odd > even else "utf-16-be"]
-        return ["utf-8", "cp1252"]
+        # Each is tried strictly and in turn. A statistical guess would misread some valid UTF-8.
+        encodings = (
+            [self._encoding] if self._encoding else [json.detect_encoding(self.data), "cp1252"]
+        )
+        decoded = UnicodeDammit(self.data, user_encodings=encodings)
+        text = decoded.unicode_markup or ""
+        is_guessed = decoded.original_encoding not in (
+            *encodings,
+            decoded.detector.sniffed_encoding,
+        )
+        if is_guessed or "\0" in text:
+            raise InputError(
+                f"is neither {self._encoding or 'UTF-8, UTF-16 or Windows-1252'} text nor an .xlsx "
+                "workbook; --encoding names another encoding"
+            )
+        return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 @contextmanager

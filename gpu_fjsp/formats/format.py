@@ -20,6 +20,7 @@ class ReadOptions:
     first_machine: int | None = None
     decimal: str | None = None
     cannot_run: str | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         for title, value, allowed in (

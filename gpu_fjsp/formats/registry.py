@@ -30,7 +30,7 @@ WRITERS = {format.suffix: format.write for format in FORMATS if format.suffix an
 
 def read_file(path: Path, options: ReadOptions) -> Instance:
     with located(path):
-        source = Source(path)
+        source = Source(path, options.encoding)
         instance = _only_reading(source, _candidates(source, options.format), options)
     if (setups := options.setup_mode and instance.setups) and setups.mode != options.setup_mode:
         return instance.replace(setups=dataclasses.replace(setups, mode=options.setup_mode))
@@ -69,9 +69,12 @@ def _only_reading(source: Source, candidates: list[Format], options: ReadOptions
 
 
 def write(instance: Instance, path: str | Path, *, allow_loss: bool = False) -> list[Path]:
-    """Write an instance in the format that the suffix names, and return the files written.
+    """Write an instance, and return the files written.
 
-    What the format cannot hold is an error, or with `allow_loss` a warning.
+    Args:
+        instance: The shop.
+        path: Its suffix names the format: .json, .fjs, .xlsx or .csv.
+        allow_loss: What the format cannot hold is then a warning, not an error.
     """
     path = Path(path)
     require_writable(path, tuple(WRITERS))

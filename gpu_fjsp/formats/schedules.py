@@ -32,7 +32,13 @@ def schedule_document(schedule: Schedule, facts: Mapping[str, Any]) -> dict[str,
 def write_schedule(
     schedule: Schedule, path: str | os.PathLike[str], facts: Mapping[str, Any] | None = None
 ) -> None:
-    """Write in the format that the suffix names. JSON holds the `facts` too."""
+    """Write a schedule.
+
+    Args:
+        schedule: From `solve` or `decode`.
+        path: Its suffix names the format: .json, .csv or .xlsx.
+        facts: More fields for the top of a JSON file, such as `result.facts()`.
+    """
     path = Path(path)
     require_writable(path, SUFFIXES)
     table = [ScheduledOperation._fields, *schedule]
@@ -46,11 +52,22 @@ def write_schedule(
 
 
 def read_schedule(
-    path: str | os.PathLike[str], instance: Instance, *, decimal: str | None = None
+    path: str | os.PathLike[str],
+    instance: Instance,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> list[ScheduledOperation]:
-    """The lines of a schedule file in the instance's names. Whether they fit is for `check`."""
+    """The lines of a schedule file, in the instance's names. Whether they fit is for `check`.
+
+    Args:
+        path: A JSON, CSV or .xlsx file, from any solver.
+        instance: The shop that it is for.
+        decimal: "." or ",", where a table leaves its decimal mark open.
+        encoding: Of a text file that is not in UTF-8, UTF-16 or Windows-1252.
+    """
     with located(path):
-        source = Source(Path(path))
+        source = Source(Path(path), encoding)
         lines = _json_lines(source) if json_text.is_json(source) else _table_lines(source, decimal)
         if not lines:
             raise InputError("holds no operations")

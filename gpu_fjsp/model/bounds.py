@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.model.setups import affordable_extremes
+from gpu_fjsp.model.setup_ranges import affordable_extremes
 
 _MOST_GROUPS = 200
 _MOST_VISITS = 20_000_000
@@ -15,11 +16,11 @@ _MOST_VISITS = 20_000_000
 
 def lower_bound(instance: Instance, objective: Objective) -> int:
     """No schedule costs less than this."""
-    return objective.cost(*_least_makespan_and_tardiness(instance))
+    return objective.cost(_least_measures(instance)[name] for name in MEASURES)
 
 
 @lru_cache(maxsize=8)
-def _least_makespan_and_tardiness(instance: Instance) -> tuple[int, int]:
+def _least_measures(instance: Instance) -> dict[str, int]:
     options, firsts = instance.options, instance.first_option[:-1]
     setup, _ = affordable_extremes(instance)
     attached = instance.setup_mode == "attached"
@@ -41,7 +42,8 @@ def _least_makespan_and_tardiness(instance: Instance) -> tuple[int, int]:
         opens = np.maximum(head[confined], instance.machine_ready[group].min())
         bound = _group_bound(len(group), opens, int(load[confined].sum()), tail[confined])
         makespan = max(makespan, bound)
-    return makespan, int(np.maximum(completion - instance.due, 0).sum())
+    tardiness = np.maximum(completion - instance.due, 0)
+    return {"makespan": makespan, "total_tardiness": int(tardiness.sum())}
 
 
 def _machine_groups(instance: Instance) -> list[list[int]]:

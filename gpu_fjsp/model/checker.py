@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.schedule import ScheduledOperation
 from gpu_fjsp.model.timetable import Ticks, in_unit, tabulate
@@ -24,7 +25,18 @@ _NONE = -1
 
 @dataclass(frozen=True)
 class Verdict:
-    """Every rule that a schedule breaks; if there is none, its costs in the user's unit."""
+    """Every rule that a schedule breaks; if there is none, its costs in the user's unit.
+
+    Attributes:
+        violations: A sentence for each broken rule.
+        makespan: When the last job ends.
+        total_tardiness: Over all jobs.
+        mean_tardiness: Over all jobs.
+        objective: α · makespan + (1 − α) · mean tardiness.
+        late_jobs: Their names.
+        sequence: (operation, machine) indices, in an order that keeps every job's and machine's.
+        measures: Each measure, by name.
+    """
 
     violations: list[str]
     makespan: float | None = None
@@ -33,15 +45,22 @@ class Verdict:
     objective: float | None = None
     late_jobs: list[str] = field(default_factory=list)
     sequence: list[tuple[int, int]] = field(default_factory=list, repr=False)
-    """(operation, machine) indices in an order that keeps every job's and machine's order."""
+    measures: dict[str, float] = field(default_factory=dict)
 
     @property
     def feasible(self) -> bool:
+        """Whether it breaks no rule."""
         return not self.violations
 
 
 def check(instance: Instance, schedule: Iterable[ScheduledOperation], alpha: object = 1) -> Verdict:
-    """Verify a schedule against the instance, and cost it if it is feasible."""
+    """Verify a schedule against the instance, and cost it if it is feasible.
+
+    Args:
+        instance: The shop.
+        schedule: A `Schedule`, or lines such as `read_schedule` returns.
+        alpha: The makespan's weight in the objective.
+    """
     objective = Objective.of(instance, alpha)
     audit = _Audit(instance, schedule)
     audit.check_jobs()
@@ -50,18 +69,22 @@ def check(instance: Instance, schedule: Iterable[ScheduledOperation], alpha: obj
     if audit.violations:
         return Verdict(audit.violations)
 
-    ends = audit.lines.end[audit.by_job[instance.first_operation[1:] - 1]].tolist()
-    lateness = [end - due for end, due in zip(ends, instance.due.tolist(), strict=True)]
-    makespan, tardiness = max(ends), sum(late for late in lateness if late > 0)
-    cost = objective.makespan_weight * makespan + objective.tardiness_weight * tardiness
+    completions = audit.completions()
+    tardiness = [
+        max(completion - due, 0)
+        for completion, due in zip(completions, instance.due.tolist(), strict=True)
+    ]
+    ticks = {"makespan": max(completions), "total_tardiness": sum(tardiness)}
+    measures = {name: audit.time(ticks[name]) for name in MEASURES}
     return Verdict(
         violations=[],
-        makespan=audit.time(makespan),
-        total_tardiness=audit.time(tardiness),
-        mean_tardiness=float(tardiness / (instance.job_count * 10**instance.decimals)),
-        objective=float(cost / objective.divisor),
-        late_jobs=[job for job, late in zip(instance.job_names, lateness, strict=True) if late > 0],
+        makespan=measures["makespan"],
+        total_tardiness=measures["total_tardiness"],
+        mean_tardiness=float(sum(tardiness) / (instance.job_count * 10**instance.decimals)),
+        objective=objective.value(objective.cost(ticks[name] for name in MEASURES)),
+        late_jobs=[job for job, late in zip(instance.job_names, tardiness, strict=True) if late],
         sequence=sequence,
+        measures=measures,
     )
 
 
@@ -71,7 +94,8 @@ class _Audit:
     def __init__(self, instance: Instance, schedule: Iterable[ScheduledOperation]) -> None:
         self.instance = instance
         self.lines, self.violations = tabulate(instance, schedule)
-        lines, job = self.lines, instance.operation_job[self.lines.operation]
+        lines = self.lines
+        job = instance.operation_job[lines.operation]
         self.by_job = lines.operation.argsort()
         self.by_time = np.lexsort((lines.end, lines.start))  # ties keep the order listed
         self.by_machine = self.by_time[lines.machine[self.by_time].argsort(kind="stable")]
@@ -93,15 +117,16 @@ class _Audit:
     def check_machines(self) -> None:
         """A machine becomes ready, and then does one setup or operation at a time."""
         instance, lines = self.instance, self.lines
-        classes, tables = instance.operation_class[lines.operation], instance.machine_table
+        classes = instance.operation_class[lines.operation]
         previous = _of(self.machine_before, classes, otherwise=_NONE)
-        setups = instance.setup_tables[tables[lines.machine], previous, classes]
+        setups = instance.setup_tables[instance.machine_table[lines.machine], previous, classes]
         begins = np.where(lines.gives_setup, lines.setup_start, lines.start - setups)
         for line in _among(self.by_machine, lines.start - begins < setups):
             needed, given = self.time(setups[line]), self.time(lines.start[line] - begins[line])
             self.blame(line, f"needs a setup of {needed}, but has {given}")
 
-        holder, ready = self.holders(), instance.machine_ready[lines.machine]
+        holder = self.holders()
+        ready = instance.machine_ready[lines.machine]
         free = np.maximum(_of(holder, lines.end, otherwise=ready), ready)
         for line in _among(self.by_machine, np.minimum(begins, lines.start) < free):
             does = "is ready"
@@ -115,24 +140,30 @@ class _Audit:
                 self.too_early(line, action, begins[line], event, free[line])
 
         if instance.setup_mode == "attached":
-            action, arrives = "starts its attached setup", self.job_ready
+            action = "starts its attached setup"
+            arrives = self.job_ready
             for line in _among(self.by_machine, (begins < arrives) & (arrives <= lines.start)):
                 self.too_early(line, action, begins[line], "the job arrives", arrives[line])
 
     def holders(self) -> Lines:
         """For each line, the one that ends last of those that start before it on its machine."""
-        lines, order = self.lines, self.by_machine
-        # Lifting each machine's ends above the last one's lets a single running maximum serve.
-        lift = 2 * abs(lines.end).max(initial=0) + 1
-        ends = (lines.end + lines.machine.astype(lines.end.dtype) * lift)[order]
-        is_latest = ends == np.maximum.accumulate(ends)
-        latest = np.empty_like(order)
-        latest[order] = order[np.maximum.accumulate(np.arange(len(order)) * is_latest)]
-        return _of(self.machine_before, latest, otherwise=_NONE)
+        ends, before = self.lines.end.tolist(), self.machine_before.tolist()
+        holders = [_NONE] * len(ends)
+        for line in self.by_machine.tolist():
+            if (previous := before[line]) != _NONE:
+                earlier = holders[previous]
+                outlasts = earlier != _NONE and ends[earlier] > ends[previous]
+                holders[line] = earlier if outlasts else previous
+        return np.array(holders, dtype=np.intp)
+
+    def completions(self) -> list[Ticks]:
+        last_operations = self.instance.first_operation[1:] - 1
+        return self.lines.end[self.by_job[last_operations]].tolist()
 
     def sequence(self) -> list[tuple[int, int]]:
         """All lines in an order that could be run; only zero times can make that impossible."""
-        order, rank = self.by_time, self.by_time.argsort()
+        order = self.by_time
+        rank = order.argsort()
         if (_of(self.job_before, rank, otherwise=_NONE) > rank).any():
             waits = np.column_stack([self.job_before, self.machine_before]).tolist()
             graph = TopologicalSorter({line: set(waits[line]) - {_NONE} for line in order.tolist()})

@@ -34,7 +34,12 @@ def validated(instance: Instance, chromosome: ArrayLike) -> Chromosome:
 
 
 def to_vectors(instance: Instance, chromosome: ArrayLike) -> tuple[Chromosome, Chromosome]:
-    """The two-vector form: the job of each row, and the machine of each operation."""
+    """The two-vector form: the job of each row, and the machine of each operation.
+
+    Args:
+        instance: The shop.
+        chromosome: An option index for each row.
+    """
     options = instance.options[validated(instance, chromosome)]
     machines = np.empty(instance.operation_count, dtype=np.int32)
     machines[options["operation"]] = options["machine"]
@@ -42,7 +47,13 @@ def to_vectors(instance: Instance, chromosome: ArrayLike) -> tuple[Chromosome, C
 
 
 def from_vectors(instance: Instance, jobs: ArrayLike, machines: ArrayLike) -> Chromosome:
-    """The chromosome of a job sequence and a machine for each operation, all counted from 0."""
+    """The chromosome of the two-vector form. Everything counts from 0.
+
+    Args:
+        instance: The shop.
+        jobs: The job of each row.
+        machines: The machine of each operation.
+    """
     shape = (instance.operation_count,)
     sequence = _integers("the job sequence", jobs, shape)
     if not np.array_equal(np.sort(sequence), instance.operation_job):
@@ -54,20 +65,32 @@ def from_vectors(instance: Instance, jobs: ArrayLike, machines: ArrayLike) -> Ch
 
 
 def to_matrix(instance: Instance, chromosome: ArrayLike) -> tuple[Chromosome, NDArray[np.int8]]:
-    """The paper's form: each row's operation, and a matrix with a 1 under each row's machine."""
+    """The paper's form: each row's operation, and a matrix with a 1 under each row's machine.
+
+    Args:
+        instance: The shop.
+        chromosome: An option index for each row.
+    """
     options = instance.options[validated(instance, chromosome)]
     matrix = options["machine"][:, None] == np.arange(instance.machine_count)
     return options["operation"].copy(), matrix.astype(np.int8)
 
 
 def from_matrix(instance: Instance, operations: ArrayLike, matrix: ArrayLike) -> Chromosome:
-    """The chromosome of the paper's binary matrix, whose rows are the given operations."""
+    """The chromosome of the paper's form. Everything counts from 0.
+
+    Args:
+        instance: The shop.
+        operations: The operation of each row.
+        matrix: [row, machine], with a single 1 in each row.
+    """
     rows = _integers("the operations", operations, (instance.operation_count,))
     ones = _integers("the matrix", matrix, (instance.operation_count, instance.machine_count))
     if not np.array_equal(np.sort(rows), np.arange(instance.operation_count)):
         raise InputError("the rows must name each operation once")
-    for row in np.flatnonzero(((ones == 1).sum(axis=1) != 1) | ((ones != 0).sum(axis=1) != 1)):
-        raise InputError(f"row {row} of the matrix must hold a single 1")
+    is_wrong = ((ones == 1).sum(axis=1) != 1) | ((ones != 0).sum(axis=1) != 1)
+    if is_wrong.any():
+        raise InputError(f"row {is_wrong.argmax()} of the matrix must hold a single 1")
     return validated(instance, from_assignment(instance, rows, ones.argmax(axis=1)))
 
 
@@ -75,13 +98,15 @@ def from_assignment(
     instance: Instance, operations: NDArray[Any], machines: NDArray[Any]
 ) -> Chromosome:
     """The options that put each of `operations` on the machine beside it."""
-    for machine in machines[(machines < 0) | (machines >= instance.machine_count)]:
-        raise InputError(f"machines run from 0 to {instance.machine_count - 1}, not {machine}")
+    strangers = machines[(machines < 0) | (machines >= instance.machine_count)]
+    if len(strangers):
+        raise InputError(f"machines run from 0 to {instance.machine_count - 1}, not {strangers[0]}")
     width = np.int64(instance.machine_count)
     offered = instance.options["operation"] * width + instance.options["machine"]
     wanted = operations * width + machines
     genes = np.searchsorted(offered, wanted).clip(max=len(offered) - 1)
-    for row in np.flatnonzero(offered[genes] != wanted):
+    if (is_ineligible := offered[genes] != wanted).any():
+        row = is_ineligible.argmax()
         machine = excerpt(instance.machines[machines[row]])
         raise InputError(f"{instance.label(operations[row])} cannot run on machine {machine}")
     return genes.astype(np.int32)

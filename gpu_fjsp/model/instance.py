@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Operation, Setups, SetupTable
-from gpu_fjsp.model.setups import WrittenSetups, setup_extremes
+from gpu_fjsp.model.setup_ranges import setup_extremes
+from gpu_fjsp.model.setups import WrittenSetups
 from gpu_fjsp.model.ticks import MAX_DECIMALS, ROUNDING_HINT, Number, Times, exact
 
 NEVER_DUE = 2**62
@@ -24,10 +25,19 @@ OPTION = np.dtype([("job", "i4"), ("operation", "i4"), ("machine", "i4"), ("time
 
 
 class Instance:
-    """A shop. Its arrays count from 0 and hold ticks: the user's times × 10 ** `decimals`.
+    """A shop. Instances with the same content are equal, whatever their names.
 
-    Operations are numbered job by job. `options` has a row for each operation on each of its
-    eligible machines, and a chromosome is a sequence of indices into it.
+    Its arrays count from 0 and hold ticks: the user's times × 10 ** `decimals`. Operations are
+    numbered job by job. `options` has a row of `job`, `operation`, `machine` and `time` for each
+    operation on each of its eligible machines, and a chromosome is a sequence of indices into it.
+
+    Args:
+        machines: Their names.
+        jobs: Each a `Job`.
+        setups: The `Setups`, if there are any.
+        machine_ready: When each machine can begin, by name; 0 if not listed.
+        name: For messages and reports.
+        round_to: Round all times to this many decimals.
     """
 
     def __init__(
@@ -58,8 +68,10 @@ class Instance:
         )
 
         written = WrittenSetups(setups, jobs, machine_index, round_to)
-        self.setup_mode, self.setup_by = written.mode, written.by
-        self.families, self.operation_class = written.families, written.operation_class
+        self.setup_mode = written.mode
+        self.setup_by = written.by
+        self.families = written.families
+        self.operation_class = written.operation_class
 
         ready = [0] * self.machine_count if not machine_ready else self._ready(machine_ready)
         columns = {
@@ -103,14 +115,15 @@ class Instance:
         return options, [time for _, time in choices]
 
     def _ready(self, machine_ready: Mapping[str, Number]) -> list[Number]:
-        for stranger in machine_ready.keys() - set(self.machines):
+        if strangers := machine_ready.keys() - set(self.machines):
             with located("ready times"):
-                raise unknown("machine", stranger, self.machines)
+                raise unknown("machine", min(strangers, key=str), self.machines)
         return [machine_ready.get(machine, 0) for machine in self.machines]
 
     def _refuse_overflow(self) -> None:
         # The quick figure counts every cell; only if that is too much do we sort out usable ones.
-        if self._worst_makespan(usable_only=False) > limits.MAX_TICKS < self.horizon:
+        may_overflow = self._worst_makespan(usable_only=False) > limits.MAX_TICKS
+        if may_overflow and self.horizon > limits.MAX_TICKS:
             remedy = ROUNDING_HINT if self.decimals else "use a coarser unit of time"
             raise InputError(
                 f"a schedule could end at {self.time(self.horizon):,}, but times of this precision "
@@ -129,14 +142,17 @@ class Instance:
 
     @property
     def job_count(self) -> int:
+        """How many jobs it has."""
         return len(self.job_names)
 
     @property
     def machine_count(self) -> int:
+        """How many machines it has."""
         return len(self.machines)
 
     @property
     def operation_count(self) -> int:
+        """How many operations it has, in all jobs."""
         return int(self.first_operation[-1])
 
     @cached_property
@@ -207,16 +223,24 @@ class Instance:
         }
         return Setups(machines, self.setup_mode, self.setup_by, self.families)
 
-    def replace(self, **changes: Any) -> "Instance":
-        """A copy with some of the constructor's arguments changed."""
-        parts: dict[str, Any] = {
+    @property
+    def parts(self) -> dict[str, Any]:
+        """The constructor's arguments that build it again. All but the name are in its digest."""
+        return {
             "machines": self.machines,
             "jobs": self.jobs,
             "setups": self.setups,
             "machine_ready": self.ready_times,
             "name": self.name,
         }
-        return Instance(**(parts | changes))
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some parts changed.
+
+        Args:
+            changes: Any of the constructor's arguments.
+        """
+        return Instance(**(self.parts | changes))
 
     @cached_property
     def makespan_digest(self) -> str:

@@ -1,11 +1,15 @@
 """The paper's aggregate objective, as an integer cost that every backend ranks alike."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.limits import MAX_TICKS
+from gpu_fjsp.model.measures import MAKESPAN, MEASURES
 
 MAX_COST = 2**61
 """Leaves room in 64 bits for an annealing threshold on top of a cost."""
@@ -25,11 +29,11 @@ def parse_alpha(alpha: object) -> Fraction:
 
 @dataclass(frozen=True)
 class Objective:
-    """α · makespan + (1 − α) · mean tardiness, times `divisor`."""
+    """α · makespan + (1 − α) · mean tardiness, times `divisor`, as weights of the measures."""
 
     alpha: Fraction
-    makespan_weight: int
-    tardiness_weight: int
+    weights: tuple[int, ...]
+    """One for each of `MEASURES`."""
     divisor: int
 
     @classmethod
@@ -43,12 +47,20 @@ class Objective:
                 "with `gpufjsp generate --from INSTANCE --due-dates --out FILE.json`"
             )
         weight = b * instance.job_count
-        if weight * 2**31 > MAX_COST and weight * instance.horizon > MAX_COST:
+        if weight * MAX_TICKS > MAX_COST and weight * instance.horizon > MAX_COST:
             raise InputError(f"costs on {name} could overflow; give alpha fewer decimals")
-        return cls(share, a * instance.job_count, b - a, weight * 10**instance.decimals)
+        weights = {"makespan": a * instance.job_count, "total_tardiness": b - a}
+        vector = tuple(weights.get(measure, 0) for measure in MEASURES)
+        return cls(share, vector, divisor=weight * 10**instance.decimals)
 
-    def cost(self, makespan: int, total_tardiness: int) -> int:
-        return self.makespan_weight * makespan + self.tardiness_weight * total_tardiness
+    def cost(self, measures: Iterable[Any]) -> Any:
+        """Of a vector of measures in ticks; each may be an array."""
+        return sum(weight * value for weight, value in zip(self.weights, measures, strict=True))
+
+    @property
+    def is_makespan(self) -> bool:
+        """Whether nothing else counts."""
+        return sum(self.weights) == self.weights[MAKESPAN]
 
     def value(self, cost: int) -> float:
         """A cost as the objective value that users see."""

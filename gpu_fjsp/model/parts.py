@@ -13,7 +13,12 @@ OTHER_MACHINES = "*"
 
 @dataclass(frozen=True)
 class Operation:
-    """One step of a job: its processing time on each machine that can run it."""
+    """One step of a job.
+
+    Args:
+        times: Its processing time on each machine that can run it, by the machine's name.
+        family: Its setup class, where setups are by family.
+    """
 
     times: Mapping[str, Number]
     family: str | None = None
@@ -21,7 +26,14 @@ class Operation:
 
 @dataclass(frozen=True)
 class Job:
-    """A chain of operations. A job without a name is called by its number, from 1."""
+    """A chain of operations.
+
+    Args:
+        operations: Each an `Operation`, in the order in which they run.
+        name: By default its number, from 1.
+        due: It is late if it ends after this. Without one, it is never late.
+        release: When its first operation can begin.
+    """
 
     operations: Sequence[Operation]
     name: str | None = None
@@ -31,9 +43,11 @@ class Job:
 
 @dataclass(frozen=True)
 class SetupTable:
-    """A machine's setups: `matrix[from][to]`, and `initial[to]` for its first operation.
+    """A machine's setups, as nested sequences or arrays. One that is left out is all zeros.
 
-    Both are nested sequences or arrays of numbers; one that is left out is all zeros.
+    Args:
+        matrix: [from][to], by setup class.
+        initial: [to], for the machine's first operation.
     """
 
     matrix: Any = None
@@ -42,7 +56,14 @@ class SetupTable:
 
 @dataclass(frozen=True)
 class Setups:
-    """Setup tables by machine name; the name "*" stands for every machine not listed."""
+    """A shop's setup times.
+
+    Args:
+        machines: A `SetupTable` by machine name; "*" stands for every machine not listed.
+        mode: "anticipatory", or "attached" if a setup needs the job.
+        by: What a setup class is: "job", "operation" or "family".
+        families: Their names, in the order of the tables.
+    """
 
     machines: Mapping[str, SetupTable]
     mode: str = "anticipatory"

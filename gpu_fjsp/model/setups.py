@@ -1,10 +1,7 @@
-"""Setup tables: one shape for every kind of class, and which of its cells a schedule can use."""
+"""Setup tables: one shape for every kind of class."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +10,6 @@ from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import OTHER_MACHINES, SETUP_CLASSES, SETUP_MODES, Job, Setups
 from gpu_fjsp.model.ticks import Times
-
-if TYPE_CHECKING:
-    from gpu_fjsp.model.instance import Instance
 
 Integers = NDArray[np.int64]
 
@@ -104,62 +98,3 @@ class WrittenSetups:
             index_of[source] = distinct.setdefault(table.tobytes(), len(distinct))
         tables = np.frombuffer(b"".join(distinct), dtype=np.int64).reshape(-1, *shape)
         return tables, np.array([index_of[source] for source in self._sources])
-
-
-def setup_extremes(instance: Instance, *, usable_only: bool) -> tuple[Integers, Integers]:
-    """The shortest and the longest setup that each option can meet.
-
-    With `usable_only`, cells that no schedule can use are left out. That costs the square of the
-    classes for every machine; without it, the result is looser and costs one pass over the tables.
-    """
-    tables, options = instance.setup_tables, instance.options
-    classes = instance.operation_class[options["operation"]]
-    cell = instance.machine_table[options["machine"]], classes
-    shortest, longest = tables.min(axis=1)[cell], tables.max(axis=1)[cell]
-    if not usable_only or not instance.has_setups:
-        return shortest, longest
-
-    for own, place, cells, usable in _cells_by_machine(instance):
-        shortest[own] = cells.min(axis=0, where=usable, initial=2**62)[place]
-        longest[own] = cells.max(axis=0, where=usable, initial=0)[place]
-    return shortest, longest
-
-
-@lru_cache(maxsize=8)
-def affordable_extremes(instance: Instance) -> tuple[Integers, Integers]:
-    """`setup_extremes`, of the usable cells only unless those would take long to sort out."""
-    cells = instance.machine_count * instance.setup_tables[0].size
-    return setup_extremes(instance, usable_only=cells <= 20_000_000)
-
-
-def has_shortcuts(instance: Instance) -> bool:
-    """Whether an operation put between two others can bring the second forward: the setups then
-    break the triangle inequality by more than its time. False where it would take long to tell."""
-    if (
-        not instance.has_setups
-        or instance.machine_count * instance.setup_tables.shape[2] ** 3 > 10**8
-    ):
-        return False
-    for own, place, cells, usable in _cells_by_machine(instance):
-        steps = np.where(usable, cells, 2**60)
-        for between, time in set(zip(place, instance.options["time"][own], strict=True)):
-            if (usable & (cells > steps[:, between, None] + time + steps[between])).any():
-                return True
-    return False
-
-
-def _cells_by_machine(instance: Instance) -> Iterator[tuple[NDArray[Any], ...]]:
-    """For each machine: its options; their places among the classes that it can run; its table cut
-    down to those classes and the start row; and which of those cells a schedule can use."""
-    machines = instance.options["machine"]
-    classes = instance.operation_class[instance.options["operation"]]
-    by_machine = np.argsort(machines, kind="stable")
-    for own in np.split(by_machine, np.flatnonzero(np.diff(machines[by_machine])) + 1):
-        present, place, repeats = np.unique(classes[own], return_inverse=True, return_counts=True)
-        usable = np.ones((len(present) + 1, len(present)), dtype=bool)
-        np.fill_diagonal(usable, repeats > 1)
-        if instance.setup_by == "operation":
-            job = instance.operation_job[present]
-            usable[:-1] &= (job[:, None] != job) | (present[:, None] < present)
-        table = instance.setup_tables[instance.machine_table[machines[own[0]]]]
-        yield own, place, table[np.ix_(np.append(present, -1), present)], usable

@@ -34,11 +34,14 @@ def tabulate(
 ) -> tuple[Timetable, list[str]]:
     """The lines that name an operation and one of its machines, and what is wrong with any line."""
     if isinstance(schedule, Schedule) and schedule.instance is instance:
-        options, starts = instance.options.take(schedule.chromosome), schedule.starts
-        if np.array_equal(np.sort(options["operation"]), np.arange(instance.operation_count)):
-            spans = starts, starts + options["time"], starts - schedule.setups()
-            everywhere = np.ones(len(starts), bool)
-            return Timetable(options["operation"], options["machine"], *spans, everywhere), []
+        options = instance.options.take(schedule.chromosome)
+        is_whole = np.array_equal(
+            np.sort(options["operation"]), np.arange(instance.operation_count)
+        )
+        if is_whole and np.array_equal(schedule.ends - schedule.starts, options["time"]):
+            times = schedule.starts, schedule.ends, schedule.setup_starts
+            everywhere = np.ones(len(options), bool)
+            return Timetable(options["operation"], options["machine"], *times, everywhere), []
 
     reader = _LineReader(instance)
     reader.read(schedule)

@@ -1,5 +1,6 @@
 """Finding one stored run."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.model.objective import parse_alpha
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.report.comparison import label_settings
+
+_COLUMNS = (*RUN_FACTS, "measures")
 
 
 def best_run(
@@ -22,12 +25,12 @@ def best_run(
         if instance not in names.values():
             raise unknown(f"instance in {folder}:", instance, names.values())
         matching = [
-            (dict(zip(("seed", *RUN_FACTS), run, strict=True)), entry)
+            (dict(zip(("seed", *_COLUMNS), run, strict=True)), entry)
             for entry in entries
             if names[entry.instance] == instance
             and algorithm in (None, entry.setting.algorithm, labels[entry.setting])
             and (alpha is None or float(parse_alpha(alpha)) == entry.setting.alpha)
-            for run in reader.runs(entry, RUN_FACTS)
+            for run in reader.runs(entry, _COLUMNS)
             if seed in (None, run[0])
         ]
         if not matching:
@@ -42,4 +45,5 @@ def best_run(
             "algorithm": labels[entry.setting],
             "alpha": entry.setting.alpha,
         }
+        facts["measures"] = json.loads(facts["measures"])
         return reader.schedule(entry, facts["seed"]), heading | facts

@@ -32,7 +32,12 @@ class Section:
 
 
 def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None) -> Path:
-    """Report on one or several campaigns, by default into the first. Returns the page's path."""
+    """Make the tables, figures and page of a report. Returns the page's path.
+
+    Args:
+        campaigns: One folder that `bench` wrote, or several.
+        out: The report's folder; by default `report` in the first campaign's.
+    """
     folders = (
         [Path(campaigns)]
         if isinstance(campaigns, str | os.PathLike)

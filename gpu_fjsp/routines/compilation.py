@@ -23,6 +23,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 ROUTINES: list[Callable[..., Any]] = []
 log = logging.getLogger(__name__)
 
+_COMPILED_SOURCES = (
+    "routines/**/*.py",
+    "devices/cpu/loops.py",
+    "devices/cpu/numba_decoder.py",
+    "devices/gpu/kernels.py",
+    "devices/gpu/warp.py",
+    "model/measures.py",
+)
+"""Every file with code or constants that numba compiles. A test holds the list to that."""
+
 # Without numba's reference counting, an array is passed and sliced at no cost.
 _CPU_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -126,11 +136,16 @@ class _ForgivingCache:
         return getattr(self._inner, name)
 
 
+def compiled_sources() -> list[Path]:
+    package = Path(__file__).parents[1]
+    return sorted(path for pattern in _COMPILED_SOURCES for path in package.glob(pattern))
+
+
 @cache
 def code_cache() -> Path:
-    """A folder named after this layer's source: numba alone would miss a change in a callee."""
+    """A folder named after all compiled source: numba alone would miss a change in a callee."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
+    for source in compiled_sources():
         digest.update(source.read_bytes())
     folder = cache_folder() / "compiled" / digest.hexdigest()[:16]
     try:

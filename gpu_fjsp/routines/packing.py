@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_TICKS
-from gpu_fjsp.routines.compilation import Compiled
 from gpu_fjsp.routines.records import JOB, MACHINE, OPERATION, OPTION, SHOP, TILE, WARP, Tables
+from gpu_fjsp.routines.shop import Sizes
 
 
 def pack(instances: Sequence[Instance]) -> Tables:
@@ -60,6 +60,7 @@ def tables_of(instance: Instance) -> Tables:
             MACHINE,
             instance.machine_count,
             ready=instance.machine_ready,
+            first_setup=first_row * width,
             start_row=(first_row + classes) * width,
         ),
         operations=records(
@@ -83,6 +84,17 @@ def tables_of(instance: Instance) -> Tables:
     )
 
 
+def instance_sizes(instance: Instance) -> Sizes:
+    options = len(instance.options)
+    return Sizes(instance.job_count, instance.machine_count, instance.operation_count, options)
+
+
+def largest_sizes(tables: Tables) -> Sizes:
+    """Of each size, the largest that any of the shops has."""
+    kinds = ("job", "machine", "operation", "option")
+    return Sizes(*(int(tables.shops[f"{kind}_count"].max()) for kind in kinds))
+
+
 def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
     array = np.zeros(count, dtype=layout)
     for name, values in fields.items():
@@ -91,8 +103,11 @@ def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
 
 
 def table_bytes(instance: Instance) -> int:
+    """About what `tables_of` takes."""
+    word = np.dtype(np.int32).itemsize
+    options = (OPTION.itemsize + word) * len(instance.options)
     return (
-        20 * len(instance.options) + 12 * instance.operation_count + 4 * instance.setup_tables.size
+        options + OPERATION.itemsize * instance.operation_count + word * instance.setup_tables.size
     )
 
 
@@ -100,18 +115,3 @@ def even_tiles(count: int) -> NDArray[Any]:
     """The tiles of `count` chromosomes of shop 0."""
     first = np.arange(0, count, WARP)
     return records(TILE, len(first), first=first, count=np.minimum(WARP, count - first))
-
-
-@Compiled
-def lay_tiles(chosen: NDArray, slots: NDArray, offsets: NDArray, tiles: NDArray) -> int:
-    """Fill in the offsets and tiles of the `chosen` slots, and return the number of tiles."""
-    count = 0
-    for index in range(chosen.size):
-        slot = slots[chosen[index]]
-        offsets[index] = slot.offset
-        if count == 0 or tiles[count - 1].shop != slot.shop or tiles[count - 1].count == WARP:
-            tile = tiles[count]
-            tile.shop, tile.first, tile.count = slot.shop, index, 0
-            count += 1
-        tiles[count - 1].count += 1
-    return count

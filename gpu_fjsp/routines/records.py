@@ -1,4 +1,4 @@
-"""The memory layouts that the host, the routines and `kernels/decode.cu` share."""
+"""The memory layouts that the host and the routines share. CUDA C gets its structs from these."""
 
 from typing import Any, NamedTuple
 
@@ -10,6 +10,10 @@ Record = Any
 """One element of a record array. Inside compiled code it is a reference, not a copy."""
 
 WARP = 32
+LANES = WARP
+"""The neighbours that annealing costs in one pass, on every device."""
+RUN = 8
+"""The neighbouring places that tabu search estimates at once: a vector, or a quarter of a warp."""
 
 
 def layout(**fields: str) -> np.dtype:
@@ -31,7 +35,7 @@ SHOP = layout(
     attached="i4",  # all ones or zero: `setup & attached` is the part that needs the job
 )
 JOB = layout(first_operation="u4", operation_count="i4", release="i4", due="i4")
-MACHINE = layout(ready="i4", start_row="u4")
+MACHINE = layout(ready="i4", first_setup="u4", start_row="u4")
 OPERATION = layout(first_option="i4", option_count="i4", job="u4")
 # The setup from option a to option b on their machine is setups[a.row + b.column].
 OPTION = layout(time="i4", row="u4", job="u4", machine="u2", column="u2")
@@ -41,7 +45,22 @@ TILE = layout(shop="u4", first="i4", count="i4")
 # A place for one chromosome.
 SLOT = layout(offset="i8", shop="u4")
 # One application of an operator: slots, and the choices drawn for it.
-TASK = layout(key="u8", target="u4", first="u4", second="u4", low="i4", high="i4")
+TASK = layout(
+    key="u8",
+    target="u4",
+    first="u4",
+    second="u4",
+    first_kept_row="i4",  # order_crossover
+    kept_rows="i4",
+    row_moves="i4",  # shake
+    machine_changes="i4",
+    noise="i2",  # by_rule and greedily
+    rule="i1",
+    urgency="i1",
+)
+
+# What a decoder can write for each row, beside the measures.
+NO_TIMES, SETUP_STARTS, STARTS, ENDS = range(4)
 
 
 class Tables(NamedTuple):
@@ -57,14 +76,26 @@ class Tables(NamedTuple):
 
 
 class Decoding(NamedTuple):
-    """What a decoder reads and writes. A malformed chromosome gets a negative makespan."""
+    """What a decoder reads and writes."""
 
     tiles: Array
     offsets: Array
     genes: Array
-    makespans: Array
-    tardiness: Array
-    starts: Array
+    measures: Array
+    """[measure][chromosome]"""
+    malformed: Array
+    """By tile, and only when validating. The other results of such a tile mean nothing."""
+    times: Array
+    """Beside the genes."""
+
+
+class DecodeOrder(NamedTuple):
+    """What is asked of a decoder."""
+
+    tiles: int
+    chromosomes: int
+    validate: bool = False
+    times: int = NO_TIMES
 
 
 class Breeding(NamedTuple):

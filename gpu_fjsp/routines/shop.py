@@ -15,10 +15,26 @@ class Shop(NamedTuple):
     setups: Array
     classes: int
     attached: int
+    has_setups: bool
+    """A constant in code that is compiled for one kind of shop, which then drops what it guards."""
+
+
+class Sizes(NamedTuple):
+    """What a routine's memory and time depend on."""
+
+    jobs: int
+    machines: int
+    operations: int
+    options: int
 
 
 @routine
-def shop_at(tables: Tables, index: int) -> Shop:
+def sizes_of(shop: Shop) -> Sizes:
+    return Sizes(shop.jobs.size, shop.machines.size, shop.operations.size, shop.options.size)
+
+
+@routine
+def shop_at(tables: Tables, index: int, has_setups: bool) -> Shop:
     shop = tables.shops[index]
     return Shop(
         tables.jobs[shop.first_job :][: shop.job_count],
@@ -29,6 +45,7 @@ def shop_at(tables: Tables, index: int) -> Shop:
         tables.setups[shop.first_setup :][: shop.setup_count],
         shop.classes,
         shop.attached,
+        has_setups,
     )
 
 
@@ -36,7 +53,7 @@ def shop_at(tables: Tables, index: int) -> Shop:
 def open_slot(breeding: Breeding, index: int) -> tuple[Shop, Array]:
     """A slot's shop, and the chromosome in it."""
     slot = breeding.slots[index]
-    shop = shop_at(breeding.tables, slot.shop)
+    shop = shop_at(breeding.tables, slot.shop, breeding.tables.shops[slot.shop].classes > 0)
     return shop, breeding.genes[slot.offset :][: shop.operations.size]
 
 

@@ -4,60 +4,62 @@ An algorithm sees arrays of [run, individual] that hold only the runs still goin
 learns which device it has.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_fjsp.devices.device import Routine
 from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.routines.host.replacement import UNCOSTED
 from gpu_fjsp.routines.keys import Keys, keys_for
-from gpu_fjsp.routines.operators import breed
-from gpu_fjsp.routines.search.annealing import anneal
-from gpu_fjsp.routines.search.tabu import tabu_search
-from gpu_fjsp.runs.budget import UNLIMITED
+from gpu_fjsp.routines.operators.breed import clone
+from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.search.methods import LocalSearch
 from gpu_fjsp.runs.ledger import Ledger
 from gpu_fjsp.runs.pool import Pool, Slots
-from gpu_fjsp.runs.searches import LocalSearch, Searches
-from gpu_fjsp.runs.spec import Finding, RunSpec, Watch
+from gpu_fjsp.runs.searches import Searches
+from gpu_fjsp.runs.spec import RunSpec
 
 Costs = NDArray[np.int64]
-Settings = dict[str, Any]
-UNCOSTED = UNLIMITED
-"""The cost of a chromosome that the budget did not reach. It ranks behind every other."""
 
-_TABU_KEYS, _ANNEALING_KEYS = -1, -2
+_FIRST_SEARCH_KEYS = -100
+"""The purposes of the local searches' keys count down from here. Algorithms count from 0."""
 
 
 class Batch:
-    def __init__(self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None) -> None:
-        self.runs, self._ledger = runs, Ledger(runs, watch)
+    def __init__(self, ledger: Ledger, placement: Placement) -> None:
+        self._ledger = ledger
+        self.runs = runs = ledger.specs
         self.running = np.arange(len(runs))
-        shape = runs[0].algorithm.footprint
-        shop_of = {
-            one: index for index, one in enumerate(dict.fromkeys(run.instance for run in runs))
-        }
+        footprint = runs[0].algorithm.footprint
+        instances = list(dict.fromkeys(run.instance for run in runs))
+        shop_of = {instance: index for index, instance in enumerate(instances)}
         shops = np.array([shop_of[run.instance] for run in runs])
 
-        device = placement.open()
-        breeder = device if placement.breed == "device" else placement.open_host()
-        slot_shops = np.repeat(shops, shape.slots + 1)
-        most = len(runs) * shape.width, len(runs) * shape.tasks
-        self._pool = Pool(device, breeder, list(shop_of), slot_shops, *most)
-        self._search = LocalSearch(self._pool, list(shop_of), np.bincount(shops) * shape.searches)
-
-        slots = np.arange(len(slot_shops)).reshape(len(runs), -1)
-        self._champions = slots[:, -1]
-        self.slots: Slots = slots[:, :-1].copy()
+        # The first slots hold each run's best chromosome.
+        slot_shops = np.concatenate([shops, np.repeat(shops, footprint.slots)])
+        self._champions = np.arange(len(runs))
+        self.slots: Slots = np.arange(len(runs), len(slot_shops)).reshape(len(runs), -1)
         """[run, place]. An algorithm replaces chromosomes by permuting a row."""
         self.cost: Costs = np.full(len(slot_shops), UNCOSTED)
         """By slot, as last evaluated."""
+
+        self._pool = Pool(
+            placement.open(),
+            placement.open_breeder(),
+            instances,
+            slot_shops,
+            most_sent=len(runs) * footprint.width,
+            most_tasks=len(runs) * footprint.tasks,
+        )
+        self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
+        self._keeps_best = len(runs) == 1 and placement.gpu is not None
         self._seeds = np.array([run.seed for run in runs], dtype=np.uint64)
         self._rows = np.array([run.instance.operation_count for run in runs])
-        self._weights = np.array(
-            [(run.objective.makespan_weight, run.objective.tardiness_weight) for run in runs]
-        )
+        self._weights = np.array([run.objective.weights for run in runs])
 
     def next_generation(self) -> bool:
         """Retire the runs that have reached a limit. Returns whether any are left."""
@@ -92,16 +94,16 @@ class Batch:
         """[run, 1]: a parameter that was fitted to each run."""
         return np.array([[getattr(run.algorithm, name)] for run in self.running_specs])
 
-    def keys(self, purpose: int, individuals: int) -> Keys:
-        """[run, individual]: this generation's random keys for one purpose."""
-        return keys_for(self._seeds[self.running], self.generation, purpose, individuals)
+    def keys(self, purpose: int, individuals: int, *, ahead: int = 0) -> Keys:
+        """[run, individual]: the random keys of this generation, or a later one, for a purpose."""
+        return keys_for(self._seeds[self.running], self.generation + ahead, purpose, individuals)
 
-    def apply(self, operator: Routine, targets: Slots, where: Any = None, **choices: Any) -> None:
+    def apply(self, operator: Operator, targets: Slots, where: Any = None, **choices: Any) -> None:
         """Run an operator on the targets, or on those `where` says. Choices are broadcast."""
         self._pool.apply(operator, **_flattened(targets, where, choices))
 
-    def ask(self, question: Routine, targets: Slots, where: Any = None, **choices: Any) -> Costs:
-        """Like `apply`, for a routine that gives an answer; the answers come in one flat array."""
+    def ask(self, question: Operator, targets: Slots, where: Any = None, **choices: Any) -> Costs:
+        """Like `apply`, for an operator that gives an answer. The answers are one flat array."""
         return self._pool.ask(question, **_flattened(targets, where, choices))
 
     def plant_start(self, first: Slots) -> None:
@@ -117,51 +119,44 @@ class Batch:
         return self._decode(slots, granted)
 
     def improve(
-        self, slots: Slots, *, tabu: Settings | None = None, annealing: Settings | None = None
+        self, slots: Slots, *searches: LocalSearch, meanwhile: Callable[[], object] = lambda: None
     ) -> Costs:
-        """Replace each chromosome by the best that local search finds from it, and cost it.
+        """Replace each chromosome by the best that the searches find from it in turn, and cost it.
 
-        Tabu search comes first, then annealing; each takes its `steps` and other `SEARCH` fields.
+        `meanwhile` is called once, and on a GPU while that is searching.
         """
         granted = self._grant(slots)
-        chosen, carried = slots[granted], None
-        offsets = self._pool.send(chosen)
-        phases = (
-            (tabu_search, _TABU_KEYS, {"steps": 0, **(tabu or {})}),
-            (anneal, _ANNEALING_KEYS, {"steps": 0, **(annealing or {})}),
-        )
-        for routine, purpose, settings in phases:
-            if np.any(settings["steps"]):
-                settings["steps"] = self._share(settings["steps"], granted)
-            if np.any(settings["steps"]):
-                settings["key"] = self.keys(purpose, slots.shape[1])
-                carried = self._run_searches(routine, slots, granted, offsets, settings)
-        if carried is not None:
-            self._pool.take_back(chosen)
+        offsets = self._pool.send(slots[granted])
+        once = cache(meanwhile)
+        claimed = None
+        for turn, search in enumerate(searches):
+            steps = self._share(search.steps, granted)
+            if steps.any():
+                keys = self.keys(_FIRST_SEARCH_KEYS - turn, slots.shape[1])
+                fields = _flattened(slots, granted, {**vars(search), "steps": steps, "key": keys})
+                claimed = self._search(type(search), granted, fields | {"offset": offsets}, once)
+        once()
+        if claimed is not None:
+            self._pool.take_back(slots[granted])
         cost = self._decode(slots, granted)
-        if carried is not None and not np.array_equal(cost[granted], carried):
+        if claimed is not None and not np.array_equal(cost[granted], claimed):
             raise RuntimeError("the local search and the decoder disagree on a cost")
         return cost
 
-    def _run_searches(
+    def _search(
         self,
-        routine: Routine,
-        slots: Slots,
+        method: type[LocalSearch],
         granted: NDArray[np.bool_],
-        offsets: NDArray[np.int64],
-        settings: Settings,
+        fields: dict[str, Any],
+        meanwhile: Callable[[], object],
     ) -> Costs:
         owners = self.running[np.nonzero(granted)[0]]
-        fields = _flattened(slots, granted, settings)
-        fields["makespan_weight"], fields["tardiness_weight"] = self._weights[owners].T
-        fields["bound"] = self._ledger.bound[owners]
-
-        def keep_going(searches: Searches) -> bool:
-            return self._ledger.during_search(searches["best_cost"], searches["step"], owners)
-
-        searches = self._search.run(routine, fields.pop("targets"), offsets, keep_going, **fields)
-        np.add.at(self._ledger.evaluations, owners, searches["step"])
-        return searches["best_cost"].copy()
+        fields |= {"weights": self._weights[owners], "bound": self._ledger.bound[owners]}
+        for records in self._searches.slices(method, fields.pop("targets"), fields, meanwhile):
+            if not self._ledger.during_search(records["best_cost"], records["step"], owners):
+                break
+        np.add.at(self._ledger.evaluations, owners, records["step"])
+        return records["best_cost"].copy()
 
     def _grant(self, slots: Slots) -> NDArray[np.bool_]:
         """Charge for as many of the chromosomes as each run can afford."""
@@ -176,26 +171,24 @@ class Batch:
         return np.minimum(wanted, each + (np.arange(granted.shape[1]) < extra)) * granted
 
     def _decode(self, slots: Slots, granted: NDArray[np.bool_]) -> Costs:
-        totals = self._pool.decode(int(np.count_nonzero(granted)))
-        makespan, tardiness = (_unflattened(total, granted) for total in totals)
-        weights = self._weights[self.running]
-        cost = makespan * weights[:, :1] + tardiness * weights[:, 1:]
+        weights = self._weights[self.running].T[:, :, None]
+        pairs = zip(self._pool.decode(), weights, strict=True)
+        cost: Any = sum(_unflattened(values, granted) * weight for values, weight in pairs)
         cost[~granted] = UNCOSTED
         self.cost[slots] = cost
 
         best = np.arange(len(slots)), cost.argmin(axis=1)
         better = self._ledger.record(self.running, cost[best])
-        self.apply(breed.clone, self._champions[self.running], better, first=slots[best])
+        self.apply(clone, self._champions[self.running], better, first=slots[best])
+        if self._keeps_best and better[0]:
+            self._ledger.kept = self._pool.read(self._champions[0]), int(cost[best][0])
         return cost
 
-    def findings(self) -> list[Finding]:
-        return [
-            self._ledger.finding(run, self._pool.read(slot))
-            for run, slot in enumerate(self._champions)
-        ]
+    def best_schedules(self) -> list[Schedule]:
+        return self._pool.schedules(self._champions)
 
 
-def _flattened(targets: Slots, where: Any, choices: Settings) -> Settings:
+def _flattened(targets: Slots, where: Any, choices: dict[str, Any]) -> dict[str, Any]:
     """The targets and their choices as flat arrays; a single number stays as it is."""
 
     def flat(values: NDArray[Any]) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 """The accounts of a batch's runs: what each has spent, its best cost, and why it stopped."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,31 +10,55 @@ from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.routines.compilation import clock
 from gpu_fjsp.runs.budget import UNLIMITED
-from gpu_fjsp.runs.spec import Finding, RunSpec, Watch
+from gpu_fjsp.runs.spec import RunSpec, Watch
 
 Integers = NDArray[np.int64]
+
+
+class Improvement(NamedTuple):
+    evaluations: int
+    seconds: float
+    cost: int
+
+
+class Account(NamedTuple):
+    """Of a run that has ended."""
+
+    cost: int
+    bound: int
+    evaluations: int
+    generations: int
+    stopped_by: str
+    improvements: list[Improvement]
 
 
 class Ledger:
     """Its arrays have an entry for every run; `runs` arguments are indices into them."""
 
-    def __init__(self, runs: Sequence[RunSpec], watch: Watch | None) -> None:
-        self._started, self._watch, self._runs = clock(), watch, runs
-        self._seconds = runs[0].budget.seconds  # time-limited runs in one batch share their limit
-        self._most_generations, self._most_evaluations, self._most_idle = (
-            np.array([getattr(run.budget, limit) or UNLIMITED for run in runs])
-            for limit in ("generations", "evaluations", "stall")
-        )
-        self._full_effort = np.array([_full_effort(run) for run in runs])
-        self.bound = np.array([lower_bound(run.instance, run.objective) for run in runs])
+    def __init__(self, specs: Sequence[RunSpec], watch: Watch | None) -> None:
+        self._started = clock()
+        self._watch = watch
+        self.specs = specs
+        self._seconds = specs[0].budget.seconds  # time-limited runs in one batch share their limit
+        self._most_generations = _limits(specs, "generations")
+        self._most_evaluations = _limits(specs, "evaluations")
+        self._most_idle = _limits(specs, "stall")
+        self._whole_budget = np.array([_whole_budget(spec) for spec in specs])
+        self.bound = np.array([lower_bound(spec.instance, spec.objective) for spec in specs])
 
-        self._interrupted = False
         self.generation = 0
         """The first population is generation 0."""
-        self.evaluations, self.idle, self._generations = np.zeros((3, len(runs)), dtype=np.int64)
-        self._best, self._best_before = np.full((2, len(runs)), UNLIMITED)
-        self._stopped_by = ["finished"] * len(runs)
-        self._convergence: list[list[tuple[int, int]]] = [[] for _ in runs]
+        self.evaluations = np.zeros(len(specs), dtype=np.int64)
+        self.idle = np.zeros(len(specs), dtype=np.int64)
+        """Generations since the run's best schedule improved."""
+        self.kept: tuple[Chromosome, int] | None = None
+        """The host's copy of a lone run's best chromosome, with its cost. A GPU's may get lost."""
+        self._interrupted = False
+        self._generations = np.zeros(len(specs), dtype=np.int64)
+        self._best = np.full(len(specs), UNLIMITED)
+        self._best_before = self._best.copy()
+        self._stopped_by = ["finished"] * len(specs)
+        self._improvements: list[list[Improvement]] = [[] for _ in specs]
 
     def remaining(self, runs: Integers) -> Integers:
         return self._most_evaluations[runs] - self.evaluations[runs]
@@ -41,23 +66,24 @@ class Ledger:
     def spent(self) -> NDArray[np.float64]:
         """The largest share spent of any limit."""
         shares = np.maximum(
-            self.evaluations / self._full_effort, self.generation / self._most_generations
+            self.evaluations / self._whole_budget, self.generation / self._most_generations
         )
-        return shares.clip(min(self._elapsed() / self._seconds, 1), 1)
+        return shares.clip(min(self.elapsed() / self._seconds, 1), 1)
 
     def record(self, runs: Integers, costs: Integers) -> NDArray[np.bool_]:
         """Note a cost for each run. Returns which of them are a new best."""
         better = costs < self._best[runs]
         self._best[runs[better]] = costs[better]
+        seconds = self.elapsed()
         for run, cost in zip(runs[better].tolist(), costs[better].tolist(), strict=True):
-            self._convergence[run].append((int(self.evaluations[run]), cost))
+            self._improvements[run].append(Improvement(int(self.evaluations[run]), seconds, cost))
         return better
 
     def during_search(self, costs: Integers, steps: Integers, owners: Integers) -> bool:
         """Report on searches under way. Returns whether they may go on."""
         first = owners == 0
         self._report(costs[first].min(initial=self._best[0]), int(steps[first].sum()))
-        return self._elapsed() < self._seconds and not self._interrupted
+        return self.elapsed() < self._seconds and not self._interrupted
 
     def close_generation(self, runs: Integers) -> NDArray[np.bool_]:
         """Which of the runs go on to another generation."""
@@ -72,7 +98,7 @@ class Ledger:
             "evaluations": self.remaining(runs) <= 0,
             "generations": self.generation >= self._most_generations[runs],
             "stall": self.idle[runs] >= self._most_idle[runs],
-            "time_limit": np.full(len(runs), self._elapsed() >= self._seconds),
+            "time_limit": np.full(len(runs), self.elapsed() >= self._seconds),
             "interrupted": np.full(len(runs), self._interrupted),
         }
         reached = np.array(list(reasons.values()))
@@ -82,31 +108,32 @@ class Ledger:
         self.generation += 1
         return ~stopping
 
-    def finding(self, run: int, chromosome: Chromosome) -> Finding:
-        counts = self._best[run], self.bound[run], self.evaluations[run], self._generations[run]
-        cost, bound, evaluations, generations = map(int, counts)
-        return Finding(
-            chromosome,
-            cost,
-            bound,
-            evaluations,
-            generations,
-            self._stopped_by[run],
-            self._convergence[run],
+    def account(self, run: int) -> Account:
+        return Account(
+            cost=int(self._best[run]),
+            bound=int(self.bound[run]),
+            evaluations=int(self.evaluations[run]),
+            generations=int(self._generations[run]),
+            stopped_by=self._stopped_by[run],
+            improvements=self._improvements[run],
         )
 
-    def _elapsed(self) -> float:
+    def elapsed(self) -> float:
         return clock() - self._started
 
     def _report(self, best: int, steps: int) -> None:
         if self._watch:
             evaluations = int(self.evaluations[0]) + steps
-            spent = float(min(max(self.spent()[0], evaluations / self._full_effort[0]), 1))
-            value = self._runs[0].objective.value(best)
+            spent = float(min(max(self.spent()[0], evaluations / self._whole_budget[0]), 1))
+            value = self.specs[0].objective.value(best)
             self._interrupted |= bool(self._watch(value, evaluations, spent))
 
 
-def _full_effort(run: RunSpec) -> int:
+def _limits(specs: Sequence[RunSpec], name: str) -> Integers:
+    return np.array([getattr(spec.budget, name) or UNLIMITED for spec in specs])
+
+
+def _whole_budget(run: RunSpec) -> int:
     """The evaluations that count as the whole budget. A stall limit alone has no end to aim at."""
     budget = run.budget
     if budget.limits.keys() == {"stall"}:

@@ -6,20 +6,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.devices.device import Device, Routine, state_words
+from gpu_fjsp.devices.cpu.device import cpu_device
+from gpu_fjsp.devices.device import Device
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.routines.compilation import Compiled
-from gpu_fjsp.routines.packing import lay_tiles, pack, records
-from gpu_fjsp.routines.records import SLOT, TASK, TILE, WARP, Breeding, Decoding
+from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.routines.host.transfer import copy_spans, lay_tiles
+from gpu_fjsp.routines.kinds import kind_for
+from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.operators.start_order import restore_start_order
+from gpu_fjsp.routines.packing import largest_sizes, pack, records
+from gpu_fjsp.routines.records import (
+    ENDS,
+    SETUP_STARTS,
+    SLOT,
+    STARTS,
+    TASK,
+    TILE,
+    WARP,
+    Array,
+    Breeding,
+    DecodeOrder,
+    Decoding,
+)
 
 Slots = NDArray[np.int64]
 
-SCRATCH_WORDS_PER_ROW = 5
-
 
 class Pool:
-    """Numbered slots, each with room for a chromosome of one instance. All memory is taken here.
+    """Numbered slots, each with room for a chromosome of one instance.
 
     The chromosomes live with the `breeder`. If that is the host beside a GPU, those to be costed or
     improved are packed and sent over in one transfer. Otherwise they never move.
@@ -34,15 +50,17 @@ class Pool:
         most_sent: int,
         most_tasks: int,
     ) -> None:
-        self.device, self._breeder = device, breeder
-        tables, most = pack(instances), most_sent
-        self.sizes = tables.shops["operation_count"].astype(np.int64)[slot_shops]
-        offsets = np.cumsum(self.sizes) - self.sizes
-        self.slots = records(SLOT, len(slot_shops), offset=offsets, shop=slot_shops)
-        self._mean_size = int(self.sizes.mean())
+        self.device = device
+        self.instances = instances
+        self.kind = kind_for(instances)
+        self._breeder = breeder
+        self._host_tables = tables = pack(instances)
+        self._sizes = largest_sizes(tables)
+        self._rows = tables.shops["operation_count"].astype(np.int64)[slot_shops]
+        self.slots = records(SLOT, len(slot_shops), offset=_offsets(self._rows), shop=slot_shops)
 
-        most_tiles = most // WARP + int(np.count_nonzero(np.diff(slot_shops))) + 1
-        self._decoder = device.decoder(tables, most_tiles)
+        most_tiles = most_sent // WARP + int(np.count_nonzero(np.diff(slot_shops))) + 1
+        self._decoder = device.decoder(tables, self.kind, most_tiles)
         self.tables = self._decoder.tables
 
         self._tasks = breeder.buffer(most_tasks, TASK)
@@ -50,89 +68,129 @@ class Pool:
         self._breeding = Breeding(
             self.tables if breeder is device else tables,
             breeder.constant(self.slots),
-            breeder.empty(int(self.sizes.sum()), np.uint32),
+            breeder.empty(int(self._rows.sum()), np.uint32),
             self._tasks.device,
             self._answers.device,
         )
-        words = state_words(tables) + SCRATCH_WORDS_PER_ROW * int(self.sizes.max())
-        self._scratch = breeder.scratch(words, most_tasks)
+        self._scratch_words = 0
+        self._scratch: Array = None
 
-        self._visitors = None
+        self._staging = None
         if breeder is not device:
-            self._visitors = device.buffer(int(np.sort(self.sizes)[-most:].sum()), np.uint32)
-        self.genes = self._visitors.device if self._visitors else self._breeding.genes
+            self._staging = device.buffer(int(np.sort(self._rows)[-most_sent:].sum()), np.uint32)
+        self.genes = self._staging.device if self._staging else self._breeding.genes
         """What the offsets from `send` point into."""
 
-        self._tiles, self._offsets = device.buffer(most_tiles, TILE), device.buffer(most, np.int64)
-        self._makespans, self._tardiness = (device.buffer(most, np.int64) for _ in range(2))
+        self._tiles = device.buffer(most_tiles, TILE)
+        self._offsets = device.buffer(most_sent, np.int64)
+        self._measures = device.buffer(len(MEASURES) * most_sent, np.int64)
+        unused = device.empty(0, np.int32)
         self._decoding = Decoding(
             self._tiles.device,
             self._offsets.device,
             self.genes,
-            self._makespans.device,
-            self._tardiness.device,
-            device.empty(0, np.int32),
+            self._measures.device,
+            malformed=unused,
+            times=unused,
         )
-        self._tile_count = 0
+        self._sent = DecodeOrder(tiles=0, chromosomes=0)
 
-    def apply(self, operator: Routine, targets: Slots, *, effort: int = 2, **choices: Any) -> None:
+    def apply(self, operator: Operator, targets: Slots, **choices: Any) -> None:
         """Run an operator on each target. `choices` are fields of `TASK`, one value or one each."""
-        count, tasks = len(targets), self._tasks.host
+        count = len(targets)
         if count == 0:
             return
-        tasks["target"][:count] = targets
-        for field, values in choices.items():
-            tasks[field][:count] = values
+        for field, values in {"target": targets, **choices}.items():
+            self._tasks.host[field][:count] = values
+        visits = operator.visits(self._sizes)
+        if not self._breeder.can_afford(visits):
+            self._build_on_host(operator, targets)
+            return
         self._tasks.push(count)
-        work = count * self._mean_size * effort
-        self._breeder.apply(operator, self._breeding, count, self._scratch, work)
+        self._breeder.apply(operator, self._breeding, count, self._scratch_for(operator), visits)
 
-    def ask(self, question: Routine, targets: Slots, **choices: Any) -> NDArray[np.int64]:
-        """Like `apply`, for a routine that gives an answer."""
+    def _scratch_for(self, operator: Operator) -> Array:
+        """It grows during the first generations, and then stays."""
+        words = max(operator.scratch_words(self._sizes), 1)
+        if words > self._scratch_words:
+            self._scratch = self._breeder.scratch(words, len(self._tasks.host))
+            self._scratch_words = words
+        return self._scratch
+
+    def _build_on_host(self, operator: Operator, targets: Slots) -> None:
+        """Only a first schedule of a large shop is too long a task for a GPU's thread."""
+        host, tasks = cpu_device(), self._tasks.host[: len(targets)].copy()
+        tasks["target"] = np.arange(len(targets))
+        slots, rows = self.slots[targets], self._rows[targets]
+        slots["offset"] = _offsets(rows)
+        genes = np.empty(rows.sum(), np.uint32)
+        breeding = Breeding(self._host_tables, slots, genes, tasks, np.empty(0, np.int64))
+        scratch = host.scratch(operator.scratch_words(self._sizes), len(tasks))
+        host.apply(operator, breeding, len(tasks), scratch, operator.visits(self._sizes))
+        for target, chromosome in zip(targets, np.split(genes, slots["offset"][1:]), strict=True):
+            self.write(target, chromosome)
+
+    def ask(self, question: Operator, targets: Slots, **choices: Any) -> NDArray[np.int64]:
+        """Like `apply`, for an operator that gives an answer."""
         self.apply(question, targets, **choices)
         return self._answers.pull(len(targets)).copy()
 
     def read(self, slot: int) -> Chromosome:
-        genes = np.empty(self.sizes[slot], np.uint32)
-        self._breeder.receive(genes, self._breeding.genes, int(self.slots["offset"][slot]))
-        return genes.view(np.int32)
+        rows, offset = int(self._rows[slot]), int(self.slots["offset"][slot])
+        return self._breeder.fetch(self._breeding.genes, rows, offset).astype(np.int32)
 
-    def write(self, slot: int, chromosome: Chromosome) -> None:
+    def write(self, slot: int, chromosome: NDArray[Any]) -> None:
         genes = chromosome.astype(np.uint32)
         self._breeder.transmit(genes, self._breeding.genes, int(self.slots["offset"][slot]))
 
     def send(self, slots: Slots) -> NDArray[np.int64]:
         """Have the device hold these chromosomes. Returns their offsets into `genes`."""
         offsets = self._offsets.host[: len(slots)]
-        self._tile_count = lay_tiles(slots, self.slots, offsets, self._tiles.host)
-        if self._visitors:
-            sizes = self.sizes[slots]
-            packed = np.cumsum(sizes) - sizes
-            _copy_spans(self._visitors.host, packed, self._breeding.genes, offsets, sizes)
-            self._visitors.push(int(sizes.sum()))
+        tiles = lay_tiles(slots, self.slots, offsets, self._tiles.host)
+        if self._staging:
+            rows = self._rows[slots]
+            packed = _offsets(rows)
+            copy_spans(self._staging.host, packed, self._breeding.genes, offsets, rows)
+            self._staging.push(int(rows.sum()))
             offsets[:] = packed
         self._offsets.push(len(slots))
-        self._tiles.push(self._tile_count)
+        self._tiles.push(tiles)
+        self._sent = DecodeOrder(tiles, len(slots))
         return offsets
 
     def take_back(self, slots: Slots) -> None:
         """The device changed the chromosomes last sent: bring them home."""
-        if self._visitors:
-            sizes, packed = self.sizes[slots], self._offsets.host[: len(slots)]
-            changed = self._visitors.pull(int(sizes.sum()))
-            _copy_spans(self._breeding.genes, self.slots["offset"][slots], changed, packed, sizes)
+        if self._staging:
+            rows, packed = self._rows[slots], self._offsets.host[: len(slots)]
+            changed = self._staging.pull(int(rows.sum()))
+            copy_spans(self._breeding.genes, self.slots["offset"][slots], changed, packed, rows)
 
-    def decode(self, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The makespan and total tardiness of the `count` chromosomes last sent."""
-        self._decoder(self._decoding, self._tile_count)
-        return self._makespans.pull(count), self._tardiness.pull(count)
+    def decode(self) -> NDArray[np.int64]:
+        """[measure, chromosome], of those last sent."""
+        self._decoder(self._decoding, self._sent)
+        shape = len(MEASURES), self._sent.chromosomes
+        return self._measures.pull(shape[0] * shape[1]).reshape(shape)
+
+    def schedules(self, slots: Slots) -> list[Schedule]:
+        """The chromosomes in start order, with the decoder's times. The slots must be in a row."""
+        self.apply(restore_start_order, slots)
+        offsets, rows = self.send(slots).copy(), self._rows[slots]
+        first, stop = int(offsets[0]), int(offsets[-1] + rows[-1])
+        decoding = self._decoding._replace(times=self.device.empty(stop, np.int32))
+
+        def by_slot(array: Array, dtype: type) -> list[NDArray[Any]]:
+            values: NDArray[Any] = self.device.fetch(array, stop - first, first).astype(dtype)
+            return np.split(values, offsets[1:] - first)
+
+        def decoded(times: int) -> list[NDArray[Any]]:
+            self._decoder(decoding, self._sent._replace(times=times))
+            return by_slot(decoding.times, np.int64)
+
+        instances = [self.instances[shop] for shop in self.slots["shop"][slots]]
+        times = map(decoded, (STARTS, SETUP_STARTS, ENDS))
+        return list(map(Schedule, instances, by_slot(self.genes, np.int32), *times))
 
 
-@Compiled
-def _copy_spans(
-    target: NDArray, targets: NDArray, source: NDArray, sources: NDArray, sizes: NDArray
-) -> None:
-    for span in range(sizes.size):
-        into, out_of = target[targets[span] :], source[sources[span] :]
-        for index in range(sizes[span]):
-            into[index] = out_of[index]
+def _offsets(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Of things that lie end to end."""
+    return np.cumsum(sizes) - sizes

@@ -17,11 +17,10 @@ from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.campaign.executors.perform import Outcome
 from gpu_fjsp.campaign.series import Series
 from gpu_fjsp.campaign.store.export import write_runs_csv
 from gpu_fjsp.campaign.store.reader import Reader
-from gpu_fjsp.campaign.store.schema import run_row
+from gpu_fjsp.campaign.store.schema import Outcome, run_row
 from gpu_fjsp.campaign.store.writer import open_writer
 from gpu_fjsp.datasets.catalog import public_sets
 from gpu_fjsp.devices.hardware import usable_cores

@@ -14,6 +14,7 @@ from timing import median_seconds, print_header, print_machine, print_row
 import gpu_fjsp as fjsp
 
 INSTANCES = ("sdst-hudata/la11", "brandimarte/mk10", "behnke/behnke58")
+BUNDLED = ("classes/class3-1", "classes/class4-1")
 GENES = 10_000_000
 
 
@@ -76,15 +77,16 @@ def rivals_on(shop: fjsp.Instance, genes: np.ndarray, device: str) -> dict[str, 
 @click.command(help=__doc__)
 @click.option("--device", default="cpu", help="A GPU's index adds both GPU backends.")
 @click.option("--rounds", default=15)
+@click.option("--bundled", is_flag=True, help="Use no public instance.")
 @click.argument("instances", nargs=-1)
-def main(device: str, rounds: int, instances: tuple[str, ...]) -> None:
+def main(device: str, rounds: int, bundled: bool, instances: tuple[str, ...]) -> None:
     library = build_baseline()
     print_machine()
     gpus = [] if device == "cpu" else ["cupy", "numba-cuda"]
     ratios = [("numba", "C"), ("validated", "numba"), ("numpy", "numba"), ("numba", "two threads")]
     ratios += [("C", gpu) for gpu in gpus]
     print_header("Instance", "C, ns per row", "numba, ns per row", *map(" / ".join, ratios))
-    for name in instances or INSTANCES:
+    for name in instances or (BUNDLED if bundled else INSTANCES):
         shop = fjsp.read(name)
         genes = fjsp.random_population(shop, GENES // shop.operation_count)
         rivals = {"C": c_decoder(library, shop, genes), **rivals_on(shop, genes, device)}

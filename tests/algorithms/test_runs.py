@@ -45,7 +45,7 @@ def test_the_length_of_a_slice_changes_nothing(monkeypatch):
         return essence(fjsp.solve("classes/class2-1", alpha=0.5, evaluations=8000))
 
     whole = run()
-    monkeypatch.setattr(CpuDevice, "least_slice_work", 1)
+    monkeypatch.setattr(CpuDevice, "least_slice_visits", 1)
     monkeypatch.setattr(CpuDevice, "slice_seconds", 0)
     assert run() == whole
 

@@ -51,10 +51,13 @@ def test_an_instance_is_its_content():
 
 def test_versions_are_kept_apart(monkeypatch, caplog):
     counts("example", "spt")
-    for module in ("series", "store.writer"):
+    for module in ("series", "bench"):
         monkeypatch.setattr(f"gpu_fjsp.campaign.{module}.VERSION", "9.0")
     assert counts("example", "spt") == (2, 0)
-    assert "kept apart" in caplog.text
+    assert f"has 2 runs of these from gpu-fjsp {fjsp.__version__}" in caplog.text
+    caplog.clear()
+    assert counts("example", "lpt") == (2, 0)
+    assert "kept apart" not in caplog.text
     assert "spt (version 9.0)" in fjsp.write_report("results").read_text()
 
 
@@ -129,7 +132,7 @@ def test_what_is_not_our_store_is_refused_untouched(kind):
     else:
         with closing(sqlite3.connect(path)) as connection:
             connection.execute(
-                "PRAGMA user_version = 2" if kind == "newer" else "PRAGMA application_id = 0"
+                "PRAGMA user_version = 99" if kind == "newer" else "PRAGMA application_id = 0"
             )
     before = path.read_bytes()
     for command in (["bench", "example"], ["report", "results"]):

@@ -47,8 +47,13 @@ def start():
     process = psutil.Popen(
         [*COMMAND, *CAMPAIGN], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     )
-    wait_until(lambda: len(process.children()) == 2)
-    return process, process.children()
+
+    def workers():  # loky's other children track its semaphores
+        with suppress(psutil.Error):
+            return [one for one in process.children() if "--process-name" in one.cmdline()]
+        return []
+
+    return process, wait_until(lambda: len(found := workers()) == 2 and found)
 
 
 def assert_gone(workers):

@@ -1,7 +1,8 @@
 """A CUDA driver in host memory, so that the product's real CuPy and numba-cuda code runs here.
 
 Both libraries compile for real. Each kernel's PTX is translated to C++ (`ptx.py`) and run by a
-stand-in for libcuda (`driver.cpp`), which checks every access against its allocation and device.
+stand-in for libcuda (`driver.cpp`), which checks every access against its allocation and device,
+and shared memory for races (`execution.h`).
 It says nothing about speed, about races between streams, or about the final machine code.
 
 `activate()` takes effect in this process and, through the environment, in all that it starts.
@@ -22,7 +23,7 @@ FOLDER_VARIABLE = "CUDA_EMULATOR_FOLDER"
 
 def folder():
     """Build products, named after the emulator's source."""
-    sources = [HERE / name for name in ("driver.cpp", "machine.h", "trampolines.cpp", "ptx.py")]
+    sources = sorted([*HERE.glob("*.cpp"), *HERE.glob("*.h"), HERE / "ptx.py", HERE / "flow.py"])
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
     path = Path(os.environ[FOLDER_VARIABLE], digest)
     path.mkdir(parents=True, exist_ok=True)
@@ -40,7 +41,7 @@ def build(source, library, *flags):
 @cache
 def driver():
     library = folder() / "libcuda.so.1"
-    build(HERE / "driver.cpp", library, "-Wl,-soname,libcuda.so.1", "-Wl,-Bsymbolic")
+    build(HERE / "driver.cpp", library, "-Wl,-soname,libcuda.so.1", "-Wl,-Bsymbolic", "-O2")
     # Once a library of this name is loaded, everyone who asks for libcuda gets it.
     return ctypes.CDLL(str(library), ctypes.RTLD_GLOBAL)
 
@@ -78,6 +79,12 @@ class Counters(ctypes.Structure):
             "bytes_up",
             "bytes_down",
             "allocations",
+            "pinned_bytes",
+            "opened_devices",
+            "nanoseconds_emulating",
+            "instructions",
+            "active_lanes",
+            "sectors",
             "watched_sectors",
         )
     )
@@ -89,11 +96,28 @@ def counters():
 
 
 @contextmanager
-def counting():
-    """Yields a dict that is filled with what the block made the driver do."""
+def counting(*, lockstep=False):
+    """Yields a dict that is filled with what the block made the driver do.
+
+    In `lockstep` it counts what warps do too: instructions, the lanes active in them, and sectors.
+    """
     before, change = counters(), {}
-    yield change
+    driver().emulator_set_lockstep(lockstep)
+    try:
+        yield change
+    finally:
+        driver().emulator_set_lockstep(False)
     change.update({name: count - before[name] for name, count in counters().items()})
+
+
+@contextmanager
+def without_warp_barrier(number):
+    """Each thread runs straight through the `syncwarp` that it meets as that number, from 0."""
+    driver().emulator_ignore_warp_barrier(number)
+    try:
+        yield
+    finally:
+        driver().emulator_ignore_warp_barrier(-1)
 
 
 def watch(address, size):

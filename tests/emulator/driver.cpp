@@ -1,29 +1,32 @@
 // A stand-in for libcuda: the documented driver API, on devices that live in host memory.
 //
-// CUDA_EMULATOR_DEVICES, _DRIVER and _MEMORY set the number of devices, the CUDA version and the
-// bytes of each device. They are read at each use.
+// Variables that start with CUDA_EMULATOR_ describe the machine, and are read at each use:
+// DEVICES, DRIVER (its CUDA version), MEMORY and PINNED (bytes), CAPABILITY, WATCHDOG, EXCLUSIVE
+// (another process holds every device), INIT (what cuInit returns), FAIL_AFTER and FAILURE.
 #include <dlfcn.h>
 
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <map>
 #include <mutex>
-#include <set>
+#include <random>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "machine.h"
 
 enum Status {
-  SUCCESS = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, NO_DEVICE = 100, INVALID_DEVICE = 101,
+  SUCCESS = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, NOT_INITIALIZED = 3, DEVICE_UNAVAILABLE = 46,
+  NO_DEVICE = 100, ECC_UNCORRECTABLE = 214, LAUNCH_TIMEOUT = 702, INVALID_DEVICE = 101,
   INVALID_IMAGE = 200, INVALID_CONTEXT = 201, NOT_FOUND = 500, ILLEGAL_ADDRESS = 700,
-  NOT_SUPPORTED = 801,
+  NOT_SUPPORTED = 801, SYSTEM_NOT_READY = 802,
 };
 
 struct Counters {
   int64_t launches, synchronisations, uploads, downloads, bytes_up, bytes_down, allocations;
-  int64_t watched_sectors;
+  int64_t pinned_bytes, opened_devices, nanoseconds_emulating;  // a bit for each device
+  int64_t instructions, active_lanes, sectors, watched_sectors;  // only in lockstep
 };
 extern "C" { Counters emulator_counters; }
 
@@ -37,6 +40,7 @@ struct Allocation { Range range; int device; };
 
 // Never destroyed: the libraries still free memory while the process exits.
 auto& allocations = *new std::map<Word, Allocation>;
+auto& pinned = *new std::map<void*, Word>;
 auto& lock = *new std::recursive_mutex;
 thread_local std::vector<Word> contexts;
 int (*load_image)(const char* image, char* library_path);
@@ -69,49 +73,14 @@ bool is_own(const void* address, Word bytes) {
   return bytes == 0 || (one && one->device == current_device());
 }
 
-// ---- Running a kernel ----
+#include "execution.h"
 
-Range recent[64];  // by site; spares most accesses the search
-Range watched;
-// Threads run one after another, so the nth load of a site stands for the warp's nth instruction.
-std::map<std::pair<unsigned, int>, int> loads_so_far;
-std::set<std::tuple<unsigned, int, int, Word>> sectors;
-
-void check_global(Thread& thread, Word address, Word bytes, int site) {
-  Range& range = recent[site & 63];
-  if (!range.holds(address, bytes)) {
-    const Allocation* one = find(address, bytes);
-    if (!one) throw Fault{"address outside every allocation"};
-    if (one->device != current_device()) throw Fault{"memory of another device"};
-    range = one->range;
-  }
-  if (site >= 0 && watched.holds(address, bytes))
-    sectors.emplace(thread.tid[0] / 32, site, loads_so_far[{thread.tid[0], site}]++, address / 32);
-}
-
-void run_block(const Kernel& kernel, Thread& thread, unsigned threads) {
-  const Word local_bytes = (kernel.local_bytes + 15) / 16 * 16;
-  std::vector<Word> registers(Word{threads} * kernel.registers + 1);
-  std::vector<__int128> local(threads * local_bytes / 16 + 1), shared(thread.shared.size / 16 + 1);
-  std::vector<int> barrier(threads, 0);
-  thread.shared.first = Word(shared.data());
-  std::memset(shared.data(), POISON, thread.shared.size);
-
-  for (bool running = true; running;) {
-    running = false;
-    for (unsigned index = 0; index < threads; ++index) {
-      if (barrier[index] == FINISHED) continue;
-      thread.tid[0] = index % thread.ntid[0];
-      thread.tid[1] = index / thread.ntid[0] % thread.ntid[1];
-      thread.tid[2] = index / thread.ntid[0] / thread.ntid[1];
-      thread.local = {Word(local.data()) + index * local_bytes, local_bytes};
-      barrier[index] = kernel.resume(thread, &registers[index * kernel.registers], barrier[index]);
-      running |= barrier[index] != FINISHED;
-    }
-    emulator_counters.watched_sectors += sectors.size();
-    sectors.clear();
-    loads_so_far.clear();
-  }
+// With FAIL_AFTER, that many more launches succeed. Then FAILURE sticks, until it is unset.
+int injected_failure(bool is_launch) {
+  static long launches;
+  const long allowed = setting("FAIL_AFTER", -1);
+  launches = allowed < 0 ? 0 : launches + is_launch;
+  return allowed >= 0 && launches > allowed ? setting("FAILURE", ILLEGAL_ADDRESS) : SUCCESS;
 }
 
 int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, unsigned dynamic_shared,
@@ -122,24 +91,45 @@ int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, un
   const Word shared = kernel.static_shared + Word{dynamic_shared};
   if (current_device() < 0) return INVALID_CONTEXT;
   if (!threads || threads > 1024 || !blocks || shared > MOST_SHARED) return INVALID_VALUE;
+  if (int failure = injected_failure(true)) return failure;
   ++emulator_counters.launches;
   std::fill(std::begin(recent), std::end(recent), Range{});
 
-  Thread thread{{}, {block[0], block[1], block[2]}, {}, {grid[0], grid[1], grid[2]},
-                dynamic_shared, arguments, {0, shared}, {}, check_global};
+  const auto started = std::chrono::steady_clock::now();
+  Thread pattern{{}, {block[0], block[1], block[2]}, {}, {grid[0], grid[1], grid[2]},
+                 dynamic_shared, arguments, {0, shared}, {}, check_access};
   try {
     for (Word index = 0; index < blocks; ++index) {
-      thread.ctaid[0] = index % grid[0];
-      thread.ctaid[1] = index / grid[0] % grid[1];
-      thread.ctaid[2] = index / grid[0] / grid[1];
-      run_block(kernel, thread, threads);
+      pattern.ctaid[0] = index % grid[0];
+      pattern.ctaid[1] = index / grid[0] % grid[1];
+      pattern.ctaid[2] = index / grid[0] / grid[1];
+      ThreadBlock(kernel, pattern, threads).run();
     }
   } catch (Fault fault) {
-    fprintf(stderr, "emulator: %s in block %u, thread %u\n", fault.cause, thread.ctaid[0],
-            thread.tid[0]);
+    fprintf(stderr, "emulator: %s in block %u\n", fault.cause, pattern.ctaid[0]);
     return ILLEGAL_ADDRESS;
   }
+  emulator_counters.nanoseconds_emulating += (std::chrono::steady_clock::now() - started).count();
   return SUCCESS;
+}
+
+struct Description { const char *name, *text; };
+
+Description describe(int status) {
+  switch (status) {
+    case INVALID_VALUE: return {"CUDA_ERROR_INVALID_VALUE", "invalid argument"};
+    case OUT_OF_MEMORY: return {"CUDA_ERROR_OUT_OF_MEMORY", "out of memory"};
+    case NOT_INITIALIZED: return {"CUDA_ERROR_NOT_INITIALIZED", "initialization error"};
+    case DEVICE_UNAVAILABLE: return {"CUDA_ERROR_DEVICE_UNAVAILABLE", "busy or unavailable"};
+    case INVALID_IMAGE: return {"CUDA_ERROR_INVALID_IMAGE", "device kernel image is invalid"};
+    case INVALID_CONTEXT: return {"CUDA_ERROR_INVALID_CONTEXT", "invalid device context"};
+    case ECC_UNCORRECTABLE: return {"CUDA_ERROR_ECC_UNCORRECTABLE", "uncorrectable ECC error"};
+    case ILLEGAL_ADDRESS: return {"CUDA_ERROR_ILLEGAL_ADDRESS", "an illegal memory access"};
+    case LAUNCH_TIMEOUT: return {"CUDA_ERROR_LAUNCH_TIMEOUT", "the launch timed out"};
+    case NOT_SUPPORTED: return {"CUDA_ERROR_NOT_SUPPORTED", "operation not supported"};
+    case SYSTEM_NOT_READY: return {"CUDA_ERROR_SYSTEM_NOT_READY", "system not yet initialized"};
+    default: return {"CUDA_ERROR_UNKNOWN", "unknown error"};
+  }
 }
 
 int not_supported() { return NOT_SUPPORTED; }
@@ -152,11 +142,13 @@ int answer(Target* target, Value value) { *target = Target(value); return SUCCES
 extern "C" {
 
 void emulator_watch(Word first, Word size) { watched = {first, size}; }
+void emulator_set_lockstep(int on) { in_lockstep = on; }
+void emulator_ignore_warp_barrier(int number) { ignored_warp_barrier = number; }
 void emulator_set_loader(int (*loader)(const char*, char*)) { load_image = loader; }
 
 // ---- Devices and contexts ----
 
-int cuInit(int) { return device_count() ? SUCCESS : NO_DEVICE; }
+int cuInit(int) { return setting("INIT", device_count() ? SUCCESS : NO_DEVICE); }
 int cuDriverGetVersion(int* version) { return answer(version, setting("DRIVER", 13000)); }
 int cuDeviceGetCount(int* count) { return answer(count, device_count()); }
 int cuDeviceGet(int* device, int index) {
@@ -179,15 +171,18 @@ int cuDeviceGetAttribute(int* value, int attribute, int) {
     case 8: case 97: return answer(value, MOST_SHARED);
     case 10: return answer(value, 32);                   // warp size
     case 16: return answer(value, 2);                    // multiprocessors
+    case 17: return answer(value, setting("WATCHDOG", 0));
     case 41: return answer(value, 1);                    // unified addressing
-    case 75: return answer(value, 8);                    // compute capability 8.6
-    case 76: return answer(value, 6);
+    case 75: return answer(value, setting("CAPABILITY", 86) / 10);
+    case 76: return answer(value, setting("CAPABILITY", 86) % 10);
     case 81: return answer(value, 100 * 1024);           // shared memory of a multiprocessor
     default: return answer(value, 0);
   }
 }
 
 int cuDevicePrimaryCtxRetain(Word* context, int device) {
+  if (setting("EXCLUSIVE", 0)) return DEVICE_UNAVAILABLE;
+  emulator_counters.opened_devices |= 1 << device;
   return answer(context, FIRST_CONTEXT + device);
 }
 int cuDevicePrimaryCtxRelease(int) { return SUCCESS; }
@@ -244,10 +239,19 @@ int cuMemFree(Word address) {
   return SUCCESS;
 }
 int cuMemHostAlloc(void** address, Word bytes, int) {
+  std::lock_guard guard(lock);
+  if (emulator_counters.pinned_bytes + bytes > setting("PINNED", 8L << 30)) return OUT_OF_MEMORY;
   ++emulator_counters.allocations;
-  return answer(address, memset(malloc(bytes), POISON, bytes));
+  *address = memset(malloc(bytes), POISON, bytes);
+  emulator_counters.pinned_bytes += pinned[*address] = bytes;
+  return SUCCESS;
 }
-int cuMemFreeHost(void* address) { free(address); return SUCCESS; }
+int cuMemFreeHost(void* address) {
+  std::lock_guard guard(lock);
+  emulator_counters.pinned_bytes -= pinned.extract(address).mapped();
+  free(address);
+  return SUCCESS;
+}
 int cuMemcpyHtoD(void* target, const void* source, Word bytes) {
   if (!is_own(target, bytes)) return INVALID_VALUE;
   ++emulator_counters.uploads;
@@ -256,6 +260,7 @@ int cuMemcpyHtoD(void* target, const void* source, Word bytes) {
   return SUCCESS;
 }
 int cuMemcpyDtoH(void* target, const void* source, Word bytes) {
+  if (int failure = injected_failure(false)) return failure;
   if (!is_own(source, bytes)) return INVALID_VALUE;
   ++emulator_counters.downloads;
   emulator_counters.bytes_down += bytes;
@@ -332,18 +337,8 @@ int cuLaunchKernelEx(const unsigned* config, const Kernel* kernel, void** argume
 
 // ---- Errors and entry points ----
 
-int cuGetErrorName(int status, const char** name) {
-  switch (status) {
-    case INVALID_VALUE: return answer(name, "CUDA_ERROR_INVALID_VALUE");
-    case OUT_OF_MEMORY: return answer(name, "CUDA_ERROR_OUT_OF_MEMORY");
-    case INVALID_IMAGE: return answer(name, "CUDA_ERROR_INVALID_IMAGE");
-    case INVALID_CONTEXT: return answer(name, "CUDA_ERROR_INVALID_CONTEXT");
-    case ILLEGAL_ADDRESS: return answer(name, "CUDA_ERROR_ILLEGAL_ADDRESS");
-    case NOT_SUPPORTED: return answer(name, "CUDA_ERROR_NOT_SUPPORTED");
-    default: return answer(name, "CUDA_ERROR_UNKNOWN");
-  }
-}
-int cuGetErrorString(int, const char** text) { return answer(text, "reported by the emulator"); }
+int cuGetErrorName(int status, const char** name) { return answer(name, describe(status).name); }
+int cuGetErrorString(int status, const char** text) { return answer(text, describe(status).text); }
 
 // NVIDIA's own libraries ask for undocumented tables, and manage without.
 int cuGetExportTable(void** table, const void*) { *table = nullptr; return NOT_SUPPORTED; }

@@ -15,28 +15,42 @@ struct Range {
   }
 };
 
+// What a thread waits for at the end of a basic block.
+enum Meeting {
+  NONE, BARRIER, WARP_BARRIER,
+  SHUFFLE_IDX, SHUFFLE_BFLY, VOTE_ANY, VOTE_ALL, VOTE_BALLOT,
+};
+
 struct Thread {
   unsigned tid[3], ntid[3], ctaid[3], nctaid[3], dynamic_shared;
   void** arguments;
   Range shared, local;
-  void (*check_global)(Thread&, Word address, Word bytes, int site);  // site < 0: a store
+  void (*check)(Thread&, Word address, Word bytes, int site);  // site < 0: a store
+  Meeting meeting;
+  uint32_t value, source, result;  // what it brings to the meeting, whose it wants, what it gets
 };
 
 constexpr int FINISHED = -1;
 
+struct BasicBlock {
+  int (*run)(Thread&, Word* registers);  // returns the next one
+  int instructions;
+};
+
 struct Kernel {
-  // Runs a thread from a barrier (0 is the start) to the next one, whose number it returns.
-  int (*resume)(Thread&, Word* registers, int barrier);
+  const BasicBlock* code;  // every loop's blocks come before those that follow the loop
   int registers, static_shared, local_bytes;
 };
 
 template <typename Value>
 inline Value* access(Thread& thread, Word address, Word count, int site) {
-  const Word bytes = count * sizeof(Value);
-  if (address % bytes) throw Fault{"misaligned address"};
-  if (!thread.shared.holds(address, bytes) && !thread.local.holds(address, bytes))
-    thread.check_global(thread, address, bytes, site);
+  thread.check(thread, address, count * sizeof(Value), site);
   return reinterpret_cast<Value*>(address);
+}
+
+inline void meet(Thread& thread, Meeting meeting, uint32_t mask, uint32_t value, uint32_t source) {
+  if (mask != 0xFFFFFFFF) throw Fault{"a mask that leaves out a lane"};
+  thread.meeting = meeting, thread.value = value, thread.source = source;
 }
 
 inline Word in_shared(Thread& thread, uint32_t offset) {

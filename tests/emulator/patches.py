@@ -18,7 +18,6 @@ from ctypes import c_int, c_uint64, c_void_p
 from tests.emulator import HERE, build, driver, folder
 from tests.emulator.ptx import translate
 
-FIRST_CONTEXT = 0x100
 HOST_TO_DEVICE, DEVICE_TO_HOST, DEVICE_TO_DEVICE = 1, 2, 3
 
 
@@ -155,11 +154,17 @@ def runtime_functions(runtime):
         return ask(cuda.cuCtxGetDevice, c_int)
 
     def set_device(index):
-        call(cuda.cuCtxSetCurrent, FIRST_CONTEXT + ask(cuda.cuDeviceGet, c_int, index))
+        """As under CUDA 12, it opens the device."""
+        device = ask(cuda.cuDeviceGet, c_int, index)
+        call(cuda.cuCtxSetCurrent, ask(cuda.cuDevicePrimaryCtxRetain, c_uint64, device))
 
     def allocate(size):
         current_device()
         return ask(cuda.cuMemAlloc, c_uint64, size)
+
+    def free_pinned(address):
+        current_device()
+        call(cuda.cuMemFreeHost, address)
 
     def owner(address):
         device = c_int(-1)
@@ -200,7 +205,7 @@ def runtime_functions(runtime):
         "malloc": allocate,
         "free": lambda address: call(cuda.cuMemFree, address),
         "hostAlloc": lambda size, flags: ask(cuda.cuMemHostAlloc, c_uint64, size, flags),
-        "freeHost": lambda address: call(cuda.cuMemFreeHost, address),
+        "freeHost": free_pinned,
         "memGetInfo": memory_info,
         "pointerGetMemoryType": memory_type,
         "pointerGetAttributes": lambda at: runtime.PointerAttributes(

@@ -1,16 +1,19 @@
 """Translates PTX to C++ that the emulated driver can run.
 
 It knows integer instructions, and the division of doubles that scales a fractional shop's times.
-Any other instruction is an error. A thread returns at each barrier, and is resumed from there.
+Any other instruction is an error. Each basic block becomes a function, which returns the next.
 """
 
 import re
+
+from tests.emulator.flow import BasicBlock, in_flow_order
 
 OPERATORS = {"add": "+", "sub": "-", "div": "/", "rem": "%", "and": "&", "or": "|", "xor": "^"}
 COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 COMPARISONS |= {"lo": "<", "ls": "<=", "hi": ">", "hs": ">="}
 ENTRY = re.compile(r"\.entry\s+([\w$]+)\s*\((.*?)\)[^{]*\{(.*?)\n\}", re.DOTALL)
 SHARED = re.compile(r"\.shared \.align (\d+) \.b8 ([\w$]+)\[(\d*)\]")
+MEETINGS = ("bar", "barrier", "shfl", "vote")
 TYPE = re.compile(r"[busf]\d+|pred")
 
 
@@ -36,7 +39,8 @@ class Translation:
     def __init__(self, ptx, name, parameters, body):
         self.name, self.body = name, body
         self.registers, self.symbols = {}, {}
-        self.barriers = self.sites = self.local_bytes = self.static_shared = 0
+        self.blocks, self.block = {}, None
+        self.sites = self.local_bytes = self.static_shared = 0
         for index, parameter in enumerate(filter(str.strip, parameters.split(","))):
             symbol = re.search(r"([\w$]+)(\[\d+\])?\s*$", parameter)[1]
             self.symbols[symbol] = f"Word(thread.arguments[{index}])"
@@ -45,44 +49,97 @@ class Translation:
             self.static_shared += -self.static_shared % int(alignment)
             self.symbols[symbol] = str(self.static_shared)
             self.static_shared += int(size or 0)
-        self.named_registers = set(re.findall(r"\.reg \.\w+\s+(\w+);", body))
+        self.named_registers = set(re.findall(r"\.reg \.\w+\s+(%?\w+);", body))
 
     def source(self):
         body = re.sub(r"(?m)^\s*([{}]|\.loc\s.*)\s*$", "", self.body)
         body = re.sub(r"([\w$]+):\s*\n", r"\1:;", body)
-        statements = (" ".join(text.split()).lstrip("{} ") for text in body.split(";"))
-        code = [self.statement(text) for text in statements if text]
-        resumptions = [f"case {n}: goto barrier_{n};" for n in range(1, self.barriers + 1)]
+        self.begin_block("entry")
+        for text in body.split(";"):
+            if text := " ".join(text.split()).lstrip("{} "):
+                self.statement(text)
+        labels = in_flow_order(self.blocks, list(self.blocks))
+        functions = [
+            f"static int {label}_run(Thread& thread, Word* r) {{\n"
+            + "\n".join([*self.blocks[label].code, "return FINISHED; }"])
+            for label in labels
+        ]
+        table = ", ".join(f"{{{one}_run, {self.blocks[one].instructions}}}" for one in labels)
         sizes = f"{len(self.registers)}, {self.static_shared}, {self.local_bytes}"
         return "\n".join(
             [
-                f"static int run_{self.name}(Thread& thread, Word* r, int barrier) {{",
-                f"switch (barrier) {{ {' '.join(resumptions)} }}",
-                *code,
-                "return FINISHED; }",
-                f'extern "C" {{ Kernel {self.name} = {{run_{self.name}, {sizes}}}; }}',
+                f"namespace {self.name}_code {{ enum {{ {', '.join(labels)} }};",
+                *functions,
+                f"const BasicBlock code[] = {{{table}}}; }}",
+                f'extern "C" {{ Kernel {self.name} = {{{self.name}_code::code, {sizes}}}; }}',
             ]
         )
 
+    def begin_block(self, label=None):
+        """The block under way runs on into it, unless it has ended."""
+        label = label or f"block_{len(self.blocks)}"
+        if self.block:
+            self.block.code.append(self.jump(label))
+        self.block = self.blocks[label] = BasicBlock()
+
+    def jump(self, label):
+        self.block.successors.append(label)
+        return f"return {label};"
+
     def statement(self, text):
-        if text.startswith((".reg", ".pragma", ".shared")):
-            return ""
         if text.startswith(".local"):
             symbol, size = re.search(r"([\w$]+)\[(\d+)\]", text).groups()
             self.symbols[symbol] = f"(thread.local.first + {self.local_bytes})"
             self.local_bytes += int(size)
-            return ""
-        if text.endswith(":"):
-            return text + ";"
-        if text.startswith("@"):
-            predicate, text = text[1:].split(" ", 1)
-            return f"if ({self.value(predicate)}) {self.statement(text)}"
-        opcode, _, rest = text.partition(" ")
+        elif text.endswith(":"):
+            self.begin_block(text[:-1])
+        elif not text.startswith((".reg", ".pragma", ".shared")):
+            try:
+                self.emit(text)
+            except NotImplementedError:
+                raise NotImplementedError(f"the emulator does not know `{text}`") from None
+
+    def emit(self, text):
+        predicate, opcode, rest = re.fullmatch(r"(?:@(\S+) )?(\S+) ?(.*)", text).groups()
+        name, *modifiers = opcode.split(".")
         operands = [one.strip() for one in re.findall(r"\s*(\{[^}]*\}|[^,]+)", rest)]
-        try:
-            return f"{{ {self.instruction(*opcode.split('.'), operands=operands)} }}"
-        except NotImplementedError:
-            raise NotImplementedError(f"the emulator does not know `{text}`") from None
+        if self.block is None:
+            self.begin_block()
+        self.block.instructions += 1
+        if name in MEETINGS and not predicate:
+            self.meeting(name, modifiers, operands)
+            return
+        guard = f"if ({self.value(predicate)}) " if predicate else ""
+        self.block.code.append(
+            f"{guard}{{ {self.instruction(name, *modifiers, operands=operands)} }}"
+        )
+        if name in ("bra", "ret", "exit", "trap"):
+            if predicate:
+                self.begin_block()
+            else:
+                self.block = None
+
+    def meeting(self, name, modifiers, operands):
+        """It ends its block. The next one starts by taking the result."""
+        target, mask, value, source = None, "~0u", "0", "0"
+        match name, *modifiers:
+            case "bar" | "barrier", "sync":
+                kind = "BARRIER"
+            case "bar", "warp", "sync":
+                kind, mask = "WARP_BARRIER", self.value(operands[0])
+            case "vote", "sync", mode, _:
+                kind, target = f"VOTE_{mode.upper()}", operands[0]
+                value, mask = map(self.value, operands[1:])
+            case "shfl", "sync", "idx" | "bfly" as mode, "b32":
+                kind, target = f"SHUFFLE_{mode.upper()}", operands[0].partition("|")[0]
+                value, source, width, mask = map(self.value, operands[1:])
+                self.block.code.append(f'if ({width} != 31) throw Fault{{"part of a warp"}};')
+            case _:
+                raise NotImplementedError
+        self.block.code.append(f"meet(thread, {kind}, {mask}, {value}, {source});")
+        self.begin_block()
+        if target:
+            self.block.code.append(f"{self.value(target)} = thread.result;")
 
     def value(self, operand):
         if special := re.fullmatch(r"%(tid|ntid|ctaid|nctaid)\.([xyz])", operand):
@@ -102,14 +159,11 @@ class Translation:
     def instruction(self, name, *modifiers, operands):
         kinds = [one for one in modifiers if TYPE.fullmatch(one)]
         if name == "bra":
-            return f"goto {operands[0]};"
+            return self.jump(operands[0])
         if name in ("ret", "exit"):
             return "return FINISHED;"
         if name == "trap":
             return 'throw Fault{"trap"};'
-        if name in ("bar", "barrier") and modifiers == ("sync",):
-            self.barriers += 1
-            return f"return {self.barriers}; barrier_{self.barriers}:;"
         if name in ("ld", "st"):
             return self.memory(name, modifiers, kinds[-1], operands)
         if not kinds or {"cc", "sat", "relu"} & set(modifiers):
@@ -201,6 +255,8 @@ class Translation:
                 return kind, f"{raw[2]} ? {a} : {b}"
             case "setp" if len(modifiers) == 2:
                 return "pred", f"{a} {COMPARISONS[modifiers[0]]} {b}"
+            case "clz":
+                return "u32", f"{a} ? __builtin_clzll({a}) - {64 - bits} : {bits}"
             case "popc":
                 return "u32", f"__builtin_popcountll({a})"
             case "prmt" if len(modifiers) == 1:

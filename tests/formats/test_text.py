@@ -202,3 +202,19 @@ def test_any_damage_gives_an_instance_or_a_clear_error(text, edits):
         assert read(text).operation_count > 0
     except fjsp.InputError as error:
         assert str(error).startswith("shop.txt: ")
+
+
+@pytest.mark.parametrize("name", ["Müller", "旋盤", "½", "×÷", "ÀÉÎ", "a\u200bb"])
+def test_a_short_file_keeps_its_names_in_every_encoding(name):
+    text = f"job,operation,machine,time\nA,1,{name},5\n"
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"):
+        if text.encode(encoding, "replace").decode(encoding) == text:
+            assert fjsp.read(write("shop.csv", text.encode(encoding))).machines == (name,)
+
+
+def test_another_encoding_is_read_when_named_and_never_guessed():
+    write("shop.csv", "job,operation,machine,time\nA,1,Řezačka Ťuk,5\n".encode("cp1250"))
+    assert fjsp.read("shop.csv", encoding="windows-1250").machines == ("Řezačka Ťuk",)
+    for encoding, cause in ((None, "--encoding"), ("utf-8", "neither utf-8"), ("x", "unknown")):
+        with pytest.raises(fjsp.InputError, match=cause):
+            fjsp.read("shop.csv", encoding=encoding)

@@ -9,7 +9,7 @@ from functools import cache
 
 import pytest
 
-from gpu_fjsp.devices.placement import installed
+from gpu_fjsp.devices.libraries import installed
 from tests import emulator
 from tests.support import CACHE
 

@@ -91,13 +91,16 @@ def test_an_unusable_gpu_is_named_with_its_remedy(emulated, setting, device, cau
 
 
 def test_missing_packages_are_told_from_a_missing_driver(monkeypatch):
-    monkeypatch.setattr("gpu_fjsp.devices.placement.installed", lambda package: None)
+    monkeypatch.setattr("gpu_fjsp.devices.libraries.installed", lambda package: None)
     assert ".[cuda12]" in cli("solve", "example", "--device", 0, status=2).stderr
 
 
 def test_auto_takes_a_gpu_for_wide_work_only():
     assert "on the CPU" in cli("solve", "example").stderr
-    assert fjsp.solve("example", "pso", params={"population": 5000}, generations=1).device == "0"
+    assert (
+        fjsp.solve("example", "pso", params={"population": 5000}, generations=1, threads=1).device
+        == "0"
+    )
     assert "mostly idle" in cli("solve", "example", "--algorithm", "spt", "--device", 0).stderr
 
 
@@ -105,6 +108,7 @@ def test_doctor_tries_every_backend(monkeypatch):
     monkeypatch.setenv("CUDA_EMULATOR_DEVICES", "1")
     monkeypatch.setattr("gpu_fjsp.api.doctor._SECONDS", 0.01)
     found = json.loads(cli("doctor", "--json").stdout)
+    assert {"NVVM", "NVRTC", "nvJitLink"} <= found["versions"].keys()
     assert [trial["backend"] for trial in found["backends"]][:4] == [
         "numba",
         "numpy",

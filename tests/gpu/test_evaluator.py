@@ -6,6 +6,32 @@ from tests import emulator
 from tests.shops import CORNERS, assert_decodes_like_the_reference, malformed_populations
 
 
+class OnlyDlpack:
+    def __init__(self, array):
+        self.__dlpack_device__ = array.__dlpack_device__
+        self._array = array
+        self.streams = []
+
+    def __dlpack__(self, **options):
+        self.streams.append(options.get("stream"))
+        return self._array.__dlpack__(**options)
+
+
+class LikePyTorch(OnlyDlpack):
+    @property
+    def __cuda_array_interface__(self):
+        return self._array.__cuda_array_interface__ | {"stream": None}
+
+
+def test_dlpack_comes_first_so_that_the_producer_joins_our_stream():
+    import cupy
+
+    shop = fjsp.read("example")
+    tensor = LikePyTorch(cupy.asarray(fjsp.random_population(shop, 3)))
+    fjsp.Evaluator(shop, 0).evaluate(tensor)
+    assert tensor.streams == [1]  # DLPack's number for the default stream
+
+
 def test_the_decoders_agree_with_the_reference(backend):
     for shop in CORNERS.values():
         evaluator = fjsp.Evaluator(shop, 0, backend)
@@ -44,6 +70,7 @@ def test_device_input_gives_device_output(backend):
         cupy.asarray(population),
         cupy.asarray(population.T.copy()).T,
         cuda.to_device(population),
+        OnlyDlpack(cupy.asarray(population)),
     ):
         for name, values in vars(evaluator.evaluate(form, starts=True)).items():
             assert np.array_equal(values.get(), getattr(expected, name))
@@ -53,13 +80,16 @@ def test_device_input_gives_device_output(backend):
 
 def test_each_gpu_keeps_to_its_own_memory(emulated, backend):
     import cupy
+    from numba import cuda
 
     shop = fjsp.read("example")
     evaluators = [fjsp.Evaluator(shop, index, backend) for index in (0, 1)]
     for evaluator in evaluators * 2:
         assert_decodes_like_the_reference(evaluator, 3)
-    with pytest.raises(fjsp.InputError, match="on GPU 0, not on GPU 1"):
-        evaluators[1].evaluate(cupy.asarray(fjsp.random_population(shop, 3)))
+    on_first = cupy.asarray(fjsp.random_population(shop, 3))
+    for form in (on_first, OnlyDlpack(on_first), cuda.as_cuda_array(on_first)):
+        with pytest.raises(fjsp.InputError, match="on GPU 0, not on GPU 1"):
+            evaluators[1].evaluate(form)
 
 
 def test_a_resident_population_stays_put_and_is_read_in_whole_sectors(emulated, backend):
@@ -70,7 +100,7 @@ def test_a_resident_population_stays_put_and_is_read_in_whole_sectors(emulated, 
     population = cupy.asarray(fjsp.random_population(shop, 320))
     evaluator.evaluate(population)
     emulator.watch(population.data.ptr, population.nbytes)
-    with emulator.counting() as counts:
+    with emulator.counting(lockstep=True) as counts:
         evaluator.evaluate(population, validate=False)
     emulator.watch(0, 0)
     assert (counts["launches"], counts["bytes_up"], counts["bytes_down"]) == (1, 0, 0)

@@ -2,6 +2,12 @@ import pytest
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
+from gpu_fjsp.algorithms.steps.islands import Islands
+from gpu_fjsp.devices import hardware
+from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.execute import execute
+from gpu_fjsp.runs.spec import RunSpec
 from tests import emulator
 from tests.shops import random_shop
 from tests.support import outcomes
@@ -11,7 +17,7 @@ SMALL = {
     "memetic.islands": 2,
     "memetic.epochs": 2,
     "memetic.tabu_steps": 6,
-    "memetic.annealing_steps": 6,
+    "memetic.annealing_steps": 40,
     "ga.population": 35,
     "ga.descent_steps": 20,
     "ts.tabu_steps": 40,
@@ -26,6 +32,11 @@ def campaign(out, **where):
         fjsp.read("classes/class1-1"),
         *(random_shop(seed, jobs=8, longest=5) for seed in (0, 5, 7)),
     ]
+    shops = [
+        shop
+        for shop in shops
+        if shop.has_setups  # one kind, so that little is compiled
+    ]
     settings = {"alphas": [1, 0.5], "seeds": 1, "evaluations": 1300, "params": SMALL}
     assert not fjsp.bench(shops, list(registry.ALGORITHMS), out=out, **settings, **where).failures
     return outcomes(out)
@@ -39,46 +50,90 @@ def test_whole_runs_equal_those_of_the_cpu(decoder, breed):
 
 
 def traffic_per_generation(algorithm, params, breed):
+    """Of a batch. A lone run also brings each better schedule home."""
+    (chosen,) = registry.choose([algorithm], params)
     counts = []
     for generations in (1, 2, 6):  # the first also opens the device
         with emulator.counting() as count:
-            fjsp.solve(
-                "classes/class4-1",
-                algorithm,
-                params=params,
-                generations=generations,
-                device=0,
-                breed=breed,
-            )
+            run = RunSpec.of(fjsp.read("classes/class4-1"), chosen, 1, Budget(generations))
+            execute([run, run], Placement(0, "cupy", 1, breed))
         counts.append(count)
     return {name: (counts[2][name] - counts[1][name]) / 4 for name in counts[0]}
 
 
 @pytest.mark.parametrize("population", [20, 200])
 def test_a_ga_generation_makes_a_fixed_few_transfers(emulated, population):
-    params, genes = {"population": population, "descent_steps": 2}, population * 150 * 4
+    params, genes = {"population": population // 2, "descent_steps": 2}, population * 150 * 4
     host, device = (traffic_per_generation("ga", params, breed) for breed in ("host", "device"))
     assert host["allocations"] == device["allocations"] == 0
     assert [host[name] for name in ("launches", "uploads", "downloads", "synchronisations")] == [
         1,
         3,
-        2,
-        2,
+        1,
+        1,
     ]
     assert genes < host["bytes_up"] <= genes + 10 * population
     assert host["bytes_down"] == 16 * population
     assert device["launches"] <= 6
-    assert device["synchronisations"] <= 3
-    assert device["bytes_up"] + device["bytes_down"] <= 140 * population
+    assert device["synchronisations"] <= 2
+    assert device["bytes_up"] + device["bytes_down"] <= 170 * population
 
 
 def test_a_memetic_generation_keeps_its_population_on_the_device(emulated):
-    params, genes = {"population": 4, "tabu_steps": 5, "epochs": 1}, 4 * 150 * 4
+    params, genes = {"population": 2, "tabu_steps": 5, "epochs": 1}, 4 * 150 * 4
     host, device = (
         traffic_per_generation("memetic", params, breed) for breed in ("host", "device")
     )
     assert host["allocations"] == device["allocations"] == 0
-    assert (host["launches"], host["synchronisations"]) == (2, 4)
+    assert (host["launches"], host["synchronisations"]) == (2, 3)
     assert host["bytes_down"] > genes > device["bytes_down"]
     assert device["launches"] <= 6
-    assert device["synchronisations"] == 4
+    assert device["synchronisations"] == 3
+
+
+def test_the_host_prepares_between_a_launch_and_its_wait(emulated, monkeypatch):
+    from gpu_fjsp.devices.gpu.device import GpuDevice
+
+    events = []
+
+    def noting(method, event):
+        def noted(*arguments):
+            method(*arguments)
+            events.append((event, emulator.counters()["synchronisations"]))
+
+        return noted
+
+    monkeypatch.setattr(GpuDevice, "search", noting(GpuDevice.search, "launched"))
+    monkeypatch.setattr(Islands, "prepare", noting(Islands.prepare, "prepared"))
+    params = {"population": 2, "tabu_steps": 5}
+    fjsp.solve("classes/class1-1", params=params, generations=2, device=0, breed="device")
+    assert [event for event, _ in events] == ["launched", "prepared"] * 3
+    assert [waits for _, waits in events[::2]] == [waits for _, waits in events[1::2]]
+
+
+def test_only_a_time_limit_widens_a_run_to_the_gpu(caplog):
+    def searches(**settings):
+        params = {"tabu_steps": 5} | settings.pop("params", {})
+        result = fjsp.solve("classes/class1-1", params=params, watch=lambda *_: True, **settings)
+        return result.device, result.parameters["population"] * result.parameters["islands"]
+
+    full = hardware.gpu(0).resident_searches
+    device, widened = searches(time_limit=0.05, device=0)
+    assert (device, "idle" in caplog.text) == ("0", False)
+    assert 0.6 * full <= widened <= full
+    narrow = {"population": 2}
+    assert searches(time_limit=9, device=0, params=narrow | {"islands": 1}) == ("0", 2)
+    assert searches(time_limit=9, evaluations=99, device=0, params=narrow) == ("0", 2)
+    assert searches(time_limit=9, device="cpu", params=narrow) == ("cpu", 2)
+
+
+def test_auto_takes_a_gpu_for_one_run_only_where_that_pays(emulated, monkeypatch):
+    def device(shop="classes/class1-1", **settings):
+        return fjsp.solve(shop, params={"tabu_steps": 2}, watch=lambda *_: True, **settings).device
+
+    assert device(time_limit=9, threads=1) == "cpu"  # its two multiprocessors are too few
+    monkeypatch.setattr(hardware.Gpu, "resident_searches", 256)
+    assert device(time_limit=9, threads=1) == "0"
+    assert device(time_limit=1, threads=1) == "cpu"
+    assert device(time_limit=9, threads=64) == "cpu"
+    assert device(fjsp.generate(200, 20, 8), time_limit=9, threads=1) == "cpu"

@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from types import ModuleType
 from typing import Any, ClassVar, Self
@@ -10,14 +10,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
 from gpu_fjsp.algorithms.custom.revision import modules_of, revision_of
-from gpu_fjsp.api.evaluator import TickEvaluator, as_population
+from gpu_fjsp.devices.evaluation import TickEvaluator, to_host
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import InputError, excerpt, unknown
-from gpu_fjsp.model.chromosome import Chromosome
+from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.runs.ledger import Ledger
-from gpu_fjsp.runs.spec import Finding, RunSpec, Watch
+from gpu_fjsp.runs.on_host import schedule_of
+from gpu_fjsp.runs.settings import AlgorithmSettings, Footprint
 
 _ONLY = np.array([0])
 
@@ -27,34 +27,47 @@ class _BudgetSpent(BaseException):
 
 
 class Run:
-    """What a user's algorithm is handed: the instance, its randomness, and the way to cost."""
+    """What a user's algorithm is handed: the instance, its randomness, and the way to cost.
 
-    def __init__(self, spec: RunSpec, placement: Placement, watch: Watch | None) -> None:
-        self.instance, self.seed, self.start = spec.instance, spec.seed, spec.start
+    Attributes:
+        instance: The shop.
+        alpha: The makespan's weight in the objective.
+        seed: The run's seed.
+        rng: A NumPy generator with that seed. Draw from it alone, and the run is reproducible.
+        start: The chromosome of the schedule to improve, or None.
+    """
+
+    def __init__(self, ledger: Ledger, placement: Placement) -> None:
+        (spec,) = ledger.specs
+        self.instance = spec.instance
         self.alpha = float(spec.objective.alpha)
+        self.seed = spec.seed
         self.rng = np.random.default_rng(spec.seed)
-        self._objective, self._ledger = spec.objective, Ledger([spec], watch)
+        self.start = spec.start
+        self._objective = spec.objective
+        self._ledger = ledger
         self._evaluator = TickEvaluator(spec.instance, placement.open())
-        self._best: Chromosome | None = None
         self._stopped = False
 
     def evaluate(self, population: ArrayLike) -> NDArray[np.float64]:
         """The objective of each chromosome. A call is a generation, and the best is kept.
 
-        The call that reaches a limit does not return: it ends the run.
+        The call that reaches a limit costs only what remains, and does not return: it ends the run.
+
+        Args:
+            population: As for `Evaluator.evaluate`.
         """
         if self._stopped:
             raise _BudgetSpent
-        on_gpu = hasattr(population, "__cuda_array_interface__")
-        genes: Any = population if on_gpu else as_population(self.instance, population)
-        genes = genes[: self._ledger.remaining(_ONLY)[0]]
-        costs = self._evaluator.evaluate(genes)
-        totals = costs.makespan, costs.total_tardiness
-        cost: Any = self._objective.cost(*(total.get() if on_gpu else total for total in totals))
-        self._ledger.evaluations += len(cost)
-        if len(cost) and self._ledger.record(_ONLY, cost.min(keepdims=True))[0]:
-            self._best = np.array(genes[int(cost.argmin())].tolist(), dtype=np.int32)
-        if not self._ledger.close_generation(_ONLY)[0]:
+        ledger = self._ledger
+        with self._evaluator.device.activated():
+            genes = self._evaluator.as_array(population)[: ledger.remaining(_ONLY)[0]]
+            cost = self._objective.cost(to_host(self._evaluator.evaluate(genes).measures))
+            ledger.evaluations += len(cost)
+            if len(cost) and ledger.record(_ONLY, cost.min(keepdims=True))[0]:
+                best = to_host(genes[int(cost.argmin())])
+                ledger.kept = best.astype(np.int32), int(cost.min())
+        if not ledger.close_generation(_ONLY)[0]:
             self._stopped = True
             raise _BudgetSpent
         return cost / self._objective.divisor
@@ -65,7 +78,7 @@ class Run:
         return float(self._ledger.spent()[0])
 
 
-class Custom(Algorithm):
+class Custom(AlgorithmSettings):
     name: ClassVar[str] = "custom"
     shares_launches: ClassVar[bool] = False
 
@@ -85,19 +98,16 @@ class Custom(Algorithm):
         defaults = {one.name: one.default for one in arguments[1:] if _is_plain(one.default)}
         return cls(function=function, defaults=defaults, changes={}, code=revision_of(function))
 
-    def execute(
-        self, runs: Sequence[RunSpec], placement: Placement, watch: Watch | None
-    ) -> list[Finding]:
-        return [self._find(Run(spec, placement, watch)) for spec in runs]
-
-    def _find(self, run: Run) -> Finding:
+    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[Schedule]:
+        run = Run(ledger, placement)
         with suppress(_BudgetSpent):
             if run.start is not None:
                 run.evaluate(run.start[None])
             self.function(run, **self.changes)
-        if run._best is None:
+        if ledger.kept is None:
             raise InputError(f"{self.label} returned without evaluating a chromosome")
-        return run._ledger.finding(0, run._best)
+        best, _cost = ledger.kept
+        return [schedule_of(run.instance, best)]
 
     def configured(self, parameters: Mapping[str, Any]) -> Self:
         for name, value in parameters.items():

@@ -1,73 +1,113 @@
-"""How the local search works on a run. It follows from the instance's size and α alone."""
+"""How local search works on a run. It follows from the instance and the objective alone."""
+
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import MAKESPAN, TOTAL_TARDINESS
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.model.setups import affordable_extremes, has_shortcuts
-from gpu_fjsp.routines.search.annealing import MAX_HEAT, ONE
-from gpu_fjsp.runs.batch import Batch, Costs, Settings
+from gpu_fjsp.model.setup_ranges import affordable_extremes, has_shortcuts
+from gpu_fjsp.routines.search.annealing import MAX_TEMPERATURE
+from gpu_fjsp.routines.search.methods import Annealing, LocalSearch, Tabu
+from gpu_fjsp.routines.search.state import ONE
+from gpu_fjsp.runs.batch import Batch, Costs
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.spec import RunSpec
 
-_MOST_STRETCH = 48
+Search = TypeVar("Search", bound=LocalSearch)
+
+# Tabu search. Its steps for each operation grow with the shop, between these.
+_TABU_STEPS_PER_OPERATION = 4, 10
+_OPERATIONS_PER_EXTRA_STEP = 100
+_FULL_TABU_ALPHA = 2 / 3
+"""It sees only the makespan, so below this α it gets ever fewer steps."""
+_LEAST_TENURE_SPREAD = 8
+_PATH_SAMPLES = 8, 48
+"""The fewest and the most operations of a long critical path that a step tries."""
+_OPTIONS_PER_STEP = 160
+_MOST_SMALL_OPERATIONS = 200
+_LARGE_SHOP_TIME_PENALTY = ONE // 4
+"""In a large shop, work added on one path soon lengthens others."""
+
+# Annealing. Each pair holds the value at α = 0 and at α = 1.
+_ANNEALING_STEPS_PER_OPERATION = 1000, 50
+_TEMPERATURES = 0.075, 0.02
+"""As a share of what a typical operation costs if it delays `_DELAYED_JOBS`."""
+_DELAYED_JOBS = 0.25
+_FOCUS = 5 * ONE // 8
+_MOVES_PER_SURVEY = 2
 
 
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
-    """Tabu search sees only the makespan, so annealing takes over as tardiness weighs more."""
-    rows = instance.operation_count
-    tabu = min(4 * rows + rows**2 // 100, 10 * rows)
-    if objective.alpha == 1:
-        # Moves off the critical path pay only with such setups, and zero times hide safe slots.
-        is_odd = has_shortcuts(instance) or not instance.options["time"].all()
-        return {"tabu_steps": tabu, "annealing_steps": 5 * rows if is_odd else 0}
-    if objective.alpha >= 0.5:
-        return {"tabu_steps": 2 * tabu // 3, "annealing_steps": 25 * rows}
-    return {"tabu_steps": 0, "annealing_steps": 40 * rows}
-
-
-class Improver:
-    """Improves chromosomes by each run's `tabu_steps` and `annealing_steps`."""
-
-    def __init__(self, batch: Batch) -> None:
-        self._batch = batch
-        self._tabu = _columns([_tabu_settings(run.instance) for run in batch.runs])
-        self._tabu["steps"] = batch.parameter("tabu_steps")
-        self._annealing = _columns([_annealing_settings(run) for run in batch.runs])
-        self._annealing["steps"] = batch.parameter("annealing_steps")
-
-    def __call__(self, slots: Slots) -> Costs:
-        tabu, annealing = (
-            {name: values[self._batch.running] for name, values in settings.items()}
-            for settings in (self._tabu, self._annealing)
-        )
-        return self._batch.improve(slots, tabu=tabu, annealing=annealing)
-
-
-def _tabu_settings(instance: Instance) -> dict[str, int]:
-    rows = instance.operation_count
-    is_large = rows > 200
-    # Few operations keep a flexible shop's step cheap. But where most moves cost a setup, the best
-    # of few is mostly a loss, and the search drifts uphill.
-    few = max(160 * rows // len(instance.options), 8)
+    rows, alpha = instance.operation_count, float(objective.alpha)
+    fewest, most = _TABU_STEPS_PER_OPERATION
+    tabu = min(fewest * rows + rows**2 // _OPERATIONS_PER_EXTRA_STEP, most * rows)
+    annealing = round(_by_alpha(_ANNEALING_STEPS_PER_OPERATION, alpha)) * rows
+    # For the makespan, moves off the critical path pay only where a detour shortens a setup, or
+    # where zero times hide safe places from tabu search.
+    if objective.is_makespan and instance.options["time"].all() and not has_shortcuts(instance):
+        annealing = 0
     return {
-        "tenure": 8 + rows // instance.machine_count // 2,
-        "stretch": _MOST_STRETCH if is_large and instance.has_setups else min(few, _MOST_STRETCH),
-        # In a large shop, work added on one path soon lengthens others.
-        "thrift": 4 if is_large else 0,
+        "tabu_steps": round(tabu * min(alpha / _FULL_TABU_ALPHA, 1)),
+        "annealing_steps": annealing,
     }
 
 
-def _annealing_settings(run: RunSpec) -> dict[str, int]:
-    """The heat is 2% of what a typical operation costs if it delays a quarter of the jobs."""
-    instance, objective = run.instance, run.objective
-    table, (_, longest) = instance.setup_tables[0], affordable_extremes(instance)
+def _by_alpha(ends: tuple[float, float], alpha: float) -> float:
+    return (1 - alpha) * ends[0] + alpha * ends[1]
+
+
+class Improver:
+    """Improves chromosomes by each run's `tabu_steps`, and then by its `annealing_steps`."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self._searches = [_stacked(list(map(fit, batch.runs))) for fit in (_tabu, _annealing)]
+
+    def __call__(self, slots: Slots, meanwhile: Callable[[], object] = lambda: None) -> Costs:
+        running = self._batch.running
+        searches = (
+            type(search)(*(values[running] for values in vars(search).values()))
+            for search in self._searches
+        )
+        return self._batch.improve(slots, *searches, meanwhile=meanwhile)
+
+
+def _tabu(run: RunSpec) -> Tabu:
+    instance = run.instance
+    rows = instance.operation_count
+    is_large = rows > _MOST_SMALL_OPERATIONS
+    # Few operations keep a flexible shop's step cheap. But where most moves cost a setup, the best
+    # of few is mostly a loss, and the search drifts uphill.
+    few = np.clip(_OPTIONS_PER_STEP * rows // len(instance.options), *_PATH_SAMPLES)
+    return Tabu(
+        steps=run.algorithm.parameters["tabu_steps"],
+        tenure=_LEAST_TENURE_SPREAD + rows // instance.machine_count // 2,
+        path_sample=max(_PATH_SAMPLES) if is_large and instance.has_setups else few,
+        time_penalty=_LARGE_SHOP_TIME_PENALTY if is_large else 0,
+    )
+
+
+def _annealing(run: RunSpec) -> Annealing:
+    instance, weights = run.instance, run.objective.weights
+    _, longest_setups = affordable_extremes(instance)
+    table = instance.setup_tables[0]
     # Files fill the cells that no schedule can use with huge numbers.
-    setups = table[table <= max(longest.max(), table.min())]
-    typical = instance.options["time"].mean() + np.median(setups)
-    weight = objective.makespan_weight + objective.tardiness_weight * instance.job_count / 4
-    return {"heat": min(round(ONE * typical * weight / 50), MAX_HEAT), "focus": 3 * ONE // 4}
+    setups = table[table <= max(longest_setups.max(), table.min())]
+    typical_time = instance.options["time"].mean() + np.median(setups)
+    delay_cost = weights[MAKESPAN] + weights[TOTAL_TARDINESS] * instance.job_count * _DELAYED_JOBS
+    share = _by_alpha(_TEMPERATURES, float(run.objective.alpha))
+    return Annealing(
+        steps=run.algorithm.parameters["annealing_steps"],
+        start_temperature=min(round(ONE * share * typical_time * delay_cost), MAX_TEMPERATURE),
+        focus=_FOCUS,
+        moves_per_survey=_MOVES_PER_SURVEY,
+    )
 
 
-def _columns(rows: list[dict[str, int]]) -> Settings:
-    return {name: np.array([[row[name]] for row in rows]) for name in rows[0]}
+def _stacked(searches: list[Search]) -> Search:
+    """One search whose settings are [run, 1]."""
+    columns = zip(*(vars(search).values() for search in searches), strict=True)
+    return type(searches[0])(*(np.array(column)[:, None] for column in columns))

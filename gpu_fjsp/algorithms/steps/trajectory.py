@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.algorithms.algorithm import Algorithm, Footprint
-from gpu_fjsp.algorithms.rules import populate
+from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
+from gpu_fjsp.runs.settings import Footprint
 
 _FIRST_TRIES = 10
 
@@ -14,7 +15,7 @@ _FIRST_TRIES = 10
 class Trajectory(Algorithm):
     @property
     def footprint(self) -> Footprint:
-        return Footprint(slots=_FIRST_TRIES, width=_FIRST_TRIES, searches=1)
+        return Footprint(slots=_FIRST_TRIES, width=_FIRST_TRIES, searches=1, is_mostly_search=True)
 
 
 def begin(batch: Batch) -> None:

@@ -13,15 +13,14 @@ from typing import Any, NamedTuple
 from gpu_fjsp.campaign.executors.executor import Executor, gpu_capacity
 from gpu_fjsp.campaign.executors.perform import (
     Backlog,
-    DeviceLost,
-    Outcome,
     failed,
     perform,
     shipped,
 )
 from gpu_fjsp.campaign.planner import Capacity, Work
+from gpu_fjsp.campaign.store.schema import Outcome
 from gpu_fjsp.devices.placement import Placement, Request
-from gpu_fjsp.errors import CampaignError, InputError, excerpt
+from gpu_fjsp.errors import CampaignError, DeviceError, InputError, excerpt
 from gpu_fjsp.version import VERSION
 
 log = logging.getLogger(__name__)
@@ -120,7 +119,7 @@ def _survey_all(client: Any, request: Request, width: int) -> list[_Survey]:
 
 
 def _survey(request: Request, width: int) -> _Survey:
-    placement = request.place_one(width)
+    placement = request.open_one(width)
     with _turn(placement):
         free = placement.open().free_memory()
     return _Survey(VERSION, placement.hardware, placement.gpu_threads, free)
@@ -130,7 +129,8 @@ def _perform(
     payload: bytes, request: Request, width: int, version: str, timed_on: set[str] | None
 ) -> list[Outcome]:
     """A worker that joined after the survey is held to the same terms."""
-    work, placement = pickle.loads(payload), request.place_one(width)
+    work = pickle.loads(payload)
+    placement = request.open_one(width)
     if version != VERSION:
         return failed(work, f"its worker has gpu-fjsp {VERSION}, not {version}")
     if timed_on and placement.hardware not in timed_on:
@@ -140,7 +140,7 @@ def _perform(
     try:
         with _turn(placement):
             return perform(work, placement)
-    except DeviceLost as error:
+    except DeviceError as error:
         log.error("the GPU was lost: %s", error)
         os._exit(1)  # the worker's nanny starts a clean process
 

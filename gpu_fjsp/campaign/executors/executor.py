@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from gpu_fjsp.campaign.executors.perform import Backlog, Outcome
+from gpu_fjsp.campaign.executors.perform import Backlog
 from gpu_fjsp.campaign.planner import GPU_BATCH_BYTES, Capacity
+from gpu_fjsp.campaign.store.schema import Outcome
 
 
 class Executor(ABC):

@@ -5,40 +5,28 @@ import logging
 import traceback
 from collections import Counter, deque
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
 import cloudpickle
 
 from gpu_fjsp.campaign.planner import Work
-from gpu_fjsp.campaign.store.schema import run_row
+from gpu_fjsp.campaign.store.schema import Outcome, run_row
 from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.errors import DeviceError
 from gpu_fjsp.runs.execute import execute
 
 log = logging.getLogger(__name__)
 _TRIES = 3
 
 
-class Outcome(NamedTuple):
-    """One run: its row for the store, or why it failed."""
-
-    key: str
-    seed: int
-    row: dict[str, Any] | None = None
-    cause: str | None = None
-
-
-class DeviceLost(Exception):
-    """An illegal address or a time-out has poisoned this process's CUDA context."""
-
-
 def perform(work: Work, placement: Placement) -> list[Outcome]:
     """A batch that runs out of memory or fails is halved, until the runs at fault stand alone."""
     try:
         results = execute(work.specs(), placement)
+    except DeviceError as error:
+        error.result = None
+        raise  # this process's CUDA context may be poisoned
     except Exception as error:
         cause = describe(error)
-        if type(error).__name__.upper().startswith("CUDA") and "MEMORY" not in cause.upper():
-            raise DeviceLost(cause) from None
     else:
         pairs = zip(work, results, strict=True)
         return [Outcome(series.key, seed, run_row(result)) for (series, seed), result in pairs]

@@ -1,68 +1,59 @@
-"""A worker process: batches arrive on standard input, and outcomes leave on standard output."""
+"""What a worker process runs. It imports little, so that it starts quickly."""
 
 import logging
 import os
 import pickle
-import queue
+import signal
 import sys
 import threading
-from typing import Any, BinaryIO
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING, Any
 
-from gpu_fjsp.errors import InputError
+if TYPE_CHECKING:
+    from gpu_fjsp.devices.placement import Placement
 
 
-class _Channel(logging.Handler):
-    """Sends messages to the campaign, log records among them."""
-
-    def __init__(self) -> None:
+class _LogRelay(logging.Handler):
+    def __init__(self, campaign: Connection) -> None:
         super().__init__()
-        self._file = os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)  # what a user's algorithm prints must not end up among the messages
-
-    def send(self, kind: str, content: Any) -> None:
-        try:
-            self._file.write(pickle.dumps((kind, content)))
-            self._file.flush()
-        except BrokenPipeError:
-            os._exit(0)
+        self._campaign = campaign
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.send("log", (record.levelno, record.getMessage()))
+        self._campaign.send((record.levelno, record.getMessage()))
 
 
-def _listen(source: BinaryIO, inbox: queue.SimpleQueue[bytes]) -> None:
-    """However the campaign ends, its pipe closes, and this process goes at once."""
+def start(campaign: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the campaign, which then ends us
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # standard output is for its results
+    threading.Thread(target=_end_with, args=(campaign,), daemon=True).start()
+    log = logging.getLogger("gpu_fjsp")
+    log.addHandler(_LogRelay(campaign))
+    log.setLevel(logging.INFO)
+
+
+def _end_with(campaign: Connection) -> None:
+    """However the campaign ends, its end of the pipe closes. It never sends anything."""
     try:
-        while True:
-            inbox.put(pickle.load(source))
+        campaign.recv()
     finally:
         os._exit(0)
 
 
-def main() -> None:
-    channel, log = _Channel(), logging.getLogger("gpu_fjsp")
-    log.addHandler(channel)
-    log.setLevel(logging.INFO)
-    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), inbox), daemon=True).start()
-
-    from gpu_fjsp.campaign.executors.perform import DeviceLost, perform
+def warm_up() -> None:
+    """The first compiled call loads the rest of numba."""
     from gpu_fjsp.routines.keys import keys_for
 
-    keys_for(0, 0, 0, 1)  # the first compiled call loads the rest of numba; a spare has time for it
-    placement = pickle.loads(inbox.get())
-    try:
-        channel.send("ready", placement.open().free_memory())
-        while True:
-            outcomes = perform(pickle.loads(inbox.get()), placement)
-            sys.stdout.flush()
-            channel.send("done", outcomes)
-    except InputError as error:
-        channel.send("refused", str(error))
-    except DeviceLost as error:
-        channel.send("lost", str(error))
-    os._exit(1)
+    keys_for(seeds=0, generation=0, purpose=0, individuals=1)
 
 
-if __name__ == "__main__":
-    main()
+def open_device(placement: "Placement") -> int:
+    """Returns its free memory."""
+    return placement.open().free_memory()
+
+
+def perform_shipped(work: bytes, placement: "Placement") -> list[Any]:
+    from gpu_fjsp.campaign.executors.perform import perform
+
+    outcomes = perform(pickle.loads(work), placement)
+    sys.stdout.flush()
+    return outcomes

@@ -1,5 +1,6 @@
 """Reading a campaign's store, also while it is being written or after its writer was killed."""
 
+import dataclasses
 import json
 import os
 import shutil
@@ -8,11 +9,12 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpu_fjsp.campaign.series import Setting
-from gpu_fjsp.campaign.store import schema
+from gpu_fjsp.campaign.store import migrations, schema
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.schedule import Schedule
 
@@ -57,9 +59,12 @@ def open_reader(folder: Path) -> Iterator["Reader"]:
             for suffix in ("-journal", ""):
                 shutil.copyfile(f"{path}{suffix}", f"{opened}{suffix}")
         try:
-            connection = stack.enter_context(closing(sqlite3.connect(opened, _BUSY_SECONDS)))
-            if not schema.is_initialised(connection, path):
+            connection = stack.enter_context(
+                closing(sqlite3.connect(opened, timeout=_BUSY_SECONDS))
+            )
+            if (version := schema.format_version(connection, path)) is None:
                 raise InputError(f"{folder} holds no runs yet")
+            migrations.view_as_current(connection, version)
             yield Reader(connection)
         except sqlite3.DatabaseError as error:
             raise InputError(f"cannot read {path}: {error}") from None
@@ -75,16 +80,14 @@ class Reader:
         rows = self._all(
             """SELECT entries.id, name, digest, jobs, machines, operations, best_known,
                       algorithm, settings.parameters, alpha, settings.budget, hardware, version,
-                      revision, series.id, series.parameters, series.budget
+                      revision, terms, series.id, series.parameters, series.budget
                FROM entries JOIN instances ON instance = instances.id
                JOIN settings ON setting = settings.id JOIN series ON series = series.id
                ORDER BY instances.id, settings.id"""
         )
-        return [
-            Entry(row[0], StoredInstance(*row[1:7]), Setting(*row[7:14]), *row[14:]) for row in rows
-        ]
+        return list(map(_entry, rows))
 
-    def runs(self, entry: Entry, columns: Sequence[str]) -> list[tuple[Any, ...]]:
+    def runs(self, entry: Entry, columns: Iterable[str]) -> list[tuple[Any, ...]]:
         """The seed, and then the given columns, of each finished run."""
         return self._all(
             f"""SELECT seed, {", ".join(columns)} FROM planned JOIN runs USING (seed)
@@ -123,6 +126,14 @@ class Reader:
 
     def _all(self, query: str, *values: object) -> list[Any]:
         return self._connection.execute(query, values).fetchall()
+
+
+def _entry(row: Sequence[Any]) -> Entry:
+    values = iter(row)
+    entry = next(values)
+    instance = StoredInstance(*islice(values, len(StoredInstance._fields)))
+    setting = Setting(*islice(values, len(dataclasses.fields(Setting))))
+    return Entry(entry, instance, setting, *values)
 
 
 def distinct_names(instances: Iterable[StoredInstance]) -> dict[StoredInstance, str]:

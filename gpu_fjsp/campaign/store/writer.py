@@ -12,22 +12,22 @@ from typing import Any, TypeVar
 
 from filelock import FileLock, Timeout
 
-from gpu_fjsp.campaign.executors.perform import Outcome
 from gpu_fjsp.campaign.series import Series, as_json
-from gpu_fjsp.campaign.store import schema
+from gpu_fjsp.campaign.store import migrations, schema
+from gpu_fjsp.campaign.store.schema import Outcome
 from gpu_fjsp.datasets import catalog
 from gpu_fjsp.devices.environment import environment
 from gpu_fjsp.errors import CampaignError, InputError
 from gpu_fjsp.formats.files import make_folder
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.version import VERSION
 
 Value = TypeVar("Value")
 log = logging.getLogger(__name__)
 
 _BUSY_SECONDS = 0.1
+_SILENT_WAIT_SECONDS = 5
 _COMMIT_INTERVAL = 1.0
-_RUN_COLUMNS = ("series", "seed", "command", *schema.RUN_FACTS, "convergence", "schedule")
+_RUN_COLUMNS = ("series", "seed", "command", *schema.RUN_FACTS, *schema.RUN_DOCUMENTS, "schedule")
 
 
 @contextmanager
@@ -67,14 +67,19 @@ class Writer:
         self._series_ids: dict[str, int] = {}
         self._command = 0
         self._last_commit = 0.0
-        if not self._patiently(lambda: schema.is_initialised(connection, path)):
-            self._patiently(lambda: connection.executescript(schema.CREATE))
+        self._patiently(lambda: self._bring_up_to_date(path))
+
+    def _bring_up_to_date(self, path: Path) -> None:
+        version = schema.format_version(self.connection, path)
+        if version is None:
+            self.connection.execute("BEGIN EXCLUSIVE")
+            schema.create(self.connection)
+        elif version < schema.FORMAT_VERSION:
+            migrations.migrate(self.connection, version)
+            log.info("upgrading %s to format %d, with all its runs", path, schema.FORMAT_VERSION)
 
     def register(self, all_series: Sequence[Series], seeds: Sequence[int]) -> list[int]:
         """Record what is asked for, so that a report can name what is missing. Returns its ids."""
-        for (version,) in self.connection.execute("SELECT DISTINCT version FROM settings"):
-            if version != VERSION:
-                log.warning("this folder has runs of gpu-fjsp %s; they are kept apart", version)
         return self._patiently(lambda: [self._register(series, seeds) for series in all_series])
 
     def _register(self, series: Series, seeds: Sequence[int]) -> int:
@@ -101,6 +106,17 @@ class Writer:
         query = "SELECT seed FROM runs WHERE series = ?"
         done = {seed for (seed,) in self.connection.execute(query, [self._series_ids[series.key]])}
         return [seed for seed in seeds if seed not in done] if done else seeds
+
+    def runs_of_other_versions(self, series: Series) -> list[tuple[str, int]]:
+        """The version and seed of each run that differs from the series' in the version alone."""
+        setting = asdict(series.setting)
+        same = " AND ".join(f"settings.{name} = :{name}" for name in setting if name != "version")
+        query = f"""
+            SELECT DISTINCT version, seed FROM settings JOIN entries ON setting = settings.id
+            JOIN instances ON instance = instances.id JOIN runs USING (series)
+            WHERE version != :version AND digest = :digest AND {same}"""
+        digest = {"digest": series.spec.instance.digest}
+        return self.connection.execute(query, setting | digest).fetchall()
 
     def begin(self, command: str) -> None:
         started = datetime.now(UTC).isoformat(timespec="seconds")
@@ -158,7 +174,8 @@ class Writer:
                     return transaction()
             except sqlite3.OperationalError as error:
                 self._raise_unless_busy(error)
-            if not told and (told := time.monotonic() - started > 5):
+            if not told and time.monotonic() - started > _SILENT_WAIT_SECONDS:
+                told = True
                 log.warning("waiting for another program to finish reading the store")
 
     def _raise_unless_busy(self, error: sqlite3.OperationalError) -> None:

@@ -1,6 +1,5 @@
 """The CPU as a device: routines compiled by numba, spread over a pool of threads."""
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any
@@ -8,34 +7,44 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_fjsp.devices.cpu import numba_decoder as decode_numba
-from gpu_fjsp.devices.cpu import numpy_decoder as decode_numpy
-from gpu_fjsp.devices.device import Buffer, Decoder, Device, Routine, state_words
+from gpu_fjsp.devices.cpu import loops, numba_decoder
+from gpu_fjsp.devices.cpu.numpy_decoder import NumpyDecoder
+from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice
 from gpu_fjsp.devices.hardware import processor_name
 from gpu_fjsp.routines.compilation import Compiled
-from gpu_fjsp.routines.records import WARP, Array, Decoding, Tables
+from gpu_fjsp.routines.kinds import Kind
+from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.packing import largest_sizes
+from gpu_fjsp.routines.records import NO_TIMES, WARP, Array, Breeding, DecodeOrder, Decoding, Tables
+from gpu_fjsp.routines.search.state import Searching
 
-_WORK_PER_CHUNK = 50_000
-"""Rows visited. Below this, waking a thread costs more than it saves."""
+_VISITS_PER_CHUNK = 50_000
+"""Below this, waking a thread costs more than it saves."""
 _CHUNKS_PER_THREAD = 32
 _GAP_WORDS = 1024
 """A page between two threads' scratch: prefetchers reach well beyond a cache line."""
+_LINE_BYTES = 64
 
 
 class CpuDevice(Device):
     name = "cpu"
     slice_seconds = 0.1
-    least_slice_work = 100_000
+    least_slice_visits = 100_000
 
     def __init__(self, backend: str, threads: int) -> None:
-        self.backend, self.threads, self.hardware = backend, threads, processor_name()
+        self.backend = backend
+        self.threads = threads
+        self.hardware = processor_name()
         self._helpers = ThreadPoolExecutor(max(threads - 1, 1), "gpu-fjsp")
+        self._no_scratch = np.empty((threads, 0), np.int32)
 
     def buffer(self, count: int, dtype: DTypeLike) -> Buffer:
         return Buffer(np.empty(count, dtype))
 
     def empty(self, count: int, dtype: DTypeLike) -> Array:
-        return np.empty(count, dtype)
+        size = count * np.dtype(dtype).itemsize
+        room = np.empty(size + _LINE_BYTES, np.uint8)
+        return room[-room.ctypes.data % _LINE_BYTES :][:size].view(dtype)
 
     def constant(self, array: NDArray[Any]) -> Array:
         return array
@@ -43,27 +52,29 @@ class CpuDevice(Device):
     def transmit(self, values: NDArray[Any], array: Array, first: int = 0) -> None:
         array[first : first + len(values)] = values
 
-    def receiver(self, result: NDArray[Any]) -> Array:
-        return result
-
-    def receive(self, result: NDArray[Any], array: Array, first: int = 0) -> None:
-        if array is not result:
-            result[:] = array[first : first + len(result)]
+    def fetch(self, array: Array, count: int, first: int = 0) -> NDArray[Any]:
+        return array[first : first + count]
 
     def scratch(self, words: int, tasks: int) -> Array:
         return np.empty((self.threads, words + _GAP_WORDS), np.int32)
 
-    def decoder(self, tables: Tables, most_tiles: int) -> Decoder:
+    def decoder(self, tables: Tables, kind: Kind, most_tiles: int) -> Decoder:
         if self.backend == "numpy":
-            return decode_numpy.NumpyDecoder(tables)
-        return _NumbaDecoder(self, tables)
+            return NumpyDecoder(tables)
+        return _NumbaDecoder(self, tables, kind)
 
-    def apply(self, routine: Routine, context: Any, count: int, scratch: Array, work: int) -> None:
-        self.spread(_loop_over(routine), context, count, scratch, work)
+    def apply(
+        self, operator: Operator, breeding: Breeding, tasks: int, scratch: Array, visits: int
+    ) -> None:
+        self.spread(loops.operator_loop(operator.routine), breeding, tasks, scratch, visits)
 
-    def spread(self, loop: Compiled, context: Any, count: int, scratch: Array, work: int) -> None:
-        """Share loop(context, first, last, scratch) among the threads, chunk by chunk."""
-        chunks = min(count, work // _WORK_PER_CHUNK, self.threads * _CHUNKS_PER_THREAD)
+    def search(self, searching: Searching, work: Slice) -> None:
+        loop = loops.search_loop(work.method.routine, work.kind)
+        self.spread(loop, searching, work.searches, self._no_scratch, work.visits)
+
+    def spread(self, loop: Compiled, context: Any, count: int, scratch: Array, visits: int) -> None:
+        """Share loop(context, first, stop, scratch) among the threads, chunk by chunk."""
+        chunks = min(count, count * visits // _VISITS_PER_CHUNK, self.threads * _CHUNKS_PER_THREAD)
         if self.threads == 1 or chunks < 2:
             loop(context, 0, count, scratch[0])
             return
@@ -72,9 +83,8 @@ class CpuDevice(Device):
 
         def work_on(thread: int) -> None:
             for chunk in unclaimed:
-                loop(
-                    context, count * chunk // chunks, count * (chunk + 1) // chunks, scratch[thread]
-                )
+                first, stop = count * chunk // chunks, count * (chunk + 1) // chunks
+                loop(context, first, stop, scratch[thread])
 
         helpers = [self._helpers.submit(work_on, n) for n in range(1, min(self.threads, chunks))]
         try:
@@ -85,26 +95,27 @@ class CpuDevice(Device):
             helper.result()
 
 
+@cache
+def cpu_device(backend: str = "numba", threads: int = 1) -> CpuDevice:
+    return CpuDevice(backend, threads)
+
+
 class _NumbaDecoder(Decoder):
-    def __init__(self, device: CpuDevice, tables: Tables) -> None:
-        self.tables, self._device = tables, device
-        self._state = device.scratch(
-            decode_numba.FLOORS * decode_numba.LANES * state_words(tables), 0
-        )
+    def __init__(self, device: CpuDevice, tables: Tables, kind: Kind) -> None:
+        self.tables = tables
+        self._device = device
+        self._has_setups = kind.has_setups
+        modes = set(tables.shops["attached"].tolist()) if kind.has_setups else {0}
+        self._attached = modes.pop() if len(modes) == 1 else None
+        self._scratch = device.scratch(numba_decoder.scratch_words(largest_sizes(tables)), tasks=0)
         self._rows_per_tile = WARP * int(tables.shops["operation_count"].mean())
 
-    def __call__(
-        self, decoding: Decoding, tiles: int, *, validate: bool = False, starts: bool = False
-    ) -> None:
-        loop = decode_numba.tile_loop(validate, starts)
-        work = tiles * self._rows_per_tile
-        self._device.spread(loop, (self.tables, decoding), tiles, self._state, work)
-
-
-@cache
-def _loop_over(routine: Callable[..., None]) -> Compiled:
-    def loop(context: Any, first: int, last: int, scratch: Array) -> None:
-        for index in range(first, last):
-            routine(context, index, scratch)
-
-    return Compiled(loop, f"_{routine.__name__}")
+    def __call__(self, decoding: Decoding, order: DecodeOrder) -> None:
+        if order.times == NO_TIMES:
+            loop = numba_decoder.decoder_loop(
+                self._has_setups, self._attached, order.validate, False
+            )
+        else:  # this is rare, so one compilation serves every case
+            loop = numba_decoder.decoder_loop(True, None, True, True)
+        context = self.tables, decoding, order
+        self._device.spread(loop, context, order.tiles, self._scratch, self._rows_per_tile)

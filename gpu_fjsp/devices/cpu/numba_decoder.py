@@ -7,78 +7,85 @@ at once, a row of each in turn. With more, the loop runs out of registers.
 from functools import cache
 
 from gpu_fjsp.routines.compilation import Compiled, routine
-from gpu_fjsp.routines.decode import MALFORMED, Floor, admit, clear, costs, floor_in, place
-from gpu_fjsp.routines.records import Array, Decoding, Record, Tables
-from gpu_fjsp.routines.shop import Shop, copy, shop_at
+from gpu_fjsp.routines.decode import (
+    admit,
+    clear,
+    clear_progress,
+    floor_in,
+    floor_words,
+    place,
+    time_wanted,
+    write_measures,
+)
+from gpu_fjsp.routines.records import Array, DecodeOrder, Decoding, Record, Tables
+from gpu_fjsp.routines.shop import Shop, Sizes, carve, copy, shop_at, sizes_of
 
-LANES = 2
-FLOORS = 2
-"""The one in use, and a cleared one."""
+
+def scratch_words(sizes: Sizes) -> int:
+    """Two floors in use, and a cleared copy of both."""
+    return 4 * floor_words(sizes, with_progress=True)
 
 
 @cache
-def tile_loop(validate: bool, starts: bool) -> Compiled:
-    """The flags are compiled in, and so is the kind of setup: what is not needed costs nothing."""
+def decoder_loop(has_setups: bool, attached: int | None, validate: bool, times: bool) -> Compiled:
+    """The flags are compiled in, so that what is not needed costs nothing.
 
-    def decode_tiles(context: tuple[Tables, Decoding], first: int, last: int, state: Array) -> None:
-        tables, decoding = context
-        for tile in decoding.tiles[first:last]:
-            shop = shop_at(tables, tile.shop)
-            if shop.classes == 0:
-                _decode_tile(_with_setups(shop, 0, 0), decoding, tile, state, validate, starts)
-            elif shop.attached:
-                _decode_tile(_with_setups(shop, 1, -1), decoding, tile, state, validate, starts)
-            else:
-                _decode_tile(_with_setups(shop, 1, 0), decoding, tile, state, validate, starts)
+    `attached` is None where the shops differ in it.
+    """
+    is_mode_known, mode = attached is not None, attached or 0
 
-    return Compiled(decode_tiles, f"_{validate}_{starts}")
+    def loop(
+        context: tuple[Tables, Decoding, DecodeOrder], first: int, stop: int, scratch: Array
+    ) -> None:
+        tables, decoding, order = context
+        for index in range(first, stop):
+            tile = decoding.tiles[index]
+            shop = shop_at(tables, tile.shop, has_setups)
+            own_mode = mode if is_mode_known else shop.attached
+            shop = Shop(*shop[:-2], own_mode, has_setups)
+            is_sound = _decode_tile(shop, decoding, order, tile, scratch, validate, times)
+            if order.validate:
+                decoding.malformed[index] = not is_sound
 
-
-@routine
-def _with_setups(shop: Shop, classes: int, attached: int) -> Shop:
-    return Shop(*shop[:-2], classes, attached)
+    return Compiled(loop, f"_decode_{has_setups}_{attached}_{validate}_{times}")
 
 
 @routine
 def _decode_tile(
-    shop: Shop, decoding: Decoding, tile: Record, state: Array, validate: bool, starts: bool
-) -> None:
-    """Each lane takes one half of the tile, and so reads memory in one stream."""
-    floor, rest = floor_in(state, shop, LANES)
-    words = state.size - rest.size - (0 if validate else floor.last_operation.size)
-    clear(shop, floor, 0, validate)
-    clear(shop, floor, 1, validate)
-    copy(rest[:words], state)  # to copy a cleared floor is quicker than to clear one
-
-    half = (tile.count + 1) // 2
-    for left in range(tile.first, tile.first + half):
-        right = left + tile.count - half  # of an odd number, both lanes take the middle one
-        copy(state[:words], rest)
-        if not _decode_pair(shop, decoding, (left, right), floor, validate, starts):
-            decoding.makespans[left] = decoding.makespans[right] = MALFORMED
-            return
-
-
-@routine
-def _decode_pair(
     shop: Shop,
     decoding: Decoding,
-    pair: tuple[int, int],
-    floor: Floor,
+    order: DecodeOrder,
+    tile: Record,
+    scratch: Array,
     validate: bool,
-    starts: bool,
+    times: bool,
 ) -> bool:
-    size, offsets = shop.operations.size, (decoding.offsets[pair[0]], decoding.offsets[pair[1]])
-    left, right = decoding.genes[offsets[0] :][:size], decoding.genes[offsets[1] :][:size]
-    for row in range(size):
-        genes = left[row], right[row]
-        if validate and not (admit(shop, floor, 0, genes[0]) and admit(shop, floor, 1, genes[1])):
-            return False
-        left_start, _setup = place(shop, floor, 0, genes[0])
-        right_start, _setup = place(shop, floor, 1, genes[1])
-        if starts:
-            decoding.starts[offsets[0] + row] = left_start
-            decoding.starts[offsets[1] + row] = right_start
-    decoding.makespans[pair[0]], decoding.tardiness[pair[0]] = costs(shop, floor, 0)
-    decoding.makespans[pair[1]], decoding.tardiness[pair[1]] = costs(shop, floor, 1)
+    """Each floor takes one half of the tile, and so reads memory in one stream."""
+    words = floor_words(sizes_of(shop), validate)
+    in_use, scratch = carve(scratch, 2 * words)
+    cleared, _ = carve(scratch, 2 * words)
+    left, right = floor_in(in_use[:words], shop)[0], floor_in(in_use[words:], shop)[0]
+    for floor in (left, right):
+        clear(shop, floor)
+        if validate:
+            clear_progress(shop, floor)
+    copy(cleared, in_use)  # to copy a cleared floor is quicker than to clear one
+
+    half = (tile.count + 1) // 2  # of an odd number, both floors take the middle one
+    for left_index in range(tile.first, tile.first + half):
+        right_index = left_index + tile.count - half
+        left_offset, right_offset = decoding.offsets[left_index], decoding.offsets[right_index]
+        left_genes, right_genes = decoding.genes[left_offset:], decoding.genes[right_offset:]
+        copy(in_use, cleared)
+        for row in range(shop.operations.size):
+            left_gene, right_gene = left_genes[row], right_genes[row]
+            if validate and not (admit(shop, left, left_gene) and admit(shop, right, right_gene)):
+                return False
+            left_times = place(shop, left, left_gene)
+            right_times = place(shop, right, right_gene)
+            if times:
+                decoding.times[left_offset + row] = time_wanted(order.times, *left_times)
+                decoding.times[right_offset + row] = time_wanted(order.times, *right_times)
+        write_measures(shop, left, decoding, order, left_index)
+        write_measures(shop, right, decoding, order, right_index)
     return True

@@ -1,118 +1,124 @@
-"""The numba.cuda kernels: thin shells around the shared routines."""
+"""The numba.cuda kernels: thin shells around the shared routines. A block is always one warp."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Any
 
 from numba import cuda, int32
-from numba.cuda.core import config
-from numba.cuda.extending import overload
 from numpy import uint32
 
-from gpu_fjsp.devices.device import Routine
-from gpu_fjsp.routines.compilation import ROUTINES, compiling, enable_caching, routine
-from gpu_fjsp.routines.decode import MALFORMED, admit, clear, costs, floor_in, place
-from gpu_fjsp.routines.records import WARP, Array, Decoding, Record, Tables
+from gpu_fjsp.routines.compilation import routine
+from gpu_fjsp.routines.decode import (
+    admit,
+    clear,
+    clear_progress,
+    floor_in,
+    place,
+    time_wanted,
+    write_measures,
+)
+from gpu_fjsp.routines.kinds import Kind
+from gpu_fjsp.routines.memory import Cells, cells_of, from_cell
+from gpu_fjsp.routines.operators.operator import OperatorRoutine
+from gpu_fjsp.routines.records import NO_TIMES, WARP, Array, Breeding, DecodeOrder, Decoding, Tables
+from gpu_fjsp.routines.search.state import Searching
 from gpu_fjsp.routines.shop import carve, shop_at
+from gpu_fjsp.routines.team import anyone, share, sync
+
+Kernel = Callable[..., None]
 
 STAGE_PITCH = WARP + 1
 """One more than the rows staged at a time, so that lanes read from different banks."""
 STAGE_WORDS = WARP * STAGE_PITCH
 
 
-def routine_kernel(routine: Routine) -> Callable[..., None]:
+def operator_kernel(do_task: OperatorRoutine) -> Kernel:
     """A thread owns one chromosome at a time, and one column of the scratch."""
 
-    def each(context: Any, count: int, scratch: Array) -> None:
+    def kernel(breeding: Breeding, first: int, stop: int, scratch: Array) -> None:
         thread = cuda.grid(1)
-        for index in range(thread, count, cuda.gridsize(1)):
-            routine(context, index, scratch[:, thread])
+        for index in range(first + thread, stop, cuda.gridsize(1)):
+            do_task(breeding, index, scratch[:, thread])
 
-    each.__qualname__ = f"each_{routine.__name__}"
-    return each
+    kernel.__qualname__ = f"each_{do_task.__name__}"
+    return kernel
 
 
-def decode_kernel(state_is_shared: bool) -> Callable[..., None]:
+def search_kernel(advance: Callable[..., None], kind: Kind, is_shared: bool) -> Kernel:
+    """A warp owns one search. Between slices, a search in shared memory rests in global memory."""
+    has_setups = kind.has_setups
+    time_type, index_type = kind.time_type, kind.index_type
+
+    def kernel(searching: Searching, first: int) -> None:
+        search = searching.searches[first + cuda.blockIdx.x]
+        if search.is_loaded and search.step == search.steps:
+            return
+        shop = shop_at(searching.tables, search.shop, has_setups)
+        resting = from_cell(cells_of(searching.words), search.first_word)
+        memory = cells_of(cuda.shared.array(0, int32, alignment=16)) if is_shared else resting
+        if is_shared and search.is_loaded:
+            _copy_words(memory, resting, search.word_count)
+        advance(searching, search, shop, memory, time_type, index_type)
+        sync()
+        if is_shared and search.step < search.steps:
+            _copy_words(resting, memory, search.word_count)
+
+    kernel.__qualname__ = f"{advance.__name__}_{kind}_{'shared' if is_shared else 'global'}"
+    return kernel
+
+
+@routine
+def _copy_words(target: Cells, source: Cells, count: int) -> None:
+    for word in share(0, count):
+        target[word] = source[word]
+    sync()
+
+
+def decode_kernel(is_shared: bool) -> Kernel:
     """The twin of `kernels/decode.cu`, which explains the design."""
 
-    def decode(
-        tables: Tables,
-        decoding: Decoding,
-        tiles: int,
-        validate: bool,
-        starts: bool,
-        global_state: Array,
-        block_words: int,
+    def kernel(
+        tables: Tables, decoding: Decoding, order: DecodeOrder, floors: Array, block_words: int
     ) -> None:
         stage, state = carve(cuda.shared.array(0, int32), STAGE_WORDS)
-        if not state_is_shared:
-            state = global_state[cuda.blockIdx.x * block_words :]
-        for index in range(cuda.blockIdx.x, tiles, cuda.gridDim.x):
-            _decode_tile(tables, decoding, decoding.tiles[index], validate, starts, stage, state)
+        if not is_shared:
+            state = floors[cuda.blockIdx.x * block_words :]
+        for index in range(cuda.blockIdx.x, order.tiles, cuda.gridDim.x):
+            _decode_tile(tables, decoding, order, index, stage, state)
 
-    decode.__qualname__ = "decode_shared" if state_is_shared else "decode_global"
-    return decode
+    kernel.__qualname__ = "decode_shared" if is_shared else "decode_global"
+    return kernel
 
 
 @routine
 def _decode_tile(
-    tables: Tables,
-    decoding: Decoding,
-    tile: Record,
-    validate: bool,
-    starts: bool,
-    stage: Array,
-    state: Array,
+    tables: Tables, decoding: Decoding, order: DecodeOrder, index: int, stage: Array, state: Array
 ) -> None:
-    lane, shop = cuda.threadIdx.x, shop_at(tables, tile.shop)
-    floor, _ = floor_in(state, shop, WARP)
-    offsets, count = decoding.offsets[tile.first :], tile.count
-    sound = lane < count
-    clear(shop, floor, lane, validate)
+    lane = cuda.threadIdx.x
+    tile = decoding.tiles[index]
+    offsets = decoding.offsets[tile.first :]
+    shop = shop_at(tables, tile.shop, tables.shops[tile.shop].classes > 0)
+    floor, _ = floor_in(state[lane::WARP], shop)
+    clear(shop, floor)
+    if order.validate:
+        clear_progress(shop, floor)
+    is_sound = lane < tile.count  # a spare lane only helps with the copies
+
     for first_row in range(0, shop.operations.size, WARP):
         rows = min(WARP, shop.operations.size - first_row)
-        for other in range(count if lane < rows else 0):
+        for other in range(tile.count if lane < rows else 0):
             stage[other * STAGE_PITCH + lane] = decoding.genes[offsets[other] + first_row + lane]
         cuda.syncthreads()
         for cell in range(lane * STAGE_PITCH, lane * STAGE_PITCH + rows):
             gene = uint32(stage[cell])
-            if sound and validate:
-                sound = admit(shop, floor, lane, gene)
-            if sound:
-                stage[cell], _setup = place(shop, floor, lane, gene)
+            if is_sound and order.validate:
+                is_sound = admit(shop, floor, gene)
+            if is_sound:
+                stage[cell] = time_wanted(order.times, *place(shop, floor, gene))
         cuda.syncthreads()
-        for other in range(count if starts and lane < rows else 0):
-            decoding.starts[offsets[other] + first_row + lane] = stage[other * STAGE_PITCH + lane]
-    if lane < count:
-        makespan, decoding.tardiness[tile.first + lane] = costs(shop, floor, lane)
-        decoding.makespans[tile.first + lane] = makespan if sound else MALFORMED
+        for other in range(tile.count if order.times != NO_TIMES and lane < rows else 0):
+            decoding.times[offsets[other] + first_row + lane] = stage[other * STAGE_PITCH + lane]
 
-
-class NumbaKernel:
-    """A kernel whose blocks are single warps, compiled at its first launch."""
-
-    def __init__(self, function: Callable[..., None]) -> None:
-        self._function = function
-        self._dispatcher: Any = None
-
-    def __call__(self, blocks: int, shared_bytes: int, *arguments: Any) -> None:
-        if self._dispatcher is None:
-            with compiling():
-                offer_routines()
-                dispatcher = cuda.jit(self._function)
-                enable_caching(dispatcher, config)
-                dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments)))
-                self._dispatcher = dispatcher
-        self._dispatcher[blocks, WARP, 0, shared_bytes](*arguments)
-
-
-def offer_routines() -> None:
-    """Let numba.cuda compile every routine defined so far."""
-    for function in ROUTINES:
-        _offer(function)
-
-
-@cache
-def _offer(function: Callable[..., Any]) -> None:
-    options = {"forceinline": True}
-    overload(function, jit_options=options, strict=False, target="cuda")(lambda *_: function)
+    if lane < tile.count:
+        write_measures(shop, floor, decoding, order, tile.first + lane)
+    malformed = anyone(lane < tile.count and not is_sound)
+    if order.validate and lane == 0:
+        decoding.malformed[index] = malformed

@@ -1,6 +1,6 @@
 """Our own JSON: the one format that holds everything."""
 
-import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -64,11 +64,12 @@ def read(source: Source, options: ReadOptions) -> Instance:
 
 
 def from_text(text: str, default_name: str = "", round_to: int | None = None) -> Instance:
-    limits.OPERATIONS.enforce(len(re.findall(r'"times"\s*:\s*\{\s*"[^"]*"\s*:\s*[0-9]', text)))
     value = json_text.parse(text)
     version = value.get("version") if isinstance(value, dict) else None
     if isinstance(version, int) and version > VERSION:
         raise InputError(f"format version {version} needs a newer gpu-fjsp")
+    with suppress(KeyError, TypeError):  # validation explains those
+        limits.OPERATIONS.enforce(sum(len(job["operations"]) for job in value["jobs"]))
     shop = json_text.validated(InstanceDocument, value)
     jobs = [
         Job(

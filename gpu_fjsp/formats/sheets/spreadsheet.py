@@ -78,7 +78,7 @@ def _sheets(source: Source, options: ReadOptions) -> Iterator[Sheet]:
         yield sheet if source.is_zip else dataclasses.replace(sheet, title="")
     for path, title in {} if source.is_zip else companions.companions(source.path).items():
         with located(path.name):
-            sheets = read_sheets(Source(path), options.decimal)
+            sheets = read_sheets(Source(path, options.encoding), options.decimal)
         yield from (dataclasses.replace(sheet, title=title, place=path.name) for sheet in sheets)
 
 

@@ -1,8 +1,6 @@
 """The classic `.fjs` text: a header, a line per job, then perhaps a setup matrix per machine."""
 
-from contextlib import suppress
 from decimal import Decimal
-from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +13,7 @@ from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.formats.text.tokens import (
     Choices,
     Tokens,
-    content_lines,
     looks_like_numbers,
-    split_words,
 )
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.instance import Instance
@@ -31,7 +27,6 @@ def read(source: Source, options: ReadOptions) -> Instance:
     machine_count = tokens.size("the number of machines", limits.MACHINES)
     tokens.skip_line()
 
-    limits.OPERATIONS.enforce(_skim_operations(source.text, tokens.line, job_count))
     jobs = _read_jobs(tokens, job_count, machine_count)
     if tokens.at_end():
         return tokens.instance(tokens.machine_labels(machine_count, usual_first=1), jobs)
@@ -41,22 +36,6 @@ def read(source: Source, options: ReadOptions) -> Instance:
     machines = tokens.machine_labels(machine_count, usual_first=1 if alike else None)
     tables = dict(zip(machines, map(SetupTable, matrices), strict=True))
     return tokens.instance(machines, jobs, Setups(tables, options.setup_mode or "anticipatory", by))
-
-
-def _skim_operations(text: str, header_line: int, job_count: int) -> int:
-    """Count the operations by their counts alone, so that too many are refused before any is built.
-    It stops past the limit, and at anything odd, which the full reading then explains."""
-    if len(text) < len("1 1 1 ") * limits.OPERATIONS.most:
-        return 0
-    lines = (line for number, line in content_lines(text) if number > header_line)
-    words, operations = chain.from_iterable(map(split_words, lines)), 0
-    with suppress(ValueError, StopIteration):
-        for _job in range(job_count):
-            for _operation in range(int(next(words))):
-                next(islice(words, 2 * int(next(words)) - 1, None))
-                if (operations := operations + 1) > limits.OPERATIONS.most:
-                    return operations
-    return operations
 
 
 def _read_jobs(tokens: Tokens, job_count: int, machine_count: int) -> list[list[Choices]]:

@@ -11,7 +11,13 @@ SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
 
 def write_gantt(schedule: Schedule, path: str | os.PathLike[str], title: str | None = None) -> None:
-    """Write a chart in the format that the suffix names."""
+    """Draw a schedule.
+
+    Args:
+        schedule: From `solve` or `decode`.
+        path: Its suffix names the format: .png, .svg, .pdf or .html.
+        title: By default the instance's name.
+    """
     path = Path(path)
     require_writable(path, SUFFIXES)
     chart, format = chart_of(schedule, title), path.suffix.lower()[1:]

@@ -1,23 +1,25 @@
-"""Crossovers and mutations. Each applies choices that the host drew, and writes `target`."""
+"""Crossovers and mutations. Each reads its choices from a task, and writes the task's `target`."""
 
 from numpy import int64, uint32, uint64
 
 from gpu_fjsp.routines.compilation import routine
+from gpu_fjsp.routines.operators.operator import operator
 from gpu_fjsp.routines.random import derive, draw
 from gpu_fjsp.routines.records import Array, Breeding
 from gpu_fjsp.routines.shop import Shop, carve, copy, fill, open_slot
+from gpu_fjsp.routines.team import NO_VALUE
 
 
-@routine
+@operator(scratch_words=lambda sizes: 0)
 def clone(breeding: Breeding, index: int, scratch: Array) -> None:
     task = breeding.tasks[index]
     copy(open_slot(breeding, task.target)[1], open_slot(breeding, task.first)[1])
 
 
-@routine
+@operator(scratch_words=lambda sizes: 2 * sizes.operations + 1 + sizes.jobs)
 def order_crossover(breeding: Breeding, index: int, scratch: Array) -> None:
-    """Order-1: rows `low` to `high` − 1 stay as in `first`. The other operations follow from row
-    `high` on, wrapping round, in the order in which `second` has them from that row on.
+    """Order-1: the kept rows stay as in `first`. The other operations follow behind them,
+    wrapping round, in the order in which `second` has them from that row on.
 
     That can break a job's order, so the job keeps its rows and refills them in routing order.
     """
@@ -28,20 +30,21 @@ def order_crossover(breeding: Breeding, index: int, scratch: Array) -> None:
     inherited, scratch = carve(scratch, child.size)
     rest, scratch = carve(scratch, child.size + 1)
     next_operation, _ = carve(scratch, shop.jobs.size)
-    low, high = int64(task.low), int64(task.high)
+    start = int64(task.first_kept_row)
+    stop = start + task.kept_rows
 
-    middle = first[low:high]
+    middle = first[start:stop]
     fill(inherited, -1)
     for row in range(middle.size):
         inherited[shop.option_operations[middle[row]]] = middle[row]
-    wrapped = _take_missing(shop, second[high:], inherited, rest)
-    _take_missing(shop, second[:high], inherited, rest[wrapped:])
+    wrapped = _take_missing(shop, second[stop:], inherited, rest)
+    _take_missing(shop, second[:stop], inherited, rest[wrapped:])
 
     for job in range(shop.jobs.size):
         next_operation[job] = shop.jobs[job].first_operation
-    _refill(shop, child[:low], rest[child.size - high :], inherited, next_operation)
-    _refill(shop, child[low:high], middle, inherited, next_operation)
-    _refill(shop, child[high:], rest, inherited, next_operation)
+    _refill(shop, child[:start], rest[child.size - stop :], inherited, next_operation)
+    _refill(shop, child[start:stop], middle, inherited, next_operation)
+    _refill(shop, child[stop:], rest, inherited, next_operation)
 
 
 @routine
@@ -68,7 +71,7 @@ def _refill(shop: Shop, rows: Array, genes: Array, inherited: Array, next_operat
         rows[row] = inherited[operation]
 
 
-@routine
+@operator(scratch_words=lambda sizes: sizes.jobs)
 def job_crossover(breeding: Breeding, index: int, scratch: Array) -> None:
     """A random half of the jobs keeps its rows and machines from `first`; the others fill the
     remaining rows in the order, and on the machines, of `second`. `target` may be `first`."""
@@ -90,7 +93,7 @@ def job_crossover(breeding: Breeding, index: int, scratch: Array) -> None:
         child[row] = gene
 
 
-@routine
+@operator(scratch_words=lambda sizes: sizes.machines + sizes.operations)
 def balance_mutation(breeding: Breeding, index: int, scratch: Array) -> None:
     """Move an operation of the most loaded machine to the least loaded other that can run it."""
     task = breeding.tasks[index]
@@ -111,43 +114,45 @@ def balance_mutation(breeding: Breeding, index: int, scratch: Array) -> None:
     for row in range(child.size):
         movable[uint32(count)] = row
         count += shop.options[child[row]].machine == busiest
-    on_busiest, count = count, 0
+    on_busiest = count
+    count = 0
     for row in movable[:on_busiest]:
         movable[uint32(count)] = row
         count += shop.operations[shop.option_operations[child[row]]].option_count > 1
     if count == 0:
         return
     row = movable[draw(task.key, 0, count)]
-    operation, lightest = shop.operations[shop.option_operations[child[row]]], 2**62
+    operation = shop.operations[shop.option_operations[child[row]]]
+    lightest = NO_VALUE
     for gene in range(operation.first_option, operation.first_option + operation.option_count):
         machine = shop.options[gene].machine
         if machine != busiest and load[machine] < lightest:
             child[row], lightest = gene, load[machine]
 
 
-@routine
+@operator(scratch_words=lambda sizes: 0)
 def shake(breeding: Breeding, index: int, scratch: Array) -> None:
-    """`first` with `low` random rows moved and `high` random machines changed."""
+    """`first` with some random rows moved, and the machines of some random rows changed."""
     task = breeding.tasks[index]
     shop, child = open_slot(breeding, task.target)
     copy(child, open_slot(breeding, task.first)[1])
-    for move in range(task.low):
+    for move in range(task.row_moves):
         _move_row(shop, child, derive(task.key, 2 * move))
-    for move in range(task.high):
+    for move in range(task.machine_changes):
         _change_machine(shop, child, derive(task.key, 2 * move + 1))
 
 
 @routine
 def _move_row(shop: Shop, genes: Array, key: uint64) -> None:
     """Move a row anywhere between its job's neighbouring rows."""
-    row = low = high = draw(key, 0, genes.size)
+    row = earliest = latest = draw(key, 0, genes.size)
     gene = genes[row]
     job = shop.options[gene].job
-    while low > 0 and shop.options[genes[low - 1]].job != job:
-        low -= 1
-    while high + 1 < genes.size and shop.options[genes[high + 1]].job != job:
-        high += 1
-    target = low + draw(key, 1, high - low + 1)
+    while earliest > 0 and shop.options[genes[earliest - 1]].job != job:
+        earliest -= 1
+    while latest + 1 < genes.size and shop.options[genes[latest + 1]].job != job:
+        latest += 1
+    target = earliest + draw(key, 1, latest - earliest + 1)
     step = 1 if target > row else -1
     while row != target:
         genes[row] = genes[row + step]

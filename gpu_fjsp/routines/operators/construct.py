@@ -1,26 +1,42 @@
 """First chromosomes: at random, by a dispatching rule, or greedily."""
 
-from numpy import uint32
+from numpy import uint32, uint64
 
 from gpu_fjsp.routines.compilation import routine
-from gpu_fjsp.routines.decode import Floor, clear, earliest_start, floor_in, place
+from gpu_fjsp.routines.decode import (
+    Floor,
+    clear,
+    clear_progress,
+    earliest_start,
+    floor_in,
+    floor_words,
+    place,
+)
+from gpu_fjsp.routines.operators.operator import operator
 from gpu_fjsp.routines.random import derive, draw
 from gpu_fjsp.routines.records import Array, Breeding
 from gpu_fjsp.routines.shop import Shop, carve, fill, open_slot
 
 SHORTEST, LONGEST = 1, -1
+"""The rules of `by_rule`."""
+FULL_WEIGHT = 16
+"""The weight of an option's start in the score of `greedily`. Other weights count against it."""
+
 _NEVER = 2**62
-_BLUR = 8
+_ZERO_TIME_NOISE = 8
 """Noise is in proportion to the time. This stands in for a time of zero."""
+_WASTE_WEIGHTS = 20, 64
+_WORK_LEFT_WEIGHTS = 2, 12
+"""Each greedy chromosome draws its own weights from these ranges."""
 
 
-@routine
+@operator(scratch_words=lambda sizes: floor_words(sizes, with_progress=True))
 def at_random(breeding: Breeding, index: int, scratch: Array) -> None:
     """Every interleaving of the jobs is equally likely, and so is every machine."""
     task = breeding.tasks[index]
     shop, genes = open_slot(breeding, task.target)
-    floor, _ = floor_in(scratch, shop, 1)
-    clear(shop, floor, 0, True)
+    floor, _ = floor_in(scratch, shop)
+    clear_progress(shop, floor)
     for row in range(genes.size):  # shuffle the job numbers as they come in
         other = draw(task.key, 2 * row, row + 1)
         genes[row] = genes[other]
@@ -30,17 +46,21 @@ def at_random(breeding: Breeding, index: int, scratch: Array) -> None:
         genes[row] = operation.first_option + draw(task.key, 2 * row + 1, operation.option_count)
 
 
-@routine
+@operator(
+    scratch_words=lambda sizes: floor_words(sizes, with_progress=True) + sizes.jobs,
+    visits=lambda sizes: sizes.operations * sizes.jobs + sizes.options,
+)
 def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
-    """Of the jobs' next operations take the SHORTEST or LONGEST (`low`), on the machine where it
-    ends first. With noise (`high` = 1), each end is blurred by up to the operation's time."""
+    """Of the jobs' next operations take the one that the `rule` prefers, on the machine where it
+    ends first. With a `noise` of 1, each end is blurred by up to the operation's time."""
     task = breeding.tasks[index]
     shop, genes = open_slot(breeding, task.target)
-    floor, scratch = floor_in(scratch, shop, 1)
+    floor, scratch = floor_in(scratch, shop)
     priority, _ = carve(scratch, shop.jobs.size)
-    clear(shop, floor, 0, True)
+    clear(shop, floor)
+    clear_progress(shop, floor)
     for job in range(shop.jobs.size):
-        priority[job] = task.low * _shortest_time(shop, shop.jobs[job].first_operation)
+        priority[job] = task.rule * _shortest_time(shop, shop.jobs[job].first_operation)
 
     for row in range(genes.size):
         chosen, lowest = 0, _NEVER
@@ -49,56 +69,72 @@ def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
                 chosen, lowest = job, priority[job]
         operation = shop.operations[_advance(floor, chosen)]
         if _is_open(shop, floor, chosen):
-            priority[chosen] = task.low * _shortest_time(shop, _next_operation(floor, chosen))
+            priority[chosen] = task.rule * _shortest_time(shop, _next_operation(floor, chosen))
 
-        key, earliest = derive(task.key, row), _NEVER
+        key = derive(task.key, row)
+        earliest = _NEVER
         for gene in range(operation.first_option, operation.first_option + operation.option_count):
             option = shop.options[gene]
-            start, _setup = earliest_start(shop, floor, 0, option)
-            end = start + option.time + task.high * draw(key, gene, option.time + 1)
+            start, _setup = earliest_start(shop, floor, option)
+            end = start + option.time + task.noise * draw(key, gene, option.time + 1)
             if end < earliest:
                 genes[row], earliest = gene, end
-        place(shop, floor, 0, genes[row])
+        place(shop, floor, genes[row])
 
 
-@routine
+@operator(
+    scratch_words=lambda sizes: (
+        floor_words(sizes, with_progress=True) + sizes.jobs + sizes.operations
+    ),
+    visits=lambda sizes: sizes.jobs * sizes.options,
+)
 def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
     """Always take the option that starts early, wastes little time, and serves a pressed job.
 
-    `low` is the noise and `high` the weight of due dates, both in sixteenths.
+    The task has the weights of chance (`noise`) and of due dates (`urgency`).
     """
     task = breeding.tasks[index]
     shop, genes = open_slot(breeding, task.target)
-    floor, scratch = floor_in(scratch, shop, 1)
+    floor, scratch = floor_in(scratch, shop)
     work_left, scratch = carve(scratch, shop.jobs.size)
     shortest, _ = carve(scratch, genes.size)
-    clear(shop, floor, 0, True)
+    clear(shop, floor)
+    clear_progress(shop, floor)
     fill(work_left, 0)
     for one in range(shop.operations.size):
         shortest[one] = _shortest_time(shop, uint32(one))
         work_left[shop.operations[one].job] += shortest[one]
-    thrift, pressure = 20 + draw(task.key, -1, 44), 2 + draw(task.key, -2, 10)
+    waste_weight = _draw_between(task.key, -1, _WASTE_WEIGHTS)
+    work_left_weight = _draw_between(task.key, -2, _WORK_LEFT_WEIGHTS)
 
     for row in range(genes.size):
-        key, lowest = derive(task.key, row), _NEVER
+        key = derive(task.key, row)
+        lowest = _NEVER
         for job in range(shop.jobs.size):
             if not _is_open(shop, floor, job):
                 continue
-            leisure = task.high * shop.jobs[job].due - pressure * work_left[job]
+            slack = task.urgency * shop.jobs[job].due - work_left_weight * work_left[job]
             operation = shop.operations[_next_operation(floor, job)]
             least = shortest[_next_operation(floor, job)]
             first = operation.first_option
             for gene in range(first, first + operation.option_count):
                 option = shop.options[uint32(gene)]
-                start, setup = earliest_start(shop, floor, 0, option)
-                score = 16 * start + thrift * (option.time - least + setup) + leisure
+                start, setup = earliest_start(shop, floor, option)
+                waste = option.time - least + setup
+                score = FULL_WEIGHT * start + waste_weight * waste + slack
                 if score < lowest:
-                    score += task.low * draw(key, gene, option.time + 1 if option.time else _BLUR)
+                    blur = option.time + 1 if option.time else _ZERO_TIME_NOISE
+                    score += task.noise * draw(key, gene, blur)
                     if score < lowest:
                         genes[row], lowest = gene, score
         chosen = shop.options[genes[row]].job
         work_left[chosen] -= shortest[_advance(floor, chosen)]
-        place(shop, floor, 0, genes[row])
+        place(shop, floor, genes[row])
+
+
+@routine
+def _draw_between(key: uint64, counter: int, limits: tuple[int, int]) -> int:
+    return limits[0] + draw(key, counter, limits[1] - limits[0])
 
 
 @routine

@@ -3,29 +3,36 @@
 from numpy import int64, uint32, uint64
 
 from gpu_fjsp.routines.compilation import routine
-from gpu_fjsp.routines.decode import clear, floor_in, place
+from gpu_fjsp.routines.decode import clear, floor_in, floor_words, place
+from gpu_fjsp.routines.operators.operator import operator
 from gpu_fjsp.routines.records import Array, Breeding
 from gpu_fjsp.routines.shop import Shop, carve, fill, open_slot
+from gpu_fjsp.routines.timing import attached_part
+
+_BUCKETS = 2
+"""For each row, in the sort by time."""
 
 
-@routine
+@operator(scratch_words=lambda sizes: floor_words(sizes, True) + (3 + _BUCKETS) * sizes.operations)
 def restore_start_order(breeding: Breeding, index: int, scratch: Array) -> None:
     """Take the earliest row whose predecessors are placed, again and again; ties to the lowest job.
 
     No row is earlier than its predecessors, so this is a stable sort followed by care for ties.
     """
     shop, genes = open_slot(breeding, breeding.tasks[index].target)
-    floor, scratch = floor_in(scratch, shop, 1)
+    floor, scratch = floor_in(scratch, shop)
     times, scratch = carve(scratch, genes.size)
     unsorted, scratch = carve(scratch, genes.size)
     unsorted_times, scratch = carve(scratch, genes.size)
 
-    clear(shop, floor, 0, False)
-    latest, shortest = 0, 1
+    clear(shop, floor)
+    latest = 0
+    shortest = 1
     for row in range(genes.size):
-        start, setup = place(shop, floor, 0, genes[row])
-        times[row] = start - (setup & shop.attached)
-        latest, shortest = max(latest, start), min(shortest, shop.options[genes[row]].time)
+        start, setup, _end = place(shop, floor, genes[row])
+        times[row] = start - attached_part(shop, setup)
+        latest = max(latest, start)
+        shortest = min(shortest, shop.options[genes[row]].time)
     # Only with zero times can a row wait for one that it ties with. Without, ties go by job alone,
     # and a stable sort from the order of the operations leaves them right.
     for row in range(genes.size):
@@ -47,7 +54,7 @@ def _spread_by_time(
     scratch: Array,
 ) -> None:
     """A stable bucket sort, which leaves only near neighbours out of order."""
-    bucket_next, _ = carve(scratch, min(2 * genes.size, latest + 1))
+    bucket_next, _ = carve(scratch, min(_BUCKETS * genes.size, latest + 1))
     scale = (bucket_next.size << 32) // (latest + 1)
     fill(bucket_next, 0)
     for row in range(genes.size):
@@ -81,7 +88,7 @@ def _insert(shop: Shop, genes: Array, times: Array, row: int) -> None:
     genes[target], times[target] = gene, time
 
 
-@routine
+@operator(scratch_words=lambda sizes: sizes.machines)
 def fingerprint(breeding: Breeding, index: int, scratch: Array) -> None:
     """A hash of the sequence on each machine: equal for equal schedules, in whatever row order."""
     shop, genes = open_slot(breeding, breeding.tasks[index].target)
@@ -97,7 +104,7 @@ def fingerprint(breeding: Breeding, index: int, scratch: Array) -> None:
     breeding.answers[index] = int64(total)
 
 
-@routine
+@operator(scratch_words=lambda sizes: sizes.machines + 2 * sizes.operations)
 def distance(breeding: Breeding, index: int, scratch: Array) -> None:
     """How many operations have another machine or machine predecessor in `first`."""
     task = breeding.tasks[index]

@@ -1,112 +1,109 @@
-"""Simulated annealing with exact costs, which sees tardiness as well as the makespan.
+"""Simulated annealing that costs `LANES` neighbours at a time, exactly, and so serves any measure.
 
-With no heat and no focus it is a plain descent: move any operation, keep the move if no worse.
+Each lane draws a move. The winner is the lane with the least `cost − temperature · exponential`,
+if that is no more than the present cost. Draws are keyed by step and lane, and ties go to the lower
+lane, so every device takes the same path.
 """
 
 import numpy as np
 from numpy import uint32
 
 from gpu_fjsp.routines.compilation import routine
-from gpu_fjsp.routines.records import Array, Record
-from gpu_fjsp.routines.search.critical_path import trace_critical_path
-from gpu_fjsp.routines.search.graph import (
-    Graph,
-    is_operation,
-    keep_if_best,
-    load,
-    roll,
-    update_ends,
-    views_of,
+from gpu_fjsp.routines.lanes import where, widened
+from gpu_fjsp.routines.measures import weigh
+from gpu_fjsp.routines.memory import Cells
+from gpu_fjsp.routines.records import LANES, Array, Record
+from gpu_fjsp.routines.search.graph import NO_NODE, Graph, graph_in, load, save
+from gpu_fjsp.routines.search.neighbours import (
+    Neighbours,
+    cost_proposals,
+    neighbours_in,
+    propose_moves,
 )
-from gpu_fjsp.routines.search.moves import may_reach, move, neighbour_on
-from gpu_fjsp.routines.search.state import Searching
+from gpu_fjsp.routines.search.paths import update_ends
+from gpu_fjsp.routines.search.random_moves import Focus, make_move, survey
+from gpu_fjsp.routines.search.state import ONE, Searching
+from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
+from gpu_fjsp.routines.team import NO_VALUE, is_leader, least, share, sync
 
-ONE = 256
-"""Heat, focus and the exponentials are integers in units of 1 / ONE."""
-MAX_HEAT = 2**40
+MAX_TEMPERATURE = 2**40
 EXPONENTIALS = np.round(-np.log((np.arange(ONE) + 0.5) / ONE) * ONE).astype(np.int32)
 """Quantiles of the exponential distribution, which stand in for −log(random)."""
 
-_STEPS_PER_PATH = 8
-_MOST_DRAWS = 8
+
+@routine
+def lay_out(
+    memory: Cells, sizes: Sizes, time_type: type, index_type: type
+) -> tuple[Neighbours, Graph, Cells]:
+    lanes, memory = neighbours_in(memory, sizes, time_type)  # first, where vectors are aligned
+    graph, memory = graph_in(memory, sizes, index_type)
+    return lanes, graph, memory
 
 
 @routine
-def anneal(searching: Searching, index: int, scratch: Array) -> None:
-    search = searching.searches[index]
-    graph = Graph(search, *views_of(searching, search))
-    if search.step == 0:
-        load(graph)
-        keep_if_best(graph)
-    pause = search.step + searching.slice_steps
-    while search.step < min(search.steps, pause):
-        if search.focus and search.step % _STEPS_PER_PATH == 0:
-            trace_critical_path(graph)
-        chance = searching.exponentials[roll(search, ONE)]
-        warmth = ONE - ONE * search.step // search.steps
-        _try_random_move(graph, search.heat * chance * warmth // ONE**3)
-        search.step += 1
-        keep_if_best(graph)
+def anneal(
+    searching: Searching,
+    search: Record,
+    shop: Shop,
+    memory: Cells,
+    time_type: type,
+    index_type: type,
+) -> None:
+    lanes, graph, _ = lay_out(memory, sizes_of(shop), time_type, index_type)
+    best = searching.genes[search.offset :][: shop.operations.size]
+    step, steps = widened(search.step), widened(search.steps)
+    cost, best_cost = search.cost, search.best_cost
+    critical_count, moves_since_survey = (
+        widened(search.critical_count),
+        widened(search.moves_since_survey),
+    )
+    if not search.is_loaded:
+        load(shop, graph, best)
+        cost = best_cost = weigh(search.weights, update_ends(shop, graph, 0))
+        moves_since_survey = widened(search.moves_per_survey)
+
+    pause = min(step + searching.slice_steps, steps)
+    while step < pause and best_cost > search.bound:
+        if moves_since_survey == search.moves_per_survey:
+            critical_count = survey(shop, graph, lanes.by_row, search.weights, search.focus)
+            moves_since_survey = 0
+        focus = Focus(widened(search.focus), critical_count)
+        propose_moves(shop, graph, lanes, focus, search.key, step)
+        cost_proposals(shop, graph, lanes, search.weights)
+
+        temperature = search.start_temperature * (ONE - ONE * step // steps) // ONE
+        paid_lanes = min(LANES, steps - step)
+        lane = _winner(lanes, paid_lanes, cost, temperature, searching.exponentials)
+        step += paid_lanes
+        if lane != NO_VALUE:
+            cost = lanes.cost[lane]
+            row = lanes.by_row.key[lane]
+            make_move(shop, graph, lanes.moved[lane], lanes.gene[lane], lanes.after[lane], row)
+            moves_since_survey += 1
+            if cost < best_cost:
+                best_cost = cost
+                save(graph, best)
+        sync()
+
+    sync()
+    if is_leader():
+        search.step = step
+        search.steps = steps if best_cost > search.bound else step
+        search.cost = cost
+        search.best_cost = best_cost
+        search.critical_count = critical_count
+        search.moves_since_survey = moves_since_survey
+        search.is_loaded = True
 
 
 @routine
-def _draw_move(graph: Graph) -> tuple[uint32, uint32]:
-    """A gene, and the node to go after. An operation that cannot move is drawn again."""
-    search = graph.search
-    for _ in range(_MOST_DRAWS):
-        if roll(search, ONE) < search.focus:
-            index = graph.path[roll(search, search.path_length)]
-        else:
-            index = roll(search, graph.order.size)
-        operation = graph.shop.operations[index]
-        gene = uint32(operation.first_option + roll(search, operation.option_count))
-        after = _random_slot(graph, uint32(index), graph.shop.options[gene].machine)
-        if after != graph.nodes[index].machine_predecessor:
-            break
-    return gene, after
-
-
-@routine
-def _try_random_move(graph: Graph, tolerance: int) -> None:
-    gene, after = _draw_move(graph)
-    search, node = graph.search, graph.nodes[graph.shop.option_operations[gene]]
-    old_gene, old_after = node.gene, node.machine_predecessor
-    old_cost, old_makespan = search.cost, search.makespan
-    first_row, _ = move(graph, gene, after)
-    update_ends(graph, first_row)
-    if search.cost > old_cost + tolerance:
-        changed = graph.order[first_row:]
-        for row in range(changed.size):
-            graph.nodes[changed[row]].end = graph.nodes[changed[row]].saved_end
-        move(graph, old_gene, old_after)
-        search.cost, search.makespan = old_cost, old_makespan
-
-
-@routine
-def _random_slot(graph: Graph, index: uint32, machine: int) -> uint32:
-    """The node to go after: any that makes no cycle, its present one only for want of others."""
-    nodes, node = graph.nodes, graph.nodes[index]
-    first = last = neighbour_on(graph, machine, node.position)
-    stays = node.machine == machine
-    count = 0 if stays else 1
-    while is_operation(graph, first) and not may_reach(
-        nodes[first], nodes[node.job_predecessor], False
-    ):
-        first, count = nodes[first].machine_predecessor, count + 1
-    last = node.machine_successor if stays else nodes[last].machine_successor
-    while is_operation(graph, last) and not may_reach(
-        nodes[node.job_successor], nodes[last], False
-    ):
-        last, count = nodes[last].machine_successor, count + 1
-    if count == 0:
-        return first
-
-    first = _past_own_slot(node, first)
-    for _ in range(roll(graph.search, count)):
-        first = _past_own_slot(node, nodes[first].machine_successor)
-    return first
-
-
-@routine
-def _past_own_slot(node: Record, after: uint32) -> uint32:
-    return node.machine_successor if after == node.machine_predecessor else after
+def _winner(lanes: Neighbours, count: int, cost: int, temperature: int, exponentials: Array) -> int:
+    """One of the first `count` lanes, or `NO_VALUE`."""
+    lowest, winner = cost + 1, NO_VALUE
+    for lane in share(0, count):
+        allowance = temperature * exponentials[uint32(lanes.luck[lane])] // ONE**2
+        score = lanes.cost[lane] - allowance
+        wins = (score < lowest) & (lanes.moved[lane] != NO_NODE)
+        lowest = where(wins, score, lowest)
+        winner = where(wins, lane, winner)
+    return least(winner if lowest == least(lowest) else NO_VALUE)

@@ -1,192 +1,192 @@
-"""A schedule as a graph of job arcs and machine arcs: what both local searches move in.
+"""A schedule as a graph of job arcs and machine arcs: what all local searches move in.
 
-Nodes are the operations, then one sink, a source for each machine and a source for each job.
-Sources end at the ready and release times, so no routine needs a case for "no predecessor".
+An operation is found in three ways, so that no arc has to be stored:
+
+- Its *node* follows its job predecessor's. A spare node stands before and after every job.
+- Its *place* follows its machine predecessor's. A spare place, which holds `NO_NODE`, stands before
+  and after every machine's sequence.
+- Its *row* comes after the rows of both predecessors.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numpy import int64, uint32
+from numpy import int16, int32, uint32
 
 from gpu_fjsp.routines.compilation import routine
-from gpu_fjsp.routines.random import draw
-from gpu_fjsp.routines.records import Array, Record
-from gpu_fjsp.routines.search.state import TABU_ARCS, Searching
-from gpu_fjsp.routines.shop import Shop, shop_at
+from gpu_fjsp.routines.lanes import widened
+from gpu_fjsp.routines.memory import Cells, take
+from gpu_fjsp.routines.records import LANES, RUN, Array
+from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
+from gpu_fjsp.routines.team import is_leader, share, sync
 
-_FAR = 2**31 - 1
+NO_NODE = 0
+NO_ROW = -1
 
 
 class Graph(NamedTuple):
-    search: Record
-    shop: Shop
-    best: Array
-    nodes: Array
-    order: Array
-    path: Array
-    queue: Array
-    tabu_until: Array
+    # By node. The first four go on for `LANES` more nodes, which annealing uses.
+    job: Cells
+    machine: Cells
+    time: Cells
+    setup: Cells
+    setup_class: Cells
+    gene: Cells
+    place: Cells
+    row: Cells
+    job_ready: Cells
+    """The end of its job predecessor, or the job's release."""
+    job_tail: Cells
+    """The longest path from its end that leaves by its job."""
+    # By place
+    end: Cells
+    """A machine's spare place ends when the machine is ready."""
+    tail: Cells
+    """The longest path from its start to the end of the schedule."""
+    node_at: Cells
+    class_at: Cells
+    """The setup class of `node_at`."""
+    # By row, by machine and by job
+    order: Cells
+    first_place: Cells
+    """The spare place before a machine's sequence."""
+    completion: Cells
+    listed: Cells
+    """Room for a list of nodes."""
 
 
 @routine
-def views_of(searching: Searching, search: Record) -> tuple[Any, ...]:
-    """The rest of a search's `Graph`. numba cannot return the record along with it."""
-    shop = shop_at(searching.tables, search.shop)
-    size, first = shop.operations.size, search.first_word
-    return (
-        shop,
-        searching.genes[search.offset :][:size],
-        searching.nodes[search.first_node :],
-        searching.words[first:][:size],
-        searching.words[first + size :][:size],
-        searching.words[first + 2 * size :][:size],
-        searching.words[first + 3 * size :][:TABU_ARCS],
-    )
+def node_count(sizes: Sizes) -> int:
+    return sizes.operations + sizes.jobs + 1
 
 
 @routine
-def sink(graph: Graph) -> uint32:
-    return uint32(graph.order.size)
+def place_count(sizes: Sizes) -> int:
+    return sizes.operations + sizes.machines + 1
 
 
 @routine
-def machine_source(graph: Graph, machine: int) -> uint32:
-    return uint32(graph.order.size + 1 + machine)
+def graph_in(memory: Cells, sizes: Sizes, index_type: type) -> tuple[Graph, Cells]:
+    nodes = node_count(sizes)
+    places = place_count(sizes) + RUN  # a run may start at the last place
+    job, memory = take(memory, nodes + LANES, index_type)
+    machine, memory = take(memory, nodes + LANES, int16)
+    time, memory = take(memory, nodes + LANES, int32)
+    setup, memory = take(memory, nodes + LANES, int32)
+    setup_class, memory = take(memory, nodes, int16)
+    gene, memory = take(memory, nodes, int32)
+    place, memory = take(memory, nodes, index_type)
+    row, memory = take(memory, nodes, index_type)
+    job_ready, memory = take(memory, nodes, int32)
+    job_tail, memory = take(memory, nodes, int32)
+    end, memory = take(memory, places, int32)
+    tail, memory = take(memory, places, int32)
+    node_at, memory = take(memory, places, index_type)
+    class_at, memory = take(memory, places, int16)
+    order, memory = take(memory, sizes.operations + 1, index_type)
+    first_place, memory = take(memory, sizes.machines + 1, int32)
+    completion, memory = take(memory, sizes.jobs, int32)
+    listed, memory = take(memory, sizes.operations + 1, index_type)
+    by_node = job, machine, time, setup, setup_class, gene, place, row, job_ready, job_tail
+    by_place = end, tail, node_at, class_at
+    return Graph(*by_node, *by_place, order, first_place, completion, listed), memory
 
 
 @routine
-def is_operation(graph: Graph, node: uint32) -> bool:
-    return bool(node < sink(graph))
+def node_of(operation: int, job: int) -> int:
+    return widened(operation) + widened(job) + 1
 
 
 @routine
-def roll(search: Record, limit: int) -> int:
-    search.draws += 1
-    return draw(search.key, search.draws, limit)
+def last_node(shop: Shop, job: int) -> int:
+    record = shop.jobs[job]
+    return node_of(widened(record.first_operation) + record.operation_count - 1, job)
 
 
 @routine
-def setup_between(graph: Graph, before: Record, after: Record) -> int:
-    """Either may be a node or an option."""
-    return graph.shop.setups[before.row + after.column]
+def options_of(shop: Shop, graph: Graph, node: int) -> tuple[int, int]:
+    """Its first gene, and how many it has."""
+    operation = shop.operations[uint32(node - graph.job[node] - 1)]
+    return widened(operation.first_option), widened(operation.option_count)
 
 
 @routine
-def start_after(graph: Graph, job_ready: int, machine_ready: int, setup: int) -> int:
-    return max(job_ready + (setup & graph.shop.attached), machine_ready + setup)
+def setup_between(shop: Shop, graph: Graph, machine: int, before: int, after: int) -> int:
+    """`NO_NODE` picks the start row as `before`, and a setup of zero as `after`."""
+    if not shop.has_setups:
+        return 0
+    cell = graph.setup_class[before] * (shop.classes + 1) + graph.setup_class[after]
+    return shop.setups[uint32(shop.machines[uint32(machine)].first_setup + cell)]
 
 
 @routine
-def job_ready(graph: Graph, node: Record) -> int:
-    return graph.nodes[node.job_predecessor].end
+def put_in_row(graph: Graph, node: int, row: int) -> None:
+    graph.order[row] = node
+    graph.row[node] = row
 
 
 @routine
-def job_tail(graph: Graph, node: Record) -> int:
-    """The longest path from a node's end that leaves by its job."""
-    successor = graph.nodes[node.job_successor]
-    return successor.tail + (successor.setup & graph.shop.attached)
+def load(shop: Shop, graph: Graph, chromosome: Array) -> None:
+    """Build the graph of a chromosome, without its ends and tails."""
+    for node in share(0, node_count(sizes_of(shop))):
+        graph.row[node] = NO_ROW
+        graph.setup_class[node] = shop.classes
+        graph.time[node] = graph.setup[node] = graph.job_ready[node] = graph.job_tail[node] = 0
+    for place in share(0, place_count(sizes_of(shop)) + RUN):
+        graph.class_at[place] = shop.classes
+    sync()
+    for row in share(0, chromosome.size):
+        gene = chromosome[row]
+        option = shop.options[gene]
+        node = node_of(shop.option_operations[gene], option.job)
+        graph.gene[node] = gene
+        graph.job[node] = option.job
+        graph.machine[node] = option.machine
+        graph.time[node] = option.time
+        graph.setup_class[node] = option.column
+        put_in_row(graph, node, row)
+    for job in share(0, shop.jobs.size):
+        graph.job_ready[node_of(shop.jobs[job].first_operation, job)] = shop.jobs[job].release
+    sync()
+    if is_leader():
+        graph.order[chromosome.size] = NO_NODE
+        _fill_places(shop, graph)
+    sync()
+    for row in share(0, chromosome.size):
+        node = graph.order[row]
+        before = graph.node_at[graph.place[node] - 1]
+        graph.setup[node] = setup_between(shop, graph, graph.machine[node], before, node)
+        graph.class_at[graph.place[node]] = graph.setup_class[node]
+    sync()
 
 
 @routine
-def load(graph: Graph) -> None:
-    """Build the graph of the search's chromosome."""
-    shop, nodes = graph.shop, graph.nodes
-    _set_terminal(graph, sink(graph), 0, _FAR)
-    for machine in range(shop.machines.size):
-        source = machine_source(graph, machine)
-        _set_terminal(graph, source, shop.machines[machine].ready, -1)
-        nodes[source].row, nodes[source].machine = shop.machines[machine].start_row, machine
-    for job in range(shop.jobs.size):
-        source = machine_source(graph, shop.machines.size + job)
-        _set_terminal(graph, source, shop.jobs[job].release, -1)
-        previous, first = source, int64(shop.jobs[job].first_operation)
-        for operation in range(first, first + shop.jobs[job].operation_count):
-            nodes[previous].job_successor = operation
-            nodes[operation].job_predecessor, previous = previous, uint32(operation)
-        nodes[previous].job_successor = sink(graph)
-
-    for row in range(graph.best.size):
-        gene = graph.best[row]
-        operation = shop.option_operations[gene]
-        last_on_machine = nodes[machine_source(graph, shop.options[gene].machine)]
-        link(graph, gene, last_on_machine.cursor)
-        last_on_machine.cursor = operation
-        put_at(graph, operation, row)
-        nodes[operation].dragged = nodes[operation].tail = 0
-    update_ends(graph, 0)
-    graph.search.best_cost, graph.search.best_makespan = graph.search.cost, graph.search.makespan
+def _fill_places(shop: Shop, graph: Graph) -> None:
+    """A counting sort of the rows by machine. Each sequence is filled from its end."""
+    rows, machines = shop.operations.size, shop.machines.size
+    for machine in range(machines):
+        graph.first_place[machine] = 0
+    for row in range(rows):
+        graph.first_place[graph.machine[graph.order[row]]] += 1
+    last_place = -1
+    for machine in range(machines):
+        last_place += 1 + graph.first_place[machine]
+        graph.first_place[machine] = last_place
+    graph.first_place[machines] = last_place + 1
+    for row in range(rows - 1, -1, -1):
+        node = graph.order[row]
+        place = graph.first_place[graph.machine[node]]
+        graph.first_place[graph.machine[node]] = place - 1
+        graph.node_at[place] = node
+        graph.place[node] = place
+    for machine in range(machines + 1):
+        place = graph.first_place[machine]
+        graph.node_at[place] = NO_NODE
+        graph.end[place] = shop.machines[machine].ready if machine < machines else 0
+        graph.tail[place] = 0
 
 
 @routine
-def _set_terminal(graph: Graph, index: uint32, end: int, position: int) -> None:
-    node = graph.nodes[index]
-    node.end, node.position, node.column, node.cursor = end, position, graph.shop.classes, index
-    node.tail = node.time = node.setup = node.dragged = 0
-    node.machine_successor = sink(graph)
-
-
-@routine
-def update_ends(graph: Graph, first_row: int) -> None:
-    """Recompute the schedule from a row on, and its exact cost."""
-    shop, search, nodes = graph.shop, graph.search, graph.nodes
-    changed = graph.order[first_row:]
-    for row in range(changed.size):
-        node = nodes[changed[row]]
-        machine_ready = nodes[node.machine_predecessor].end
-        start = start_after(graph, job_ready(graph, node), machine_ready, node.setup)
-        node.saved_end, node.end = node.end, start + node.time
-    makespan = tardiness = 0
-    for job in range(shop.jobs.size):
-        completion = nodes[last_operation(graph, job)].end
-        makespan = max(makespan, completion)
-        tardiness += max(completion - shop.jobs[job].due, 0)
-    search.makespan = makespan
-    search.cost = search.makespan_weight * makespan + search.tardiness_weight * tardiness
-
-
-@routine
-def update_tails(graph: Graph, last_row: int) -> None:
-    """Recompute the tails from a row back."""
-    for row in range(last_row, -1, -1):
-        node = graph.nodes[graph.order[uint32(row)]]
-        successor = graph.nodes[node.machine_successor]
-        node.tail = node.time + max(job_tail(graph, node), successor.setup + successor.tail)
-
-
-@routine
-def last_operation(graph: Graph, index: int) -> uint32:
-    job = graph.shop.jobs[index]
-    return uint32(job.first_operation + job.operation_count - 1)
-
-
-@routine
-def keep_if_best(graph: Graph) -> None:
-    """Save the schedule if it is the best yet, and end the search if none can be better."""
-    search = graph.search
-    search.best_makespan = min(search.best_makespan, search.makespan)
-    if search.cost < search.best_cost:
-        search.best_cost = search.cost
-        for row in range(graph.best.size):
-            graph.best[row] = graph.nodes[graph.order[row]].gene
-    if search.best_cost <= search.bound:
-        search.steps = search.step
-
-
-@routine
-def link(graph: Graph, gene: uint32, after: uint32) -> None:
-    operation, option = graph.shop.option_operations[gene], graph.shop.options[gene]
-    node, predecessor = graph.nodes[operation], graph.nodes[after]
-    successor = graph.nodes[predecessor.machine_successor]
-    node.gene, node.machine, node.time = gene, option.machine, option.time
-    node.row, node.column = option.row, option.column
-    node.machine_predecessor, node.machine_successor = after, predecessor.machine_successor
-    predecessor.machine_successor = successor.machine_predecessor = operation
-    node.setup = setup_between(graph, predecessor, node)
-    successor.setup = setup_between(graph, node, successor)
-
-
-@routine
-def put_at(graph: Graph, operation: uint32, row: int) -> None:
-    graph.order[uint32(row)] = operation
-    graph.nodes[operation].position = row
+def save(graph: Graph, chromosome: Array) -> None:
+    for row in share(0, chromosome.size):
+        chromosome[row] = graph.gene[graph.order[row]]
+    sync()

@@ -1,238 +1,193 @@
 """Tabu search on the critical path, after González, Vela and Varela (2013).
 
-Moves are estimated from heads and tails, each in constant time; only the chosen one is costed
-exactly. A move is tabu if it would restore a machine arc that was broken lately.
+A step estimates the moves of one critical path, makes the best that is not tabu, and costs it
+exactly. The members of a team share the estimates, and the new ends and tails.
 """
 
-from numpy import uint32
+from numpy import int64, uint32, uint64
 
+from gpu_fjsp.model.measures import MAKESPAN
 from gpu_fjsp.routines.compilation import routine
-from gpu_fjsp.routines.records import Array, Record
-from gpu_fjsp.routines.search.critical_path import trace_critical_path
+from gpu_fjsp.routines.lanes import where, widened
+from gpu_fjsp.routines.measures import weigh
+from gpu_fjsp.routines.memory import Cells
+from gpu_fjsp.routines.random import derive, draw
+from gpu_fjsp.routines.records import Record
+from gpu_fjsp.routines.search.choice import NO_CHOICE, Step, agree, gene_and_place, share_estimate
 from gpu_fjsp.routines.search.graph import (
+    NO_ROW,
     Graph,
-    is_operation,
-    job_ready,
-    job_tail,
-    keep_if_best,
+    graph_in,
+    last_node,
     load,
-    roll,
-    setup_between,
-    start_after,
-    update_ends,
-    update_tails,
-    views_of,
+    node_of,
+    save,
 )
-from gpu_fjsp.routines.search.moves import may_reach, move, neighbour_on
-from gpu_fjsp.routines.search.state import TABU_ARCS, Searching
-from gpu_fjsp.routines.shop import fill
+from gpu_fjsp.routines.search.insertions import mover_of, try_other_machines, try_own_machine
+from gpu_fjsp.routines.search.moves import mend_rows, relink
+from gpu_fjsp.routines.search.paths import update_ends, update_tails
+from gpu_fjsp.routines.search.state import Searching
+from gpu_fjsp.routines.search.tabu_list import TabuList, clear, forbid_return, tabu_list_in
+from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
+from gpu_fjsp.routines.team import (
+    NO_VALUE,
+    from_leader,
+    is_leader,
+    least,
+    share,
+    squad,
+    squads,
+    sync,
+)
+from gpu_fjsp.routines.timing import attached_part
 
-REACH = 24
-"""The most slots that an operation is tried in, on one machine and in one direction."""
+LEAST_TENURE = 3
 
-_NO_MOVE = 2**62
-
-
-@routine
-def tabu_search(searching: Searching, index: int, scratch: Array) -> None:
-    search = searching.searches[index]
-    graph = Graph(search, *views_of(searching, search))
-    if search.step == 0:
-        load(graph)
-        update_tails(graph, graph.order.size - 1)
-        fill(graph.tabu_until, 0)
-        keep_if_best(graph)
-    pause = search.step + searching.slice_steps
-    while search.step < min(search.steps, pause):
-        _choose_move(graph)
-        if search.ties == 0:  # the path is a single job on its only machines
-            search.steps = search.step
-            break
-        search.step += 1
-        _forbid_return(graph)
-        first_row, last_row = move(graph, search.move_gene, search.move_after)
-        update_ends(graph, first_row)
-        update_tails(graph, last_row)
-        keep_if_best(graph)
+_JOB, _TIES, _SAMPLE, _TENURE = range(-4, 0)
+"""What a step draws. The hashes of its moves take the counters from 0."""
 
 
 @routine
-def _choose_move(graph: Graph) -> None:
-    search = graph.search
-    search.estimate, search.ties = _NO_MOVE, 0
-    trace_critical_path(graph)
-    first, last, stretch = 0, search.path_length, search.stretch
-    if last > stretch:  # a step must stay cheap, however long the path grows
-        first = min(max(roll(search, last + stretch) - stretch, 0), last - stretch)
-        last = first + stretch
-    for place in range(first, last):
-        _try_later(graph, place)
-        _try_earlier(graph, place)
-    for place in range(first, last):
-        _try_other_machines(graph, graph.path[place])
+def lay_out(
+    memory: Cells, sizes: Sizes, time_type: type, index_type: type
+) -> tuple[TabuList, Graph, Cells]:
+    tabu, memory = tabu_list_in(memory, sizes)
+    graph, memory = graph_in(memory, sizes, index_type)
+    return tabu, graph, memory
 
 
 @routine
-def _try_later(graph: Graph, place: int) -> None:
-    """Slots further on in the operation's block, and the first beyond it."""
-    nodes = graph.nodes
-    node = nodes[graph.path[place]]
-    own_ready, own_tail = job_ready(graph, node), job_tail(graph, node)
-    previous = nodes[node.machine_predecessor]
-    ready, longest = previous.end, 0  # through the operations passed, which move up
-    index = node.machine_successor
-    for distance in range(1, REACH + 1):
-        passed = nodes[index]
-        if not is_operation(graph, index) or may_reach(nodes[node.job_successor], passed, True):
-            break
-        setup = setup_between(graph, previous, passed)
-        ready = start_after(graph, job_ready(graph, passed), ready, setup) + passed.time
-        longest = max(longest, ready + job_tail(graph, passed))
-        if longest > graph.search.estimate:
-            break
-        end = start_after(graph, own_ready, ready, setup_between(graph, passed, node)) + node.time
-        onward = _path_onward(graph, node, end, own_tail, nodes[passed.machine_successor])
-        _offer(graph, max(longest, onward), 0, node, node.gene, index)
-        if distance > place or graph.path[uint32(place - distance)] != index:
-            break
-        previous, index = passed, passed.machine_successor
-
-
-@routine
-def _try_earlier(graph: Graph, place: int) -> None:
-    """Slots further back in the operation's block, and the first before it."""
-    nodes, attached = graph.nodes, graph.shop.attached
-    node = nodes[graph.path[place]]
-    own_ready, own_tail = job_ready(graph, node), job_tail(graph, node)
-    following = nodes[node.machine_successor]
-    tail, longest = following.tail, 0  # through the operations passed, which move down
-    index = node.machine_predecessor
-    for distance in range(1, REACH + 1):
-        passed = nodes[index]
-        if not is_operation(graph, index) or may_reach(passed, nodes[node.job_predecessor], True):
-            break
-        setup = setup_between(graph, passed, following)
-        if attached and following.time:
-            longest = max(longest, job_ready(graph, following) + setup + tail)
-        tail = passed.time + max(job_tail(graph, passed), setup + tail)
-        longest = max(longest, job_ready(graph, passed) + tail)
-        if longest > graph.search.estimate:
-            break
-        previous = nodes[passed.machine_predecessor]
-        start = start_after(graph, own_ready, previous.end, setup_between(graph, previous, node))
-        setup = setup_between(graph, node, passed)
-        through = start + node.time + max(own_tail, setup + tail)
-        by_job = job_ready(graph, passed) + (setup & attached) + tail
-        _offer(graph, max(longest, through, by_job), 0, node, node.gene, passed.machine_predecessor)
-        ahead = place + distance
-        if ahead >= graph.search.path_length or graph.path[uint32(ahead)] != index:
-            break
-        following, index = passed, passed.machine_predecessor
-
-
-@routine
-def _try_other_machines(graph: Graph, index: uint32) -> None:
-    shop, nodes = graph.shop, graph.nodes
-    node, operation = nodes[index], shop.operations[index]
-    if operation.option_count == 1:
-        return
-    before, after = nodes[node.machine_predecessor], nodes[node.machine_successor]
-    closed_gap = 0  # the path through the neighbours that it leaves behind
-    if is_operation(graph, node.machine_successor):
-        setup = setup_between(graph, before, after)
-        closed_gap = start_after(graph, job_ready(graph, after), before.end, setup) + after.tail
-    job_path = job_ready(graph, node) + job_tail(graph, node)
-    for gene in range(operation.first_option, operation.first_option + operation.option_count):
-        time = shop.options[uint32(gene)].time
-        waste = (time - node.time) * graph.search.thrift // 16
-        if gene != node.gene and max(closed_gap, job_path + time) + waste <= graph.search.estimate:
-            _try_machine(graph, node, uint32(gene), closed_gap, waste)
-
-
-@routine
-def _try_machine(graph: Graph, node: Record, gene: uint32, closed_gap: int, waste: int) -> None:
-    """Slots outward from the operation's own place in the order, while they can still win."""
-    nodes, search, option = graph.nodes, graph.search, graph.shop.options[gene]
-    own_ready, own_tail = job_ready(graph, node), job_tail(graph, node)
-    index = neighbour_on(graph, option.machine, node.position)
-    slots = REACH
-    while slots < 2 * REACH and is_operation(graph, index):
-        passed = nodes[index]
-        hopeless = own_ready + option.time + passed.tail + waste > search.estimate
-        if hopeless or may_reach(passed, nodes[node.job_predecessor], True):
-            break
-        index, slots = passed.machine_predecessor, slots + 1
-
-    for _ in range(slots):
-        previous = nodes[index]
-        following = nodes[previous.machine_successor]
-        without_setups = max(own_ready, previous.end) + option.time + max(own_tail, following.tail)
-        if without_setups + waste <= search.estimate:  # in a large shop, a setup is a cache miss
-            setup = setup_between(graph, previous, option)
-            end = start_after(graph, own_ready, previous.end, setup) + option.time
-            onward = _path_onward(graph, option, end, own_tail, following)
-            _offer(graph, max(closed_gap, onward), waste, node, gene, index)
-        index = previous.machine_successor
-        if (
-            not is_operation(graph, index)
-            or following.end + option.time + own_tail + waste > search.estimate
-        ):
-            break
-        if may_reach(nodes[node.job_successor], following, True):
-            break
-
-
-@routine
-def _path_onward(graph: Graph, moved: Record, end: int, own_tail: int, following: Record) -> int:
-    """The longest path that changes when `moved` ends at `end`, just before `following`."""
-    setup = setup_between(graph, moved, following)
-    longest = end + max(own_tail, setup + following.tail)
-    if setup & graph.shop.attached:
-        return max(longest, job_ready(graph, following) + setup + following.tail)
-    return longest
-
-
-@routine
-def _offer(
-    graph: Graph, makespan: int, waste: int, node: Record, gene: uint32, after: uint32
+def tabu_search(
+    searching: Searching,
+    search: Record,
+    shop: Shop,
+    memory: Cells,
+    time_type: type,
+    index_type: type,
 ) -> None:
-    """Keep the best move, with ties at random. Tabu moves all tie, behind every other."""
-    search, estimate = graph.search, makespan + waste
-    if estimate > search.estimate:
-        return
-    if makespan >= search.best_makespan and _is_tabu(graph, node, gene, after):
-        estimate = _NO_MOVE
-    if estimate < search.estimate:
-        search.estimate, search.ties = estimate, 0
-    if estimate == search.estimate:
-        search.ties += 1
-        if search.ties == 1 or roll(search, search.ties) == 0:
-            search.move_gene, search.move_after = gene, after
+    tabu, graph, _ = lay_out(memory, sizes_of(shop), time_type, index_type)
+    best = searching.genes[search.offset :][: shop.operations.size]
+    step, steps = widened(search.step), widened(search.steps)
+    best_cost, best_makespan = search.best_cost, widened(search.best_makespan)
+    if not search.is_loaded:
+        clear(tabu)
+        load(shop, graph, best)
+        best_cost = best_makespan = NO_VALUE
+
+    pause = step + searching.slice_steps
+    first_row, last_row = 0, shop.operations.size - 1
+    while True:
+        measures = update_ends(shop, graph, first_row)
+        best_makespan = min(best_makespan, measures[MAKESPAN])
+        cost = weigh(search.weights, measures)
+        if cost < best_cost:
+            best_cost = cost
+            save(graph, best)
+        if best_cost <= search.bound:
+            steps = step
+        if step >= min(pause, steps):
+            break
+
+        update_tails(shop, graph, last_row)
+        key = derive(search.key, step)
+        length = _trace_critical_path(shop, graph, measures[MAKESPAN], key)
+        terms = Step(step, key, tabu, best_makespan, search.time_penalty, search.path_sample)
+        move = _choose_move(shop, graph, terms, length)
+        if move == NO_VALUE:  # the path is a single job on its only machines
+            steps = step
+            break
+        step += 1
+        until = step + LEAST_TENURE + draw(key, _TENURE, widened(search.tenure))
+        first_row, last_row = _make_move(shop, graph, tabu, move, until)
+
+    sync()
+    if is_leader():
+        search.step = step
+        search.steps = steps
+        search.best_cost = best_cost
+        search.best_makespan = best_makespan
+        search.is_loaded = True
 
 
 @routine
-def _is_tabu(graph: Graph, node: Record, gene: uint32, after: uint32) -> bool:
-    operation, machine = graph.shop.option_operations[gene], graph.shop.options[gene].machine
-    return graph.search.step < max(
-        graph.tabu_until[_arc(machine, after, operation)],
-        graph.tabu_until[_arc(machine, operation, graph.nodes[after].machine_successor)],
-        graph.tabu_until[_arc(node.machine, node.machine_predecessor, node.machine_successor)],
-    )
+def _trace_critical_path(shop: Shop, graph: Graph, makespan: int, key: uint64) -> int:
+    """List a random longest path from its end back. Returns its length."""
+    jobs = shop.jobs.size
+    first_job, turn = draw(key, _JOB, jobs), NO_VALUE
+    for job in share(0, jobs):
+        if graph.completion[job] == makespan:
+            turn = min(turn, job + jobs * (job < first_job))
+    turn = least(turn)
+    node = last_node(shop, turn - jobs * (turn >= jobs))
+
+    length = 0
+    if is_leader():
+        coins = int64(derive(key, _TIES))
+        while graph.row[node] != NO_ROW:
+            graph.listed[length] = node
+            place, setup = graph.place[node], graph.setup[node] if shop.has_setups else 0
+            job_allows = graph.job_ready[node] + attached_part(shop, setup)
+            machine_allows = graph.end[place - 1] + setup
+            by_job = job_allows + (coins >> (length & 63) & 1) > machine_allows
+            node = where(by_job, node - 1, graph.node_at[place - 1])
+            length += 1
+    sync()
+    return from_leader(length)
 
 
 @routine
-def _forbid_return(graph: Graph) -> None:
-    shop, search = graph.shop, graph.search
-    operation, after = shop.option_operations[search.move_gene], search.move_after
-    node, machine = graph.nodes[operation], shop.options[search.move_gene].machine
-    until = search.step + 3 + roll(search, search.tenure)
-    graph.tabu_until[_arc(node.machine, node.machine_predecessor, operation)] = until
-    graph.tabu_until[_arc(node.machine, operation, node.machine_successor)] = until
-    graph.tabu_until[_arc(machine, after, graph.nodes[after].machine_successor)] = until
+def _choose_move(shop: Shop, graph: Graph, step: Step, length: int) -> int:
+    sample = step.path_sample
+    first, count = 0, min(length, sample)
+    if length > sample:  # a step must stay cheap, however long the path grows
+        first = min(max(draw(step.key, _SAMPLE, length + sample) - sample, 0), length - sample)
+
+    choice = NO_CHOICE
+    block = 0, 0
+    for turn in range(first, first + count, squads()):
+        index = turn + squad()
+        if index < first + count:
+            node = graph.listed[index]
+            if not block[0] <= graph.place[node] <= block[1]:
+                block = _block_around(graph, index, length)
+            choice = try_own_machine(shop, graph, step, choice, mover_of(graph, node), block)
+        choice = share_estimate(choice)
+    for turn in range(first, first + count, squads()):
+        index = turn + squad()
+        if index < first + count:
+            mover = mover_of(graph, graph.listed[index])
+            choice = try_other_machines(shop, graph, step, choice, mover)
+        choice = share_estimate(choice)
+    return agree(choice).move
 
 
 @routine
-def _arc(machine: int, before: uint32, after: uint32) -> uint32:
-    """An arc's place in the tabu table. A collision forbids a move needlessly, and no more."""
-    mixed = uint32((before * 40_503 + after * 9_176_573 + machine * 2_654_443) * 0x9E3779B1)
-    return uint32(mixed * TABU_ARCS >> 32)
+def _block_around(graph: Graph, index: int, length: int) -> tuple[int, int]:
+    """The first and last place of a stretch of the listed path that stays on one machine."""
+    mirror = graph.place[graph.listed[index]] + index  # the path is listed backwards
+    first = last = mirror - index
+    while (
+        mirror - first + 1 < length and graph.node_at[first - 1] == graph.listed[mirror - first + 1]
+    ):
+        first -= 1
+    while mirror - last > 0 and graph.node_at[last + 1] == graph.listed[mirror - last - 1]:
+        last += 1
+    return first, last
+
+
+@routine
+def _make_move(shop: Shop, graph: Graph, tabu: TabuList, move: int, until: int) -> tuple[int, int]:
+    """Returns the first row whose end, and the last row whose tail, may have changed."""
+    gene, after = gene_and_place(move)
+    option = shop.options[uint32(gene)]
+    node = node_of(shop.option_operations[uint32(gene)], option.job)
+    place = graph.place[node]
+    old_before, old_behind = graph.node_at[place - 1], graph.node_at[place + 1]
+    new_behind = graph.node_at[after + 1]
+    sync()
+    if is_leader():
+        forbid_return(tabu, graph, node, widened(option.machine), after, until)
+    relink(shop, graph, node, gene, after)
+    first_row = mend_rows(graph, node)
+    rows = graph.row
+    return first_row, max(rows[node], rows[old_before], rows[old_behind], rows[new_behind])

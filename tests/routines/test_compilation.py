@@ -1,8 +1,10 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
 
+from gpu_fjsp.routines.compilation import compiled_sources
 from tests.support import ROOT, program
 
 
@@ -34,3 +36,16 @@ def test_the_cache_serves_a_second_start_and_follows_the_source(tmp_path):
     with (tmp_path / "gpu_fjsp/routines/decode.py").open("a") as callee:
         callee.write("# changed\n")
     assert compiles()
+
+
+def test_the_caches_key_covers_every_compiled_source_and_no_other():
+    package = ROOT / "gpu_fjsp"
+    compiles = re.compile(
+        r"^\s*@(routine|Compiled|operator|primitive)|Compiled\(|cuda\.threadIdx", re.M
+    )
+    covered = set(compiled_sources())
+    compiled = {path for path in package.rglob("*.py") if compiles.search(path.read_text("utf-8"))}
+    assert compiled <= covered
+    # Outside `routines`, only the measures' order is covered without holding compiled code.
+    others = {path for path in covered - compiled if not path.is_relative_to(package / "routines")}
+    assert others == {package / "model/measures.py"}

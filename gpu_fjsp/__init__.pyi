@@ -1,0 +1,65 @@
+from .algorithms.custom.function import Run
+from .api.evaluator import Costs, Evaluator
+from .api.operators import (
+    decode,
+    job_crossover,
+    mutate,
+    order_crossover,
+    random_population,
+)
+from .api.solve import solve
+from .campaign.bench import Campaign, bench
+from .datasets.generator import generate
+from .datasets.names import read
+from .errors import CampaignError, DeviceError, InputError, InputWarning
+from .formats.registry import write
+from .formats.schedules import read_schedule, write_schedule
+from .model.checker import Verdict, check
+from .model.chromosome import from_matrix, from_vectors, to_matrix, to_vectors
+from .model.instance import Instance
+from .model.parts import Job, Operation, Setups, SetupTable
+from .model.schedule import Schedule, ScheduledOperation
+from .report.gantt.files import write_gantt
+from .report.page import write_report
+from .runs.result import Result
+from .version import __version__
+
+__all__ = [
+    "Campaign",
+    "CampaignError",
+    "Costs",
+    "DeviceError",
+    "Evaluator",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Job",
+    "Operation",
+    "Result",
+    "Run",
+    "Schedule",
+    "ScheduledOperation",
+    "SetupTable",
+    "Setups",
+    "Verdict",
+    "__version__",
+    "bench",
+    "check",
+    "decode",
+    "from_matrix",
+    "from_vectors",
+    "generate",
+    "job_crossover",
+    "mutate",
+    "order_crossover",
+    "random_population",
+    "read",
+    "read_schedule",
+    "solve",
+    "to_matrix",
+    "to_vectors",
+    "write",
+    "write_gantt",
+    "write_report",
+    "write_schedule",
+]

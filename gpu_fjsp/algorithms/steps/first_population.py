@@ -1,0 +1,52 @@
+"""The ways in which a population begins."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.routines.operators.construct import (
+    FULL_WEIGHT,
+    LONGEST,
+    SHORTEST,
+    at_random,
+    by_rule,
+    greedily,
+)
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.pool import Slots
+
+_FIRST_POPULATION = -3
+"""The purpose of its random keys."""
+
+# A small shop needs variety. In a large one, search cannot make up for a poor start.
+_MOST_SMALL_OPERATIONS = 400
+_SMALL_SHOP_NOISE = 24 * FULL_WEIGHT
+_LARGE_SHOP_NOISE = FULL_WEIGHT // 4
+_FULL_URGENCY = FULL_WEIGHT // 2
+"""The weight of a due date when only tardiness counts."""
+
+
+def populate(batch: Batch, slots: Slots, per_rule: int) -> None:
+    """As the paper does: `per_rule` by SPT, as many by LPT, and the rest at random."""
+    place = np.arange(slots.shape[1])
+    keys = batch.keys(_FIRST_POPULATION, slots.shape[1])
+    rule = np.where(place < per_rule, SHORTEST, LONGEST)
+    batch.apply(by_rule, slots, place < 2 * per_rule, key=keys, rule=rule, noise=1)
+    batch.apply(at_random, slots, place >= 2 * per_rule, key=keys)
+    batch.plant_start(slots[:, 0])
+
+
+def populate_greedily(batch: Batch, slots: Slots, runs: NDArray[np.bool_]) -> None:
+    """Fill the slots of some of the runs by a randomised greedy rule."""
+    if not runs.any():
+        return
+    alphas = np.array([[float(run.objective.alpha)] for run in batch.running_specs])
+    batch.apply(
+        greedily,
+        slots,
+        runs[:, None],
+        key=batch.keys(_FIRST_POPULATION, slots.shape[1]),
+        noise=np.where(batch.rows > _MOST_SMALL_OPERATIONS, _LARGE_SHOP_NOISE, _SMALL_SHOP_NOISE),
+        urgency=np.round(_FULL_URGENCY * (1 - alphas)),
+    )
+    if batch.generation == 0:
+        batch.plant_start(slots[:, 0])

@@ -1,0 +1,100 @@
+"""Populations side by side in each run: their mating, their replacement and their migration."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.routines.host.replacement import admit_children
+from gpu_fjsp.routines.keys import Keys, below
+from gpu_fjsp.routines.operators.breed import clone, job_crossover
+from gpu_fjsp.routines.operators.start_order import distance
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.pool import Slots
+
+Runs = NDArray[np.bool_]
+"""Whether each running run is meant."""
+
+_MATE, _CROSSOVER = range(2)
+
+
+class _Matings(NamedTuple):
+    runs: NDArray[np.int64]
+    """Those that were going when it was drawn."""
+    mate: NDArray[np.int64]
+    """[run, island, member]: the place of another member."""
+    keys: Keys
+
+
+class Islands:
+    """An island's slots hold its members, and then a child for each."""
+
+    def __init__(self, batch: Batch, count: int, size: int) -> None:
+        self._batch = batch
+        self._count = count
+        self._size = size
+        # Each child is compared with every place before its own.
+        self._child, self._earlier = np.tril_indices(size, size - 1, 2 * size)
+        self._matings: _Matings
+        self._comparisons: tuple[Slots, Slots]
+
+    @property
+    def _slots(self) -> Slots:
+        """[run, island, place]: a view of the batch's."""
+        return self._batch.slots.reshape(-1, self._count, 2 * self._size)
+
+    @property
+    def children(self) -> Slots:
+        """[run, child], of all its islands."""
+        return self._slots[:, :, self._size :].reshape(len(self._slots), -1)
+
+    def prepare(self, runs: Runs) -> None:
+        """What the host can do without costs: list `admit`'s pairs, and draw the next mates."""
+        slots = self._slots[runs]
+        self._comparisons = slots[:, :, self._size + self._child], slots[:, :, self._earlier]
+
+        batch, size = self._batch, self._size
+        shape = len(batch.running), self._count, size
+        places_on = 1 + below(batch.keys(_MATE, self._count * size, ahead=1), size - 1)
+        mate = (np.arange(size) + places_on.reshape(shape)) % size
+        keys = batch.keys(_CROSSOVER, self._count * size, ahead=1).reshape(shape)
+        self._matings = _Matings(batch.running, mate, keys)
+
+    def cross(self, runs: Runs) -> None:
+        """Every member has a child with another of its island."""
+        if not runs.any():
+            return
+        still_going = np.searchsorted(self._matings.runs, self._batch.running)
+        members, children = np.split(self._slots, 2, axis=2)
+        mates = np.take_along_axis(members, self._matings.mate[still_going], axis=2)
+        parents = {"first": members, "second": mates, "key": self._matings.keys[still_going]}
+        self._batch.apply(job_crossover, children, runs[:, None, None], **parents)
+
+    def restart(self, runs: Runs) -> None:
+        """The children become the members."""
+        self._slots[runs] = np.roll(self._slots[runs], self._size, axis=2)
+
+    def admit(self, runs: Runs, closeness: NDArray[np.float64]) -> None:
+        """A child competes with its nearest member if that is close, and else with the worst.
+
+        `closeness` is, for each run, the distance up to which two schedules are close.
+        """
+        size = self._size
+        islands = self._slots[runs].reshape(-1, 2 * size)
+        children, others = self._comparisons
+        measured = self._batch.ask(distance, children, first=others)
+        distances = np.zeros((len(islands), size, 2 * size), dtype=np.int64)
+        distances[:, self._child, self._earlier] = measured.reshape(-1, len(self._child))
+        limits = closeness[runs].repeat(self._count).astype(np.int64)
+        admit_children(islands, self._batch.cost, distances, limits, np.arange(size))
+        self._slots[runs] = islands.reshape(-1, self._count, 2 * size)
+
+    def migrate(self) -> None:
+        """Each island's best takes the place of the next island's worst."""
+        batch, members = self._batch, self._slots[:, :, : self._size]
+        order = batch.cost[members].argsort(axis=2, kind="stable")
+        ranked = np.take_along_axis(members, order, axis=2)
+        migrants = np.roll(ranked[:, :, 0], 1, axis=1)
+        worst = ranked[:, :, -1]
+        batch.apply(clone, worst, first=migrants)
+        batch.cost[worst] = batch.cost[migrants]

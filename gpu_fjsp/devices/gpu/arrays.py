@@ -1,0 +1,104 @@
+"""A GPU's memory. CuPy owns it, and numba's device arrays are views of it."""
+
+import ctypes
+import math
+import weakref
+from contextlib import suppress
+from typing import Any
+
+import cupy
+import numpy as np
+from cuda.bindings.driver import CUdeviceptr
+from cupy.cuda import runtime
+from numba import cuda
+from numba.cuda.cudadrv.devicearray import DeviceNDArray
+from numba.cuda.cudadrv.driver import MemoryPointer
+from numpy.typing import DTypeLike, NDArray
+
+from gpu_fjsp.devices.device import Buffer
+from gpu_fjsp.devices.gpu.context import inside
+from gpu_fjsp.errors import DeviceError, InputError
+from gpu_fjsp.routines.records import Array
+
+_DEFAULT_FLAGS = 0
+
+
+def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """Raises a MemoryError when the device is full."""
+    dtype = np.dtype(dtype)
+    return _wrap(cupy.cuda.alloc(max(math.prod(shape), 1) * dtype.itemsize), shape, dtype)
+
+
+def view(array: Any, dtype: DTypeLike) -> Array:
+    """A contiguous CuPy array as a flat array for kernels, without a copy."""
+    return _wrap(array.data, (array.size,), np.dtype(dtype))
+
+
+def _wrap(memory: Any, shape: tuple[int, ...], dtype: np.dtype) -> Array:
+    """The array interface cannot describe records, so numba's view is put together by hand."""
+    size = math.prod(shape) * dtype.itemsize
+    pointer = MemoryPointer(cuda.current_context(), CUdeviceptr(memory.ptr), size, memory)
+    strides = tuple(dtype.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
+    return DeviceNDArray(shape, strides, dtype, gpu_data=pointer)
+
+
+def address(array: Array) -> int:
+    return int(array.device_ctypes_pointer.value or 0)
+
+
+def upload(values: NDArray[Any], array: Array, first: int = 0) -> None:
+    target = address(array) + first * values.itemsize
+    runtime.memcpy(target, values.ctypes.data, values.nbytes, runtime.memcpyHostToDevice)
+
+
+def download(result: NDArray[Any], array: Array, first: int = 0) -> None:
+    source = address(array) + first * result.itemsize
+    runtime.memcpy(result.ctypes.data, source, result.nbytes, runtime.memcpyDeviceToHost)
+
+
+def adopt(array: Any, gpu: int) -> Any:
+    """A user's array as CuPy's, without a copy, once its producer has written it.
+
+    DLPack comes first: it has the producer's stream joined to ours, and PyTorch's array interface
+    names no stream.
+    """
+    if isinstance(array, cupy.ndarray):
+        owner = array.device.id
+    elif hasattr(array, "__dlpack__"):
+        _kind, owner = array.__dlpack_device__()
+    else:
+        pointer, _is_read_only = array.__cuda_array_interface__["data"]
+        owner = runtime.pointerGetAttributes(pointer).device if pointer else gpu
+    if owner != gpu:
+        raise InputError(f"the population is on GPU {owner}, not on GPU {gpu}")
+    if isinstance(array, cupy.ndarray):
+        return array
+    return cupy.from_dlpack(array) if hasattr(array, "__dlpack__") else cupy.asarray(array)
+
+
+class PinnedBuffer(Buffer):
+    """Copies are synchronous, so the host's side is free again as soon as one returns.
+
+    CuPy's pool would round pinned memory up to a power of two, and keep it. This takes just what
+    it needs, and gives it back when the last view of it goes.
+    """
+
+    def __init__(self, gpu: int, count: int, dtype: DTypeLike) -> None:
+        self.device = allocate((count,), dtype)
+        size = max(count, 1) * np.dtype(dtype).itemsize
+        pointer = runtime.hostAlloc(size, _DEFAULT_FLAGS)
+        memory = (ctypes.c_byte * size).from_address(pointer)
+        weakref.finalize(memory, _unpin, gpu, pointer).atexit = False
+        self.host = np.frombuffer(memoryview(memory), dtype, count)
+
+    def push(self, count: int) -> None:
+        upload(self.host[:count], self.device)
+
+    def pull(self, count: int) -> NDArray[Any]:
+        download(self.host[:count], self.device)
+        return self.host[:count]
+
+
+def _unpin(gpu: int, pointer: int) -> None:
+    with suppress(DeviceError), inside(gpu):  # a failed GPU has been reported already
+        runtime.freeHost(pointer)

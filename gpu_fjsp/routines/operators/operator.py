@@ -1,0 +1,28 @@
+"""An operator: a routine that works on one chromosome, with the memory and time it takes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpu_fjsp.routines.compilation import routine
+from gpu_fjsp.routines.records import Array, Breeding
+from gpu_fjsp.routines.shop import Sizes
+
+OperatorRoutine = Callable[[Breeding, int, Array], None]
+"""routine(breeding, index, scratch) does the task of that index."""
+
+
+class Operator(NamedTuple):
+    routine: OperatorRoutine
+    scratch_words: Callable[[Sizes], int]
+    visits: Callable[[Sizes], int]
+    """About how many rows or options one task looks at."""
+
+
+def _two_passes(sizes: Sizes) -> int:
+    return 2 * sizes.operations
+
+
+def operator(
+    scratch_words: Callable[[Sizes], int], visits: Callable[[Sizes], int] = _two_passes
+) -> Callable[[OperatorRoutine], Operator]:
+    return lambda function: Operator(routine(function), scratch_words, visits)

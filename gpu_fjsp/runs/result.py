@@ -1,0 +1,72 @@
+"""A run's checked result."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from gpu_fjsp.model.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Result:
+    """A run's best schedule, verified by the independent checker. Times are in the user's unit.
+
+    Attributes:
+        instance: The instance's name.
+        algorithm: The algorithm's name.
+        parameters: Its parameters, with every default filled in.
+        alpha: The makespan's weight in the objective.
+        budget: The limits that held.
+        seed: The run's seed.
+        makespan: When the last job ends.
+        mean_tardiness: Over all jobs.
+        total_tardiness: Over all jobs.
+        objective: α · makespan + (1 − α) · mean tardiness.
+        lower_bound: No schedule has a lower objective.
+        best_known: The best published makespan, where the catalog has one and α is 1.
+        gap_percent: How far the makespan lies above `best_known`.
+        evaluations: The schedules costed.
+        generations: Those after the first population.
+        stopped_by: The limit reached, or "lower_bound", "finished", "interrupted" or
+            "device_error".
+        seconds: The run's share of `batch_seconds`, by the work that it did.
+        batch_seconds: The wall time of its batch, without compilation.
+        batch_runs: The runs in that batch.
+        device: "cpu", or a GPU's index.
+        backend: The decoder.
+        hardware: The name of the processor or the GPU.
+        convergence: (evaluations, objective) after each generation that found a better schedule.
+        schedule: The schedule.
+        measures: Each measure of the schedule, by name.
+        convergence_seconds: For each point of `convergence`, the seconds since its batch began.
+    """
+
+    instance: str
+    algorithm: str
+    parameters: dict[str, Any]
+    alpha: float
+    budget: dict[str, float]
+    seed: int
+    makespan: float
+    mean_tardiness: float
+    total_tardiness: float
+    objective: float
+    lower_bound: float
+    best_known: float | None
+    gap_percent: float | None
+    evaluations: int
+    generations: int
+    stopped_by: str
+    seconds: float
+    batch_seconds: float
+    batch_runs: int
+    device: str
+    backend: str
+    hardware: str
+    convergence: list[tuple[int, float]] = field(repr=False)
+    schedule: Schedule = field(repr=False)
+    measures: dict[str, float] = field(default_factory=dict, repr=False)
+    convergence_seconds: list[float] = field(default_factory=list, repr=False)
+
+    def facts(self) -> dict[str, Any]:
+        """Every field but the schedule, as JSON can hold them."""
+        return {one.name: getattr(self, one.name) for one in fields(self) if one.name != "schedule"}

@@ -1,0 +1,112 @@
+"""What is known of an algorithm before it runs: its parameters, budget and footprint."""
+
+from collections.abc import Mapping
+from types import ModuleType
+from typing import Any, ClassVar, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.records import WARP
+from gpu_fjsp.runs.budget import Budget
+
+PAPER_EVALUATIONS = 52_650
+"""What a full run of the paper's GA costs."""
+
+
+class Footprint(NamedTuple):
+    """The room that one run needs in a batch."""
+
+    slots: int
+    """Chromosomes held."""
+    width: int
+    """Chromosomes costed, and operators applied, in one launch."""
+    searches: int = 0
+    """Local searches in one launch."""
+    comparisons: int = 0
+    """Pairs of chromosomes compared in one launch."""
+    is_mostly_search: bool = False
+
+    @property
+    def threads(self) -> int:
+        """The threads of a GPU that it keeps busy: a warp for a search, or one for a chromosome."""
+        return WARP * self.searches if self.is_mostly_search else self.width
+
+    @property
+    def tasks(self) -> int:
+        return max(self.width, self.comparisons)
+
+
+class AlgorithmSettings(BaseModel):
+    """A subclass's fields are its parameters."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    name: ClassVar[str]
+    takes_start: ClassVar[bool] = True
+    shares_launches: ClassVar[bool] = True
+    """Whether runs gain by being in one batch."""
+
+    @property
+    def footprint(self) -> Footprint:
+        raise NotImplementedError
+
+    def default_budget(self, instance: Instance, objective: Objective) -> Budget:
+        return Budget(evaluations=PAPER_EVALUATIONS)
+
+    def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
+        """With every parameter that was left as None chosen for this run."""
+        return self
+
+    def widened(
+        self, instance: Instance, objective: Objective, seconds: float, searches: int
+    ) -> Self | None:
+        """Set to keep that many `searches` going on a GPU; None if it cannot use them well."""
+        return None
+
+    def evaluations_in(self, generations: int) -> int:
+        """About what that many generations cost; the planner orders work by it."""
+        return generations * self.footprint.width
+
+    @property
+    def label(self) -> str:
+        return self.name
+
+    @property
+    def revision(self) -> str:
+        """Tells versions of a user's algorithm apart. Ours change with the product's version."""
+        return ""
+
+    def own_modules(self) -> list[ModuleType]:
+        """The user's modules that a worker cannot be expected to have."""
+        return []
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self.model_dump()
+
+    @property
+    def changed_parameters(self) -> dict[str, Any]:
+        return self.model_dump(exclude_defaults=True)
+
+    @property
+    def given_parameters(self) -> dict[str, Any]:
+        """Those that the user set, even if to their defaults."""
+        return self.model_dump(exclude_unset=True)
+
+    def configured(self, parameters: Mapping[str, Any]) -> Self:
+        if strangers := parameters.keys() - self.parameters.keys():
+            raise unknown(f"parameter of {self.label}", min(strangers), self.parameters)
+        try:
+            return self.model_validate({**self.given_parameters, **parameters})
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first["msg"].replace("Input should", "it must")
+            setting = f"{self.label}.{first['loc'][0]}"
+            raise InputError(f"{setting} cannot be {excerpt(first['input'])}: {cause}") from None
+
+    def _with_defaults(self, **defaults: Any) -> Self:
+        unset = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        return self.model_copy(update=unset)

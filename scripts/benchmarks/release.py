@@ -1,0 +1,53 @@
+"""Another commit of gpu-fjsp as a baseline: a process of its own, which takes turns with ours."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+
+_SERVER = """
+import json, sys
+import gpu_fjsp as fjsp
+for line in sys.stdin:
+    result = fjsp.solve(**json.loads(line))
+    print(json.dumps(result.facts()), flush=True)
+"""
+
+
+class Solver:
+    """Calls `solve` in a process that keeps its compiled code."""
+
+    def __init__(self, process: subprocess.Popen[str]) -> None:
+        self._process = process
+
+    def __call__(self, instance: str, **settings: Any) -> dict[str, Any]:
+        print(json.dumps({"instance": instance, **settings}), file=self._process.stdin, flush=True)
+        return json.loads(self._process.stdout.readline())
+
+
+@contextmanager
+def checkout(commit: str) -> Iterator[Path]:
+    """A folder from which the commit can be imported."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        for data in ("instances", "kernels"):
+            Path(folder, data).rename(Path(folder, "gpu_fjsp", data))
+        yield Path(folder)
+
+
+@contextmanager
+def solver_in(folder: Path) -> Iterator[Solver]:
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-P", "-c", _SERVER], env=environment, **pipes
+    ) as process:
+        yield Solver(process)

@@ -1,0 +1,146 @@
+// Running one block of threads. This is part of driver.cpp.
+//
+// Threads run one after another from meeting to meeting, in a new random order each time. Two that
+// touch a cell of shared memory between two barriers, one of them writing, are a fault in any order.
+//
+// In lockstep, a warp instead runs one basic block at a time: the earliest that any of its threads
+// stands at, for all that stand there. That is how its instructions and sectors are counted.
+
+constexpr int WARP = 32, SECTOR_BYTES = 32, CELL_BYTES = 2;
+constexpr int SEVERAL = -1;
+
+// Who last touched a cell of shared memory, and after how many barriers.
+struct Touch { Word barriers; int thread; };
+struct Cell { Touch read, write; };
+
+bool in_lockstep;
+int ignored_warp_barrier = -1;  // each thread passes this one of its own, counted from 0
+Range watched;
+Range recent[64];  // by site; spares most accesses the search
+Cell cells[MOST_SHARED / CELL_BYTES];
+Word barriers;
+std::vector<std::pair<int, Word>> sectors;  // by site, of the basic block under way
+
+void check_shared(const Thread& thread, Word offset, Word bytes, bool is_store) {
+  const int self = thread.tid[0];
+  auto by_another = [&](Touch touch) { return touch.barriers == barriers && touch.thread != self; };
+  for (Word byte = offset; byte < offset + bytes; byte += CELL_BYTES) {
+    Cell& cell = cells[byte / CELL_BYTES];
+    if (by_another(cell.write) || (is_store && by_another(cell.read)))
+      throw Fault{"a race on shared memory"};
+    if (is_store) cell.write = {barriers, self};
+    else cell.read = {barriers, by_another(cell.read) ? SEVERAL : self};
+  }
+}
+
+void check_access(Thread& thread, Word address, Word bytes, int site) {
+  if (address & (bytes - 1)) throw Fault{"misaligned address"};
+  if (thread.shared.holds(address, bytes))
+    return check_shared(thread, address - thread.shared.first, bytes, site < 0);
+  if (thread.local.holds(address, bytes)) return;
+  Range& range = recent[site & 63];
+  if (!range.holds(address, bytes)) {
+    const Allocation* one = find(address, bytes);
+    if (!one) throw Fault{"address outside every allocation"};
+    if (one->device != current_device()) throw Fault{"memory of another device"};
+    range = one->range;
+  }
+  if (in_lockstep) sectors.emplace_back(site, address / SECTOR_BYTES);
+}
+
+class ThreadBlock {
+ public:
+  ThreadBlock(const Kernel& kernel, const Thread& pattern, int count)
+      : kernel(kernel), threads(count, pattern), next(count, 0), order(count), warp_barriers(count),
+        registers(Word(count) * kernel.registers + 1),
+        local_bytes((kernel.local_bytes + 15) / 16 * 16), local(count * local_bytes / 16 + 1),
+        shared(pattern.shared.size / 16 + 1) {
+    std::memset(shared.data(), POISON, pattern.shared.size);
+    for (int index = 0; index < count; ++index) {
+      Thread& thread = threads[order[index] = index];
+      thread.tid[0] = index % thread.ntid[0];
+      thread.tid[1] = index / thread.ntid[0] % thread.ntid[1];
+      thread.tid[2] = index / thread.ntid[0] / thread.ntid[1];
+      thread.shared.first = Word(shared.data());
+      thread.local = {Word(local.data()) + index * local_bytes, local_bytes};
+    }
+    ++barriers;
+  }
+
+  void run() {
+    do in_lockstep ? run_in_lockstep() : run_in_random_order();
+    while (hold_meeting());
+  }
+
+ private:
+  bool can_run(int index) const { return next[index] != FINISHED && !threads[index].meeting; }
+
+  void step(int index) {
+    next[index] = kernel.code[next[index]].run(threads[index], &registers[index * kernel.registers]);
+    if (threads[index].meeting == WARP_BARRIER && warp_barriers[index]++ == ignored_warp_barrier)
+      threads[index].meeting = NONE;
+  }
+
+  void run_in_random_order() {
+    static std::minstd_rand random;
+    std::shuffle(order.begin(), order.end(), random);
+    for (int index : order)
+      while (can_run(index)) step(index);
+  }
+
+  void run_in_lockstep() {
+    for (int first = 0; first < int(threads.size()); first += WARP)
+      while (step_warp(first, std::min<int>(first + WARP, threads.size()))) {}
+  }
+
+  bool step_warp(int first, int stop) {
+    int earliest = FINISHED;
+    for (int index = first; index < stop; ++index)
+      if (can_run(index) && (earliest == FINISHED || next[index] < earliest)) earliest = next[index];
+    if (earliest == FINISHED) return false;
+
+    const int instructions = kernel.code[earliest].instructions;
+    emulator_counters.instructions += instructions;
+    sectors.clear();
+    for (int index = first; index < stop; ++index)
+      if (can_run(index) && next[index] == earliest)
+        step(index), emulator_counters.active_lanes += instructions;
+    std::sort(sectors.begin(), sectors.end());
+    sectors.erase(std::unique(sectors.begin(), sectors.end()), sectors.end());
+    emulator_counters.sectors += sectors.size();
+    for (auto [site, sector] : sectors)
+      emulator_counters.watched_sectors += site > 0 && watched.holds(sector * SECTOR_BYTES, 1);
+    return true;
+  }
+
+  // Returns false once every thread has finished.
+  bool hold_meeting() {
+    const Meeting meeting = threads[0].meeting;
+    uint32_t ballot = 0;
+    for (int index = 0; index < int(threads.size()); ++index) {
+      if (threads[index].meeting != meeting) throw Fault{"a barrier that not all threads reach"};
+      ballot |= uint32_t(threads[index].value != 0) << index % WARP;
+    }
+    if (meeting >= WARP_BARRIER && threads.size() != WARP) throw Fault{"a block that is no warp"};
+    barriers += meeting <= WARP_BARRIER;  // shuffles and votes do not order memory
+    for (int index = 0; index < int(threads.size()); ++index) {
+      Thread& thread = threads[index];
+      switch (meeting) {
+        case SHUFFLE_IDX: thread.result = threads[thread.source % WARP].value; break;
+        case SHUFFLE_BFLY: thread.result = threads[(index ^ thread.source) % WARP].value; break;
+        case VOTE_ANY: thread.result = ballot != 0; break;
+        case VOTE_ALL: thread.result = ballot == 0xFFFFFFFF; break;
+        default: thread.result = ballot;
+      }
+      thread.meeting = NONE;
+    }
+    return meeting != NONE;
+  }
+
+  const Kernel& kernel;
+  std::vector<Thread> threads;
+  std::vector<int> next, order, warp_barriers;
+  std::vector<Word> registers;
+  const Word local_bytes;
+  std::vector<__int128> local, shared;
+};

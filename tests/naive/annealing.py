@@ -1,0 +1,81 @@
+"""Annealing and descent, with every neighbour built and decoded in full."""
+
+import math
+
+from tests.naive.plan import Plan
+from tests.naive.random import derive
+
+LANES, ONE, MOST_DRAWS = 32, 256, 4
+
+
+def anneal(problem, genes, key, steps, start_temperature, focus, moves_per_survey):
+    plan = best = Plan(problem, genes)
+    moves = moves_per_survey
+    for step in range(0, steps, LANES):
+        if moves == moves_per_survey:
+            plan, critical = survey(plan)
+            moves = 0
+        temperature = start_temperature * (ONE - ONE * step // steps) // ONE
+        scored = []
+        for lane in range(min(LANES, steps - step)):
+            neighbour, luck = random_neighbour(plan, critical, focus, key, step + lane)
+            if neighbour:
+                exponential = round(-math.log((luck + 0.5) / ONE) * ONE)
+                score = neighbour.cost - temperature * exponential // ONE**2
+                scored.append((score, lane, neighbour))
+        if scored and min(scored)[0] <= plan.cost:
+            plan = min(scored)[2]
+            moves += 1
+            best = plan if plan.cost < best.cost else best
+    return best
+
+
+def descend(problem, genes, key, steps, focus):
+    plan = Plan(problem, genes)
+    for step in range(steps):
+        if step % 16 == 0:
+            plan, critical = survey(plan)
+        neighbour, _ = random_neighbour(plan, critical, focus, key, step)
+        if neighbour and neighbour.cost <= plan.cost:
+            plan = neighbour
+    return plan
+
+
+def survey(plan):
+    """The plan with its rows nearer to start order, and its critical operations."""
+    problem, genes = plan.problem, list(plan.genes)
+    for first in (0, LANES // 2):
+        for row in range(first, len(genes) - first, LANES):
+            some = genes[row : row + LANES]
+            genes[row : row + LANES] = sorted(
+                some, key=lambda g: plan.at[problem.operation(g)].start
+            )
+    plan = Plan(problem, genes)
+
+    def after_job(job):
+        due, steps = problem.shop.jobs[job].due, len(problem.shop.jobs[job].operations)
+        end = plan.at[job, steps - 1].end
+        return plan.makespan - end if problem.weights[1] and due is not None and end > due else 0
+
+    tail, _ = plan.tails(after_job)
+    return plan, [one for one in plan.order if plan.at[one].start + tail[one] == plan.makespan]
+
+
+def random_neighbour(plan, critical, focus, key, step):
+    for attempt in range(MOST_DRAWS):
+        high, low = divmod(derive(key, step * MOST_DRAWS + attempt), 2**32)
+        pool = critical if low % ONE < focus else plan.order
+        index, rest = divmod(high * len(pool), 2**32)
+        operation = pool[index]
+        choices = plan.problem.genes_of(operation)
+        before, after = plan.job_neighbours(operation)
+        first = plan.order.index(before) + 1 if before else 0
+        last = plan.order.index(after) if after else len(plan.order)
+
+        genes = [None if one == operation else plan.gene[one] for one in plan.order]
+        genes.insert(first + (low * (last - first + 1) >> 32), choices[rest * len(choices) >> 32])
+        genes.remove(None)
+        neighbour = Plan(plan.problem, genes)
+        if neighbour.sequences != plan.sequences:
+            return neighbour, low // ONE % ONE
+    return None, 0

@@ -1,0 +1,121 @@
+"""Each local search takes exactly the path of its naive twin."""
+
+import dataclasses
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.devices.cpu.device import CpuDevice
+from gpu_fjsp.routines.kinds import Kind, kind_of
+from tests.naive import annealing, tabu
+from tests.naive.plan import Plan, Problem
+from tests.searching import EXAMPLES, search
+from tests.shops import random_shop, shops
+from tests.support import ROOT
+
+TWINS = {"tabu": tabu.tabu_search, "annealing": annealing.anneal, "descent": annealing.descend}
+ATTACHED = fjsp.read("classes/class1-1")
+LARGER = {
+    "attached": ATTACHED,
+    "anticipatory": ATTACHED.replace(
+        setups=dataclasses.replace(ATTACHED.setups, mode="anticipatory")
+    ),
+    "no setups": ATTACHED.replace(setups=None),
+    "zero times": random_shop(5, jobs=9, machines=5, longest=8),
+}
+every_search = pytest.mark.parametrize("name", EXAMPLES)
+
+
+def agrees(name, shop, weights, key=5, **other_settings):
+    """With its twin, on the cost and on every machine's sequence."""
+    (start,), problem = fjsp.random_population(shop, 1, key).tolist(), Problem(shop, weights)
+    genes, cost = search(shop, start, EXAMPLES[name], key, weights)
+    found = Plan(problem, genes)
+    assert found.cost == cost
+    return (
+        found.sequences
+        == TWINS[name](problem, start, key, **vars(EXAMPLES[name]) | other_settings).sequences
+    )
+
+
+@every_search
+@settings(max_examples=40)
+@given(shop=shops(), weights=st.sampled_from([(1, 0), (3, 1), (0, 1)]), key=st.integers(0, 99))
+def test_on_any_small_shop(name, shop, weights, key):
+    assert agrees(name, shop, weights, key)
+
+
+@every_search
+@pytest.mark.parametrize("shop", LARGER)
+@pytest.mark.parametrize("weights", [(1, 0), (10, 3)])
+def test_on_more_rows_than_lanes(name, shop, weights):
+    assert agrees(name, LARGER[shop], weights)
+
+
+@pytest.mark.parametrize(
+    ("name", "switched_off"),
+    [
+        ("tabu", {"remembers": False}),
+        ("tabu", {"time_penalty": 0}),
+        ("tabu", {"path_sample": 99}),
+        ("annealing", {"start_temperature": 0}),
+        ("annealing", {"focus": 0}),
+        ("annealing", {"moves_per_survey": 99}),
+        ("descent", {"focus": 0}),
+    ],
+    ids=str,
+)
+def test_a_twin_without_a_mechanism_takes_another_path(name, switched_off):
+    assert not all(agrees(name, shop, (1, 0), **switched_off) for shop in LARGER.values())
+
+
+@every_search
+def test_the_length_of_a_slice_changes_nothing(name, monkeypatch):
+    (start,) = fjsp.random_population(ATTACHED, 1)
+    whole = search(ATTACHED, start, EXAMPLES[name], weights=(10, 3))
+    monkeypatch.setattr(CpuDevice, "least_slice_visits", 1)
+    monkeypatch.setattr(CpuDevice, "slice_seconds", 0)
+    assert search(ATTACHED, start, EXAMPLES[name], weights=(10, 3)) == whole
+
+
+@pytest.mark.parametrize("name", ["tabu", "annealing"])
+def test_code_for_the_most_general_kind_of_shop_gives_the_same(name):
+    for shop in LARGER.values():
+        (start,) = fjsp.random_population(shop, 1)
+        assert kind_of(shop) != Kind()
+        assert search(shop, start, EXAMPLES[name], kind=Kind()) == search(
+            shop, start, EXAMPLES[name]
+        )
+
+
+@pytest.mark.parametrize("horizon", [2**15 - 1, 2**15, 2**31 - 1])
+@pytest.mark.parametrize("name", ["tabu", "annealing"])
+def test_times_up_to_the_last_that_fits(name, horizon):
+    """One machine, so every schedule ends at the horizon."""
+    jobs = [fjsp.Job([fjsp.Operation({"m": time})], due=time) for time in (horizon - 9, 2, 3)]
+    setups = fjsp.Setups({"m": fjsp.SetupTable(np.ones((3, 3), int), [1, 1, 1])})
+    shop = fjsp.Instance(["m"], jobs, setups, {"m": 1})
+    assert (shop.horizon, kind_of(shop).has_long_times) == (horizon, horizon >= 2**15)
+    assert agrees(name, shop, (3, 1))
+
+
+@pytest.mark.skipif(os.uname().machine != "x86_64", reason="it names an x86 processor")
+def test_the_width_of_the_vectors_changes_nothing():
+    """Plain x86-64 has vectors of 128 bits, and no gather or blend."""
+    script = (
+        "import gpu_fjsp as fjsp; from tests.searching import EXAMPLES, search;"
+        "shop = fjsp.read('classes/class1-1'); (start,) = fjsp.random_population(shop, 1);"
+        "print(search(shop, start, EXAMPLES['annealing'], weights=(10, 3)))"
+    )
+    environment = os.environ | {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script], env=environment, cwd=ROOT, text=True
+    )
+    (start,) = fjsp.random_population(ATTACHED, 1)
+    assert printed.strip() == str(search(ATTACHED, start, EXAMPLES["annealing"], weights=(10, 3)))

@@ -1,0 +1,53 @@
+"""Where one fact must stand in several places for the user's sake, the places agree."""
+
+import dataclasses
+import inspect
+
+import pytest
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.campaign.store import schema
+from gpu_fjsp.cli import main, options
+from gpu_fjsp.devices.placement import Request
+from gpu_fjsp.formats.format import ReadOptions
+from gpu_fjsp.runs.budget import Budget
+
+SHOP = fjsp.generate(2, 2, 2)
+OTHER_PARTS = {
+    "machines": [*SHOP.machines, "spare"],
+    "jobs": [dataclasses.replace(job, due=job.due + 1) for job in SHOP.jobs],
+    "setups": dataclasses.replace(SHOP.setups, mode="anticipatory"),
+    "machine_ready": {SHOP.machines[0]: 1},
+}
+
+
+@pytest.mark.parametrize("name", ["solve", "bench"])
+def test_a_command_and_its_function_take_every_option_of_a_run_with_its_default(name):
+    arguments = inspect.signature(getattr(fjsp, name)).parameters
+    flags = {one.name: one.to_info_dict()["default"] for one in main.commands[name].params}
+    for field in (*dataclasses.fields(Budget), *dataclasses.fields(Request)):
+        assert arguments[field.name].default == flags[field.name] == field.default
+
+
+def test_every_reading_option_is_a_flag():
+    flags = {one.name: None for one in main.commands["solve"].params}
+    assert options.pop_reading(flags) == dataclasses.asdict(ReadOptions())
+
+
+def test_every_field_of_a_result_is_stored_or_follows_from_its_setting():
+    of_the_entry = {"instance", "algorithm", "parameters", "alpha", "budget", "seed"}
+    of_the_catalog = {"best_known", "gap_percent"}
+    stored = schema.run_row(fjsp.solve(SHOP, "spt")).keys()
+    assert {
+        one.name for one in dataclasses.fields(fjsp.Result)
+    } - stored == of_the_entry | of_the_catalog
+
+
+def test_every_part_of_an_instance_is_in_its_digest_and_in_its_json():
+    """A part that missed the digest would make two shops share their stored runs."""
+    arguments = inspect.signature(fjsp.Instance).parameters.keys() - {"round_to"}
+    assert arguments == SHOP.parts.keys() == {"name", *OTHER_PARTS}
+    for part, value in OTHER_PARTS.items():
+        changed = SHOP.replace(**{part: value})
+        assert changed.digest != SHOP.digest
+        assert schema.unpack_instance(schema.pack_instance(changed)) == changed
