@@ -24,7 +24,7 @@ from numba import cuda
 import gpu_fjsp as fjsp
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.gpu import kernels
-from gpu_fjsp.devices.gpu.compiler import MOST_REGISTERS, offer_routines
+from gpu_fjsp.devices.gpu.compiler import offer_routines
 from gpu_fjsp.devices.gpu.cuda_source import cuda_source
 from gpu_fjsp.devices.hardware import WORD_BYTES
 from gpu_fjsp.routines.kinds import Kind, kind_of
@@ -57,6 +57,7 @@ PROCESSORS = {
 REGISTERS_PER_PROCESSOR = 65_536
 SHOP = "classes/class4-1"
 """The searches' shared memory is for its 150 operations."""
+SEARCHES = Tabu, Annealing, Descent
 OPERATORS = [
     one
     for module in (construct, breed, start_order)
@@ -88,7 +89,9 @@ class Kernel(NamedTuple):
 def assemble(ptx: str, entry: str, architecture: int) -> Usage:
     """With the wheel's own ptxas: the system's may be older than the PTX."""
     ptxas = distribution("nvidia-cuda-nvcc-cu12").locate_file("nvidia/cuda_nvcc/bin/ptxas")
-    flags = ["-v", f"-arch=sm_{architecture}", f"-maxrregcount={MOST_REGISTERS}", "-e", entry]
+    flags = ["-v", f"-arch=sm_{architecture}", "-e", entry]
+    if any(method.routine.__name__ in entry for method in SEARCHES):
+        flags.append(f"-maxrregcount={kernels.SEARCH_REGISTERS}")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "kernel.ptx").write_text(ptx)
         command = [str(ptxas), *flags, "kernel.ptx"]
@@ -145,7 +148,7 @@ def all_kernels(architectures: Sequence[int] = tuple(PROCESSORS)) -> Iterator[Ke
     for is_shared, entry in ((True, "decode_shared"), (False, "decode_global")):
         yield compiled(architectures, f"{entry} (cupy)", cupy_ptx, entry)
         yield from_numba(f"{entry} (numba-cuda)", kernels.decode_kernel(is_shared), *decoding)
-    for method in (Tabu, Annealing, Descent):
+    for method in SEARCHES:
         kind, name = method.compiled_kind(kind_of(shop)), method.routine.__name__
         shared = from_numba(name, kernels.search_kernel(method.routine, kind, True), searching, 0)
         yield shared._replace(shared_bytes=WORD_BYTES * method.words(shop, kind))

@@ -85,7 +85,9 @@ class Memetic(Algorithm):
         shape = sizing.shape_on_gpu(instance, fitted._steps, seconds)
         if shape is None or "islands" in self.given_parameters:
             return None
-        fitted = fitted._with_defaults(**shape._asdict())
+        fitted = fitted._with_defaults(
+            population=min(shape.population, searches), epochs=shape.epochs
+        )
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})
 
     def evaluations_in(self, generations: int) -> int:

@@ -13,7 +13,14 @@ from numba import types
 
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import Lanes
-from gpu_fjsp.routines.primitives import CellsType, Definition, LanesType, converted, primitive
+from gpu_fjsp.routines.primitives import (
+    SHARED_SPACE,
+    CellsType,
+    Definition,
+    LanesType,
+    converted,
+    primitive,
+)
 from gpu_fjsp.routines.records import LANES, RUN, Array
 from gpu_fjsp.routines.team import member
 
@@ -35,6 +42,11 @@ def take(memory: Cells, count: int, dtype: Any) -> tuple[Cells, Cells]:
 
 def cells_of(words: Array) -> Cells:
     """The start of a contiguous array."""
+    raise NotImplementedError("only for compiled code")
+
+
+def shared_cells_of(words: Array) -> Cells:
+    """The start of an array in a GPU's shared memory."""
     raise NotImplementedError("only for compiled code")
 
 
@@ -79,34 +91,52 @@ def _unchanged(builder: Any, value: Any) -> Any:
 
 @primitive(take)
 def _take(on_gpu: bool, memory: CellsType, count: types.Integer, dtype: Any) -> Definition:
-    cells = CellsType(dtype.instance_type.bitwidth)
+    cells = CellsType(dtype.instance_type.bitwidth, memory.is_shared)
 
     def emit(builder: Any, first: Any, length: Any, _: Any) -> Any:
         length = converted(builder, length, count, types.int64)
         bits = builder.mul(length, length.type(cells.bits))
         words = builder.udiv(builder.add(bits, bits.type(_WORD_BITS - 1)), bits.type(_WORD_BITS))
-        return builder.bitcast(first, cells.llvm), builder.gep(first, [words], inbounds=True)
+        return first, memory.advanced(builder, first, words, _WORD_BITS)
 
     return types.BaseTuple.from_types([cells, memory]), emit
 
 
 @primitive(cells_of)
 def _cells_of(on_gpu: bool, words: types.Array) -> Definition:
-    cells = CellsType(words.dtype.bitwidth)
-    return cells, lambda builder, array: builder.extract_value(array, _ARRAY_DATA)
+    cells = CellsType(words.dtype.bitwidth, is_shared=False)
+
+    def emit(builder: Any, array: Any) -> Any:
+        return builder.bitcast(builder.extract_value(array, _ARRAY_DATA), cells.llvm)
+
+    return cells, emit
+
+
+@primitive(shared_cells_of)
+def _shared_cells_of(on_gpu: bool, words: types.Array) -> Definition:
+    cells = CellsType(words.dtype.bitwidth, is_shared=True)
+
+    def emit(builder: Any, array: Any) -> Any:
+        pointer = builder.extract_value(array, _ARRAY_DATA)
+        shared = builder.addrspacecast(pointer, ir.IntType(cells.bits).as_pointer(SHARED_SPACE))
+        return builder.ptrtoint(shared, cells.llvm)
+
+    return cells, emit
 
 
 @primitive(from_cell)
 def _from_cell(on_gpu: bool, cells: CellsType, first: types.Integer) -> Definition:
     def emit(builder: Any, pointer: Any, index: Any) -> Any:
-        return builder.gep(pointer, [converted(builder, index, first, types.int64)], inbounds=True)
+        return cells.advanced(
+            builder, pointer, converted(builder, index, first, types.int64), cells.bits
+        )
 
     return cells, emit
 
 
 @primitive(_with_run_items)
 def _run_items(on_gpu: bool, cells: CellsType) -> Definition:
-    return CellsType(cells.bits, LanesType(32, 1 if on_gpu else RUN)), _unchanged
+    return CellsType(cells.bits, cells.is_shared, LanesType(32, 1 if on_gpu else RUN)), _unchanged
 
 
 @primitive(_counting_lanes)
@@ -119,7 +149,7 @@ def _count_lanes(on_gpu: bool) -> Definition:
 def _lane_items(on_gpu: bool, cells: CellsType) -> Definition:
     # A GPU has no registers of fewer than 32 bits.
     lanes = LanesType(max(cells.bits, 32), 1) if on_gpu else LanesType(cells.bits, LANES)
-    return CellsType(cells.bits, lanes, stride=LANES), _unchanged
+    return CellsType(cells.bits, cells.is_shared, lanes, stride=LANES), _unchanged
 
 
 def _stored_type(cells: CellsType) -> LanesType:
@@ -127,9 +157,9 @@ def _stored_type(cells: CellsType) -> LanesType:
 
 
 def _address(builder: Any, cells: CellsType, pointer: Any, index: Any, kind: Any) -> Any:
-    offset = builder.mul(converted(builder, index, kind, types.int64), ir.IntType(64)(cells.stride))
-    cell = builder.gep(pointer, [offset], inbounds=True)
-    return builder.bitcast(cell, _stored_type(cells).llvm.as_pointer())
+    count = converted(builder, index, kind, types.int64)
+    cell = cells.advanced(builder, pointer, count, cells.bits * cells.stride)
+    return cells.pointer(builder, cell, _stored_type(cells).llvm)
 
 
 @primitive(operator.getitem, (CellsType, types.Integer))
@@ -147,13 +177,17 @@ def _gather(on_gpu: bool, cells: CellsType, indices: LanesType) -> Definition:
     lanes = LanesType(cells.bits, indices.width)
 
     def emit(builder: Any, pointer: Any, at: Any) -> Any:
+        def read(index: Any) -> Any:
+            cell = cells.advanced(builder, pointer, builder.zext(index, ir.IntType(64)), cells.bits)
+            return builder.load(cells.pointer(builder, cell, ir.IntType(cells.bits)))
+
         if lanes.width == 1:
-            return builder.load(builder.gep(pointer, [at], inbounds=True))
+            return read(at)
         gathered = lanes.llvm(ir.Undefined)
         for lane in map(ir.IntType(32), range(lanes.width)):
-            index = builder.zext(builder.extract_element(at, lane), ir.IntType(64))
-            cell = builder.load(builder.gep(pointer, [index], inbounds=True))
-            gathered = builder.insert_element(gathered, cell, lane)
+            gathered = builder.insert_element(
+                gathered, read(builder.extract_element(at, lane)), lane
+            )
         return gathered
 
     return lanes, emit

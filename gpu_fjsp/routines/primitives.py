@@ -14,6 +14,8 @@ Definition = tuple[types.Type, Emit] | None
 """The type of the result and how to compute it; None for arguments that do not fit."""
 
 ANY_ARGUMENTS = (types.VarArg(types.Any),)
+SHARED_SPACE = 3
+"""NVVM's number for the address space of shared memory."""
 
 
 class LanesType(types.Type):
@@ -31,17 +33,37 @@ class LanesType(types.Type):
 
 
 class CellsType(types.Type):
-    """A pointer to integers. Index i is `i * stride` cells on, and reads as an `item`."""
+    """A pointer to integers. Index i is `i * stride` cells on, and reads as an `item`.
 
-    def __init__(self, bits: int, item: types.Type = types.int64, stride: int = 1) -> None:
+    Into a GPU's shared memory it is an offset of 32 bits. A search holds some thirty, and as
+    pointers of 64 bits they would not fit its registers.
+    """
+
+    def __init__(
+        self, bits: int, is_shared: bool, item: types.Type = types.int64, stride: int = 1
+    ) -> None:
         self.bits = bits
+        self.is_shared = is_shared
         self.item = item
         self.stride = stride
-        super().__init__(f"Cells({bits}, {item}, {stride})")
+        super().__init__(f"Cells({bits}, {is_shared}, {item}, {stride})")
 
     @property
     def llvm(self) -> ir.Type:
-        return ir.IntType(self.bits).as_pointer()
+        return ir.IntType(32) if self.is_shared else ir.IntType(8).as_pointer()
+
+    def advanced(self, builder: Any, cells: Any, count: Any, bits: int) -> Any:
+        """By a 64-bit count of things that have so many bits each."""
+        if self.is_shared:
+            return builder.add(
+                cells, builder.mul(builder.trunc(count, self.llvm), self.llvm(bits // 8))
+            )
+        return builder.gep(cells, [builder.mul(count, count.type(bits // 8))], inbounds=True)
+
+    def pointer(self, builder: Any, cells: Any, to: ir.Type) -> Any:
+        if self.is_shared:
+            return builder.inttoptr(cells, to.as_pointer(SHARED_SPACE))
+        return builder.bitcast(cells, to.as_pointer())
 
 
 @register_model(LanesType)

@@ -87,8 +87,8 @@ def test_the_emulator_knows_shuffles_and_votes(emulated):
     ("sound", "damaged", "cause"),
     [
         ("__syncwarp();", "", "a race on shared memory"),
-        ("__syncwarp();", "if (lane) __syncwarp();", "not all threads reach"),
-        ("__shfl_sync(0xFFFFFFFF", "__shfl_sync(0xFFFF", "leaves out a lane"),
+        ("__syncwarp();", "if (lane == 7) return; __syncwarp();", "not all threads reach"),
+        ("__shfl_sync(0xFFFFFFFF", "__shfl_sync(out[32] + 0xFFFF", "leaves out a lane"),
     ],
 )
 def test_a_warp_that_breaks_a_rule_is_caught(emulated, sound, damaged, cause, capfd):

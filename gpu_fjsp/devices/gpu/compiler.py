@@ -10,19 +10,15 @@ from numba.cuda.extending import overload
 
 from gpu_fjsp.devices.gpu.kernels import Kernel
 from gpu_fjsp.devices.gpu.warp import GPU_FORMS
-from gpu_fjsp.devices.hardware import SEARCH_WARPS
 from gpu_fjsp.routines.compilation import ROUTINES, compiling, enable_caching
 from gpu_fjsp.routines.records import WARP
-
-_REGISTERS_PER_PROCESSOR = 65_536
-MOST_REGISTERS = _REGISTERS_PER_PROCESSOR // (SEARCH_WARPS * WARP)
-"""For each thread, so that registers never limit the resident warps to fewer."""
 
 
 class NumbaKernel:
     """A kernel whose blocks are single warps, compiled at its first launch."""
 
-    def __init__(self, function: Kernel) -> None:
+    def __init__(self, function: Kernel, most_registers: int | None = None) -> None:
+        self._most_registers = most_registers
         self._function = function
         self._dispatcher: Any = None
 
@@ -30,7 +26,7 @@ class NumbaKernel:
         if self._dispatcher is None:
             with compiling():
                 offer_routines()
-                dispatcher = cuda.jit(self._function, max_registers=MOST_REGISTERS)
+                dispatcher = cuda.jit(self._function, max_registers=self._most_registers)
                 enable_caching(dispatcher, config)
                 dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments)))
                 self._dispatcher = dispatcher

@@ -18,10 +18,10 @@ from gpu_fjsp.devices.gpu import arrays
 from gpu_fjsp.devices.gpu.compiler import NumbaKernel
 from gpu_fjsp.devices.gpu.context import inside
 from gpu_fjsp.devices.gpu.decoder import GpuDecoder
-from gpu_fjsp.devices.gpu.kernels import Kernel, operator_kernel, search_kernel
+from gpu_fjsp.devices.gpu.kernels import SEARCH_REGISTERS, operator_kernel, search_kernel
 from gpu_fjsp.devices.hardware import GPU_BACKENDS, MOST_THREAD_VISITS, WORD_BYTES, Gpu
 from gpu_fjsp.routines.kinds import Kind
-from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.operators.operator import Operator, OperatorRoutine
 from gpu_fjsp.routines.records import WARP, Array, Breeding, Tables
 from gpu_fjsp.routines.search.state import Searching
 
@@ -91,7 +91,7 @@ class GpuDevice(Device):
     def apply(
         self, operator: Operator, breeding: Breeding, tasks: int, scratch: Array, visits: int
     ) -> None:
-        kernel = _compiled(self.gpu.index, operator_kernel, operator.routine)
+        kernel = _operator_kernel(self.gpu.index, operator.routine)
         threads = scratch.shape[1]
         for first, stop in self._launches(tasks, at_once=threads, visits=visits):
             kernel(-(-min(stop - first, threads) // WARP), 0, breeding, first, stop, scratch)
@@ -99,7 +99,7 @@ class GpuDevice(Device):
     def search(self, searching: Searching, work: Slice) -> None:
         state_bytes = WORD_BYTES * work.words
         is_shared = state_bytes <= self.shared_bytes
-        kernel = _compiled(self.gpu.index, search_kernel, work.method.routine, work.kind, is_shared)
+        kernel = _search_kernel(self.gpu.index, work.method.routine, work.kind, is_shared)
         for first, stop in self._launches(work.searches, self.gpu.resident_searches, work.visits):
             kernel(stop - first, state_bytes * is_shared, searching, first)
 
@@ -114,5 +114,12 @@ class GpuDevice(Device):
 
 
 @cache
-def _compiled(gpu: int, make_kernel: Callable[..., Kernel], *variant: Any) -> NumbaKernel:
-    return NumbaKernel(make_kernel(*variant))
+def _operator_kernel(gpu: int, do_task: OperatorRoutine) -> NumbaKernel:
+    return NumbaKernel(operator_kernel(do_task))
+
+
+@cache
+def _search_kernel(
+    gpu: int, advance: Callable[..., None], kind: Kind, is_shared: bool
+) -> NumbaKernel:
+    return NumbaKernel(search_kernel(advance, kind, is_shared), SEARCH_REGISTERS)

@@ -16,9 +16,18 @@ from gpu_fjsp.routines.decode import (
     write_measures,
 )
 from gpu_fjsp.routines.kinds import Kind
-from gpu_fjsp.routines.memory import Cells, cells_of, from_cell
+from gpu_fjsp.routines.memory import Cells, cells_of, from_cell, shared_cells_of
 from gpu_fjsp.routines.operators.operator import OperatorRoutine
-from gpu_fjsp.routines.records import NO_TIMES, WARP, Array, Breeding, DecodeOrder, Decoding, Tables
+from gpu_fjsp.routines.records import (
+    NO_TIMES,
+    WARP,
+    Array,
+    Breeding,
+    DecodeOrder,
+    Decoding,
+    Record,
+    Tables,
+)
 from gpu_fjsp.routines.search.state import Searching
 from gpu_fjsp.routines.shop import carve, shop_at
 from gpu_fjsp.routines.team import anyone, share, sync
@@ -28,6 +37,8 @@ Kernel = Callable[..., None]
 STAGE_PITCH = WARP + 1
 """One more than the rows staged at a time, so that lanes read from different banks."""
 STAGE_WORDS = WARP * STAGE_PITCH
+SEARCH_REGISTERS = 128
+"""For each thread. With more, a multiprocessor's 65,536 would hold fewer than 16 warps."""
 
 
 def operator_kernel(do_task: OperatorRoutine) -> Kernel:
@@ -47,22 +58,33 @@ def search_kernel(advance: Callable[..., None], kind: Kind, is_shared: bool) -> 
     has_setups = kind.has_setups
     time_type, index_type = kind.time_type, kind.index_type
 
-    def kernel(searching: Searching, first: int) -> None:
+    def in_shared(searching: Searching, first: int) -> None:
         search = searching.searches[first + cuda.blockIdx.x]
         if search.is_loaded and search.step == search.steps:
             return
         shop = shop_at(searching.tables, search.shop, has_setups)
-        resting = from_cell(cells_of(searching.words), search.first_word)
-        memory = cells_of(cuda.shared.array(0, int32, alignment=16)) if is_shared else resting
-        if is_shared and search.is_loaded:
-            _copy_words(memory, resting, search.word_count)
+        memory = shared_cells_of(cuda.shared.array(0, int32, alignment=16))
+        if search.is_loaded:
+            _copy_words(memory, _own_words(searching, search), search.word_count)
         advance(searching, search, shop, memory, time_type, index_type)
         sync()
-        if is_shared and search.step < search.steps:
-            _copy_words(resting, memory, search.word_count)
+        if search.step < search.steps:
+            _copy_words(_own_words(searching, search), memory, search.word_count)
 
-    kernel.__qualname__ = f"{advance.__name__}_{kind}_{'shared' if is_shared else 'global'}"
+    def in_global(searching: Searching, first: int) -> None:
+        search = searching.searches[first + cuda.blockIdx.x]
+        if not search.is_loaded or search.step < search.steps:
+            shop = shop_at(searching.tables, search.shop, has_setups)
+            advance(searching, search, shop, _own_words(searching, search), time_type, index_type)
+
+    kernel = in_shared if is_shared else in_global
+    kernel.__qualname__ = f"{advance.__name__}_{kind}_{kernel.__name__}"
     return kernel
+
+
+@routine
+def _own_words(searching: Searching, search: Record) -> Cells:
+    return from_cell(cells_of(searching.words), search.first_word)
 
 
 @routine

@@ -22,7 +22,7 @@ from gpu_fjsp.routines.search.neighbours import (
 )
 from gpu_fjsp.routines.search.paths import update_ends
 from gpu_fjsp.routines.search.random_moves import Focus, make_move, survey
-from gpu_fjsp.routines.search.state import ONE, Searching
+from gpu_fjsp.routines.search.state import ONE, Searching, chromosome_of
 from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
 from gpu_fjsp.routines.team import NO_VALUE, is_leader, least, share, sync
 
@@ -50,7 +50,6 @@ def anneal(
     index_type: type,
 ) -> None:
     lanes, graph, _ = lay_out(memory, sizes_of(shop), time_type, index_type)
-    best = searching.genes[search.offset :][: shop.operations.size]
     step, steps = widened(search.step), widened(search.steps)
     cost, best_cost = search.cost, search.best_cost
     critical_count, moves_since_survey = (
@@ -58,7 +57,7 @@ def anneal(
         widened(search.moves_since_survey),
     )
     if not search.is_loaded:
-        load(shop, graph, best)
+        load(shop, graph, chromosome_of(searching, search))
         cost = best_cost = weigh(search.weights, update_ends(shop, graph, 0))
         moves_since_survey = widened(search.moves_per_survey)
 
@@ -82,7 +81,7 @@ def anneal(
             moves_since_survey += 1
             if cost < best_cost:
                 best_cost = cost
-                save(graph, best)
+                save(shop, graph, chromosome_of(searching, search))
         sync()
 
     sync()

@@ -20,7 +20,7 @@ from gpu_fjsp.routines.search.random_moves import (
     survey,
 )
 from gpu_fjsp.routines.search.ranks import Sorter, sorter_in
-from gpu_fjsp.routines.search.state import Searching
+from gpu_fjsp.routines.search.state import Searching, chromosome_of
 from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
 from gpu_fjsp.routines.team import is_leader
 
@@ -46,11 +46,10 @@ def descend(
     index_type: type,
 ) -> None:
     sorter, graph, _ = lay_out(memory, sizes_of(shop), time_type, index_type)
-    best = searching.genes[search.offset :][: shop.operations.size]
     step, steps = widened(search.step), widened(search.steps)
     cost, critical_count = search.best_cost, widened(search.critical_count)
     if not search.is_loaded:
-        load(shop, graph, best)
+        load(shop, graph, chromosome_of(searching, search))
         cost = weigh(search.weights, update_ends(shop, graph, 0))
 
     stale_row = 0  # the ends from this row on may be those of a move that was taken back
@@ -77,7 +76,7 @@ def descend(
             move_row(graph, node, old_row)
             stale_row = first_row
 
-    save(graph, best)
+    save(shop, graph, chromosome_of(searching, search))
     if is_leader():
         search.step = step
         search.steps = steps if cost > search.bound else step

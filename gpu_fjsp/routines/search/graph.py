@@ -15,7 +15,7 @@ from numpy import int16, int32, uint32
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import widened
 from gpu_fjsp.routines.memory import Cells, take
-from gpu_fjsp.routines.records import LANES, RUN, Array
+from gpu_fjsp.routines.records import LANES, RUN
 from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
 from gpu_fjsp.routines.team import is_leader, share, sync
 
@@ -125,7 +125,7 @@ def put_in_row(graph: Graph, node: int, row: int) -> None:
 
 
 @routine
-def load(shop: Shop, graph: Graph, chromosome: Array) -> None:
+def load(shop: Shop, graph: Graph, chromosome: Cells) -> None:
     """Build the graph of a chromosome, without its ends and tails."""
     for node in share(0, node_count(sizes_of(shop))):
         graph.row[node] = NO_ROW
@@ -134,8 +134,8 @@ def load(shop: Shop, graph: Graph, chromosome: Array) -> None:
     for place in share(0, place_count(sizes_of(shop)) + RUN):
         graph.class_at[place] = shop.classes
     sync()
-    for row in share(0, chromosome.size):
-        gene = chromosome[row]
+    for row in share(0, shop.operations.size):
+        gene = uint32(chromosome[row])
         option = shop.options[gene]
         node = node_of(shop.option_operations[gene], option.job)
         graph.gene[node] = gene
@@ -148,10 +148,10 @@ def load(shop: Shop, graph: Graph, chromosome: Array) -> None:
         graph.job_ready[node_of(shop.jobs[job].first_operation, job)] = shop.jobs[job].release
     sync()
     if is_leader():
-        graph.order[chromosome.size] = NO_NODE
+        graph.order[shop.operations.size] = NO_NODE
         _fill_places(shop, graph)
     sync()
-    for row in share(0, chromosome.size):
+    for row in share(0, shop.operations.size):
         node = graph.order[row]
         before = graph.node_at[graph.place[node] - 1]
         graph.setup[node] = setup_between(shop, graph, graph.machine[node], before, node)
@@ -186,7 +186,7 @@ def _fill_places(shop: Shop, graph: Graph) -> None:
 
 
 @routine
-def save(graph: Graph, chromosome: Array) -> None:
-    for row in share(0, chromosome.size):
+def save(shop: Shop, graph: Graph, chromosome: Cells) -> None:
+    for row in share(0, shop.operations.size):
         chromosome[row] = graph.gene[graph.order[row]]
     sync()

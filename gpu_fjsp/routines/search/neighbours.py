@@ -48,8 +48,7 @@ class Neighbours(NamedTuple):
 
 @routine
 def neighbours_in(memory: Cells, sizes: Sizes, time_type: type) -> tuple[Neighbours, Cells]:
-    job_ready, memory = take(memory, sizes.jobs * LANES, time_type)
-    machine_ready, memory = take(memory, sizes.machines * LANES, time_type)
+    # Arrays of a fixed length come first, where a GPU needs no register to find them.
     cost, memory = take(memory, LANES, int64)
     moved, memory = take(memory, LANES, time_type)
     gene, memory = take(memory, LANES, int32)
@@ -61,6 +60,8 @@ def neighbours_in(memory: Cells, sizes: Sizes, time_type: type) -> tuple[Neighbo
     new_successor, memory = take(memory, LANES, time_type)
     new_successor_setup, memory = take(memory, LANES, time_type)
     by_row, memory = sorter_in(memory, time_type)
+    job_ready, memory = take(memory, sizes.jobs * LANES, time_type)
+    machine_ready, memory = take(memory, sizes.machines * LANES, time_type)
     arriving_guest, memory = take(memory, LANES + 1, time_type)
     arrival_row, memory = take(memory, LANES + 1, time_type)
     return Neighbours(

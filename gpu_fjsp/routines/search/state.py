@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from gpu_fjsp.model.measures import MEASURES
-from gpu_fjsp.routines.records import Array, Tables, layout
+from gpu_fjsp.routines.compilation import routine
+from gpu_fjsp.routines.memory import Cells, cells_of, from_cell
+from gpu_fjsp.routines.records import Array, Record, Tables, layout
 
 ONE = 256
 """Shares, temperatures and exponentials are integers in units of 1 / ONE."""
@@ -45,3 +47,8 @@ class Searching(NamedTuple):
     words: Array
     exponentials: Array
     slice_steps: int
+
+
+@routine
+def chromosome_of(searching: Searching, search: Record) -> Cells:
+    return from_cell(cells_of(searching.genes), search.offset)

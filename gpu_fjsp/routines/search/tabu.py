@@ -26,7 +26,7 @@ from gpu_fjsp.routines.search.graph import (
 from gpu_fjsp.routines.search.insertions import mover_of, try_other_machines, try_own_machine
 from gpu_fjsp.routines.search.moves import mend_rows, relink
 from gpu_fjsp.routines.search.paths import update_ends, update_tails
-from gpu_fjsp.routines.search.state import Searching
+from gpu_fjsp.routines.search.state import Searching, chromosome_of
 from gpu_fjsp.routines.search.tabu_list import TabuList, clear, forbid_return, tabu_list_in
 from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
 from gpu_fjsp.routines.team import (
@@ -66,12 +66,11 @@ def tabu_search(
     index_type: type,
 ) -> None:
     tabu, graph, _ = lay_out(memory, sizes_of(shop), time_type, index_type)
-    best = searching.genes[search.offset :][: shop.operations.size]
     step, steps = widened(search.step), widened(search.steps)
     best_cost, best_makespan = search.best_cost, widened(search.best_makespan)
     if not search.is_loaded:
         clear(tabu)
-        load(shop, graph, best)
+        load(shop, graph, chromosome_of(searching, search))
         best_cost = best_makespan = NO_VALUE
 
     pause = step + searching.slice_steps
@@ -82,7 +81,7 @@ def tabu_search(
         cost = weigh(search.weights, measures)
         if cost < best_cost:
             best_cost = cost
-            save(graph, best)
+            save(shop, graph, chromosome_of(searching, search))
         if best_cost <= search.bound:
             steps = step
         if step >= min(pause, steps):
