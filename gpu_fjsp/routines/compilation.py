@@ -17,6 +17,7 @@ import numba
 from numba.extending import overload
 
 from gpu_fjsp.folders import cache_folder
+from gpu_fjsp.routines.inlining import InliningCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,7 +43,12 @@ _seconds_compiling = 0.0
 
 def routine(function: Function) -> Function:
     """Make a plain function callable from compiled code on either device."""
-    options = {**_CPU_OPTIONS, "forceinline": True, **_NO_WRAPPERS}
+    options = {
+        **_CPU_OPTIONS,
+        "forceinline": True,
+        "pipeline_class": InliningCompiler,
+        **_NO_WRAPPERS,
+    }
     overload(function, options, strict=False, target="cpu")(lambda *_: function)
     ROUTINES.append(function)
     return function
