@@ -12,14 +12,15 @@ import gpu_fjsp as fjsp
 PAGE = Path(__file__).resolve().parents[1] / "docs/reference.md"
 HEAD = """# API reference
 
-These names are the whole public interface, and later releases keep them working. `fjsp.__version__` is
-the release. [The Python interface](api.md) shows them in use. `python scripts/api_reference.py` writes
-this page from the docstrings.
+These names are the whole public interface, and later releases keep them working.
+`fjsp.__version__` is the release. [The Python interface](api.md) shows them in use.
+`python scripts/api_reference.py` writes this page from the docstrings.
 """
 TOPICS = {
     "Instances": "read write generate Instance Job Operation Setups SetupTable",
     "Solving": "solve Result Run",
-    "Schedules": "Schedule ScheduledOperation check Verdict read_schedule write_schedule write_gantt",
+    "Schedules": "Schedule ScheduledOperation check Verdict read_schedule write_schedule "
+    "write_gantt",
     "Populations": "Evaluator Costs random_population order_crossover job_crossover mutate decode "
     "to_vectors from_vectors to_matrix from_matrix",
     "Campaigns": "bench Campaign write_report",

@@ -95,9 +95,11 @@ def solve(
 
 def _placed(run: RunSpec, asked: AlgorithmSettings, request: Request) -> tuple[RunSpec, Placement]:
     """An open device, and the run as wide as that can use."""
-    widened = _widened(run, asked, request.place_one(ANY_WIDTH))
-    is_worth_it = widened is not None and run.budget.seconds >= _SECONDS_WORTH_A_GPU
-    placement = request.place_one(((is_worth_it and widened) or run.algorithm).footprint.threads)
+    widened = _widened(run, asked, request)
+    threads = run.algorithm.footprint.threads
+    if widened is not None and run.budget.seconds >= _SECONDS_WORTH_A_GPU:
+        threads = widened.footprint.threads
+    placement = request.place_one(threads)
     placement.open()
     if widened is None or placement.gpu is None:
         return run, placement
@@ -106,13 +108,13 @@ def _placed(run: RunSpec, asked: AlgorithmSettings, request: Request) -> tuple[R
     return dataclasses.replace(run, algorithm=widened), placement
 
 
-def _widened(
-    run: RunSpec, asked: AlgorithmSettings, placement: Placement
-) -> AlgorithmSettings | None:
+def _widened(run: RunSpec, asked: AlgorithmSettings, request: Request) -> AlgorithmSettings | None:
     """A counted budget is never widened: its result must not depend on the device."""
-    if placement.gpu is None or run.budget.limits.keys() != {"time_limit"}:
+    if run.budget.limits.keys() != {"time_limit"}:
         return None
-    searches = hardware.gpu(placement.gpu).resident_searches
+    if (gpu := request.place_one(ANY_WIDTH).gpu) is None:
+        return None
+    searches = hardware.gpu(gpu).resident_searches
     return asked.widened(run.instance, run.objective, run.budget.seconds, searches)
 
 

@@ -58,8 +58,8 @@ class Source:
         )
         if is_guessed or "\0" in text:
             raise InputError(
-                f"is neither {self._encoding or 'UTF-8, UTF-16 or Windows-1252'} text nor an .xlsx "
-                "workbook; --encoding names another encoding"
+                f"is neither text in {self._encoding or 'UTF-8, UTF-16 or Windows-1252'} nor an "
+                ".xlsx workbook; --encoding names another encoding"
             )
         return text.lstrip("\ufeff").rstrip("\x1a")
 

@@ -64,10 +64,11 @@ def read_schedule(
         path: A JSON, CSV or .xlsx file, from any solver.
         instance: The shop that it is for.
         decimal: "." or ",", where a table leaves its decimal mark open.
-        encoding: Of a text file that is not in UTF-8, UTF-16 or Windows-1252.
+        encoding: Of a CSV file that is not in UTF-8, UTF-16 or Windows-1252.
     """
     with located(path):
-        source = Source(Path(path), encoding)
+        is_json = Path(path).suffix.lower() == ".json"  # which is always Unicode
+        source = Source(Path(path), None if is_json else encoding)
         lines = _json_lines(source) if json_text.is_json(source) else _table_lines(source, decimal)
         if not lines:
             raise InputError("holds no operations")

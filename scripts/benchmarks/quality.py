@@ -18,8 +18,8 @@ from timing import print_header, print_machine, print_row
 import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import catalog
 
-PEERS = ("cp-sat-2", "cp-sat-8")
-"""With two workers and with eight."""
+PEERS = ("cp-sat-8",)
+"""With eight workers, which did better on two cores than two."""
 
 
 class Work(NamedTuple):
@@ -40,9 +40,7 @@ def with_peer(prefix: str, members: str) -> Work:
 
 CLASSES = [f"classes/class{kind}-{number}" for kind in range(1, 5) for number in range(1, 6)]
 WORKS = {
-    "hudata-proved": Work(
-        numbered("sdst-hudata/la", *range(1, 6), *range(16, 21)), 5, seeds=5, rivals=PEERS
-    ),
+    "hudata-proved": Work(numbered("sdst-hudata/la", *range(1, 6), *range(16, 21)), 5, seeds=2),
     "brandimarte": Work(numbered("brandimarte/mk", *range(1, 16)), 10),
     "fattahi-sdst": Work(numbered("fattahi-sdst/setup", *range(1, 19)), 2),
     "large": Work(["100x20x20", "500x20x20"], 20),
@@ -50,8 +48,8 @@ WORKS = {
     "barnes": with_peer("barnes/", "mt10x setb4cc setb4xyz seti5xx"),
     "behnke": with_peer("behnke/behnke", "10 20 40 60"),
     "hurink": with_peer("hurink-", "edata/la24 rdata/la27 vdata/la29 vdata/abz8"),
-    **{f"alpha-{alpha}": Work(CLASSES, 5, 1, alpha, ("ga",)) for alpha in (0, 0.25, 0.5, 0.75)},
-    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 30, seeds=3),
+    **{f"alpha-{alpha}": Work(CLASSES, 2, 1, alpha) for alpha in (0, 0.25, 0.5, 0.75)},
+    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 10),
 }
 
 
@@ -116,8 +114,9 @@ def print_summary(title: str, work: Work, runs: list[dict]) -> None:
 @click.argument("works", nargs=-1, type=click.Choice(list(WORKS)))
 def main(device: str, out: Path, works: tuple[str, ...]) -> None:
     (out / "records").mkdir(parents=True, exist_ok=True)
-    for algorithm in ("memetic", "ga"):  # so that no wall time includes compiling
-        fjsp.solve("classes/class1-1", algorithm, alpha=0.5, generations=2, device=device)
+    with_setups = fjsp.read("classes/class1-1")
+    for shop in (with_setups, with_setups.replace(setups=None)):  # no wall time includes compiling
+        fjsp.solve(shop, alpha=0.5, generations=2, device=device)
     print_machine()
     print_header(
         "Work", "Solver", "Solved", "Mean", "Mean gap %", "At or below the best known", "Longest, s"

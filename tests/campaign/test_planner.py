@@ -37,7 +37,9 @@ def test_every_run_is_in_one_batch_that_fits_and_the_longest_come_first(capacity
 
 
 def test_a_gpu_gets_batches_that_fill_it_from_several_instances():
-    widest = max(planned(Capacity(1, 2**32, 20_000), Budget()), key=lambda work: work.threads)
+    widest = max(
+        planned(Capacity(1, 2**32, 20_000), Budget(), seeds=40), key=lambda work: work.threads
+    )
     assert widest.threads >= 20_000
     assert len(widest.portions) > 1
 

@@ -1,3 +1,4 @@
+import json
 import tracemalloc
 
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import catalog
-from tests.support import write
+from tests.support import cli, write
 
 CLEAN = "2 3 1.5\n2 2 1 4 3 5 1 2 3\n1 2 1 2 3 6\n"
 
@@ -120,10 +121,9 @@ def test_an_error_names_the_file_the_line_and_the_cause(text, cause):
         "1000000000 5\n1 1 1 1\n",
         "1 1000000000\n1 1 1 1\n",
         "1 1\n1000000000 1 1 1\n",
-        "13000 1\n" + ("20" + " 1 1 5" * 20 + "\n") * 13_000,
         "[" * 100_000,
     ],
-    ids=["jobs", "machines", "claimed operations", "real operations", "nesting"],
+    ids=["jobs", "machines", "claimed operations", "nesting"],
 )
 def test_a_claim_past_the_limits_is_refused_without_allocating_for_it(text):
     read(CLEAN)
@@ -133,6 +133,14 @@ def test_a_claim_past_the_limits_is_refused_without_allocating_for_it(text):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 40 * 2**20
+
+
+def test_too_many_real_operations_are_refused_before_the_rest_is_read():
+    with pytest.raises(fjsp.InputError, match="250,020 operations exceed the limit"):
+        read("13000 1\n" + ("20" + " 1 1 5" * 20 + "\n") * 12_501 + "never reached")
+    job = {"operations": [None] * 20}
+    with pytest.raises(fjsp.InputError, match="260,000 operations exceed the limit"):
+        read(json.dumps({"version": 1, "machines": ["m"], "jobs": [job] * 13_000}))
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):
@@ -215,6 +223,13 @@ def test_a_short_file_keeps_its_names_in_every_encoding(name):
 def test_another_encoding_is_read_when_named_and_never_guessed():
     write("shop.csv", "job,operation,machine,time\nA,1,Řezačka Ťuk,5\n".encode("cp1250"))
     assert fjsp.read("shop.csv", encoding="windows-1250").machines == ("Řezačka Ťuk",)
-    for encoding, cause in ((None, "--encoding"), ("utf-8", "neither utf-8"), ("x", "unknown")):
+    for plan in ("plan.json", "plan.csv"):  # ours are UTF-8, whatever the instance is
+        cli("solve", "shop.csv", "--encoding", "cp1250", "--algorithm", "spt", "--out", plan)
+        cli("check", "shop.csv", plan, "--encoding", "cp1250")
+    for encoding, cause in (
+        (None, "--encoding"),
+        ("utf-8", "neither text in utf-8"),
+        ("x", "unknown"),
+    ):
         with pytest.raises(fjsp.InputError, match=cause):
             fjsp.read("shop.csv", encoding=encoding)

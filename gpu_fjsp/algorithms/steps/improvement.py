@@ -36,6 +36,10 @@ _ANNEALING_STEPS_PER_OPERATION = 1000, 50
 _TEMPERATURES = 0.075, 0.02
 """As a share of what a typical operation costs if it delays `_DELAYED_JOBS`."""
 _DELAYED_JOBS = 0.25
+_MOST_WARM_OPERATIONS = 600
+"""A larger shop starts cooler in proportion: it could not win back its greedy start in time."""
+_MOST_ANNEALING_STEPS_PER_PAIR = 20
+"""Of operations. A tiny shop has few neighbours, and gains more from many children."""
 _FOCUS = 5 * ONE // 8
 _MOVES_PER_SURVEY = 2
 
@@ -44,7 +48,8 @@ def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
     rows, alpha = instance.operation_count, float(objective.alpha)
     fewest, most = _TABU_STEPS_PER_OPERATION
     tabu = min(fewest * rows + rows**2 // _OPERATIONS_PER_EXTRA_STEP, most * rows)
-    annealing = round(_by_alpha(_ANNEALING_STEPS_PER_OPERATION, alpha)) * rows
+    per_operation = round(_by_alpha(_ANNEALING_STEPS_PER_OPERATION, alpha))
+    annealing = min(per_operation, _MOST_ANNEALING_STEPS_PER_PAIR * rows) * rows
     # For the makespan, moves off the critical path pay only where a detour shortens a setup, or
     # where zero times hide safe places from tabu search.
     if objective.is_makespan and instance.options["time"].all() and not has_shortcuts(instance):
@@ -99,6 +104,7 @@ def _annealing(run: RunSpec) -> Annealing:
     typical_time = instance.options["time"].mean() + np.median(setups)
     delay_cost = weights[MAKESPAN] + weights[TOTAL_TARDINESS] * instance.job_count * _DELAYED_JOBS
     share = _by_alpha(_TEMPERATURES, float(run.objective.alpha))
+    share *= min(_MOST_WARM_OPERATIONS / instance.operation_count, 1)
     return Annealing(
         steps=run.algorithm.parameters["annealing_steps"],
         start_temperature=min(round(ONE * share * typical_time * delay_cost), MAX_TEMPERATURE),
