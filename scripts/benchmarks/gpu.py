@@ -1,8 +1,10 @@
 """Local search on a GPU, against the same box's CPU, on bundled and generated shops."""
 
+import statistics
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from unittest import mock
 
 import click
@@ -38,7 +40,7 @@ def compare(shop: fjsp.Instance, search: str, device: str, seconds: float) -> li
 
 
 @contextmanager
-def timing_copies() -> Iterator[list[float]]:
+def timing_copies(clock: Callable[[], float]) -> Iterator[list[float]]:
     """A copy waits for the GPU. So the time outside copies is the host's own."""
     from gpu_fjsp.devices.gpu import arrays
 
@@ -46,9 +48,9 @@ def timing_copies() -> Iterator[list[float]]:
 
     def timed(copy: Callable) -> Callable:
         def timed_copy(*arguments: object) -> None:
-            started = time.perf_counter()
+            started = clock()
             copy(*arguments)
-            waits.append(time.perf_counter() - started)
+            waits.append(clock() - started)
 
         return timed_copy
 
@@ -57,19 +59,19 @@ def timing_copies() -> Iterator[list[float]]:
 
 
 def host_microseconds(device: str, clock: Callable[[], float] = time.perf_counter) -> float:
-    """For each child of 100 operations, in generations as wide as an H100."""
-    population, first, last = 16, 1, 4
+    """For each child of 100 operations: the median of generations as wide as an H100."""
+    population = 16
     params = {"population": population, "islands": H100_SEARCHES // population, "epochs": 1}
     settings = {"params": params | {"tabu_steps": 1}, "device": device, "breed": "device"}
+    reached: dict[float, float] = {}  # the host's time, by the share of the generations done
 
-    def host_seconds(generations: int) -> float:
-        with timing_copies() as waits:
-            started = clock()
-            fjsp.solve("classes/class3-1", generations=generations, threads=1, **settings)
-            return clock() - started - sum(waits)
+    def watch(best: float, evaluations: int, spent: float) -> None:
+        reached[spent] = clock() - sum(waits)
 
-    host_seconds(first)  # compiles
-    return 1e6 * (host_seconds(last) - host_seconds(first)) / (last - first) / H100_SEARCHES
+    with timing_copies(clock) as waits:
+        fjsp.solve("classes/class3-1", generations=6, threads=1, watch=watch, **settings)
+    _compiling, *generations = (end - start for start, end in pairwise(reached.values()))
+    return 1e6 * statistics.median(generations) / H100_SEARCHES
 
 
 @click.command(help=__doc__)
