@@ -7,6 +7,7 @@ from .api.operators import (
     order_crossover,
     random_population,
 )
+from .api.replan import replan
 from .api.solve import solve
 from .campaign.bench import Campaign, bench
 from .datasets.generator import generate
@@ -14,11 +15,13 @@ from .datasets.names import read
 from .errors import CampaignError, DeviceError, InputError, InputWarning
 from .formats.registry import write
 from .formats.schedules import read_schedule, write_schedule
-from .model.checker import Verdict, check
+from .model.checking.checker import Verdict, as_schedule, check
 from .model.chromosome import from_matrix, from_vectors, to_matrix, to_vectors
+from .model.extensions.clock import Clock
+from .model.extensions.learning import Learning
 from .model.instance import Instance
 from .model.parts import Job, Operation, Setups, SetupTable
-from .model.schedule import Schedule, ScheduledOperation
+from .model.schedule import Point, Schedule, ScheduledOperation
 from .report.gantt.files import write_gantt
 from .report.page import write_report
 from .runs.result import Result
@@ -27,6 +30,7 @@ from .version import __version__
 __all__ = [
     "Campaign",
     "CampaignError",
+    "Clock",
     "Costs",
     "DeviceError",
     "Evaluator",
@@ -34,7 +38,9 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Job",
+    "Learning",
     "Operation",
+    "Point",
     "Result",
     "Run",
     "Schedule",
@@ -43,6 +49,7 @@ __all__ = [
     "Setups",
     "Verdict",
     "__version__",
+    "as_schedule",
     "bench",
     "check",
     "decode",
@@ -55,6 +62,7 @@ __all__ = [
     "random_population",
     "read",
     "read_schedule",
+    "replan",
     "solve",
     "to_matrix",
     "to_vectors",

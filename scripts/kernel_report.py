@@ -145,9 +145,9 @@ def all_kernels(architectures: Sequence[int] = tuple(PROCESSORS)) -> Iterator[Ke
         return compiled(architectures, name, partial(numba_ptx, function, arguments))
 
     decoding = pool.tables, pool._decoding, DecodeOrder(1, 1), scratch[0], 1
-    for is_shared, entry in ((True, "decode_shared"), (False, "decode_global")):
+    for entry in kernels.DECODERS:
         yield compiled(architectures, f"{entry} (cupy)", cupy_ptx, entry)
-        yield from_numba(f"{entry} (numba-cuda)", kernels.decode_kernel(is_shared), *decoding)
+        yield from_numba(f"{entry} (numba-cuda)", kernels.decode_kernel(entry), *decoding)
     for method in SEARCHES:
         kind, name = method.compiled_kind(kind_of(shop)), method.routine.__name__
         shared = from_numba(name, kernels.search_kernel(method.routine, kind, True), searching, 0)

@@ -3,10 +3,13 @@
 import numpy as np
 
 from gpu_fjsp.devices.cpu.device import cpu_device
+from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
 from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
+from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.pool import Pool
 from gpu_fjsp.runs.searches import Searches
 
+STEEPNESS = 7
 EXAMPLES = {
     "tabu": Tabu(steps=30, tenure=6, path_sample=9, time_penalty=64),
     "annealing": Annealing(steps=333, start_temperature=4000, focus=128, moves_per_survey=2),
@@ -14,14 +17,23 @@ EXAMPLES = {
 }
 
 
-def search(shop, genes, method, key=5, weights=(1, 0), device=None, kind=None):
-    """The best chromosome that it finds, and the cost that it claims for it."""
+def search(shop, genes, method, key=5, weights=(1, 0), device=None, kind=None, caps=None):
+    """The best chromosome that it finds, and the cost that it claims for it.
+
+    The `weights` and `caps` are those of the first measures.
+    """
+    all_measures = len(weights) > PAPER_MEASURES
+    aims = Aims.plain([np.pad(weights, (0, ALL_MEASURES - len(weights)))], np.array([-1]))
+    if caps:
+        aims.caps[0, : len(caps)], aims.steepness[0] = caps, STEEPNESS
     device, only = device or cpu_device(), np.zeros(1, np.int64)
     with device.activated():
-        pool = Pool(device, device, [shop], only, most_sent=1, most_tasks=1)
+        pool = Pool(
+            device, device, [shop], only, most_sent=1, most_tasks=1, all_measures=all_measures
+        )
         pool.kind = kind or pool.kind
         pool.write(0, np.array(genes))
-        fields = {"offset": pool.send(only), "key": key, "weights": weights, "bound": -1}
+        fields = {"offset": pool.send(only), "key": key, **aims.search_fields(all_measures)}
         slices = Searches(pool, only + 1).slices(type(method), only, vars(method) | fields, list)
         *_, records = slices
         return pool.read(0).tolist(), int(records["best_cost"][0])

@@ -1,6 +1,7 @@
 """Random shops that reach every corner of the model."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import note
@@ -8,10 +9,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import gpu_fjsp as fjsp
+from gpu_fjsp.model.measures import OF_ANY_SCHEDULE, OF_DUE_DATES
 from tests import reference
 
 FIGURE_2 = [1, 6, 9, 3, 4, 11, 13, 14, 15]
 """The paper's chromosome for the `example` instance."""
+PARTS = ("learning", "transport", "breaks", "breakdowns", "shifts")
 
 
 def random_shop(seed, jobs=None, machines=None, longest=4, times=None):
@@ -84,6 +87,36 @@ def shops(draw, jobs=5, machines=4, longest=4):
     return shop
 
 
+def extended(shop, seed, parts=PARTS):
+    """With weights, and a random form of each of the parts. Its times stay whole."""
+    draw, names = random.Random(seed), shop.machines
+    changes = {"jobs": [replace(job, weight=draw.choice([0, 1, 4])) for job in shop.jobs]}
+    if "learning" in parts:
+        changes["learning"] = fjsp.Learning(draw.choice([-1, -0.3, 0.4]), draw.random() < 0.5, 0)
+    if "transport" in parts:
+        changes["transport"] = {a: {b: draw.choice([0, 1, 7]) for b in names} for a in names}
+    for part in {"breaks", "breakdowns"} & set(parts):
+        own = random.Random(f"{part} {seed}")
+        changes["break_mode"] = random.Random(seed).choice(["pause", "avoid"])
+        changes[part] = {
+            name: [[begin, begin + own.choice([1, 2, 9])] for begin in own.sample(range(60), 3)]
+            for name in own.sample(["*", *names], 2)
+        }
+    if "shifts" in parts and changes.get("break_mode") != "avoid":
+        shifts = {"*": ["06:00-14:00", "15:00-22:00"], names[0]: ["20:00-04:00"]}
+        changes["clock"] = fjsp.Clock(f"2027-01-11T{draw.randrange(24):02}:00", "h", shifts)
+    return shop.replace(**changes)
+
+
+@st.composite
+def extended_shops(draw, **sizes):
+    """With any mix of parts."""
+    parts = draw(st.sets(st.sampled_from(PARTS)))
+    shop = extended(draw(shops(**sizes)), draw(st.integers(0, 99)), parts)
+    note(shop.parts)
+    return shop
+
+
 CORNERS = {
     "one job": random_shop(1, jobs=1),
     "one machine": random_shop(2, machines=1),
@@ -91,6 +124,9 @@ CORNERS = {
     "all times zero": random_shop(4, times=(0,)),
     "more rows than are staged at once": random_shop(5, jobs=12, machines=5, longest=9),
     "state too large for shared memory": random_shop(6, jobs=150, machines=130, longest=1),
+    **{f"with {part}": extended(random_shop(7, jobs=5), 1, [part]) for part in PARTS},
+    **{f"extended {seed}": extended(random_shop(seed, jobs=6), seed) for seed in range(30, 38)},
+    "extended, in global memory": extended(random_shop(6, jobs=90, machines=60, longest=1), 2),
     **{f"random {seed}": random_shop(seed) for seed in range(10, 30)},
 }
 
@@ -105,6 +141,17 @@ def assert_decodes_like_the_reference(evaluator, count):
         assert list(totals) == [reference.costs(shop, rows) for rows in expected]
         if found.starts is not None:
             assert found.starts.tolist() == [[row.start for row in rows] for rows in expected]
+
+    names = [name for name in OF_ANY_SCHEDULE if shop.has_due_dates or name not in OF_DUE_DATES]
+    measuring = fjsp.Evaluator(shop, evaluator.device, evaluator.backend, measures=names)
+    found = measuring.evaluate(population, completions=True, loads=True)
+    for index, rows in enumerate(expected):
+        measures = reference.measures(shop, rows)
+        assert [found.measures[name][index] for name in names] == [measures[name] for name in names]
+        ends = {row.job: row.end for row in rows}
+        assert found.completions[index].tolist() == [ends[job] for job in sorted(ends)]
+        loads = [sum(row.time for row in rows if row.machine == one) for one in shop.machines]
+        assert found.loads[index].tolist() == loads
 
 
 def malformed_populations():

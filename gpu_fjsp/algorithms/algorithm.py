@@ -12,7 +12,7 @@ class Algorithm(AlgorithmSettings):
         """Advance all runs of the batch together, until none is left."""
         raise NotImplementedError
 
-    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[Schedule]:
+    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
         with placement.open().activated():
             batch = Batch(ledger, placement)
             self.search(batch)

@@ -5,10 +5,12 @@ import math
 from functools import partial
 from typing import ClassVar, Self
 
+import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps import sizing
+from gpu_fjsp.algorithms.steps.directions import Directions
 from gpu_fjsp.algorithms.steps.epochs import Epochs
 from gpu_fjsp.algorithms.steps.first_population import populate_greedily
 from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
@@ -27,6 +29,7 @@ _MIGRATION_INTERVAL = 10
 
 class Memetic(Algorithm):
     name: ClassVar[str] = "memetic"
+    makes_fronts: ClassVar[bool] = True
 
     population: int | None = Field(None, ge=2, le=1000)
     tabu_steps: int | None = Field(None, ge=0, le=10**9)
@@ -35,6 +38,20 @@ class Memetic(Algorithm):
     epochs: int | None = Field(None, ge=1, le=10**9)
 
     def search(self, batch: Batch) -> None:
+        if batch.runs[0].objective.pareto:
+            self._search_front(batch)
+        else:
+            self._search_best(batch)
+
+    def _search_front(self, batch: Batch) -> None:
+        directions = Directions(batch)
+        populate_greedily(batch, directions.children, np.ones(len(batch.runs), bool))
+        batch.evaluate(directions.children)
+        directions.advance()
+        while batch.next_generation():
+            directions.advance()
+
+    def _search_best(self, batch: Batch) -> None:
         islands = Islands(batch, self.islands, self.population or 0)
         epochs = Epochs(batch)
         improve = Improver(batch)

@@ -19,6 +19,7 @@ ALGORITHMS = {
     "ts": "ts.TabuSearch",
     "ais": "ais.ImmuneSystem",
     "pso": "pso.ParticleSwarm",
+    "nsga2": "nsga2.Nsga2",
     "spt": "rules.ShortestFirst",
     "lpt": "rules.LongestFirst",
 }

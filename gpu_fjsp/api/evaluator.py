@@ -1,12 +1,21 @@
 """The batch evaluator, for people who bring their own algorithm."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.devices.evaluation import TickEvaluator
 from gpu_fjsp.devices.placement import ANY_WIDTH, Request
-from gpu_fjsp.model.measures import MAKESPAN, TOTAL_TARDINESS
+from gpu_fjsp.model.goal import known_measures
+from gpu_fjsp.model.measures import (
+    ALL_MEASURES,
+    MAKESPAN,
+    MEASURES,
+    PAPER_MEASURES,
+    TOTAL_TARDINESS,
+)
+from gpu_fjsp.model.objective import require_measures
 
 
 @dataclass(frozen=True)
@@ -19,11 +28,17 @@ class Costs:
         makespan: One for each chromosome.
         total_tardiness: One for each chromosome.
         starts: [chromosome, row]: when the row starts processing. None unless asked for.
+        measures: The evaluator's own, by name. Each has one value for each chromosome.
+        completions: [chromosome, job]: when the job ends. None unless asked for.
+        loads: [chromosome, machine]: the machine's processing time. None unless asked for.
     """
 
     makespan: Any
     total_tardiness: Any
     starts: Any = None
+    measures: dict[str, Any] = field(default_factory=dict)
+    completions: Any = None
+    loads: Any = None
 
 
 class Evaluator:
@@ -34,6 +49,7 @@ class Evaluator:
         device: "cpu", a GPU's index, or "auto" for GPU 0 if it can be used.
         backend: "numba" or "numpy" on the CPU, "cupy" or "numba-cuda" on a GPU.
         threads: CPU threads; by default every core.
+        measures: The names of those to return in `Costs.measures`.
     """
 
     def __init__(
@@ -42,14 +58,36 @@ class Evaluator:
         device: str | int = "auto",
         backend: str | None = None,
         threads: int | None = None,
+        *,
+        measures: Iterable[str] | None = None,
     ) -> None:
         opened = Request(device, backend, threads).open_one(ANY_WIDTH).open()
         self.instance = read(instance)
+        self.measures = MEASURES[:PAPER_MEASURES] if measures is None else known_measures(measures)
+        for name in () if measures is None else self.measures:
+            require_measures(self.instance, [name], asked_by=name)
+        self._arguments = self.instance, device, backend, threads
         self.device = opened.name
         self.backend = opened.backend
         self._ticks = TickEvaluator(self.instance, opened)
 
-    def evaluate(self, population: Any, *, validate: bool = True, starts: bool = False) -> Costs:
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._arguments, self.measures
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        """The device is opened anew."""
+        Evaluator.__init__(self, *state[0])
+        self.measures = state[1]
+
+    def evaluate(
+        self,
+        population: Any,
+        *,
+        validate: bool = True,
+        starts: bool = False,
+        completions: bool = False,
+        loads: bool = False,
+    ) -> Costs:
         """Cost a population.
 
         Args:
@@ -59,9 +97,28 @@ class Evaluator:
             validate: Refuse a malformed chromosome, by index and cause. Without this test, one can
                 crash the process.
             starts: Also return the start of each row.
+            completions: Also return the end of each job.
+            loads: Also return the processing time of each machine.
         """
-        ticks = self._ticks.evaluate(population, validate=validate, starts=starts)
+        shop, places = self.instance, list(map(MEASURES.index, self.measures))
+        ticks = self._ticks.evaluate(
+            population,
+            validate=validate,
+            starts=starts,
+            all_measures=max(places, default=0) >= PAPER_MEASURES,
+            details=completions or loads,
+        )
+        values, first_load = ticks.measures, ALL_MEASURES + shop.job_count
         with self._ticks.device.activated():  # scaling a GPU's array is work on that GPU
-            measures = self.instance.time(ticks.measures)
-            start_times = self.instance.time(ticks.starts) if starts else None
-            return Costs(measures[MAKESPAN], measures[TOTAL_TARDINESS], start_times)
+            measures = {
+                MEASURES[place]: shop.measured(MEASURES[place], values[place])
+                for place in {MAKESPAN, TOTAL_TARDINESS, *places}
+            }
+            return Costs(
+                makespan=measures["makespan"],
+                total_tardiness=measures["total_tardiness"],
+                starts=shop.time(ticks.starts) if starts else None,
+                measures={name: measures[name] for name in self.measures},
+                completions=shop.time(values[ALL_MEASURES:first_load]).T if completions else None,
+                loads=shop.time(values[first_load:]).T if loads else None,
+            )

@@ -3,26 +3,28 @@
 import dataclasses
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Integral
 from typing import Any
-
-import numpy as np
 
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.placement import ANY_WIDTH, Placement, Request, advise_if_idle
-from gpu_fjsp.errors import InputError
-from gpu_fjsp.model.checker import check
-from gpu_fjsp.model.chromosome import Chromosome, from_assignment
+from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model.chromosome import validated
+from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.replanning.changes import start_chromosome
 from gpu_fjsp.model.schedule import ScheduledOperation
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.execute import execute
+from gpu_fjsp.runs.on_host import schedule_of
+from gpu_fjsp.runs.online import execute_any
 from gpu_fjsp.runs.result import Result
 from gpu_fjsp.runs.settings import AlgorithmSettings
-from gpu_fjsp.runs.spec import RunSpec, Watch
+from gpu_fjsp.runs.spec import Asked, RunSpec, Watch
 
 Start = Iterable[ScheduledOperation] | str | os.PathLike[str]
 log = logging.getLogger(__name__)
@@ -35,7 +37,10 @@ def solve(
     instance: InstanceLike,
     algorithm: registry.AlgorithmLike = registry.DEFAULT,
     *,
-    alpha: float | str = 1.0,
+    alpha: float | str | None = None,
+    objective: WeightedSum | None = None,
+    pareto: Iterable[str] | None = None,
+    online: bool = False,
     seed: int = 0,
     params: Mapping[str, Any] | None = None,
     generations: int | None = None,
@@ -56,7 +61,11 @@ def solve(
     Args:
         instance: An `Instance`, or what `read` takes.
         algorithm: One of our names, or your own function of a `Run`.
-        alpha: The makespan's weight against mean tardiness, from 0 to 1.
+        alpha: The makespan's weight against mean tardiness, from 0 to 1; by default 1.
+        objective: In place of `alpha`: a measure's name, or weights by name for their sum.
+        pareto: In place of either: two to four measures, whose Pareto front is asked for.
+        online: Jobs and breakdowns are unknown until they come. The run then plans anew, each time
+            with the whole budget.
         seed: With a counted budget, it fixes the schedule on every device.
         params: The algorithm's parameters, by name.
         generations: A limit on the generations after the first population.
@@ -64,7 +73,8 @@ def solve(
         stall: A limit on the generations in a row that bring no better schedule.
         time_limit: A limit in seconds, without compilation. If it is the only one, `memetic`
             widens itself to fill a GPU.
-        start: A schedule, or its file. The result is never worse.
+        start: A schedule, its file or a chromosome. The result is never worse. A schedule that
+            no longer fits the shop is repaired first.
         device: "auto", "cpu" or a GPU's index.
         backend: "numba" or "numpy" on the CPU, "cupy" or "numba-cuda" on a GPU.
         threads: CPU threads; by default every core.
@@ -76,26 +86,49 @@ def solve(
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
     (chosen,) = registry.choose([algorithm], params or {})
+    asked = Asked(chosen, Goal.of(alpha, objective, pareto), budget, bool(online))
+    asked.require_possible()
+    if start is not None and online:
+        raise InputError("an online run cannot start from a schedule, which knows what is to come")
     if start is not None and not chosen.takes_start:
         raise InputError(f"{chosen.label} builds one schedule and cannot improve another")
     shop = read(instance)
     run = dataclasses.replace(
-        RunSpec.of(shop, chosen, alpha, budget),
+        RunSpec.of(shop, asked),
         seed=valid_seed(seed),
-        start=None if start is None else _start_chromosome(shop, start),
+        start=None if start is None else start_chromosome(shop, lines_of(start, shop)),
     )
-    run, placement = request.with_fallback(lambda settled: _placed(run, chosen, settled))
-    log.info("%s on %s, for %s", chosen.label, placement, run.budget)
+    with placed(run, request) as (run, placement):
+        return execute_any([run], placement, watch)[0]
+
+
+def lines_of(plan: Start, instance: Instance) -> list[ScheduledOperation]:
+    if isinstance(plan, str | os.PathLike):
+        from gpu_fjsp.formats.schedules import read_schedule
+
+        return read_schedule(plan, instance)
+    lines = list(plan) if isinstance(plan, Iterable) else [plan]
+    if lines and all(isinstance(gene, Integral) for gene in lines):
+        return schedule_of(instance, validated(instance, lines)).operations  # type: ignore[arg-type]
+    if not all(isinstance(line, ScheduledOperation) for line in lines):
+        raise InputError(f"a plan is a schedule, its file or a chromosome, not {excerpt(plan)}")
+    return lines
+
+
+@contextmanager
+def placed(run: RunSpec, request: Request) -> Iterator[tuple[RunSpec, Placement]]:
+    """An open device, and the run as wide as that can use."""
+    run, placement = request.with_fallback(lambda settled: _opened(run, settled))
+    log.info("%s on %s, for %s", run.algorithm.label, placement, run.budget)
     advise_if_idle(run.algorithm.footprint.threads, placement.gpu_threads)
     try:
-        return execute([run], placement, watch)[0]
+        yield run, placement
     except MemoryError:
         raise InputError(f"{placement} has too little memory; lower the population") from None
 
 
-def _placed(run: RunSpec, asked: AlgorithmSettings, request: Request) -> tuple[RunSpec, Placement]:
-    """An open device, and the run as wide as that can use."""
-    widened = _widened(run, asked, request)
+def _opened(run: RunSpec, request: Request) -> tuple[RunSpec, Placement]:
+    widened = _widened(run, request)
     threads = run.algorithm.footprint.threads
     if widened is not None and run.budget.seconds >= _SECONDS_WORTH_A_GPU:
         threads = widened.footprint.threads
@@ -108,25 +141,11 @@ def _placed(run: RunSpec, asked: AlgorithmSettings, request: Request) -> tuple[R
     return dataclasses.replace(run, algorithm=widened), placement
 
 
-def _widened(run: RunSpec, asked: AlgorithmSettings, request: Request) -> AlgorithmSettings | None:
+def _widened(run: RunSpec, request: Request) -> AlgorithmSettings | None:
     """A counted budget is never widened: its result must not depend on the device."""
-    if run.budget.limits.keys() != {"time_limit"}:
+    if run.budget.limits.keys() != {"time_limit"} or run.asked.online:
         return None
     if (gpu := request.place_one(ANY_WIDTH).gpu) is None:
         return None
     searches = hardware.gpu(gpu).resident_searches
-    return asked.widened(run.instance, run.objective, run.budget.seconds, searches)
-
-
-def _start_chromosome(instance: Instance, start: Start) -> Chromosome:
-    if isinstance(start, str | os.PathLike):
-        from gpu_fjsp.formats.schedules import read_schedule
-
-        start = read_schedule(start, instance)
-    verdict = check(instance, start)
-    if verdict.violations:
-        raise InputError(
-            f"the start schedule is infeasible: {verdict.violations[0]}; "
-            "`gpufjsp check` lists every violation"
-        )
-    return from_assignment(instance, *np.array(verdict.sequence).T)
+    return run.asked.algorithm.widened(run.instance, run.objective, run.budget.seconds, searches)

@@ -26,8 +26,10 @@ from gpu_fjsp.datasets.names import BUNDLED_SETS, InstanceLike, read_all
 from gpu_fjsp.devices.placement import Request, advise_if_idle
 from gpu_fjsp.errors import CampaignError, InputError, counted
 from gpu_fjsp.formats.format import ReadOptions
-from gpu_fjsp.model.objective import parse_alpha
+from gpu_fjsp.model.goal import Goal, WeightedSum
+from gpu_fjsp.model.measures import OF_DUE_DATES
 from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.spec import Asked
 from gpu_fjsp.version import VERSION
 
 Progress = Callable[[int, int], None]
@@ -46,7 +48,7 @@ class Campaign:
         folder: Where the store and `runs.csv` are.
         completed: The runs that it made.
         skipped: The runs that were in the store already.
-        failures: For each failed run, its instance, algorithm, alpha, seed and cause.
+        failures: For each failed run, its instance, algorithm, alpha, goal, seed and cause.
         summary: The best, the mean and the gaps of each instance, algorithm and alpha.
     """
 
@@ -66,7 +68,10 @@ def bench(
     instances: InstanceLike | Iterable[InstanceLike] | None = None,
     algorithms: registry.AlgorithmLike | Iterable[registry.AlgorithmLike] = registry.DEFAULT,
     *,
-    alphas: float | str | Iterable[float | str] = 1.0,
+    alphas: float | str | Iterable[float | str] | None = None,
+    objective: WeightedSum | None = None,
+    pareto: Iterable[str] | None = None,
+    online: bool = False,
     seeds: int | str | Iterable[int] | None = None,
     out: str | os.PathLike[str] = "results",
     params: Mapping[str, Any] | None = None,
@@ -89,6 +94,9 @@ def bench(
             it runs the bundled ones with 3 seeds and a small budget.
         algorithms: One or several, as in `solve`.
         alphas: One or several, as in `solve`.
+        objective: As in `solve`.
+        pareto: As in `solve`.
+        online: As in `solve`.
         seeds: A count, a range such as "5-9", or the seeds themselves. By default 10.
         out: The campaign's folder.
         params: Parameters by name, as "ga.population" where several algorithms have the name.
@@ -107,13 +115,16 @@ def bench(
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
     chosen = registry.choose(_several(algorithms), params or {})
-    weights = dict.fromkeys(float(parse_alpha(alpha)) for alpha in _several(alphas))
+    goals = dict.fromkeys(Goal.of(alpha, objective, pareto) for alpha in _several(alphas))
     if instances is None:
-        # The example has no due dates.
-        instances = BUNDLED_SETS if list(weights) == [1] else "classes"
+        needs_due_dates = any(name in OF_DUE_DATES for goal in goals for name in goal.measures)
+        instances = "classes" if needs_due_dates else BUNDLED_SETS  # the example has none
         seeds = DEMO_SEEDS if seeds is None else seeds
         budget = budget or DEMO_BUDGET
         log.info("no instance given: running the bundled ones, for %s each", budget)
+    all_asked = [Asked(one, goal, budget, bool(online)) for goal in goals for one in chosen]
+    for asked in all_asked:
+        asked.require_possible()
     seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
     options = ReadOptions(**read_options or {})
     campaign = Campaign(Path(out))
@@ -121,15 +132,14 @@ def bench(
     # Placing also makes a missing GPU known before any file is read.
     workers = likely_workers(request.place(width=0)) if scheduler is None else 0
     with closing(Spares(workers)) as spares:
-        specs = specs_for(read_all(_several(instances), options), chosen, weights, budget)
+        specs = specs_for(read_all(_several(instances), options), all_asked)
         if not specs:
             raise InputError("name at least one instance and one alpha")
         width = len(seed_list) * sum(spec.algorithm.footprint.threads for spec in specs)
         executor = _executor(request, scheduler, spares, width, timed=budget.time_limit is not None)
         with closing(executor), open_writer(campaign.folder) as writer:
-            asked = {one.label: one for one in chosen}
             hardware = min(executor.hardware)
-            series = [Series.of(one, asked[one.algorithm.label], budget, hardware) for one in specs]
+            series = [Series.of(one, hardware) for one in specs]
             _complete(campaign, series, seed_list, executor, writer, progress)
     return campaign
 
@@ -209,9 +219,8 @@ def _run_missing(
             if row is None:
                 series = by_key[key]
                 run = {"instance": series.spec.instance.name, "algorithm": series.setting.algorithm}
-                campaign.failures.append(
-                    run | {"alpha": series.setting.alpha, "seed": seed, "cause": cause}
-                )
+                goal = {"alpha": series.setting.alpha, "goal": str(series.setting.goal)}
+                campaign.failures.append(run | goal | {"seed": seed, "cause": cause})
         if progress:
             progress(campaign.completed + len(campaign.failures), total)
 

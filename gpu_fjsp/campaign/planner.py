@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gpu_fjsp.campaign.series import Series
 from gpu_fjsp.routines.kinds import kind_of
 from gpu_fjsp.routines.packing import table_bytes
+from gpu_fjsp.runs.archive import MOST_POINTS
 from gpu_fjsp.runs.budget import UNLIMITED
 from gpu_fjsp.runs.searches import search_bytes
 from gpu_fjsp.runs.spec import RunSpec
@@ -131,5 +132,7 @@ def effort(spec: RunSpec) -> int:
 def run_bytes(spec: RunSpec) -> int:
     """The memory of one run on a device, without its instance's tables."""
     needs, instance = spec.algorithm.footprint, spec.instance
-    chromosomes = 4 * instance.operation_count * (needs.slots + 1)
-    return chromosomes + needs.searches * search_bytes(instance) + needs.tasks * _BYTES_PER_TASK
+    kept = MOST_POINTS if spec.objective.pareto else 1
+    chromosomes = 4 * instance.operation_count * (needs.slots + kept)
+    searches = needs.searches * search_bytes(instance, spec.needs_all_measures)
+    return chromosomes + searches + needs.tasks * _BYTES_PER_TASK

@@ -5,15 +5,16 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
+from itertools import groupby
 from numbers import Integral
 
 from gpu_fjsp.datasets.names import refuse_all
 from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.settings import AlgorithmSettings
-from gpu_fjsp.runs.spec import RunSpec
+from gpu_fjsp.runs.spec import Asked, RunSpec
 from gpu_fjsp.version import VERSION
 
 _MOST_SEEDS = 1_000_000
@@ -26,7 +27,8 @@ class Setting:
     algorithm: str
     parameters: str
     """JSON of those that differ from the defaults."""
-    alpha: float
+    alpha: float | None
+    """None for any other goal, which is among the `terms`."""
     budget: str
     """JSON of the limits given; empty for the algorithm's own."""
     hardware: str
@@ -35,6 +37,14 @@ class Setting:
     revision: str
     terms: str = "{}"
     """JSON of whatever else tells it from other settings."""
+
+    @property
+    def goal(self) -> Goal:
+        return Goal.stored(self.alpha, json.loads(self.terms))
+
+    @property
+    def is_online(self) -> bool:
+        return "online" in json.loads(self.terms)
 
 
 @dataclass(frozen=True)
@@ -47,37 +57,41 @@ class Series:
     """Equal for series whose runs are the same, whatever they are called and however asked for."""
 
     @classmethod
-    def of(cls, spec: RunSpec, asked: AlgorithmSettings, budget: Budget, hardware: str) -> "Series":
-        algorithm = spec.algorithm
-        hardware = hardware if budget.time_limit else ""
+    def of(cls, spec: RunSpec, hardware: str) -> "Series":
+        algorithm, goal, budget, online = spec.asked
+        terms = as_json(goal.terms | ({"online": True} if online else {}))
 
         def setting(parameters: object, limits: Budget) -> Setting:
-            texts = as_json(parameters), float(spec.objective.alpha), as_json(limits.limits)
-            return Setting(algorithm.label, *texts, hardware, VERSION, algorithm.revision)
+            return Setting(
+                algorithm=algorithm.label,
+                parameters=as_json(parameters),
+                alpha=goal.alpha_number,
+                budget=as_json(limits.limits),
+                hardware=hardware if budget.time_limit else "",
+                version=VERSION,
+                revision=algorithm.revision,
+                terms=terms,
+            )
 
-        resolved = [spec.instance.digest, *astuple(setting(algorithm.parameters, spec.budget))]
-        key = hashlib.sha256(as_json(resolved).encode()).hexdigest()[:32]
-        return cls(spec, setting(asked.changed_parameters, budget), key)
+        # An online run resolves its defaults anew at each replanning.
+        asked = setting(algorithm.changed_parameters, budget)
+        resolved = asked if online else setting(spec.algorithm.parameters, spec.budget)
+        identity = as_json([spec.instance.digest, *astuple(resolved)])
+        return cls(spec, asked, key=hashlib.sha256(identity.encode()).hexdigest()[:32])
 
 
 def as_json(value: object) -> str:
     return json.dumps(value, sort_keys=True, separators=(",", ":"))
 
 
-def specs_for(
-    instances: Sequence[Instance],
-    algorithms: Sequence[AlgorithmSettings],
-    alphas: Iterable[object],
-    budget: Budget,
-) -> list[RunSpec]:
-    """Every combination. If an objective does not fit some instances, the error lists them all."""
+def specs_for(instances: Sequence[Instance], all_asked: Sequence[Asked]) -> list[RunSpec]:
+    """Every combination. If a goal does not fit some instances, the error lists them all."""
     specs, faults = [], {}
-    for alpha in alphas:
+    for _, alike in groupby(all_asked, key=lambda asked: asked.goal):
+        of_goal = list(alike)
         for instance in instances:
             try:
-                specs += [
-                    RunSpec.of(instance, algorithm, alpha, budget) for algorithm in algorithms
-                ]
+                specs += [RunSpec.of(instance, asked) for asked in of_goal]
             except InputError as error:
                 faults[instance] = str(error)
     refuse_all(list(faults.values()))

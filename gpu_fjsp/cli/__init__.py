@@ -6,7 +6,18 @@ from typing import Any
 
 import click
 
-from gpu_fjsp.cli import bench, check, convert, doctor, export, generate, instances, report, solve
+from gpu_fjsp.cli import (
+    bench,
+    check,
+    convert,
+    doctor,
+    export,
+    generate,
+    instances,
+    replan,
+    report,
+    solve,
+)
 from gpu_fjsp.cli.console import BAD_INPUT, FAILED, INTERRUPTED, messages_on_stderr
 from gpu_fjsp.errors import CampaignError, DeviceError, InputError
 from gpu_fjsp.version import VERSION
@@ -40,5 +51,5 @@ def main() -> None:
     atexit.register(gc.freeze)  # to collect numba's objects at exit is a fifth of a short command
 
 
-for _module in (bench, check, convert, doctor, export, generate, instances, report, solve):
+for _module in (bench, check, convert, doctor, export, generate, instances, replan, report, solve):
     main.add_command(_module.command)

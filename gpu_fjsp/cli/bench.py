@@ -24,14 +24,10 @@ _MOST_FAILURES_SHOWN = 20
     show_default=True,
     help=f"{options.ALGORITHM_NAMES}. Repeats.",
 )
-@click.option(
-    "--alpha",
-    "alphas",
-    multiple=True,
-    default=["1"],
-    show_default=True,
-    help="The makespan's weight against tardiness. Repeats.",
-)
+@options.alphas
+@options.objective
+@options.pareto
+@options.online
 @click.option("--seeds", metavar="N|A-B", help="10 means 0 to 9; 5-9 is a range.  [default: 10]")
 @click.option(
     "--out", type=options.PATH, default="results", show_default=True, help="The campaign's folder."
@@ -69,6 +65,13 @@ def command(instances: tuple[str, ...], as_json: bool, **settings: Any) -> None:
 
 
 def _print_summary(campaign: "Campaign") -> None:
+    if campaign.summary[0]["mean_points"]:
+        fronts = (
+            [row["instance"], row["algorithm"], row["runs"], fixed(row["mean_points"], 1)]
+            for row in campaign.summary
+        )
+        console.print_table(["instance", "algorithm", "runs", "mean points"], fronts, left=(0, 1))
+        return
     titles = ["instance", "algorithm", "alpha", "runs", "best", "mean", "st.dev", "known"]
     rows = [
         [
@@ -90,7 +93,7 @@ def _print_summary(campaign: "Campaign") -> None:
 
 def _print_ending(campaign: "Campaign") -> None:
     lines = [
-        "failed: {instance}, {algorithm}, alpha {alpha:g}, seed {seed}: {cause}".format(**failure)
+        "failed: {instance}, {algorithm}, {goal}, seed {seed}: {cause}".format(**failure)
         for failure in campaign.failures[:_MOST_FAILURES_SHOWN]
     ]
     lines.append(

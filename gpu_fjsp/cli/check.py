@@ -12,23 +12,34 @@ from gpu_fjsp.errors import counted
 @click.argument("instance")
 @click.argument("schedule", type=options.PATH)
 @options.alpha
+@options.objective
+@click.option("--at", metavar="TIME", help="Lines that began before this time or date are facts.")
+@options.point
 @options.as_json
 @options.reading
-def command(instance: str, schedule: Path, alpha: str, as_json: bool, **reading: Any) -> None:
+def command(
+    instance: str, schedule: Path, point: int | None, as_json: bool, **settings: Any
+) -> None:
     """Verify anyone's schedule, and list every violation."""
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import read_schedule
-    from gpu_fjsp.model.checker import check
+    from gpu_fjsp.model.checking.checker import check
+    from gpu_fjsp.model.goal import Goal
 
+    reading = options.pop_reading(settings)
+    goal = Goal.of(settings["alpha"], settings["objective"])
     shop = read(instance, **reading)
     spelling = {name: reading[name] for name in ("decimal", "encoding")}
-    verdict = check(shop, read_schedule(schedule, shop, **spelling), alpha)
+    verdict = check(shop, read_schedule(schedule, shop, point=point, **spelling), **settings)
     if as_json:
-        facts = {name: value for name, value in vars(verdict).items() if name != "sequence"}
-        console.print_json(
-            {"version": 1, "feasible": verdict.feasible, "alpha": float(alpha), **facts}
-        )
+        facts = {
+            name: value for name, value in vars(verdict).items() if name not in ("sequence", "cost")
+        }
+        heading = {"version": 1, "feasible": verdict.feasible, "alpha": goal.alpha_number}
+        console.print_json(heading | facts)
     elif verdict.feasible:
+        shown = ("makespan", "total_tardiness", "late_jobs")
+        others = {name: value for name, value in verdict.measures.items() if name not in shown}
         click.echo("The schedule is feasible.")
         console.print_facts(
             {
@@ -36,7 +47,8 @@ def command(instance: str, schedule: Path, alpha: str, as_json: bool, **reading:
                 "total tardiness": number(verdict.total_tardiness),
                 "mean tardiness": number(verdict.mean_tardiness, 4),
                 "late jobs": f"{len(verdict.late_jobs)} of {shop.job_count}",
-                "objective": f"{number(verdict.objective, 4)} (alpha {alpha})",
+                **{name.replace("_", " "): number(value) for name, value in others.items()},
+                "objective": f"{number(verdict.objective, 4)} ({goal})",
             }
         )
     else:

@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -10,31 +11,37 @@ from gpu_fjsp.cli import console, options
 @click.argument("instance")
 @click.option("--algorithm", help="As runs.csv or the report names it.")
 @click.option("--alpha")
+@options.objective
+@options.pareto
+@click.option("--online/--offline", default=None)
 @click.option("--seed", type=int)
+@options.point
 @options.outputs
 def command(
     campaign: Path,
     instance: str,
-    algorithm: str | None,
-    alpha: str | None,
-    seed: int | None,
+    point: int | None,
     out: tuple[Path, ...],
     gantt: tuple[Path, ...],
+    **wanted: Any,
 ) -> None:
     """Take a schedule out of a campaign: the best of the runs that match.
 
-    With neither --out nor --gantt, it is printed as JSON.
+    With --point, DIR may also be a front that `solve` wrote as .json or .xlsx. With neither --out
+    nor --gantt, the schedule is printed as JSON.
     """
     from gpu_fjsp.cli.schedule_files import ScheduleFiles
     from gpu_fjsp.formats.schedules import schedule_document
-    from gpu_fjsp.report.lookup import best_run
+    from gpu_fjsp.report.lookup import best_run, point_in_file
 
     files = ScheduleFiles(out, gantt)
-    schedule, facts = best_run(campaign, instance, algorithm, alpha, seed)
-    files.write(schedule, facts)
+    if campaign.is_file() and campaign.suffix.lower() in (".json", ".xlsx"):
+        schedule, facts, front = point_in_file(campaign, instance, point or 1)
+    else:
+        schedule, facts, front = best_run(campaign, instance, point, **wanted)
+    files.write(schedule, facts, front)
     if out or gantt:
-        console.print_facts(
-            {name: facts[name] for name in ("algorithm", "alpha", "seed", "objective")}
-        )
+        shown = ("algorithm", "alpha", "seed", "point", "objective")
+        console.print_facts({name: facts.get(name) for name in shown})
     else:
         console.print_json(schedule_document(schedule, facts))

@@ -15,6 +15,18 @@ def _parse_range(context: click.Context, option: click.Parameter, text: str | No
 
 
 _RANGE: dict[str, Any] = {"metavar": "LOW-HIGH", "callback": _parse_range}
+_PARTS = (
+    "setups",
+    "due_dates",
+    "weights",
+    "learning",
+    "transport",
+    "transport_times",
+    "breaks",
+    "breakdowns",
+    "break_mode",
+    "arrivals",
+)
 
 
 @click.command("generate")
@@ -37,9 +49,18 @@ _RANGE: dict[str, Any] = {"metavar": "LOW-HIGH", "callback": _parse_range}
 @click.option("--setup-mode", metavar="MODE", help="[default: attached]")
 @click.option("--tightness", type=float, help="T of the due dates; more is later.  [default: 0.2]")
 @click.option("--spread", type=float, help="R of the due dates.  [default: 1]")
+@click.option("--weights", is_flag=True, help="Give the jobs weights from 1 to 4.")
+@click.option("--learning", type=float, metavar="RATE", help="Such as -0.2.")
+@click.option("--transport", is_flag=True, help="Add transport times.")
+@click.option("--transport-times", **_RANGE, help="[default: 5-30]")
+@click.option("--breaks", type=click.IntRange(1), metavar="N", help="Add N for each machine.")
+@click.option("--breakdowns", type=click.IntRange(1), metavar="N", help="Add N for each machine.")
+@click.option("--break-times", **_RANGE, help="The lengths of both.  [default: 20-60]")
+@click.option("--break-mode", metavar="MODE", help="pause or avoid.  [default: pause]")
+@click.option("--arrivals", type=float, metavar="SHARE", help="Of the jobs, released after 0.")
 @click.option("--out", type=options.PATH, help=".json, .fjs, .xlsx or .csv.  [default: print JSON]")
 def command(source: str | None, seed: int, out: Path | None, **given: Any) -> None:
-    """Generate a shop, or add setups or due dates to one."""
+    """Generate a shop, or add parts to one."""
     from gpu_fjsp.datasets import generator
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.json import instance_json, json_text
@@ -58,11 +79,11 @@ def command(source: str | None, seed: int, out: Path | None, **given: Any) -> No
         shop = generator.random_shop(
             *size, seed=seed, **arguments(times="times", most_eligible="eligible")
         )
-    elif given["setups"] or given["due_dates"]:
+    elif any(given[part] for part in _PARTS):
         shop = read(source)
         shop.name = f"{shop.name.rpartition('/')[2]}-{seed}"  # it is no longer the set's member
     else:
-        raise InputError("say what to add to the instance: --setups, --due-dates or both")
+        raise InputError("say what to add to the instance, such as --setups or --due-dates")
 
     if given["setups"] or (source is None and given["setups"] is None):
         setups = arguments(times="setup_times", initial="initial_times", mode="setup_mode")
@@ -71,6 +92,20 @@ def command(source: str | None, seed: int, out: Path | None, **given: Any) -> No
         shop = generator.add_due_dates(
             shop, seed=seed, **arguments(tightness="tightness", spread="spread")
         )
+    if given["weights"]:
+        shop = generator.add_weights(shop, seed=seed)
+    if given["arrivals"] is not None:
+        shop = generator.add_arrivals(shop, given["arrivals"], seed=seed)
+    if given["transport"] or given["transport_times"]:
+        shop = generator.add_transport(shop, seed=seed, **arguments(times="transport_times"))
+    for part in ("breaks", "breakdowns"):
+        if given[part]:
+            shop = generator.add_breaks(
+                shop, part, given[part], seed=seed, **arguments(times="break_times")
+            )
+    if given["break_mode"]:
+        shop = shop.replace(break_mode=given["break_mode"])
+    shop = read(shop, learning=given["learning"])
     if out is None:
         click.echo(json_text.dump(instance_json.to_document(shop)))
     else:

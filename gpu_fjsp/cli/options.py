@@ -8,6 +8,7 @@ import click
 
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model.measures import MEASURES
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -21,6 +22,7 @@ _READING = (
     "decimal",
     "cannot_run",
     "encoding",
+    "learning",
 )
 
 
@@ -43,6 +45,10 @@ def _parse_params(
     return {name.strip(): value.strip() for name, _, value in pairs}
 
 
+def _or_none(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
+    return texts or None
+
+
 def pop_reading(arguments: dict[str, Any]) -> dict[str, Any]:
     """Take the `reading` options out of a command's arguments."""
     return {name: arguments.pop(name) for name in _READING}
@@ -50,8 +56,38 @@ def pop_reading(arguments: dict[str, Any]) -> dict[str, Any]:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
-alpha = click.option(
-    "--alpha", default="1", show_default=True, help="The makespan's weight against tardiness."
+alpha = click.option("--alpha", help="The makespan's weight against tardiness.  [default: 1]")
+alphas = click.option(
+    "--alpha",
+    "alphas",
+    multiple=True,
+    callback=_or_none,
+    help="The makespan's weight against tardiness. Repeats.  [default: 1]",
+)
+objective = click.option(
+    "--objective",
+    metavar="NAME[=WEIGHT]",
+    multiple=True,
+    callback=_or_none,
+    help=f"A measure to minimise; it repeats for a weighted sum. {', '.join(MEASURES)}.",
+)
+pareto = click.option(
+    "--pareto",
+    metavar="NAME",
+    multiple=True,
+    callback=_or_none,
+    help="Two to four times: find the Pareto front of these measures.",
+)
+online = click.option(
+    "--online", is_flag=True, help="Know no job or breakdown until it comes, and then replan."
+)
+point = click.option("--point", type=click.IntRange(1), help="Of a front, counted from 1.")
+one_run = _together(
+    click.option("--algorithm", default=registry.DEFAULT, show_default=True, help=ALGORITHM_NAMES),
+    alpha,
+    objective,
+    pareto,
+    click.option("--seed", default=0, show_default=True),
 )
 reading = _together(
     click.option(
@@ -71,6 +107,7 @@ reading = _together(
         "--cannot-run", metavar="NUMBER|none", help="A table's number for an ineligible machine."
     ),
     click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
+    click.option("--learning", type=float, metavar="RATE", help="Add learning, such as -0.2."),
 )
 
 search = _together(

@@ -1,13 +1,14 @@
 """The files that `--out` and `--gantt` ask for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from gpu_fjsp.formats import schedules
-from gpu_fjsp.formats.files import require_writable
-from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.formats.files import require_writable, write_atomically
+from gpu_fjsp.formats.fronts import write_front_table
+from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.report.gantt import files as gantt
 
 
@@ -24,8 +25,17 @@ class ScheduleFiles:
         for path in self.charts:
             require_writable(path, gantt.SUFFIXES)
 
-    def write(self, schedule: Schedule, facts: Mapping[str, Any]) -> None:
+    def write(
+        self, schedule: Schedule, facts: Mapping[str, Any], front: Sequence[Point] = ()
+    ) -> None:
+        """A picture of a front shows its first point."""
         for path in self.tables:
-            schedules.write_schedule(schedule, path, facts)
+            if front and path.suffix.lower() != ".json":
+                write_front_table(front, facts["pareto"], path)
+            else:
+                schedules.write_schedule(schedule, path, facts)
         for path in self.charts:
-            gantt.write_gantt(schedule, path)
+            if front and path.suffix.lower() == ".html":
+                write_atomically(path, gantt.front_page(front, facts["pareto"], facts["instance"]))
+            else:
+                gantt.write_gantt(schedule, path)

@@ -68,8 +68,16 @@ def matches(instance: Instance) -> list[Entry]:
     return [entry for entry in entries().values() if entry.digest == instance.makespan_digest]
 
 
-def best_known(instance: Instance) -> int | None:
+@cache
+def _with_learning() -> dict[str, float]:
+    """The best known makespans by `makespan_digest`, which holds the rate."""
+    return {row["digest"]: float(row["best_known"]) for row in _rows("learning.csv")}
+
+
+def best_known(instance: Instance) -> float | None:
     """The best published makespan."""
+    if instance.learning:
+        return _with_learning().get(instance.makespan_digest)
     return min((entry.best_known for entry in matches(instance) if entry.best_known), default=None)
 
 

@@ -1,4 +1,4 @@
-"""Random shops after Table 4 of the paper, and setups or due dates for existing ones."""
+"""Random shops after Table 4 of the paper, and setups or other parts for existing ones."""
 
 import dataclasses
 import math
@@ -9,6 +9,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
+from gpu_fjsp.model.ticks import exact
 
 Range = tuple[int, int]
 
@@ -16,7 +17,8 @@ CLASSES = {1: (10, 5, 5), 2: (10, 5, 8), 3: (10, 10, 5), 4: (15, 10, 10)}
 """Jobs, operations per job and machines of the paper's four classes."""
 TIMES, SETUP_TIMES, INITIAL_TIMES = (20, 100), (20, 60), (20, 40)
 TIGHTNESS, SPREAD = 0.2, 1.0
-_SHOP, _SETUPS, _DUE_DATES = range(3)
+TRANSPORT_TIMES, BREAK_TIMES, WEIGHTS = (5, 30), (20, 60), (1, 4)
+_SHOP, _SETUPS, _DUE_DATES, _TRANSPORT, _BREAKS, _BREAKDOWNS, _ARRIVALS, _WEIGHTS = range(8)
 
 
 def generate(jobs: int, operations: int, machines: int, *, seed: int = 0) -> Instance:
@@ -104,6 +106,58 @@ def add_due_dates(
         due = release + int(_uniform(random, (low, max(low, high)), ()))
         jobs.append(dataclasses.replace(job, due=instance.time(due)))
     return instance.replace(jobs=jobs)
+
+
+def add_weights(instance: Instance, *, seed: int = 0) -> Instance:
+    weights = _uniform(_stream(seed, _WEIGHTS), WEIGHTS, (instance.job_count,)).tolist()
+    pairs = zip(instance.jobs, weights, strict=True)
+    return instance.replace(jobs=[dataclasses.replace(job, weight=one) for job, one in pairs])
+
+
+def add_transport(instance: Instance, *, seed: int = 0, times: Range = TRANSPORT_TIMES) -> Instance:
+    """The same time both ways between two machines."""
+    limits.TRANSPORT_MACHINES.enforce(instance.machine_count)
+    drawn = np.triu(_uniform(_stream(seed, _TRANSPORT), times, (instance.machine_count,) * 2), 1)
+    rows = zip(instance.machines, (drawn + drawn.T).tolist(), strict=True)
+    return instance.replace(
+        transport={source: dict(zip(instance.machines, row, strict=True)) for source, row in rows}
+    )
+
+
+def add_breaks(
+    instance: Instance, part: str, count: int, *, seed: int = 0, times: Range = BREAK_TIMES
+) -> Instance:
+    """`count` "breaks" or "breakdowns" for each machine, which begin within the `_usual_span`."""
+    limits.LISTED_BREAKS.enforce(count * instance.machine_count)
+    random = _stream(seed, _BREAKS if part == "breaks" else _BREAKDOWNS)
+    lists = {name: list(spans) for name, spans in getattr(instance, part).items()}
+    for machine in instance.machines:
+        begins = _uniform(random, (1, _usual_span(instance)), (count,))
+        spans = np.column_stack([begins, begins + _uniform(random, times, (count,))])
+        lists.setdefault(machine, []).extend(spans.tolist())
+    return instance.replace(**{part: lists})
+
+
+def add_arrivals(instance: Instance, share: float, *, seed: int = 0) -> Instance:
+    """The last `share` of the jobs arrive in the first half of the `_usual_span`. Their due dates
+    move with them."""
+    if not 0 <= share <= 1:
+        raise InputError(f"the share of the jobs that arrive later is from 0 to 1, not {share}")
+    jobs, count = list(instance.jobs), round(share * instance.job_count)
+    delays = _uniform(_stream(seed, _ARRIVALS), (1, -(-_usual_span(instance) // 2)), (count,))
+    for index, delay in enumerate(np.sort(delays).tolist(), len(jobs) - count):
+        job = jobs[index]
+        due = None if job.due is None else exact(job.due) + delay
+        jobs[index] = dataclasses.replace(job, release=exact(job.release) + delay, due=due)
+    return instance.replace(jobs=jobs)
+
+
+def _usual_span(instance: Instance) -> int:
+    """The mean time of all operations shared among the machines, or that of the longest job."""
+    firsts = instance.first_option
+    means = np.add.reduceat(instance.options["time"], firsts[:-1]) / np.diff(firsts)
+    longest_job = np.add.reduceat(means, instance.first_operation[:-1]).max()
+    return max(math.ceil(instance.time(max(means.sum() / instance.machine_count, longest_job))), 1)
 
 
 def _stream(seed: int, purpose: int) -> np.random.Generator:

@@ -5,16 +5,18 @@ import glob
 import os
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpu_fjsp.datasets import catalog, download
-from gpu_fjsp.errors import InputError, counted, unknown
+from gpu_fjsp.errors import InputError, counted, located, unknown
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.registry import read_file
 from gpu_fjsp.formats.sheets import companions
+from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
 
 InstanceLike = Instance | str | os.PathLike[str]
@@ -34,8 +36,8 @@ def read(instance: InstanceLike, **options: Any) -> Instance:
 
     Args:
         instance: A file, a member of a set such as "sdst-hudata/la01", or an `Instance`.
-        options: `format`, `setup_mode`, `round_to`, `first_machine`, `decimal`, `cannot_run` and
-            `encoding`. They settle what a file leaves open, like the commands' reading options.
+        options: `format`, `setup_mode`, `round_to`, `first_machine`, `decimal`, `cannot_run`,
+            `encoding` and `learning`. They are the commands' reading options.
     """
     found = [] if isinstance(instance, Instance) else _find(os.fspath(instance), _members)
     if len(found) > 1:
@@ -57,10 +59,13 @@ def read_all(wanted: Iterable[InstanceLike], options: ReadOptions) -> list[Insta
         for item in items:
             try:
                 if isinstance(item, Instance):
-                    instances[item.name, item.digest] = item
+                    instance = item
                 elif isinstance(item.source, Path) or not offline:
                     instance = _load(item, options)
-                    instances[instance.name, instance.digest] = instance
+                else:
+                    continue
+                instance = _with_learning(instance, options.learning)
+                instances[instance.name, instance.digest] = instance
             except InputError as error:
                 faults.append(str(error))
                 offline |= isinstance(error, download.Unreachable)
@@ -87,6 +92,14 @@ def _load(found: _Found, options: ReadOptions) -> Instance:
     instance = read_file(path, options)
     instance.name = found.name or _catalog_name(instance, path) or instance.name
     return instance
+
+
+def _with_learning(instance: Instance, rate: float | None) -> Instance:
+    if rate is None:
+        return instance
+    with located(instance.name):
+        own = instance.learning
+        return instance.replace(learning=replace(own, rate=rate) if own else Learning(rate))
 
 
 def _catalog_name(instance: Instance, path: Path) -> str | None:

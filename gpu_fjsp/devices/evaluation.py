@@ -9,7 +9,7 @@ from gpu_fjsp.devices.device import Device
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import fault
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
 from gpu_fjsp.routines.kinds import kind_of
 from gpu_fjsp.routines.packing import even_tiles, tables_of
 from gpu_fjsp.routines.records import NO_TIMES, STARTS, WARP, Array, DecodeOrder, Decoding
@@ -24,7 +24,7 @@ class Decoded(NamedTuple):
     """Arrays where the population was."""
 
     measures: Any
-    """[measure, chromosome]"""
+    """[measure, chromosome]. Any details follow as further rows."""
     starts: Any
     """[chromosome, row], with no rows unless they were asked for."""
 
@@ -46,12 +46,28 @@ class TickEvaluator:
         with device.activated():
             self._decoder = device.decoder(tables_of(instance), kind_of(instance), _ANY_NUMBER)
 
-    def evaluate(self, population: Any, *, validate: bool = True, starts: bool = False) -> Decoded:
+    def evaluate(
+        self,
+        population: Any,
+        *,
+        validate: bool = True,
+        starts: bool = False,
+        all_measures: bool = False,
+        details: bool = False,
+    ) -> Decoded:
+        order = DecodeOrder(
+            tiles=0,
+            chromosomes=0,
+            validate=bool(validate),
+            times=STARTS if starts else NO_TIMES,
+            measures=ALL_MEASURES if all_measures or details else PAPER_MEASURES,
+            details=bool(details),
+        )
         with self.device.activated():
             population = self.as_array(population)
             if isinstance(population, np.ndarray):
-                return self._evaluate_from_host(population, validate, starts)
-            return self._evaluate_on_gpu(population, validate, starts)
+                return self._evaluate_from_host(population, order)
+            return self._evaluate_on_gpu(population, order)
 
     def as_array(self, population: Any) -> Any:
         """As NumPy's or CuPy's array, by where it is. The device must be activated."""
@@ -65,21 +81,22 @@ class TickEvaluator:
         _require_shape(self._instance, array)
         return array
 
-    def _evaluate_from_host(self, population: Any, validate: bool, starts: bool) -> Decoded:
+    def _evaluate_from_host(self, population: Any, order: DecodeOrder) -> Decoded:
         device, rows = self.device, self._instance.operation_count
+        values, starts = self._values_of_each(order), order.times != NO_TIMES
         at_once = _ANY_NUMBER if device.name == "cpu" else max(_MOST_GENES_PER_UPLOAD // rows, 1)
         parts = []
         for first in range(0, max(len(population), 1), at_once):
             some = population[first : first + at_once]
             genes = np.require(self._narrowed(some), requirements=["C", "A", "W"])
-            measures = device.empty(len(MEASURES) * len(some), np.int64)
+            measures = device.empty(values * len(some), np.int64)
             times = device.empty(some.size * starts, np.int32)
             genes_there = device.constant(genes.view(np.uint32).reshape(-1))
-            if (tile := self._decode(genes_there, measures, times, validate)) is not None:
+            if (tile := self._decode(genes_there, measures, times, order)) is not None:
                 self._refuse(population, first + tile * WARP)
             parts.append(
                 Decoded(
-                    device.fetch(measures, measures.size).reshape(len(MEASURES), len(some)),
+                    device.fetch(measures, measures.size).reshape(values, len(some)),
                     device.fetch(times, times.size).reshape(len(some), rows * starts),
                 )
             )
@@ -88,19 +105,23 @@ class TickEvaluator:
         all_measures, all_starts = zip(*parts, strict=True)
         return Decoded(np.hstack(all_measures), np.vstack(all_starts))
 
-    def _evaluate_on_gpu(self, population: Any, validate: bool, starts: bool) -> Decoded:
+    def _evaluate_on_gpu(self, population: Any, order: DecodeOrder) -> Decoded:
         import cupy
 
         from gpu_fjsp.devices.gpu.arrays import view
 
         genes = cupy.ascontiguousarray(self._narrowed(population))
-        measures = cupy.empty((len(MEASURES), len(genes)), np.int64)
-        times = cupy.empty((len(genes), genes.shape[1] * starts), np.int32)
+        measures = cupy.empty((self._values_of_each(order), len(genes)), np.int64)
+        times = cupy.empty((len(genes), genes.shape[1] * (order.times != NO_TIMES)), np.int32)
         views = view(genes, np.uint32), view(measures, np.int64), view(times, np.int32)
-        if (tile := self._decode(*views, validate)) is not None:
+        if (tile := self._decode(*views, order)) is not None:
             self._refuse(population, tile * WARP)
         cupy.cuda.Stream.null.synchronize()  # the caller may read the results on any stream
         return Decoded(measures, times)
+
+    def _values_of_each(self, order: DecodeOrder) -> int:
+        details = self._instance.job_count + self._instance.machine_count
+        return order.measures + details * order.details
 
     def _narrowed(self, population: Any) -> Any:
         """As int32, such that a gene out of range does not wrap round into range."""
@@ -108,17 +129,17 @@ class TickEvaluator:
             return population
         return population.astype(np.int64).clip(-1, len(self._instance.options)).astype(np.int32)
 
-    def _decode(self, genes: Array, measures: Array, times: Array, validate: bool) -> int | None:
+    def _decode(
+        self, genes: Array, measures: Array, times: Array, order: DecodeOrder
+    ) -> int | None:
         """Returns the first tile with a malformed chromosome, if there is one."""
-        chromosomes = measures.size // len(MEASURES)
+        chromosomes = measures.size // self._values_of_each(order)
         if chromosomes == 0:
             return None
         _, tiles, offsets, malformed = self._layout_for(chromosomes)
-        order = DecodeOrder(
-            tiles.size, chromosomes, bool(validate), STARTS if times.size else NO_TIMES
-        )
+        order = order._replace(tiles=tiles.size, chromosomes=chromosomes)
         self._decoder(Decoding(tiles, offsets, genes, measures, malformed, times), order)
-        if validate and (flags := self.device.fetch(malformed, tiles.size)).any():
+        if order.validate and (flags := self.device.fetch(malformed, tiles.size)).any():
             return int(flags.argmax())
         return None
 

@@ -1,5 +1,7 @@
 """The test that a GPU must pass before it is trusted with a run."""
 
+from itertools import product
+
 import numpy as np
 
 from gpu_fjsp.datasets.generator import generate
@@ -25,9 +27,12 @@ def self_test(device: Device) -> None:
         )
         for index in range(WARP + 1)
     ]
-    expected = TickEvaluator(shop, cpu_device("numpy")).evaluate(population, starts=True)
-    for path in device.code_paths():
-        found = TickEvaluator(shop, path).evaluate(population, starts=True)
+    plain = TickEvaluator(shop, cpu_device("numpy"))
+    for path, details in product(device.code_paths(), (False, True)):
+        expected, found = (
+            evaluator.evaluate(population, starts=True, details=details)
+            for evaluator in (plain, TickEvaluator(shop, path))
+        )
         for name, ours, theirs in zip(Decoded._fields, found, expected, strict=True):
             if not np.array_equal(ours, theirs):
                 raise InputError(

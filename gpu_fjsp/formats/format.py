@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.files import Source
+from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import SETUP_MODES
 
@@ -21,8 +22,11 @@ class ReadOptions:
     decimal: str | None = None
     cannot_run: str | None = None
     encoding: str | None = None
+    learning: float | None = None
 
     def __post_init__(self) -> None:
+        if self.learning is not None:
+            Learning(self.learning)  # refuses a wrong rate once, and not for each file
         for title, value, allowed in (
             ("setup mode", self.setup_mode, SETUP_MODES),
             ("first machine", self.first_machine, (0, 1)),

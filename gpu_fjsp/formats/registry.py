@@ -2,7 +2,10 @@
 
 import dataclasses
 import tempfile
+from collections.abc import Callable
+from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +29,7 @@ FORMATS = (
     fjs_workers.FORMAT,
 )
 WRITERS = {format.suffix: format.write for format in FORMATS if format.suffix and format.write}
+_EXTENSIONS = ("transport", "learning", "breaks", "breakdowns", "break_mode", "clock")
 
 
 def read_file(path: Path, options: ReadOptions) -> Instance:
@@ -101,12 +105,14 @@ def _read_back(files: dict[Path, bytes], main: Path) -> Instance:
 def _differences(original: Instance, copy: Instance) -> list[str]:
     if original == copy:
         return []
-    aspects = {
+    aspects: dict[str, Callable[[Instance], Any]] = {
         "machine names": lambda shop: shop.machines,
         "job names": lambda shop: shop.job_names,
         "due dates": lambda shop: [job.due for job in shop.jobs],
         "release dates": lambda shop: shop.time(shop.release),
         "ready times": lambda shop: shop.time(shop.machine_ready),
+        "weights": lambda shop: [job.weight for job in shop.jobs],
+        **{part.replace("_", " "): attrgetter(part) for part in _EXTENSIONS},
         "setup mode": lambda shop: shop.setup_mode,
         "families": lambda shop: shop.families,
         "start row": lambda shop: shop.setup_tables[:, -1].any(),

@@ -3,30 +3,38 @@
 import os
 from collections import Counter
 from collections.abc import Mapping
+from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from gpu_fjsp.errors import InputError, excerpt, located, warn
+from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.json import json_text
 from gpu_fjsp.formats.labels import Labels
 from gpu_fjsp.formats.sheets import sheet_writer
-from gpu_fjsp.formats.sheets.cells import read_sheets
+from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_date, read_sheets
 from gpu_fjsp.formats.sheets.columns import column_kind
 from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.model.extensions.clock import parse_date, spell_date
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
+from gpu_fjsp.model.schedule import Schedule, ScheduledOperation, named
 
 VERSION = 1
 SUFFIXES = (".json", ".csv", ".xlsx")
+POINT_SHEET = "point "
 _TIMES = ("setup_start", "start", "end")
 
 Line = dict[str, Any]
 
 
 def schedule_document(schedule: Schedule, facts: Mapping[str, Any]) -> dict[str, Any]:
-    return {"version": VERSION, **facts, "operations": [line._asdict() for line in schedule]}
+    return {"version": VERSION, **facts, "operations": schedule.records()}
+
+
+def schedule_table(schedule: Schedule) -> list[list[Any]]:
+    records = schedule.records()
+    return [list(records[0]), *(list(record.values()) for record in records)]
 
 
 def write_schedule(
@@ -41,7 +49,7 @@ def write_schedule(
     """
     path = Path(path)
     require_writable(path, SUFFIXES)
-    table = [ScheduledOperation._fields, *schedule]
+    table = schedule_table(schedule)
     match path.suffix.lower():
         case ".json":
             write_atomically(path, json_text.dump(schedule_document(schedule, facts or {})) + "\n")
@@ -57,6 +65,7 @@ def read_schedule(
     *,
     decimal: str | None = None,
     encoding: str | None = None,
+    point: int | None = None,
 ) -> list[ScheduledOperation]:
     """The lines of a schedule file, in the instance's names. Whether they fit is for `check`.
 
@@ -65,32 +74,43 @@ def read_schedule(
         instance: The shop that it is for.
         decimal: "." or ",", where a table leaves its decimal mark open.
         encoding: Of a CSV file that is not in UTF-8, UTF-16 or Windows-1252.
+        point: Of a front in JSON or .xlsx, the point to read, from 1; by default the first.
     """
     with located(path):
         is_json = Path(path).suffix.lower() == ".json"  # which is always Unicode
         source = Source(Path(path), None if is_json else encoding)
-        lines = _json_lines(source) if json_text.is_json(source) else _table_lines(source, decimal)
+        if json_text.is_json(source):
+            lines = _json_lines(source, point)
+        else:
+            lines = _table_lines(_sheets_of(source, decimal, instance, point))
         if not lines:
             raise InputError("holds no operations")
         _match_names(lines, "job", instance.job_names)
         _match_names(lines, "machine", instance.machines)
         _number_operations(lines)
     return [
-        ScheduledOperation(
-            line["job"],
-            line["operation"],
-            line["machine"],
-            *(_plain(line.get(key)) for key in _TIMES),
+        named(
+            ScheduledOperation(
+                line["job"],
+                line["operation"],
+                line["machine"],
+                *(_plain(line.get(key)) for key in _TIMES),
+            ),
+            operation_name=str(line["operation_name"]) if line.get("operation_name") else None,
         )
         for line in lines
     ]
 
 
-def _json_lines(source: Source) -> list[Line]:
+def _json_lines(source: Source, point: int | None) -> list[Line]:
     value = json_text.parse(source.text)
     if isinstance(value, dict):
         if isinstance(version := value.get("version"), int) and version > VERSION:
             raise InputError(f"format version {version} needs a newer gpu-fjsp")
+        if point is not None:
+            front = value.get("front")
+            value = _point_of(front if isinstance(front, list) else [], point)
+    if isinstance(value, dict):
         value = value.get("operations", value.get("schedule"))
     if not isinstance(value, list) or not all(isinstance(record, dict) for record in value):
         raise InputError('a schedule needs "operations": a list of job, operation, machine, start')
@@ -109,18 +129,54 @@ def _is_huge(value: object) -> bool:
     return isinstance(value, int | Decimal) and not -(10**15) < value < 10**15
 
 
-def _table_lines(source: Source, decimal: str | None) -> list[Line]:
-    for sheet in read_sheets(source, decimal):
+def _point_of(front: list[Any], point: int) -> Any:
+    if not 1 <= point <= len(front):
+        raise InputError(
+            f"there is no point {point}: it holds a front of {counted(len(front), 'point')}"
+        )
+    return front[point - 1]
+
+
+def _sheets_of(
+    source: Source, decimal: str | None, instance: Instance, point: int | None
+) -> list[Sheet]:
+    sheets = read_sheets(source, decimal)
+    for sheet in sheets:
+        sheet.clock = instance.clock
+    if point is None:
+        return sheets
+    return [_point_of([sheet for sheet in sheets if sheet.title.startswith(POINT_SHEET)], point)]
+
+
+def _table_lines(sheets: list[Sheet]) -> list[Line]:
+    for sheet in sheets:
         for table in Table.candidates(sheet):
-            if table.has("job", "machine", "start"):
+            if table.has("job", "machine") and (table.has("start") or table.has("start_date")):
                 names = [kind for kind in ("job", "operation", "machine") if table.has(kind)]
                 return [
                     {kind: table.required(row, kind) for kind in names}
-                    | {kind: table.time(row, kind) for kind in _TIMES}
-                    | {"start": sheet.time(row, table.columns["start"])}
+                    | {"operation_name": table.text(row, "operation_name")}
+                    | {kind: _time_in(table, row, kind) for kind in _TIMES}
                     for row in table.rows()
                 ]
     raise InputError("no schedule was found: it needs the columns job, operation, machine, start")
+
+
+def _time_in(table: Table, row: Row, kind: str) -> Any:
+    """A time may be there as a number, as a date, or as both, which must then agree."""
+    sheet, time, column = table.sheet, table.time(row, kind), table.columns.get(f"{kind}_date")
+    if sheet.clock and column is not None and is_date(row.cell(column)):
+        if time is None:
+            return sheet.moment(row, column)
+        date = sheet.clock.date(float(time))
+        with located(sheet.where(row, column)):
+            is_other = abs(parse_date(row.cell(column)) - date) >= timedelta(minutes=1)
+        if is_other:
+            cause = f"the time {time} beside it is {spell_date(date)}; correct or clear one of them"
+            sheet.fail(row, column, cause)
+    if time is None and kind == "start":
+        return sheet.time(row, table.columns.get(kind, column) or 0)  # which names the fault
+    return time
 
 
 def _match_names(lines: list[Line], kind: str, names: tuple[str, ...]) -> None:

@@ -1,49 +1,93 @@
-"""A lower bound on the cost, computed from the instance alone."""
+"""A lower bound on each measure and on the cost, computed from the instance alone."""
 
+from bisect import bisect_left
 from collections import Counter
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gpu_fjsp.model.extensions.transport import NOWHERE
+from gpu_fjsp.model.horizon import learned_extremes
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import affordable_extremes
 
+Integers = NDArray[np.int64]
+
 _MOST_GROUPS = 200
 _MOST_VISITS = 20_000_000
+_MOST_GROUP_CALENDARS = 32
 
 
 def lower_bound(instance: Instance, objective: Objective) -> int:
     """No schedule costs less than this."""
-    return objective.cost(_least_measures(instance)[name] for name in MEASURES)
+    return objective.cost(least_measures(instance))
 
 
 @lru_cache(maxsize=8)
-def _least_measures(instance: Instance) -> dict[str, int]:
-    options, firsts = instance.options, instance.first_option[:-1]
-    setup, _ = affordable_extremes(instance)
+def least_measures(instance: Instance) -> list[int]:
+    options, firsts, past = instance.options, instance.first_option[:-1], instance.past
+    setup, time = learned_extremes(instance, affordable_extremes(instance)[0], np.minimum)
     attached = instance.setup_mode == "attached"
 
     # How long an operation holds its machine, and how long it holds its job, at the least.
-    load = np.minimum.reduceat(options["time"] + setup, firsts)
-    stay = load if attached else np.minimum.reduceat(options["time"], firsts)
+    work = np.minimum.reduceat(time, firsts)
+    load = np.minimum.reduceat(time + setup, firsts)
+    travel = _least_travel(instance)
+    stay = (load if attached else work) + travel
     job = instance.operation_job
     before = np.cumsum(stay) - stay
     head = instance.release[job] + before - before[instance.first_operation[job]]
     completion = (head + stay)[instance.first_operation[1:] - 1]
     tail = completion[job] - head - stay
+    head = head + travel
     if not attached:  # the machine can be set up before the job arrives
         head = head - np.maximum.reduceat(setup, firsts)
 
     makespan = int(completion.max())
+    max_workload = int(max(work.max(), past.loads.max()))
     for group in _machine_groups(instance):
         confined = np.logical_and.reduceat(np.isin(options["machine"], group), firsts)
         opens = np.maximum(head[confined], instance.machine_ready[group].min())
-        bound = _group_bound(len(group), opens, int(load[confined].sum()), tail[confined])
-        makespan = max(makespan, bound)
+        shared = opens, int(load[confined].sum()), tail[confined]
+        makespan = max(makespan, _group_bound(len(group), *shared))
+        if instance.downtime and len(group) <= _MOST_GROUP_CALENDARS:
+            makespan = max(makespan, _bound_with_breaks(instance, group, *shared))
+        workload = int(work[confined].sum() + past.loads[group].sum())
+        max_workload = max(max_workload, -(-workload // len(group)))
+
     tardiness = np.maximum(completion - instance.due, 0)
-    return {"makespan": makespan, "total_tardiness": int(tardiness.sum())}
+    last_is_late_by = max(makespan - int(instance.due.max()), 0)
+    can_stay = np.logical_or.reduceat(
+        options["machine"] == past.homes[options["operation"]], firsts
+    )
+    least = {
+        "makespan": makespan,
+        "total_tardiness": tardiness.sum(),
+        "weighted_tardiness": tardiness @ instance.weights,
+        "max_tardiness": max(tardiness.max(), last_is_late_by),
+        "late_jobs": max(np.count_nonzero(tardiness), last_is_late_by > 0),
+        "total_flow_time": (completion - instance.release).sum(),
+        "total_setup_time": np.minimum.reduceat(setup, firsts).sum(),
+        "total_workload": work.sum() + past.loads.sum(),
+        "max_workload": max_workload,
+        "moved_operations": np.count_nonzero(~can_stay & (past.homes != NOWHERE)),
+    }
+    return [int(value) for value in past.joined(least)]
+
+
+def _least_travel(instance: Instance) -> Integers:
+    """To each operation, from the one before it."""
+    travel = np.zeros(instance.operation_count, np.int64)
+    if instance.has_transport:
+        machines = np.split(instance.options["machine"], instance.first_option[1:-1])
+        sources = [machines[0], *machines[:-1]]
+        for job, first in enumerate(instance.first_operation[:-1]):
+            sources[first] = instance.past.origins[job : job + 1]
+        for operation, (source, target) in enumerate(zip(sources, machines, strict=True)):
+            travel[operation] = instance.transport_table[source[:, None], target].min()
+    return travel
 
 
 def _machine_groups(instance: Instance) -> list[list[int]]:
@@ -54,8 +98,22 @@ def _machine_groups(instance: Instance) -> list[list[int]]:
     return [everything, *(list(group) for group, _ in groups.most_common(most))]
 
 
-def _group_bound(machines: int, heads: np.ndarray, load: int, tails: np.ndarray) -> int:
+def _group_bound(machines: int, heads: Integers, load: int, tails: Integers) -> int:
     """Each machine that shares the load waits for a first operation and is followed by a tail."""
     used = np.arange(1, min(machines, len(heads)) + 1)
     idle = np.cumsum(np.sort(heads)[: len(used)] + np.sort(tails)[: len(used)])
     return int((-(-(load + idle) // used)).min())
+
+
+def _bound_with_breaks(
+    instance: Instance, group: list[int], heads: Integers, load: int, tails: Integers
+) -> int:
+    """The load must fit the machines' working time between the least head and the least tail."""
+    calendars = Counter(instance.calendars[machine] for machine in group)
+    opens = int(heads.min())
+    unused = sum(users * one.worked(opens) for one, users in calendars.items())
+
+    def capacity(until: int) -> int:
+        return sum(users * one.worked(until) for one, users in calendars.items()) - unused
+
+    return bisect_left(range(instance.horizon), load, lo=opens, key=capacity) + int(tails.min())

@@ -6,6 +6,9 @@ from gpu_fjsp.errors import InputError
 
 MAX_TICKS = 2**31 - 1
 """Kernels hold times as 32-bit integers."""
+MAX_WEIGHT = 2**31 - 1
+MAX_COST = 2**61
+"""Leaves room in 64 bits for an annealing threshold on top of a cost."""
 
 
 @dataclass(frozen=True)
@@ -26,4 +29,7 @@ JOBS = Limit(250_000, "jobs")
 OPERATIONS = Limit(250_000, "operations")
 MACHINES = Limit(10_000, "machines")
 SETUP_CELLS = Limit(25_000_000, "setup cells")
+TRANSPORT_MACHINES = Limit(2_000, "machines with transport times")
+LISTED_BREAKS = Limit(100_000, "breaks and breakdowns")
+ALL_BREAKS = Limit(2_000_000, "breaks, counted for each machine and between all shifts,")
 SHEET_CELLS = Limit(30_000_000, "spreadsheet cells")

@@ -1,67 +1,111 @@
-"""The paper's aggregate objective, as an integer cost that every backend ranks alike."""
+"""A goal on one instance, as an integer cost that every backend ranks alike."""
 
+import math
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
-from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.limits import MAX_TICKS
-from gpu_fjsp.model.measures import MAKESPAN, MEASURES
+from gpu_fjsp.model.limits import MAX_COST, MAX_TICKS
+from gpu_fjsp.model.measures import MAKESPAN, MEASURES, OF_DUE_DATES, PAPER_MEASURES
 
-MAX_COST = 2**61
-"""Leaves room in 64 bits for an annealing threshold on top of a cost."""
-
-
-def parse_alpha(alpha: object) -> Fraction:
-    try:
-        written = Decimal(str(alpha))
-    except InvalidOperation:
-        written = Decimal("NaN")
-    if not written.is_finite() or not 0 <= written <= 1 or written != round(written, 4):
-        raise InputError(
-            f"alpha must be a number from 0 to 1 with at most four decimals, not {excerpt(alpha)}"
-        )
-    return Fraction(written)
+FRONT_HEADROOM = 64
+"""The searches for a front weigh its measures together, and some of them steeply."""
 
 
 @dataclass(frozen=True)
 class Objective:
-    """α · makespan + (1 − α) · mean tardiness, times `divisor`, as weights of the measures."""
+    """The goal's value times `divisor`. That of a front is its first measure."""
 
-    alpha: Fraction
+    goal: Goal
     weights: tuple[int, ...]
     """One for each of `MEASURES`."""
     divisor: int
 
     @classmethod
-    def of(cls, instance: Instance, alpha: object) -> "Objective":
-        share = parse_alpha(alpha)
-        a, b = share.as_integer_ratio()
-        name = instance.name or "the instance"
-        if share < 1 and not instance.has_due_dates:
-            raise InputError(
-                f"alpha {float(share):g} weighs tardiness, but {name} has no due dates; add them "
-                "with `gpufjsp generate --from INSTANCE --due-dates --out FILE.json`"
-            )
-        weight = b * instance.job_count
-        if weight * MAX_TICKS > MAX_COST and weight * instance.horizon > MAX_COST:
-            raise InputError(f"costs on {name} could overflow; give alpha fewer decimals")
-        weights = {"makespan": a * instance.job_count, "total_tardiness": b - a}
-        vector = tuple(weights.get(measure, 0) for measure in MEASURES)
-        return cls(share, vector, divisor=weight * 10**instance.decimals)
+    def of(cls, instance: Instance, goal: Goal) -> "Objective":
+        require_measures(instance, goal.measures, asked_by=str(goal))
+        return cls.of_part(instance, goal)
+
+    @classmethod
+    def of_part(cls, instance: Instance, goal: Goal) -> "Objective":
+        """A part of a shop may lack the due dates that the goal weighs."""
+        if goal.alpha is None:
+            wanted = dict(goal.weights) or {goal.pareto[0]: Fraction(1)}
+            per_tick = {name: weight / instance.scale_of(name) for name, weight in wanted.items()}
+            divisor = math.lcm(*(weight.denominator for weight in per_tick.values()))
+            weights = {name: int(weight * divisor) for name, weight in per_tick.items()}
+        else:  # α · makespan + (1 − α) · mean tardiness
+            a, b = goal.alpha.as_integer_ratio()
+            weights = {"makespan": a * instance.job_count, "total_tardiness": b - a}
+            divisor = b * instance.job_count * 10**instance.decimals
+        objective = cls(goal, tuple(weights.get(name, 0) for name in MEASURES), divisor)
+        objective.refuse_overflow(instance)
+        return objective
+
+    def refuse_overflow(self, instance: Instance) -> None:
+        pairs = zip(MEASURES, self.weights, strict=True)
+        weights = [max(one, FRONT_HEADROOM * (name in self.goal.pareto)) for name, one in pairs]
+
+        def overflows(horizon: int) -> bool:
+            most = (max(value, 1) for value in most_measures(instance, horizon))
+            return sum(map(operator.mul, weights, most)) > MAX_COST
+
+        if overflows(MAX_TICKS) and overflows(instance.horizon):  # which takes longer to find
+            name = instance.name or "the instance"
+            remedy = "alpha fewer decimals" if self.goal.alpha is not None else "smaller weights"
+            raise InputError(f"costs on {name} could overflow; give {remedy}")
 
     def cost(self, measures: Iterable[Any]) -> Any:
-        """Of a vector of measures in ticks; each may be an array."""
-        return sum(weight * value for weight, value in zip(self.weights, measures, strict=True))
+        """Of a vector of measures in ticks; each may be an array. It may lack unused ones."""
+        pairs = zip(self.weights, measures, strict=False)
+        return sum(weight * value for weight, value in pairs if weight)
+
+    @property
+    def pareto(self) -> list[int]:
+        """The places of a front's measures in `MEASURES`."""
+        return [MEASURES.index(name) for name in self.goal.pareto]
 
     @property
     def is_makespan(self) -> bool:
         """Whether nothing else counts."""
-        return sum(self.weights) == self.weights[MAKESPAN]
+        return sum(self.weights) == self.weights[MAKESPAN] and not self.goal.pareto
+
+    @property
+    def needs_all_measures(self) -> bool:
+        return any(self.weights[PAPER_MEASURES:]) or bool(self.goal.pareto)
 
     def value(self, cost: int) -> float:
         """A cost as the objective value that users see."""
         return float(cost / self.divisor)
+
+
+def require_measures(instance: Instance, measures: Iterable[str], asked_by: str) -> None:
+    for measure in measures:
+        if measure not in instance.measures:
+            raise InputError(f"{measure} needs an old plan, so only `replan` can measure it")
+        if measure in OF_DUE_DATES and not instance.has_due_dates:
+            raise InputError(
+                f"{asked_by} weighs tardiness, but {instance.name or 'the instance'} has no due "
+                "dates; add them with "
+                "`gpufjsp generate --from INSTANCE --due-dates --out FILE.json`"
+            )
+
+
+def most_measures(instance: Instance, horizon: int) -> list[int]:
+    """No schedule that ends by that tick has larger ones."""
+    jobs, loads = instance.job_count, instance.past.loads
+    most = dict.fromkeys(MEASURES, horizon) | {
+        "total_tardiness": jobs * horizon,
+        "weighted_tardiness": sum(instance.weights.tolist()) * horizon,
+        "late_jobs": jobs,
+        "total_flow_time": jobs * horizon,
+        "total_workload": horizon + int(loads.sum()),
+        "max_workload": horizon + int(loads.max()),
+        "moved_operations": instance.operation_count,
+    }
+    return instance.past.joined(most)

@@ -1,7 +1,7 @@
 """The parts from which an instance is built, in the user's own names and units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_fjsp.model.ticks import Number
@@ -18,10 +18,12 @@ class Operation:
     Args:
         times: Its processing time on each machine that can run it, by the machine's name.
         family: Its setup class, where setups are by family.
+        name: A label, by which `replan` knows it again. By default its place in the job, from 1.
     """
 
     times: Mapping[str, Number]
     family: str | None = None
+    name: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,14 @@ class Job:
         name: By default its number, from 1.
         due: It is late if it ends after this. Without one, it is never late.
         release: When its first operation can begin.
+        weight: What a unit of its tardiness counts in `weighted_tardiness`.
     """
 
     operations: Sequence[Operation]
     name: str | None = None
     due: Number | None = None
     release: Number = 0
+    weight: Number = 1
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.model.chromosome import Chromosome
+from gpu_fjsp.model.extensions.clock import spell_date
 from gpu_fjsp.model.instance import Instance
 
 
-class ScheduledOperation(NamedTuple):
+class _Line(NamedTuple):
+    job: str
+    operation: int
+    machine: str
+    setup_start: float | None
+    start: float
+    end: float | None
+
+
+class ScheduledOperation(_Line):
     """One line of a schedule, in the user's names and unit.
 
     Attributes:
@@ -23,12 +33,17 @@ class ScheduledOperation(NamedTuple):
         end: When processing ends. It may be None too.
     """
 
-    job: str
-    operation: int
-    machine: str
-    setup_start: float | None
-    start: float
-    end: float | None
+    _name: str | None = None
+
+    @property
+    def operation_name(self) -> str | None:
+        """The operation's own label, if it has one. It is not among the tuple's six items."""
+        return self._name
+
+
+def named(line: ScheduledOperation, operation_name: str | None) -> ScheduledOperation:
+    line._name = operation_name
+    return line
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +84,26 @@ class Schedule:
             instance.time(self.starts).tolist(),
             instance.time(self.ends).tolist(),
         )
-        return list(map(ScheduledOperation, *columns))
+        lines = list(map(ScheduledOperation, *columns))
+        if names := instance.operation_names:
+            return list(map(named, lines, map(names.get, options["operation"].tolist())))
+        return lines
+
+    def records(self) -> list[dict[str, Any]]:
+        """Its lines as files hold them: with names and dates, where the shop has those."""
+        records, instance = [], self.instance
+        for line in self.operations:
+            record = line._asdict()
+            if instance.operation_names:
+                record["operation_name"] = line.operation_name or str(line.operation)
+            if clock := instance.clock:
+                times = ("setup_start", "start", "end")
+                record |= {f"{time}_date": spell_date(clock.date(record[time])) for time in times}
+            records.append(record)
+        return records
 
     def setups(self) -> NDArray[np.int64]:
-        """The ticks of setup that each row needs."""
+        """The ticks of setup that each row needs, before any learning."""
         instance = self.instance
         if not instance.has_setups:
             return np.zeros_like(self.starts)
@@ -93,3 +124,20 @@ class Schedule:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Schedule) and self.operations == other.operations
+
+
+@dataclass(frozen=True)
+class Point:
+    """A point of a Pareto front.
+
+    Attributes:
+        measures: Each measure of its schedule, by name.
+        schedule: The schedule.
+    """
+
+    measures: dict[str, float]
+    schedule: Schedule = field(repr=False)
+
+    def record(self) -> dict[str, Any]:
+        """As JSON holds it."""
+        return {"measures": self.measures, "operations": self.schedule.records()}

@@ -1,11 +1,13 @@
-"""The settings that ran with one α, side by side on what they share."""
+"""The settings that ran with one goal, side by side on what they share."""
 
 import json
 import re
+import zlib
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +16,13 @@ from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store.reader import StoredInstance
 from gpu_fjsp.errors import counted
 from gpu_fjsp.formats.labels import natural_order
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.report.results import Results, StoredRun
 from gpu_fjsp.runs.budget import Budget
 
 Runs = dict[int, StoredRun]
+
+_LONGEST_SLUG = 80
 
 
 @dataclass(frozen=True)
@@ -45,13 +50,25 @@ class SharedInstance:
         return 100 * (np.asarray(values) - self.best) / self.best
 
 
+class Study(NamedTuple):
+    """What settings must have in common to be compared."""
+
+    goal: Goal
+    is_online: bool
+
+
+def study_of(setting: Setting) -> Study:
+    return Study(setting.goal, setting.is_online)
+
+
 class Comparison:
-    def __init__(self, results: Results, alpha: float, labels: dict[Setting, str]) -> None:
-        self.alpha = alpha
+    def __init__(self, results: Results, study: Study, labels: dict[Setting, str]) -> None:
+        self.goal, self.is_online = study
+        self.alpha = self.goal.alpha_number
         self.runs: dict[Setting, dict[str, Runs]] = {
             setting: by_instance
             for setting, by_instance in results.runs.items()
-            if setting.alpha == alpha and any(by_instance.values())
+            if study_of(setting) == study and any(by_instance.values())
         }
         self.settings, self.labels = list(self.runs), [labels[setting] for setting in self.runs]
         self.instances = sorted(
@@ -79,11 +96,20 @@ class Comparison:
 
     @property
     def title(self) -> str:
-        return "Makespan (α = 1)" if self.alpha == 1 else f"Aggregate objective, α = {self.alpha:g}"
+        if self.alpha is None:
+            title = f"Pareto {self.goal}" if self.goal.pareto else f"Objective {self.goal}"
+        else:
+            kind = "Makespan (α = {:g})" if self.alpha == 1 else "Aggregate objective, α = {:g}"
+            title = kind.format(self.alpha)
+        return title + ", online" * self.is_online
 
     @property
     def slug(self) -> str:
-        return f"alpha-{self.alpha:g}".replace(".", "_")
+        words = f"goal-{self.goal}" if self.alpha is None else f"alpha-{self.alpha:g}"
+        slug = re.sub(r"[^\w]+", "-", words.replace(".", "_"))
+        if len(slug) > _LONGEST_SLUG:
+            slug = f"{slug[:_LONGEST_SLUG]}-{zlib.crc32(slug.encode()):x}"
+        return slug + "-online" * self.is_online
 
     def classes(self) -> list[str]:
         """For each instance of `relative`: the paper's class, else its set, else its size."""
@@ -107,7 +133,7 @@ class Comparison:
                 f"of {counted(len(self.instances), 'instance')}. "
                 f"That leaves out {counted(left_out, 'run')}."
             )
-        if zero := len(self.shared) - len(self.relative):
+        if not self.goal.pareto and (zero := len(self.shared) - len(self.relative)):
             notes.append(
                 f"On {counted(zero, 'instance')} the best value is 0, so RPD is undefined there "
                 "and left out of its averages and figures. The tests include those instances."
@@ -125,8 +151,11 @@ class Comparison:
 
 def compare(results: Results) -> list[Comparison]:
     labels = label_settings(list(results.runs))
-    alphas = sorted({setting.alpha for setting in results.runs}, reverse=True)
-    comparisons = (Comparison(results, alpha, labels) for alpha in alphas)
+    studies = sorted(
+        dict.fromkeys(map(study_of, results.runs)),
+        key=lambda study: (study.goal.alpha is None, -(study.goal.alpha or 0)),
+    )
+    comparisons = (Comparison(results, study, labels) for study in studies)
     return [comparison for comparison in comparisons if comparison.settings]
 
 

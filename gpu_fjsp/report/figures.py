@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -39,34 +41,43 @@ class Plot(NamedTuple):
     pdf: bytes
 
 
-def plots(comparison: Comparison, all_labels: Sequence[str]) -> Iterator[Plot]:
+def styles_of(comparison: Comparison, all_labels: Sequence[str]) -> Styles:
     """An algorithm has the same colour and marker in every figure of the report."""
-    places = [all_labels.index(label) for label in comparison.labels]
-    styles: Styles = [
-        {"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]}
-        for n in places
-    ]
+    count = len(all_labels)
+    colours = _COLOURS if count <= len(_COLOURS) else colormaps["turbo"](np.linspace(0, 1, count))
+    places = map(all_labels.index, comparison.labels)
+    return [{"color": to_hex(colours[n]), "marker": _MARKERS[n % len(_MARKERS)]} for n in places]
+
+
+def finished(
+    figure: Figure, name: str, caption: str, comparison: Comparison, styles: Styles
+) -> Plot:
+    """With its legend. It must still be inside `house_style`."""
+    labels = [shortened(label, 90) for label in comparison.labels]
+    columns = min(max(90 // (max(map(len, labels)) + 8), 1), 6)
+    handles = [Line2D([], [], **style) for style in styles]
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+    return Plot(f"{name}-{comparison.slug}", caption, render(figure, "png"), render(figure, "pdf"))
+
+
+def plots(comparison: Comparison, styles: Styles) -> Iterator[Plot]:
     drawings: list[tuple[str, str, Callable[[Axes, Comparison, Styles], None]]] = [
         ("rpd-by-jobs", "Mean RPD by the number of jobs.", _by_jobs),
         ("rpd-by-class", "Mean RPD by class of instance.", _by_class),
-        ("convergence", "RPD of the best schedule so far; the band spans the seeds.", _convergence),
     ]
+    if not comparison.is_online:  # such a run has no schedule of the whole until its end
+        caption = "RPD of the best schedule so far; the band spans the seeds."
+        drawings.append(("convergence", caption, _convergence))
     if any(shared.values.shape[1] > 1 for shared in comparison.relative):
         caption = "Each run against the mean of its seeds: median, quartiles and extremes."
         drawings.append(("spread", caption, _spread))
     for name, caption, draw in drawings if comparison.relative else ():
         with house_style():
-            figure = Figure(figsize=(6.4, 3.7 + 0.09 * len(places)), layout="constrained")
-            axes = figure.add_subplot(title=comparison.title, ylabel="RPD (%)")
+            figure = Figure(figsize=(6.4, 3.7 + 0.09 * len(styles)), layout="constrained")
+            axes = figure.add_subplot(title=shortened(comparison.title, 80), ylabel="RPD (%)")
             axes.grid(axis="y")
             draw(axes, comparison, styles)
-            labels = [shortened(label, 90) for label in comparison.labels]
-            columns = min(max(90 // (max(map(len, labels)) + 8), 1), 6)
-            handles = [Line2D([], [], **style) for style in styles]
-            figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-            plot = Plot(
-                f"{name}-{comparison.slug}", caption, render(figure, "png"), render(figure, "pdf")
-            )
+            plot = finished(figure, name, caption, comparison, styles)
         yield plot
 
 

@@ -2,22 +2,38 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpu_fjsp.campaign.store.reader import distinct_names, open_reader
 from gpu_fjsp.campaign.store.schema import RUN_FACTS
-from gpu_fjsp.errors import InputError, unknown
-from gpu_fjsp.model.objective import parse_alpha
-from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.report.comparison import label_settings
+from gpu_fjsp.datasets.names import read
+from gpu_fjsp.errors import InputError, counted, unknown
+from gpu_fjsp.formats.schedules import read_schedule
+from gpu_fjsp.model.checking.checker import as_schedule, check
+from gpu_fjsp.model.goal import Goal
+from gpu_fjsp.model.schedule import Point, Schedule
+from gpu_fjsp.report.comparison import label_settings, study_of
 
-_COLUMNS = (*RUN_FACTS, "measures")
+_COLUMNS = (*RUN_FACTS, "measures", "details")
+
+
+class Found(NamedTuple):
+    schedule: Schedule
+    facts: dict[str, Any]
+    front: list[Point]
 
 
 def best_run(
-    folder: Path, instance: str, algorithm: str | None, alpha: object | None, seed: int | None
-) -> tuple[Schedule, dict[str, Any]]:
-    """The schedule and the facts of the best run that matches; None matches anything."""
+    folder: Path,
+    instance: str,
+    point: int | None,
+    algorithm: str | None,
+    online: bool | None,
+    seed: int | None,
+    **goal: Any,
+) -> Found:
+    """The best run that matches, or one point of its front. None matches anything."""
+    wanted = Goal.of(**goal) if any(value is not None for value in goal.values()) else None
     with open_reader(folder) as reader:
         entries = reader.entries()
         names = distinct_names(entry.instance for entry in entries)
@@ -29,21 +45,50 @@ def best_run(
             for entry in entries
             if names[entry.instance] == instance
             and algorithm in (None, entry.setting.algorithm, labels[entry.setting])
-            and (alpha is None or float(parse_alpha(alpha)) == entry.setting.alpha)
+            and wanted in (None, entry.setting.goal)
+            and online in (None, entry.setting.is_online)
             for run in reader.runs(entry, _COLUMNS)
             if seed in (None, run[0])
         ]
         if not matching:
             raise InputError(f"{folder} has no finished run on {instance} that matches")
-        if len(alphas := {entry.setting.alpha for _, entry in matching}) > 1:
-            raise InputError(
-                f"choose --alpha from {', '.join(f'{one:g}' for one in sorted(alphas))}"
-            )
+        _require_one_study({study_of(entry.setting) for _, entry in matching})
         facts, entry = min(matching, key=lambda match: match[0]["objective"])
-        heading = {
-            "instance": instance,
-            "algorithm": labels[entry.setting],
-            "alpha": entry.setting.alpha,
-        }
-        facts["measures"] = json.loads(facts["measures"])
-        return reader.schedule(entry, facts["seed"]), heading | facts
+        setting = entry.setting
+        heading = {"instance": instance, "algorithm": labels[setting], "alpha": setting.alpha}
+        facts |= {"measures": json.loads(facts["measures"]), "goal": str(setting.goal)}
+        facts |= json.loads(facts.pop("details"))
+        front = reader.front(entry, facts["seed"])
+        if point is not None:
+            if point > len(front):
+                raise InputError(
+                    f"there is no point {point}: that run has {counted(len(front), 'point')}"
+                )
+            return _found_point(front[point - 1], heading | {"seed": facts["seed"], "point": point})
+        if front:
+            facts |= {"pareto": list(setting.goal.pareto), "front": [one.record() for one in front]}
+        return Found(reader.schedule(entry, facts["seed"]), heading | facts, front)
+
+
+def point_in_file(path: Path, instance: str, point: int) -> Found:
+    shop = read(instance)
+    schedule = as_schedule(shop, read_schedule(path, shop, point=point))
+    found = Point(check(shop, schedule).measures, schedule)
+    return _found_point(found, {"instance": shop.name, "point": point})
+
+
+def _found_point(point: Point, heading: dict[str, Any]) -> Found:
+    facts = {"makespan": point.measures["makespan"], "measures": point.measures}
+    return Found(point.schedule, heading | facts, front=[])
+
+
+def _require_one_study(studies: set[Any]) -> None:
+    goals = {study.goal for study in studies}
+    if len(goals) > 1 and all(goal.alpha is not None for goal in goals):
+        alphas = sorted(goal.alpha_number for goal in goals)
+        raise InputError(f"choose --alpha from {', '.join(f'{one:g}' for one in alphas)}")
+    if len(goals) > 1:
+        listed = "; ".join(sorted(map(str, goals)))
+        raise InputError(f"choose with --alpha, --objective or --pareto from: {listed}")
+    if len(studies) > 1:
+        raise InputError("choose --online or --offline")

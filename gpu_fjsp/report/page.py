@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from gpu_fjsp.campaign.store.schema import FILE_NAME
@@ -11,6 +12,7 @@ from gpu_fjsp.errors import InputError, warn
 from gpu_fjsp.formats.files import make_folder, require_writable, write_atomically
 from gpu_fjsp.report import figures, significance, tables
 from gpu_fjsp.report.comparison import Comparison, compare
+from gpu_fjsp.report.fronts.section import FrontSection
 from gpu_fjsp.report.gantt.chart import Chart, chart_of
 from gpu_fjsp.report.html import render_html
 from gpu_fjsp.report.results import load
@@ -19,7 +21,7 @@ from gpu_fjsp.version import VERSION
 
 Folder = str | os.PathLike[str]
 
-_OUR_FILE = re.compile(r"([a-z-]+-alpha-[0-9_]+|missing|settings)\.(csv|md|tex|png|pdf)")
+_OUR_FILE = re.compile(r"([\w-]+-(alpha|goal)-[\w-]+|missing|settings)\.(csv|md|tex|png|pdf|html)")
 
 
 @dataclass
@@ -53,15 +55,15 @@ def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None
 
     comparisons = compare(results)
     labels = list(dict.fromkeys(label for comparison in comparisons for label in comparison.labels))
-    sections = [_section(comparison, labels) for comparison in comparisons]
+    sections = [_section(one, figures.styles_of(one, labels)) for one in comparisons]
     missing, settings = tables.missing(results), tables.settings(results)
     if missing_runs := sum(map(len, results.missing.values())):
         warn(f"the campaign is unfinished: the report names the {missing_runs:,} missing runs")
 
     all_tables = [table for section in sections for table in section.tables.values()]
-    _write_files(
-        folder, [*all_tables, settings, missing], [plot for one in sections for plot in one.plots]
-    )
+    plots = [plot for section in sections for plot in section.plots]
+    pages = (page for one in sections if isinstance(one, FrontSection) for page in one.pages())
+    _write_files(folder, [*all_tables, settings, missing], plots, pages)
     content = render_html(
         "report.html",
         title="Report on " + ", ".join(one.resolve().name for one in folders),
@@ -77,7 +79,9 @@ def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None
     return page
 
 
-def _section(comparison: Comparison, all_labels: list[str]) -> Section:
+def _section(comparison: Comparison, styles: figures.Styles) -> Section | FrontSection:
+    if comparison.goal.pareto:
+        return FrontSection(comparison, styles)
     means = [shared.means for shared in comparison.shared]
     friedman = significance.friedman(means, comparison.labels)
     pairs = significance.wilcoxon_pairs(means, comparison.labels)
@@ -87,22 +91,30 @@ def _section(comparison: Comparison, all_labels: list[str]) -> Section:
         "pairwise": tables.pairwise(comparison, pairs),
         "details": tables.details(comparison),
     }
-    return Section(
-        comparison, friedman, pairs, own_tables, list(figures.plots(comparison, all_labels))
-    )
+    if comparison.is_online:
+        own_tables["online"] = tables.online(comparison)
+    return Section(comparison, friedman, pairs, own_tables, list(figures.plots(comparison, styles)))
 
 
 def _best_charts(comparison: Comparison) -> Iterator[Chart]:
-    for instance in comparison.instances:
+    goal = (
+        comparison.title
+        if comparison.alpha is None or comparison.is_online
+        else f"α = {comparison.alpha:g}"
+    )
+    for instance in () if comparison.goal.pareto else comparison.instances:
         labelled = zip(comparison.labels, comparison.runs_on(instance), strict=True)
         candidates = ((label, run) for label, runs in labelled for run in runs.values())
         label, run = min(candidates, key=lambda candidate: candidate[1].objective)
-        yield chart_of(
-            run.schedule(), f"{instance.name}, α = {comparison.alpha:g}, {label}, seed {run.seed}"
-        )
+        yield chart_of(run.schedule(), f"{instance.name}, {goal}, {label}, seed {run.seed}")
 
 
-def _write_files(folder: Path, all_tables: list[Table], plots: list[figures.Plot]) -> None:
+def _write_files(
+    folder: Path,
+    all_tables: list[Table],
+    plots: list[figures.Plot],
+    pages: Iterable[tuple[str, str]],
+) -> None:
     filled = [table for table in all_tables if table.rows]
     files: dict[str, str | bytes] = {"tables/tables.tex": latex_document(filled)}
     for table in filled:
@@ -114,10 +126,10 @@ def _write_files(folder: Path, all_tables: list[Table], plots: list[figures.Plot
         }
     for plot in plots:
         files |= {f"figures/{plot.name}.png": plot.png, f"figures/{plot.name}.pdf": plot.pdf}
-    for part in ("tables", "figures"):
-        make_folder(folder / part)
-        for old in (folder / part).iterdir():  # an earlier report's figures must not pass for these
+    for part in ("tables", "figures", "fronts"):
+        for old in (folder / part).glob("*"):  # an earlier report's figures must not pass for these
             if _OUR_FILE.fullmatch(old.name) and f"{part}/{old.name}" not in files:
                 old.unlink()
-    for name, content in files.items():
+    for name, content in chain(files.items(), pages):
+        make_folder((folder / name).parent)
         write_atomically(folder / name, content)

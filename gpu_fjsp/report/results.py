@@ -18,7 +18,7 @@ from gpu_fjsp.campaign.store.reader import (
     distinct_names,
     open_reader,
 )
-from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.model.schedule import Point, Schedule
 
 CHECKPOINTS = 10 ** (np.arange(97) / 8)
 """The evaluation counts at which convergence is sampled."""
@@ -33,6 +33,13 @@ class StoredRun(NamedTuple):
     folder: Path
     entry: Entry
     seed: int
+    details: dict[str, Any]
+    front: NDArray[np.float64]
+    """[point, measure]; empty unless a front was asked for."""
+
+    def points(self) -> list[Point]:
+        with open_reader(self.folder) as reader:
+            return reader.front(self.entry, self.seed)
 
     def schedule(self) -> Schedule:
         with open_reader(self.folder) as reader:
@@ -77,12 +84,34 @@ def _add(results: Results, folder: Path, reader: Reader, entry: Entry) -> None:
     runs = results.runs.setdefault(entry.setting, defaultdict(dict))[digest]
     # Missing ones first: a run that arrives between the queries is then in both, not in neither.
     results.missing.setdefault((entry.setting, digest), {}).update(reader.unfinished(entry))
-    columns = ("objective", "seconds", "evaluations", "convergence", "hardware", "backend")
-    for seed, objective, seconds, evaluations, convergence, *device in reader.runs(entry, columns):
+    columns = (
+        "convergence",
+        "details",
+        "hardware",
+        "backend",
+        "objective",
+        "seconds",
+        "evaluations",
+    )
+    pareto = entry.setting.goal.pareto
+    for seed, convergence, details, hardware, backend, *facts in reader.runs(entry, columns):
         if seed not in runs:
+            points = reader.front_measures(entry, seed) if pareto else []
+            front = np.array([[point[name] for name in pareto] for point in points], float)
+            objective, seconds, evaluations = facts
             curve = _sampled(convergence)
-            runs[seed] = StoredRun(objective, seconds, evaluations, curve, folder, entry, seed)
-            results.devices.add((device[0], device[1]))
+            runs[seed] = StoredRun(
+                objective,
+                seconds,
+                evaluations,
+                curve,
+                folder,
+                entry,
+                seed,
+                json.loads(details),
+                front,
+            )
+            results.devices.add((hardware, backend))
 
 
 def _sampled(convergence: str) -> NDArray[np.float64]:

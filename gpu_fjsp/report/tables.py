@@ -1,5 +1,6 @@
 """The report's tables."""
 
+import re
 from itertools import groupby
 from statistics import fmean, stdev
 from typing import Any
@@ -9,6 +10,7 @@ from gpu_fjsp.report.comparison import Comparison, label_settings, particulars
 from gpu_fjsp.report.results import Results
 from gpu_fjsp.report.significance import Friedman, Pair
 from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.runs.result import ONLINE_FACTS
 
 _SIZE = Column("Size (n × m)")
 
@@ -92,12 +94,34 @@ def details(comparison: Comparison) -> Table:
     return Table(f"details-{comparison.slug}", title, columns, rows)
 
 
-def pairwise(comparison: Comparison, pairs: list[Pair]) -> Table:
+def online(comparison: Comparison) -> Table:
+    """What it costs not to know the future."""
+    rows = []
+    for one in comparison.instances:
+        for label, runs in zip(comparison.labels, comparison.runs_on(one), strict=True):
+            if runs:
+                mean = fmean(run.objective for run in runs.values())
+                replannings, moved, hindsight = (
+                    fmean(run.details[fact] for run in runs.values()) for fact in ONLINE_FACTS
+                )
+                excess = gap_percent(mean, hindsight or None)
+                rows.append(
+                    [one.name, label, len(runs), mean, hindsight, excess, replannings, moved]
+                )
+    columns = [Column("Instance"), Column("Algorithm"), Column("Runs", "exact")]
+    columns += [Column(title, ".2f") for title in ("Online", "With all known", "Excess %")]
+    columns += [Column(title, ".1f") for title in ("Replannings", "Operations moved")]
+    title = f"{comparison.title}: against the run that knew everything"
+    return Table(f"hindsight-{comparison.slug}", title, columns, rows)
+
+
+def pairwise(comparison: Comparison, pairs: list[Pair], indicator: str = "") -> Table:
     columns = [Column("First"), Column("Second")]
     columns += [Column(title, "exact") for title in ("Wins", "Ties", "Losses")]
     columns += [Column("p", ".3g"), Column("p (Holm)", ".3g")]
-    title = f"{comparison.title}: Wilcoxon signed-rank tests"
-    return Table(f"wilcoxon-{comparison.slug}", title, columns, [list(pair[:-1]) for pair in pairs])
+    title = f"{comparison.title}: Wilcoxon signed-rank tests" + f" of {indicator}" * bool(indicator)
+    name = "-".join(["wilcoxon", *re.findall("[a-z]+", indicator.lower()), comparison.slug])
+    return Table(name, title, columns, [list(pair[:-1]) for pair in pairs])
 
 
 def missing(results: Results) -> Table:
@@ -105,10 +129,9 @@ def missing(results: Results) -> Table:
     for (setting, digest), seeds in results.missing.items():
         for cause in dict.fromkeys(seeds.values()):
             spans = _spans(sorted(seed for seed, own in seeds.items() if own == cause))
+            goal = str(setting.goal) if setting.alpha is None else setting.alpha
             status = f"failed: {cause}" if cause else "not run"
-            rows.append(
-                [results.instances[digest].name, labels[setting], setting.alpha, spans, status]
-            )
+            rows.append([results.instances[digest].name, labels[setting], goal, spans, status])
     columns = [
         Column("Instance"),
         Column("Algorithm"),

@@ -5,26 +5,49 @@ from typing import NamedTuple
 from numpy import int32, uint32
 
 from gpu_fjsp.routines.compilation import routine
-from gpu_fjsp.routines.measures import measure
+from gpu_fjsp.routines.lanes import widened
+from gpu_fjsp.routines.measures import Work, counts_work, is_moved, measure
 from gpu_fjsp.routines.records import SETUP_STARTS, STARTS, Array, DecodeOrder, Decoding, Record
-from gpu_fjsp.routines.shop import Shop, Sizes, carve
-from gpu_fjsp.routines.timing import start_after
+from gpu_fjsp.routines.shop import Shop, Sizes, carve, sizes_of
+from gpu_fjsp.routines.timing import learned, pass_breaks, times_after, travel
+
+# A floor's extras: two totals, three words for each machine, and one for each job
+_SETUP_TIME, _MOVED, _FIRST_LOAD = range(3)
 
 
 class Floor(NamedTuple):
-    """The state of the shop floor after some rows of one chromosome."""
+    """The state of the shop floor after some rows of one chromosome.
+
+    Whoever does not use its last arrays needs no room for them.
+    """
 
     job_ready: Array
     machines: Array
     """For each: when it is ready, and the row of the setup table for its last operation.
     They share an array because a CPU's decoder has no register to spare."""
     last_operation: Array
-    """Each job's progress. It comes last, so that whoever does not use it needs no room for it."""
+    """Each job's progress."""
+    extras: Array
+
+
+class Placing(NamedTuple):
+    setup_start: int
+    start: int
+    end: int
+    # In working time
+    setup: int
+    time: int
 
 
 @routine
 def floor_words(sizes: Sizes, with_progress: bool) -> int:
-    return sizes.jobs + 2 * sizes.machines + sizes.jobs * with_progress
+    progress = sizes.jobs * (with_progress | sizes.has_extras)
+    return sizes.jobs + 2 * sizes.machines + progress + _extra_words(sizes)
+
+
+@routine
+def _extra_words(sizes: Sizes) -> int:
+    return (_FIRST_LOAD + 3 * sizes.machines + sizes.jobs) * sizes.has_extras
 
 
 @routine
@@ -32,7 +55,8 @@ def floor_in(scratch: Array, shop: Shop) -> tuple[Floor, Array]:
     job_ready, scratch = carve(scratch, shop.jobs.size)
     machines, scratch = carve(scratch, 2 * shop.machines.size)
     last_operation, scratch = carve(scratch, shop.jobs.size)
-    return Floor(job_ready, machines, last_operation), scratch
+    extras, scratch = carve(scratch, _extra_words(sizes_of(shop)))
+    return Floor(job_ready, machines, last_operation, extras), scratch
 
 
 @routine
@@ -46,12 +70,36 @@ def _row(machine: int) -> int:
 
 
 @routine
+def _position(shop: Shop, machine: int) -> int:
+    """Of the machine's next operation."""
+    return uint32(_FIRST_LOAD + shop.machines.size + machine)  # type: ignore[return-value]
+
+
+@routine
+def _next_break(shop: Shop, machine: int) -> int:
+    return uint32(_FIRST_LOAD + 2 * shop.machines.size + machine)  # type: ignore[return-value]
+
+
+@routine
+def _last_machine(shop: Shop, job: int) -> int:
+    return uint32(_FIRST_LOAD + 3 * shop.machines.size + job)  # type: ignore[return-value]
+
+
+@routine
 def clear(shop: Shop, floor: Floor) -> None:
     for job in range(shop.jobs.size):
         floor.job_ready[job] = shop.jobs[job].release
     for machine in range(shop.machines.size):
         floor.machines[_ready(machine)] = shop.machines[machine].ready
         floor.machines[_row(machine)] = shop.machines[machine].start_row
+    if shop.has_extras:
+        floor.extras[_SETUP_TIME] = floor.extras[_MOVED] = 0
+        for job in range(shop.jobs.size):
+            floor.extras[_last_machine(shop, job)] = shop.jobs[job].origin
+        for machine in range(shop.machines.size):
+            floor.extras[_FIRST_LOAD + machine] = 0
+            floor.extras[_position(shop, machine)] = shop.machines[machine].past_count + 1
+            floor.extras[_next_break(shop, machine)] = shop.machines[machine].first_break
 
 
 @routine
@@ -61,34 +109,57 @@ def clear_progress(shop: Shop, floor: Floor) -> None:
 
 
 @routine
-def earliest_start(shop: Shop, floor: Floor, option: Record) -> tuple[int, int]:
-    """When an option could start processing if it came next, and the setup before that."""
-    setup = 0
+def placing_of(shop: Shop, floor: Floor, option: Record) -> Placing:
+    """The times of an option, if it came next."""
+    job, machine = option.job, option.machine
+    job_ready = widened(floor.job_ready[job])
+    machine_ready = widened(floor.machines[_ready(machine)])
+    time, setup, next_break = widened(option.time), 0, 0
     if shop.has_setups:
-        setup = shop.setups[uint32(floor.machines[_row(option.machine)]) + option.column]
-    machine_ready = floor.machines[_ready(option.machine)]
-    return start_after(shop, floor.job_ready[option.job], machine_ready, setup), setup
+        setup = shop.setups[uint32(floor.machines[_row(machine)]) + option.column]
+    if shop.has_learning:
+        time = learned(shop, time, floor.extras[_position(shop, machine)])
+        if shop.learns_setups:
+            setup = learned(shop, setup, floor.extras[_position(shop, machine)])
+    if shop.has_transport:
+        job_ready += travel(shop, floor.extras[_last_machine(shop, job)], machine)
+    if shop.has_breaks:
+        next_break = floor.extras[_next_break(shop, machine)]
+    setup_start, start, end = times_after(
+        shop, machine, next_break, job_ready, machine_ready, setup, time
+    )
+    return Placing(setup_start, start, end, setup, time)
 
 
 @routine
-def place(shop: Shop, floor: Floor, gene: uint32) -> tuple[int, int, int]:
-    """Put an option on the floor. Returns its start, its setup and its end."""
+def place(shop: Shop, floor: Floor, gene: uint32) -> Placing:
+    """Put an option on the floor."""
     option = shop.options[gene]
     job, machine, row = option.job, option.machine, option.row
-    start, setup = earliest_start(shop, floor, option)
-    end = start + option.time
-    floor.job_ready[job] = floor.machines[_ready(machine)] = end
+    placing = placing_of(shop, floor, option)
+    floor.job_ready[job] = floor.machines[_ready(machine)] = placing.end
     if shop.has_setups:
         floor.machines[_row(machine)] = row
-    return start, setup, end
+    if shop.has_learning:
+        floor.extras[_position(shop, machine)] += 1
+    if shop.has_transport:
+        floor.extras[_last_machine(shop, job)] = machine
+    if shop.has_breaks:
+        cell = _next_break(shop, machine)
+        floor.extras[cell] = pass_breaks(shop, machine, floor.extras[cell], placing.end)
+    if counts_work(shop):
+        floor.extras[uint32(_FIRST_LOAD + machine)] += placing.time
+        floor.extras[_SETUP_TIME] += placing.setup
+        floor.extras[_MOVED] += is_moved(shop, shop.option_operations[gene], machine)
+    return placing
 
 
 @routine
-def time_wanted(times: int, start: int, setup: int, end: int) -> int:
-    """Of what `place` returns, the time that an order asks for."""
+def time_wanted(times: int, placing: Placing) -> int:
+    """The time that an order asks for."""
     if times == SETUP_STARTS:
-        return start - setup
-    return start if times == STARTS else end
+        return placing.setup_start
+    return placing.start if times == STARTS else placing.end
 
 
 @routine
@@ -110,6 +181,16 @@ def admit(shop: Shop, floor: Floor, gene: uint32) -> bool:
 def write_measures(
     shop: Shop, floor: Floor, decoding: Decoding, order: DecodeOrder, chromosome: int
 ) -> None:
-    measures = measure(shop, floor.job_ready)
+    loads, setup_time, moved = floor.extras[_FIRST_LOAD:], 0, 0
+    if counts_work(shop):
+        setup_time, moved = floor.extras[_SETUP_TIME], floor.extras[_MOVED]
+    measures = measure(shop, floor.job_ready, Work(loads, setup_time, moved))
     for index in range(len(measures)):
-        decoding.measures[index * order.chromosomes + chromosome] = measures[index]
+        if index < shop.measure_count:
+            decoding.measures[index * order.chromosomes + chromosome] = measures[index]
+    if shop.has_extras and order.details:
+        column = decoding.measures[len(measures) * order.chromosomes + chromosome :]
+        for job in range(shop.jobs.size):
+            column[job * order.chromosomes] = floor.job_ready[job]
+        for machine in range(shop.machines.size):
+            column[(shop.jobs.size + machine) * order.chromosomes] = loads[machine]

@@ -20,6 +20,8 @@ class Kind(NamedTuple):
     """Whether times need more than 16 bits."""
     has_many_operations: bool = True
     """Whether the numbers that a search gives its nodes and places do."""
+    has_extras: bool = True
+    """Whether it needs an extension of the problem, or more than the paper's measures."""
 
     @property
     def time_type(self) -> type:
@@ -35,9 +37,10 @@ class Kind(NamedTuple):
         return "".join(str(int(need)) for need in self)
 
 
-def kind_for(instances: Iterable[Instance]) -> Kind:
+def kind_for(instances: Iterable[Instance], all_measures: bool = False) -> Kind:
     """The least kind that serves all of the shops."""
-    return Kind(*map(any, zip(*map(kind_of, instances), strict=True)))
+    kind = Kind(*map(any, zip(*map(kind_of, instances), strict=True)))
+    return kind._replace(has_extras=kind.has_extras or all_measures)
 
 
 @lru_cache(maxsize=8)
@@ -46,5 +49,8 @@ def kind_of(instance: Instance) -> Kind:
     has_many_operations = instance.operation_count + spare_numbers > _MOST_NARROW
     longest_times = np.maximum.reduceat(instance.options["time"], instance.first_option[:-1])
     # The horizon takes long to find in a large shop, which the first test rules out.
-    has_long_times = bool(longest_times.sum() > _MOST_NARROW or instance.horizon > _MOST_NARROW)
-    return Kind(instance.has_setups, has_long_times, has_many_operations)
+    has_long_times = instance.has_extensions or bool(
+        longest_times.sum() > _MOST_NARROW or instance.horizon > _MOST_NARROW
+    )
+    has_extras = instance.has_extensions or instance.has_past
+    return Kind(instance.has_setups, has_long_times, has_many_operations, has_extras)

@@ -1,6 +1,6 @@
 """Arithmetic on many integers at once: a vector register on a CPU, a warp's threads on a GPU.
 
-Lanes come from memory (see `memory.py`). They take `+ - * & | ^`, comparisons, `min` and `max`,
+Lanes come from memory (see `memory.py`). They take `+ - * & | ^ >>`, comparisons, `min` and `max`,
 with each other or with a single number, so one routine can serve a number and a whole vector.
 LLVM picks the instructions: AVX2, AVX-512 or NEON.
 """
@@ -31,6 +31,7 @@ _ARITHMETIC = {
     operator.and_: "and_",
     operator.or_: "or_",
     operator.xor: "xor",
+    operator.rshift: "ashr",
 }
 _COMPARISONS = {
     operator.lt: "<",
@@ -51,6 +52,11 @@ def where(condition: Lanes, chosen: Lanes, otherwise: Lanes) -> Lanes:
 def widened(values: Lanes) -> Lanes:
     """With 64 bits, so that sums and products cannot overflow."""
     return int(values)
+
+
+def narrowed(values: Lanes, like: Lanes) -> Lanes:
+    """The inverse of `widened`."""
+    return values
 
 
 def true_lanes(condition: Lanes) -> int:
@@ -126,10 +132,18 @@ def _widened(on_gpu: bool, values: Any) -> Definition:
     return wide, lambda builder, narrow: converted(builder, narrow, values, wide)
 
 
+@primitive(narrowed)
+def _narrowed(on_gpu: bool, values: Any, like: Any) -> Definition:
+    narrow = _common_type(like)
+    return narrow, lambda builder, wide, _: converted(builder, wide, values, narrow)
+
+
 @primitive(true_lanes)
-def _true_lanes(on_gpu: bool, condition: LanesType) -> Definition:
+def _true_lanes(on_gpu: bool, condition: Any) -> Definition:
+    bits = ir.IntType(getattr(condition, "width", 1))
+
     def emit(builder: Any, holds: Any) -> Any:
-        return builder.zext(builder.bitcast(holds, ir.IntType(condition.width)), ir.IntType(64))
+        return builder.zext(builder.bitcast(holds, bits), ir.IntType(64))
 
     return types.int64, emit
 

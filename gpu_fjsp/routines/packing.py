@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_TICKS
+from gpu_fjsp.model.measures import ALL_MEASURES
 from gpu_fjsp.routines.records import JOB, MACHINE, OPERATION, OPTION, SHOP, TILE, WARP, Tables
 from gpu_fjsp.routines.shop import Sizes
 
@@ -18,7 +19,7 @@ def pack(instances: Sequence[Instance]) -> Tables:
     tables = Tables(
         *(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True))
     )
-    for kind in ("job", "machine", "operation", "option", "setup"):
+    for kind in ("job", "machine", "operation", "option", "setup", "extra"):
         counts = tables.shops[f"{kind}_count"]
         tables.shops[f"first_{kind}"] = np.cumsum(counts) - counts
     return tables
@@ -35,6 +36,14 @@ def tables_of(instance: Instance) -> Tables:
         setups[:, :, :-1] = instance.setup_tables.clip(max=MAX_TICKS)
     option_class = instance.operation_class[options["operation"]] * bool(classes)
     first_row = instance.machine_table * width
+    breaks, first_break, break_stop = _packed_breaks(instance)
+    past = instance.past
+    extras = {
+        "factors_at": instance.factors,
+        "transport_at": instance.transport_table.ravel(),
+        "breaks_at": breaks.ravel(),
+    }
+    *places, extra_count = np.cumsum([len(past.measures), *map(len, extras.values())])
 
     return Tables(
         shops=records(
@@ -47,6 +56,10 @@ def tables_of(instance: Instance) -> Tables:
             setup_count=setups.size,
             classes=classes,
             attached=-(instance.setup_mode == "attached"),
+            extra_count=extra_count,
+            learns_setups=bool(instance.learning and instance.learning.setups),
+            avoids_breaks=instance.break_mode == "avoid",
+            **{name: at * bool(len(extras[name])) for name, at in zip(extras, places, strict=True)},
         ),
         jobs=records(
             JOB,
@@ -55,6 +68,8 @@ def tables_of(instance: Instance) -> Tables:
             operation_count=np.diff(instance.first_operation),
             release=instance.release,
             due=instance.due.clip(max=MAX_TICKS),
+            weight=instance.weights,
+            origin=past.origins % (instance.machine_count + 1),
         ),
         machines=records(
             MACHINE,
@@ -62,6 +77,10 @@ def tables_of(instance: Instance) -> Tables:
             ready=instance.machine_ready,
             first_setup=first_row * width,
             start_row=(first_row + classes) * width,
+            first_break=first_break,
+            break_stop=break_stop,
+            past_load=past.loads,
+            past_count=past.counts,
         ),
         operations=records(
             OPERATION,
@@ -69,6 +88,7 @@ def tables_of(instance: Instance) -> Tables:
             first_option=instance.first_option[:-1],
             option_count=np.diff(instance.first_option),
             job=instance.operation_job,
+            home=past.homes,
         ),
         options=records(
             OPTION,
@@ -81,18 +101,32 @@ def tables_of(instance: Instance) -> Tables:
         ),
         option_operations=options["operation"].astype(np.uint32),
         setups=setups.ravel(),
+        extras=np.concatenate([past.measures, *extras.values()]),
     )
 
 
+def _packed_breaks(instance: Instance) -> tuple[NDArray[np.int64], ...]:
+    """The breaks of all distinct calendars, and where each machine's begin and stop."""
+    place = {calendar: index for index, calendar in enumerate(dict.fromkeys(instance.calendars))}
+    lists = [one.breaks[one.breaks[:, 0] <= MAX_TICKS].clip(max=MAX_TICKS) for one in place]
+    bounds = np.cumsum([0, *map(len, lists)])
+    own = np.array([place[calendar] for calendar in instance.calendars])
+    return np.vstack(lists), bounds[own], bounds[own + 1]
+
+
 def instance_sizes(instance: Instance) -> Sizes:
-    options = len(instance.options)
-    return Sizes(instance.job_count, instance.machine_count, instance.operation_count, options)
+    counts = instance.job_count, instance.machine_count, instance.operation_count
+    return Sizes(*counts, len(instance.options), has_extras=instance.has_extensions)
 
 
 def largest_sizes(tables: Tables) -> Sizes:
     """Of each size, the largest that any of the shops has."""
     kinds = ("job", "machine", "operation", "option")
-    return Sizes(*(int(tables.shops[f"{kind}_count"].max()) for kind in kinds))
+    jobs, machines, operations, options = (
+        int(tables.shops[f"{kind}_count"].max()) for kind in kinds
+    )
+    has_extensions = bool((tables.shops["extra_count"] > ALL_MEASURES).any())
+    return Sizes(jobs, machines, operations, options, has_extensions)
 
 
 def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
@@ -106,9 +140,10 @@ def table_bytes(instance: Instance) -> int:
     """About what `tables_of` takes."""
     word = np.dtype(np.int32).itemsize
     options = (OPTION.itemsize + word) * len(instance.options)
-    return (
-        options + OPERATION.itemsize * instance.operation_count + word * instance.setup_tables.size
-    )
+    operations = OPERATION.itemsize * instance.operation_count
+    breaks = sum(calendar.breaks.nbytes for calendar in set(instance.calendars))
+    extras = breaks + instance.transport_table.nbytes + instance.factors.nbytes
+    return options + operations + word * instance.setup_tables.size + extras
 
 
 def even_tiles(count: int) -> NDArray[Any]:

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_fjsp.model.measures import PAPER_MEASURES
+
 Array = Any
 """A NumPy array on the CPU, or a numba device array on a GPU."""
 Record = Any
@@ -24,6 +26,8 @@ SHOP = layout(
     first_setup="i8",
     setup_count="i8",
     first_option="i8",
+    first_extra="i8",
+    extra_count="i8",
     option_count="i4",
     first_job="i4",
     job_count="i4",
@@ -33,10 +37,31 @@ SHOP = layout(
     operation_count="i4",
     classes="i4",  # also the index of a column of zeros; none in a shop without setups
     attached="i4",  # all ones or zero: `setup & attached` is the part that needs the job
+    # Its extras begin with the measures of its past. These say where the others begin, or are 0.
+    factors_at="i4",  # by position
+    transport_at="i4",  # [from][to]
+    breaks_at="i4",  # a begin and an end each
+    learns_setups="i4",
+    avoids_breaks="i4",
 )
-JOB = layout(first_operation="u4", operation_count="i4", release="i4", due="i4")
-MACHINE = layout(ready="i4", first_setup="u4", start_row="u4")
-OPERATION = layout(first_option="i4", option_count="i4", job="u4")
+JOB = layout(
+    first_operation="u4",
+    operation_count="i4",
+    release="i4",
+    due="i4",
+    weight="i4",
+    origin="i4",  # the row of the transport table for its first operation
+)
+MACHINE = layout(
+    ready="i4",
+    first_setup="u4",
+    start_row="u4",
+    first_break="i4",
+    break_stop="i4",  # one past its last
+    past_load="i4",
+    past_count="i4",
+)
+OPERATION = layout(first_option="i4", option_count="i4", job="u4", home="i4")
 # The setup from option a to option b on their machine is setups[a.row + b.column].
 OPTION = layout(time="i4", row="u4", job="u4", machine="u2", column="u2")
 
@@ -73,6 +98,7 @@ class Tables(NamedTuple):
     options: Array
     option_operations: Array
     setups: Array
+    extras: Array
 
 
 class Decoding(NamedTuple):
@@ -82,7 +108,7 @@ class Decoding(NamedTuple):
     offsets: Array
     genes: Array
     measures: Array
-    """[measure][chromosome]"""
+    """[measure][chromosome]. Any details follow as further rows."""
     malformed: Array
     """By tile, and only when validating. The other results of such a tile mean nothing."""
     times: Array
@@ -96,6 +122,10 @@ class DecodeOrder(NamedTuple):
     chromosomes: int
     validate: bool = False
     times: int = NO_TIMES
+    measures: int = PAPER_MEASURES
+    """How many: these, or all."""
+    details: bool = False
+    """With all measures: also each job's completion, and then each machine's load."""
 
 
 class Breeding(NamedTuple):

@@ -6,7 +6,7 @@ learns which device it has.
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,8 @@ from gpu_fjsp.routines.keys import Keys, keys_for
 from gpu_fjsp.routines.operators.breed import clone
 from gpu_fjsp.routines.operators.operator import Operator
 from gpu_fjsp.routines.search.methods import LocalSearch
+from gpu_fjsp.runs.aim import Aims
+from gpu_fjsp.runs.archive import MOST_POINTS
 from gpu_fjsp.runs.ledger import Ledger
 from gpu_fjsp.runs.pool import Pool, Slots
 from gpu_fjsp.runs.searches import Searches
@@ -27,6 +29,16 @@ Costs = NDArray[np.int64]
 
 _FIRST_SEARCH_KEYS = -100
 """The purposes of the local searches' keys count down from here. Algorithms count from 0."""
+
+
+class Front(NamedTuple):
+    """A run's archive as an algorithm sees it."""
+
+    points: Costs
+    """[point, measure], in ticks"""
+    slots: Slots
+    ideal: Costs
+    """The lower bound of each measure."""
 
 
 class Batch:
@@ -39,14 +51,19 @@ class Batch:
         shop_of = {instance: index for index, instance in enumerate(instances)}
         shops = np.array([shop_of[run.instance] for run in runs])
 
-        # The first slots hold each run's best chromosome.
-        slot_shops = np.concatenate([shops, np.repeat(shops, footprint.slots)])
-        self._champions = np.arange(len(runs))
-        self.slots: Slots = np.arange(len(runs), len(slot_shops)).reshape(len(runs), -1)
+        # The first slots hold each run's best chromosome, or its front.
+        self._pareto = runs[0].objective.pareto
+        kept = MOST_POINTS if self._pareto else 1
+        slot_shops = np.concatenate([np.repeat(shops, kept), np.repeat(shops, footprint.slots)])
+        self._champions = np.arange(len(runs)) * kept
+        self.slots: Slots = np.arange(len(runs) * kept, len(slot_shops)).reshape(len(runs), -1)
         """[run, place]. An algorithm replaces chromosomes by permuting a row."""
         self.cost: Costs = np.full(len(slot_shops), UNCOSTED)
         """By slot, as last evaluated."""
+        self.criteria: Costs = np.full((len(slot_shops), len(self._pareto)), UNCOSTED)
+        """Likewise, the measures of the front that is asked for."""
 
+        self._all_measures = any(run.needs_all_measures for run in runs)
         self._pool = Pool(
             placement.open(),
             placement.open_breeder(),
@@ -54,12 +71,13 @@ class Batch:
             slot_shops,
             most_sent=len(runs) * footprint.width,
             most_tasks=len(runs) * footprint.tasks,
+            all_measures=self._all_measures,
         )
         self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
         self._keeps_best = len(runs) == 1 and placement.gpu is not None
         self._seeds = np.array([run.seed for run in runs], dtype=np.uint64)
         self._rows = np.array([run.instance.operation_count for run in runs])
-        self._weights = np.array([run.objective.weights for run in runs])
+        self._aims = Aims.plain([run.objective.weights for run in runs], ledger.bound)
 
     def next_generation(self) -> bool:
         """Retire the runs that have reached a limit. Returns whether any are left."""
@@ -90,6 +108,15 @@ class Batch:
     def running_specs(self) -> list[RunSpec]:
         return [self.runs[run] for run in self.running.tolist()]
 
+    @property
+    def fronts(self) -> list[Front]:
+        """Of each running run."""
+        archives, ideals = self._ledger.archives, self._ledger.ideals
+        return [
+            Front(archives[run].points, self._champions[run] + archives[run].places, ideals[run])
+            for run in self.running
+        ]
+
     def parameter(self, name: str) -> NDArray[Any]:
         """[run, 1]: a parameter that was fitted to each run."""
         return np.array([[getattr(run.algorithm, name)] for run in self.running_specs])
@@ -116,17 +143,26 @@ class Batch:
         """Cost the chromosomes, from the left, as far as each run's budget goes."""
         granted = self._grant(slots)
         self._pool.send(slots[granted])
-        return self._decode(slots, granted)
+        return self._account_for(slots, granted, self._pool.decode())
 
     def improve(
-        self, slots: Slots, *searches: LocalSearch, meanwhile: Callable[[], object] = lambda: None
+        self,
+        slots: Slots,
+        *searches: LocalSearch,
+        aims: Aims | None = None,
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> Costs:
         """Replace each chromosome by the best that the searches find from it in turn, and cost it.
 
-        `meanwhile` is called once, and on a GPU while that is searching.
+        Without `aims`, as [run, individual], they seek the run's own objective. `meanwhile` is
+        called once, and on a GPU while that is searching.
         """
         granted = self._grant(slots)
-        offsets = self._pool.send(slots[granted])
+        owners = self.running[np.nonzero(granted)[0]]
+        aims = self._aims.picked(owners) if aims is None else aims.picked(granted)
+        shared = aims.search_fields(self._all_measures) | {
+            "offset": self._pool.send(slots[granted])
+        }
         once = cache(meanwhile)
         claimed = None
         for turn, search in enumerate(searches):
@@ -134,26 +170,25 @@ class Batch:
             if steps.any():
                 keys = self.keys(_FIRST_SEARCH_KEYS - turn, slots.shape[1])
                 fields = _flattened(slots, granted, {**vars(search), "steps": steps, "key": keys})
-                claimed = self._search(type(search), granted, fields | {"offset": offsets}, once)
+                claimed = self._search(type(search), owners, fields | shared, once)
         once()
         if claimed is not None:
             self._pool.take_back(slots[granted])
-        cost = self._decode(slots, granted)
-        if claimed is not None and not np.array_equal(cost[granted], claimed):
+        measures = self._pool.decode()
+        if claimed is not None and not np.array_equal(aims.cost(measures.T), claimed):
             raise RuntimeError("the local search and the decoder disagree on a cost")
-        return cost
+        return self._account_for(slots, granted, measures)
 
     def _search(
         self,
         method: type[LocalSearch],
-        granted: NDArray[np.bool_],
+        owners: NDArray[np.int64],
         fields: dict[str, Any],
         meanwhile: Callable[[], object],
     ) -> Costs:
-        owners = self.running[np.nonzero(granted)[0]]
-        fields |= {"weights": self._weights[owners], "bound": self._ledger.bound[owners]}
         for records in self._searches.slices(method, fields.pop("targets"), fields, meanwhile):
-            if not self._ledger.during_search(records["best_cost"], records["step"], owners):
+            costs = np.full(len(owners), UNCOSTED) if self._pareto else records["best_cost"]
+            if not self._ledger.during_search(costs, records["step"], owners):
                 break
         np.add.at(self._ledger.evaluations, owners, records["step"])
         return records["best_cost"].copy()
@@ -170,22 +205,40 @@ class Batch:
         each, extra = np.divmod(remaining, np.maximum(granted.sum(axis=1, keepdims=True), 1))
         return np.minimum(wanted, each + (np.arange(granted.shape[1]) < extra)) * granted
 
-    def _decode(self, slots: Slots, granted: NDArray[np.bool_]) -> Costs:
-        weights = self._weights[self.running].T[:, :, None]
-        pairs = zip(self._pool.decode(), weights, strict=True)
+    def _account_for(self, slots: Slots, granted: NDArray[np.bool_], measures: Costs) -> Costs:
+        """Take in the decoder's [measure, chromosome], and keep each run's best."""
+        weights = self._aims.weights[self.running].T[:, :, None]
+        pairs = zip(measures, weights, strict=False)
         cost: Any = sum(_unflattened(values, granted) * weight for values, weight in pairs)
         cost[~granted] = UNCOSTED
         self.cost[slots] = cost
 
         best = np.arange(len(slots)), cost.argmin(axis=1)
         better = self._ledger.record(self.running, cost[best])
-        self.apply(clone, self._champions[self.running], better, first=slots[best])
+        if self._pareto:
+            self.criteria[slots] = UNCOSTED
+            self.criteria[slots[granted]] = measures[self._pareto].T
+            self._update_fronts(slots, granted)
+        else:
+            self.apply(clone, self._champions[self.running], better, first=slots[best])
         if self._keeps_best and better[0]:
-            self._ledger.kept = self._pool.read(self._champions[0]), int(cost[best][0])
+            self._ledger.kept = self._pool.read(slots[best][0]), int(cost[best][0])
         return cost
 
-    def best_schedules(self) -> list[Schedule]:
-        return self._pool.schedules(self._champions)
+    def _update_fronts(self, slots: Slots, granted: NDArray[np.bool_]) -> None:
+        sources, targets = [], []
+        for run, own, is_costed in zip(self.running, slots, granted, strict=True):
+            entrants, places = self._ledger.archives[run].offer(self.criteria[own[is_costed]])
+            sources.append(own[entrants])
+            targets.append(self._champions[run] + places)
+        self.apply(clone, np.concatenate(targets), first=np.concatenate(sources))
+
+    def best_schedules(self) -> list[list[Schedule]]:
+        """For each run, its best alone, or its front."""
+        if not self._pareto:
+            return [[schedule] for schedule in self._pool.schedules(self._champions)]
+        pairs = zip(self._champions, self._ledger.archives, strict=True)
+        return [self._pool.schedules(first + archive.sorted_places) for first, archive in pairs]
 
 
 def _flattened(targets: Slots, where: Any, choices: dict[str, Any]) -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """A batch of runs in, checked results out."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Protocol, cast
+from typing import Any, NamedTuple, Protocol, cast
+
+import numpy as np
 
 from gpu_fjsp.datasets import catalog
 from gpu_fjsp.devices.placement import Placement
-from gpu_fjsp.errors import DeviceError
-from gpu_fjsp.model.checker import check
-from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.errors import DeviceError, InputWarning
+from gpu_fjsp.model.checking.checker import Verdict, judge
+from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.runs.ledger import Account, Ledger
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.result import Result
@@ -20,94 +23,125 @@ _TIME_DECIMALS = 6
 class Solver(Protocol):
     """What the algorithms above add to their settings."""
 
-    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[Schedule]:
-        """Make the ledger's runs. Returns the best schedule of each."""
+    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
+        """Make the ledger's runs. Returns for each its best schedule alone, or its front."""
+
+
+class Finding(NamedTuple):
+    """What a run found, before it is checked."""
+
+    account: Account
+    schedules: list[Schedule]
+    seconds: float = 0
+    batch_seconds: float = 0
+    batch_runs: int = 1
 
 
 def execute(
     runs: Sequence[RunSpec], placement: Placement, watch: Watch | None = None
 ) -> list[Result]:
     """The runs must have one algorithm with one number of slots, and one time limit."""
+    try:
+        findings = find(runs, placement, watch)
+    except DeviceError as error:
+        error.result = error.result and checked(runs[0], error.result, placement)
+        raise
+    return [checked(run, one, placement) for run, one in zip(runs, findings, strict=True)]
+
+
+def find(runs: Sequence[RunSpec], placement: Placement, watch: Watch | None) -> list[Finding]:
+    """If the device fails under a lone run, the error has that run's `Finding` so far."""
     placement.open()
     ledger = Ledger(runs, watch)
     try:
         schedules = cast(Solver, runs[0].algorithm).find_schedules(ledger, placement)
     except DeviceError as error:
         if ledger.kept:
-            error.result = _rescued(ledger, placement)
+            error.result = _rescued(ledger)
         raise
+    seconds = ledger.elapsed()
     accounts = [ledger.account(run) for run in range(len(runs))]
-    return _results(ledger, accounts, schedules, placement)
+    work = ledger.evaluations * np.array([run.instance.operation_count for run in runs], float)
+    shares = (work / work.sum()).tolist()
+    return [
+        Finding(account, own, seconds * share, seconds, len(runs))
+        for account, own, share in zip(accounts, schedules, shares, strict=True)
+    ]
 
 
-def _rescued(ledger: Ledger, placement: Placement) -> Result:
+def _rescued(ledger: Ledger) -> Finding:
     chromosome, cost = cast(tuple[Any, int], ledger.kept)
     account = ledger.account(0)
     improvements = [one for one in account.improvements if one.cost >= cost]
     account = account._replace(cost=cost, improvements=improvements, stopped_by="device_error")
     schedule = schedule_of(ledger.specs[0].instance, chromosome)
-    return _results(ledger, [account], [schedule], placement)[0]
+    return Finding(account, [schedule], ledger.elapsed(), ledger.elapsed())
 
 
-def _results(
-    ledger: Ledger, accounts: list[Account], schedules: list[Schedule], placement: Placement
-) -> list[Result]:
-    seconds, device = ledger.elapsed(), placement.open()
-    work = [one.evaluations * len(rows) for one, rows in zip(accounts, schedules, strict=True)]
-    total_work = sum(work)
-    return [
-        _checked_result(
-            run,
-            account,
-            schedule,
-            seconds=seconds * (own_work / total_work),
-            batch_seconds=seconds,
-            batch_runs=len(accounts),
-            device=device.name,
-            backend=device.backend,
-            hardware=device.hardware,
-        )
-        for run, account, schedule, own_work in zip(
-            ledger.specs, accounts, schedules, work, strict=True
-        )
-    ]
-
-
-def _checked_result(
-    run: RunSpec, account: Account, schedule: Schedule, **circumstances: Any
-) -> Result:
-    instance, objective = run.instance, run.objective
-    if schedule.instance is not instance:  # a batch holds equal instances once, under one name
-        schedule = replace(schedule, instance=instance)
-    verdict: Any = check(instance, schedule, float(objective.alpha))
+def verified(run: RunSpec, schedule: Schedule, now: int | None = None) -> Verdict:
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        verdict = judge(run.instance, schedule, run.objective, now)
     if verdict.violations:
         raise RuntimeError(f"the schedule found is infeasible: {verdict.violations[0]}")
+    return verdict
+
+
+def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | None = None) -> Result:
+    instance, objective, account = run.instance, run.objective, finding.account
+    # A batch holds equal instances once, under one name.
+    schedules = [
+        one if one.instance is instance else replace(one, instance=instance)
+        for one in finding.schedules
+    ]
+    verdicts: list[Any] = [verified(run, schedule, now) for schedule in schedules]
+    verdict, goal = verdicts[0], objective.goal
     if verdict.objective != objective.value(account.cost) or account.cost < account.bound:
         raise RuntimeError(
             f"the search reports {objective.value(account.cost)} and a lower bound of "
             f"{objective.value(account.bound)}, but the checker finds {verdict.objective}"
         )
-    best_known = catalog.best_known(instance) if objective.is_makespan else None
+    front = [
+        Point(*pair) for pair in zip((one.measures for one in verdicts), schedules, strict=True)
+    ]
+    if goal.pareto:
+        _require_front([[point.measures[name] for name in goal.pareto] for point in front])
+
+    best_known = catalog.best_known(instance) if goal.alpha == 1 else None
+    device = placement.open()
     return Result(
         instance=instance.name,
         algorithm=run.algorithm.label,
         parameters=run.algorithm.parameters,
-        alpha=float(objective.alpha),
+        alpha=goal.alpha_number,
         budget=run.budget.limits,
         seed=run.seed,
         makespan=verdict.makespan,
         mean_tardiness=verdict.mean_tardiness,
         total_tardiness=verdict.total_tardiness,
         objective=verdict.objective,
-        measures=verdict.measures,
         lower_bound=objective.value(account.bound),
         best_known=best_known,
         gap_percent=catalog.gap_percent(verdict.objective, best_known),
         evaluations=account.evaluations,
         generations=account.generations,
         stopped_by=account.stopped_by,
+        seconds=finding.seconds,
+        batch_seconds=finding.batch_seconds,
+        batch_runs=finding.batch_runs,
+        device=device.name,
+        backend=device.backend,
+        hardware=device.hardware,
         convergence=[(one.evaluations, objective.value(one.cost)) for one in account.improvements],
+        schedule=schedules[0],
+        measures=verdict.measures,
         convergence_seconds=[round(one.seconds, _TIME_DECIMALS) for one in account.improvements],
-        schedule=schedule,
-        **circumstances,
+        goal=str(goal),
+        pareto=list(goal.pareto),
+        front=front if goal.pareto else [],
     )
+
+
+def _require_front(points: list[list[float]]) -> None:
+    values = np.array(points)
+    if (values[:, None] <= values).all(axis=2).sum() > len(points) or points != sorted(points):
+        raise RuntimeError("by the checker's measures, the points found are no sorted front")

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.model.bounds import lower_bound
+from gpu_fjsp.model.bounds import least_measures, lower_bound
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.routines.compilation import clock
+from gpu_fjsp.runs.archive import Archive
 from gpu_fjsp.runs.budget import UNLIMITED
 from gpu_fjsp.runs.spec import RunSpec, Watch
 
@@ -45,12 +46,20 @@ class Ledger:
         self._most_idle = _limits(specs, "stall")
         self._whole_budget = np.array([_whole_budget(spec) for spec in specs])
         self.bound = np.array([lower_bound(spec.instance, spec.objective) for spec in specs])
+        criteria = len(specs[0].objective.pareto)
+        self.archives = [Archive(criteria) for _ in specs] if criteria else []
+        """One for each run, if they ask for fronts."""
+        self.ideals = [
+            np.array(least_measures(spec.instance))[spec.objective.pareto]
+            for spec in specs[: len(self.archives)]
+        ]
+        """For each archive, the lower bound of each measure."""
 
         self.generation = 0
         """The first population is generation 0."""
         self.evaluations = np.zeros(len(specs), dtype=np.int64)
         self.idle = np.zeros(len(specs), dtype=np.int64)
-        """Generations since the run's best schedule improved."""
+        """Generations since the run's best schedule, or its front, improved."""
         self.kept: tuple[Chromosome, int] | None = None
         """The host's copy of a lone run's best chromosome, with its cost. A GPU's may get lost."""
         self._interrupted = False
@@ -87,14 +96,16 @@ class Ledger:
 
     def close_generation(self, runs: Integers) -> NDArray[np.bool_]:
         """Which of the runs go on to another generation."""
-        self.idle[runs] = np.where(
-            self._best[runs] < self._best_before[runs], 0, self.idle[runs] + 1
-        )
+        has_gained = self._best[runs] < self._best_before[runs]
+        is_optimal = self._best[runs] <= self.bound[runs]
+        if self.archives:
+            has_gained, is_optimal = np.array([self._close_front(run) for run in runs]).T
+        self.idle[runs] = np.where(has_gained, 0, self.idle[runs] + 1)
         self._best_before[:] = self._best
         self._generations[runs] = self.generation
         self._report(self._best[0], 0)
         reasons = {
-            "lower_bound": self._best[runs] <= self.bound[runs],
+            "lower_bound": is_optimal,
             "evaluations": self.remaining(runs) <= 0,
             "generations": self.generation >= self._most_generations[runs],
             "stall": self.idle[runs] >= self._most_idle[runs],
@@ -107,6 +118,12 @@ class Ledger:
             self._stopped_by[runs[place]] = list(reasons)[reached[:, place].argmax()]
         self.generation += 1
         return ~stopping
+
+    def _close_front(self, run: int) -> tuple[bool, bool]:
+        """Whether it has changed, and whether it has a point with every measure at its bound."""
+        archive = self.archives[run]
+        has_changed, archive.is_changed = archive.is_changed, False
+        return has_changed, bool((archive.points <= self.ideals[run]).all(axis=1).any())
 
     def account(self, run: int) -> Account:
         return Account(

@@ -10,7 +10,7 @@ from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.device import Device
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.host.transfer import copy_spans, lay_tiles
 from gpu_fjsp.routines.kinds import kind_for
@@ -49,10 +49,13 @@ class Pool:
         slot_shops: NDArray[np.int64],
         most_sent: int,
         most_tasks: int,
+        all_measures: bool = False,
     ) -> None:
         self.device = device
         self.instances = instances
-        self.kind = kind_for(instances)
+        self.kind = kind_for(instances, all_measures)
+        self._measure_count = ALL_MEASURES if all_measures else PAPER_MEASURES
+        self._most_at_once = min(most_sent, most_tasks)
         self._breeder = breeder
         self._host_tables = tables = pack(instances)
         self._sizes = largest_sizes(tables)
@@ -83,7 +86,7 @@ class Pool:
 
         self._tiles = device.buffer(most_tiles, TILE)
         self._offsets = device.buffer(most_sent, np.int64)
-        self._measures = device.buffer(len(MEASURES) * most_sent, np.int64)
+        self._measures = device.buffer(self._measure_count * most_sent, np.int64)
         unused = device.empty(0, np.int32)
         self._decoding = Decoding(
             self._tiles.device,
@@ -155,7 +158,7 @@ class Pool:
             offsets[:] = packed
         self._offsets.push(len(slots))
         self._tiles.push(tiles)
-        self._sent = DecodeOrder(tiles, len(slots))
+        self._sent = DecodeOrder(tiles, len(slots), measures=self._measure_count)
         return offsets
 
     def take_back(self, slots: Slots) -> None:
@@ -168,19 +171,24 @@ class Pool:
     def decode(self) -> NDArray[np.int64]:
         """[measure, chromosome], of those last sent."""
         self._decoder(self._decoding, self._sent)
-        shape = len(MEASURES), self._sent.chromosomes
+        shape = self._measure_count, self._sent.chromosomes
         return self._measures.pull(shape[0] * shape[1]).reshape(shape)
 
     def schedules(self, slots: Slots) -> list[Schedule]:
-        """The chromosomes in start order, with the decoder's times. The slots must be in a row."""
+        """The chromosomes in start order, with the decoder's times."""
+        parts = np.array_split(slots, -(-len(slots) // self._most_at_once))
+        return [schedule for part in parts for schedule in self._schedules(part)]
+
+    def _schedules(self, slots: Slots) -> list[Schedule]:
         self.apply(restore_start_order, slots)
         offsets, rows = self.send(slots).copy(), self._rows[slots]
-        first, stop = int(offsets[0]), int(offsets[-1] + rows[-1])
+        first, stop = int(offsets.min()), int((offsets + rows).max())
         decoding = self._decoding._replace(times=self.device.empty(stop, np.int32))
 
         def by_slot(array: Array, dtype: type) -> list[NDArray[Any]]:
-            values: NDArray[Any] = self.device.fetch(array, stop - first, first).astype(dtype)
-            return np.split(values, offsets[1:] - first)
+            values = self.device.fetch(array, stop - first, first)
+            spans = zip((offsets - first).tolist(), rows.tolist(), strict=True)
+            return [values[offset : offset + count].astype(dtype) for offset, count in spans]
 
         def decoded(times: int) -> list[NDArray[Any]]:
             self._decoder(decoding, self._sent._replace(times=times))

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.model.schedule import Point, Schedule
+
+ONLINE_FACTS = ("replannings", "moved_operations", "hindsight")
 
 
 @dataclass(frozen=True)
@@ -14,13 +16,13 @@ class Result:
         instance: The instance's name.
         algorithm: The algorithm's name.
         parameters: Its parameters, with every default filled in.
-        alpha: The makespan's weight in the objective.
+        alpha: The makespan's weight in the objective; None under `objective` or `pareto`.
         budget: The limits that held.
         seed: The run's seed.
         makespan: When the last job ends.
         mean_tardiness: Over all jobs.
         total_tardiness: Over all jobs.
-        objective: α · makespan + (1 − α) · mean tardiness.
+        objective: The value of the `goal`; for a front, its first measure.
         lower_bound: No schedule has a lower objective.
         best_known: The best published makespan, where the catalog has one and α is 1.
         gap_percent: How far the makespan lies above `best_known`.
@@ -38,12 +40,20 @@ class Result:
         schedule: The schedule.
         measures: Each measure of the schedule, by name.
         convergence_seconds: For each point of `convergence`, the seconds since its batch began.
+        goal: What was minimised, in words.
+        pareto: The measures of the front, if one was asked for.
+        front: Its points, sorted by those measures. The other fields describe the first.
+        replannings: Of an online run, the plans that it made after the first.
+        moved_operations: Of an online run, its changes of machine in all replannings.
+        hindsight: Of an online run, the objective of the same run with everything known at time 0.
+        changes: From `replan`: `at`, the number of `facts`, and the lists `moved`, `lost`, `new`
+            and `became_late`.
     """
 
     instance: str
     algorithm: str
     parameters: dict[str, Any]
-    alpha: float
+    alpha: float | None
     budget: dict[str, float]
     seed: int
     makespan: float
@@ -66,7 +76,24 @@ class Result:
     schedule: Schedule = field(repr=False)
     measures: dict[str, float] = field(default_factory=dict, repr=False)
     convergence_seconds: list[float] = field(default_factory=list, repr=False)
+    goal: str = ""
+    pareto: list[str] = field(default_factory=list, repr=False)
+    front: list[Point] = field(default_factory=list, repr=False)
+    replannings: int | None = field(default=None, repr=False)
+    moved_operations: int | None = field(default=None, repr=False)
+    hindsight: float | None = field(default=None, repr=False)
+    changes: dict[str, Any] | None = field(default=None, repr=False)
 
     def facts(self) -> dict[str, Any]:
-        """Every field but the schedule, as JSON can hold them."""
-        return {one.name: getattr(self, one.name) for one in fields(self) if one.name != "schedule"}
+        """Every field but the schedule, as JSON can hold them. Those of other kinds of run are
+        left out."""
+        facts = {
+            one.name: getattr(self, one.name) for one in fields(self) if one.name != "schedule"
+        }
+        facts["front"] = [point.record() for point in self.front]
+        absent = [
+            name
+            for name in ("pareto", "front", *ONLINE_FACTS, "changes")
+            if facts[name] in (None, [])
+        ]
+        return {name: value for name, value in facts.items() if name not in absent}

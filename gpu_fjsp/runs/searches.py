@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpu_fjsp.devices.device import Slice
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.compilation import clock
-from gpu_fjsp.routines.kinds import kind_of
+from gpu_fjsp.routines.kinds import kind_for
 from gpu_fjsp.routines.search.annealing import EXPONENTIALS
 from gpu_fjsp.routines.search.methods import LocalSearch, most_words
 from gpu_fjsp.routines.search.state import SEARCH, Searching
@@ -107,6 +107,9 @@ class Searches:
         )
 
 
-def search_bytes(instance: Instance) -> int:
+def search_bytes(instance: Instance, all_measures: bool) -> int:
     """The device memory of one search."""
-    return np.dtype(np.int32).itemsize * most_words(instance, kind_of(instance)) + SEARCH.itemsize
+    return (
+        np.dtype(np.int32).itemsize * most_words(instance, kind_for([instance], all_measures))
+        + SEARCH.itemsize
+    )

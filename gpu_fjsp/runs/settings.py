@@ -46,6 +46,7 @@ class AlgorithmSettings(BaseModel):
 
     name: ClassVar[str]
     takes_start: ClassVar[bool] = True
+    makes_fronts: ClassVar[bool] = False
     shares_launches: ClassVar[bool] = True
     """Whether runs gain by being in one batch."""
 

@@ -24,8 +24,9 @@ from gpu_fjsp.campaign.store.schema import Outcome, run_row
 from gpu_fjsp.campaign.store.writer import open_writer
 from gpu_fjsp.datasets.catalog import public_sets
 from gpu_fjsp.devices.hardware import usable_cores
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.spec import RunSpec
+from gpu_fjsp.runs.spec import Asked, RunSpec
 
 GPUFJSP = [sys.executable, "-m", "gpu_fjsp"]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -69,11 +70,9 @@ def campaign(title: str, out: Path, *arguments: object) -> None:
 def million_runs(out: Path) -> None:
     """The writer alone: one real run's row, stored under a million seeds."""
     (ga,), seeds = registry.choose(["ga"], {}), range(1_000_000)
-    spec = RunSpec.of(fjsp.read("sdst-hudata/la11"), ga, 1, Budget())
-    series, row = (
-        Series.of(spec, ga, Budget(), ""),
-        run_row(fjsp.solve(spec.instance, "ga", device="cpu")),
-    )
+    spec = RunSpec.of(fjsp.read("sdst-hudata/la11"), Asked(ga, Goal.of(), Budget()))
+    series = Series.of(spec, hardware="")
+    row = run_row(fjsp.solve(spec.instance, "ga", device="cpu"))
     with open_writer(out) as writer:
         started = time.perf_counter()
         writer.register([series], seeds)
@@ -99,7 +98,7 @@ def main(device: str, parts: tuple[str, ...]) -> None:
     print_machine()
     with tempfile.TemporaryDirectory() as temporary:
         folder, where = Path(temporary), ("--device", device)
-        watch("solve", "example", "--algorithm", "ga", *where)  # compiles
+        bench_all(folder / "compiling", "--seeds", 1, *where)
         if "start" in parts or not parts:
             commands = {"python -c pass": [sys.executable, "-c", "pass"]}
             commands |= {text: [*GPUFJSP, *text.split()] for text in ("--help", "solve example")}

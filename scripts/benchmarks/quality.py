@@ -1,18 +1,21 @@
 """The quality of `memetic` at its defaults: one `solve` at a time, on two threads.
 
 Each run is appended to OUT/runs.jsonl, so the benchmark resumes where it stopped. Schedules that
-beat a published value go to OUT/records. CP-SAT needs the `peers` extra.
+beat a published value go to OUT/records. CP-SAT and pymoo need the `peers` extra. The
+works with other criteria or extensions need --data, a folder of published values.
 """
 
-import json
 import resource
 import time
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 import click
+import criteria
+import extensions
+from journal import Journal
 from timing import print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
@@ -51,13 +54,14 @@ WORKS = {
     **{f"alpha-{alpha}": Work(CLASSES, 2, 1, alpha) for alpha in (0, 0.25, 0.5, 0.75)},
     "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 10),
 }
+WIDER_WORKS = criteria.WORKS | extensions.WORKS
 
 
 def load(name: str) -> fjsp.Instance:
     return fjsp.generate(*map(int, name.split("x"))) if name[0].isdigit() else fjsp.read(name)
 
 
-def measure(work: Work, name: str, solver: str, seed: int, device: str, out: Path) -> dict:
+def measure(work: Work, name: str, solver: str, seed: int, device: str, journal: Journal) -> dict:
     shop, started = load(name), time.perf_counter()
     if solver.startswith("cp-sat"):
         from peer import solve_with_cp_sat
@@ -68,10 +72,7 @@ def measure(work: Work, name: str, solver: str, seed: int, device: str, out: Pat
         result = fjsp.solve(shop, solver, time_limit=work.seconds, **settings)
         value = result.objective
         if result.best_known and value < result.best_known:
-            path = out / "records" / f"{name.replace('/', '-')}-{result.makespan}.json"
-            fjsp.write_schedule(
-                result.schedule, path, {"instance": name, "makespan": result.makespan}
-            )
+            journal.keep(result, name, instance=name, makespan=result.makespan)
     return {
         "value": value,
         "best_known": catalog.best_known(shop) if work.alpha == 1 else None,
@@ -80,18 +81,16 @@ def measure(work: Work, name: str, solver: str, seed: int, device: str, out: Pat
     }
 
 
-def runs_of(work: Work, device: str, out: Path) -> Iterator[dict]:
-    log = out / "runs.jsonl"
-    log.touch()
-    stored = {tuple(run["key"]): run for run in map(json.loads, log.read_text().splitlines())}
-    for solver in ("memetic", *work.rivals):
-        for seed in range(work.seeds if solver == "memetic" else 1):
-            for name in work.instances:
-                if (key := (name, work.alpha, solver, seed)) not in stored:
-                    stored[key] = {"key": key, **measure(work, name, solver, seed, device, out)}
-                    with log.open("a") as file:
-                        print(json.dumps(stored[key]), file=file)
-                yield stored[key]
+def runs_of(work: Work, device: str, journal: Journal) -> list[dict]:
+    return [
+        journal.run(
+            (name, work.alpha, solver, seed),
+            partial(measure, work, name, solver, seed, device, journal),
+        )
+        for solver in ("memetic", *work.rivals)
+        for seed in range(work.seeds if solver == "memetic" else 1)
+        for name in work.instances
+    ]
 
 
 def print_summary(title: str, work: Work, runs: list[dict]) -> None:
@@ -111,18 +110,32 @@ def print_summary(title: str, work: Work, runs: list[dict]) -> None:
 @click.command(help=__doc__)
 @click.option("--device", default="cpu")
 @click.option("--out", type=Path, default="results/quality")
-@click.argument("works", nargs=-1, type=click.Choice(list(WORKS)))
-def main(device: str, out: Path, works: tuple[str, ...]) -> None:
-    (out / "records").mkdir(parents=True, exist_ok=True)
+@click.option("--data", type=Path, help="With pareto/, weighted-tardiness/ and learning/.")
+@click.argument("works", nargs=-1, type=click.Choice([*WORKS, *WIDER_WORKS]))
+def main(device: str, out: Path, data: Path | None, works: tuple[str, ...]) -> None:
+    journal = Journal(out)
     with_setups = fjsp.read("classes/class1-1")
     for shop in (with_setups, with_setups.replace(setups=None)):  # no wall time includes compiling
         fjsp.solve(shop, alpha=0.5, generations=2, device=device)
     print_machine()
-    print_header(
-        "Work", "Solver", "Solved", "Mean", "Mean gap %", "At or below the best known", "Longest, s"
-    )
-    for title in works or WORKS:
-        print_summary(title, WORKS[title], list(runs_of(WORKS[title], device, out)))
+    works = works or (*WORKS, *(WIDER_WORKS if data else ()))
+    if plain := [title for title in works if title in WORKS]:
+        print_header(
+            "Work",
+            "Solver",
+            "Solved",
+            "Mean",
+            "Mean gap %",
+            "At or below the best known",
+            "Longest, s",
+        )
+    for title in plain:
+        print_summary(title, WORKS[title], runs_of(WORKS[title], device, journal))
+    for title in (title for title in works if title in WIDER_WORKS):
+        if data is None:
+            raise click.UsageError(f"{title} needs --data")
+        print(f"\n{title}\n")
+        WIDER_WORKS[title](journal, data, device)
 
 
 if __name__ == "__main__":

@@ -47,18 +47,29 @@ def survey(plan):
     for first in (0, LANES // 2):
         for row in range(first, len(genes) - first, LANES):
             some = genes[row : row + LANES]
-            genes[row : row + LANES] = sorted(
-                some, key=lambda g: plan.at[problem.operation(g)].start
-            )
+            genes[row : row + LANES] = sorted(some, key=lambda g: plan.start(problem.operation(g)))
     plan = Plan(problem, genes)
 
     def after_job(job):
-        due, steps = problem.shop.jobs[job].due, len(problem.shop.jobs[job].operations)
-        end = plan.at[job, steps - 1].end
-        return plan.makespan - end if problem.weights[1] and due is not None and end > due else 0
+        own, weights = problem.shop.jobs[job], problem.weights
+        end = plan.at[job, len(own.operations) - 1].end
+        late_by = 0 if own.due is None else end - own.due
+        lateness_counts = (
+            weights["total_tardiness"]
+            or weights["late_jobs"]
+            or weights["weighted_tardiness"] * own.weight
+            or (weights["max_tardiness"] and late_by == plan.measures["max_tardiness"])
+        )
+        is_costly = (late_by > 0 and lateness_counts) or weights["total_flow_time"]
+        return plan.makespan - end if is_costly else 0
+
+    def is_critical(one):
+        load = sum(plan.at[other].time for other in plan.sequences[plan.at[one].machine])
+        is_on_busiest = problem.weights["max_workload"] and load == plan.measures["max_workload"]
+        return is_on_busiest or plan.start(one) + tail[one] == plan.makespan
 
     tail, _ = plan.tails(after_job)
-    return plan, [one for one in plan.order if plan.at[one].start + tail[one] == plan.makespan]
+    return plan, list(filter(is_critical, plan.order))
 
 
 def random_neighbour(plan, critical, focus, key, step):

@@ -1,13 +1,17 @@
 """A chromosome with everything that the searches want to know of it."""
 
+from collections import Counter
 from functools import cached_property
 
+from gpu_fjsp.model.measures import MEASURES
 from tests import reference
 
 
 class Problem:
-    def __init__(self, shop, weights=(1, 0)):
-        self.shop, self.weights = shop, weights
+    def __init__(self, shop, weights=(1, 0), caps=(), steepness=0):
+        self.shop, self.steepness, self.transport = shop, steepness, shop.transport
+        self.weights = Counter(dict(zip(MEASURES, weights, strict=False)))
+        self.caps = dict(zip(MEASURES, caps, strict=False))
         self.setups = shop.setups
         self.options = reference.options(shop)
         self.attached = shop.setup_mode == "attached"
@@ -45,8 +49,13 @@ class Plan:
         self.order = [(row.job, row.step) for row in rows]
         self.at = dict(zip(self.order, rows, strict=True))
         self.gene = dict(zip(self.order, self.genes, strict=True))
-        self.makespan, tardiness = reference.costs(problem.shop, rows)
-        self.cost = problem.weights[0] * self.makespan + problem.weights[1] * tardiness
+        self.measures = reference.measures(problem.shop, rows)
+        self.makespan = self.measures["makespan"]
+        self.cost = sum(
+            problem.weights[name]
+            * (value + problem.steepness * max(value - problem.caps.get(name, value), 0))
+            for name, value in self.measures.items()
+        )
 
     @cached_property
     def sequences(self):
@@ -63,14 +72,34 @@ class Plan:
         return [one if one in self.at else None for one in ((job, step - 1), (job, step + 1))]
 
     def setup(self, operation):
-        return self.at[operation].start - self.at[operation].setup_start if operation else 0
+        return self.at[operation].setup if operation else 0
 
     def time(self, operation):
-        return self.at[operation].end - self.at[operation].start
+        """With any wait for breaks."""
+        return self.at[operation].end - self.start(operation)
+
+    def start(self, operation):
+        """Were there no breaks on its own way."""
+        row, (before, _) = self.at[operation], self.machine_neighbours(operation)
+        ready = self.at[before].end if before else self.problem.shop.ready_times.get(row.machine, 0)
+        return max(self.job_ready(operation) + self.problem.attached * row.setup, ready + row.setup)
+
+    def travel(self, operation):
+        before, _ = self.job_neighbours(operation) if operation else (None, None)
+        source = before and self.at[before].machine
+        return (
+            self.problem.transport.get(source, {}).get(self.at[operation].machine, 0)
+            if before
+            else 0
+        )
 
     def job_ready(self, operation):
         before, _ = self.job_neighbours(operation)
-        return self.at[before].end if before else self.problem.shop.jobs[operation[0]].release
+        return (
+            self.at[before].end + self.travel(operation)
+            if before
+            else self.problem.shop.jobs[operation[0]].release
+        )
 
     def tails(self, after_job=lambda job: 0):
         """For each operation: the longest path from its start, and from its end by its job."""
@@ -78,7 +107,7 @@ class Plan:
         for operation in reversed(self.order):
             _, by_job = self.job_neighbours(operation)
             _, by_machine = self.machine_neighbours(operation)
-            held = self.problem.attached * self.setup(by_job)
+            held = self.problem.attached * self.setup(by_job) + self.travel(by_job)
             job_tail[operation] = held + tail[by_job] if by_job else after_job(operation[0])
             onward = max(job_tail[operation], self.setup(by_machine) + tail[by_machine])
             tail[operation] = self.time(operation) + onward

@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.devices.cpu.device import CpuDevice
+from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.routines.kinds import Kind, kind_of
 from tests.naive import annealing, tabu
 from tests.naive.plan import Plan, Problem
-from tests.searching import EXAMPLES, search
-from tests.shops import random_shop, shops
+from tests.searching import EXAMPLES, STEEPNESS, search
+from tests.shops import extended, extended_shops, random_shop, shops
 from tests.support import ROOT
 
 TWINS = {"tabu": tabu.tabu_search, "annealing": annealing.anneal, "descent": annealing.descend}
@@ -56,6 +57,37 @@ def test_on_any_small_shop(name, shop, weights, key):
 @pytest.mark.parametrize("weights", [(1, 0), (10, 3)])
 def test_on_more_rows_than_lanes(name, shop, weights):
     assert agrees(name, LARGER[shop], weights)
+
+
+def agrees_with_extras(name, shop, weights, caps, key=5):
+    """Tabu search only estimates its moves there, so it has no twin. Its cost must still be exact."""
+    (start,), problem = (
+        fjsp.random_population(shop, 1, key).tolist(),
+        Problem(shop, weights, caps, STEEPNESS),
+    )
+    genes, cost = search(shop, start, EXAMPLES[name], key, weights, kind=Kind(), caps=caps)
+    found = Plan(problem, validated(shop, genes).tolist())
+    assert found.cost == cost <= Plan(problem, start).cost
+    if name != "tabu":
+        assert found.sequences == TWINS[name](problem, start, key, **vars(EXAMPLES[name])).sequences
+
+
+@every_search
+@given(
+    shop=extended_shops(),
+    weights=st.lists(st.sampled_from([0, 0, 1, 3]), min_size=9, max_size=9).filter(any),
+    caps=st.lists(st.sampled_from([2, 30]), max_size=9),
+    key=st.integers(0, 99),
+)
+def test_with_any_extensions_and_measures(name, shop, weights, caps, key):
+    agrees_with_extras(name, shop, weights, caps, key)
+
+
+@every_search
+@pytest.mark.parametrize("seed", range(3))
+def test_with_extensions_on_more_rows_than_lanes(name, seed):
+    shop = extended(random_shop(seed, jobs=14, machines=4, longest=6), seed)
+    agrees_with_extras(name, shop, [2, 0, 1, 0, 0, 0, 1, 0, 3], caps=[])
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from gpu_fjsp.algorithms.custom.revision import modules_of, revision_of
 from gpu_fjsp.devices.evaluation import TickEvaluator, to_host
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.runs.ledger import Ledger
 from gpu_fjsp.runs.on_host import schedule_of
@@ -31,7 +32,8 @@ class Run:
 
     Attributes:
         instance: The shop.
-        alpha: The makespan's weight in the objective.
+        alpha: The makespan's weight in the objective; None under `objective` or `pareto`.
+        pareto: The measures of the front that is asked for; else empty.
         seed: The run's seed.
         rng: A NumPy generator with that seed. Draw from it alone, and the run is reproducible.
         start: The chromosome of the schedule to improve, or None.
@@ -40,17 +42,23 @@ class Run:
     def __init__(self, ledger: Ledger, placement: Placement) -> None:
         (spec,) = ledger.specs
         self.instance = spec.instance
-        self.alpha = float(spec.objective.alpha)
+        self.alpha = spec.objective.goal.alpha_number
+        self.pareto = spec.objective.goal.pareto
         self.seed = spec.seed
         self.rng = np.random.default_rng(spec.seed)
         self.start = spec.start
         self._objective = spec.objective
         self._ledger = ledger
         self._evaluator = TickEvaluator(spec.instance, placement.open())
+        self._all_measures = spec.needs_all_measures
+        self._front: dict[int, Chromosome] = {}
+        """By place in the archive."""
         self._stopped = False
 
     def evaluate(self, population: ArrayLike) -> NDArray[np.float64]:
         """The objective of each chromosome. A call is a generation, and the best is kept.
+
+        Under `pareto` it returns those measures as [chromosome, measure], and keeps the front.
 
         The call that reaches a limit costs only what remains, and does not return: it ends the run.
 
@@ -62,14 +70,22 @@ class Run:
         ledger = self._ledger
         with self._evaluator.device.activated():
             genes = self._evaluator.as_array(population)[: ledger.remaining(_ONLY)[0]]
-            cost = self._objective.cost(to_host(self._evaluator.evaluate(genes).measures))
+            decoded = self._evaluator.evaluate(genes, all_measures=self._all_measures)
+            measures = to_host(decoded.measures)
+            cost = self._objective.cost(measures)
+            criteria = measures[self._objective.pareto].T
             ledger.evaluations += len(cost)
             if len(cost) and ledger.record(_ONLY, cost.min(keepdims=True))[0]:
                 best = to_host(genes[int(cost.argmin())])
                 ledger.kept = best.astype(np.int32), int(cost.min())
+            if self.pareto:
+                entrants, places = ledger.archives[0].offer(criteria)
+                self._front |= zip(places, to_host(genes[entrants]).astype(np.int32), strict=True)
         if not ledger.close_generation(_ONLY)[0]:
             self._stopped = True
             raise _BudgetSpent
+        if self.pareto:
+            return criteria / np.array([self.instance.scale_of(name) for name in self.pareto])
         return cost / self._objective.divisor
 
     @property
@@ -80,6 +96,7 @@ class Run:
 
 class Custom(AlgorithmSettings):
     name: ClassVar[str] = "custom"
+    makes_fronts: ClassVar[bool] = True
     shares_launches: ClassVar[bool] = False
 
     function: Callable[..., object]
@@ -98,7 +115,7 @@ class Custom(AlgorithmSettings):
         defaults = {one.name: one.default for one in arguments[1:] if _is_plain(one.default)}
         return cls(function=function, defaults=defaults, changes={}, code=revision_of(function))
 
-    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[Schedule]:
+    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
         run = Run(ledger, placement)
         with suppress(_BudgetSpent):
             if run.start is not None:
@@ -106,8 +123,10 @@ class Custom(AlgorithmSettings):
             self.function(run, **self.changes)
         if ledger.kept is None:
             raise InputError(f"{self.label} returned without evaluating a chromosome")
-        best, _cost = ledger.kept
-        return [schedule_of(run.instance, best)]
+        kept = [ledger.kept[0]]
+        if run.pareto:
+            kept = [run._front[place] for place in ledger.archives[0].sorted_places]
+        return [[schedule_of(run.instance, chromosome) for chromosome in kept]]
 
     def configured(self, parameters: Mapping[str, Any]) -> Self:
         for name, value in parameters.items():

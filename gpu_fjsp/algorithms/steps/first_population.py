@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_fjsp.algorithms.steps.stakes import due_date_share
 from gpu_fjsp.routines.operators.construct import (
     FULL_WEIGHT,
     LONGEST,
@@ -39,14 +40,14 @@ def populate_greedily(batch: Batch, slots: Slots, runs: NDArray[np.bool_]) -> No
     """Fill the slots of some of the runs by a randomised greedy rule."""
     if not runs.any():
         return
-    alphas = np.array([[float(run.objective.alpha)] for run in batch.running_specs])
+    urgency = [[due_date_share(run.instance, run.objective)] for run in batch.running_specs]
     batch.apply(
         greedily,
         slots,
         runs[:, None],
         key=batch.keys(_FIRST_POPULATION, slots.shape[1]),
         noise=np.where(batch.rows > _MOST_SMALL_OPERATIONS, _LARGE_SHOP_NOISE, _SMALL_SHOP_NOISE),
-        urgency=np.round(_FULL_URGENCY * (1 - alphas)),
+        urgency=np.round(_FULL_URGENCY * np.array(urgency)),
     )
     if batch.generation == 0:
         batch.plant_start(slots[:, 0])

@@ -1,14 +1,14 @@
 """How local search works on a run. It follows from the instance and the objective alone."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from gpu_fjsp.algorithms.steps.stakes import completion_share, makespan_share, stakes
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import MAKESPAN, TOTAL_TARDINESS
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.model.setup_ranges import affordable_extremes, has_shortcuts
+from gpu_fjsp.model.setup_ranges import has_shortcuts
 from gpu_fjsp.routines.search.annealing import MAX_TEMPERATURE
 from gpu_fjsp.routines.search.methods import Annealing, LocalSearch, Tabu
 from gpu_fjsp.routines.search.state import ONE
@@ -34,25 +34,27 @@ _LARGE_SHOP_TIME_PENALTY = ONE // 4
 # Annealing. Each pair holds the value at α = 0 and at α = 1.
 _ANNEALING_STEPS_PER_OPERATION = 1000, 50
 _TEMPERATURES = 0.075, 0.02
-"""As a share of what a typical operation costs if it delays `_DELAYED_JOBS`."""
-_DELAYED_JOBS = 0.25
+"""As a share of what a typical operation costs."""
 _MOST_WARM_OPERATIONS = 600
 """A larger shop starts cooler in proportion: it could not win back its greedy start in time."""
 _MOST_ANNEALING_STEPS_PER_PAIR = 20
 """Of operations. A tiny shop has few neighbours, and gains more from many children."""
 _FOCUS = 5 * ONE // 8
 _MOVES_PER_SURVEY = 2
+DIRECTION_COST = 2**16
+"""For a front, the temperature is set for this typical cost, and scaled for each direction."""
 
 
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
-    rows, alpha = instance.operation_count, float(objective.alpha)
+    rows, alpha = instance.operation_count, makespan_share(instance, objective)
     fewest, most = _TABU_STEPS_PER_OPERATION
     tabu = min(fewest * rows + rows**2 // _OPERATIONS_PER_EXTRA_STEP, most * rows)
     per_operation = round(_by_alpha(_ANNEALING_STEPS_PER_OPERATION, alpha))
     annealing = min(per_operation, _MOST_ANNEALING_STEPS_PER_PAIR * rows) * rows
     # For the makespan, moves off the critical path pay only where a detour shortens a setup, or
     # where zero times hide safe places from tabu search.
-    if objective.is_makespan and instance.options["time"].all() and not has_shortcuts(instance):
+    is_plain = objective.is_makespan and not instance.has_extensions
+    if is_plain and instance.options["time"].all() and not has_shortcuts(instance):
         annealing = 0
     return {
         "tabu_steps": round(tabu * min(alpha / _FULL_TABU_ALPHA, 1)),
@@ -72,12 +74,15 @@ class Improver:
         self._searches = [_stacked(list(map(fit, batch.runs))) for fit in (_tabu, _annealing)]
 
     def __call__(self, slots: Slots, meanwhile: Callable[[], object] = lambda: None) -> Costs:
+        return self._batch.improve(slots, *self.searches(), meanwhile=meanwhile)
+
+    def searches(self) -> list[Any]:
+        """Tabu search and annealing, with their settings as [running run, 1]."""
         running = self._batch.running
-        searches = (
+        return [
             type(search)(*(values[running] for values in vars(search).values()))
             for search in self._searches
-        )
-        return self._batch.improve(slots, *searches, meanwhile=meanwhile)
+        ]
 
 
 def _tabu(run: RunSpec) -> Tabu:
@@ -96,19 +101,16 @@ def _tabu(run: RunSpec) -> Tabu:
 
 
 def _annealing(run: RunSpec) -> Annealing:
-    instance, weights = run.instance, run.objective.weights
-    _, longest_setups = affordable_extremes(instance)
-    table = instance.setup_tables[0]
-    # Files fill the cells that no schedule can use with huge numbers.
-    setups = table[table <= max(longest_setups.max(), table.min())]
-    typical_time = instance.options["time"].mean() + np.median(setups)
-    delay_cost = weights[MAKESPAN] + weights[TOTAL_TARDINESS] * instance.job_count * _DELAYED_JOBS
-    share = _by_alpha(_TEMPERATURES, float(run.objective.alpha))
+    instance, objective = run.instance, run.objective
+    share = _by_alpha(_TEMPERATURES, makespan_share(instance, objective))
     share *= min(_MOST_WARM_OPERATIONS / instance.operation_count, 1)
+    typical_cost = (
+        DIRECTION_COST if objective.pareto else float(stakes(instance) @ objective.weights)
+    )
     return Annealing(
         steps=run.algorithm.parameters["annealing_steps"],
-        start_temperature=min(round(ONE * share * typical_time * delay_cost), MAX_TEMPERATURE),
-        focus=_FOCUS,
+        start_temperature=min(round(ONE * share * typical_cost), MAX_TEMPERATURE),
+        focus=round(_FOCUS * completion_share(instance, objective)),
         moves_per_survey=_MOVES_PER_SURVEY,
     )
 

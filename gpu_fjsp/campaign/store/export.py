@@ -1,5 +1,6 @@
 """A store's runs as rows, as `runs.csv`, and summed up by instance."""
 
+import json
 import statistics
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -10,10 +11,15 @@ from gpu_fjsp.campaign.store.schema import RUN_FACTS
 from gpu_fjsp.datasets.catalog import gap_percent
 from gpu_fjsp.formats.files import replacing
 from gpu_fjsp.formats.sheets.sheet_writer import write_csv
+from gpu_fjsp.model.measures import OF_ANY_SCHEDULE
+from gpu_fjsp.runs.result import ONLINE_FACTS
 
 _FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
 _LAST = ("parameters", "budget", "version", "revision", "instance_digest")
-COLUMNS = tuple(dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_FACTS, *_LAST)))
+_ADDED = ("goal", *OF_ANY_SCHEDULE, "points", *ONLINE_FACTS)
+"""Blank where a run does not have them."""
+COLUMNS = tuple(dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_FACTS, *_LAST, *_ADDED)))
+_POINTS = "(SELECT nullif(count(*), 0) FROM points WHERE series = runs.series AND seed = runs.seed)"
 
 
 def run_rows(reader: Reader) -> Iterator[dict[str, Any]]:
@@ -27,11 +33,15 @@ def run_rows(reader: Reader) -> Iterator[dict[str, Any]]:
             **vars(entry.setting),
             "parameters": entry.parameters,
             "budget": entry.budget,
+            "goal": str(entry.setting.goal),
         }
-        for values in reader.runs(entry, RUN_FACTS):
-            row = shared | dict(zip(("seed", *RUN_FACTS), values, strict=True))
+        for *values, measures, details in reader.runs(
+            entry, (*RUN_FACTS, _POINTS, "measures", "details")
+        ):
+            row = shared | json.loads(measures) | json.loads(details)
+            row |= zip(("seed", *RUN_FACTS, "points"), values, strict=True)
             row["gap_percent"] = gap_percent(row["makespan"], entry.best_known)
-            yield {column: row[column] for column in COLUMNS}
+            yield {column: row.get(column) for column in COLUMNS}
 
 
 def write_runs_csv(reader: Reader, folder: Path) -> None:
@@ -50,10 +60,11 @@ def summarise(
     entries, rows = reader.entries(), []
     names = distinct_names(entry.instance for entry in entries)
     for entry in (entry for entry in entries if entry.id in entry_ids):
-        runs = [run[1:] for run in reader.runs(entry, ("objective", "seconds")) if run[0] in seeds]
+        stored = reader.runs(entry, ("objective", "seconds", _POINTS))
+        runs = [run[1:] for run in stored if run[0] in seeds]
         if not runs:
             continue
-        values, seconds = zip(*runs, strict=True)
+        values, seconds, points = zip(*runs, strict=True)
         best, mean = min(values), statistics.fmean(values)
         rows.append(
             {
@@ -68,6 +79,8 @@ def summarise(
                 "best_gap_percent": gap_percent(best, entry.best_known),
                 "mean_gap_percent": gap_percent(mean, entry.best_known),
                 "mean_seconds": statistics.fmean(seconds),
+                "goal": str(entry.setting.goal),
+                "mean_points": statistics.fmean(points) if entry.setting.goal.pareto else None,
             }
         )
     return rows

@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store import migrations, schema
 from gpu_fjsp.errors import InputError
-from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.schedule import Point, Schedule
 
 _BUSY_SECONDS = 600
 
@@ -27,7 +28,7 @@ class StoredInstance(NamedTuple):
     jobs: int
     machines: int
     operations: int
-    best_known: int | None
+    best_known: float | None
 
 
 class Entry(NamedTuple):
@@ -41,7 +42,7 @@ class Entry(NamedTuple):
     budget: str
 
     @property
-    def best_known(self) -> int | None:
+    def best_known(self) -> float | None:
         """The catalog's bounds are makespans."""
         return self.instance.best_known if self.setting.alpha == 1 else None
 
@@ -107,15 +108,29 @@ class Reader:
         )
         return dict(rows)
 
+    def instance(self, entry: Entry) -> Instance:
+        query = "SELECT document FROM instances WHERE name = ? AND digest = ?"
+        ((document,),) = self._all(query, *entry.instance[:2])
+        return schema.unpack_instance(document)
+
     def schedule(self, entry: Entry, seed: int) -> Schedule:
-        ((document, blob),) = self._all(
-            """SELECT document, schedule FROM instances, runs
-               WHERE name = ? AND digest = ? AND series = ? AND seed = ?""",
-            *entry.instance[:2],
-            entry.series,
-            seed,
-        )
-        return schema.unpack_schedule(schema.unpack_instance(document), blob)
+        query = "SELECT schedule FROM runs WHERE series = ? AND seed = ?"
+        ((blob,),) = self._all(query, entry.series, seed)
+        return schema.unpack_schedule(self.instance(entry), blob)
+
+    def front_measures(self, entry: Entry, seed: int) -> list[dict[str, float]]:
+        return [json.loads(text) for (text,) in self._points("measures", entry, seed)]
+
+    def front(self, entry: Entry, seed: int) -> list[Point]:
+        instance = self.instance(entry)
+        return [
+            Point(json.loads(measures), schema.unpack_schedule(instance, blob))
+            for measures, blob in self._points("measures, schedule", entry, seed)
+        ]
+
+    def _points(self, columns: str, entry: Entry, seed: int) -> list[Any]:
+        query = f"SELECT {columns} FROM points WHERE series = ? AND seed = ? ORDER BY place"
+        return self._all(query, entry.series, seed)
 
     def commands(self) -> list[dict[str, Any]]:
         rows = self._all("SELECT started, command, environment FROM commands ORDER BY id")

@@ -12,7 +12,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.json import instance_json
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.runs.result import Result
+from gpu_fjsp.runs.result import ONLINE_FACTS, Result
 
 FILE_NAME = "results.sqlite"
 FORMAT_VERSION = 2
@@ -60,7 +60,7 @@ TABLES = {
     "planned": """(
         entry INTEGER REFERENCES entries, seed INTEGER, PRIMARY KEY (entry, seed)) WITHOUT ROWID""",
     # What was run, with every default resolved. Entries that come to the same share a series.
-    # `details` is a JSON object for what only some runs have, such as a proof.
+    # `details` is a JSON object for what only some runs have, such as their replannings.
     "series": "(id INTEGER PRIMARY KEY, key TEXT UNIQUE, parameters TEXT, budget TEXT)",
     "runs": f"""(
         series INTEGER REFERENCES series, seed INTEGER, command INTEGER REFERENCES commands,
@@ -113,10 +113,13 @@ def format_version(connection: sqlite3.Connection, path: Path) -> int | None:
 
 
 def run_row(result: Result) -> dict[str, Any]:
-    """The columns of `runs` that a result fills."""
+    """The columns of `runs` that a result fills, and its `points`."""
     facts = {name: getattr(result, name) for name in RUN_FACTS}
     documents = {name: _compact(getattr(result, name)) for name in RUN_DOCUMENTS}
-    return facts | documents | {"schedule": pack_schedule(result.schedule)}
+    details = {name: getattr(result, name) for name in ONLINE_FACTS if result.hindsight is not None}
+    points = [(_compact(one.measures), pack_schedule(one.schedule)) for one in result.front]
+    packed = {"details": _compact(details), "schedule": pack_schedule(result.schedule)}
+    return facts | documents | packed | {"points": points}
 
 
 def pack_schedule(schedule: Schedule) -> bytes:

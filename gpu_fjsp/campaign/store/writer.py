@@ -27,7 +27,16 @@ log = logging.getLogger(__name__)
 _BUSY_SECONDS = 0.1
 _SILENT_WAIT_SECONDS = 5
 _COMMIT_INTERVAL = 1.0
-_RUN_COLUMNS = ("series", "seed", "command", *schema.RUN_FACTS, *schema.RUN_DOCUMENTS, "schedule")
+_RUN_COLUMNS = (
+    "series",
+    "seed",
+    "command",
+    *schema.RUN_FACTS,
+    *schema.RUN_DOCUMENTS,
+    "details",
+    "schedule",
+)
+_INSERT_POINT = "INSERT OR IGNORE INTO points VALUES (?, ?, ?, ?, ?)"
 
 
 @contextmanager
@@ -110,7 +119,7 @@ class Writer:
     def runs_of_other_versions(self, series: Series) -> list[tuple[str, int]]:
         """The version and seed of each run that differs from the series' in the version alone."""
         setting = asdict(series.setting)
-        same = " AND ".join(f"settings.{name} = :{name}" for name in setting if name != "version")
+        same = " AND ".join(f"settings.{name} IS :{name}" for name in setting if name != "version")
         query = f"""
             SELECT DISTINCT version, seed FROM settings JOIN entries ON setting = settings.id
             JOIN instances ON instance = instances.id JOIN runs USING (series)
@@ -152,12 +161,14 @@ class Writer:
                 execute("INSERT INTO failures VALUES (?, ?, ?)", (series, seed, cause))
             else:
                 execute(insert, row | {"series": series, "seed": seed, "command": self._command})
+                for place, point in enumerate(row["points"]):
+                    execute(_INSERT_POINT, (series, seed, place, *point))
 
     def _id(
         self, table: str, key: dict[str, Any], rest: Callable[[], dict[str, Any]] = dict
     ) -> int:
         """The id of the row with this key, which is inserted if it is new."""
-        condition = " AND ".join(f"{column} = :{column}" for column in key)
+        condition = " AND ".join(f"{column} IS :{column}" for column in key)
         if found := self.connection.execute(
             f"SELECT id FROM {table} WHERE {condition}", key
         ).fetchone():

@@ -11,6 +11,7 @@ from gpu_fjsp.devices.cpu import loops, numba_decoder
 from gpu_fjsp.devices.cpu.numpy_decoder import NumpyDecoder
 from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice
 from gpu_fjsp.devices.hardware import processor_name
+from gpu_fjsp.model.measures import PAPER_MEASURES
 from gpu_fjsp.routines.compilation import Compiled
 from gpu_fjsp.routines.kinds import Kind
 from gpu_fjsp.routines.operators.operator import Operator
@@ -104,7 +105,7 @@ class _NumbaDecoder(Decoder):
     def __init__(self, device: CpuDevice, tables: Tables, kind: Kind) -> None:
         self.tables = tables
         self._device = device
-        self._has_setups = kind.has_setups
+        self._kind = kind
         modes = set(tables.shops["attached"].tolist()) if kind.has_setups else {0}
         self._attached = modes.pop() if len(modes) == 1 else None
         self._scratch = device.scratch(numba_decoder.scratch_words(largest_sizes(tables)), tasks=0)
@@ -112,10 +113,11 @@ class _NumbaDecoder(Decoder):
 
     def __call__(self, decoding: Decoding, order: DecodeOrder) -> None:
         if order.times == NO_TIMES:
+            has_extras = self._kind.has_extras or order.measures > PAPER_MEASURES
             loop = numba_decoder.decoder_loop(
-                self._has_setups, self._attached, order.validate, False
+                self._kind.has_setups, self._attached, has_extras, order.validate, False
             )
         else:  # this is rare, so one compilation serves every case
-            loop = numba_decoder.decoder_loop(True, None, True, True)
+            loop = numba_decoder.decoder_loop(True, None, True, True, True)
         context = self.tables, decoding, order
         self._device.spread(loop, context, order.tiles, self._scratch, self._rows_per_tile)

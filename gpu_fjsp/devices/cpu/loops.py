@@ -23,13 +23,15 @@ def operator_loop(do_task: OperatorRoutine) -> Compiled:
 
 @cache
 def search_loop(advance: Callable[..., None], kind: Kind) -> Compiled:
-    has_setups = kind.has_setups
+    has_setups, has_extras = kind.has_setups, kind.has_extras
     time_type, index_type = kind.time_type, kind.index_type
 
     def loop(searching: Searching, first: int, stop: int, scratch: Array) -> None:
         for search in searching.searches[first:stop]:
             if not search.is_loaded or search.step < search.steps:
-                shop = shop_at(searching.tables, search.shop, has_setups)
+                shop = shop_at(
+                    searching.tables, search.shop, has_setups, has_extras, search.measure_count
+                )
                 memory = from_cell(cells_of(searching.words), search.first_word)
                 advance(searching, search, shop, memory, time_type, index_type)
 

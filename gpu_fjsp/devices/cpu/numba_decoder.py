@@ -23,11 +23,13 @@ from gpu_fjsp.routines.shop import Shop, Sizes, carve, copy, shop_at, sizes_of
 
 def scratch_words(sizes: Sizes) -> int:
     """Two floors in use, and a cleared copy of both."""
-    return 4 * floor_words(sizes, with_progress=True)
+    return 4 * floor_words(sizes._replace(has_extras=True), with_progress=True)
 
 
 @cache
-def decoder_loop(has_setups: bool, attached: int | None, validate: bool, times: bool) -> Compiled:
+def decoder_loop(
+    has_setups: bool, attached: int | None, has_extras: bool, validate: bool, times: bool
+) -> Compiled:
     """The flags are compiled in, so that what is not needed costs nothing.
 
     `attached` is None where the shops differ in it.
@@ -40,14 +42,14 @@ def decoder_loop(has_setups: bool, attached: int | None, validate: bool, times: 
         tables, decoding, order = context
         for index in range(first, stop):
             tile = decoding.tiles[index]
-            shop = shop_at(tables, tile.shop, has_setups)
+            shop = shop_at(tables, tile.shop, has_setups, has_extras, order.measures)
             own_mode = mode if is_mode_known else shop.attached
-            shop = Shop(*shop[:-2], own_mode, has_setups)
+            shop = Shop(*shop[:-1], own_mode)
             is_sound = _decode_tile(shop, decoding, order, tile, scratch, validate, times)
             if order.validate:
                 decoding.malformed[index] = not is_sound
 
-    return Compiled(loop, f"_decode_{has_setups}_{attached}_{validate}_{times}")
+    return Compiled(loop, f"_decode_{has_setups}_{attached}_{has_extras}_{validate}_{times}")
 
 
 @routine
@@ -84,8 +86,8 @@ def _decode_tile(
             left_times = place(shop, left, left_gene)
             right_times = place(shop, right, right_gene)
             if times:
-                decoding.times[left_offset + row] = time_wanted(order.times, *left_times)
-                decoding.times[right_offset + row] = time_wanted(order.times, *right_times)
+                decoding.times[left_offset + row] = time_wanted(order.times, left_times)
+                decoding.times[right_offset + row] = time_wanted(order.times, right_times)
         write_measures(shop, left, decoding, order, left_index)
         write_measures(shop, right, decoding, order, right_index)
     return True

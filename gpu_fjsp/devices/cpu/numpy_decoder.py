@@ -1,12 +1,14 @@
 """The `numpy` backend's decoder: the semantics stated plainly, across all chromosomes at once."""
 
+from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.devices.device import Decoder
-from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.measures import LARGEST_VALUES, MEASURES, PAPER_MEASURES
 from gpu_fjsp.routines.records import (
     ENDS,
     NO_TIMES,
@@ -18,6 +20,10 @@ from gpu_fjsp.routines.records import (
 )
 
 _MOST_AT_ONCE = 4096
+_NEVER = 2**62
+
+Vector = NDArray[Any]
+"""An entry for each chromosome."""
 
 
 class NumpyDecoder(Decoder):
@@ -26,7 +32,6 @@ class NumpyDecoder(Decoder):
 
     def __call__(self, decoding: Decoding, order: DecodeOrder) -> None:
         tiles = decoding.tiles[: order.tiles]
-        measures = decoding.measures[: len(MEASURES) * order.chromosomes].reshape(len(MEASURES), -1)
         tile_of = np.repeat(np.arange(order.tiles), tiles["count"])
         if order.validate:
             decoding.malformed[: order.tiles] = False
@@ -39,7 +44,10 @@ class NumpyDecoder(Decoder):
                 if order.validate and not (is_sound := shop.is_well_formed(genes)).all():
                     decoding.malformed[tile_of[some[~is_sound]]] = True
                     continue
-                measures[:, some], times = shop.decode(genes, order.times)
+                measures, times = shop.decode(genes, order)
+                decoding.measures[some + order.chromosomes * np.arange(len(measures))[:, None]] = (
+                    measures
+                )
                 if order.times != NO_TIMES:
                     decoding.times[cells] = times
 
@@ -58,38 +66,131 @@ class _Shop:
         self.options = own(tables.options, "option")
         self.option_operations = own(tables.option_operations, "option")
         self.setups = own(tables.setups, "setup")
+        self.operations = own(tables.operations, "operation")
+        extras = own(tables.extras, "extra")
+        self.past = extras[: len(MEASURES)]
+        self.factors, self.transport, self.breaks = (
+            extras[shop[name] :] if shop[name] else None
+            for name in ("factors_at", "transport_at", "breaks_at")
+        )
+        self.learns_setups = bool(shop["learns_setups"])
+        self.avoids_breaks = bool(shop["avoids_breaks"])
         self.rows = int(shop["operation_count"])
         self.attached = bool(shop["attached"])
 
-    def decode(self, genes: NDArray[Any], wanted: int) -> tuple[list[NDArray[Any]], NDArray[Any]]:
-        """The measures, and the `wanted` time of each row."""
-        count = genes.shape[1]
-        each = np.arange(count)
-        job_ready = np.tile(self.jobs["release"], (count, 1))
-        machine_ready = np.tile(self.machines["ready"], (count, 1))
-        machine_row = np.tile(self.machines["start_row"], (count, 1))
+    def decode(self, genes: NDArray[Any], order: DecodeOrder) -> tuple[list[Vector], NDArray[Any]]:
+        """The measures with any details, and the time of each row that the order asks for."""
+        each = np.arange(genes.shape[1])
+
+        def for_each(column: NDArray[Any]) -> NDArray[Any]:
+            return np.tile(column, (len(each), 1))
+
+        job_ready, job_machine = for_each(self.jobs["release"]), for_each(self.jobs["origin"])
+        machine_ready = for_each(self.machines["ready"])
+        machine_row = for_each(self.machines["start_row"])
+        position = for_each(self.machines["past_count"])
+        loads, setup_time = np.zeros(position.shape, np.int64), np.zeros(len(each), np.int64)
         times = np.empty(genes.shape, dtype=np.int32)
 
         for row, option in enumerate(self.options.take(row_genes) for row_genes in genes):
             job, machine = (each, option["job"]), (each, option["machine"])
-            setup = self.setups[machine_row[machine] + option["column"]]
-            if self.attached:
-                start = np.maximum(job_ready[job], machine_ready[machine]) + setup
-            else:
-                start = np.maximum(job_ready[job], machine_ready[machine] + setup)
-            job_ready[job] = machine_ready[machine] = end = start + option["time"]
-            machine_row[machine] = option["row"]
-            if wanted != NO_TIMES:
-                times[row] = {SETUP_STARTS: start - setup, STARTS: start, ENDS: end}[wanted]
-        return self._measure(completions=job_ready), times
+            setup, time = self.setups[machine_row[machine] + option["column"]], option["time"]
+            if self.factors is not None:
+                position[machine] += 1
+                factor = self.factors[position[machine]]
+                time = time * factor + 2**31 >> 32
+                setup = setup * factor + 2**31 >> 32 if self.learns_setups else setup
+            arrival = job_ready[job]
+            if self.transport is not None:
+                pair = job_machine[job] * len(self.machines) + option["machine"]
+                arrival = arrival + self.transport[pair]
+                job_machine[job] = option["machine"]
 
-    def _measure(self, completions: NDArray[Any]) -> list[NDArray[Any]]:
-        tardiness = np.maximum(completions - self.jobs["due"], 0)
+            placed = self._place(option["machine"], arrival, machine_ready[machine], setup, time)
+            job_ready[job] = machine_ready[machine] = placed[ENDS]
+            machine_row[machine] = option["row"]
+            if order.measures > PAPER_MEASURES:
+                loads[machine] += time
+                setup_time += setup
+            if order.times != NO_TIMES:
+                times[row] = placed[order.times]
+
+        tardiness = np.maximum(job_ready - self.jobs["due"], 0, dtype=np.int64)
+        if order.measures == PAPER_MEASURES:
+            return [job_ready.max(axis=1), tardiness.sum(axis=1)], times
+        measures = self._measure(genes, job_ready, tardiness, loads, setup_time)
+        return [*measures, *job_ready.T, *loads.T] if order.details else measures, times
+
+    def _start(self, arrival: Vector, ready: Vector, setup: Vector) -> Vector:
+        if self.attached:
+            return np.maximum(arrival, ready) + setup
+        return np.maximum(arrival, ready + setup)
+
+    def _place(
+        self, machine: Vector, arrival: Vector, ready: Vector, setup: Vector, time: Vector
+    ) -> dict[int, Vector]:
+        start = self._start(arrival, ready, setup)
+        if self.breaks is not None and not self.avoids_breaks:
+            worked = self._worked(machine, arrival), self._worked(machine, ready)
+            return self._with_pauses(machine, self._start(*worked, setup), setup, time)
+        for begin, end in self._breaks_of(machine):
+            if (begin >= start + time).all():
+                break
+            start = np.where((start - setup < end) & (begin < start + time), end + setup, start)
+        return {SETUP_STARTS: start - setup, STARTS: start, ENDS: start + time}
+
+    def _worked(self, machine: Vector, time: Vector) -> Vector:
+        worked = time.astype(np.int64)
+        for begin, end in self._breaks_of(machine):
+            if (begin >= time).all():
+                break
+            worked -= time.clip(begin, end) - begin
+        return worked
+
+    def _with_pauses(
+        self, machine: Vector, start: Vector, setup: Vector, time: Vector
+    ) -> dict[int, Vector]:
+        """From a start in working time."""
+        setup_start, done = start - setup, start + time
+        for begin, end in self._breaks_of(machine):
+            if (begin > done).all():
+                break
+            setup_start = setup_start + (end - begin) * (begin <= setup_start)
+            start = start + (end - begin) * (begin <= start)
+            done = done + (end - begin) * (begin < done)
+        return {SETUP_STARTS: setup_start, STARTS: start, ENDS: np.maximum(start, done)}
+
+    def _breaks_of(self, machine: Vector) -> Iterator[tuple[Vector, Vector]]:
+        """Each machine's first break, its second, and so on. Behind its last, they never come."""
+        if self.breaks is None:
+            return
+        first, stop = self.machines["first_break"][machine], self.machines["break_stop"][machine]
+        for index in (first + later for later in count()):
+            begin, end = (self.breaks.take(2 * index + side, mode="clip") for side in (0, 1))
+            yield np.where(index < stop, begin, _NEVER), np.where(index < stop, end, _NEVER)
+
+    def _measure(
+        self, genes: NDArray[Any], ends: Vector, tardiness: Vector, loads: Vector, setups: Vector
+    ) -> list[Vector]:
+        loads = loads + self.machines["past_load"]
+        homes = self.operations["home"][self.option_operations]
+        is_moved = (homes >= 0) & (homes != self.options["machine"])
         measures = {
-            "makespan": completions.max(axis=1),
-            "total_tardiness": tardiness.sum(axis=1, dtype=np.int64),
+            "makespan": ends.max(axis=1),
+            "total_tardiness": tardiness.sum(axis=1),
+            "weighted_tardiness": tardiness @ self.jobs["weight"],
+            "max_tardiness": tardiness.max(axis=1),
+            "late_jobs": np.count_nonzero(tardiness, axis=1),
+            "total_flow_time": (ends - self.jobs["release"]).sum(axis=1, dtype=np.int64),
+            "total_setup_time": setups,
+            "total_workload": loads.sum(axis=1),
+            "max_workload": loads.max(axis=1),
+            "moved_operations": is_moved[genes].sum(axis=0),
         }
-        return [measures[name] for name in MEASURES]
+        return [
+            np.maximum(measures[name], past) if name in LARGEST_VALUES else measures[name] + past
+            for name, past in zip(MEASURES, self.past, strict=True)
+        ]
 
     def is_well_formed(self, genes: NDArray[Any]) -> NDArray[np.bool_]:
         """Whether every gene is an option of its job's next operation."""

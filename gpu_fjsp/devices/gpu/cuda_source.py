@@ -5,12 +5,14 @@ from importlib import resources
 import numpy as np
 
 from gpu_fjsp.devices.gpu.kernels import STAGE_PITCH
-from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.measures import ALL_MEASURES, MEASURES, PAPER_MEASURES
 from gpu_fjsp.routines import records
 
 _CONSTANTS = {
     **{name: getattr(records, name) for name in ("WARP", "NO_TIMES", "SETUP_STARTS", "STARTS")},
     **{name.upper(): index for index, name in enumerate(MEASURES)},
+    "ALL_MEASURES": ALL_MEASURES,
+    "PAPER_MEASURES": PAPER_MEASURES,
     "STAGE_PITCH": STAGE_PITCH,
 }
 ORDER = records.layout(**dict.fromkeys(records.DecodeOrder._fields, "i4"))
@@ -32,6 +34,7 @@ _POINTEES = {
     "options": "const Option",
     "option_operations": "const unsigned",
     "setups": "const int",
+    "extras": "const long long",
     "tiles": "const Tile",
     "offsets": "const long long",
     "genes": "const unsigned",

@@ -29,7 +29,7 @@ from gpu_fjsp.routines.records import (
     Tables,
 )
 from gpu_fjsp.routines.search.state import Searching
-from gpu_fjsp.routines.shop import carve, shop_at
+from gpu_fjsp.routines.shop import Shop, any_shop_at, carve, shop_at
 from gpu_fjsp.routines.team import anyone, share, sync
 
 Kernel = Callable[..., None]
@@ -37,6 +37,7 @@ Kernel = Callable[..., None]
 STAGE_PITCH = WARP + 1
 """One more than the rows staged at a time, so that lanes read from different banks."""
 STAGE_WORDS = WARP * STAGE_PITCH
+DECODERS = "decode_shared", "decode_extras", "decode_global"
 SEARCH_REGISTERS = 128
 """For each thread. With more, a multiprocessor's 65,536 would hold fewer than 16 warps."""
 
@@ -55,14 +56,14 @@ def operator_kernel(do_task: OperatorRoutine) -> Kernel:
 
 def search_kernel(advance: Callable[..., None], kind: Kind, is_shared: bool) -> Kernel:
     """A warp owns one search. Between slices, a search in shared memory rests in global memory."""
-    has_setups = kind.has_setups
+    has_setups, has_extras = kind.has_setups, kind.has_extras
     time_type, index_type = kind.time_type, kind.index_type
 
     def in_shared(searching: Searching, first: int) -> None:
         search = searching.searches[first + cuda.blockIdx.x]
         if search.is_loaded and search.step == search.steps:
             return
-        shop = shop_at(searching.tables, search.shop, has_setups)
+        shop = shop_at(searching.tables, search.shop, has_setups, has_extras, search.measure_count)
         memory = shared_cells_of(cuda.shared.array(0, int32, alignment=16))
         if search.is_loaded:
             _copy_words(memory, _own_words(searching, search), search.word_count)
@@ -74,7 +75,9 @@ def search_kernel(advance: Callable[..., None], kind: Kind, is_shared: bool) -> 
     def in_global(searching: Searching, first: int) -> None:
         search = searching.searches[first + cuda.blockIdx.x]
         if not search.is_loaded or search.step < search.steps:
-            shop = shop_at(searching.tables, search.shop, has_setups)
+            shop = shop_at(
+                searching.tables, search.shop, has_setups, has_extras, search.measure_count
+            )
             advance(searching, search, shop, _own_words(searching, search), time_type, index_type)
 
     kernel = in_shared if is_shared else in_global
@@ -94,8 +97,9 @@ def _copy_words(target: Cells, source: Cells, count: int) -> None:
     sync()
 
 
-def decode_kernel(is_shared: bool) -> Kernel:
-    """The twin of `kernels/decode.cu`, which explains the design."""
+def decode_kernel(name: str) -> Kernel:
+    """The twin of that kernel in `kernels/decode.cu`, which explains the design."""
+    is_shared, is_plain = name != "decode_global", name == "decode_shared"
 
     def kernel(
         tables: Tables, decoding: Decoding, order: DecodeOrder, floors: Array, block_words: int
@@ -104,20 +108,23 @@ def decode_kernel(is_shared: bool) -> Kernel:
         if not is_shared:
             state = floors[cuda.blockIdx.x * block_words :]
         for index in range(cuda.blockIdx.x, order.tiles, cuda.gridDim.x):
-            _decode_tile(tables, decoding, order, index, stage, state)
+            own = decoding.tiles[index].shop
+            shop = any_shop_at(tables, own, order.measures)
+            if is_plain:
+                shop = shop_at(tables, own, shop.has_setups, False, order.measures)
+            _decode_tile(shop, decoding, order, index, stage, state)
 
-    kernel.__qualname__ = "decode_shared" if is_shared else "decode_global"
+    kernel.__qualname__ = name
     return kernel
 
 
 @routine
 def _decode_tile(
-    tables: Tables, decoding: Decoding, order: DecodeOrder, index: int, stage: Array, state: Array
+    shop: Shop, decoding: Decoding, order: DecodeOrder, index: int, stage: Array, state: Array
 ) -> None:
     lane = cuda.threadIdx.x
     tile = decoding.tiles[index]
     offsets = decoding.offsets[tile.first :]
-    shop = shop_at(tables, tile.shop, tables.shops[tile.shop].classes > 0)
     floor, _ = floor_in(state[lane::WARP], shop)
     clear(shop, floor)
     if order.validate:
@@ -134,7 +141,7 @@ def _decode_tile(
             if is_sound and order.validate:
                 is_sound = admit(shop, floor, gene)
             if is_sound:
-                stage[cell] = time_wanted(order.times, *place(shop, floor, gene))
+                stage[cell] = time_wanted(order.times, place(shop, floor, gene))
         cuda.syncthreads()
         for other in range(tile.count if order.times != NO_TIMES and lane < rows else 0):
             decoding.times[offsets[other] + first_row + lane] = stage[other * STAGE_PITCH + lane]

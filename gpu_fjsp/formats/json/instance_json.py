@@ -1,10 +1,11 @@
 """Our own JSON: the one format that holds everything."""
 
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.files import Source
@@ -12,21 +13,30 @@ from gpu_fjsp.formats.format import Format, ReadOptions
 from gpu_fjsp.formats.json import json_dialects, json_text
 from gpu_fjsp.formats.json.json_text import Document, Time
 from gpu_fjsp.model import limits
+from gpu_fjsp.model.extensions.clock import Clock, spell_date
+from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
 
-VERSION = 1
+VERSION = 2
+"""A shop that uses nothing that came with it is still written as version 1."""
+
+BreaksDocument = dict[str, list[tuple[Time, Time]]]
+Weight = Annotated[Any, WithJsonSchema({"type": "number", "minimum": 0})]
+Rate = Annotated[Any, WithJsonSchema({"type": "number", "minimum": -1, "maximum": 1})]
 
 
 class OperationDocument(Document):
     times: dict[str, Time] = Field(description="The processing time on each eligible machine.")
     family: str | None = None
+    name: str | None = None
 
 
 class JobDocument(Document):
     name: str | None = None
     due: Time | None = None
     release: Time = 0
+    weight: Weight = 1
     operations: list[OperationDocument]
 
 
@@ -42,15 +52,35 @@ class SetupsDocument(Document):
     machines: dict[str, TableDocument] = Field(description='"*" is every machine not listed.')
 
 
+class LearningDocument(Document):
+    rate: Rate = Field(description="The r-th operation on a machine takes its time × r^rate.")
+    setups: bool = False
+    decimals: int = 2
+
+
+class ClockDocument(Document):
+    origin: str = Field(description="The local date of time 0, such as 2027-01-11T06:00.")
+    unit: Literal["s", "min", "h", "d"] = "min"
+    shifts: dict[str, list[str]] = Field(
+        default_factory=dict, description='Such as "Mon-Fri 06:00-22:00", by machine or for "*".'
+    )
+
+
 class InstanceDocument(Document):
     """A flexible job shop with sequence-dependent setup times."""
 
-    version: Literal[1]
+    version: Literal[1, 2]
     name: str | None = None
     machines: list[str]
     machine_ready: dict[str, Time] = Field(default_factory=dict)
     jobs: list[JobDocument]
     setups: SetupsDocument | None = None
+    transport: dict[str, dict[str, Time]] = Field(default_factory=dict, description="[from][to]")
+    learning: LearningDocument | None = None
+    breaks: BreaksDocument = Field(default_factory=dict, description='"*" adds to every machine.')
+    breakdowns: BreaksDocument = Field(default_factory=dict)
+    break_mode: Literal["pause", "avoid"] = "pause"
+    clock: ClockDocument | None = None
 
 
 def resembles(source: Source) -> bool:
@@ -73,10 +103,11 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
     shop = json_text.validated(InstanceDocument, value)
     jobs = [
         Job(
-            [Operation(one.times, one.family) for one in job.operations],
+            [Operation(one.times, one.family, one.name) for one in job.operations],
             job.name,
             job.due,
             job.release,
+            job.weight,
         )
         for job in shop.jobs
     ]
@@ -86,25 +117,54 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
             name: SetupTable(one.matrix, one.initial) for name, one in written.machines.items()
         }
         setups = Setups(tables, written.mode, written.by, written.families)
-    name = shop.name or default_name
-    return Instance(shop.machines, jobs, setups, shop.machine_ready, name, round_to=round_to)
+    return Instance(
+        shop.machines,
+        jobs,
+        setups,
+        shop.machine_ready,
+        shop.name or default_name,
+        round_to=round_to,
+        transport=shop.transport,
+        learning=Learning(**dict(shop.learning)) if shop.learning else None,
+        breaks=shop.breaks,
+        breakdowns=shop.breakdowns,
+        break_mode=shop.break_mode,
+        clock=Clock(**dict(shop.clock)) if shop.clock else None,
+    )
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
-    jobs = []
-    for job in instance.jobs:
-        operations = [_given(times=one.times, family=one.family) for one in job.operations]
-        jobs.append(
-            _given(name=job.name, due=job.due, release=job.release or None, operations=operations)
-        )
     return _given(
-        version=VERSION,
+        version=VERSION if instance.has_later_parts or instance.operation_names else 1,
         name=instance.name or None,
         machines=list(instance.machines),
         machine_ready=instance.ready_times or None,
-        jobs=jobs,
+        jobs=list(map(_job_document, instance.jobs)),
         setups=_setups_document(setups) if (setups := instance.setups) else None,
+        transport=instance.transport or None,
+        learning=asdict(instance.learning) if instance.learning else None,
+        breaks=instance.breaks or None,
+        breakdowns=instance.breakdowns or None,
+        break_mode=None if instance.break_mode == "pause" else instance.break_mode,
+        clock=_clock_document(instance.clock) if instance.clock else None,
     )
+
+
+def _job_document(job: Job) -> dict[str, Any]:
+    return _given(
+        name=job.name,
+        due=job.due,
+        release=job.release or None,
+        weight=None if job.weight == 1 else job.weight,
+        operations=[
+            _given(name=one.name, times=one.times, family=one.family) for one in job.operations
+        ],
+    )
+
+
+def _clock_document(clock: Clock) -> dict[str, Any]:
+    origin = spell_date(clock.origin).replace(" ", "T")
+    return _given(origin=origin, unit=clock.unit, shifts=clock.shifts or None)
 
 
 def _setups_document(setups: Setups) -> dict[str, Any]:

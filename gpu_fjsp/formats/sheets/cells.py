@@ -8,6 +8,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
@@ -18,10 +19,12 @@ from gpu_fjsp.formats.numbers import parse_number, read_with
 from gpu_fjsp.formats.sheets.columns import column_kind
 from gpu_fjsp.formats.sheets.sheet_writer import unescaped
 from gpu_fjsp.model import limits
-from gpu_fjsp.model.ticks import exact
+from gpu_fjsp.model.extensions.clock import Clock
+from gpu_fjsp.model.ticks import Number, exact
 
 _DELIMITERS = ";\t|,"
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _EXCEL_ROWS = 2**20
 
 
@@ -46,6 +49,16 @@ class Sheet:
     rows: list[Row]
     delimiter: str | None = None
     decimal: str | None = None
+    clock: Clock | None = None
+
+    def moment(self, row: Row, column: int) -> Number:
+        """A time, or a date if the shop has a clock."""
+        if self.clock is None or not is_date(row.cell(column)):
+            return self.time(row, column)
+        try:
+            return self.clock.time(row.cell(column))
+        except InputError as error:
+            self.fail(row, column, str(error))
 
     def time(self, row: Row, column: int) -> int | Decimal:
         value = row.cell(column)
@@ -96,6 +109,10 @@ class Sheet:
 
     def fail(self, row: Row, column: int | None, cause: str) -> NoReturn:
         raise InputError(f"{self.where(row, column)}: {cause}")
+
+
+def is_date(cell: Any) -> bool:
+    return isinstance(cell, datetime) or bool(_ISO_DATE.match(str(cell)))
 
 
 def read_sheets(source: Source, decimal: str | None) -> list[Sheet]:

@@ -5,10 +5,13 @@ import re
 _TITLES = {
     "job": "job jobs order",
     "operation": "operation operations op step task",
+    "operation_name": "operationname",
     "machine": "machine machines resource workcenter workcentre",
     "time": "time times duration processing processingtime processtime proctime",
     "due": "due duedate duetime deadline",
     "release": "release releasedate releasetime",
+    "weight": "weight jobweight",
+    "shift": "shift shifts",
     "family": "family productfamily setupfamily setupclass",
     "ready": "ready readytime available availablefrom",
     "from": "from fromjob fromfamily previous",
@@ -20,6 +23,9 @@ _TITLES = {
     "setup_start": "setupstart setupstarttime",
     "start": "start starttime begin",
     "end": "end endtime finish finishtime completion completiontime",
+    "setup_start_date": "setupstartdate",
+    "start_date": "startdate",
+    "end_date": "enddate",
     "note": "note notes comment comments description remark remarks",
 }
 _KINDS = {title: kind for kind, titles in _TITLES.items() for title in titles.split()}

@@ -4,7 +4,7 @@ folder with `operations.csv`, `setups.csv` and so on."""
 import re
 from pathlib import Path
 
-_PARTS = r"jobs|machines|settings|setups?(?:[ ._-].*)?"
+_PARTS = r"jobs|machines|settings|transport|breaks|breakdowns|shifts|setups?(?:[ ._-].*)?"
 _OPERATIONS = re.compile(r"(^|[ ._-]+)operations$", re.IGNORECASE)
 
 

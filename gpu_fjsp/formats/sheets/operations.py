@@ -12,7 +12,7 @@ from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import Job, Operation
 from gpu_fjsp.model.ticks import Number
 
-_SHARED_COLUMNS = ("job", "operation", "due", "release", "family")
+_SHARED_COLUMNS = ("job", "operation", "operation_name", "due", "release", "weight", "family")
 _NUMBERED = re.compile(r"(\D*)[0-9][0-9.,_ -]*")
 _BIG_MARKS = (999, 9999, 99_999, 999_999, 1_000_000)
 
@@ -20,6 +20,7 @@ _BIG_MARKS = (999, 9999, 99_999, 999_999, 1_000_000)
 @dataclass
 class _Step:
     where: str
+    name: str | None
     times: dict[str, Number] = field(default_factory=dict)
     family: str | None = None
 
@@ -27,7 +28,7 @@ class _Step:
 @dataclass
 class _Job:
     steps: dict[str, _Step] = field(default_factory=dict)
-    dates: dict[str, Number] = field(default_factory=dict)
+    numbers: dict[str, Number] = field(default_factory=dict)
     family: str | None = None
 
 
@@ -52,11 +53,11 @@ class ShopTables:
             self.ready[self.machine_labels.add(name)] = table.time(row, "ready") or 0
 
     def read_jobs(self, table: Table) -> None:
-        table.read_only("job", "due", "release", "family")
+        table.read_only("job", "due", "release", "weight", "family")
         for row in table.rows():
             name = self.job_labels.add(table.required(row, "job"))
             self._listed_jobs[name] = table.sheet.where(row)
-            self._read_dates(table, row, self._jobs.setdefault(name, _Job()))
+            self._read_numbers(table, row, self._jobs.setdefault(name, _Job()))
             if family := table.text(row, "family"):
                 self._jobs[name].family = _named(self.families, family, table)
 
@@ -144,10 +145,13 @@ class ShopTables:
             if label not in job.steps:
                 self._operations += 1
                 limits.OPERATIONS.enforce(self._operations)
-                job.steps[label] = _Step(table.sheet.where(row))
+                job.steps[label] = _Step(
+                    table.sheet.where(row),
+                    table.text(row, "operation_name") or table.text(row, "operation") or None,
+                )
             elif not continued:
                 table.sheet.fail(row, None, f"job {excerpt(name)} has this operation already")
-            self._read_dates(table, row, job)
+            self._read_numbers(table, row, job)
             step = job.steps[label]
             if text := table.text(row, "family"):
                 family = _named(self.families, text, table)
@@ -157,11 +161,11 @@ class ShopTables:
             found.append((row, step))
         return found
 
-    def _read_dates(self, table: Table, row: Row, job: _Job) -> None:
-        for kind in ("due", "release"):
-            date = table.time(row, kind)
-            if date is not None and job.dates.setdefault(kind, date) != date:
-                cause = f"the job's {kind} date is {job.dates[kind]} elsewhere"
+    def _read_numbers(self, table: Table, row: Row, job: _Job) -> None:
+        for kind, title in (("due", "due date"), ("release", "release date"), ("weight", "weight")):
+            number = table.time(row, kind)
+            if number is not None and job.numbers.setdefault(kind, number) != number:
+                cause = f"the job's {title} is {job.numbers[kind]} elsewhere"
                 table.sheet.fail(row, table.columns[kind], cause)
 
     @property
@@ -184,14 +188,14 @@ class ShopTables:
             operations = [
                 _operation(job.steps[label], family) for label in _in_routing_order(job.steps)
             ]
-            jobs.append(Job(operations, name, job.dates.get("due"), job.dates.get("release", 0)))
+            jobs.append(Job(operations, name, **job.numbers))
         return jobs
 
 
 def _operation(step: _Step, job_family: str | None) -> Operation:
     if not step.times:
         raise InputError(f"{step.where}: no machine can run this operation")
-    return Operation(step.times, step.family or job_family)
+    return Operation(step.times, step.family or job_family, step.name)
 
 
 def _in_routing_order(labels: dict[str, _Step]) -> list[str]:

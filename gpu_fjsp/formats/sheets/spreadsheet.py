@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gpu_fjsp.errors import InputError, excerpt, located, unknown, warn
+from gpu_fjsp.errors import InputError, excerpt, located, warn
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.format import Format, ReadOptions
 from gpu_fjsp.formats.json import json_text
@@ -14,14 +14,14 @@ from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.sheets import companions, sheet_writer
 from gpu_fjsp.formats.sheets.cells import Sheet, find_delimiter, first_rows, read_sheets
 from gpu_fjsp.formats.sheets.columns import column_kind
+from gpu_fjsp.formats.sheets.extensions import PARTS, ExtensionTables, extension_tables, part_of
 from gpu_fjsp.formats.sheets.operations import ShopTables
+from gpu_fjsp.formats.sheets.settings import clock_of, learning_of, read_settings, settings_table
 from gpu_fjsp.formats.sheets.setups import SETUP_WORD, START_ROW, SetupTables, class_labels
 from gpu_fjsp.formats.sheets.table import Table
 from gpu_fjsp.formats.text.tokens import looks_like_numbers
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.parts import SETUP_CLASSES, SETUP_MODES, Job, Operation
-
-_SETTINGS = {"name": None, "setup mode": SETUP_MODES, "setups by": SETUP_CLASSES}
+from gpu_fjsp.model.parts import SETUP_MODES, Job
 
 
 def is_csv(source: Source) -> bool:
@@ -35,7 +35,8 @@ def is_csv(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions) -> Instance:
     tables: dict[str, list[Any]] = defaultdict(list)
-    for sheet in _sheets(source, options):
+    sheets = list(_sheets(source, options))
+    for sheet in sheets:
         kind, table = _recognise(sheet)
         tables[kind].append(table)
     if len(operations := tables["long"] + tables["wide"]) != 1:
@@ -49,6 +50,10 @@ def read(source: Source, options: ReadOptions) -> Instance:
     for sheet in tables["unknown"]:
         warn(f"{source.path}: {sheet.place} has no table that we know, and is not read")
 
+    settings = read_settings(tables["settings"])
+    clock = clock_of(settings)
+    for sheet in sheets:
+        sheet.clock = clock
     shop = ShopTables(options.cannot_run)
     written = SetupTables(shop.machine_labels)
     for kind, read_table in (
@@ -62,15 +67,29 @@ def read(source: Source, options: ReadOptions) -> Instance:
         for table in tables[kind]:
             read_table(table)
 
-    settings, jobs = _settings(tables["settings"]), shop.jobs()
+    extensions = ExtensionTables(shop.machine_labels, clock)
+    for part in PARTS:
+        for sheet in tables[part]:
+            extensions.read(part, sheet)
+
+    jobs = shop.jobs()
     setups = written.setups(
         jobs, settings.get("setup mode", SETUP_MODES[0]), settings.get("setups by")
     )
     if shop.families.index and not (setups and setups.families):
         warn(f"{source.path}: the families are not read, because no setups are by family")
         jobs = list(map(_without_families, jobs))
-    name = settings.get("name") or companions.shop_name(source.path)
-    return Instance(shop.machines, jobs, setups, shop.ready, name, round_to=options.round_to)
+    return Instance(
+        shop.machines,
+        jobs,
+        setups,
+        shop.ready,
+        settings.get("name") or companions.shop_name(source.path),
+        round_to=options.round_to,
+        learning=learning_of(settings),
+        break_mode=settings.get("break mode", "pause"),
+        **extensions.arguments,
+    )
 
 
 def _sheets(source: Source, options: ReadOptions) -> Iterator[Sheet]:
@@ -83,6 +102,8 @@ def _sheets(source: Source, options: ReadOptions) -> Iterator[Sheet]:
 
 
 def _recognise(sheet: Sheet) -> tuple[str, Table | Sheet]:
+    if part := part_of(sheet):
+        return part, sheet
     of_setups = SETUP_WORD.search(sheet.title)
     for table in Table.candidates(sheet):
         if table.has("from", "to") and (table.has("time") or table.has("setup")):
@@ -98,7 +119,7 @@ def _recognise(sheet: Sheet) -> tuple[str, Table | Sheet]:
         if table.has("job", "operation"):
             return "wide", table
         if table.has("job"):
-            dated = table.has("due") or table.has("release") or table.has("family")
+            dated = any(map(table.has, ("due", "release", "weight", "family")))
             is_list = not table.others or (
                 dated and sheet.place and "oper" not in sheet.title.lower()
             )
@@ -108,43 +129,34 @@ def _recognise(sheet: Sheet) -> tuple[str, Table | Sheet]:
     return "matrices" if of_setups else "unknown", sheet
 
 
-def _settings(tables: list[Table]) -> dict[str, str]:
-    settings = {}
-    for table in tables:
-        for row in table.rows():
-            name = folded(table.required(row, "setting").replace("_", " "))
-            value = table.text(row, "value")
-            if name not in _SETTINGS:
-                table.sheet.fail(row, None, str(unknown("setting", name, _SETTINGS)))
-            if (choices := _SETTINGS[name]) and value and (value := folded(value)) not in choices:
-                table.sheet.fail(row, None, str(unknown(name, value, choices)))
-            if value:
-                settings[name] = value
-    return settings
-
-
 def _without_families(job: Job) -> Job:
-    return dataclasses.replace(job, operations=[Operation(one.times) for one in job.operations])
+    operations = [dataclasses.replace(one, family=None) for one in job.operations]
+    return dataclasses.replace(job, operations=operations)
 
 
 def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
     family = ["family"] * bool(instance.families)
+    name = ["operation name"] * bool(instance.operation_names)
+    weight = ["weight"] * instance.has_weights
     operations = [
-        [job.name, number, machine, time, *[operation.family] * len(family)]
+        [job.name, number, machine, time, *[step.family] * len(family), *[step.name] * len(name)]
         for job in instance.jobs
-        for number, operation in enumerate(job.operations, 1)
-        for machine, time in operation.times.items()
+        for number, step in enumerate(job.operations, 1)
+        for machine, time in step.times.items()
     ]
     ready = instance.time(instance.machine_ready).tolist()
     tables: dict[str, list[list[Any]]] = {
-        "operations": [["job", "operation", "machine", "time", *family], *operations],
+        "operations": [["job", "operation", "machine", "time", *family, *name], *operations],
         "jobs": [
-            ["job", "due", "release"],
-            *([job.name, job.due, job.release] for job in instance.jobs),
+            ["job", "due", "release", *weight],
+            *(
+                [job.name, job.due, job.release, *[job.weight] * len(weight)]
+                for job in instance.jobs
+            ),
         ],
         "machines": [["machine", "ready"], *map(list, zip(instance.machines, ready, strict=True))],
         "setups": [["machine", "from \\ to"]],
-        "settings": [["setting", "value"], ["name", instance.name]],
+        "settings": settings_table(instance),
     }
     if setups := instance.setups:
         classes = list(setups.families) or class_labels(instance.jobs, setups.by)
@@ -153,8 +165,7 @@ def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
         for machine, table in setups.machines.items():
             rows = zip([start, *classes], [table.initial, *table.matrix], strict=True)
             tables["setups"] += ([machine, source, *times.tolist()] for source, times in rows)
-        tables["settings"] += [["setup mode", setups.mode], ["setups by", setups.by]]
-    return tables
+    return tables | {part: rows for part, rows in extension_tables(instance).items() if rows[1:]}
 
 
 def write_xlsx(instance: Instance, path: Path) -> dict[Path, bytes]:
@@ -163,11 +174,15 @@ def write_xlsx(instance: Instance, path: Path) -> dict[Path, bytes]:
 
 def write_csv(instance: Instance, path: Path) -> dict[Path, bytes]:
     """Even an empty part is written, so that none of an earlier shop is left beside it."""
+    extensions = extension_tables(instance).items()
+    left_over = {
+        part: rows for part, rows in extensions if companions.companion(path, part).exists()
+    }
     files = {
         path if part == "operations" else companions.companion(path, part): sheet_writer.csv_bytes(
             table
         )
-        for part, table in _tables(instance).items()
+        for part, table in (left_over | _tables(instance)).items()
     }
     for stranger in companions.companions(path).keys() - files.keys():
         raise InputError(

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 
 from gpu_fjsp.errors import excerpt, warn
 from gpu_fjsp.formats.sheets.cells import Row, Sheet
 from gpu_fjsp.formats.sheets.columns import column_kind
+from gpu_fjsp.model.ticks import Number
 
 _MOST_TITLE_ROWS = 50
+_MOMENTS = ("due", "release", "ready", "setup_start", "start", "end")
 
 
 @dataclass
@@ -36,6 +37,8 @@ class Table:
                 table.columns[kind] = column
             elif title != "" and kind != "note":
                 table.others[column] = header.text(column)
+        if table.has("operation_name") and not table.has("operation"):
+            table.columns["operation"] = table.columns.pop("operation_name")
         return table
 
     def has(self, *kinds: str) -> bool:
@@ -61,11 +64,12 @@ class Table:
             row, self.columns[kind], f"the {kind} is missing"
         )
 
-    def time(self, row: Row, kind: str) -> int | Decimal | None:
+    def time(self, row: Row, kind: str) -> Number | None:
         """None for a blank, a dash or a column that is not there."""
         if is_marked_empty(self.text(row, kind)):
             return None
-        return self.sheet.time(row, self.columns[kind])
+        read = self.sheet.moment if kind in _MOMENTS else self.sheet.time
+        return read(row, self.columns[kind])
 
     def read_only(self, *kinds: str) -> None:
         """Say which columns are passed over, and refuse one that is there twice."""

@@ -11,7 +11,10 @@ from gpu_fjsp.model.instance import Instance
 
 def read(source: Source, options: ReadOptions) -> Instance:
     tokens = Tokens(source, options)
-    tokens.header("operations arcs machines", (3,))
+    tokens.header("operations arcs machines", (2, 3))
+    if tokens.words_in_line == 2:  # the published files for learning begin with such a line
+        tokens.skip_line()
+        tokens.header("operations arcs machines", (3,))
     count = tokens.size("the number of operations", limits.OPERATIONS)
     arc_count = tokens.whole("the number of arcs")
     machines = tokens.size("the number of machines", limits.MACHINES)

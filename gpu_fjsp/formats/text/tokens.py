@@ -67,8 +67,12 @@ class Tokens:
         """Move to the header, which must have one of the given numbers of words."""
         while self._advance() and is_prose(self._text):
             pass
-        if len(self._text[:1000].split()) not in lengths:
+        if self.words_in_line not in lengths:
             self.fail(f"the header must be `{shape}`")
+
+    @property
+    def words_in_line(self) -> int:
+        return len(self._text[:1000].split())
 
     def _advance(self) -> bool:
         self.line, self._text = next(self._lines, (self.line, ""))

@@ -1,11 +1,17 @@
 """What a Gantt chart shows. The drawn and the interactive chart both start from this."""
 
 import colorsys
+from collections.abc import Iterator
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from gpu_fjsp.formats.numbers import spell
+from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
+from gpu_fjsp.model.extensions.transport import NOWHERE
+from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
 
+EPOCH = datetime(1970, 1, 1)
 _GOLDEN_TURN = 0.381966
 
 
@@ -21,13 +27,24 @@ class ChartJob(NamedTuple):
         return self.due is not None and self.end > self.due
 
 
+class Leg(NamedTuple):
+    """The transport to an operation."""
+
+    machine: int
+    leaves: float
+    arrives: float
+
+
 class Bar(NamedTuple):
     job: int
-    operation: int
+    operation: int | str
+    """Its name, else its place."""
     machine: int
     setup_start: Any
     start: float
     end: Any
+    is_moved: bool
+    transport: Leg | None
 
 
 class Chart(NamedTuple):
@@ -36,15 +53,16 @@ class Chart(NamedTuple):
     jobs: list[ChartJob]
     bars: list[Bar]
     makespan: float
+    breaks: list[tuple[int, float, float]]
+    """A machine, a begin and an end each."""
+    now: float | None
+    clock: tuple[float, int] | None
+    """The seconds from 1970 to time 0, and the seconds in a unit."""
 
 
 def chart_of(schedule: Schedule, title: str | None = None) -> Chart:
     instance = schedule.instance
-    options = instance.options[schedule.chromosome]
-    bars = [
-        Bar(job, line.operation, machine, line.setup_start, line.start, line.end)
-        for line, (job, machine) in zip(schedule, options[["job", "machine"]].tolist(), strict=True)
-    ]
+    bars = list(_bars(schedule))
     ends = {bar.job: bar.end for bar in bars}  # a job's rows are in routing order
     jobs = [
         ChartJob(name, _colour(index), job.due, ends[index])
@@ -54,7 +72,43 @@ def chart_of(schedule: Schedule, title: str | None = None) -> Chart:
     heading = f"{instance.name if title is None else title}: makespan {spell(makespan)}"
     if instance.has_due_dates:
         heading += f", {sum(job.late for job in jobs)} of {len(jobs)} jobs late"
-    return Chart(heading.removeprefix(": "), instance.machines, jobs, bars, makespan)
+    clock = instance.clock
+    return Chart(
+        heading.removeprefix(": "),
+        instance.machines,
+        jobs,
+        bars,
+        makespan,
+        breaks=_breaks(instance, until=int(schedule.ends.max())),
+        now=instance.time(int(instance.past.now)) if instance.has_past else None,
+        clock=((clock.origin - EPOCH).total_seconds(), UNIT_SECONDS[clock.unit]) if clock else None,
+    )
+
+
+def _bars(schedule: Schedule) -> Iterator[Bar]:
+    instance = schedule.instance
+    options = instance.options[schedule.chromosome][["job", "operation", "machine"]].tolist()
+    last: dict[int, tuple[int, int]] = {}
+    for line, (job, operation, machine), end in zip(
+        schedule, options, schedule.ends.tolist(), strict=True
+    ):
+        leg = None
+        if instance.has_transport and job in last:
+            source, leaves = last[job]
+            if travel := int(instance.transport_table[source, machine]):
+                leg = Leg(source, instance.time(leaves), instance.time(leaves + travel))
+        last[job] = machine, end
+        is_moved = int(instance.past.homes[operation]) not in (NOWHERE, machine)
+        name = line.operation_name or line.operation
+        yield Bar(job, name, machine, line.setup_start, line.start, line.end, is_moved, leg)
+
+
+def _breaks(instance: Instance, until: int) -> list[tuple[int, float, float]]:
+    return [
+        (machine, begin, end)
+        for machine, calendar in enumerate(instance.downtime.calendars(until))
+        for begin, end in instance.time(calendar.breaks[calendar.breaks[:, 0] <= until]).tolist()
+    ]
 
 
 def _colour(job: int) -> str:

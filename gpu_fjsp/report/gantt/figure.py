@@ -1,19 +1,27 @@
 """A Gantt chart drawn with matplotlib."""
 
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
+from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from gpu_fjsp.report.drawing import house_style, render, shortened
-from gpu_fjsp.report.gantt.chart import Chart
+from gpu_fjsp.report.gantt.chart import EPOCH, Chart
 
 _LATE = "#c00000"
 _HALF_BAR = 0.36
+_HEAVY = 1.6
+_BREAK: dict[str, Any] = {"fc": "#444444", "alpha": 0.38, "lw": 0}
+_TRANSPORT: dict[str, Any] = {"color": "#333333", "lw": 0.6, "ls": "--"}
+_NOW: dict[str, Any] = {"color": "#0b5cad", "lw": 1.5}
+_DAY_TICKS = ["", "%Y", "%b", "%a %d %b", "%H:%M", "%H:%M"]
+"""What a tick says where a year, a month, a day, an hour or a minute begins."""
 _MOST_IN_LEGEND = 30
 _MOST_NAMED_LANES = 120
 _INCHES_PER_CHARACTER = 0.065
@@ -36,7 +44,10 @@ def draw(chart: Chart) -> Figure:
     axes.grid(axis="x")
     axes.ticklabel_format(axis="x", style="plain", useOffset=False)
 
+    if chart.clock:
+        _label_dates(axes, *chart.clock, span, count=int(width))
     _draw_bars(axes, chart)
+    _draw_extensions(axes, chart)
     _label_bars(axes, chart, inches_per_unit=0.88 * width / span)
     dated = any(job.due is not None for job in chart.jobs)
     if dated:
@@ -59,13 +70,15 @@ def draw(chart: Chart) -> Figure:
     return figure
 
 
-def _boxes(spans: list[tuple[int, float, float]], **style: Any) -> PolyCollection:
+def _boxes(
+    spans: list[tuple[int, float, float]], half: float = _HALF_BAR, **style: Any
+) -> PolyCollection:
     corners = [
         [
-            (start, lane - _HALF_BAR),
-            (end, lane - _HALF_BAR),
-            (end, lane + _HALF_BAR),
-            (start, lane + _HALF_BAR),
+            (start, lane - half),
+            (end, lane - half),
+            (end, lane + half),
+            (start, lane + half),
         ]
         for lane, start, end in spans
     ]
@@ -82,7 +95,8 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
     )
     spans = [(bar.machine, bar.start, bar.end) for bar in bars]
     colours = [jobs[bar.job].colour for bar in bars]
-    widths = [0.4 if bar.start < bar.end else 1.5 for bar in bars]  # a zero time shows as a line
+    # A zero time shows as a line.
+    widths = [_HEAVY if bar.is_moved or bar.start == bar.end else 0.4 for bar in bars]
     axes.add_collection(_boxes(spans, fc=colours, ec="#222222", lw=widths, gid="operations"))
     overdue = [
         [(max(bar.start, due), bar.machine + _HALF_BAR), (bar.end, bar.machine + _HALF_BAR)]
@@ -90,6 +104,30 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
         if (due := jobs[bar.job].due) is not None and bar.end > due
     ]
     axes.add_collection(PolyCollection(overdue, closed=False, ec=_LATE, lw=2.5, gid="overdue"))
+
+
+def _draw_extensions(axes: Axes, chart: Chart) -> None:
+    if chart.breaks:
+        axes.add_collection(_boxes(chart.breaks, 0.5, **_BREAK, gid="breaks"))
+    legs = [
+        [(leg.leaves, leg.machine), (leg.arrives, bar.machine)]
+        for bar in chart.bars
+        if (leg := bar.transport)
+    ]
+    if legs:
+        axes.add_collection(LineCollection(legs, **_TRANSPORT, gid="transport"))
+    if chart.now is not None:
+        axes.axvline(chart.now, **_NOW, gid="now")
+
+
+def _label_dates(axes: Axes, origin: float, unit: int, span: float, count: int) -> None:
+    first, last = (EPOCH + timedelta(seconds=origin + time * unit) for time in (0, span))
+    locator = dates.AutoDateLocator(minticks=3, maxticks=count)
+    days = locator.tick_values(first, max(last, first + timedelta(seconds=count)))
+    labels = dates.ConciseDateFormatter(locator, zero_formats=_DAY_TICKS).format_ticks(days)
+    times = (np.asarray(days) - dates.date2num(first)) * timedelta(days=1).total_seconds() / unit
+    axes.set_xticks(times, labels)
+    axes.set(xlim=(0, span), xlabel=f"From {first:%a %Y-%m-%d %H:%M}")
 
 
 def _label_bars(axes: Axes, chart: Chart, inches_per_unit: float) -> None:
@@ -137,6 +175,14 @@ def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
         )
     if any(bar.setup_start < bar.start for bar in chart.bars):
         entries["setup"] = Patch(fc="white", ec="#777777", hatch="/////", lw=0.3)
+    if chart.breaks:
+        entries["break"] = Patch(**_BREAK)
+    if any(bar.transport for bar in chart.bars):
+        entries["transport"] = Line2D([], [], **_TRANSPORT)
+    if any(bar.is_moved for bar in chart.bars):
+        entries["moved"] = Patch(fc="white", ec="#222222", lw=_HEAVY)
+    if chart.now is not None:
+        entries["now"] = Line2D([], [], **_NOW)
     if dated:
         entries["due date"] = Line2D([], [], marker="v", ls="", mfc="white", mec="#222222")
         entries["overdue"] = Line2D([], [], color=_LATE, lw=2.5)

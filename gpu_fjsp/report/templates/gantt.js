@@ -1,6 +1,7 @@
 // The interactive Gantt chart. Names reach the page through textContent only, never as markup.
 (() => {
   const LANE = 28, BAR = 20, AXIS = 26, CHARACTER = 6.5, MOST_ZOOM = 1e5;
+  const DAY = 86400, DATE_STEPS = [1, 10, 60, 300, 900, 3600, 7200, 21600, 43200, DAY];
   const byId = (id) => document.getElementById(id);
   const svg = byId("gantt"), tooltip = byId("tooltip"), choice = byId("chart-choice");
   // Each is a Chart of chart.py, with its tuples as arrays.
@@ -8,12 +9,12 @@
   let chart, view, left, width, dragFrom = null;
 
   function open(index) {
-    const [, machines, jobs, bars, makespan] = charts[index];
+    const [, machines, jobs, bars, makespan, breaks, now, clock] = charts[index];
     chart = {
-      machines,
+      machines, breaks, now, clock,
       jobs: jobs.map(([name, colour, due, end]) => ({ name, colour, due, end, late: due !== null && end > due })),
-      bars: bars.map(([job, operation, machine, setupStart, start, end]) =>
-        ({ job, operation, machine, setupStart, start, end })),
+      bars: bars.map(([job, operation, machine, setupStart, start, end, isMoved, transport]) =>
+        ({ job, operation, machine, setupStart, start, end, isMoved, transport })),
       span: makespan * 1.01 || 1,
     };
     chart.dated = chart.jobs.some((job) => job.due !== null);
@@ -41,6 +42,13 @@
   const y = (machine) => (machine + chart.dated + 0.5) * LANE;
   const tidy = (number) => Number(number.toPrecision(12));
 
+  // Dates are local and have no time zone, so they are counted and spelt as if in UTC.
+  function spell(time) {
+    if (!chart.clock) return time;
+    const date = new Date(1000 * Math.round(chart.clock[0] + time * chart.clock[1]));
+    return date.toISOString().slice(0, 19).replace("T", " ").replace(/:00$/, "");
+  }
+
   function draw() {
     const names = chart.machines.map((name) => name.slice(0, 24));
     const height = (names.length + chart.dated) * LANE;
@@ -61,16 +69,25 @@
     for (const bar of chart.bars) {
       if (bar.end >= view.from && bar.setupStart <= view.from + view.length) drawBar(plot, bar);
     }
+    for (const [machine, begin, end] of chart.breaks) {
+      if (end < view.from || begin > view.from + view.length) continue;
+      add(plot, "rect", { class: "break", x: x(begin), width: x(end) - x(begin), y: y(machine) - LANE / 2, height: LANE });
+    }
+    if (chart.now !== null) add(plot, "line", { class: "now", x1: x(chart.now), x2: x(chart.now), y2: height });
     chart.jobs.forEach((job, index) => job.due !== null && drawDueDate(plot, job, index));
   }
 
   function drawAxis(height) {
-    const rough = (view.length / width) * 90, power = 10 ** Math.floor(Math.log10(rough));
-    const step = power * [1, 2, 5, 10].find((factor) => power * factor >= rough);
-    for (let tick = Math.ceil(view.from / step); tick * step <= view.from + view.length; tick++) {
-      const at = left + x(tick * step);
+    const [origin, seconds] = chart.clock ?? [0, 1];
+    const rough = (view.length / width) * (chart.clock ? 130 : 90) * seconds;
+    const round = (size, power = 10 ** Math.floor(Math.log10(size))) =>
+      power * [1, 2, 5, 10].find((factor) => power * factor >= size);
+    const step = chart.clock ? DATE_STEPS.find((one) => one >= rough) ?? DAY * round(rough / DAY) : round(rough);
+    for (let tick = Math.ceil((origin + view.from * seconds) / step); ; tick++) {
+      const time = (tick * step - origin) / seconds, at = left + x(time);
+      if (time > view.from + view.length) break;
       add(svg, "line", { class: "grid", x1: at, x2: at, y2: height });
-      add(svg, "text", { class: "tick", x: at, y: height + 12, "text-anchor": "middle" }, tidy(tick * step));
+      add(svg, "text", { class: "tick", x: at, y: height + 12, "text-anchor": "middle" }, spell(tidy(time)));
     }
   }
 
@@ -80,7 +97,11 @@
     const box = (kind, from, to, extra) =>
       add(group, "rect", { class: kind, x: x(from), y: top, width: Math.max(x(to) - x(from), 1), height: BAR, ...extra });
     if (bar.setupStart < bar.start) box("setup", bar.setupStart, bar.start);
-    box("operation", bar.start, bar.end, { fill: job.colour });
+    box(bar.isMoved ? "operation moved" : "operation", bar.start, bar.end, { fill: job.colour });
+    if (bar.transport) {
+      const [source, leaves, arrives] = bar.transport;
+      add(group, "line", { class: "transport", x1: x(leaves), y1: y(source), x2: x(arrives), y2: y(bar.machine) });
+    }
     if (job.late && bar.end > job.due) {
       const from = Math.max(bar.start, job.due);
       add(group, "line", { class: "overdue", x1: x(from), x2: x(bar.end), y1: top + BAR, y2: top + BAR });
@@ -91,8 +112,10 @@
     group.details = [
       `Job ${job.name}, operation ${bar.operation}`,
       `Machine ${chart.machines[bar.machine]}`,
-      bar.setupStart < bar.start && `Setup ${bar.setupStart} to ${bar.start}`,
-      `Runs ${bar.start} to ${bar.end}`,
+      bar.setupStart < bar.start && `Setup ${spell(bar.setupStart)} to ${spell(bar.start)}`,
+      `Runs ${spell(bar.start)} to ${spell(bar.end)}`,
+      bar.transport && `Arrives from ${chart.machines[bar.transport[0]]} at ${spell(bar.transport[2])}`,
+      bar.isMoved && "Moved here from another machine",
       job.due !== null && lateness(job),
     ];
   }
@@ -106,7 +129,7 @@
   }
 
   function lateness(job) {
-    return `Due ${job.due}, done ${job.end}: ${job.late ? `late by ${tidy(job.end - job.due)}` : "on time"}`;
+    return `Due ${spell(job.due)}, done ${spell(job.end)}: ${job.late ? `late by ${tidy(job.end - job.due)}` : "on time"}`;
   }
 
   function point(event) {

@@ -7,10 +7,10 @@ from gpu_fjsp.routines.decode import (
     Floor,
     clear,
     clear_progress,
-    earliest_start,
     floor_in,
     floor_words,
     place,
+    placing_of,
 )
 from gpu_fjsp.routines.operators.operator import operator
 from gpu_fjsp.routines.random import derive, draw
@@ -75,8 +75,9 @@ def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
         earliest = _NEVER
         for gene in range(operation.first_option, operation.first_option + operation.option_count):
             option = shop.options[gene]
-            start, _setup = earliest_start(shop, floor, option)
-            end = start + option.time + task.noise * draw(key, gene, option.time + 1)
+            end = placing_of(shop, floor, option).end + task.noise * draw(
+                key, gene, option.time + 1
+            )
             if end < earliest:
                 genes[row], earliest = gene, end
         place(shop, floor, genes[row])
@@ -119,8 +120,9 @@ def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
             first = operation.first_option
             for gene in range(first, first + operation.option_count):
                 option = shop.options[uint32(gene)]
-                start, setup = earliest_start(shop, floor, option)
-                waste = option.time - least + setup
+                placing = placing_of(shop, floor, option)
+                start = placing.end - placing.time  # a pause counts as a later start
+                waste = option.time - least + placing.setup
                 score = FULL_WEIGHT * start + waste_weight * waste + slack
                 if score < lowest:
                     blur = option.time + 1 if option.time else _ZERO_TIME_NOISE

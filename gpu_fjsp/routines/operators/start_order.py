@@ -7,7 +7,6 @@ from gpu_fjsp.routines.decode import clear, floor_in, floor_words, place
 from gpu_fjsp.routines.operators.operator import operator
 from gpu_fjsp.routines.records import Array, Breeding
 from gpu_fjsp.routines.shop import Shop, carve, fill, open_slot
-from gpu_fjsp.routines.timing import attached_part
 
 _BUCKETS = 2
 """For each row, in the sort by time."""
@@ -29,10 +28,10 @@ def restore_start_order(breeding: Breeding, index: int, scratch: Array) -> None:
     latest = 0
     shortest = 1
     for row in range(genes.size):
-        start, setup, _end = place(shop, floor, genes[row])
-        times[row] = start - attached_part(shop, setup)
-        latest = max(latest, start)
-        shortest = min(shortest, shop.options[genes[row]].time)
+        placed = place(shop, floor, genes[row])
+        times[row] = placed.setup_start if shop.attached else placed.start
+        latest = max(latest, placed.start)
+        shortest = min(shortest, placed.time)
     # Only with zero times can a row wait for one that it ties with. Without, ties go by job alone,
     # and a stable sort from the order of the operations leaves them right.
     for row in range(genes.size):

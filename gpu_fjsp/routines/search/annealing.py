@@ -52,23 +52,21 @@ def anneal(
     lanes, graph, _ = lay_out(memory, sizes_of(shop), time_type, index_type)
     step, steps = widened(search.step), widened(search.steps)
     cost, best_cost = search.cost, search.best_cost
-    critical_count, moves_since_survey = (
-        widened(search.critical_count),
-        widened(search.moves_since_survey),
-    )
+    critical_count = widened(search.critical_count)
+    moves_since_survey = widened(search.moves_since_survey)
     if not search.is_loaded:
         load(shop, graph, chromosome_of(searching, search))
-        cost = best_cost = weigh(search.weights, update_ends(shop, graph, 0))
+        cost = best_cost = weigh(shop, search, update_ends(shop, graph, 0))
         moves_since_survey = widened(search.moves_per_survey)
 
     pause = min(step + searching.slice_steps, steps)
     while step < pause and best_cost > search.bound:
         if moves_since_survey == search.moves_per_survey:
-            critical_count = survey(shop, graph, lanes.by_row, search.weights, search.focus)
+            critical_count = survey(shop, graph, lanes.by_row, search)
             moves_since_survey = 0
         focus = Focus(widened(search.focus), critical_count)
         propose_moves(shop, graph, lanes, focus, search.key, step)
-        cost_proposals(shop, graph, lanes, search.weights)
+        cost_proposals(shop, graph, lanes, search)
 
         temperature = search.start_temperature * (ONE - ONE * step // steps) // ONE
         paid_lanes = min(LANES, steps - step)

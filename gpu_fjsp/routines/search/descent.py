@@ -50,13 +50,13 @@ def descend(
     cost, critical_count = search.best_cost, widened(search.critical_count)
     if not search.is_loaded:
         load(shop, graph, chromosome_of(searching, search))
-        cost = weigh(search.weights, update_ends(shop, graph, 0))
+        cost = weigh(shop, search, update_ends(shop, graph, 0))
 
     stale_row = 0  # the ends from this row on may be those of a move that was taken back
     pause = min(step + searching.slice_steps, steps)
     while step < pause and cost > search.bound:
         if step % _STEPS_PER_SURVEY == 0:
-            critical_count = survey(shop, graph, sorter, search.weights, search.focus)
+            critical_count = survey(shop, graph, sorter, search)
             stale_row = shop.operations.size
         focus = Focus(widened(search.focus), critical_count)
         move, after = _draw_real_move(shop, graph, focus, search.key, step)
@@ -67,7 +67,7 @@ def descend(
         old_gene, old_place, old_row = graph.gene[node], graph.place[node], graph.row[node]
         make_move(shop, graph, node, move.gene, after, move.row)
         first_row = min(old_row, move.row)
-        new_cost = weigh(search.weights, update_ends(shop, graph, min(first_row, stale_row)))
+        new_cost = weigh(shop, search, update_ends(shop, graph, min(first_row, stale_row)))
         if new_cost <= cost:
             cost = new_cost
             stale_row = shop.operations.size

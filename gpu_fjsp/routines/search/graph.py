@@ -14,27 +14,36 @@ from numpy import int16, int32, uint32
 
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import widened
+from gpu_fjsp.routines.measures import is_moved
 from gpu_fjsp.routines.memory import Cells, take
 from gpu_fjsp.routines.records import LANES, RUN
 from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
 from gpu_fjsp.routines.team import is_leader, share, sync
+from gpu_fjsp.routines.timing import travel
 
 NO_NODE = 0
 NO_ROW = -1
 
 
 class Graph(NamedTuple):
-    # By node. The first four go on for `LANES` more nodes, which annealing uses.
+    # By node. The first seven go on for `LANES` more nodes, which annealing uses.
     job: Cells
     machine: Cells
+    listed_time: Cells
+    listed_setup: Cells
+    travel: Cells
+    """From its job predecessor."""
+    is_moved: Cells
+    place: Cells
     time: Cells
+    """As last timed: after learning, and with any wait for breaks."""
     setup: Cells
+    """As last timed. Without extras, these two are the listed ones themselves."""
     setup_class: Cells
     gene: Cells
-    place: Cells
     row: Cells
     job_ready: Cells
-    """The end of its job predecessor, or the job's release."""
+    """The end of its job predecessor, or the job's release, and then its travel."""
     job_tail: Cells
     """The longest path from its end that leaves by its job."""
     # By place
@@ -52,6 +61,8 @@ class Graph(NamedTuple):
     completion: Cells
     listed: Cells
     """Room for a list of nodes."""
+    tallies: Cells
+    """By machine: the loads, then the setup times, then the moved operations."""
 
 
 @routine
@@ -70,11 +81,18 @@ def graph_in(memory: Cells, sizes: Sizes, index_type: type) -> tuple[Graph, Cell
     places = place_count(sizes) + RUN  # a run may start at the last place
     job, memory = take(memory, nodes + LANES, index_type)
     machine, memory = take(memory, nodes + LANES, int16)
-    time, memory = take(memory, nodes + LANES, int32)
-    setup, memory = take(memory, nodes + LANES, int32)
+    listed_time, memory = take(memory, nodes + LANES, int32)
+    listed_setup, memory = take(memory, nodes + LANES, int32)
+    time, setup = listed_time, listed_setup
+    if sizes.has_extras:
+        time, memory = take(memory, nodes, int32)
+        setup, memory = take(memory, nodes, int32)
+    travels, memory = take(memory, (nodes + LANES) * sizes.has_extras, int32)
+    moved, memory = take(memory, (nodes + LANES) * sizes.has_extras, int16)
+    tallies, memory = take(memory, 3 * sizes.machines * sizes.has_extras, int32)
     setup_class, memory = take(memory, nodes, int16)
     gene, memory = take(memory, nodes, int32)
-    place, memory = take(memory, nodes, index_type)
+    place, memory = take(memory, nodes + LANES * sizes.has_extras, index_type)
     row, memory = take(memory, nodes, index_type)
     job_ready, memory = take(memory, nodes, int32)
     job_tail, memory = take(memory, nodes, int32)
@@ -86,9 +104,11 @@ def graph_in(memory: Cells, sizes: Sizes, index_type: type) -> tuple[Graph, Cell
     first_place, memory = take(memory, sizes.machines + 1, int32)
     completion, memory = take(memory, sizes.jobs, int32)
     listed, memory = take(memory, sizes.operations + 1, index_type)
-    by_node = job, machine, time, setup, setup_class, gene, place, row, job_ready, job_tail
+    with_guests = job, machine, listed_time, listed_setup, travels, moved, place
+    by_node = time, setup, setup_class, gene, row, job_ready, job_tail
     by_place = end, tail, node_at, class_at
-    return Graph(*by_node, *by_place, order, first_place, completion, listed), memory
+    others = order, first_place, completion, listed, tallies
+    return Graph(*with_guests, *by_node, *by_place, *others), memory
 
 
 @routine
@@ -119,6 +139,31 @@ def setup_between(shop: Shop, graph: Graph, machine: int, before: int, after: in
 
 
 @routine
+def travel_to(shop: Shop, graph: Graph, node: int, machine: int) -> int:
+    """Were the node on that machine."""
+    origin = shop.jobs[uint32(graph.job[node])].origin
+    return travel(
+        shop, origin if graph.row[node - 1] == NO_ROW else graph.machine[node - 1], machine
+    )
+
+
+@routine
+def travel_from(shop: Shop, graph: Graph, node: int, machine: int) -> int:
+    """To its job successor, were the node on that machine."""
+    return 0 if graph.row[node + 1] == NO_ROW else travel(shop, machine, graph.machine[node + 1])
+
+
+@routine
+def moves_away(shop: Shop, graph: Graph, node: int, machine: int) -> int:
+    return widened(is_moved(shop, uint32(node - graph.job[node] - 1), machine))
+
+
+@routine
+def position_of(shop: Shop, graph: Graph, machine: int, place: int) -> int:
+    return shop.machines[uint32(machine)].past_count + place - graph.first_place[machine]
+
+
+@routine
 def put_in_row(graph: Graph, node: int, row: int) -> None:
     graph.order[row] = node
     graph.row[node] = row
@@ -130,7 +175,10 @@ def load(shop: Shop, graph: Graph, chromosome: Cells) -> None:
     for node in share(0, node_count(sizes_of(shop))):
         graph.row[node] = NO_ROW
         graph.setup_class[node] = shop.classes
-        graph.time[node] = graph.setup[node] = graph.job_ready[node] = graph.job_tail[node] = 0
+        graph.listed_time[node] = graph.listed_setup[node] = 0
+        graph.job_ready[node] = graph.job_tail[node] = 0
+        if shop.has_extras:
+            graph.time[node] = graph.setup[node] = graph.travel[node] = 0
     for place in share(0, place_count(sizes_of(shop)) + RUN):
         graph.class_at[place] = shop.classes
     sync()
@@ -141,7 +189,7 @@ def load(shop: Shop, graph: Graph, chromosome: Cells) -> None:
         graph.gene[node] = gene
         graph.job[node] = option.job
         graph.machine[node] = option.machine
-        graph.time[node] = option.time
+        graph.listed_time[node] = option.time
         graph.setup_class[node] = option.column
         put_in_row(graph, node, row)
     for job in share(0, shop.jobs.size):
@@ -154,8 +202,14 @@ def load(shop: Shop, graph: Graph, chromosome: Cells) -> None:
     for row in share(0, shop.operations.size):
         node = graph.order[row]
         before = graph.node_at[graph.place[node] - 1]
-        graph.setup[node] = setup_between(shop, graph, graph.machine[node], before, node)
+        machine = graph.machine[node]
+        graph.listed_setup[node] = setup_between(shop, graph, machine, before, node)
         graph.class_at[graph.place[node]] = graph.setup_class[node]
+        if shop.has_extras:
+            graph.is_moved[node] = moves_away(shop, graph, node, machine)
+        if shop.has_transport:
+            graph.travel[node] = travel_to(shop, graph, node, machine)
+            graph.job_ready[node] += graph.travel[node]
     sync()
 
 

@@ -11,7 +11,7 @@ from numpy import uint32
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import Lanes, pop_lane, true_lanes, where, widened
 from gpu_fjsp.routines.memory import cells_of, in_runs, run_offsets
-from gpu_fjsp.routines.records import RUN
+from gpu_fjsp.routines.records import RUN, Record
 from gpu_fjsp.routines.search.choice import TABU_ESTIMATE, Choice, Step, beats, better, candidate
 from gpu_fjsp.routines.search.estimates import (
     gains_of_leaving,
@@ -19,12 +19,21 @@ from gpu_fjsp.routines.search.estimates import (
     paths_on_other_machine,
     paths_on_own_machine,
 )
-from gpu_fjsp.routines.search.graph import NO_NODE, NO_ROW, Graph, options_of
+from gpu_fjsp.routines.search.graph import (
+    NO_NODE,
+    NO_ROW,
+    Graph,
+    options_of,
+    position_of,
+    travel_from,
+    travel_to,
+)
 from gpu_fjsp.routines.search.moves import place_before_row, places_on
+from gpu_fjsp.routines.search.paths import end_of
 from gpu_fjsp.routines.search.state import ONE
 from gpu_fjsp.routines.search.tabu_list import is_tabu
 from gpu_fjsp.routines.shop import Shop
-from gpu_fjsp.routines.timing import start_after, tail_after
+from gpu_fjsp.routines.timing import learned, start_after, tail_after
 
 REACH = 24
 """The most places that an operation is tried in, on one machine and in one direction."""
@@ -66,7 +75,7 @@ class Target(NamedTuple):
 
 
 @routine
-def mover_of(graph: Graph, node: int) -> Mover:
+def mover_of(shop: Shop, graph: Graph, node: int) -> Mover:
     ready, tail = graph.job_ready[node], graph.job_tail[node]
     has_predecessor = graph.row[node - 1] != NO_ROW
     has_successor = graph.row[node + 1] != NO_ROW
@@ -78,7 +87,7 @@ def mover_of(graph: Graph, node: int) -> Mover:
         where(has_predecessor, ready - graph.time[node - 1], -1),
         graph.time[node - 1] + graph.job_tail[node - 1],
         node + 1,
-        graph.job_ready[node + 1 + has_successor],
+        end_of(shop, graph, node + has_successor),
         where(has_successor, tail - graph.time[node + 1], -1),
     )
 
@@ -127,7 +136,7 @@ def try_other_machines(
     left_behind = path_past_gap(shop, graph, node)
     for gene in range(first_gene, first_gene + gene_count):
         option = shop.options[uint32(gene)]
-        machine, time = widened(option.machine), widened(option.time)
+        machine, time = widened(option.machine), _time_there(shop, graph, node, option)
         penalty = (time - graph.time[node]) * step.time_penalty // ONE
         allowed = choice.estimate - penalty
         if (max(left_behind, mover.ready + time + mover.tail) > allowed) | (
@@ -145,6 +154,19 @@ def try_other_machines(
         target = Target(gene, machine, time, first_place, last_place, 0, 0, penalty, left_behind)
         choice = _try_places(shop, graph, step, choice, mover, target, False)
     return choice
+
+
+@routine
+def _time_there(shop: Shop, graph: Graph, node: int, option: Record) -> int:
+    """About what an operation would add to its job's path with another option."""
+    machine, time = widened(option.machine), widened(option.time)
+    if shop.has_learning:
+        before = place_before_row(graph, machine, graph.row[node], places_on(graph, machine))
+        time = learned(shop, time, position_of(shop, graph, machine, before + 1))
+    if shop.has_transport:
+        time += travel_to(shop, graph, node, machine) - graph.travel[node]
+        time += travel_from(shop, graph, node, machine) - graph.travel[node + 1]
+    return time
 
 
 @routine

@@ -38,7 +38,8 @@ class LocalSearch:
 
     @classmethod
     def words(cls, instance: Instance, kind: Kind) -> int:
-        *_, words = cls.lay_out(0, instance_sizes(instance), kind.time_type, kind.index_type)
+        sizes = instance_sizes(instance)._replace(has_extras=kind.has_extras)
+        *_, words = cls.lay_out(0, sizes, kind.time_type, kind.index_type)
         return int(-(-words // _LINE_WORDS) * _LINE_WORDS)
 
 

@@ -4,7 +4,15 @@ from numpy import uint32
 
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import where, widened
-from gpu_fjsp.routines.search.graph import NO_NODE, Graph, put_in_row, setup_between
+from gpu_fjsp.routines.search.graph import (
+    NO_NODE,
+    Graph,
+    moves_away,
+    put_in_row,
+    setup_between,
+    travel_from,
+    travel_to,
+)
 from gpu_fjsp.routines.shop import Shop
 from gpu_fjsp.routines.team import is_leader, member, members, share, sync
 
@@ -56,10 +64,18 @@ def relink(shop: Shop, graph: Graph, node: int, gene: int, after: int) -> None:
         graph.place[node] = new_place
         graph.gene[node] = gene
         graph.machine[node] = new_machine
-        graph.time[node] = option.time
-        graph.setup[old_behind] = setup_between(shop, graph, old_machine, old_before, old_behind)
-        graph.setup[node] = setup_between(shop, graph, new_machine, new_before, node)
-        graph.setup[new_behind] = setup_between(shop, graph, new_machine, node, new_behind)
+        graph.listed_time[node] = option.time
+        setups = graph.listed_setup
+        setups[old_behind] = setup_between(shop, graph, old_machine, old_before, old_behind)
+        setups[node] = setup_between(shop, graph, new_machine, new_before, node)
+        setups[new_behind] = setup_between(shop, graph, new_machine, node, new_behind)
+        if shop.has_extras:
+            graph.is_moved[node] = moves_away(shop, graph, node, new_machine)
+        if shop.has_transport:
+            travel = travel_to(shop, graph, node, new_machine)
+            graph.job_ready[node] += travel - graph.travel[node]
+            graph.travel[node] = travel
+            graph.travel[node + 1] = travel_from(shop, graph, node, new_machine)
     sync()
 
 

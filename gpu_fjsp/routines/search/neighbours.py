@@ -12,22 +12,33 @@ from numpy import int32, int64, uint32, uint64
 
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import Lanes, pop_lane, where, widened
-from gpu_fjsp.routines.measures import measure, weigh
+from gpu_fjsp.routines.measures import Work, counts_work, measure, weigh
 from gpu_fjsp.routines.memory import Cells, in_lanes, take
-from gpu_fjsp.routines.records import LANES, Array
-from gpu_fjsp.routines.search.graph import NO_NODE, Graph, node_count, setup_between
+from gpu_fjsp.routines.records import LANES, Record
+from gpu_fjsp.routines.search.graph import (
+    NO_NODE,
+    Graph,
+    moves_away,
+    node_count,
+    position_of,
+    setup_between,
+    travel_from,
+    travel_to,
+)
 from gpu_fjsp.routines.search.moves import place_before_row, places_on
 from gpu_fjsp.routines.search.random_moves import MOST_DRAWS, Focus, draw_move, stays_put
 from gpu_fjsp.routines.search.ranks import Sorter, rank_keys, sorter_in
 from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
 from gpu_fjsp.routines.team import is_leader, own_lanes, share, sync
-from gpu_fjsp.routines.timing import start_after
+from gpu_fjsp.routines.timing import learned, pass_breaks, times_after
 
 
 class Neighbours(NamedTuple):
     # [job][lane] and [machine][lane]
     job_ready: Cells
     machine_ready: Cells
+    load: Cells
+    next_break: Cells
     # By lane
     cost: Cells
     moved: Cells
@@ -39,6 +50,8 @@ class Neighbours(NamedTuple):
     old_successor_setup: Cells
     new_successor: Cells
     new_successor_setup: Cells
+    onward_travel: Cells
+    """From the guest to its job successor."""
     by_row: Sorter
     """Its keys are the rows that the guests stand in front of."""
     # By rank, with one more that never comes
@@ -59,14 +72,19 @@ def neighbours_in(memory: Cells, sizes: Sizes, time_type: type) -> tuple[Neighbo
     old_successor_setup, memory = take(memory, LANES, time_type)
     new_successor, memory = take(memory, LANES, time_type)
     new_successor_setup, memory = take(memory, LANES, time_type)
+    onward_travel, memory = take(memory, LANES * sizes.has_extras, time_type)
     by_row, memory = sorter_in(memory, time_type)
     job_ready, memory = take(memory, sizes.jobs * LANES, time_type)
     machine_ready, memory = take(memory, sizes.machines * LANES, time_type)
+    load, memory = take(memory, sizes.machines * LANES * sizes.has_extras, time_type)
+    next_break, memory = take(memory, sizes.machines * LANES * sizes.has_extras, time_type)
     arriving_guest, memory = take(memory, LANES + 1, time_type)
     arrival_row, memory = take(memory, LANES + 1, time_type)
     return Neighbours(
         job_ready,
         machine_ready,
+        load,
+        next_break,
         cost,
         moved,
         gene,
@@ -77,6 +95,7 @@ def neighbours_in(memory: Cells, sizes: Sizes, time_type: type) -> tuple[Neighbo
         old_successor_setup,
         new_successor,
         new_successor_setup,
+        onward_travel,
         by_row,
         arriving_guest,
         arrival_row,
@@ -124,37 +143,47 @@ def _note_changes(shop: Shop, graph: Graph, lanes: Neighbours, lane: int) -> Non
     if node == NO_NODE:
         lanes.guest[lane] = lanes.old_successor[lane] = lanes.new_successor[lane] = NO_NODE
         graph.job[guest] = graph.machine[guest] = 0
+        if shop.has_extras:
+            graph.place[guest] = 1
+            graph.listed_time[guest] = graph.listed_setup[guest] = graph.travel[guest] = 0
         return
 
     option = shop.options[uint32(lanes.gene[lane])]
     lanes.guest[lane] = guest
     graph.job[guest] = graph.job[node]
     graph.machine[guest] = new_machine = widened(option.machine)
-    graph.time[guest] = option.time
+    graph.listed_time[guest] = option.time
+    if shop.has_extras:
+        graph.place[guest] = after + 1
+        graph.is_moved[guest] = moves_away(shop, graph, node, new_machine)
+        graph.listed_setup[guest] = 0
+    if shop.has_transport:
+        graph.travel[guest] = travel_to(shop, graph, node, new_machine)
+        lanes.onward_travel[lane] = travel_from(shop, graph, node, new_machine)
     if shop.has_setups:
         place, old_machine = graph.place[node], graph.machine[node]
         before, behind = graph.node_at[place - 1], graph.node_at[place + 1]
         lanes.old_successor[lane] = behind
         lanes.old_successor_setup[lane] = setup_between(shop, graph, old_machine, before, behind)
         before, behind = graph.node_at[after], graph.node_at[after + 1]
-        graph.setup[guest] = setup_between(shop, graph, new_machine, before, node)
+        graph.listed_setup[guest] = setup_between(shop, graph, new_machine, before, node)
         lanes.new_successor[lane] = behind
         lanes.new_successor_setup[lane] = setup_between(shop, graph, new_machine, node, behind)
 
 
 @routine
-def cost_proposals(shop: Shop, graph: Graph, lanes: Neighbours, weights: Array) -> None:
+def cost_proposals(shop: Shop, graph: Graph, lanes: Neighbours, search: Record) -> None:
     """Fill in `lanes.cost`."""
     first_guest = node_count(sizes_of(shop))
     _queue_guests(lanes, first_guest, shop.operations.size)
+    _clear(shop, lanes)
     job_ready, machine_ready = in_lanes(lanes.job_ready), in_lanes(lanes.machine_ready)
-    for job in range(shop.jobs.size):
-        job_ready[job] = shop.jobs[job].release
-    for machine in range(shop.machines.size):
-        machine_ready[machine] = shop.machines[machine].ready
+    loads, next_breaks = in_lanes(lanes.load), in_lanes(lanes.next_break)
     moved, guest = _own(lanes.moved), _own(lanes.guest)
     old_successor, old_successor_setup = _own(lanes.old_successor), _own(lanes.old_successor_setup)
     new_successor, new_successor_setup = _own(lanes.new_successor), _own(lanes.new_successor_setup)
+    zero = setup_time = moved_away = moved * 0
+    lost_on = gained_on = zero - 1  # the machines that the moved operation has left and reached
 
     arrived = 0
     for visited in range(shop.operations.size + LANES):
@@ -164,16 +193,57 @@ def cost_proposals(shop: Shop, graph: Graph, lanes: Neighbours, weights: Array) 
         arrived += is_guest
 
         skips = ((moved == node) | (guest == node)) ^ is_guest
-        setup = where(old_successor == node, old_successor_setup, graph.setup[node])
-        setup = where(new_successor == node, new_successor_setup, setup)
         job, machine = graph.job[node], graph.machine[node]
-        job_free, machine_free = job_ready[job], machine_ready[machine]
-        end = start_after(shop, job_free, machine_free, setup) + graph.time[node]
+        time, setup = zero + graph.listed_time[node], zero
+        if shop.has_setups:
+            setup = where(old_successor == node, old_successor_setup, graph.listed_setup[node])
+            setup = where(new_successor == node, new_successor_setup, setup)
+        if shop.has_learning:
+            position = position_of(shop, graph, machine, graph.place[node])
+            shift = zero + (gained_on == machine) - (lost_on == machine)
+            time = _learned_near(shop, graph.listed_time[node], position, shift)
+            if shop.learns_setups:
+                setup = _learned_near(shop, setup, position, shift)
+            lost_on = where(moved == node, machine, lost_on)
+            gained_on = where(guest == node, machine, gained_on)
+
+        arrival = job_free = job_ready[job]
+        machine_free, next_break = machine_ready[machine], 0
+        if shop.has_transport:
+            arrival += where(moved == node - 1, _own(lanes.onward_travel), graph.travel[node])
+        if shop.has_breaks:
+            next_break = pass_breaks(shop, machine, next_breaks[machine][0], machine_free)
+            next_breaks[machine] = next_break
+        end = times_after(shop, machine, next_break, arrival, machine_free, setup, time)[2]
         job_ready[job] = where(skips, job_free, end)
         machine_ready[machine] = where(skips, machine_free, end)
+        if counts_work(shop):
+            loads[machine] += where(skips, 0, time)
+            setup_time += where(skips, 0, setup)
+            moved_away += where(skips, zero, graph.is_moved[node])
 
-    in_lanes(lanes.cost)[0] = weigh(weights, measure(shop, job_ready))
+    measures = measure(shop, job_ready, Work(loads, setup_time, moved_away))
+    in_lanes(lanes.cost)[0] = weigh(shop, search, measures)
     sync()
+
+
+@routine
+def _clear(shop: Shop, lanes: Neighbours) -> None:
+    for job in range(shop.jobs.size):
+        in_lanes(lanes.job_ready)[job] = shop.jobs[job].release
+    for machine in range(shop.machines.size):
+        in_lanes(lanes.machine_ready)[machine] = shop.machines[machine].ready
+        if shop.has_extras:
+            in_lanes(lanes.load)[machine] = 0
+            in_lanes(lanes.next_break)[machine] = shop.machines[machine].first_break
+
+
+@routine
+def _learned_near(shop: Shop, ticks: Lanes, position: int, shift: Lanes) -> Lanes:
+    """A lane's position differs from the schedule's by one at most."""
+    unshifted = shift * 0 + learned(shop, ticks, position)
+    earlier = where(shift < 0, learned(shop, ticks, position - 1), unshifted)
+    return where(shift > 0, learned(shop, ticks, position + 1), earlier)
 
 
 @routine

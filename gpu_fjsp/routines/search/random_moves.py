@@ -6,16 +6,23 @@ rows to cover all useful places, they are kept close to the order in which the o
 
 from typing import NamedTuple
 
-from numpy import uint64
+from numpy import uint32, uint64
 
-from gpu_fjsp.model.measures import MAKESPAN, TOTAL_TARDINESS
+from gpu_fjsp.model.measures import (
+    LATE_JOBS,
+    MAX_TARDINESS,
+    MAX_WORKLOAD,
+    TOTAL_FLOW_TIME,
+    TOTAL_TARDINESS,
+    WEIGHTED_TARDINESS,
+)
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import where, widened
 from gpu_fjsp.routines.random import derive
-from gpu_fjsp.routines.records import LANES, Array
+from gpu_fjsp.routines.records import LANES, Array, Record
 from gpu_fjsp.routines.search.graph import NO_ROW, Graph, last_node, options_of, put_in_row
 from gpu_fjsp.routines.search.moves import move_row, relink
-from gpu_fjsp.routines.search.paths import start_of, update_ends, update_tails
+from gpu_fjsp.routines.search.paths import last_end, start_of, update_ends, update_tails
 from gpu_fjsp.routines.search.ranks import Sorter, rank_keys
 from gpu_fjsp.routines.search.state import ONE
 from gpu_fjsp.routines.shop import Shop
@@ -75,31 +82,50 @@ def make_move(shop: Shop, graph: Graph, node: int, gene: int, after: int, row: i
 
 
 @routine
-def survey(shop: Shop, graph: Graph, sorter: Sorter, weights: Array, focus: int) -> int:
+def survey(shop: Shop, graph: Graph, sorter: Sorter, search: Record) -> int:
     """Time the schedule, sort its rows, and list its critical operations. Returns their number."""
-    makespan = update_ends(shop, graph, 0)[MAKESPAN]
+    measures = update_ends(shop, graph, 0)
+    makespan = last_end(shop, graph, measures)
     for first_row in (0, LANES // 2):
         for row in range(first_row, shop.operations.size - first_row, LANES):
-            _sort_rows(graph, sorter, row, min(LANES, shop.operations.size - row), makespan)
-    if focus == 0:
+            _sort_rows(shop, graph, sorter, row, min(LANES, shop.operations.size - row), makespan)
+    if search.focus == 0:
         return 0
 
-    # A late job gets a tail that reaches to the makespan, so that its paths count as longest too.
+    # A costly job gets a tail that reaches to the makespan, so that its paths count as longest too.
     for job in share(0, shop.jobs.size):
         completion = graph.completion[job]
-        is_costly = (weights[TOTAL_TARDINESS] > 0) & (completion > shop.jobs[job].due)
+        is_costly = _is_costly(shop, search.weights, measures, shop.jobs[job], completion)
         graph.job_tail[last_node(shop, job)] = where(is_costly, makespan - completion, 0)
     sync()
     update_tails(shop, graph, shop.operations.size - 1)
-    return _list_critical(shop, graph, makespan)
+    counts_busiest = shop.has_extras and search.weights[MAX_WORKLOAD] > 0
+    return _list_critical(shop, graph, makespan, measures[MAX_WORKLOAD] if counts_busiest else -1)
 
 
 @routine
-def _sort_rows(graph: Graph, sorter: Sorter, first_row: int, count: int, makespan: int) -> None:
+def _is_costly(
+    shop: Shop, weights: Array, measures: tuple[int, ...], job: Record, completion: int
+) -> bool:
+    """Whether the cost may fall if the job ends earlier."""
+    tardiness = completion - job.due
+    lateness_counts = weights[TOTAL_TARDINESS] > 0
+    if not shop.has_extras:
+        return bool(lateness_counts & (tardiness > 0))
+    lateness_counts |= weights[LATE_JOBS] > 0
+    lateness_counts |= (weights[WEIGHTED_TARDINESS] > 0) & (job.weight > 0)
+    lateness_counts |= (weights[MAX_TARDINESS] > 0) & (tardiness == measures[MAX_TARDINESS])
+    return bool(lateness_counts & (tardiness > 0) | (weights[TOTAL_FLOW_TIME] > 0))
+
+
+@routine
+def _sort_rows(
+    shop: Shop, graph: Graph, sorter: Sorter, first_row: int, count: int, makespan: int
+) -> None:
     """By start. The sort is stable, so no operation passes one that it waits for."""
     for lane in share(0, count):
         graph.listed[lane] = graph.order[first_row + lane]
-        sorter.key[lane] = start_of(graph, graph.listed[lane])
+        sorter.key[lane] = start_of(shop, graph, graph.listed[lane])
     for lane in share(count, LANES):
         sorter.key[lane] = makespan
     rank_keys(sorter)
@@ -109,12 +135,18 @@ def _sort_rows(graph: Graph, sorter: Sorter, first_row: int, count: int, makespa
 
 
 @routine
-def _list_critical(shop: Shop, graph: Graph, makespan: int) -> int:
+def _list_critical(shop: Shop, graph: Graph, makespan: int, highest_load: int) -> int:
+    """The operations on a longest path, and those on a machine with that load."""
     rows, count = shop.operations.size, 0
     for row in range(0, rows, members()):
         node = graph.order[min(row + member(), rows - 1)]
-        path_length = start_of(graph, node) + graph.tail[graph.place[node]]
-        is_critical = (path_length == makespan) & (member() < rows - row)
+        path_length = start_of(shop, graph, node) + graph.tail[graph.place[node]]
+        is_critical = path_length == makespan
+        if highest_load >= 0:
+            machine = graph.machine[node]
+            load = graph.tallies[machine] + shop.machines[uint32(machine)].past_load
+            is_critical |= load == highest_load
+        is_critical &= member() < rows - row
         before, in_all = count_before(is_critical)
         if is_critical or members() == 1:  # a branch here would be a coin toss for a CPU
             graph.listed[count + before] = node

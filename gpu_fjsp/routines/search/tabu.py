@@ -6,7 +6,6 @@ exactly. The members of a team share the estimates, and the new ends and tails.
 
 from numpy import int64, uint32, uint64
 
-from gpu_fjsp.model.measures import MAKESPAN
 from gpu_fjsp.routines.compilation import routine
 from gpu_fjsp.routines.lanes import where, widened
 from gpu_fjsp.routines.measures import weigh
@@ -25,7 +24,7 @@ from gpu_fjsp.routines.search.graph import (
 )
 from gpu_fjsp.routines.search.insertions import mover_of, try_other_machines, try_own_machine
 from gpu_fjsp.routines.search.moves import mend_rows, relink
-from gpu_fjsp.routines.search.paths import update_ends, update_tails
+from gpu_fjsp.routines.search.paths import last_end, update_ends, update_tails
 from gpu_fjsp.routines.search.state import Searching, chromosome_of
 from gpu_fjsp.routines.search.tabu_list import TabuList, clear, forbid_return, tabu_list_in
 from gpu_fjsp.routines.shop import Shop, Sizes, sizes_of
@@ -77,8 +76,9 @@ def tabu_search(
     first_row, last_row = 0, shop.operations.size - 1
     while True:
         measures = update_ends(shop, graph, first_row)
-        best_makespan = min(best_makespan, measures[MAKESPAN])
-        cost = weigh(search.weights, measures)
+        makespan = last_end(shop, graph, measures)
+        best_makespan = min(best_makespan, makespan)
+        cost = weigh(shop, search, measures)
         if cost < best_cost:
             best_cost = cost
             save(shop, graph, chromosome_of(searching, search))
@@ -89,7 +89,7 @@ def tabu_search(
 
         update_tails(shop, graph, last_row)
         key = derive(search.key, step)
-        length = _trace_critical_path(shop, graph, measures[MAKESPAN], key)
+        length = _trace_critical_path(shop, graph, makespan, key)
         terms = Step(step, key, tabu, best_makespan, search.time_penalty, search.path_sample)
         move = _choose_move(shop, graph, terms, length)
         if move == NO_VALUE:  # the path is a single job on its only machines
@@ -149,12 +149,12 @@ def _choose_move(shop: Shop, graph: Graph, step: Step, length: int) -> int:
             node = graph.listed[index]
             if not block[0] <= graph.place[node] <= block[1]:
                 block = _block_around(graph, index, length)
-            choice = try_own_machine(shop, graph, step, choice, mover_of(graph, node), block)
+            choice = try_own_machine(shop, graph, step, choice, mover_of(shop, graph, node), block)
         choice = share_estimate(choice)
     for turn in range(first, first + count, squads()):
         index = turn + squad()
         if index < first + count:
-            mover = mover_of(graph, graph.listed[index])
+            mover = mover_of(shop, graph, graph.listed[index])
             choice = try_other_machines(shop, graph, step, choice, mover)
         choice = share_estimate(choice)
     return agree(choice).move
@@ -188,5 +188,7 @@ def _make_move(shop: Shop, graph: Graph, tabu: TabuList, move: int, until: int) 
         forbid_return(tabu, graph, node, widened(option.machine), after, until)
     relink(shop, graph, node, gene, after)
     first_row = mend_rows(graph, node)
+    if shop.has_learning | shop.has_breaks:  # every later operation may take another time
+        return first_row, shop.operations.size - 1
     rows = graph.row
     return first_row, max(rows[node], rows[old_before], rows[old_behind], rows[new_behind])

@@ -1,0 +1,61 @@
+"""What one typical operation means to each measure. Searches size their settings by it."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import MEASURES, OF_DUE_DATES
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.model.setup_ranges import affordable_extremes
+
+_DELAYED_JOBS = 0.25
+"""The share of the jobs that an operation in a poor place holds up."""
+_COUNT = 3
+"""Counts move in whole steps, so a search must be warmer to take any."""
+_OF_COMPLETIONS = MEASURES[: MEASURES.index("total_setup_time")]
+
+
+@lru_cache(maxsize=8)
+def stakes(instance: Instance) -> NDArray[np.float64]:
+    """For each measure, in its ticks."""
+    _, longest_setups = affordable_extremes(instance)
+    table = instance.setup_tables[0]
+    # Files fill the cells that no schedule can use with huge numbers.
+    setups = table[table <= max(longest_setups.max(), table.min())]
+    time = instance.options["time"].mean() + np.median(setups)
+    of_all_jobs = time * instance.job_count * _DELAYED_JOBS
+    by_name = dict.fromkeys(MEASURES, time) | {
+        "total_tardiness": of_all_jobs,
+        "weighted_tardiness": of_all_jobs * instance.weights.mean(),
+        "late_jobs": _COUNT,
+        "total_flow_time": of_all_jobs,
+        "total_setup_time": longest_setups.mean(),
+        "moved_operations": _COUNT,
+    }
+    return np.array([by_name[name] for name in MEASURES])
+
+
+def makespan_share(instance: Instance, objective: Objective) -> float:
+    """How much the makespan counts, from 0 to 1. It is α where that is given."""
+    alpha = objective.goal.alpha
+    return _share(instance, objective, ("makespan",)) if alpha is None else float(alpha)
+
+
+def due_date_share(instance: Instance, objective: Objective) -> float:
+    alpha = objective.goal.alpha
+    return _share(instance, objective, OF_DUE_DATES) if alpha is None else 1 - float(alpha)
+
+
+def completion_share(instance: Instance, objective: Objective) -> float:
+    """Of the measures that only an operation on some job's longest path can lower."""
+    return _share(instance, objective, _OF_COMPLETIONS)
+
+
+def _share(instance: Instance, objective: Objective, measures: tuple[str, ...]) -> float:
+    counts: NDArray[Any] = np.isin(MEASURES, objective.goal.pareto)
+    if not objective.goal.pareto:
+        counts = np.maximum(stakes(instance), 1) * objective.weights
+    return float(counts[np.isin(MEASURES, measures)].sum() / counts.sum())

@@ -1,0 +1,82 @@
+"""A new plan for a shop that has changed while an old one was being run."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from gpu_fjsp.algorithms import registry
+from gpu_fjsp.api.solve import Start, lines_of, placed
+from gpu_fjsp.datasets.names import InstanceLike, read
+from gpu_fjsp.devices.placement import Request
+from gpu_fjsp.errors import DeviceError, InputError, located
+from gpu_fjsp.model.extensions.clock import parse_time
+from gpu_fjsp.model.goal import Goal, WeightedSum
+from gpu_fjsp.routines.keys import valid_seed
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.execute import find
+from gpu_fjsp.runs.replanning import Replanning
+from gpu_fjsp.runs.result import Result
+from gpu_fjsp.runs.spec import Asked, Watch
+
+
+def replan(
+    instance: InstanceLike,
+    plan: Start,
+    at: float | str | datetime,
+    algorithm: registry.AlgorithmLike = registry.DEFAULT,
+    *,
+    alpha: float | str | None = None,
+    objective: WeightedSum | None = None,
+    pareto: Iterable[str] | None = None,
+    seed: int = 0,
+    params: Mapping[str, Any] | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    stall: int | None = None,
+    time_limit: float | None = None,
+    device: str | int = "auto",
+    backend: str | None = None,
+    threads: int | None = None,
+    breed: str = "auto",
+    watch: Watch | None = None,
+) -> Result:
+    """Plan anew what has not begun. The result is the whole schedule, with its `changes`.
+
+    Args:
+        instance: The shop as it is now.
+        plan: The schedule that was being run, or its file. It may hold actual times.
+        at: The time now, or its date. A line whose setup began before it is a fact.
+        algorithm: As in `solve`.
+        alpha: As in `solve`.
+        objective: As in `solve`. It may also weigh "moved_operations".
+        pareto: As in `solve`, likewise.
+        seed: As in `solve`.
+        params: As in `solve`.
+        generations: As in `solve`.
+        evaluations: As in `solve`.
+        stall: As in `solve`.
+        time_limit: As in `solve`.
+        device: As in `solve`.
+        backend: As in `solve`.
+        threads: As in `solve`.
+        breed: As in `solve`.
+        watch: As in `solve`.
+    """
+    request = Request(device, backend, threads, breed)
+    budget = Budget(generations, evaluations, stall, time_limit)
+    (chosen,) = registry.choose([algorithm], params or {})
+    asked = Asked(chosen, Goal.of(alpha, objective, pareto), budget)
+    asked.require_possible()
+    shop = read(instance)
+    with located("at"):
+        now = parse_time(at, shop.clock)
+    step = Replanning(shop, lines_of(plan, shop), now, asked, valid_seed(seed))
+    if step.cut.rows and all(row.machine is None for row in step.cut.rows):
+        raise InputError("the plan is for another shop: it has none of this one's machines")
+    with placed(step.run, request) as (step.run, placement):
+        try:
+            finding = find([step.run], placement, watch)[0] if step.cut.rest else None
+        except DeviceError as error:
+            error.result = error.result and step.result(error.result, placement)
+            raise
+        return step.result(finding, placement)

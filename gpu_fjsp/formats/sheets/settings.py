@@ -1,0 +1,82 @@
+"""The table of settings: what holds for the whole shop."""
+
+from typing import Any
+
+from gpu_fjsp.errors import InputError, excerpt, located, unknown
+from gpu_fjsp.formats.labels import folded
+from gpu_fjsp.formats.numbers import parse_number
+from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, Clock, parse_date, spell_date
+from gpu_fjsp.model.extensions.downtime import BREAK_MODES
+from gpu_fjsp.model.extensions.learning import Learning
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.parts import SETUP_CLASSES, SETUP_MODES
+
+_YES, _NO = ("yes", "true"), ("no", "false")
+_CHOICES = {
+    "name": None,
+    "setup mode": SETUP_MODES,
+    "setups by": SETUP_CLASSES,
+    "break mode": BREAK_MODES,
+    "learning rate": None,
+    "learning setups": (*_YES, *_NO),
+    "learning decimals": None,
+    "origin": None,
+    "unit": tuple(UNIT_SECONDS),
+}
+
+
+def read_settings(tables: list[Table]) -> dict[str, str]:
+    settings = {}
+    for table in tables:
+        for row in table.rows():
+            name = folded(table.required(row, "setting").replace("_", " "))
+            value = table.text(row, "value")
+            if name not in _CHOICES:
+                table.sheet.fail(row, None, str(unknown("setting", name, _CHOICES)))
+            if (choices := _CHOICES[name]) and value and (value := folded(value)) not in choices:
+                table.sheet.fail(row, None, str(unknown(name, value, choices)))
+            if value:
+                settings[name] = value
+    return settings
+
+
+def learning_of(settings: dict[str, str]) -> Learning | None:
+    if "learning rate" not in settings:
+        _refuse_without("learning rate", settings, "learning setups", "learning decimals")
+        return None
+    with located("the setting learning rate"):
+        rate: Any = parse_number(settings["learning rate"].replace("−", "-").replace(",", "."))
+    with located("the setting learning decimals"):
+        decimals: Any = parse_number(settings.get("learning decimals", str(Learning.decimals)))
+    return Learning(rate, settings.get("learning setups") in _YES, decimals)
+
+
+def clock_of(settings: dict[str, str]) -> Clock | None:
+    if "origin" not in settings:
+        _refuse_without("origin", settings, "unit")
+        return None
+    _refuse_without("unit", settings, "origin")
+    with located("the setting origin"):
+        return Clock(parse_date(settings["origin"]), settings["unit"])
+
+
+def _refuse_without(needed: str, settings: dict[str, str], *names: str) -> None:
+    for name in names:
+        if name in settings and needed not in settings:
+            raise InputError(f"the setting {excerpt(name)} needs the setting {excerpt(needed)}")
+
+
+def settings_table(instance: Instance) -> list[list[Any]]:
+    rows: list[list[Any]] = [["setting", "value"], ["name", instance.name]]
+    if instance.setup_by:
+        rows += [["setup mode", instance.setup_mode], ["setups by", instance.setup_by]]
+    if instance.downtime or instance.break_mode != "pause":
+        rows.append(["break mode", instance.break_mode])
+    if learning := instance.learning:
+        rows.append(["learning rate", learning.rate])
+        rows.append(["learning setups", "yes" if learning.setups else "no"])
+        rows.append(["learning decimals", learning.decimals])
+    if clock := instance.clock:
+        rows += [["origin", spell_date(clock.origin)], ["unit", clock.unit]]
+    return rows

@@ -1,0 +1,157 @@
+"""The judge of every schedule, ours or anyone's.
+
+It reads only the instance and the schedule's times, and shares no code with the decoders.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.model.checking.demands import Demands
+from gpu_fjsp.model.checking.rules import Audit
+from gpu_fjsp.model.checking.timetable import Ticks, in_ticks, in_unit, tabulate
+from gpu_fjsp.model.chromosome import from_assignment
+from gpu_fjsp.model.extensions.clock import parse_time
+from gpu_fjsp.model.extensions.transport import NOWHERE
+from gpu_fjsp.model.goal import Goal, WeightedSum
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Every rule that a schedule breaks; if there is none, its costs in the user's unit.
+
+    Attributes:
+        violations: A sentence for each broken rule.
+        makespan: When the last job ends.
+        total_tardiness: Over all jobs.
+        mean_tardiness: Over all jobs.
+        objective: The weighted sum; by default α · makespan + (1 − α) · mean tardiness.
+        late_jobs: Their names.
+        sequence: (operation, machine) indices, in an order that keeps every job's and machine's.
+        measures: Each measure, by name.
+        cost: The objective as the whole number by which searches rank.
+    """
+
+    violations: list[str]
+    makespan: float | None = None
+    total_tardiness: float | None = None
+    mean_tardiness: float | None = None
+    objective: float | None = None
+    late_jobs: list[str] = field(default_factory=list)
+    sequence: list[tuple[int, int]] = field(default_factory=list, repr=False)
+    measures: dict[str, float] = field(default_factory=dict)
+    cost: Any = field(default=None, repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether it breaks no rule."""
+        return not self.violations
+
+
+def check(
+    instance: Instance,
+    schedule: Iterable[ScheduledOperation],
+    alpha: object = None,
+    *,
+    objective: WeightedSum | None = None,
+    at: Any = None,
+) -> Verdict:
+    """Verify a schedule against the instance, and cost it if it is feasible.
+
+    Args:
+        instance: The shop.
+        schedule: A `Schedule`, or lines such as `read_schedule` returns.
+        alpha: The makespan's weight in the objective; by default 1.
+        objective: In place of `alpha`, as in `solve`.
+        at: The time or date of a replanning. A line whose setup begins before it is a fact, and
+            is not held to the instance's times.
+    """
+    now = None if at is None else in_ticks(instance, parse_time(at, instance.clock))
+    return judge(instance, schedule, Objective.of(instance, Goal.of(alpha, objective)), now)
+
+
+def judge(
+    instance: Instance,
+    schedule: Iterable[ScheduledOperation],
+    objective: Objective,
+    now: Ticks | None = None,
+) -> Verdict:
+    lines, violations = tabulate(instance, schedule, now)
+    demands = Demands(instance, lines, now)
+    audit = Audit(demands)
+    audit.check_all()
+    sequence = [] if violations or audit.violations else audit.sequence()
+    if violations := violations + audit.violations:
+        return Verdict(violations)
+
+    completions = demands.end[demands.by_job[instance.first_operation[1:] - 1]]
+    vector = instance.past.joined(measure(demands, np.arange(instance.job_count), completions))
+    ticks = dict(zip(instance.measures, vector, strict=False))
+    measures = {name: in_unit(instance, value, name) for name, value in ticks.items()}
+    jobs_in_ticks = instance.job_count * 10**instance.decimals
+    return Verdict(
+        violations=[],
+        makespan=measures["makespan"],
+        total_tardiness=measures["total_tardiness"],
+        mean_tardiness=float(ticks["total_tardiness"] / jobs_in_ticks),
+        objective=objective.value(objective.cost(vector)),
+        late_jobs=[instance.job_names[job] for job in np.flatnonzero(completions > instance.due)],
+        sequence=sequence,
+        measures=measures,
+        cost=objective.cost(vector),
+    )
+
+
+def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Schedule:
+    """A `Schedule` of feasible lines, with their own times.
+
+    Args:
+        instance: The shop.
+        lines: Such as `read_schedule` returns.
+    """
+    listed = list(lines)
+    if violations := check(instance, listed).violations:
+        raise InputError(f"the schedule is infeasible: {violations[0]}")
+    table, _ = tabulate(instance, listed)
+    demands = Demands(instance, table, now=None)
+    order = demands.by_job[[operation for operation, _ in Audit(demands).sequence()]]
+    times = np.array([table.start, demands.setup_start, demands.end])[:, order]
+    if (times % 1).any():
+        raise InputError("the schedule's times have more decimals than the shop's")
+    chromosome = from_assignment(instance, table.operation[order], table.machine[order])
+    return Schedule(instance, chromosome, *times.astype(np.int64))
+
+
+def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
+    """Of the lines, and of the `jobs` that they complete. A fact counts as it was."""
+    instance, lines = demands.instance, demands.lines
+    tardiness = np.maximum(completions - instance.due[jobs], 0).tolist()
+    weights = instance.weights[jobs].tolist()
+    loads = machine_loads(demands).tolist()
+    set_up = demands.worked(lines.start) - demands.worked(demands.setup_start)
+    homes = instance.past.homes[lines.operation]
+    return {
+        "makespan": max(completions.tolist(), default=0),
+        "total_tardiness": sum(tardiness),
+        "weighted_tardiness": sum(w * t for w, t in zip(weights, tardiness, strict=True)),
+        "max_tardiness": max(tardiness, default=0),
+        "late_jobs": sum(late_by > 0 for late_by in tardiness),
+        "total_flow_time": sum((completions - instance.release[jobs]).tolist()),
+        "total_setup_time": sum(np.where(lines.is_fact, set_up, demands.setup).tolist()),
+        "total_workload": sum(loads),
+        "max_workload": max(loads),
+        "moved_operations": int(np.count_nonzero((homes != NOWHERE) & (homes != lines.machine))),
+    }
+
+
+def machine_loads(demands: Demands) -> Any:
+    times = demands.worked(demands.end) - demands.worked(demands.lines.start)
+    loads = demands.instance.past.loads.astype(times.dtype)
+    np.add.at(loads, demands.lines.machine, times)
+    return loads

@@ -1,0 +1,1 @@
+"""What a shop may have beyond the paper: learning, transport, breaks, a clock and a past."""

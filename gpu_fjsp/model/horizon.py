@@ -1,0 +1,79 @@
+"""How long a schedule can last, and the refusal of shops in which that is too long.
+
+An `Instance` asks these of itself while it is being built.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model import limits
+from gpu_fjsp.model.extensions.learning import learned
+from gpu_fjsp.model.setup_ranges import setup_extremes
+from gpu_fjsp.model.ticks import ROUNDING_HINT
+
+Integers = NDArray[np.int64]
+
+_TOO_LONG = 2**40
+"""For any schedule. Wear on such a time still fits 64 bits."""
+
+
+def refuse_overflow(shop: Any) -> None:
+    if shop.break_mode == "avoid" and shop.downtime.has_shifts:
+        _require_room_in_shifts(shop)
+    # The quick figure counts every cell; only if that is too much do we sort out usable ones.
+    latest = worst_makespan(shop, usable_only=False)
+    if latest > limits.MAX_TICKS and (latest := shop.horizon) > limits.MAX_TICKS:
+        remedy = ROUNDING_HINT if shop.decimals else "use a coarser unit of time"
+        if shop.learning:
+            remedy = "use a coarser unit of time, or give learning fewer decimals"
+        raise InputError(
+            f"a schedule could end at {shop.time(latest):,}, but times of this precision "
+            f"must stay within {shop.time(limits.MAX_TICKS):,}; {remedy}"
+        )
+    most_tardiness = sum(shop.weights.tolist()) * latest
+    if shop.weights.max() > limits.MAX_WEIGHT or most_tardiness > limits.MAX_COST:
+        raise InputError("the jobs' weights could overflow; give them fewer digits")
+
+
+def worst_makespan(shop: Any, *, usable_only: bool) -> int:
+    """As if every operation waited for the one before it, and took its longest."""
+    stays = _longest_blocks(shop, usable_only=usable_only)
+    if shop.has_transport:
+        stays += shop.transport_table.max(axis=0)[shop.options["machine"]]
+    return shop.downtime.latest_end(
+        start=int(max(shop.release.max(), shop.machine_ready.max())),
+        stays=np.maximum.reduceat(stays, shop.first_option[:-1]).tolist(),
+        is_unbroken=shop.break_mode == "avoid",
+    )
+
+
+def learned_extremes(shop: Any, setup: Integers, extreme: np.ufunc) -> tuple[Integers, Integers]:
+    """Each option's setup and processing, at the position that makes them least or most."""
+    machine, time = shop.options["machine"], shop.options["time"]
+    if shop.learning is None:
+        return setup, time
+    done = shop.past.counts[machine]
+    factor = extreme(shop.factors[done + 1], shop.factors[done + np.bincount(machine)[machine]])
+    setup, time = (ticks.clip(max=_TOO_LONG) for ticks in (setup, time))
+    return learned(setup, factor) if shop.learning.setups else setup, learned(time, factor)
+
+
+def _longest_blocks(shop: Any, *, usable_only: bool) -> Integers:
+    """Of each option, with its setup."""
+    _, setup = setup_extremes(shop, usable_only=usable_only)
+    return np.add(*learned_extremes(shop, setup, np.maximum))
+
+
+def _require_room_in_shifts(shop: Any) -> None:
+    blocks = _longest_blocks(shop, usable_only=True)
+    room = shop.downtime.longest_shifts()[shop.options["machine"]]
+    for gene in np.flatnonzero(blocks > room):
+        operation, machine = shop.options[["operation", "machine"]][gene]
+        raise InputError(
+            f"{shop.label(operation)} can take {shop.time(blocks[gene])} with its setup, but no "
+            f"shift of machine {excerpt(shop.machines[machine])} is longer than "
+            f'{shop.time(room[gene])}; lengthen a shift, or use the break mode "pause"'
+        )

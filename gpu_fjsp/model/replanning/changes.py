@@ -1,0 +1,82 @@
+"""What a new plan changes of an old one, in the user's names."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gpu_fjsp.errors import InputError, counted, excerpt, warn
+from gpu_fjsp.model.checking.checker import check
+from gpu_fjsp.model.chromosome import Chromosome, from_assignment
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.replanning.cut import Cut
+from gpu_fjsp.model.replanning.repair import Kept, repaired
+from gpu_fjsp.model.replanning.rows import Row, match
+from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
+
+
+def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
+    whole = cut.whole
+    old = {row.operation: row for row in cut.rows if row.operation is not None}
+    operations = whole.options["operation"][schedule.chromosome].tolist()
+    lines = dict(zip(operations, schedule, strict=True))
+    ends = dict(zip(operations, schedule.ends.tolist(), strict=True))
+
+    def named(operation: Any) -> dict[str, Any]:
+        line = lines[operation]
+        return {"job": line.job, "operation": line.operation, "operation_name": line.operation_name}
+
+    def has_become_late(job: int) -> bool:
+        last = whole.first_operation[job + 1] - 1
+        was_late = last in old and (old[last].end or old[last].start) > whole.due[job]
+        return ends[last] > whole.due[job] and not was_late
+
+    return {
+        "at": whole.time(cut.now),
+        "facts": sum(fact.setup_start < cut.now for fact in cut.facts.fixed),
+        "moved": [
+            named(operation) | {"from": old[operation].line.machine, "to": line.machine}
+            for operation, line in lines.items()
+            if operation in old and line.machine != old[operation].line.machine
+        ],
+        "lost": [named(row.operation) for row in cut.facts.lost],
+        "new": [named(operation) for operation in lines if operation not in old],
+        "became_late": [name for job, name in enumerate(whole.job_names) if has_become_late(job)],
+    }
+
+
+def start_chromosome(instance: Instance, plan: Iterable[ScheduledOperation]) -> Chromosome:
+    """A plan that no longer fits the shop is repaired, with a warning that says how."""
+    lines = list(plan)
+    verdict = check(instance, lines)
+    if verdict.feasible:
+        return from_assignment(instance, *np.array(verdict.sequence).T)
+    rows = match(instance, lines)
+    old = [Kept(row.operation, row.machine, row.start) for row in rows if row.operation is not None]
+    if not any(kept.machine in instance.eligible[kept.operation] for kept in old):
+        raise InputError(f"the start schedule is for another shop: {verdict.violations[0]}")
+    warn(
+        f"the start schedule was repaired: {_repairs(instance, rows) or verdict.violations[0]}"
+        "; everything was timed anew"
+    )
+    return repaired(instance, old)
+
+
+def _repairs(instance: Instance, rows: list[Row]) -> str:
+    kept = {row.operation: row for row in rows if row.operation is not None}
+    kinds = {
+        "added": [
+            instance.label(one) for one in range(instance.operation_count) if one not in kept
+        ],
+        "dropped": [str(row) for row in rows if row.operation is None],
+        "gave another machine to": [
+            f"{row}, which was on {excerpt(row.line.machine)}"
+            for operation, row in kept.items()
+            if row.machine not in instance.eligible[operation]
+        ],
+    }
+    return "; ".join(
+        f"{verb} {counted(len(found), 'operation')} ({found[0]}{', ...' * (len(found) > 1)})"
+        for verb, found in kinds.items()
+        if found
+    )
