@@ -64,6 +64,14 @@ def isolated(request, tmp_path, monkeypatch):
         monkeypatch.setenv("CUDA_EMULATOR_DEVICES", "0")
 
 
+@pytest.fixture
+def general_code(monkeypatch):
+    """Runs use the code that serves every kind of shop, so that little is compiled."""
+    from gpu_fjsp.routines.kinds import Kind
+
+    monkeypatch.setattr("gpu_fjsp.runs.pool.kind_for", lambda *_: Kind())
+
+
 def folder_from(variable, content):
     if not os.environ.get(variable):
         pytest.skip(f"{variable} does not name a folder with {content}")
@@ -73,6 +81,11 @@ def folder_from(variable, content):
 @pytest.fixture
 def public():
     return folder_from("GPUFJSP_DATA", "the public instances")
+
+
+@pytest.fixture
+def published():
+    return folder_from("GPUFJSP_BENCHMARKS", "published values and fronts")
 
 
 @pytest.fixture

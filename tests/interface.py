@@ -6,6 +6,7 @@ At a release, `python -m tests.interface` prints the file for tests/releases/.
 import contextlib
 import inspect
 import tempfile
+from collections import ChainMap
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
@@ -40,7 +41,8 @@ def described(name, thing):
             if one.default is not one.empty:
                 yield f"{name}({one.name} left out)"
     if inspect.isclass(thing):
-        for member, value in vars(thing).items():
+        ours = [vars(one) for one in thing.__mro__ if one.__module__.startswith("gpu_fjsp")]
+        for member, value in ChainMap(*ours).items():
             if member[0] != "_":
                 yield from described(f"{name}.{member}", value)
 

@@ -12,7 +12,9 @@ from gpu_fjsp.runs.searches import Searches
 STEEPNESS = 7
 EXAMPLES = {
     "tabu": Tabu(steps=30, tenure=6, path_sample=9, time_penalty=64),
-    "annealing": Annealing(steps=333, start_temperature=4000, focus=128, moves_per_survey=2),
+    "annealing": Annealing(
+        steps=333, start_temperature=4000, focus=128, moves_per_survey=2, sort_point=99
+    ),
     "descent": Descent(steps=60, focus=100),
 }
 

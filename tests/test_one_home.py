@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import json
 
 import pytest
 
@@ -18,10 +19,16 @@ OTHER_PARTS = {
     "jobs": [dataclasses.replace(job, due=job.due + 1) for job in SHOP.jobs],
     "setups": dataclasses.replace(SHOP.setups, mode="anticipatory"),
     "machine_ready": {SHOP.machines[0]: 1},
+    "transport": {"M1": {"M2": 0.5}},
+    "learning": fjsp.Learning(-0.2, setups=True, decimals=3),
+    "breaks": {"*": [[5, 9]]},
+    "breakdowns": {"M1": [[5, 9.5]]},
+    "break_mode": "avoid",
+    "clock": fjsp.Clock("2027-01-11T06:00", "min", {"M2": ["Mon-Fri 06:00-22:00"]}),
 }
 
 
-@pytest.mark.parametrize("name", ["solve", "bench"])
+@pytest.mark.parametrize("name", ["solve", "replan", "bench"])
 def test_a_command_and_its_function_take_every_option_of_a_run_with_its_default(name):
     arguments = inspect.signature(getattr(fjsp, name)).parameters
     flags = {one.name: one.to_info_dict()["default"] for one in main.commands[name].params}
@@ -35,17 +42,30 @@ def test_every_reading_option_is_a_flag():
 
 
 def test_every_field_of_a_result_is_stored_or_follows_from_its_setting():
-    of_the_entry = {"instance", "algorithm", "parameters", "alpha", "budget", "seed"}
+    of_the_entry = {
+        "instance",
+        "algorithm",
+        "parameters",
+        "alpha",
+        "budget",
+        "seed",
+        "goal",
+        "pareto",
+    }
     of_the_catalog = {"best_known", "gap_percent"}
-    stored = schema.run_row(fjsp.solve(SHOP, "spt")).keys()
-    assert {
-        one.name for one in dataclasses.fields(fjsp.Result)
-    } - stored == of_the_entry | of_the_catalog
+    row = schema.run_row(fjsp.solve(SHOP, "spt", online=True))
+    stored = {*row, *json.loads(row["details"]), "front"}  # its `points`
+    fields = {one.name for one in dataclasses.fields(fjsp.Result)}
+    assert fields - stored == of_the_entry | of_the_catalog | {"changes"}  # no campaign replans
 
 
 def test_every_part_of_an_instance_is_in_its_digest_and_in_its_json():
     """A part that missed the digest would make two shops share their stored runs."""
-    arguments = inspect.signature(fjsp.Instance).parameters.keys() - {"round_to"}
+    arguments = inspect.signature(fjsp.Instance).parameters.keys() - {
+        "round_to",
+        "decimals",
+        "past",
+    }
     assert arguments == SHOP.parts.keys() == {"name", *OTHER_PARTS}
     for part, value in OTHER_PARTS.items():
         changed = SHOP.replace(**{part: value})

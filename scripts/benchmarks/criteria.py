@@ -90,7 +90,12 @@ def weighted_tardiness(journal: Journal, data: Path, device: str, seconds: float
     def measure(row: dict[str, str]) -> dict:
         shop = with_weighted_due_dates(row["name"])
         result = fjsp.solve(
-            shop, objective="weighted_tardiness", time_limit=seconds, device=device, threads=2
+            shop,
+            objective="weighted_tardiness",
+            time_limit=seconds,
+            device=device,
+            threads=2,
+            watch=lambda best, *_: best <= int(row["lower_bound"] or 0),  # nothing is left to find
         )
         if result.objective < int(row["best_known"]):
             facts = {

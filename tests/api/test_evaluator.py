@@ -3,7 +3,13 @@ import pytest
 from hypothesis import given
 
 import gpu_fjsp as fjsp
-from tests.shops import CORNERS, assert_decodes_like_the_reference, malformed_populations, shops
+from tests.shops import (
+    CORNERS,
+    assert_decodes_like_the_reference,
+    extended_shops,
+    malformed_populations,
+    shops,
+)
 
 pytestmark = pytest.mark.parametrize("backend", ["numpy", "numba"])
 
@@ -15,7 +21,7 @@ def test_corners(backend, corner):
         assert_decodes_like_the_reference(evaluator, count)
 
 
-@given(shop=shops())
+@given(shop=shops() | extended_shops())
 def test_random_shops(backend, shop):
     assert_decodes_like_the_reference(fjsp.Evaluator(shop, backend=backend), 5)
 

@@ -6,7 +6,7 @@ from hypothesis import given
 import gpu_fjsp as fjsp
 from gpu_fjsp.model.chromosome import fault
 from tests import reference
-from tests.shops import shops
+from tests.shops import extended_shops, shops
 
 
 def test_random_chromosomes_are_uniform():
@@ -16,13 +16,13 @@ def test_random_chromosomes_are_uniform():
     assert all(9600 < count < 10_400 for count in counts.values())
 
 
-@given(shops())
+@given(shops() | extended_shops())
 def test_start_order_is_as_defined_and_keeps_the_schedule(shop):
     for genes in fjsp.random_population(shop, 4):
         schedule = fjsp.decode(shop, genes)
         ordered = schedule.chromosome
         assert [line[3:] for line in schedule] == [
-            row[3:] for row in reference.decode(shop, ordered)
+            row[3:6] for row in reference.decode(shop, ordered)
         ]
         assert reference.decode(shop, ordered) == reference.start_order(
             shop, reference.decode(shop, genes)

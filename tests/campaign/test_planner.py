@@ -4,15 +4,19 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.campaign.planner import Capacity, Portion, plan, run_bytes
 from gpu_fjsp.campaign.series import Series, specs_for
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.spec import Asked
 
 SHOPS = [fjsp.generate(jobs, 5, 4) for jobs in (2, 3, 10, 12, 100)]
 
 
 def planned(capacity, budget, seeds=300):
-    specs = specs_for(SHOPS, registry.choose(["ga", "memetic"], {}), [1], budget)
+    specs = specs_for(
+        SHOPS, [Asked(one, Goal.of(), budget) for one in registry.choose(["ga", "memetic"], {})]
+    )
     return plan(
-        [Portion(Series.of(spec, spec.algorithm, budget, ""), range(seeds)) for spec in specs],
+        [Portion(Series.of(spec, ""), range(seeds)) for spec in specs],
         capacity,
     )
 

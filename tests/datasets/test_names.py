@@ -8,6 +8,7 @@ from gpu_fjsp.datasets import catalog, generator
 from gpu_fjsp.datasets.names import read_all
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.model.bounds import lower_bound
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.objective import Objective
 from tests.support import cli, write
 
@@ -20,7 +21,7 @@ def test_all_442_files_load_as_the_catalog_describes_them(public):
     shops = read_all(catalog.public_sets(), ReadOptions())
     assert len(shops) == 442
     for shop in shops:
-        entry, objective = catalog.entries()[shop.name], Objective.of(shop, 1)
+        entry, objective = catalog.entries()[shop.name], Objective.of(shop, Goal.of(1))
         assert (shop.job_count, shop.machine_count, shop.operation_count) == (
             entry.jobs,
             entry.machines,

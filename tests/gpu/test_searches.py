@@ -42,6 +42,30 @@ def test_in_global_memory_with_the_most_general_code(name):
         assert_equals_the_cpu(shop, EXAMPLES[name], gpu_device(uses_shared=False), Kind())
 
 
+@pytest.mark.parametrize("name", ["tabu", "annealing"])
+def test_with_every_extension_and_measure(name):
+    weights, caps = [2, 1, 1, 1, 5, 1, 1, 1, 3], [40, 9]
+    for shop in (
+        shop for title, shop in CORNERS.items() if title.startswith(("with", "extended "))
+    ):
+        (start,) = fjsp.random_population(shop, 1)
+        on_cpu, on_gpu = (
+            search(shop, start, EXAMPLES[name], 5, weights, device, Kind(), caps)
+            for device in (None, gpu_device(uses_shared=False))
+        )
+        assert on_gpu == on_cpu
+
+
+def test_a_front_is_the_cpus(general_code):
+    params = {"population": 4, "tabu_steps": 10, "annealing_steps": 64}
+    settings = {"pareto": ["makespan", "max_workload"], "params": params, "generations": 3}
+    shop = CORNERS["extended 31"]
+    expected = fjsp.solve(shop, device="cpu", **settings).front
+    assert len(expected) > 1
+    for breed in ("host", "device"):
+        assert fjsp.solve(shop, device=0, breed=breed, **settings).front == expected
+
+
 def test_tabu_search_without_setups():
     assert_equals_the_cpu(SHOP.replace(setups=None), EXAMPLES["tabu"], gpu_device())
 

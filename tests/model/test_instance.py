@@ -7,6 +7,7 @@ from hypothesis import given
 import gpu_fjsp as fjsp
 from gpu_fjsp import Instance, Job, Operation, Setups, SetupTable
 from gpu_fjsp.model.bounds import lower_bound
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.objective import Objective
 from tests import reference
 from tests.shops import FIGURE_2, shops
@@ -102,7 +103,7 @@ def test_an_ineligible_machine_has_no_chromosome():
 
 
 def test_the_cost_is_an_exact_multiple_of_the_objective():
-    objective = Objective.of(fjsp.read("classes/class1-1"), "0.35")
+    objective = Objective.of(fjsp.read("classes/class1-1"), Goal.of("0.35"))
     assert objective.cost([100, 30]) == 7 * 10 * 100 + 13 * 30
     assert objective.value(objective.cost([100, 30])) == 36.95
 
@@ -111,7 +112,7 @@ def test_the_cost_is_an_exact_multiple_of_the_objective():
 def test_no_schedule_is_below_the_lower_bound_and_the_search_finds_the_best(shop):
     every = reference.all_costs(shop)
     for alpha in (1, 0.5, 0):
-        objective = Objective.of(shop, alpha)
+        objective = Objective.of(shop, Goal.of(alpha))
         optimum = min(objective.cost(costs) for costs in every)
         assert lower_bound(shop, objective) <= optimum
         assert fjsp.solve(shop, alpha=alpha, evaluations=20_000).objective == objective.value(

@@ -8,12 +8,12 @@ from tests.naive.random import derive
 LANES, ONE, MOST_DRAWS = 32, 256, 4
 
 
-def anneal(problem, genes, key, steps, start_temperature, focus, moves_per_survey):
+def anneal(problem, genes, key, steps, start_temperature, focus, moves_per_survey, sort_point):
     plan = best = Plan(problem, genes)
     moves = moves_per_survey
     for step in range(0, steps, LANES):
         if moves == moves_per_survey:
-            plan, critical = survey(plan)
+            plan, critical = survey(plan, sort_point)
             moves = 0
         temperature = start_temperature * (ONE - ONE * step // steps) // ONE
         scored = []
@@ -41,13 +41,18 @@ def descend(problem, genes, key, steps, focus):
     return plan
 
 
-def survey(plan):
+def survey(plan, sort_point=0):
     """The plan with its rows nearer to start order, and its critical operations."""
     problem, genes = plan.problem, list(plan.genes)
+
+    def moment(gene):
+        operation = problem.operation(gene)
+        return plan.start(operation) + plan.time(operation) * sort_point // ONE
+
     for first in (0, LANES // 2):
         for row in range(first, len(genes) - first, LANES):
             some = genes[row : row + LANES]
-            genes[row : row + LANES] = sorted(some, key=lambda g: plan.start(problem.operation(g)))
+            genes[row : row + LANES] = sorted(some, key=moment)
     plan = Plan(problem, genes)
 
     def after_job(job):

@@ -75,3 +75,34 @@ def test_the_page_agrees_with_its_schedule_shows_details_and_zooms(visit):
     assert max(width for _, width in spans()) == pytest.approx(2 * 7 * unit, rel=1e-3)
     page.click("#zoom-reset")
     assert spans()[0][1] == pytest.approx(5 * unit)
+
+
+def test_both_charts_show_breaks_transport_now_and_what_moved(visit, general_code):
+    steps = [fjsp.Operation({"saw": 40}), fjsp.Operation({"saw": 9, "mill": 10})]
+    clock = fjsp.Clock("2027-01-11T06:00")
+    shop = fjsp.Instance(
+        ["saw", "mill"], [fjsp.Job(steps)], transport={"saw": {"mill": 5}}, clock=clock
+    )
+    plan = fjsp.decode(shop, [0, 1])
+    schedule = fjsp.replan(
+        shop.replace(breaks={"saw": [[42, 90]]}), plan, 20, evaluations=500
+    ).schedule
+
+    chart = chart_of(schedule)
+    assert (chart.breaks, chart.now) == ([(0, 42, 90)], 20)
+    assert [(bar.is_moved, bar.transport) for bar in chart.bars] == [
+        (False, None),
+        (True, (0, 40, 45)),
+    ]
+    (axes,) = draw(chart).axes
+    assert {"breaks", "transport", "now"} <= {one.get_gid() for one in axes.get_children()}
+    assert {tick.get_text(): tick.get_position()[0] for tick in axes.get_xticklabels()}[
+        "06:30"
+    ] == pytest.approx(30)
+
+    fjsp.write_gantt(schedule, "chart.html")
+    page = visit(Path("chart.html"))
+    assert [
+        page.locator(f"#gantt .{kind}").count() for kind in ("break", "transport", "now", "moved")
+    ] == [1] * 4
+    assert "2027-01-11 06:30" in page.locator(".tick").all_text_contents()

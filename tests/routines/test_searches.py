@@ -60,7 +60,7 @@ def test_on_more_rows_than_lanes(name, shop, weights):
 
 
 def agrees_with_extras(name, shop, weights, caps, key=5):
-    """Tabu search only estimates its moves there, so it has no twin. Its cost must still be exact."""
+    """Tabu search only estimates its moves there, so it has no twin, but its cost is exact."""
     (start,), problem = (
         fjsp.random_population(shop, 1, key).tolist(),
         Problem(shop, weights, caps, STEEPNESS),
@@ -99,6 +99,7 @@ def test_with_extensions_on_more_rows_than_lanes(name, seed):
         ("annealing", {"start_temperature": 0}),
         ("annealing", {"focus": 0}),
         ("annealing", {"moves_per_survey": 99}),
+        ("annealing", {"sort_point": 0}),
         ("descent", {"focus": 0}),
     ],
     ids=str,

@@ -5,8 +5,7 @@ schedule under all caps is a new point. Every point that is still missing lies i
 the searches also reach points that no weighted sum does.
 """
 
-import dataclasses
-import os
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +14,13 @@ from numpy.typing import NDArray
 from gpu_fjsp.algorithms.steps.improvement import DIRECTION_COST, Improver
 from gpu_fjsp.algorithms.steps.stakes import stakes
 from gpu_fjsp.model.limits import MAX_COST
-from gpu_fjsp.model.measures import ALL_MEASURES
+from gpu_fjsp.model.measures import ALL_MEASURES, MAX_WORKLOAD, TOTAL_WORKLOAD
 from gpu_fjsp.model.objective import FRONT_HEADROOM, most_measures
 from gpu_fjsp.routines.keys import Keys, below, happens
 from gpu_fjsp.routines.operators.breed import job_crossover
 from gpu_fjsp.routines.search.annealing import MAX_TEMPERATURE
+from gpu_fjsp.routines.search.methods import Annealing, Tabu
+from gpu_fjsp.routines.search.state import ONE
 from gpu_fjsp.runs.aim import NO_CAP, Aims
 from gpu_fjsp.runs.batch import Batch, Front
 from gpu_fjsp.runs.pool import Slots
@@ -27,22 +28,20 @@ from gpu_fjsp.runs.spec import RunSpec
 
 Integers = NDArray[np.int64]
 
-
-def E(n, d):
-    return float(os.environ.get(n, d))
-
-
 _FIRST_PURPOSE = 10
-_WEIGHT_DOUBLINGS = int(E("WD", 4))
-"""A measure's weight is its fair one, doubled up to so many times."""
+# Each search draws its own weights, steepness and temperature: the least, doubled some times.
+_LEAST_WEIGHT = 16
+_WEIGHT_DOUBLINGS = 3
 _STEEPNESS_DOUBLINGS = FRONT_HEADROOM.bit_length() - 1
-_WARMTH_DOUBLINGS = int(E("TD", 4))
-_LEAST_WARMTH = E("TL", 0.25)
-_PRECISION = 16
-_OPEN_DIRECTIONS = E("OD", 0.1)
+_LEAST_WARMTH = 0.25
+"""As a multiple of the temperature for one objective."""
+_WARMTH_DOUBLINGS = 4
+_MOST_TIME_PENALTY = 2 * ONE
+"""Tabu search sees only the makespan. This keeps it from buying that with work."""
+_OPEN_DIRECTIONS = 0.2
 """The share of the searches that have no caps, and so can run far ahead of the front."""
-_CROSSOVER = E("CR", 0.5)
-_OUTSIDE_MATES = E("OM", 0.5)
+_CROSSOVER = 0.5
+_OUTSIDE_MATES = 0.5
 """The share of the mates that are the last child in the same place, and not a point."""
 
 
@@ -57,7 +56,8 @@ class _Draws(NamedTuple):
     is_open: Keys
     steepness: Keys
     warmth: Keys
-    # One for each measure too
+    time_penalty: Keys
+    # With one for each measure of the front
     weight: Keys
     turn: Keys
 
@@ -67,8 +67,10 @@ class Directions:
 
     def __init__(self, batch: Batch) -> None:
         self._batch = batch
+        self._pareto = batch.runs[0].objective.pareto
         self._improver = Improver(batch)
-        self._fair_weights = [_fair_weights(run) for run in batch.runs]
+        self._stakes = np.array([stakes(run.instance) for run in batch.runs])
+        self._weights = np.array([_weight_choices(run) for run in batch.runs])
 
     @property
     def children(self) -> Slots:
@@ -76,68 +78,62 @@ class Directions:
 
     def advance(self) -> None:
         """Breed a child for each direction, and improve it that way."""
-        batch, draws = self._batch, self._draw()
-        own_draws = [_Draws(*own) for own in zip(*draws, strict=True)]
-        fronts = batch.fronts
-        parents = np.array(
-            [below(own.parent, len(f.slots)) for f, own in zip(fronts, own_draws, strict=True)]
-        )
-        if batch.generation > 0:
-            self._breed(fronts, parents, draws)
-        aims = Aims(
-            *map(
-                np.array,
-                zip(*map(self._aim, batch.running, fronts, parents, own_draws), strict=True),
-            )
-        )
-
-        tabu, annealing = self._improver.searches()
-        at_stake = np.array([stakes(run.instance) for run in batch.running_specs])
-        typical_cost = (aims.weights * at_stake[:, None]).sum(axis=2) * (1 + aims.steepness) ** E(
-            "SP", 1
-        )
-        warmth = _LEAST_WARMTH * 2 ** below(draws.warmth, _WARMTH_DOUBLINGS + 1)
-        temperature = annealing.start_temperature * warmth * typical_cost / DIRECTION_COST
-        annealing = dataclasses.replace(
-            annealing, start_temperature=temperature.clip(max=MAX_TEMPERATURE)
-        )
-        batch.improve(
-            self.children, *((tabu, annealing) if E("ORDER", 0) else (annealing, tabu)), aims=aims
-        )
+        fronts, draws = self._batch.fronts, self._draw()
+        sizes = [[len(front.slots)] for front in fronts]
+        parents = below(draws.parent, sizes)
+        if self._batch.generation > 0:
+            first, mates = (_slots_of(fronts, one) for one in (parents, below(draws.mate, sizes)))
+            self._breed(first, mates, draws)
+        aims = self._aims(np.array(list(map(boxes, fronts, parents, draws.turn))), fronts, draws)
+        self._batch.improve(self.children, *self._searches(aims, draws), aims=aims)
 
     def _draw(self) -> _Draws:
-        batch, count = self._batch, self.children.shape[1]
-        measures = batch.criteria.shape[1]
+        batch, count, measures = self._batch, self.children.shape[1], len(self._pareto)
         *single, weight, turn = range(_FIRST_PURPOSE, _FIRST_PURPOSE + len(_Draws._fields))
-        by_measure = (
-            batch.keys(one, count * measures).reshape(-1, count, measures) for one in (weight, turn)
+        return _Draws(
+            *(batch.keys(purpose, count) for purpose in single),
+            *(
+                batch.keys(one, count * measures).reshape(-1, count, measures)
+                for one in (weight, turn)
+            ),
         )
-        return _Draws(*(batch.keys(purpose, count) for purpose in single), *by_measure)
 
-    def _breed(self, fronts: list[Front], parents: Integers, draws: _Draws) -> None:
-        batch = self._batch
-        last_children = self.children
+    def _breed(self, parents: Slots, mates: Slots, draws: _Draws) -> None:
+        batch, last_children = self._batch, self.children
         batch.slots = np.roll(batch.slots, last_children.shape[1], axis=1)
-        first = np.array([front.slots[own] for front, own in zip(fronts, parents, strict=True)])
-        mates = [
-            front.slots[below(keys, len(front.slots))]
-            for front, keys in zip(fronts, draws.mate, strict=True)
-        ]
-        second = np.where(happens(draws.is_outside, _OUTSIDE_MATES), last_children, mates)
-        second = np.where(happens(draws.crosses, _CROSSOVER), second, first)
-        batch.apply(job_crossover, self.children, first=first, second=second, key=draws.crossover)
+        mates = np.where(happens(draws.is_outside, _OUTSIDE_MATES), last_children, mates)
+        mates = np.where(happens(draws.crosses, _CROSSOVER), mates, parents)
+        batch.apply(job_crossover, self.children, first=parents, second=mates, key=draws.crossover)
 
-    def _aim(self, run: int, front: Front, parents: Integers, draws: _Draws) -> Aims:
-        pareto = self._batch.runs[run].objective.pareto
-        is_open = happens(draws.is_open, _OPEN_DIRECTIONS) | (self._batch.generation == 0)
-        weights = np.zeros((len(parents), ALL_MEASURES), np.int64)
-        weights[:, pareto] = self._fair_weights[run][
-            below(draws.weight, _WEIGHT_DOUBLINGS + 1), np.arange(len(pareto))
-        ]
+    def _aims(self, box_caps: Integers, fronts: list[Front], draws: _Draws) -> Aims:
+        batch, pareto = self._batch, self._pareto
+        doublings = below(draws.weight, _WEIGHT_DOUBLINGS + 1)
+        own_weights = np.take_along_axis(self._weights[batch.running], doublings, axis=1)
+        weights = np.zeros((*draws.parent.shape, ALL_MEASURES), np.int64)
+        weights[..., pareto] = own_weights
         caps = np.full(weights.shape, NO_CAP)
-        caps[:, pareto] = np.where(is_open[:, None], NO_CAP, boxes(front, parents, draws.turn))
-        steepness = (2 ** (1 + below(draws.steepness, _STEEPNESS_DOUBLINGS)) - 1) * ~is_open
-        return Aims(weights, caps, steepness, bound=weights[:, pareto] @ front.ideal)
+        caps[..., pareto] = box_caps
+
+        has_box = ~happens(draws.is_open, _OPEN_DIRECTIONS) & (batch.generation > 0)
+        steepness = 2 ** (1 + below(draws.steepness, _STEEPNESS_DOUBLINGS)) - 1
+        ideals = np.array([front.ideal for front in fronts])
+        bound = (own_weights * ideals[:, None]).sum(axis=2)
+        return Aims(weights, caps, steepness * has_box, bound)
+
+    def _searches(self, aims: Aims, draws: _Draws) -> tuple[Tabu, Annealing]:
+        tabu, annealing = self._improver.searches()
+        if {TOTAL_WORKLOAD, MAX_WORKLOAD} & set(self._pareto):
+            tabu = replace(tabu, time_penalty=below(draws.time_penalty, _MOST_TIME_PENALTY + 1))
+        # Between what a typical operation costs below the caps, and what it costs above them
+        typical_cost = (aims.weights * self._stakes[self._batch.running, None]).sum(axis=2)
+        typical_cost *= np.sqrt(1 + aims.steepness)
+        warmth = _LEAST_WARMTH * 2 ** below(draws.warmth, _WARMTH_DOUBLINGS + 1)
+        temperature = annealing.start_temperature * warmth * typical_cost / DIRECTION_COST
+        return tabu, replace(annealing, start_temperature=temperature.clip(max=MAX_TEMPERATURE))
+
+
+def _slots_of(fronts: list[Front], points: Integers) -> Slots:
+    return np.array([front.slots[own] for front, own in zip(fronts, points, strict=True)])
 
 
 def boxes(front: Front, parents: Integers, turns: Keys) -> Integers:
@@ -157,12 +153,12 @@ def boxes(front: Front, parents: Integers, turns: Keys) -> Integers:
     return caps
 
 
-def _fair_weights(run: RunSpec) -> Integers:
+def _weight_choices(run: RunSpec) -> Integers:
     """[doublings, measure]. Undoubled, a typical operation costs the same in each measure."""
     instance, pareto = run.instance, run.objective.pareto
     at_stake = np.maximum(stakes(instance)[pareto], 1)
     weights = (
-        _PRECISION * at_stake.max() / at_stake * 2 ** np.arange(_WEIGHT_DOUBLINGS + 1)[:, None]
+        _LEAST_WEIGHT * at_stake.max() / at_stake * 2 ** np.arange(_WEIGHT_DOUBLINGS + 1)[:, None]
     )
     most = np.array(most_measures(instance, instance.horizon), float)[pareto]
     room = MAX_COST / FRONT_HEADROOM / max(weights[-1] @ most, 1)

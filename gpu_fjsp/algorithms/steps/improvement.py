@@ -1,12 +1,13 @@
 """How local search works on a run. It follows from the instance and the objective alone."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from gpu_fjsp.algorithms.steps.stakes import completion_share, makespan_share, stakes
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import MAKESPAN
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import has_shortcuts
 from gpu_fjsp.routines.search.annealing import MAX_TEMPERATURE
@@ -31,25 +32,51 @@ _MOST_SMALL_OPERATIONS = 200
 _LARGE_SHOP_TIME_PENALTY = ONE // 4
 """In a large shop, work added on one path soon lengthens others."""
 
-# Annealing. Each pair holds the value at α = 0 and at α = 1.
-_ANNEALING_STEPS_PER_OPERATION = 1000, 50
-_TEMPERATURES = 0.075, 0.02
-"""As a share of what a typical operation costs."""
+
+class _Recipe(NamedTuple):
+    """Of annealing. Each pair holds the value at α = 0 and at α = 1."""
+
+    steps_per_operation: tuple[int, int]
+    temperatures: tuple[float, float]
+    """As a share of what a typical operation costs."""
+    focus: float
+    moves_per_survey: int
+    sort_point: float
+
+
+_WITH_SETUPS = _Recipe((1000, 50), (0.075, 0.02), focus=5 / 8, moves_per_survey=2, sort_point=0)
+_WITHOUT_SETUPS = _Recipe((120, 50), (0.15, 0.02), focus=0.9, moves_per_survey=4, sort_point=5 / 8)
+"""Only moves on a longest path can then help, and many short searches beat few long ones."""
 _MOST_WARM_OPERATIONS = 600
 """A larger shop starts cooler in proportion: it could not win back its greedy start in time."""
 _MOST_ANNEALING_STEPS_PER_PAIR = 20
 """Of operations. A tiny shop has few neighbours, and gains more from many children."""
-_FOCUS = 5 * ONE // 8
-_MOVES_PER_SURVEY = 2
 DIRECTION_COST = 2**16
 """For a front, the temperature is set for this typical cost, and scaled for each direction."""
 
 
+# For a front, many short searches beat few long ones.
+_FRONT_TABU_STEPS_PER_OPERATION = 2
+_FRONT_ANNEALING_STEPS_PER_OPERATION = 50, 200
+"""With the makespan among its measures, and without."""
+
+
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
+    if objective.pareto:
+        has_makespan = MAKESPAN in objective.pareto
+        per_operation = {
+            "tabu_steps": _FRONT_TABU_STEPS_PER_OPERATION * has_makespan,
+            "annealing_steps": _FRONT_ANNEALING_STEPS_PER_OPERATION[not has_makespan],
+        }
+        return {name: steps * instance.operation_count for name, steps in per_operation.items()}
+    return _steps_for_one_objective(instance, objective)
+
+
+def _steps_for_one_objective(instance: Instance, objective: Objective) -> dict[str, int]:
     rows, alpha = instance.operation_count, makespan_share(instance, objective)
     fewest, most = _TABU_STEPS_PER_OPERATION
     tabu = min(fewest * rows + rows**2 // _OPERATIONS_PER_EXTRA_STEP, most * rows)
-    per_operation = round(_by_alpha(_ANNEALING_STEPS_PER_OPERATION, alpha))
+    per_operation = round(_by_alpha(_recipe(instance).steps_per_operation, alpha))
     annealing = min(per_operation, _MOST_ANNEALING_STEPS_PER_PAIR * rows) * rows
     # For the makespan, moves off the critical path pay only where a detour shortens a setup, or
     # where zero times hide safe places from tabu search.
@@ -60,6 +87,10 @@ def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
         "tabu_steps": round(tabu * min(alpha / _FULL_TABU_ALPHA, 1)),
         "annealing_steps": annealing,
     }
+
+
+def _recipe(instance: Instance) -> _Recipe:
+    return _WITH_SETUPS if instance.has_setups else _WITHOUT_SETUPS
 
 
 def _by_alpha(ends: tuple[float, float], alpha: float) -> float:
@@ -102,7 +133,8 @@ def _tabu(run: RunSpec) -> Tabu:
 
 def _annealing(run: RunSpec) -> Annealing:
     instance, objective = run.instance, run.objective
-    share = _by_alpha(_TEMPERATURES, makespan_share(instance, objective))
+    recipe = _recipe(instance)
+    share = _by_alpha(recipe.temperatures, makespan_share(instance, objective))
     share *= min(_MOST_WARM_OPERATIONS / instance.operation_count, 1)
     typical_cost = (
         DIRECTION_COST if objective.pareto else float(stakes(instance) @ objective.weights)
@@ -110,8 +142,9 @@ def _annealing(run: RunSpec) -> Annealing:
     return Annealing(
         steps=run.algorithm.parameters["annealing_steps"],
         start_temperature=min(round(ONE * share * typical_cost), MAX_TEMPERATURE),
-        focus=round(_FOCUS * completion_share(instance, objective)),
-        moves_per_survey=_MOVES_PER_SURVEY,
+        focus=round(ONE * recipe.focus * completion_share(instance, objective)),
+        moves_per_survey=recipe.moves_per_survey,
+        sort_point=round(ONE * recipe.sort_point),
     )
 
 

@@ -12,9 +12,17 @@ from gpu_fjsp.model.instance import Instance
 def read(source: Source, options: ReadOptions) -> Instance:
     tokens = Tokens(source, options)
     tokens.header("operations arcs machines", (2, 3))
-    if tokens.words_in_line == 2:  # the published files for learning begin with such a line
+    if tokens.words_in_line == 3:
+        return _read_body(tokens)
+    try:  # the published files for learning begin with two numbers that mean nothing here
         tokens.skip_line()
         tokens.header("operations arcs machines", (3,))
+        return _read_body(tokens)
+    except Misfit as misfit:  # so does a damaged job shop, which its own reader explains better
+        raise Misfit(str(misfit)) from None
+
+
+def _read_body(tokens: Tokens) -> Instance:
     count = tokens.size("the number of operations", limits.OPERATIONS)
     arc_count = tokens.whole("the number of arcs")
     machines = tokens.size("the number of machines", limits.MACHINES)

@@ -70,6 +70,8 @@ class Annealing(LocalSearch):
     """The share of the moves that take a critical operation, in 1 / `ONE`."""
     moves_per_survey: ArrayLike
     """After so many moves, it sorts the rows and finds the critical operations again."""
+    sort_point: ArrayLike = 0
+    """Rows are sorted by the time at which so much of their processing is done, in 1 / `ONE`."""
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def survey(shop: Shop, graph: Graph, sorter: Sorter, search: Record) -> int:
     makespan = last_end(shop, graph, measures)
     for first_row in (0, LANES // 2):
         for row in range(first_row, shop.operations.size - first_row, LANES):
-            _sort_rows(shop, graph, sorter, row, min(LANES, shop.operations.size - row), makespan)
+            _sort_rows(shop, graph, sorter, row, search.sort_point, makespan)
     if search.focus == 0:
         return 0
 
@@ -120,12 +120,13 @@ def _is_costly(
 
 @routine
 def _sort_rows(
-    shop: Shop, graph: Graph, sorter: Sorter, first_row: int, count: int, makespan: int
+    shop: Shop, graph: Graph, sorter: Sorter, first_row: int, sort_point: int, makespan: int
 ) -> None:
-    """By start. The sort is stable, so no operation passes one that it waits for."""
+    """The sort is stable, so no operation passes one that it waits for."""
+    count = min(LANES, shop.operations.size - first_row)
     for lane in share(0, count):
-        graph.listed[lane] = graph.order[first_row + lane]
-        sorter.key[lane] = start_of(shop, graph, graph.listed[lane])
+        graph.listed[lane] = node = graph.order[first_row + lane]
+        sorter.key[lane] = start_of(shop, graph, node) + graph.time[node] * sort_point // ONE
     for lane in share(count, LANES):
         sorter.key[lane] = makespan
     rank_keys(sorter)

@@ -31,6 +31,7 @@ SEARCH = layout(
     start_temperature="i8",
     focus="i4",
     moves_per_survey="i4",
+    sort_point="i4",
     critical_count="i4",
     moves_since_survey="i4",
     # Tabu search

@@ -1,0 +1,284 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.replanning.cut import known_at
+from tests.shops import extended, extended_shops, random_shop
+from tests.support import cli, cli_json, csv_rows
+
+pytestmark = [
+    pytest.mark.usefixtures("general_code"),
+    pytest.mark.filterwarnings("ignore::gpu_fjsp.InputWarning"),
+]
+
+QUICK = {"evaluations": 2000, "threads": 1}
+
+
+def job(name, *steps, **facts):
+    return fjsp.Job([fjsp.Operation(times) for times in steps], name, **facts)
+
+
+def lines(*rows):
+    return [fjsp.ScheduledOperation(*row) for row in rows]
+
+
+def by_operation(schedule):
+    return {line[:2]: line[2:] for line in schedule}
+
+
+SETUPS = fjsp.Setups({"saw": fjsp.SetupTable([[0, 5], [7, 0]], [2, 3])})
+A, B = job("A", {"saw": 40}, {"mill": 10}, due=70), job("B", {"saw": 20, "mill": 50}, due=70)
+SHOP = fjsp.Instance(["saw", "mill"], [A, B], SETUPS)
+PLAN = lines(("A", 1, "saw", 0, 2, 42), ("A", 2, "mill", 42, 42, 52), ("B", 1, "saw", 42, 47, 67))
+
+
+def replanned(shop, plan, at, **settings):
+    result = fjsp.replan(shop, plan, at, **QUICK | settings)
+    assert fjsp.check(shop, result.schedule, at=at).makespan == result.makespan
+    return result
+
+
+def test_a_running_fact_pauses_for_a_break_and_the_rest_goes_round_it():
+    result = replanned(SHOP.replace(breakdowns={"saw": [[15, 45]]}), PLAN, at=20)
+    assert by_operation(result.schedule) == {
+        ("A", 1): ("saw", 0, 2, 72),
+        ("B", 1): ("mill", 20, 20, 70),
+        ("A", 2): ("mill", 72, 72, 82),
+    }
+    assert [(one["job"], one["from"], one["to"]) for one in result.changes["moved"]] == [
+        ("B", "saw", "mill")
+    ]
+    assert (result.changes["became_late"], result.measures["moved_operations"]) == (["A"], 1)
+
+
+def test_a_second_replanning_does_not_count_a_break_again():
+    shop = SHOP.replace(breaks={"saw": [[15, 45]]})
+    first = replanned(shop, PLAN, at=10)
+    assert replanned(shop, first.schedule, at=12).schedule.operations[0] == (
+        "A",
+        1,
+        "saw",
+        0,
+        2,
+        72,
+    )
+
+
+def test_moved_operations_can_be_weighed_and_make_a_front():
+    shop = SHOP.replace(breakdowns={"saw": [[15, 45]]})
+    assert (
+        replanned(shop, PLAN, 20, objective={"makespan": 1, "moved_operations": 99}).makespan == 97
+    )
+    front = replanned(shop, PLAN, 20, pareto=["moved_operations", "makespan"]).front
+    assert [(one.measures["moved_operations"], one.measures["makespan"]) for one in front] == [
+        (0, 97),
+        (1, 82),
+    ]
+
+
+def test_under_avoid_a_fact_that_meets_a_break_is_planned_anew():
+    result = replanned(
+        SHOP.replace(breakdowns={"saw": [[15, 45]]}, break_mode="avoid"), PLAN, at=20
+    )
+    assert by_operation(result.schedule)["A", 1] == ("saw", 45, 47, 87)
+    assert [one["job"] for one in result.changes["lost"]] == ["A"]
+
+
+def test_a_fact_keeps_actual_times_and_a_machine_that_the_shop_does_not_offer():
+    actual = lines(("A", 1, "mill", 0, 0.5, 33.25), *PLAN[1:])
+    result = replanned(SHOP, actual, at=20.5)
+    assert by_operation(result.schedule)["A", 1] == ("mill", 0, 0.5, 33.25)
+    assert by_operation(result.schedule)["B", 1] == ("saw", 20.5, 23.5, 43.5)
+    assert not fjsp.check(SHOP, result.schedule).feasible
+
+
+def test_a_job_that_is_gone_holds_its_machine_counts_for_learning_and_leaves_the_start_row():
+    table = fjsp.SetupTable([[0, 5], [7, 0]], [2, 3])
+    shop = fjsp.Instance(
+        ["saw"],
+        [job("A", {"saw": 9}), job("B", {"saw": 30})],
+        fjsp.Setups({"saw": table}),
+        learning=fjsp.Learning(-1),
+    )
+    plan = lines(
+        ("A", 1, "saw", 0, 2, 11), ("X", 1, "saw", 11, 12, 40), ("B", 1, "saw", 40, 45, 55)
+    )
+    result = fjsp.replan(shop, plan, 20, **QUICK)
+    assert result.schedule.operations == lines(plan[0], ("B", 1, "saw", 40, 43, 53))
+    with pytest.warns(fjsp.InputWarning, match="only if a job that is gone ran"):
+        assert fjsp.check(shop, result.schedule, at=20).feasible
+
+
+def test_rows_are_matched_by_name_when_a_finished_operation_has_left_the_shop():
+    steps = [
+        fjsp.Operation({"saw": time}, name=name) for name, time in (("10", 5), ("20", 6), ("30", 7))
+    ]
+    shop = fjsp.Instance(["saw"], [fjsp.Job(steps, "A")])
+    plan = fjsp.decode(shop, [0, 1, 2])
+    result = replanned(shop.replace(jobs=[fjsp.Job(steps[1:], "A")]), plan, at=8)
+    assert [(line.operation_name, line.start, line.end) for line in result.schedule] == [
+        ("20", 5, 11),
+        ("30", 11, 18),
+    ]
+
+
+def test_a_setup_that_began_ahead_of_its_job_stays_with_all_that_it_waits_for():
+    setups = fjsp.Setups({"mill": fjsp.SetupTable([[0]], [30])})
+    shop = fjsp.Instance(["saw", "mill"], [job("A", {"saw": 20}, {"saw": 15}, {"mill": 4})], setups)
+    plan = fjsp.decode(shop, [0, 1, 2])
+    assert replanned(shop, plan, at=10).schedule == plan
+    late = replanned(shop.replace(breaks={"saw": [[12, 20]]}), plan, at=10)
+    assert [line[3:] for line in late.schedule] == [(0, 0, 28), (28, 28, 43), (5, 43, 47)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (
+            [PLAN[0], ("B", 1, "saw", 10, 15, 35)],
+            "operation 1 of job 'A' holds machine 'saw' until 42, but operation 1 of job 'B'",
+        ),
+        (
+            [PLAN[0], ("A", 2, "mill", 5, 5, 15)],
+            "started at 5, but operation 1 of job 'A' ends at 42",
+        ),
+        ([("A", 2, "mill", 5, 5, 15)], "operation 1 of job 'A' has not begun"),
+        (
+            [("A", 1, "lathe", 0, 0, 9)],
+            "operation 1 of job 'A', which has begun: unknown machine 'lathe'",
+        ),
+        ([("A", 1, "saw", 0, 9, 3)], "not in that order"),
+        ([PLAN[0], PLAN[0]], "lists operation 1 of job 'A' more than once"),
+    ],
+)
+def test_facts_that_cannot_be_are_refused(rows, cause):
+    with pytest.raises(fjsp.InputError, match=cause):
+        fjsp.replan(SHOP, lines(*rows), at=20)
+
+
+@given(
+    extended_shops(),
+    st.integers(0, 40),
+    st.sampled_from(MEASURES),
+    st.sampled_from(["memetic", "spt"]),
+)
+def test_in_an_unchanged_shop_the_facts_stay_and_the_result_is_no_worse(
+    shop, at, measure, algorithm
+):
+    plan = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])
+    result = replanned(shop, plan, at, algorithm=algorithm, objective=measure)
+    new = by_operation(result.schedule)
+    for line in plan:
+        assert new[line[:2]] == line[2:] if line.setup_start < at else new[line[:2]][1] >= at
+    assert result.objective <= fjsp.check(shop, plan).measures.get(measure, 0)
+    assert fjsp.check(shop, result.schedule).measures.items() <= result.measures.items()
+
+
+@given(extended_shops(), st.integers(0, 40), st.integers(0, 99), st.sampled_from(MEASURES[5:]))
+def test_in_a_changed_shop_the_result_passes_the_check(shop, at, seed, measure):
+    plan = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])
+    changed = known_at(
+        extended(shop, seed, ["transport", "breakdowns"]).replace(clock=None),
+        max(at // 10, shop.release.min()),
+    )
+    changed = changed.replace(breakdowns={"*": [[at + seed % 5, at + 9]]})
+    replanned(changed, plan, at, objective=measure)
+
+
+def test_start_repairs_a_plan_for_a_changed_shop_and_says_how():
+    fjsp.write_schedule(fjsp.as_schedule(SHOP, PLAN), "plan.csv")
+    jobs = [job("A", {"saw": 40}, {"saw": 10}), job("rush", {"mill": 5})]
+    fjsp.write(SHOP.replace(jobs=jobs), "shop.json")
+    said = cli("solve", "shop.json", "--start", "plan.csv", "--evaluations", 1).stderr
+    assert "added 1 operation (operation 1 of job 'rush')" in said
+    assert "dropped 1 operation (operation 1 of job 'B')" in said
+    assert (
+        "gave another machine to 1 operation (operation 2 of job 'A', which was on 'mill')" in said
+    )
+    assert "is for another shop" in cli("solve", "example", "--start", "plan.csv", status=2).stderr
+
+
+def test_the_command_says_what_moved_and_takes_a_date():
+    clock = fjsp.Clock("2027-01-11T06:00")
+    fjsp.write(SHOP.replace(breakdowns={"saw": [[15, 45]]}, clock=clock), "shop.json")
+    fjsp.write_schedule(fjsp.as_schedule(SHOP, PLAN), "plan.xlsx")
+    at = "--at", "2027-01-11 06:20"
+    said = " ".join(
+        cli("replan", "shop.json", "plan.xlsx", *at, "--out", "new.xlsx").stdout.split()
+    )
+    assert "moved 1: B/1 saw -> mill became late 1: A" in said
+    assert cli_json("check", "shop.json", "new.xlsx", *at)["makespan"] == 82
+
+
+def with_events(shop, seed):
+    jobs = [
+        replace(one, release=(seed * 7 + 11 * index) % 30 * bool(index))
+        for index, one in enumerate(shop.jobs)
+    ]
+    return shop.replace(jobs=jobs)
+
+
+@settings(max_examples=30)
+@given(extended_shops(), st.integers(0, 99), st.integers(1, 30))
+def test_what_is_not_yet_known_never_changes_what_started_before(shop, seed, moment):
+    shop = with_events(shop, seed)
+    jobs = [
+        one
+        if one.release < moment
+        else replace(
+            one,
+            release=one.release + 3,
+            weight=0.5,
+            operations=[
+                replace(step, times=dict.fromkeys(shop.machines, 2)) for step in one.operations
+            ],
+        )
+        for one in shop.jobs
+    ]
+    breakdowns = {
+        name: [one for one in spans if one[0] < moment] for name, spans in shop.breakdowns.items()
+    }
+    if shop.break_mode == "pause" and not any(
+        one[0] >= moment for own in shop.breakdowns.values() for one in own
+    ):
+        breakdowns["*"] = [*breakdowns.get("*", []), [moment, moment + 5]]
+    other = shop.replace(
+        jobs=jobs, breakdowns=breakdowns if shop.break_mode == "pause" else shop.breakdowns
+    )
+
+    def begun(instance):
+        result = fjsp.solve(instance, objective="total_flow_time", online=True, **QUICK)
+        assert fjsp.check(instance, result.schedule).measures == result.measures
+        return {line[:4] for line in result.schedule if line.setup_start < moment}
+
+    one, another = begun(shop), begun(other)
+    if shop.break_mode == "pause":
+        assert one == another
+    else:  # a later breakdown can undo an operation that has begun, and its row with it
+        assert {row for row in one if row[:2] in {line[:2] for line in another}} <= another
+
+
+def test_an_online_campaign_equals_its_runs_alone_and_is_reported_against_hindsight():
+    shops = [with_events(extended(random_shop(seed, jobs=6), seed), seed) for seed in (30, 31)]
+    campaign = fjsp.bench(shops, ["memetic", "spt"], online=True, seeds=2, **QUICK)
+    fjsp.bench(shops, "spt", seeds=2, **QUICK)
+    runs = campaign.runs()
+    assert len(runs) == 12
+    for run in (run for run in runs if run["instance"] == shops[1].name and run["hindsight"]):
+        alone = fjsp.solve(shops[1], run["algorithm"], online=True, seed=run["seed"], **QUICK)
+        assert all(
+            run[name] == getattr(alone, name)
+            for name in ("makespan", "replannings", "moved_operations")
+        )
+        assert run["replannings"] >= 5
+        assert (
+            run["hindsight"]
+            == fjsp.solve(shops[1], run["algorithm"], seed=run["seed"], **QUICK).makespan
+        )
+    cli("report", "results")
+    assert len(csv_rows("results/report/tables/hindsight-alpha-1-online.csv")) == 4
+    assert "--online or --offline" in cli("export", "results", shops[0].name, status=2).stderr
