@@ -13,7 +13,7 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_COST, MAX_TICKS
 from gpu_fjsp.model.measures import MAKESPAN, MEASURES, OF_DUE_DATES, PAPER_MEASURES
 
-FRONT_HEADROOM = 64
+FRONT_HEADROOM = 2**16
 """The searches for a front weigh its measures together, and some of them steeply."""
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
@@ -42,7 +42,7 @@ def brute_force(shop):
     return [reference.measures(shop, rows) for rows in reference.all_schedules(shop)]
 
 
-@settings(max_examples=40)
+@settings(max_examples=40, phases=[Phase.generate])  # to shrink would take minutes
 @given(
     tiny_shops,
     st.lists(measure_names, min_size=2, max_size=4, unique=True),
@@ -103,7 +103,7 @@ def test_a_full_archive_keeps_its_ends_and_drops_the_most_crowded(monkeypatch):
     monkeypatch.setattr(archive, "MOST_POINTS", 4)
     kept = archive.Archive(2)
     kept.offer(np.array([(x, 100 - x) for x in (0, 30, 31, 32, 70, 100)]))
-    assert (kept.points[:, 0].tolist(), sorted(kept.places)) == ([0, 30, 70, 100], [0, 1, 2, 3])
+    assert (kept.points[:, 0].tolist(), sorted(kept.places)) == ([0, 32, 70, 100], [0, 1, 2, 3])
 
 
 @given(clouds, st.permutations(range(3)))

@@ -12,7 +12,6 @@ from tests.support import cli, cli_json, csv_rows
 
 pytestmark = [
     pytest.mark.usefixtures("general_code"),
-    pytest.mark.filterwarnings("ignore::gpu_fjsp.InputWarning"),
 ]
 
 QUICK = {"evaluations": 2000, "threads": 1}
@@ -179,10 +178,11 @@ def test_in_an_unchanged_shop_the_facts_stay_and_the_result_is_no_worse(
 
 
 @given(extended_shops(), st.integers(0, 40), st.integers(0, 99), st.sampled_from(MEASURES[5:]))
+@pytest.mark.filterwarnings("ignore:the schedule is right only if")
 def test_in_a_changed_shop_the_result_passes_the_check(shop, at, seed, measure):
     plan = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])
     changed = known_at(
-        extended(shop, seed, ["transport", "breakdowns"]).replace(clock=None),
+        extended(shop.replace(clock=None), seed, ["transport", "breakdowns"]),
         max(at // 10, shop.release.min()),
     )
     changed = changed.replace(breakdowns={"*": [[at + seed % 5, at + 9]]})

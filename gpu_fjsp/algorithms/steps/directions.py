@@ -29,13 +29,14 @@ from gpu_fjsp.runs.spec import RunSpec
 Integers = NDArray[np.int64]
 
 _FIRST_PURPOSE = 10
-# Each search draws its own weights, steepness and temperature: the least, doubled some times.
+# Each search draws its own weights and temperature: the least, doubled some times.
 _LEAST_WEIGHT = 16
 _WEIGHT_DOUBLINGS = 3
-_STEEPNESS_DOUBLINGS = FRONT_HEADROOM.bit_length() - 1
 _LEAST_WARMTH = 0.25
 """As a multiple of the temperature for one objective."""
 _WARMTH_DOUBLINGS = 4
+_STEEPNESSES = np.array([2, 4, 8, 16, 32, 64, 1024, FRONT_HEADROOM]) - 1
+"""Gentle caps guide a search best. The steepest find a point that gains little at a high price."""
 _MOST_TIME_PENALTY = 2 * ONE
 """Tabu search sees only the makespan. This keeps it from buying that with work."""
 _OPEN_DIRECTIONS = 0.2
@@ -115,7 +116,7 @@ class Directions:
         caps[..., pareto] = box_caps
 
         has_box = ~happens(draws.is_open, _OPEN_DIRECTIONS) & (batch.generation > 0)
-        steepness = 2 ** (1 + below(draws.steepness, _STEEPNESS_DOUBLINGS)) - 1
+        steepness = _STEEPNESSES[below(draws.steepness, len(_STEEPNESSES))]
         ideals = np.array([front.ideal for front in fronts])
         bound = (own_weights * ideals[:, None]).sum(axis=2)
         return Aims(weights, caps, steepness * has_box, bound)

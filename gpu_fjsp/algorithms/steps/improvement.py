@@ -55,6 +55,10 @@ DIRECTION_COST = 2**16
 """For a front, the temperature is set for this typical cost, and scaled for each direction."""
 
 
+# Tabu search's estimates know nothing of breaks, so annealing takes over much of its work.
+_MOST_ALPHA_WITH_BREAKS = 0.7
+_TABU_SHARE_WITH_BREAKS = 0.3
+
 # For a front, many short searches beat few long ones.
 _FRONT_TABU_STEPS_PER_OPERATION = 2
 _FRONT_ANNEALING_STEPS_PER_OPERATION = 50, 200
@@ -73,7 +77,7 @@ def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
 
 
 def _steps_for_one_objective(instance: Instance, objective: Objective) -> dict[str, int]:
-    rows, alpha = instance.operation_count, makespan_share(instance, objective)
+    rows, alpha = instance.operation_count, _alpha(instance, objective)
     fewest, most = _TABU_STEPS_PER_OPERATION
     tabu = min(fewest * rows + rows**2 // _OPERATIONS_PER_EXTRA_STEP, most * rows)
     per_operation = round(_by_alpha(_recipe(instance).steps_per_operation, alpha))
@@ -83,10 +87,16 @@ def _steps_for_one_objective(instance: Instance, objective: Objective) -> dict[s
     is_plain = objective.is_makespan and not instance.has_extensions
     if is_plain and instance.options["time"].all() and not has_shortcuts(instance):
         annealing = 0
+    tabu_share = min(alpha / _FULL_TABU_ALPHA, _TABU_SHARE_WITH_BREAKS if instance.downtime else 1)
     return {
-        "tabu_steps": round(tabu * min(alpha / _FULL_TABU_ALPHA, 1)),
+        "tabu_steps": round(tabu * tabu_share),
         "annealing_steps": annealing,
     }
+
+
+def _alpha(instance: Instance, objective: Objective) -> float:
+    share = makespan_share(instance, objective)
+    return min(share, _MOST_ALPHA_WITH_BREAKS) if instance.downtime else share
 
 
 def _recipe(instance: Instance) -> _Recipe:
@@ -134,7 +144,7 @@ def _tabu(run: RunSpec) -> Tabu:
 def _annealing(run: RunSpec) -> Annealing:
     instance, objective = run.instance, run.objective
     recipe = _recipe(instance)
-    share = _by_alpha(recipe.temperatures, makespan_share(instance, objective))
+    share = _by_alpha(recipe.temperatures, _alpha(instance, objective))
     share *= min(_MOST_WARM_OPERATIONS / instance.operation_count, 1)
     typical_cost = (
         DIRECTION_COST if objective.pareto else float(stakes(instance) @ objective.weights)
