@@ -17,20 +17,23 @@ These names are the whole public interface, and later releases keep them working
 `python scripts/api_reference.py` writes this page from the docstrings.
 """
 TOPICS = {
-    "Instances": "read write generate Instance Job Operation Setups SetupTable",
-    "Solving": "solve Result Run",
+    "Instances": "read write generate Instance Job Operation Setups SetupTable Learning Clock",
+    "Solving": "solve replan Result Point Run",
     "Schedules": "Schedule ScheduledOperation check Verdict read_schedule write_schedule "
-    "write_gantt",
+    "as_schedule write_gantt",
     "Populations": "Evaluator Costs random_population order_crossover job_crossover mutate decode "
     "to_vectors from_vectors to_matrix from_matrix",
     "Campaigns": "bench Campaign write_report",
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
 MEMBERS = {
-    "Instance": "jobs setups ready_times job_count machine_count operation_count replace",
+    "Instance": "jobs setups ready_times transport breaks breakdowns "
+    "job_count machine_count operation_count replace",
+    "Clock": "date time",
     "Result": "facts",
     "Run": "evaluate spent",
-    "Schedule": "operations",
+    "Schedule": "operations records",
+    "ScheduledOperation": "operation_name",
     "Verdict": "feasible",
     "Evaluator": "evaluate",
     "Campaign": "runs",

@@ -9,9 +9,16 @@ from gpu_fjsp.routines.lanes import widened
 from gpu_fjsp.routines.measures import Work, counts_work, is_moved, measure
 from gpu_fjsp.routines.records import SETUP_STARTS, STARTS, Array, DecodeOrder, Decoding, Record
 from gpu_fjsp.routines.shop import Shop, Sizes, carve, sizes_of
-from gpu_fjsp.routines.timing import learned, pass_breaks, times_after, travel
+from gpu_fjsp.routines.timing import (
+    begin_of_break,
+    learned,
+    pass_breaks,
+    start_after,
+    times_after,
+    travel,
+)
 
-# A floor's extras: two totals, three words for each machine, and one for each job
+# A floor's extras: two totals, four words for each machine, and one for each job
 _SETUP_TIME, _MOVED, _FIRST_LOAD = range(3)
 
 
@@ -47,7 +54,7 @@ def floor_words(sizes: Sizes, with_progress: bool) -> int:
 
 @routine
 def _extra_words(sizes: Sizes) -> int:
-    return (_FIRST_LOAD + 3 * sizes.machines + sizes.jobs) * sizes.has_extras
+    return (_FIRST_LOAD + 4 * sizes.machines + sizes.jobs) * sizes.has_extras
 
 
 @routine
@@ -81,8 +88,14 @@ def _next_break(shop: Shop, machine: int) -> int:
 
 
 @routine
+def _break_begin(shop: Shop, machine: int) -> int:
+    """Of its next break. Most operations end before that, and need no other test."""
+    return uint32(_FIRST_LOAD + 3 * shop.machines.size + machine)  # type: ignore[return-value]
+
+
+@routine
 def _last_machine(shop: Shop, job: int) -> int:
-    return uint32(_FIRST_LOAD + 3 * shop.machines.size + job)  # type: ignore[return-value]
+    return uint32(_FIRST_LOAD + 4 * shop.machines.size + job)  # type: ignore[return-value]
 
 
 @routine
@@ -100,6 +113,9 @@ def clear(shop: Shop, floor: Floor) -> None:
             floor.extras[_FIRST_LOAD + machine] = 0
             floor.extras[_position(shop, machine)] = shop.machines[machine].past_count + 1
             floor.extras[_next_break(shop, machine)] = shop.machines[machine].first_break
+            floor.extras[_break_begin(shop, machine)] = begin_of_break(
+                shop, machine, shop.machines[machine].first_break
+            )
 
 
 @routine
@@ -114,7 +130,7 @@ def placing_of(shop: Shop, floor: Floor, option: Record) -> Placing:
     job, machine = option.job, option.machine
     job_ready = widened(floor.job_ready[job])
     machine_ready = widened(floor.machines[_ready(machine)])
-    time, setup, next_break = widened(option.time), 0, 0
+    time, setup = widened(option.time), 0
     if shop.has_setups:
         setup = shop.setups[uint32(floor.machines[_row(machine)]) + option.column]
     if shop.has_learning:
@@ -123,11 +139,13 @@ def placing_of(shop: Shop, floor: Floor, option: Record) -> Placing:
             setup = learned(shop, setup, floor.extras[_position(shop, machine)])
     if shop.has_transport:
         job_ready += travel(shop, floor.extras[_last_machine(shop, job)], machine)
-    if shop.has_breaks:
+    start = start_after(shop, job_ready, machine_ready, setup)
+    setup_start, end = start - setup, start + time
+    if shop.has_breaks and end >= floor.extras[_break_begin(shop, machine)]:
         next_break = floor.extras[_next_break(shop, machine)]
-    setup_start, start, end = times_after(
-        shop, machine, next_break, job_ready, machine_ready, setup, time
-    )
+        setup_start, start, end = times_after(
+            shop, machine, next_break, job_ready, machine_ready, setup, time
+        )
     return Placing(setup_start, start, end, setup, time)
 
 
@@ -144,9 +162,10 @@ def place(shop: Shop, floor: Floor, gene: uint32) -> Placing:
         floor.extras[_position(shop, machine)] += 1
     if shop.has_transport:
         floor.extras[_last_machine(shop, job)] = machine
-    if shop.has_breaks:
-        cell = _next_break(shop, machine)
-        floor.extras[cell] = pass_breaks(shop, machine, floor.extras[cell], placing.end)
+    if shop.has_breaks and placing.end >= floor.extras[_break_begin(shop, machine)]:
+        index = pass_breaks(shop, machine, floor.extras[_next_break(shop, machine)], placing.end)
+        floor.extras[_next_break(shop, machine)] = index
+        floor.extras[_break_begin(shop, machine)] = begin_of_break(shop, machine, index)
     if counts_work(shop):
         floor.extras[uint32(_FIRST_LOAD + machine)] += placing.time
         floor.extras[_SETUP_TIME] += placing.setup

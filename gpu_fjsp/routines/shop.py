@@ -22,17 +22,18 @@ class Shop(NamedTuple):
     transport: Cells
     breaks: Cells
     classes: int
-    measure_count: int
-    """The measures behind so many need not be right."""
-    has_extras: bool
-    """Whether there is room for extensions, and for more than the paper's measures."""
-    has_learning: bool
     learns_setups: bool
-    has_transport: bool
-    has_breaks: bool
     avoids_breaks: bool
     has_setups: bool
+    has_extras: bool
+    """Whether there is room for extensions, and for more than the paper's measures."""
+    # The CPU's decoder puts constants in place of these last ones.
     attached: int
+    has_learning: bool
+    has_transport: bool
+    has_breaks: bool
+    measure_count: int
+    """The measures behind so many need not be right."""
 
 
 class Sizes(NamedTuple):
@@ -70,15 +71,15 @@ def shop_at(
         from_cell(extras, shop.transport_at),
         from_cell(extras, shop.breaks_at),
         shop.classes,
-        measure_count if has_extras else PAPER_MEASURES,
-        has_extras,
-        has_extras & (shop.factors_at > 0),
-        has_extras & (shop.learns_setups > 0),
-        has_extras & (shop.transport_at > 0),
-        has_extras & (shop.breaks_at > 0),
+        shop.learns_setups > 0,
         shop.avoids_breaks > 0,
         has_setups,
+        has_extras,
         shop.attached,
+        has_extras & (shop.factors_at > 0),
+        has_extras & (shop.transport_at > 0),
+        has_extras & (shop.breaks_at > 0),
+        measure_count if has_extras else PAPER_MEASURES,
     )
 
 

@@ -128,6 +128,13 @@ def find_break(shop: Shop, machine: int, time: int) -> int:
 
 
 @routine
+def begin_of_break(shop: Shop, machine: int, index: int) -> int:
+    """Behind the machine's last break, the latest time that there is."""
+    is_left = index < shop.machines[uint32(machine)].break_stop
+    return _break_at(shop, index)[0] if is_left else 2**31 - 1
+
+
+@routine
 def _begins_by(shop: Shop, index: int, stop: int, time: Lanes) -> bool:
     return index < stop and true_lanes(time >= _break_at(shop, index)[0]) != 0
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from gpu_fjsp.devices.cpu import loops, numba_decoder
+from gpu_fjsp.devices.cpu.numba_decoder import Variant
 from gpu_fjsp.devices.cpu.numpy_decoder import NumpyDecoder
 from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice
 from gpu_fjsp.devices.hardware import processor_name
@@ -105,19 +106,40 @@ class _NumbaDecoder(Decoder):
     def __init__(self, device: CpuDevice, tables: Tables, kind: Kind) -> None:
         self.tables = tables
         self._device = device
-        self._kind = kind
-        modes = set(tables.shops["attached"].tolist()) if kind.has_setups else {0}
+        self._has_setups = kind.has_setups
+        shops = tables.shops
+        modes = set(shops["attached"].tolist()) if kind.has_setups else {0}
         self._attached = modes.pop() if len(modes) == 1 else None
+        self._extensions = [
+            bool(shops[f"{part}_at"].any()) for part in ("factors", "transport", "breaks")
+        ]
         self._scratch = device.scratch(numba_decoder.scratch_words(largest_sizes(tables)), tasks=0)
-        self._rows_per_tile = WARP * int(tables.shops["operation_count"].mean())
+        self._rows_per_tile = WARP * int(shops["operation_count"].mean())
 
     def __call__(self, decoding: Decoding, order: DecodeOrder) -> None:
-        if order.times == NO_TIMES:
-            has_extras = self._kind.has_extras or order.measures > PAPER_MEASURES
-            loop = numba_decoder.decoder_loop(
-                self._kind.has_setups, self._attached, has_extras, order.validate, False
-            )
-        else:  # this is rare, so one compilation serves every case
-            loop = numba_decoder.decoder_loop(True, None, True, True, True)
-        context = self.tables, decoding, order
+        loop, context = (
+            numba_decoder.decoder_loop(self._variant(order)),
+            (self.tables, decoding, order),
+        )
         self._device.spread(loop, context, order.tiles, self._scratch, self._rows_per_tile)
+
+    def _variant(self, order: DecodeOrder) -> Variant:
+        """Times are rarely wanted, and the mixes of extras are many. They share their code."""
+        learning, transport, breaks = self._extensions
+        all_measures = order.measures > PAPER_MEASURES
+        extras = learning + transport + breaks + all_measures
+        if order.times != NO_TIMES:
+            return Variant()
+        if extras > 1:
+            return Variant(validate=order.validate, times=False)
+        attached = None if extras else self._attached
+        return Variant(
+            self._has_setups,
+            attached,
+            learning,
+            transport,
+            breaks,
+            all_measures,
+            order.validate,
+            times=False,
+        )

@@ -5,7 +5,9 @@ at once, a row of each in turn. With more, the loop runs out of registers.
 """
 
 from functools import cache
+from typing import NamedTuple
 
+from gpu_fjsp.model.measures import PAPER_MEASURES
 from gpu_fjsp.routines.compilation import Compiled, routine
 from gpu_fjsp.routines.decode import (
     admit,
@@ -26,14 +28,24 @@ def scratch_words(sizes: Sizes) -> int:
     return 4 * floor_words(sizes._replace(has_extras=True), with_progress=True)
 
 
-@cache
-def decoder_loop(
-    has_setups: bool, attached: int | None, has_extras: bool, validate: bool, times: bool
-) -> Compiled:
-    """The flags are compiled in, so that what is not needed costs nothing.
+class Variant(NamedTuple):
+    """What is compiled in, so that what is not needed costs nothing. The default serves all."""
 
-    `attached` is None where the shops differ in it.
-    """
+    has_setups: bool = True
+    attached: int | None = None
+    """None where the shops differ in it."""
+    learning: bool = True
+    transport: bool = True
+    breaks: bool = True
+    all_measures: bool = True
+    validate: bool = True
+    times: bool = True
+
+
+@cache
+def decoder_loop(variant: Variant) -> Compiled:
+    has_setups, attached, learning, transport, breaks, all_measures, validate, times = variant
+    has_extras = learning or transport or breaks or all_measures
     is_mode_known, mode = attached is not None, attached or 0
 
     def loop(
@@ -43,13 +55,19 @@ def decoder_loop(
         for index in range(first, stop):
             tile = decoding.tiles[index]
             shop = shop_at(tables, tile.shop, has_setups, has_extras, order.measures)
-            own_mode = mode if is_mode_known else shop.attached
-            shop = Shop(*shop[:-1], own_mode)
+            narrowed = (
+                mode if is_mode_known else shop.attached,
+                learning & shop.has_learning,
+                transport & shop.has_transport,
+                breaks & shop.has_breaks,
+                shop.measure_count if all_measures else PAPER_MEASURES,
+            )
+            shop = Shop(*shop[:-5], *narrowed)
             is_sound = _decode_tile(shop, decoding, order, tile, scratch, validate, times)
             if order.validate:
                 decoding.malformed[index] = not is_sound
 
-    return Compiled(loop, f"_decode_{has_setups}_{attached}_{has_extras}_{validate}_{times}")
+    return Compiled(loop, "_".join(map(str, ("_decode", *variant))))
 
 
 @routine
