@@ -28,7 +28,7 @@ from gpu_fjsp.devices.gpu.compiler import offer_routines
 from gpu_fjsp.devices.gpu.cuda_source import cuda_source
 from gpu_fjsp.devices.hardware import WORD_BYTES
 from gpu_fjsp.routines.kinds import Kind, kind_of
-from gpu_fjsp.routines.operators import breed, construct, start_order
+from gpu_fjsp.routines.operators import breed, construct, dispatch, start_order
 from gpu_fjsp.routines.operators.operator import Operator
 from gpu_fjsp.routines.records import WARP, DecodeOrder
 from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
@@ -60,7 +60,7 @@ SHOP = "classes/class4-1"
 SEARCHES = Tabu, Annealing, Descent
 OPERATORS = [
     one
-    for module in (construct, breed, start_order)
+    for module in (construct, dispatch, breed, start_order)
     for one in vars(module).values()
     if isinstance(one, Operator)
 ]

@@ -10,9 +10,11 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from gpu_fjsp.cli import main
+from gpu_fjsp.datasets import catalog
 
 ROOT = Path(__file__).parents[1]
 CACHE = ROOT / ".cache"
+CLASSIC_SETS = [name for name in catalog.public_sets() if name not in ("large-jsp", "naderi")]
 COMMAND = [sys.executable, "-m", "gpu_fjsp"]
 
 

@@ -45,6 +45,8 @@ class Device(ABC):
     """As `--device` names it: "cpu", or a GPU's index."""
     backend: str
     hardware: str
+    host_threads = 1
+    """Those that do the tasks which are too long for a GPU."""
     slice_seconds: float
     """How long one launch of a local search should take."""
     least_slice_visits: int

@@ -53,5 +53,5 @@ class Format:
     suffix: str | None = None
     write: Callable[[Instance, Path], dict[Path, bytes]] | None = None
     """The files that hold an instance, as much of it as the format can."""
-    only_refuses: bool = False
-    """Its `read` names a kind of file that we cannot use, so it is tried only as a last resort."""
+    is_last_resort: bool = False
+    """It fits too much, or only names a kind of file that we cannot use. Any other that fits wins."""

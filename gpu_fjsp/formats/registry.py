@@ -26,6 +26,7 @@ FORMATS = (
     jobshop.OR_LIBRARY,
     jobshop.TAILLARD,
     arcs.FORMAT,
+    jobshop.UNEVEN,
     fjs_workers.FORMAT,
 )
 WRITERS = {format.suffix: format.write for format in FORMATS if format.suffix and format.write}
@@ -57,7 +58,7 @@ def _only_reading(source: Source, candidates: list[Format], options: ReadOptions
     readings: dict[str, Instance] = {}
     misfits = []
     for format in candidates:
-        if readings and format.only_refuses:
+        if readings and format.is_last_resort:
             continue
         try:
             readings[format.name] = format.read(source, options)

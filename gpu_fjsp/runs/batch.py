@@ -16,6 +16,7 @@ from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.host.replacement import UNCOSTED
 from gpu_fjsp.routines.keys import Keys, keys_for
 from gpu_fjsp.routines.operators.breed import clone
+from gpu_fjsp.routines.operators.construct import at_random
 from gpu_fjsp.routines.operators.operator import Operator
 from gpu_fjsp.routines.search.methods import LocalSearch
 from gpu_fjsp.runs.aim import Aims
@@ -75,6 +76,7 @@ class Batch:
         )
         self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
         self._keeps_best = len(runs) == 1 and placement.gpu is not None
+        self._has_built = False
         self._seeds = np.array([run.seed for run in runs], dtype=np.uint64)
         self._rows = np.array([run.instance.operation_count for run in runs])
         self._aims = Aims.plain([run.objective.weights for run in runs], ledger.bound)
@@ -128,6 +130,20 @@ class Batch:
     def apply(self, operator: Operator, targets: Slots, where: Any = None, **choices: Any) -> None:
         """Run an operator on the targets, or on those `where` says. Choices are broadcast."""
         self._pool.apply(operator, **_flattened(targets, where, choices))
+
+    def build(self, operator: Operator, targets: Slots, where: Any, **choices: Any) -> None:
+        """Like `apply`, for first schedules, which take long in a large shop.
+
+        It works from the left. Once the run is out of time, the rest are made at random.
+        """
+        wanted = np.broadcast_to(where, targets.shape)
+        turns = (wanted.cumsum(axis=1) - 1) // self._pool.tasks_at_once(operator, len(targets))
+        for turn in range(turns.max() + 1):
+            if self._has_built and self._pool.is_slow(operator) and not self._ledger.goes_on():
+                self.apply(at_random, targets, wanted & (turns >= turn), key=choices["key"])
+                return
+            self.apply(operator, targets, wanted & (turns == turn), **choices)
+            self._has_built = True
 
     def ask(self, question: Operator, targets: Slots, where: Any = None, **choices: Any) -> Costs:
         """Like `apply`, for an operator that gives an answer. The answers are one flat array."""

@@ -1,5 +1,6 @@
 """The accounts of a batch's runs: what each has spent, its best cost, and why it stopped."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -92,6 +93,14 @@ class Ledger:
         """Report on searches under way. Returns whether they may go on."""
         first = owners == 0
         self._report(costs[first].min(initial=self._best[0]), int(steps[first].sum()))
+        return self._has_time()
+
+    def goes_on(self) -> bool:
+        """Report, and return whether there is time for more."""
+        self._report(self._best[0], 0)
+        return self._has_time()
+
+    def _has_time(self) -> bool:
         return self.elapsed() < self._seconds and not self._interrupted
 
     def close_generation(self, runs: Integers) -> NDArray[np.bool_]:
@@ -142,7 +151,7 @@ class Ledger:
         if self._watch:
             evaluations = int(self.evaluations[0]) + steps
             spent = float(min(max(self.spent()[0], evaluations / self._whole_budget[0]), 1))
-            value = self.specs[0].objective.value(best)
+            value = self.specs[0].objective.value(best) if best < UNLIMITED else math.inf
             self._interrupted |= bool(self._watch(value, evaluations, spent))
 
 

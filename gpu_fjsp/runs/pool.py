@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.device import Device
+from gpu_fjsp.devices.hardware import MOST_THREAD_VISITS
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
@@ -111,6 +112,15 @@ class Pool:
             return
         self._tasks.push(count)
         self._breeder.apply(operator, self._breeding, count, self._scratch_for(operator), visits)
+
+    def is_slow(self, operator: Operator) -> bool:
+        return operator.visits(self._sizes) > MOST_THREAD_VISITS
+
+    def tasks_at_once(self, operator: Operator, runs: int) -> int:
+        """For each run, such that a time limit or an interrupt need not wait long."""
+        if not self.is_slow(operator):
+            return len(self._tasks.host)
+        return max(self._breeder.host_threads // runs, 1)
 
     def _scratch_for(self, operator: Operator) -> Array:
         """It grows during the first generations, and then stays."""

@@ -1,4 +1,4 @@
-"""A campaign over all 442 public instances: how busy the cores are, its memory, how it scales, and
+"""A campaign over the 442 classic instances: how busy the cores are, its memory, how it scales, and
 how long the commands take to start. It needs the `dev` extra."""
 
 import csv
@@ -55,7 +55,8 @@ def watch(*arguments: object) -> Usage:
 
 
 def bench_all(out: Path, *arguments: object) -> Usage:
-    return watch("bench", *public_sets(), "--algorithm", "ga", "--out", out, *arguments)
+    classic = (name for name in public_sets() if name not in ("large-jsp", "naderi"))
+    return watch("bench", *classic, "--algorithm", "ga", "--out", out, *arguments)
 
 
 def campaign(title: str, out: Path, *arguments: object) -> None:

@@ -1,3 +1,4 @@
+import hashlib
 import shutil
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.objective import Objective
-from tests.support import cli, write
+from tests.support import CLASSIC_SETS, cli, csv_rows, write
 
 
 def names(*wanted):
@@ -18,7 +19,7 @@ def names(*wanted):
 
 
 def test_all_442_files_load_as_the_catalog_describes_them(public):
-    shops = read_all(catalog.public_sets(), ReadOptions())
+    shops = read_all(CLASSIC_SETS, ReadOptions())
     assert len(shops) == 442
     for shop in shops:
         entry, objective = catalog.entries()[shop.name], Objective.of(shop, Goal.of(1))
@@ -29,6 +30,27 @@ def test_all_442_files_load_as_the_catalog_describes_them(public):
         )
         assert shop.makespan_digest == entry.digest
         assert objective.value(lower_bound(shop, objective)) <= (entry.best_known or float("inf"))
+
+
+def test_the_large_job_shops_and_naderis_load_as_the_catalog_describes_them(published):
+    """Every fourth, and none of 100,000 operations, to be quick."""
+    for name, folder in (("large-jsp", "large-jsp"), ("naderi", "naderi-fjsp")):
+        for row in csv_rows(published / folder / "values.csv")[::4]:
+            entry, path = (
+                catalog.entries()[f"{name}/{row['name']}"],
+                published / folder / row["file"],
+            )
+            assert hashlib.sha256(path.read_bytes()).hexdigest() == entry.sha256
+            if entry.operations <= 10_000:
+                shop = fjsp.read(path)
+                assert (shop.operation_count, shop.makespan_digest) == (
+                    int(row["operations"]),
+                    entry.digest,
+                )
+                assert (
+                    lower_bound(shop, Objective.of(shop, Goal.of()))
+                    <= entry.best_known * shop.job_count
+                )
 
 
 def test_bounds_go_by_content_and_setup_mode_not_by_name(public):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import gpu_fjsp as fjsp
-from tests.support import cli, csv_rows
+from tests.support import CLASSIC_SETS, cli, csv_rows
 
 AWKWARD = "<b>a_1 & 50%$"
 
@@ -136,9 +136,7 @@ def test_the_page_in_a_browser(awkward_report, visit):
 
 
 def test_the_page_stays_readable_with_442_instances(public, visit):
-    from gpu_fjsp.datasets.catalog import public_sets
-
-    fjsp.bench(list(public_sets()), ["spt", "lpt"], seeds=1, threads=1)
+    fjsp.bench(CLASSIC_SETS, ["spt", "lpt"], seeds=1, threads=1)
     page = visit(fjsp.write_report("results"))
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate("document.documentElement.scrollHeight") < 5000

@@ -35,7 +35,7 @@ class CpuDevice(Device):
 
     def __init__(self, backend: str, threads: int) -> None:
         self.backend = backend
-        self.threads = threads
+        self.threads = self.host_threads = threads
         self.hardware = processor_name()
         self._helpers = ThreadPoolExecutor(max(threads - 1, 1), "gpu-fjsp")
         self._no_scratch = np.empty((threads, 0), np.int32)

@@ -29,4 +29,4 @@ def refuse(source: Source, options: ReadOptions) -> Instance:
     )
 
 
-FORMAT = Format("fjs-workers", looks_like_numbers, refuse, only_refuses=True)
+FORMAT = Format("fjs-workers", looks_like_numbers, refuse, is_last_resort=True)

@@ -1,30 +1,77 @@
 """Plain job shops, in the layouts of the OR-Library and of Taillard."""
 
+from itertools import islice
+
 from gpu_fjsp.formats.files import Source
-from gpu_fjsp.formats.format import Format, ReadOptions
-from gpu_fjsp.formats.text.tokens import Choices, Tokens, looks_like_numbers
+from gpu_fjsp.formats.format import Format, Misfit, ReadOptions
+from gpu_fjsp.formats.text.tokens import (
+    Choices,
+    Tokens,
+    content_lines,
+    is_prose,
+    looks_like_numbers,
+)
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.instance import Instance
 
 
 def read_or_library(source: Source, options: ReadOptions) -> Instance:
-    """A line of `machine time` pairs for each job."""
+    """As many `machine time` pairs for each job as there are machines."""
     tokens = Tokens(source, options)
     job_count, machines = _read_header(tokens, (2,))
+    has_line_for_each = _count_lines(source, most=job_count + 2) == job_count + 1
+    if has_line_for_each and options.format is not None:
+        return read_uneven(source, options)
+    tokens.enforce(limits.OPERATIONS, job_count * machines)
     jobs = []
     for _ in range(job_count):
-        job: list[Choices] = [
-            {tokens.machine(machines): tokens.number("a processing time")} for _ in range(machines)
-        ]
-        jobs.append(_visiting_each_machine(tokens, job))
+        tokens.at_end()
+        line = tokens.line
+        jobs.append(
+            _visiting_each_machine(tokens, [_pair(tokens, machines) for _ in range(machines)])
+        )
+        if has_line_for_each and tokens.line != line:
+            tokens.fail(f"the job on line {line} has fewer than {machines} operations")
     tokens.finish("the last job")
     return tokens.instance(tokens.machine_labels(machines, usual_first=0), jobs)
+
+
+def read_uneven(source: Source, options: ReadOptions) -> Instance:
+    """A line of pairs for each job, however many it has. It may end in `-1 -1`."""
+    tokens = Tokens(source, options)
+    job_count, machines = _read_header(tokens, (2,))
+    jobs, operations = [], 0
+    try:
+        for _ in range(job_count):
+            tokens.at_end()
+            line, job = tokens.line, [_pair(tokens, machines)]
+            while tokens.line == line and not (tokens.skip_rest("-1", "-1") or tokens.at_line_end):
+                job.append(_pair(tokens, machines))
+                tokens.enforce(limits.OPERATIONS, operations + len(job))
+            if tokens.line != line:
+                tokens.fail(f"line {line} ends in a machine with no time")
+            operations += len(job)
+            jobs.append(job)
+        tokens.finish("the last job")
+        return tokens.instance(tokens.machine_labels(machines, usual_first=0), jobs)
+    except Misfit as misfit:  # nearly any numbers fit for a while, so others explain them better
+        raise Misfit(str(misfit)) from None
+
+
+def _count_lines(source: Source, most: int) -> int:
+    lines = (line for _, line in content_lines(source.text) if not is_prose(line))
+    return sum(1 for _ in islice(lines, most))
+
+
+def _pair(tokens: Tokens, machines: int) -> Choices:
+    return {tokens.machine(machines): tokens.number("a processing time")}
 
 
 def read_taillard(source: Source, options: ReadOptions) -> Instance:
     """A matrix of times, then a matrix of machines; the header may add seeds and bounds."""
     tokens = Tokens(source, options)
     job_count, machines = _read_header(tokens, (2, 4, 6))
+    tokens.enforce(limits.OPERATIONS, job_count * machines)
     tokens.skip_title("times")
     times = [[tokens.number("a time") for _ in range(machines)] for _ in range(job_count)]
     tokens.skip_title("machines")
@@ -40,7 +87,6 @@ def _read_header(tokens: Tokens, lengths: tuple[int, ...]) -> tuple[int, int]:
     tokens.header("jobs machines", lengths)
     jobs = tokens.size("the number of jobs", limits.JOBS)
     machines = tokens.size("the number of machines", limits.MACHINES)
-    tokens.enforce(limits.OPERATIONS, jobs * machines)
     tokens.skip_line()
     return jobs, machines
 
@@ -53,4 +99,5 @@ def _visiting_each_machine(tokens: Tokens, job: list[Choices]) -> list[Choices]:
 
 
 OR_LIBRARY = Format("orlib", looks_like_numbers, read_or_library)
+UNEVEN = Format("orlib-uneven", looks_like_numbers, read_uneven, is_last_resort=True)
 TAILLARD = Format("taillard", looks_like_numbers, read_taillard)

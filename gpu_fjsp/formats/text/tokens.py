@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import islice
 from typing import NoReturn
 
 from gpu_fjsp.errors import InputError, counted
@@ -89,6 +90,15 @@ class Tokens:
 
     def skip_line(self) -> None:
         self._next_word = None
+
+    def skip_rest(self, *words: str) -> bool:
+        """Pass over the rest of the line, if it begins as these words do. It must then be them."""
+        if self._next_word != words[0]:
+            return False
+        if (self._next_word, *islice(self._words, len(words))) != words:
+            self.fail(f"the line must end in `{' '.join(words)}`")
+        self.skip_line()
+        return True
 
     def skip_title(self, title: str) -> None:
         if not self.at_end() and self._text.casefold().rstrip(":") == title:

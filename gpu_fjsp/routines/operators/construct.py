@@ -12,6 +12,7 @@ from gpu_fjsp.routines.decode import (
     place,
     placing_of,
 )
+from gpu_fjsp.routines.operators.heaps import EMPTY, HEAP_WORDS, heaps_in, popped, pushed
 from gpu_fjsp.routines.operators.operator import operator
 from gpu_fjsp.routines.random import derive, draw
 from gpu_fjsp.routines.records import Array, Breeding
@@ -47,8 +48,8 @@ def at_random(breeding: Breeding, index: int, scratch: Array) -> None:
 
 
 @operator(
-    scratch_words=lambda sizes: floor_words(sizes, with_progress=True) + sizes.jobs,
-    visits=lambda sizes: sizes.operations * sizes.jobs + sizes.options,
+    scratch_words=lambda sizes: floor_words(sizes, with_progress=True) + HEAP_WORDS * sizes.jobs,
+    visits=lambda sizes: 2 * sizes.operations * sizes.jobs.bit_length() + sizes.options,
 )
 def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
     """Of the jobs' next operations take the one that the `rule` prefers, on the machine where it
@@ -56,20 +57,20 @@ def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
     task = breeding.tasks[index]
     shop, genes = open_slot(breeding, task.target)
     floor, scratch = floor_in(scratch, shop)
-    priority, _ = carve(scratch, shop.jobs.size)
+    heaps, _ = heaps_in(scratch, shop.jobs.size)
     clear(shop, floor)
     clear_progress(shop, floor)
+    waiting = EMPTY
     for job in range(shop.jobs.size):
-        priority[job] = task.rule * _shortest_time(shop, shop.jobs[job].first_operation)
+        priority = task.rule * shortest_time(shop, shop.jobs[job].first_operation)
+        waiting = pushed(heaps, waiting, job, priority)
 
     for row in range(genes.size):
-        chosen, lowest = 0, _NEVER
-        for job in range(shop.jobs.size):
-            if priority[job] < lowest and _is_open(shop, floor, job):
-                chosen, lowest = job, priority[job]
+        chosen, waiting = waiting, popped(heaps, waiting)
         operation = shop.operations[_advance(floor, chosen)]
         if _is_open(shop, floor, chosen):
-            priority[chosen] = task.rule * _shortest_time(shop, _next_operation(floor, chosen))
+            priority = task.rule * shortest_time(shop, _next_operation(floor, chosen))
+            waiting = pushed(heaps, waiting, chosen, priority)
 
         key = derive(task.key, row)
         earliest = _NEVER
@@ -103,7 +104,7 @@ def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
     clear_progress(shop, floor)
     fill(work_left, 0)
     for one in range(shop.operations.size):
-        shortest[one] = _shortest_time(shop, uint32(one))
+        shortest[one] = shortest_time(shop, uint32(one))
         work_left[shop.operations[one].job] += shortest[one]
     waste_weight = _draw_between(task.key, -1, _WASTE_WEIGHTS)
     work_left_weight = _draw_between(task.key, -2, _WORK_LEFT_WEIGHTS)
@@ -157,7 +158,7 @@ def _next_operation(floor: Floor, job: int) -> uint32:
 
 
 @routine
-def _shortest_time(shop: Shop, index: uint32) -> int:
+def shortest_time(shop: Shop, index: uint32) -> int:
     operation, shortest = shop.operations[index], _NEVER
     for gene in range(operation.first_option, operation.first_option + operation.option_count):
         shortest = min(shortest, shop.options[gene].time)

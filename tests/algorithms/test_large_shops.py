@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.datasets import generator
+from gpu_fjsp.model.chromosome import validated
+from gpu_fjsp.routines.operators.dispatch import by_dispatch
+from gpu_fjsp.runs.on_host import children_of
+from gpu_fjsp.runs.pool import Pool
+from tests.shops import extended_shops, shops
+
+
+def dispatched(shop, urgency=0):
+    return children_of(shop, by_dispatch, [], 3, key=np.arange(3), urgency=urgency)
+
+
+@given(shops() | extended_shops())
+def test_dispatching_gives_sound_chromosomes(shop):
+    for genes in (*dispatched(shop), *dispatched(shop, urgency=8)):
+        validated(shop, genes)
+
+
+def test_a_dispatched_machine_never_idles_while_a_job_waits_for_it():
+    shop = generator.random_shop(30, 8, 5, most_eligible=1)
+    lines = fjsp.decode(shop, dispatched(shop)[0]).operations
+    ends = {(line.job, line.operation + 1): line.end for line in lines}
+    for line in lines:
+        own = [other for other in lines if other.machine == line.machine]
+        for moment in range(ends.get(line[:2], 0), line.start):
+            assert any(other.start <= moment < other.end for other in own)
+
+
+def test_going_back_and_forth_shortens_the_first_pass():
+    shop = generator.random_shop(60, 20, 20, most_eligible=1)
+    first_pass, best = (
+        fjsp.Evaluator(shop, "cpu").evaluate(dispatched(shop, urgency)).makespan
+        for urgency in (1, 0)
+    )
+    assert (best < first_pass).all()
+
+
+def test_a_first_population_solves_a_large_job_shop_with_many_jobs(published):
+    result = fjsp.solve(
+        published / "large-jsp/tai_1000_10_1.txt", params={"tabu_steps": 0}, generations=1
+    )
+    assert (result.stopped_by, result.gap_percent) == ("lower_bound", 0)
+
+
+@pytest.mark.parametrize("algorithm", ["memetic", "ga"])
+def test_an_interrupt_ends_the_building_of_first_schedules(algorithm, monkeypatch):
+    monkeypatch.setattr("gpu_fjsp.runs.pool.MOST_THREAD_VISITS", 0)
+    built, apply = [], Pool.apply
+
+    def counting(pool, operator, targets, **choices):
+        built.extend([operator.routine.__name__] * len(targets))
+        apply(pool, operator, targets, **choices)
+
+    monkeypatch.setattr(Pool, "apply", counting)
+    result = fjsp.solve("classes/class1-1", algorithm, threads=1, watch=lambda *_: True)
+    assert (result.stopped_by, built.count("greedily") + built.count("by_rule")) == (
+        "interrupted",
+        1,
+    )
