@@ -1,4 +1,4 @@
-from .algorithms.custom.function import Run
+from .algorithms.custom.run import Run
 from .api.evaluator import Costs, Evaluator
 from .api.operators import (
     decode,
@@ -9,7 +9,9 @@ from .api.operators import (
 )
 from .api.replan import replan
 from .api.solve import solve
-from .campaign.bench import Campaign, bench
+from .campaign.bench import bench
+from .campaign.campaign import Campaign, open_campaign
+from .campaign.importing import import_results
 from .datasets.generator import generate
 from .datasets.names import read
 from .errors import CampaignError, DeviceError, InputError, InputWarning
@@ -56,8 +58,10 @@ __all__ = [
     "from_matrix",
     "from_vectors",
     "generate",
+    "import_results",
     "job_crossover",
     "mutate",
+    "open_campaign",
     "order_crossover",
     "random_population",
     "read",

@@ -28,7 +28,7 @@ from gpu_fjsp.devices.gpu.compiler import offer_routines
 from gpu_fjsp.devices.gpu.cuda_source import cuda_source
 from gpu_fjsp.devices.hardware import WORD_BYTES
 from gpu_fjsp.routines.kinds import Kind, kind_of
-from gpu_fjsp.routines.operators import breed, construct, dispatch, start_order
+from gpu_fjsp.routines.operators import breed, construct, dispatch, encodings, gaps, start_order
 from gpu_fjsp.routines.operators.operator import Operator
 from gpu_fjsp.routines.records import WARP, DecodeOrder
 from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
@@ -157,6 +157,11 @@ def all_kernels(architectures: Sequence[int] = tuple(PROCESSORS)) -> Iterator[Ke
     for operator in OPERATORS:
         function = kernels.operator_kernel(operator.routine)
         yield from_numba(operator.routine.__name__, function, pool._breeding, 0, 1, scratch)
+    words, bits = np.zeros(1, np.int32), np.zeros(1, np.int64)
+    converting = encodings.Converting(pool.tables, bits, bits, words, pool.genes, words)
+    for operator in (encodings.FROM_VECTORS[bits.dtype], encodings.from_keys, gaps.fill_gaps):
+        function = kernels.operator_kernel(operator.routine)
+        yield from_numba(operator.routine.__name__, function, converting, 0, 1, scratch)
 
 
 def main() -> None:

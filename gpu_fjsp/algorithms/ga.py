@@ -3,14 +3,17 @@
 docs/algorithms.md lists what we chose where the paper is silent.
 """
 
-from typing import ClassVar
+import math
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.steps import sizing
 from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.algorithms.steps.survivors import Survivors
+from gpu_fjsp.errors import warn
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.host.mating import CERTAIN, Matings, draw_matings
@@ -22,6 +25,7 @@ from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.settings import Footprint
 
 _MATING, _MUTATION = range(2)
+_GENERATIONS = 150
 
 
 class GeneticAlgorithm(Algorithm):
@@ -66,7 +70,21 @@ class GeneticAlgorithm(Algorithm):
         return Footprint(slots=2 * size, width=size, searches=size // 5)
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
-        return Budget(generations=150, stall=30)
+        return Budget(generations=_GENERATIONS, stall=30)
+
+    def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
+        """Under less than a full run's budget, the first descents keep their share of it."""
+        affordable = min(
+            budget.evaluations or math.inf, sizing.descent_steps_in(budget.seconds, instance)
+        )
+        share = affordable / self.evaluations_in(_GENERATIONS)
+        if share >= 1 or "descent_steps" in self.given_parameters:
+            return self
+        warn(
+            f"{self.label}: the budget is below that of a full run, so descent_steps is cut in "
+            "proportion; set that parameter to prevent it"
+        )
+        return self.model_copy(update={"descent_steps": int(share * self.descent_steps)})
 
     def evaluations_in(self, generations: int) -> int:
         return self.population * (generations + 1) + self.footprint.searches * self.descent_steps

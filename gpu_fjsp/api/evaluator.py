@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from gpu_fjsp.algorithms.custom.improving import improved
 from gpu_fjsp.datasets.names import InstanceLike, read
-from gpu_fjsp.devices.evaluation import TickEvaluator
+from gpu_fjsp.devices.conversion import Converter
+from gpu_fjsp.devices.evaluation import TickEvaluator, beside, to_host
 from gpu_fjsp.devices.placement import ANY_WIDTH, Request
-from gpu_fjsp.model.goal import known_measures
+from gpu_fjsp.model.goal import Goal, WeightedSum, known_measures
 from gpu_fjsp.model.measures import (
     ALL_MEASURES,
     MAKESPAN,
@@ -15,7 +17,9 @@ from gpu_fjsp.model.measures import (
     PAPER_MEASURES,
     TOTAL_TARDINESS,
 )
-from gpu_fjsp.model.objective import require_measures
+from gpu_fjsp.model.objective import Objective, require_measures
+from gpu_fjsp.routines.keys import valid_seed
+from gpu_fjsp.runs.budget import UNLIMITED, Budget
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Costs:
         measures: The evaluator's own, by name. Each has one value for each chromosome.
         completions: [chromosome, job]: when the job ends. None unless asked for.
         loads: [chromosome, machine]: the machine's processing time. None unless asked for.
+        population: The chromosomes that were decoded, after any conversion and gap filling.
     """
 
     makespan: Any
@@ -39,6 +44,7 @@ class Costs:
     measures: dict[str, Any] = field(default_factory=dict)
     completions: Any = None
     loads: Any = None
+    population: Any = field(default=None, repr=False)
 
 
 class Evaluator:
@@ -61,7 +67,8 @@ class Evaluator:
         *,
         measures: Iterable[str] | None = None,
     ) -> None:
-        opened = Request(device, backend, threads).open_one(ANY_WIDTH).open()
+        self._placement = Request(device, backend, threads).open_one(ANY_WIDTH)
+        opened = self._placement.open()
         self.instance = read(instance)
         self.measures = MEASURES[:PAPER_MEASURES] if measures is None else known_measures(measures)
         for name in () if measures is None else self.measures:
@@ -70,6 +77,7 @@ class Evaluator:
         self.device = opened.name
         self.backend = opened.backend
         self._ticks = TickEvaluator(self.instance, opened)
+        self._converter = Converter(self.instance, self._ticks)
 
     def __getstate__(self) -> tuple[Any, ...]:
         return self._arguments, self.measures
@@ -83,6 +91,8 @@ class Evaluator:
         self,
         population: Any,
         *,
+        encoding: str = "options",
+        fill_gaps: bool = False,
         validate: bool = True,
         starts: bool = False,
         completions: bool = False,
@@ -94,6 +104,9 @@ class Evaluator:
             population: Option indices as [chromosome, row]. It is an array on the host, or one on
                 this GPU that offers DLPack or the CUDA array interface. The latter never passes
                 through the host, and gives CuPy arrays.
+            encoding: "options"; "vectors" for a pair of arrays (jobs, machines), each row as
+                `from_vectors` takes it; or "keys" for floats from 0 to 1, two for each operation.
+            fill_gaps: An operation may go into its machine's idle time, ahead of earlier rows.
             validate: Refuse a malformed chromosome, by index and cause. Without this test, one can
                 crash the process.
             starts: Also return the start of each row.
@@ -101,15 +114,17 @@ class Evaluator:
             loads: Also return the processing time of each machine.
         """
         shop, places = self.instance, list(map(MEASURES.index, self.measures))
-        ticks = self._ticks.evaluate(
-            population,
-            validate=validate,
-            starts=starts,
-            all_measures=max(places, default=0) >= PAPER_MEASURES,
-            details=completions or loads,
-        )
-        values, first_load = ticks.measures, ALL_MEASURES + shop.job_count
-        with self._ticks.device.activated():  # scaling a GPU's array is work on that GPU
+        with self._ticks.device.activated():
+            genes, ticks = self._converter.evaluate(
+                population,
+                encoding,
+                fill_gaps,
+                validate=validate,
+                starts=starts,
+                all_measures=max(places, default=0) >= PAPER_MEASURES,
+                details=completions or loads,
+            )
+            values, first_load = ticks.measures, ALL_MEASURES + shop.job_count
             measures = {
                 MEASURES[place]: shop.measured(MEASURES[place], values[place])
                 for place in {MAKESPAN, TOTAL_TARDINESS, *places}
@@ -121,4 +136,39 @@ class Evaluator:
                 measures={name: measures[name] for name in self.measures},
                 completions=shop.time(values[ALL_MEASURES:first_load]).T if completions else None,
                 loads=shop.time(values[first_load:]).T if loads else None,
+                population=genes,
             )
+
+    def improve(
+        self,
+        population: Any,
+        steps: int,
+        *,
+        alpha: float | str | None = None,
+        objective: WeightedSum | None = None,
+        seed: int = 0,
+    ) -> Any:
+        """The best that our local search finds from each chromosome. None gets worse.
+
+        Args:
+            population: Chromosomes, as for `evaluate`. The result is where they are, but passes
+                through the host.
+            steps: The schedules that each search may cost.
+            alpha: What to minimise, as in `solve`.
+            objective: Likewise.
+            seed: It fixes the result on every device.
+        """
+        aim = Objective.of(self.instance, Goal.of(alpha, objective))
+        with self._ticks.device.activated():
+            given = self._ticks.as_array(population)
+            self._ticks.evaluate(given)  # refuses a malformed chromosome
+            genes, _ = improved(
+                self.instance,
+                aim,
+                self._placement,
+                to_host(given),
+                steps,
+                valid_seed(seed),
+                Budget(evaluations=UNLIMITED - 1),
+            )
+            return beside(given, genes)

@@ -34,6 +34,7 @@ def replan(
     evaluations: int | None = None,
     stall: int | None = None,
     time_limit: float | None = None,
+    limit_per: str | None = None,
     device: str | int = "auto",
     backend: str | None = None,
     threads: int | None = None,
@@ -56,6 +57,7 @@ def replan(
         evaluations: As in `solve`.
         stall: As in `solve`.
         time_limit: As in `solve`.
+        limit_per: As in `solve`, by what is left to plan.
         device: As in `solve`.
         backend: As in `solve`.
         threads: As in `solve`.
@@ -64,8 +66,8 @@ def replan(
     """
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
-    (chosen,) = registry.choose([algorithm], params or {})
-    asked = Asked(chosen, Goal.of(alpha, objective, pareto), budget)
+    chosen = registry.choose_one(algorithm, params)
+    asked = Asked(chosen, Goal.of(alpha, objective, pareto), budget, limit_per=limit_per)
     asked.require_possible()
     shop = read(instance)
     with located("at"):

@@ -25,6 +25,7 @@ from gpu_fjsp.runs.online import execute_any
 from gpu_fjsp.runs.result import Result
 from gpu_fjsp.runs.settings import AlgorithmSettings
 from gpu_fjsp.runs.spec import Asked, RunSpec, Watch
+from gpu_fjsp.runs.target import Target
 
 Start = Iterable[ScheduledOperation] | str | os.PathLike[str]
 log = logging.getLogger(__name__)
@@ -47,6 +48,9 @@ def solve(
     evaluations: int | None = None,
     stall: int | None = None,
     time_limit: float | None = None,
+    limit_per: str | None = None,
+    target: float | str | None = None,
+    prove: bool = False,
     start: Start | None = None,
     device: str | int = "auto",
     backend: str | None = None,
@@ -73,6 +77,10 @@ def solve(
         stall: A limit on the generations in a row that bring no better schedule.
         time_limit: A limit in seconds, without compilation. If it is the only one, `memetic`
             widens itself to fill a GPU.
+        limit_per: "job", "machine", "operation" or "job-machine". The shop's count of these
+            multiplies `time_limit` and `evaluations`.
+        target: A value at which to stop, or a gap to the best known such as "1%".
+        prove: Hand the result over to `cpsat`, until that proves it optimal or time is up.
         start: A schedule, its file or a chromosome. The result is never worse. A schedule that
             no longer fits the shop is repaired first.
         device: "auto", "cpu" or a GPU's index.
@@ -85,8 +93,15 @@ def solve(
     """
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
-    (chosen,) = registry.choose([algorithm], params or {})
-    asked = Asked(chosen, Goal.of(alpha, objective, pareto), budget, bool(online))
+    chosen = registry.choose_one(algorithm, params)
+    asked = Asked(
+        chosen,
+        Goal.of(alpha, objective, pareto),
+        budget,
+        bool(online),
+        None if target is None else Target.of(target),
+        limit_per,
+    )
     asked.require_possible()
     if start is not None and online:
         raise InputError("an online run cannot start from a schedule, which knows what is to come")
@@ -98,6 +113,11 @@ def solve(
         seed=valid_seed(seed),
         start=None if start is None else start_chromosome(shop, lines_of(start, shop)),
     )
+    if prove:
+        from gpu_fjsp.algorithms.cpsat.proving import search_part, with_proof
+
+        with placed(search_part(run), request) as (search, placement):
+            return with_proof(execute_any([search], placement, watch)[0], run, placement, watch)
     with placed(run, request) as (run, placement):
         return execute_any([run], placement, watch)[0]
 

@@ -7,11 +7,11 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from gpu_fjsp.algorithms import registry
+from gpu_fjsp.campaign.campaign import Campaign
 from gpu_fjsp.campaign.executors.cluster import ClusterExecutor
 from gpu_fjsp.campaign.executors.executor import Executor
 from gpu_fjsp.campaign.executors.local import LocalExecutor, likely_workers
@@ -20,8 +20,9 @@ from gpu_fjsp.campaign.executors.processes import Spares
 from gpu_fjsp.campaign.planner import Portion, plan
 from gpu_fjsp.campaign.series import Series, parse_seeds, specs_for
 from gpu_fjsp.campaign.store import export
-from gpu_fjsp.campaign.store.reader import Reader, open_reader
+from gpu_fjsp.campaign.store.reader import Reader
 from gpu_fjsp.campaign.store.writer import Writer, open_writer
+from gpu_fjsp.campaign.values import best_known_values
 from gpu_fjsp.datasets.names import BUNDLED_SETS, InstanceLike, read_all
 from gpu_fjsp.devices.placement import Request, advise_if_idle
 from gpu_fjsp.errors import CampaignError, InputError, counted
@@ -30,6 +31,7 @@ from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.measures import OF_DUE_DATES
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.spec import Asked
+from gpu_fjsp.runs.target import Target
 from gpu_fjsp.version import VERSION
 
 Progress = Callable[[int, int], None]
@@ -40,33 +42,9 @@ DEMO_BUDGET = Budget(evaluations=300_000)
 log = logging.getLogger(__name__)
 
 
-@dataclass
-class Campaign:
-    """What one call of `bench` did.
-
-    Attributes:
-        folder: Where the store and `runs.csv` are.
-        completed: The runs that it made.
-        skipped: The runs that were in the store already.
-        failures: For each failed run, its instance, algorithm, alpha, goal, seed and cause.
-        summary: The best, the mean and the gaps of each instance, algorithm and alpha.
-    """
-
-    folder: Path
-    completed: int = 0
-    skipped: int = 0
-    failures: list[dict[str, Any]] = field(default_factory=list)
-    summary: list[dict[str, Any]] = field(default_factory=list, repr=False)
-
-    def runs(self) -> list[dict[str, Any]]:
-        """Every run in the folder, as `runs.csv` has it."""
-        with open_reader(self.folder) as reader:
-            return list(export.run_rows(reader))
-
-
 def bench(
     instances: InstanceLike | Iterable[InstanceLike] | None = None,
-    algorithms: registry.AlgorithmLike | Iterable[registry.AlgorithmLike] = registry.DEFAULT,
+    algorithms: registry.AlgorithmLike | registry.Algorithms = registry.DEFAULT,
     *,
     alphas: float | str | Iterable[float | str] | None = None,
     objective: WeightedSum | None = None,
@@ -79,6 +57,9 @@ def bench(
     evaluations: int | None = None,
     stall: int | None = None,
     time_limit: float | None = None,
+    limit_per: str | None = None,
+    target: float | str | None = None,
+    best_known: str | os.PathLike[str] | Mapping[str, float] | None = None,
     device: str | int = "auto",
     backend: str | None = None,
     threads: int | None = None,
@@ -92,7 +73,7 @@ def bench(
     Args:
         instances: One or several, each an `Instance`, a file, a folder, a glob or a set. With none,
             it runs the bundled ones with 3 seeds and a small budget.
-        algorithms: One or several, as in `solve`.
+        algorithms: One or several, as in `solve`; or a dict of them by label.
         alphas: One or several, as in `solve`.
         objective: As in `solve`.
         pareto: As in `solve`.
@@ -100,10 +81,14 @@ def bench(
         seeds: A count, a range such as "5-9", or the seeds themselves. By default 10.
         out: The campaign's folder.
         params: Parameters by name, as "ga.population" where several algorithms have the name.
+            A list of values is a sweep, with a labelled setting for each.
         generations: A limit on each run, as in `solve`.
         evaluations: A limit on each run, as in `solve`.
         stall: A limit on each run, as in `solve`.
         time_limit: A limit on each run, which has one CPU thread or shares a GPU with its batch.
+        limit_per: As in `solve`.
+        target: As in `solve`.
+        best_known: Makespans by instance name, or a table of them, in place of the catalog's.
         device: As in `solve`; also several GPUs, as "0,1" or "all".
         backend: As in `solve`.
         threads: CPU threads in all; by default every core.
@@ -114,7 +99,9 @@ def bench(
     """
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
-    chosen = registry.choose(_several(algorithms), params or {})
+    chosen = registry.choose(
+        algorithms if isinstance(algorithms, Mapping) else _several(algorithms), params or {}
+    )
     goals = dict.fromkeys(Goal.of(alpha, objective, pareto) for alpha in _several(alphas))
     if instances is None:
         needs_due_dates = any(name in OF_DUE_DATES for goal in goals for name in goal.measures)
@@ -122,7 +109,10 @@ def bench(
         seeds = DEMO_SEEDS if seeds is None else seeds
         budget = budget or DEMO_BUDGET
         log.info("no instance given: running the bundled ones, for %s each", budget)
-    all_asked = [Asked(one, goal, budget, bool(online)) for goal in goals for one in chosen]
+    aim = None if target is None else Target.of(target)
+    all_asked = [
+        Asked(one, goal, budget, bool(online), aim, limit_per) for goal in goals for one in chosen
+    ]
     for asked in all_asked:
         asked.require_possible()
     seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
@@ -132,11 +122,15 @@ def bench(
     # Placing also makes a missing GPU known before any file is read.
     workers = likely_workers(request.place(width=0)) if scheduler is None else 0
     with closing(Spares(workers)) as spares:
-        specs = specs_for(read_all(_several(instances), options), all_asked)
+        shops = read_all(_several(instances), options)
+        known = best_known_values(best_known, [shop.name for shop in shops])
+        specs = specs_for(shops, all_asked, known)
         if not specs:
             raise InputError("name at least one instance and one alpha")
         width = len(seed_list) * sum(spec.algorithm.footprint.threads for spec in specs)
-        executor = _executor(request, scheduler, spares, width, timed=budget.time_limit is not None)
+        executor = _executor(
+            request, scheduler, spares, width, timed=any(spec.budget.time_limit for spec in specs)
+        )
         with closing(executor), open_writer(campaign.folder) as writer:
             hardware = min(executor.hardware)
             series = [Series.of(one, hardware) for one in specs]
@@ -173,7 +167,7 @@ def _complete(
     reader = Reader(writer.connection)
     try:
         _run_missing(campaign, all_series, seeds, executor, writer, progress)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, CampaignError):
         executor.close()
         writer.flush()
         with suppress(InputError):
@@ -208,12 +202,12 @@ def _run_missing(
 
     _announce_repeats(portions, writer)
     log.info("%s on %s", counted(total, "run"), executor.description)
-    writer.begin(_command_line())
+    writer.begin(command_line(), code=_own_code(portions, writer))
     capacity = executor.capacity()
     batches = plan((portion for portion in portions if portion.seeds), capacity)
     advise_if_idle(max(work.threads for work in batches), capacity.gpu_threads)
     for outcomes in executor.run(Backlog(batches)):
-        writer.add(outcomes)
+        writer.add(outcomes, at_once=executor.is_in_process)
         for key, seed, row, cause in outcomes:
             campaign.completed += row is not None
             if row is None:
@@ -242,7 +236,26 @@ def _announce_repeats(portions: list[Portion], writer: Writer) -> None:
         )
 
 
-def _command_line() -> str:
+def _own_code(portions: list[Portion], writer: Writer) -> dict[str, Any]:
+    """The hashes of the user's algorithms. Where one has changed, it says in which names."""
+    code = {}
+    for label, algorithm in {
+        series.setting.algorithm: series.spec.algorithm for series, _ in portions
+    }.items():
+        if names := algorithm.revisions_of_names:
+            code[label] = {"revision": algorithm.revision, "names": names}
+            if (earlier := writer.earlier_code(label, algorithm.revision)) is not None:
+                changed = [name for name, own in names.items() if earlier.get(name) != own]
+                log.warning(
+                    "%s has changed since it last ran here (in %s), so it runs again as a setting "
+                    "of its own; to decide that yourself, give the function a `version`",
+                    label,
+                    ", ".join(changed) or "its own code",
+                )
+    return code
+
+
+def command_line() -> str:
     program = Path(sys.argv[0])
     name = "gpufjsp" if program.name in ("gpufjsp", "__main__.py") else sys.argv[0]
     return shlex.join([name, *sys.argv[1:]]).encode(errors="replace").decode()

@@ -1,6 +1,7 @@
 """Packing runs into batches that fill a device, fit its memory, and end within minutes."""
 
 import dataclasses
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -77,7 +78,9 @@ def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
     for portion in everything.portions:
         spec = portion.series.spec
         kind = kind_of(spec.instance)
-        groups[spec.algorithm.label, spec.algorithm.footprint.slots, kind].append(portion)
+        groups[
+            spec.algorithm.label, spec.algorithm.footprint.slots, kind, spec.budget.time_limit
+        ].append(portion)
     if capacity.gpu_threads:
         most_effort = everything.effort // capacity.workers + 1
     else:
@@ -122,8 +125,8 @@ def _most_runs(spec: RunSpec, capacity: Capacity) -> int:
 def effort(spec: RunSpec) -> int:
     """A guess at evaluations × operations."""
     budget = spec.budget
-    if budget.time_limit:  # such runs take equally long
-        return 1
+    if budget.time_limit:
+        return math.ceil(budget.time_limit)
     generations = budget.generations or _GENERATIONS_PER_STALL * (budget.stall or UNLIMITED)
     evaluations = min(budget.evaluations or UNLIMITED, spec.algorithm.evaluations_in(generations))
     return max(evaluations, 1) * spec.instance.operation_count

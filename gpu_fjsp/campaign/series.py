@@ -3,17 +3,17 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from itertools import groupby
 from numbers import Integral
+from typing import Any
 
 from gpu_fjsp.datasets.names import refuse_all
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.keys import valid_seed
-from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.spec import Asked, RunSpec
 from gpu_fjsp.version import VERSION
 
@@ -44,7 +44,10 @@ class Setting:
 
     @property
     def is_online(self) -> bool:
-        return "online" in json.loads(self.terms)
+        return bool(self.term("online"))
+
+    def term(self, name: str) -> Any:
+        return json.loads(self.terms).get(name)
 
 
 @dataclass(frozen=True)
@@ -58,40 +61,59 @@ class Series:
 
     @classmethod
     def of(cls, spec: RunSpec, hardware: str) -> "Series":
-        algorithm, goal, budget, online = spec.asked
-        terms = as_json(goal.terms | ({"online": True} if online else {}))
-
-        def setting(parameters: object, limits: Budget) -> Setting:
-            return Setting(
-                algorithm=algorithm.label,
-                parameters=as_json(parameters),
-                alpha=goal.alpha_number,
-                budget=as_json(limits.limits),
-                hardware=hardware if budget.time_limit else "",
-                version=VERSION,
-                revision=algorithm.revision,
-                terms=terms,
+        asked, algorithm = spec.asked, spec.asked.algorithm
+        terms = asked.goal.terms | _given(
+            online=asked.online, target=asked.target and str(asked.target)
+        )
+        as_asked = Setting(
+            algorithm=algorithm.label,
+            parameters=as_json(algorithm.changed_parameters),
+            alpha=asked.goal.alpha_number,
+            budget=as_json(asked.budget.limits),
+            hardware=hardware if spec.budget.time_limit else "",
+            version=VERSION,
+            revision=algorithm.revision,
+            terms=as_json(terms | _given(limit_per=asked.limit_per, sweep=algorithm.sweep)),
+        )
+        resolved = replace(as_asked, algorithm=algorithm.own_name)
+        if not asked.online:  # which resolves its defaults anew at each replanning
+            resolved = replace(
+                resolved,
+                parameters=as_json(spec.algorithm.parameters),
+                budget=as_json(spec.budget.limits),
+                terms=as_json(terms | _given(target=asked.target and str(spec.target_cost))),
             )
+        return cls(spec, as_asked, key_of(spec.instance, resolved))
 
-        # An online run resolves its defaults anew at each replanning.
-        asked = setting(algorithm.changed_parameters, budget)
-        resolved = asked if online else setting(spec.algorithm.parameters, spec.budget)
-        identity = as_json([spec.instance.digest, *astuple(resolved)])
-        return cls(spec, asked, key=hashlib.sha256(identity.encode()).hexdigest()[:32])
+
+def key_of(instance: Instance, resolved: Setting) -> str:
+    identity = as_json([instance.digest, *astuple(resolved)])
+    return hashlib.sha256(identity.encode()).hexdigest()[:32]
+
+
+def _given(**terms: object) -> dict[str, object]:
+    return {name: value for name, value in terms.items() if value}
 
 
 def as_json(value: object) -> str:
     return json.dumps(value, sort_keys=True, separators=(",", ":"))
 
 
-def specs_for(instances: Sequence[Instance], all_asked: Sequence[Asked]) -> list[RunSpec]:
+def specs_for(
+    instances: Sequence[Instance],
+    all_asked: Sequence[Asked],
+    best_known: Mapping[str, float] | None = None,
+) -> list[RunSpec]:
     """Every combination. If a goal does not fit some instances, the error lists them all."""
     specs, faults = [], {}
     for _, alike in groupby(all_asked, key=lambda asked: asked.goal):
         of_goal = list(alike)
         for instance in instances:
             try:
-                specs += [RunSpec.of(instance, asked) for asked in of_goal]
+                specs += [
+                    RunSpec.of(instance, asked, best_known=(best_known or {}).get(instance.name))
+                    for asked in of_goal
+                ]
             except InputError as error:
                 faults[instance] = str(error)
     refuse_all(list(faults.values()))

@@ -13,6 +13,7 @@ from gpu_fjsp.cli import (
     doctor,
     export,
     generate,
+    importing,
     instances,
     replan,
     report,
@@ -51,5 +52,17 @@ def main() -> None:
     atexit.register(gc.freeze)  # to collect numba's objects at exit is a fifth of a short command
 
 
-for _module in (bench, check, convert, doctor, export, generate, instances, replan, report, solve):
+for _module in (
+    bench,
+    check,
+    convert,
+    doctor,
+    export,
+    generate,
+    importing,
+    instances,
+    replan,
+    report,
+    solve,
+):
     main.add_command(_module.command)

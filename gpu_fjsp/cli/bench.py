@@ -9,7 +9,7 @@ from gpu_fjsp.cli.console import fixed, number
 from gpu_fjsp.errors import counted
 
 if TYPE_CHECKING:
-    from gpu_fjsp.campaign.bench import Campaign
+    from gpu_fjsp.campaign.campaign import Campaign
 
 _MOST_FAILURES_SHOWN = 20
 
@@ -28,6 +28,8 @@ _MOST_FAILURES_SHOWN = 20
 @options.objective
 @options.pareto
 @options.online
+@options.target
+@options.best_known
 @click.option("--seeds", metavar="N|A-B", help="10 means 0 to 9; 5-9 is a range.  [default: 10]")
 @click.option(
     "--out", type=options.PATH, default="results", show_default=True, help="The campaign's folder."

@@ -1,5 +1,6 @@
 """Options that several commands share. Each is named as its argument in the Python interface."""
 
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from gpu_fjsp.model.measures import MEASURES
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 PATH = click.Path(path_type=Path, readable=False)
-ALGORITHM_NAMES = ", ".join(registry.ALGORITHMS)
+ALGORITHM_NAMES = ", ".join([*registry.ALGORITHMS, *registry.PEERS, "or MODULE:FUNCTION"])
 _READING = (
     "format",
     "setup_mode",
@@ -42,7 +43,10 @@ def _parse_params(
     for name, equals, _ in pairs:
         if not equals:
             raise InputError(f"--param takes NAME=VALUE, not {excerpt(name)}")
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    for name, count in Counter(name.strip() for name, _, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"--param {name} is given {count} times; for a sweep write {name}=A,B")
+    return {name.strip(): registry.Typed(value.strip()) for name, _, value in pairs}
 
 
 def _or_none(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
@@ -81,6 +85,14 @@ pareto = click.option(
 online = click.option(
     "--online", is_flag=True, help="Know no job or breakdown until it comes, and then replan."
 )
+target = click.option(
+    "--target",
+    metavar="VALUE|GAP%",
+    help="Stop a run at this value, or this gap to the best known.",
+)
+best_known = click.option(
+    "--best-known", type=PATH, metavar="FILE", help="A table of instances and their makespans."
+)
 point = click.option("--point", type=click.IntRange(1), help="Of a front, counted from 1.")
 one_run = _together(
     click.option("--algorithm", default=registry.DEFAULT, show_default=True, help=ALGORITHM_NAMES),
@@ -117,7 +129,7 @@ search = _together(
         metavar="NAME=VALUE",
         multiple=True,
         callback=_parse_params,
-        help="An algorithm's parameter; ga.population=300 where several run.",
+        help="An algorithm's parameter; ga.population=300 where several run. In bench, 50,300 is a sweep.",
     ),
     click.option("--generations", type=int, help="Stop a run after this many generations."),
     click.option("--evaluations", type=int, help="Stop a run after costing this many schedules."),
@@ -125,6 +137,11 @@ search = _together(
         "--stall", type=int, help="Stop a run after this many generations without a gain."
     ),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Stop a run after this long."),
+    click.option(
+        "--limit-per",
+        metavar="SIZE",
+        help="Multiply --time-limit and --evaluations: job, machine, operation or job-machine.",
+    ),
     click.option(
         "--device", default="auto", show_default=True, help="auto, cpu, a GPU's index, 0,1 or all."
     ),

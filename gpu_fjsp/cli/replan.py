@@ -31,5 +31,6 @@ def command(
     files = files_for(instance, out, gantt)
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
+    files.require_room_for(shop)
     lines = read_schedule(plan, shop, decimal=reading["decimal"], encoding=reading["encoding"])
     deliver(partial(replan, shop, lines), files, **settings)

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gpu_fjsp.errors import located
 from gpu_fjsp.formats import schedules
 from gpu_fjsp.formats.files import require_writable, write_atomically
 from gpu_fjsp.formats.fronts import write_front_table
+from gpu_fjsp.formats.sheets.sheet_writer import require_cell_text
+from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.report.gantt import files as gantt
 
@@ -24,6 +27,19 @@ class ScheduleFiles:
             require_writable(path, schedules.SUFFIXES)
         for path in self.charts:
             require_writable(path, gantt.SUFFIXES)
+
+    def require_room_for(self, instance: Instance) -> None:
+        """A workbook cannot hold every name."""
+        names = {
+            "job": instance.job_names,
+            "machine": instance.machines,
+            "operation": instance.operation_names.values(),
+        }
+        for path in (path for path in self.tables if path.suffix.lower() == ".xlsx"):
+            for kind, own in names.items():
+                with located(f"{path}: a name of the {kind}s"):
+                    for name in own:
+                        require_cell_text(name)
 
     def write(
         self, schedule: Schedule, facts: Mapping[str, Any], front: Sequence[Point] = ()

@@ -11,6 +11,8 @@ from gpu_fjsp.cli import options
 @click.argument("instance")
 @options.one_run
 @options.online
+@options.target
+@click.option("--prove", is_flag=True, help="Then hand over to cpsat, for a proof.")
 @click.option("--start", type=options.PATH, metavar="SCHEDULE", help="A schedule to improve.")
 @options.outputs
 @options.as_json
@@ -24,4 +26,5 @@ def command(instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], **set
 
     files = files_for(instance, out, gantt)
     shop = read(instance, **options.pop_reading(settings))
+    files.require_room_for(shop)
     deliver(partial(solve, shop), files, **settings)

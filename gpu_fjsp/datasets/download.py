@@ -9,6 +9,8 @@ from gpu_fjsp.datasets.catalog import Entry
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.folders import cache_folder
 
+_RETRIES, _BACKOFF_SECONDS, _TIMEOUT_SECONDS = 3, 0.5, 30
+_PASSING_TROUBLES = (429, 500, 502, 503, 504)
 DEFAULT_MIRROR = "https://raw.githubusercontent.com"
 log = logging.getLogger(__name__)
 
@@ -39,6 +41,11 @@ def fetch(entry: Entry) -> Path:
     import requests
 
     mirror = os.environ.get("GPUFJSP_MIRROR", DEFAULT_MIRROR).rstrip("/")
+    if not mirror.lower().startswith(("http://", "https://")):
+        raise Unreachable(
+            f"GPUFJSP_MIRROR must begin with http:// or https://, and is {mirror}; a folder of "
+            "files goes in GPUFJSP_DATA"
+        )
     url = f"{mirror}/{entry.repository}/{entry.commit}/{quote(entry.path)}"
     target = download_folder() / f"{entry.full_name}.fjs"
     if not target.exists():
@@ -49,10 +56,16 @@ def fetch(entry: Entry) -> Path:
         "a copy of the folder that it prints"
     )
     try:
-        pooch.retrieve(url, f"sha256:{entry.sha256}", target.name, target.parent)
+        pooch.retrieve(
+            url, f"sha256:{entry.sha256}", target.name, target.parent, downloader=_download
+        )
     except requests.HTTPError as error:
         status = error.response.status_code
         raise InputError(f"{entry.full_name}: {url} answered {status}; {remedy}") from None
+    except requests.exceptions.SSLError as error:
+        raise Unreachable(
+            f"cannot download {entry.full_name}: TLS failed: {error}; {remedy}"
+        ) from None
     except requests.RequestException:
         raise Unreachable(
             f"cannot download {entry.full_name}: no network connection to {mirror}; {remedy}"
@@ -60,5 +73,25 @@ def fetch(entry: Entry) -> Path:
     except ValueError:
         raise InputError(f"{entry.full_name}: {url} does not match the catalog's SHA-256") from None
     except OSError as error:
-        raise InputError(f"{target.parent}: {error.strerror}; set GPUFJSP_CACHE") from None
+        raise InputError(f"{target.parent}: {error.strerror or error}; set GPUFJSP_CACHE") from None
     return target
+
+
+def _download(url: str, file: str, _: object) -> None:
+    """A busy mirror is asked again. One that cannot be reached is not."""
+    import requests
+    from requests.adapters import HTTPAdapter, Retry
+
+    retries = Retry(
+        _RETRIES,
+        connect=0,
+        other=0,
+        status_forcelist=_PASSING_TROUBLES,
+        backoff_factor=_BACKOFF_SECONDS,
+        raise_on_status=False,
+    )
+    with requests.Session() as session:
+        session.mount(url, HTTPAdapter(max_retries=retries))
+        response = session.get(url, timeout=_TIMEOUT_SECONDS)
+    response.raise_for_status()
+    Path(file).write_bytes(response.content)

@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpu_fjsp.routines.kinds import Kind
 from gpu_fjsp.routines.operators.operator import Operator
-from gpu_fjsp.routines.records import Array, Breeding, DecodeOrder, Decoding, Tables
+from gpu_fjsp.routines.records import Array, DecodeOrder, Decoding, Tables
 from gpu_fjsp.routines.search.methods import LocalSearch
 from gpu_fjsp.routines.search.state import Searching
 
@@ -97,7 +97,7 @@ class Device(ABC):
 
     @abstractmethod
     def apply(
-        self, operator: Operator, breeding: Breeding, tasks: int, scratch: Array, visits: int
+        self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
     ) -> None:
         """Do the first `tasks` tasks, each of about that many `visits`."""
 

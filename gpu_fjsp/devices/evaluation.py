@@ -70,16 +70,19 @@ class TickEvaluator:
             return self._evaluate_on_gpu(population, order)
 
     def as_array(self, population: Any) -> Any:
+        array = self.adopted(population)
+        _require_shape(self._instance, array)
+        return array
+
+    def adopted(self, array: Any) -> Any:
         """As NumPy's or CuPy's array, by where it is. The device must be activated."""
-        if not _is_on_gpu(population):
-            return as_population(self._instance, population)
+        if not _is_on_gpu(array):
+            return _on_host(array)
         if self.device.name == "cpu":
             raise InputError("the population is on a GPU, but the evaluator is on the CPU")
         from gpu_fjsp.devices.gpu.arrays import adopt
 
-        array = adopt(population, int(self.device.name))
-        _require_shape(self._instance, array)
-        return array
+        return adopt(array, int(self.device.name))
 
     def _evaluate_from_host(self, population: Any, order: DecodeOrder) -> Decoded:
         device, rows = self.device, self._instance.operation_count
@@ -169,12 +172,25 @@ def _is_on_gpu(array: Any) -> bool:
 
 
 def as_population(instance: Instance, population: Any) -> NDArray[Any]:
-    try:
-        array = np.asarray(population)
-    except ValueError:
-        raise InputError("the chromosomes of a population must be of equal length") from None
+    array = _on_host(population)
     _require_shape(instance, array)
     return array
+
+
+def _on_host(population: Any) -> NDArray[Any]:
+    try:
+        return np.asarray(population)
+    except ValueError:
+        raise InputError("the chromosomes of a population must be of equal length") from None
+
+
+def beside(given: Any, array: NDArray[Any]) -> Any:
+    """A host array, moved to where the given one is."""
+    if isinstance(given, np.ndarray):
+        return array
+    import cupy
+
+    return cupy.asarray(array)
 
 
 def _require_shape(instance: Instance, population: Any) -> None:

@@ -58,6 +58,12 @@ class Placement:
         return hardware.processor_name() if self.gpu is None else hardware.gpu(self.gpu).name
 
     @property
+    def pace_maker(self) -> str:
+        """What a time-limited run's result depends on: the hardware, and any unusual backend."""
+        is_usual = self.backend in (CPU_BACKENDS[0], hardware.GPU_BACKENDS[0])
+        return self.hardware if is_usual else f"{self.hardware}, {self.backend}"
+
+    @property
     def gpu_threads(self) -> int | None:
         """The threads that fill its GPU."""
         return None if self.gpu is None else hardware.gpu(self.gpu).resident_threads

@@ -54,4 +54,4 @@ class Format:
     write: Callable[[Instance, Path], dict[Path, bytes]] | None = None
     """The files that hold an instance, as much of it as the format can."""
     is_last_resort: bool = False
-    """It fits too much, or only names a kind of file that we cannot use. Any other that fits wins."""
+    """It fits too much, or only names a kind of file that we cannot use. Any other wins."""

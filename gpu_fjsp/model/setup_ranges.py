@@ -73,6 +73,15 @@ def has_shortcuts(instance: Shop) -> bool:
     return False
 
 
+def obeys_triangle_inequality(instance: Shop, machine: int) -> bool:
+    """Whether no setup of the machine, those of the start row too, is longer than two that go by
+    way of a third class. False where it would take long to tell."""
+    table = instance.setup_tables[instance.machine_table[machine]]
+    if table.size * len(table) > _MOST_DETOURS_TRIED:
+        return False
+    return all((table <= table[:, [way]] + table[way]).all() for way in range(table.shape[1]))
+
+
 def _cells_by_machine(instance: Shop) -> Iterator[tuple[NDArray[Any], ...]]:
     """For each machine: its options; their places among the classes that it can run; its table cut
     down to those classes and the start row; and which of those cells a schedule can use."""
@@ -88,3 +97,11 @@ def _cells_by_machine(instance: Shop) -> Iterator[tuple[NDArray[Any], ...]]:
             usable[:-1] &= (job[:, None] != job) | (present[:, None] < present)
         table = instance.setup_tables[instance.machine_table[machines[own[0]]]]
         yield own, place, table[np.ix_(np.append(present, -1), present)], usable
+
+
+def cheap_setup(instance: Shop) -> int:
+    """The median over the classes of the shortest setup from another class, in the first table."""
+    matrix = instance.setup_tables[0, :-1]
+    is_change = ~np.eye(len(matrix), dtype=bool)
+    shortest = np.sort(matrix.min(axis=0, where=is_change, initial=matrix.max()))
+    return int(shortest[len(shortest) // 2])

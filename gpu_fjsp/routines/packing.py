@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_TICKS
 from gpu_fjsp.model.measures import ALL_MEASURES
+from gpu_fjsp.model.setup_ranges import cheap_setup
 from gpu_fjsp.routines.records import JOB, MACHINE, OPERATION, OPTION, SHOP, TILE, WARP, Tables
 from gpu_fjsp.routines.shop import Sizes
 
@@ -56,6 +57,7 @@ def tables_of(instance: Instance) -> Tables:
             setup_count=setups.size,
             classes=classes,
             attached=-(instance.setup_mode == "attached"),
+            cheap_setup=min(cheap_setup(instance), MAX_TICKS // 2),
             extra_count=extra_count,
             learns_setups=bool(instance.learning and instance.learning.setups),
             avoids_breaks=instance.break_mode == "avoid",

@@ -37,6 +37,7 @@ SHOP = layout(
     operation_count="i4",
     classes="i4",  # also the index of a column of zeros; none in a shop without setups
     attached="i4",  # all ones or zero: `setup & attached` is the part that needs the job
+    cheap_setup="i4",  # what a setup takes where the machine has its pick of the jobs
     # Its extras begin with the measures of its past. These say where the others begin, or are 0.
     factors_at="i4",  # by position
     transport_at="i4",  # [from][to]

@@ -79,7 +79,9 @@ class Batch:
         self._has_built = False
         self._seeds = np.array([run.seed for run in runs], dtype=np.uint64)
         self._rows = np.array([run.instance.operation_count for run in runs])
-        self._aims = Aims.plain([run.objective.weights for run in runs], ledger.bound)
+        self._aims = Aims.plain(
+            [run.objective.weights for run in runs], np.maximum(ledger.bound, ledger.target)
+        )
 
     def next_generation(self) -> bool:
         """Retire the runs that have reached a limit. Returns whether any are left."""
@@ -154,6 +156,13 @@ class Batch:
         for slot, run in zip(first, self.running_specs, strict=True):
             if run.start is not None:
                 self._pool.write(slot, run.start)
+
+    def write(self, slots: Slots, chromosomes: NDArray[Any]) -> None:
+        for slot, chromosome in zip(slots, chromosomes, strict=True):
+            self._pool.write(slot, chromosome)
+
+    def read(self, slots: Slots) -> NDArray[np.int32]:
+        return np.array([self._pool.read(slot) for slot in slots])
 
     def evaluate(self, slots: Slots) -> Costs:
         """Cost the chromosomes, from the left, as far as each run's budget goes."""

@@ -1,7 +1,7 @@
 """When a run stops."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from numbers import Integral, Real
 
 from gpu_fjsp.errors import InputError, excerpt
@@ -35,6 +35,14 @@ class Budget:
     @property
     def seconds(self) -> float:
         return self.time_limit or math.inf
+
+    def times(self, size: int) -> "Budget":
+        """With its time and its evaluations multiplied."""
+        return replace(
+            self,
+            evaluations=self.evaluations and self.evaluations * size,
+            time_limit=self.time_limit and round(self.time_limit * size, 9),
+        )
 
     def __bool__(self) -> bool:
         return bool(self.limits)

@@ -1,5 +1,6 @@
 """A batch of runs in, checked results out."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,6 +19,7 @@ from gpu_fjsp.runs.result import Result
 from gpu_fjsp.runs.spec import RunSpec, Watch
 
 _TIME_DECIMALS = 6
+_TRACE_RESOLUTION = 1.01
 
 
 class Solver(Protocol):
@@ -106,7 +108,8 @@ def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | Non
     if goal.pareto:
         _require_front([[point.measures[name] for name in goal.pareto] for point in front])
 
-    best_known = catalog.best_known(instance) if goal.alpha == 1 else None
+    trace = [point for point in account.trace if point[1] >= account.cost]
+    trace = _thinned(trace or [(one.seconds, one.cost) for one in account.improvements])
     device = placement.open()
     return Result(
         instance=instance.name,
@@ -120,8 +123,8 @@ def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | Non
         total_tardiness=verdict.total_tardiness,
         objective=verdict.objective,
         lower_bound=objective.value(account.bound),
-        best_known=best_known,
-        gap_percent=catalog.gap_percent(verdict.objective, best_known),
+        best_known=run.best_known,
+        gap_percent=catalog.gap_percent(verdict.objective, run.best_known),
         evaluations=account.evaluations,
         generations=account.generations,
         stopped_by=account.stopped_by,
@@ -135,10 +138,25 @@ def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | Non
         schedule=schedules[0],
         measures=verdict.measures,
         convergence_seconds=[round(one.seconds, _TIME_DECIMALS) for one in account.improvements],
+        trace=[(round(seconds, _TIME_DECIMALS), objective.value(cost)) for seconds, cost in trace],
+        proven_optimal=account.cost == account.bound and not goal.pareto,
         goal=str(goal),
         pareto=list(goal.pareto),
         front=front if goal.pareto else [],
     )
+
+
+def _thinned(trace: list[tuple[float, int]]) -> list[tuple[float, int]]:
+    """Of points that lie within a hundredth of their time, the last. The very first stays too."""
+    return [
+        point
+        for index, point in enumerate(trace)
+        if index in (0, len(trace) - 1) or _span_of(point[0]) != _span_of(trace[index + 1][0])
+    ]
+
+
+def _span_of(seconds: float) -> int:
+    return math.floor(math.log(max(seconds, 10**-_TIME_DECIMALS), _TRACE_RESOLUTION))
 
 
 def _require_front(points: list[list[float]]) -> None:

@@ -32,6 +32,9 @@ class Account(NamedTuple):
     generations: int
     stopped_by: str
     improvements: list[Improvement]
+    """At the end of each launch, so they are the same on every device."""
+    trace: Sequence[tuple[float, int]] = ()
+    """The seconds and the cost of those too that a search reported on its way."""
 
 
 class Ledger:
@@ -47,6 +50,7 @@ class Ledger:
         self._most_idle = _limits(specs, "stall")
         self._whole_budget = np.array([_whole_budget(spec) for spec in specs])
         self.bound = np.array([lower_bound(spec.instance, spec.objective) for spec in specs])
+        self.target = np.array([spec.target_cost for spec in specs])
         criteria = len(specs[0].objective.pareto)
         self.archives = [Archive(criteria) for _ in specs] if criteria else []
         """One for each run, if they ask for fronts."""
@@ -69,6 +73,8 @@ class Ledger:
         self._best_before = self._best.copy()
         self._stopped_by = ["finished"] * len(specs)
         self._improvements: list[list[Improvement]] = [[] for _ in specs]
+        self._traces: list[list[tuple[float, int]]] = [[] for _ in specs]
+        self._least_seen = self._best.copy()
 
     def remaining(self, runs: Integers) -> Integers:
         return self._most_evaluations[runs] - self.evaluations[runs]
@@ -87,10 +93,18 @@ class Ledger:
         seconds = self.elapsed()
         for run, cost in zip(runs[better].tolist(), costs[better].tolist(), strict=True):
             self._improvements[run].append(Improvement(int(self.evaluations[run]), seconds, cost))
+        self._trace(runs, costs)
         return better
+
+    def _trace(self, owners: Integers, costs: Integers) -> None:
+        least, seconds = self._least_seen.copy(), self.elapsed()
+        np.minimum.at(self._least_seen, owners, costs)
+        for run in np.flatnonzero(self._least_seen < least).tolist():
+            self._traces[run].append((seconds, int(self._least_seen[run])))
 
     def during_search(self, costs: Integers, steps: Integers, owners: Integers) -> bool:
         """Report on searches under way. Returns whether they may go on."""
+        self._trace(owners, costs)
         first = owners == 0
         self._report(costs[first].min(initial=self._best[0]), int(steps[first].sum()))
         return self._has_time()
@@ -115,6 +129,7 @@ class Ledger:
         self._report(self._best[0], 0)
         reasons = {
             "lower_bound": is_optimal,
+            "target": self._best[runs] <= self.target[runs],
             "evaluations": self.remaining(runs) <= 0,
             "generations": self.generation >= self._most_generations[runs],
             "stall": self.idle[runs] >= self._most_idle[runs],
@@ -142,6 +157,7 @@ class Ledger:
             generations=int(self._generations[run]),
             stopped_by=self._stopped_by[run],
             improvements=self._improvements[run],
+            trace=self._traces[run],
         )
 
     def elapsed(self) -> float:

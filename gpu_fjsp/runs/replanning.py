@@ -65,5 +65,7 @@ class Replanning:
         cost: Any = verified(self.run, schedule).cost
         if cost > finding.account.cost:
             return finding
-        account = finding.account._replace(cost=cost, improvements=[Improvement(1, 0, cost)])
+        account = finding.account._replace(
+            cost=cost, improvements=[Improvement(1, 0, cost)], trace=()
+        )
         return finding._replace(account=account, schedules=[schedule])

@@ -28,7 +28,7 @@ class Result:
         gap_percent: How far the makespan lies above `best_known`.
         evaluations: The schedules costed.
         generations: Those after the first population.
-        stopped_by: The limit reached, or "lower_bound", "finished", "interrupted" or
+        stopped_by: The limit reached, or "lower_bound", "target", "finished", "interrupted" or
             "device_error".
         seconds: The run's share of `batch_seconds`, by the work that it did.
         batch_seconds: The wall time of its batch, without compilation.
@@ -40,6 +40,9 @@ class Result:
         schedule: The schedule.
         measures: Each measure of the schedule, by name.
         convergence_seconds: For each point of `convergence`, the seconds since its batch began.
+        trace: (seconds since its batch began, objective) for every improvement, thinned to a
+            hundredth of the time. A search under way reports after each slice.
+        proven_optimal: Whether the objective equals the lower bound.
         goal: What was minimised, in words.
         pareto: The measures of the front, if one was asked for.
         front: Its points, sorted by those measures. The other fields describe the first.
@@ -76,6 +79,8 @@ class Result:
     schedule: Schedule = field(repr=False)
     measures: dict[str, float] = field(default_factory=dict, repr=False)
     convergence_seconds: list[float] = field(default_factory=list, repr=False)
+    trace: list[tuple[float, float]] = field(default_factory=list, repr=False)
+    proven_optimal: bool = False
     goal: str = ""
     pareto: list[str] = field(default_factory=list, repr=False)
     front: list[Point] = field(default_factory=list, repr=False)

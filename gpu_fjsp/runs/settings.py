@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any, ClassVar, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.model.instance import Instance
@@ -49,6 +49,8 @@ class AlgorithmSettings(BaseModel):
     makes_fronts: ClassVar[bool] = False
     shares_launches: ClassVar[bool] = True
     """Whether runs gain by being in one batch."""
+    _label: str = PrivateAttr("")
+    _sweep: dict[str, Any] = PrivateAttr({})
 
     @property
     def footprint(self) -> Footprint:
@@ -72,8 +74,38 @@ class AlgorithmSettings(BaseModel):
         return generations * self.footprint.width
 
     @property
-    def label(self) -> str:
+    def own_name(self) -> str:
         return self.name
+
+    @property
+    def label(self) -> str:
+        """As results and reports call it."""
+        return self._label or self.own_name
+
+    @property
+    def sweep(self) -> dict[str, Any]:
+        """Where it is one of a sweep: under "of" the label that all share, and its `values`."""
+        return self._sweep
+
+    def labelled(self, label: str, sweep: dict[str, Any] | None = None) -> Self:
+        copy = self.model_copy()
+        copy._label, copy._sweep = label, sweep or {}
+        return copy
+
+    def parsed(self, name: str, text: str) -> Any:
+        """A parameter's value from the command line."""
+        return text
+
+    def takes_list(self, name: str) -> bool:
+        """Whether a list is one value of that parameter, and not a sweep."""
+        return False
+
+    @property
+    def revisions_of_names(self) -> dict[str, str]:
+        return {}
+
+    def require_possible(self, instance: Instance, budget: Budget) -> None:
+        """Refuse a run that it cannot make."""
 
     @property
     def revision(self) -> str:

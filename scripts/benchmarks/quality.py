@@ -37,6 +37,12 @@ def numbered(prefix: str, *numbers: int) -> list[str]:
     return [f"{prefix}{number:02}" for number in numbers]
 
 
+def members(name: str, *parts: str) -> list[str]:
+    """Those of a set whose names hold all the parts."""
+    entries = (entry for entry in catalog.entries().values() if entry.set == name)
+    return [entry.full_name for entry in entries if all(part in entry.name for part in parts)]
+
+
 def with_peer(prefix: str, members: str) -> Work:
     return Work([prefix + one for one in members.split()], 10, rivals=PEERS)
 
@@ -46,13 +52,20 @@ WORKS = {
     "hudata-proved": Work(numbered("sdst-hudata/la", *range(1, 6), *range(16, 21)), 5, seeds=2),
     "brandimarte": Work(numbered("brandimarte/mk", *range(1, 16)), 10),
     "fattahi-sdst": Work(numbered("fattahi-sdst/setup", *range(1, 19)), 2),
-    "large": Work(["100x20x20", "500x20x20"], 20),
-    "dauzere": with_peer("dauzere/dpp", "01a 06a 11a 16a"),
-    "barnes": with_peer("barnes/", "mt10x setb4cc setb4xyz seti5xx"),
-    "behnke": with_peer("behnke/behnke", "10 20 40 60"),
+    "barnes": Work(members("barnes"), 10, rivals=PEERS),
+    "dauzere": with_peer("dauzere/dpp", "07a 13a 18a"),
+    "behnke": with_peer("behnke/behnke", "16 37 58"),
     "hurink": with_peer("hurink-", "edata/la24 rdata/la27 vdata/la29 vdata/abz8"),
+    "naderi": Work(members("naderi")[::12], 10),
+    "taillard": Work(members("large-jsp", "ta7") + members("large-jsp", "ta8"), 10),
+    "square": Work(["large-jsp/tai_100_100_1"], 60),
+    "largest": Work(["large-jsp/tai_1000_100_1"], 20),
+    "short": Work(members("large-jsp", "dct-short", "-10000-"), 30),
+    "long-1000": Work(members("large-jsp", "dct-long-1000-"), 30),
+    "long-100": Work(["large-jsp/dct-long-100-10000-1"], 30),
+    "generated": Work(["500x20x20"], 20),
     **{f"alpha-{alpha}": Work(CLASSES, 2, 1, alpha) for alpha in (0, 0.25, 0.5, 0.75)},
-    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 10),
+    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 5),
 }
 WIDER_WORKS = criteria.WORKS | extensions.WORKS
 

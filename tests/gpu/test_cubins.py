@@ -11,7 +11,7 @@ def test_every_kernel_compiles_for_old_and_new_gpus_and_fits_an_h100():
     kernels = runpy.run_path(str(ROOT / "scripts/kernel_report.py"))
     documented = (ROOT / "docs/gpu.md").read_text(encoding="utf-8")
     found = list(kernels["all_kernels"](ARCHITECTURES))
-    assert len(found) == 2 * 3 + 2 * 3 + 12  # decoders, searches and operators
+    assert len(found) == 2 * 3 + 2 * 3 + 12 + 3  # decoders, searches, operators and conversions
     for kernel in found:
         assert tuple(kernel.usage) == ARCHITECTURES
         assert not re.search(r"\.f(16|32|64)\b", kernel.ptx), kernel.name

@@ -64,16 +64,19 @@ def test_device_input_gives_device_output(backend):
 
     shop = fjsp.Instance(["m"], [fjsp.Job([fjsp.Operation({"m": 1.5})] * 2, due=1)] * 3)
     population = fjsp.random_population(shop, 40)
-    expected = fjsp.Evaluator(shop, "cpu").evaluate(population, starts=True)
-    evaluator = fjsp.Evaluator(shop, 0, backend)
+    wanted = {"starts": True, "completions": True, "loads": True}
+    expected = fjsp.Evaluator(shop, "cpu", measures=["late_jobs"]).evaluate(population, **wanted)
+    evaluator = fjsp.Evaluator(shop, 0, backend, measures=["late_jobs"])
     for form in (
         cupy.asarray(population),
         cupy.asarray(population.T.copy()).T,
         cuda.to_device(population),
         OnlyDlpack(cupy.asarray(population)),
     ):
-        for name, values in vars(evaluator.evaluate(form, starts=True)).items():
-            assert np.array_equal(values.get(), getattr(expected, name))
+        found = evaluator.evaluate(form, **wanted)
+        for name in ("makespan", "total_tardiness", *wanted):
+            assert np.array_equal(getattr(found, name).get(), getattr(expected, name))
+        assert np.array_equal(found.measures["late_jobs"].get(), expected.measures["late_jobs"])
     with pytest.raises(fjsp.InputError, match="on the CPU"):
         fjsp.Evaluator(shop, "cpu").evaluate(cupy.asarray(population))
 

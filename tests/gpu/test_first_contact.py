@@ -5,6 +5,7 @@ import gc
 import runpy
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 
@@ -149,13 +150,14 @@ def test_the_self_test_runs_both_compilers_and_both_memories(unopened, monkeypat
     launched = set()
     for name in ("_launch_cupy", "_launch_numba"):
 
-        def noted(gpu, is_shared, *rest, name=name, launch=getattr(decoder, name)):  # noqa: B008
-            launched.add((name, is_shared))
-            launch(gpu, is_shared, *rest)
+        def noted(gpu, kernel, *rest, name=name, launch=getattr(decoder, name)):  # noqa: B008
+            launched.add((name, kernel))
+            launch(gpu, kernel, *rest)
 
         monkeypatch.setattr(decoder, name, noted)
     fjsp.Evaluator("example", 0)
-    assert launched == {("_launch_cupy", True), ("_launch_cupy", False), ("_launch_numba", True)}
+    in_shared = product(("_launch_cupy", "_launch_numba"), ("decode_shared", "decode_extras"))
+    assert launched == {*in_shared, ("_launch_cupy", "decode_global")}
 
 
 def test_under_a_watchdog_launches_are_cut_and_give_the_same(machine, unopened, monkeypatch):

@@ -20,7 +20,7 @@ SABOTAGE = {
     ),
     "second barrier": ("    }\n    __syncthreads();", "    }", "ILLEGAL_ADDRESS"),
     "guard on rows": ("    if (lane < rows)\n", "", "ILLEGAL_ADDRESS"),
-    "guard on lanes": ("  if (lane < tile.count) floor", "  floor", "ILLEGAL_ADDRESS"),
+    "guard on lanes": ("  if (lane < tile.count)\n    floor", "  floor", "ILLEGAL_ADDRESS"),
     "attached setups": ("(setup & shop.attached)", "0", "disagree"),
 }
 

@@ -9,7 +9,7 @@ from gpu_fjsp.devices import hardware
 from gpu_fjsp.routines.kinds import Kind
 from tests import emulator
 from tests.searching import EXAMPLES, search
-from tests.shops import CORNERS
+from tests.shops import CORNERS, extended
 
 SHOP = fjsp.read("classes/class4-1")
 WITH_SETUPS = [SHOP, *(shop for shop in list(CORNERS.values())[:16] if shop.has_setups)]
@@ -59,7 +59,7 @@ def test_with_every_extension_and_measure(name):
 def test_a_front_is_the_cpus(general_code):
     params = {"population": 4, "tabu_steps": 10, "annealing_steps": 64}
     settings = {"pareto": ["makespan", "max_workload"], "params": params, "generations": 3}
-    shop = CORNERS["extended 31"]
+    shop = extended(fjsp.generate(5, 3, 3), 1, ["learning", "transport", "breaks"])
     expected = fjsp.solve(shop, device="cpu", **settings).front
     assert len(expected) > 1
     for breed in ("host", "device"):

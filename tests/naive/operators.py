@@ -1,5 +1,6 @@
 """The operators that draw, on lists."""
 
+from gpu_fjsp.model.setup_ranges import cheap_setup
 from tests import reference
 from tests.naive.plan import Plan
 from tests.naive.random import derive, draw
@@ -43,6 +44,22 @@ def by_rule(problem, key, rule, noise):
     return genes
 
 
+def regret(problem, gene):
+    def cost(option):
+        job, step = operation = problem.operation(option)
+        machine, after = problem.machine(option), (job, step + 1)
+        savings = [
+            cheap_setup(problem.shop)
+            - problem.setup(machine, operation, after)
+            - regret(problem, one)
+            for one in problem.genes_of(after)
+            if problem.machine(one) == machine
+        ]
+        return problem.time(option) - max([0, *savings])
+
+    return cost(gene) - min(map(cost, problem.genes_of(problem.operation(gene))))
+
+
 def greedily(problem, key, noise, urgency):
     waste_weight, work_weight, genes = 20 + draw(key, -1, 44), 2 + draw(key, -2, 10), []
 
@@ -50,7 +67,7 @@ def greedily(problem, key, noise, urgency):
         row, time = appended(problem, genes, gene), problem.time(gene)
         job = problem.shop.jobs[row.job]
         left = [shortest(problem, (row.job, step)) for step in range(row.step, len(job.operations))]
-        waste = time - left[0] + row.start - row.setup_start
+        waste = regret(problem, gene) + row.start - row.setup_start
         slack = urgency * (2**31 - 1 if job.due is None else job.due) - work_weight * sum(left)
         blur = draw(derive(key, len(genes)), gene, time + 1 if time else 8)
         return 16 * row.start + waste_weight * waste + slack + noise * blur

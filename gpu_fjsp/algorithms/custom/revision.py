@@ -21,8 +21,22 @@ _PLAIN = (str, bytes, int, float, complex, type(None), type(Ellipsis))
 
 def revision_of(function: Callable[..., object]) -> str:
     """It changes with what the function does, not with comments or the script around it."""
-    walk = _Walk(function)
-    return hashlib.sha256("\n".join(walk.describe(function)).encode()).hexdigest()[:12]
+    return _hash(_Walk(function).describe(function))
+
+
+def revisions_of_names(function: Callable[..., object]) -> dict[str, str]:
+    """A hash for each global or enclosed name that it uses, to tell which of them has changed."""
+    inner = inspect.unwrap(function.func if isinstance(function, partial) else function)
+    if not isinstance(inner, FunctionType):
+        return {}
+    names = _names_in(inner.__code__) & inner.__globals__.keys()
+    used = {name: inner.__globals__[name] for name in names}
+    used |= inspect.getclosurevars(inner).nonlocals
+    return {name: _hash(_Walk(inner).describe(used[name])) for name in sorted(used)}
+
+
+def _hash(parts: Iterator[str]) -> str:
+    return hashlib.sha256("\n".join(parts).encode(errors="backslashreplace")).hexdigest()[:12]
 
 
 def modules_of(function: Callable[..., object]) -> list[ModuleType]:
@@ -45,17 +59,23 @@ def _is_users(module: ModuleType | None, home: str) -> bool:
 
 class _Walk:
     def __init__(self, function: Callable[..., object]) -> None:
-        self._home = (function.__module__ or "").partition(".")[0]
+        inner = function.func if isinstance(function, partial) else function
+        self._home = (inner.__module__ or "").partition(".")[0]
         self.modules: set[ModuleType] = set()
-        self._seen: dict[int, Any] = {}
+        self._seen: dict[int, tuple[int, Any]] = {}
+        """By id: its number, and the value itself, which keeps that id its own."""
 
     def describe(self, value: Any) -> Iterator[str]:
         if isinstance(value, _PLAIN):
             yield repr(value)
-        elif isinstance(value, tuple | CodeType) or id(value) not in self._seen:
-            self._seen[id(value)] = value  # holding on to it keeps its id its own
-            yield type(value).__qualname__
-            for part in self._parts(value):
+        elif id(value) in self._seen:
+            yield f"again {self._seen[id(value)][0]}"
+        else:
+            if not isinstance(value, tuple | CodeType):  # which Python shares as it pleases
+                self._seen[id(value)] = len(self._seen), value
+            parts = self._parts(value)
+            yield f"{type(value).__qualname__} of {len(parts)}"
+            for part in parts:
                 yield from self.describe(part)
 
     def _parts(self, value: Any) -> list[Any]:

@@ -1,6 +1,7 @@
 """How local search works on a run. It follows from the instance and the objective alone."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MAKESPAN
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import has_shortcuts
+from gpu_fjsp.routines.keys import below
 from gpu_fjsp.routines.search.annealing import MAX_TEMPERATURE
 from gpu_fjsp.routines.search.methods import Annealing, LocalSearch, Tabu
 from gpu_fjsp.routines.search.state import ONE
@@ -29,8 +31,17 @@ _PATH_SAMPLES = 8, 48
 """The fewest and the most operations of a long critical path that a step tries."""
 _OPTIONS_PER_STEP = 160
 _MOST_SMALL_OPERATIONS = 200
-_LARGE_SHOP_TIME_PENALTY = ONE // 4
-"""In a large shop, work added on one path soon lengthens others."""
+_LARGE_SHOP_PATH_SAMPLE = 64
+
+# In a large shop, work added on one path soon lengthens others, so tabu search pays for it. The
+# less the machines' times differ, the more each tick of that difference must count.
+_PENALTY_OF_USUAL_EXCESS = 0.5
+"""What a move to a machine of typical slowness pays, as a share of the operation's time."""
+_MOST_TIME_PENALTY = 6
+_PENALTY_FACTORS = np.array([0.5, 1, 2])
+"""Each search draws one."""
+_PENALTY = -4
+"""The purpose of those draws."""
 
 
 class _Recipe(NamedTuple):
@@ -115,7 +126,12 @@ class Improver:
         self._searches = [_stacked(list(map(fit, batch.runs))) for fit in (_tabu, _annealing)]
 
     def __call__(self, slots: Slots, meanwhile: Callable[[], object] = lambda: None) -> Costs:
-        return self._batch.improve(slots, *self.searches(), meanwhile=meanwhile)
+        tabu, annealing = self.searches()
+        if tabu.time_penalty.any():
+            draws = below(self._batch.keys(_PENALTY, slots.shape[1]), len(_PENALTY_FACTORS))
+            penalties = (tabu.time_penalty * _PENALTY_FACTORS[draws]).astype(np.int64)
+            tabu = replace(tabu, time_penalty=penalties)
+        return self._batch.improve(slots, tabu, annealing, meanwhile=meanwhile)
 
     def searches(self) -> list[Any]:
         """Tabu search and annealing, with their settings as [running run, 1]."""
@@ -130,15 +146,25 @@ def _tabu(run: RunSpec) -> Tabu:
     instance = run.instance
     rows = instance.operation_count
     is_large = rows > _MOST_SMALL_OPERATIONS
-    # Few operations keep a flexible shop's step cheap. But where most moves cost a setup, the best
-    # of few is mostly a loss, and the search drifts uphill.
+    # Few operations keep a flexible shop's step cheap. In a large one, heads and tails cost more.
     few = np.clip(_OPTIONS_PER_STEP * rows // len(instance.options), *_PATH_SAMPLES)
     return Tabu(
         steps=run.algorithm.parameters["tabu_steps"],
         tenure=_LEAST_TENURE_SPREAD + rows // instance.machine_count // 2,
-        path_sample=max(_PATH_SAMPLES) if is_large and instance.has_setups else few,
-        time_penalty=_LARGE_SHOP_TIME_PENALTY if is_large else 0,
+        path_sample=_LARGE_SHOP_PATH_SAMPLE if is_large else few,
+        time_penalty=_time_penalty(instance) if is_large else 0,
     )
+
+
+def _time_penalty(instance: Instance) -> int:
+    times = instance.options["time"]
+    shortest = np.minimum.reduceat(times, instance.first_option[:-1])
+    excess = (times - shortest[instance.options["operation"]]).sum()
+    if excess == 0:
+        return 0
+    usual_excess = excess / (len(times) - len(shortest))
+    penalty = _PENALTY_OF_USUAL_EXCESS * shortest.mean() / usual_excess
+    return round(ONE * min(penalty, _MOST_TIME_PENALTY))
 
 
 def _annealing(run: RunSpec) -> Annealing:

@@ -58,6 +58,10 @@ def children_within(budget: Budget, instance: Instance, steps: Steps) -> float:
     return min(counted, budget.seconds / _child_seconds(instance, steps))
 
 
+def descent_steps_in(seconds: float, instance: Instance) -> float:
+    return seconds * _VISITS_PER_SECOND / instance.operation_count
+
+
 def epochs_for(children: float, instance: Instance) -> int:
     """A small shop is exhausted early; several short searches then beat a long one."""
     enough = max(instance.operation_count**3 / _CUBED_OPERATIONS_PER_CHILD, _LEAST_EPOCH_CHILDREN)

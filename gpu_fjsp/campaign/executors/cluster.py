@@ -1,5 +1,6 @@
 """Running a campaign on Dask distributed. Each of a worker's threads takes one batch at a time."""
 
+import asyncio
 import dataclasses
 import logging
 import os
@@ -25,6 +26,9 @@ from gpu_fjsp.version import VERSION
 
 log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
+_DASKS_LOGS = ("distributed", "distributed.client", "tornado.application", "asyncio")
+_LEAST_PLANNED_GPUS = 4
+"""More may join, and a batch that has begun cannot be shared."""
 _ONE_BATCH_PER_GPU = threading.Lock()
 
 
@@ -39,6 +43,10 @@ class ClusterExecutor(Executor):
     def __init__(self, address: str, request: Request, width: int, timed: bool) -> None:
         self._client = _connect(address)
         self._running: dict[Any, Work] = {}
+        self._had_workers = True
+        self._levels = {one: one.level for one in map(logging.getLogger, _DASKS_LOGS)}
+        for theirs in self._levels:  # we name a lost scheduler or worker in one line
+            theirs.setLevel(logging.CRITICAL)
         try:
             if not self._client.nthreads():
                 log.info("waiting for a worker to join %s", address)
@@ -57,18 +65,27 @@ class ClusterExecutor(Executor):
         if all(survey.gpu_threads for survey in self._surveys):
             threads = min(survey.gpu_threads or 0 for survey in self._surveys)
             free = min(survey.free_memory for survey in self._surveys)
-            return gpu_capacity(len(self._surveys), free, threads)
+            return gpu_capacity(max(len(self._surveys), _LEAST_PLANNED_GPUS), free, threads)
         return Capacity(self._threads())
 
     def _threads(self) -> int:
         return max(sum(self._client.nthreads().values()), 1)
 
     def run(self, backlog: Backlog) -> Iterator[list[Outcome]]:
+        try:
+            yield from self._run(backlog)
+        except OSError:  # which Dask's errors of connection are
+            raise CampaignError("the connection to the scheduler was lost") from None
+
+    def _run(self, backlog: Backlog) -> Iterator[list[Outcome]]:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while backlog.waiting or self._running:
             if self._client.status != "running":
                 raise CampaignError("the connection to the scheduler was lost")
-            room = 2 * self._threads() - len(self._running)  # workers may come and go
+            self._note_workers()
+            idle = self._threads() - len(self._running)  # workers may come and go
+            backlog.split_into(idle)
+            room = idle + self._threads()
             for _ in range(min(room, len(backlog.waiting))):
                 work = backlog.waiting.popleft()
                 future = self._client.submit(_perform, shipped(work), *self._terms, pure=False)
@@ -78,6 +95,12 @@ class ClusterExecutor(Executor):
                 yield self._outcomes(finished.get(timeout=1), backlog)
             except queue.Empty:
                 yield []
+
+    def _note_workers(self) -> None:
+        has_workers = bool(self._client.nthreads())
+        if self._had_workers and not has_workers:
+            log.warning("no worker is left; waiting for one to join")
+        self._had_workers = has_workers
 
     def _outcomes(self, future: Any, backlog: Backlog) -> list[Outcome]:
         work = self._running.pop(future)
@@ -91,6 +114,8 @@ class ClusterExecutor(Executor):
 
     def close(self) -> None:
         self._client.close()
+        for theirs, level in self._levels.items():
+            theirs.setLevel(level)
 
 
 def _connect(address: str) -> Any:
@@ -109,7 +134,7 @@ def _connect(address: str) -> Any:
 
 
 def _survey_all(client: Any, request: Request, width: int) -> list[_Survey]:
-    answers = client.run(_survey, request, width, on_error="return")
+    answers = client.run(_survey_in_thread, request, width, on_error="return")
     for worker, answer in answers.items():
         if isinstance(answer, Exception):
             raise InputError(f"the worker at {worker} cannot run gpu-fjsp: {answer}")
@@ -118,11 +143,16 @@ def _survey_all(client: Any, request: Request, width: int) -> list[_Survey]:
     return list(answers.values())
 
 
+async def _survey_in_thread(request: Request, width: int) -> _Survey:
+    """Dask calls this on a worker's event loop, whose heartbeats must go on while the GPU is busy."""
+    return await asyncio.to_thread(_survey, request, width)
+
+
 def _survey(request: Request, width: int) -> _Survey:
     placement = request.open_one(width)
     with _turn(placement):
         free = placement.open().free_memory()
-    return _Survey(VERSION, placement.hardware, placement.gpu_threads, free)
+    return _Survey(VERSION, placement.pace_maker, placement.gpu_threads, free)
 
 
 def _perform(
@@ -133,9 +163,9 @@ def _perform(
     placement = request.open_one(width)
     if version != VERSION:
         return failed(work, f"its worker has gpu-fjsp {VERSION}, not {version}")
-    if timed_on and placement.hardware not in timed_on:
+    if timed_on and placement.pace_maker not in timed_on:
         return failed(
-            work, f"it is time-limited, and its worker has other hardware: {placement.hardware}"
+            work, f"it is time-limited, and its worker has other hardware: {placement.pace_maker}"
         )
     try:
         with _turn(placement):

@@ -11,6 +11,8 @@ from gpu_fjsp.campaign.store.schema import Outcome
 class Executor(ABC):
     description: str
     hardware: set[str]
+    is_in_process = False
+    """Whether the campaign itself is busy with a batch, and so cannot store anything meanwhile."""
 
     @abstractmethod
     def capacity(self) -> Capacity: ...

@@ -51,7 +51,7 @@ class _Worker:
 class LocalExecutor(Executor):
     def __init__(self, placements: list[Placement], timed: bool, spares: Spares) -> None:
         self.description = " and ".join(map(str, placements))
-        self.hardware = {placement.hardware for placement in placements}
+        self.hardware = {placement.pace_maker for placement in placements}
         self._placements = placements
         self._timed = timed
         self._spares = spares
@@ -83,6 +83,7 @@ class LocalExecutor(Executor):
             shares = self._share_cores(len(backlog.waiting))
             if len(shares) == 1:
                 self._spares.close()
+                self.is_in_process = True
                 yield from (perform(work, shares[0]) for work in backlog.waiting)
                 return
             self._hire(shares)

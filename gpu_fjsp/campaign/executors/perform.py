@@ -25,7 +25,7 @@ def perform(work: Work, placement: Placement) -> list[Outcome]:
     except DeviceError as error:
         error.result = None
         raise  # this process's CUDA context may be poisoned
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         cause = describe(error)
     else:
         pairs = zip(work, results, strict=True)
@@ -44,6 +44,7 @@ def describe(error: BaseException) -> str:
 
 
 def failed(work: Work, cause: str) -> list[Outcome]:
+    cause = cause.encode(errors="backslashreplace").decode()  # a file name need not be valid text
     return [Outcome(series.key, seed, cause=cause) for series, seed in work]
 
 
@@ -68,6 +69,17 @@ class Backlog:
     def __init__(self, batches: Iterable[Work]) -> None:
         self.waiting = deque(batches)
         self._losses: Counter[tuple[str, int]] = Counter()
+
+    def split_into(self, count: int) -> None:
+        """Halve the largest batches until so many workers each find one."""
+        while (
+            self.waiting
+            and len(self.waiting) < count
+            and len(largest := max(self.waiting, key=len)) > 1
+        ):
+            self.waiting = deque(
+                [*largest.halves(), *(one for one in self.waiting if one is not largest)]
+            )
 
     def lose(self, work: Work, cause: str) -> list[Outcome]:
         """Its worker died. It is tried again in halves; a run that keeps killing workers fails."""

@@ -16,7 +16,7 @@ from gpu_fjsp.runs.result import ONLINE_FACTS
 
 _FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
 _LAST = ("parameters", "budget", "version", "revision", "instance_digest")
-_ADDED = ("goal", *OF_ANY_SCHEDULE, "points", *ONLINE_FACTS)
+_ADDED = ("goal", *OF_ANY_SCHEDULE, "points", *ONLINE_FACTS, "proven_optimal", "imported", "entry")
 """Blank where a run does not have them."""
 COLUMNS = tuple(dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_FACTS, *_LAST, *_ADDED)))
 _POINTS = "(SELECT nullif(count(*), 0) FROM points WHERE series = runs.series AND seed = runs.seed)"
@@ -34,13 +34,16 @@ def run_rows(reader: Reader) -> Iterator[dict[str, Any]]:
             "parameters": entry.parameters,
             "budget": entry.budget,
             "goal": str(entry.setting.goal),
+            "imported": entry.setting.term("imported"),
+            "entry": entry.id,
         }
         for *values, measures, details in reader.runs(
             entry, (*RUN_FACTS, _POINTS, "measures", "details")
         ):
             row = shared | json.loads(measures) | json.loads(details)
             row |= zip(("seed", *RUN_FACTS, "points"), values, strict=True)
-            row["gap_percent"] = gap_percent(row["makespan"], entry.best_known)
+            row["proven_optimal"] = row["objective"] == row["lower_bound"] and not row["points"]
+            row["gap_percent"] = gap_percent(row["objective"], entry.best_known)
             yield {column: row.get(column) for column in COLUMNS}
 
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store import migrations, schema
+from gpu_fjsp.campaign.store.damage import noticing_damage, require_whole_pages
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Point, Schedule
@@ -60,14 +61,16 @@ def open_reader(folder: Path) -> Iterator["Reader"]:
             for suffix in ("-journal", ""):
                 shutil.copyfile(f"{path}{suffix}", f"{opened}{suffix}")
         try:
+            stack.enter_context(noticing_damage(path))
             connection = stack.enter_context(
                 closing(sqlite3.connect(opened, timeout=_BUSY_SECONDS))
             )
             if (version := schema.format_version(connection, path)) is None:
                 raise InputError(f"{folder} holds no runs yet")
+            require_whole_pages(connection, opened)
             migrations.view_as_current(connection, version)
             yield Reader(connection)
-        except sqlite3.DatabaseError as error:
+        except sqlite3.OperationalError as error:
             raise InputError(f"cannot read {path}: {error}") from None
 
 
@@ -116,6 +119,10 @@ class Reader:
     def schedule(self, entry: Entry, seed: int) -> Schedule:
         query = "SELECT schedule FROM runs WHERE series = ? AND seed = ?"
         ((blob,),) = self._all(query, entry.series, seed)
+        if blob is None:
+            raise InputError(
+                f"{entry.setting.algorithm} was imported as bare values, with no schedules"
+            )
         return schema.unpack_schedule(self.instance(entry), blob)
 
     def front_measures(self, entry: Entry, seed: int) -> list[dict[str, float]]:

@@ -117,6 +117,7 @@ def run_row(result: Result) -> dict[str, Any]:
     facts = {name: getattr(result, name) for name in RUN_FACTS}
     documents = {name: _compact(getattr(result, name)) for name in RUN_DOCUMENTS}
     details = {name: getattr(result, name) for name in ONLINE_FACTS if result.hindsight is not None}
+    details["trace"] = result.trace
     points = [(_compact(one.measures), pack_schedule(one.schedule)) for one in result.front]
     packed = {"details": _compact(details), "schedule": pack_schedule(result.schedule)}
     return facts | documents | packed | {"points": points}

@@ -1,5 +1,6 @@
 """The one writer of a campaign's store."""
 
+import json
 import logging
 import sqlite3
 import time
@@ -12,8 +13,9 @@ from typing import Any, TypeVar
 
 from filelock import FileLock, Timeout
 
-from gpu_fjsp.campaign.series import Series, as_json
+from gpu_fjsp.campaign.series import Series, Setting, as_json
 from gpu_fjsp.campaign.store import migrations, schema
+from gpu_fjsp.campaign.store.damage import require_sound
 from gpu_fjsp.campaign.store.schema import Outcome
 from gpu_fjsp.datasets import catalog
 from gpu_fjsp.devices.environment import environment
@@ -62,6 +64,10 @@ def open_writer(folder: Path) -> Iterator["Writer"]:
             finally:
                 writer.flush()
     except sqlite3.DatabaseError as error:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_READONLY:
+            raise InputError(
+                f"{path} is read-only; get the right to write, or choose another --out"
+            ) from None
         raise CampaignError(f"cannot write {path}: {error}") from None
     finally:
         lock.release()
@@ -76,10 +82,12 @@ class Writer:
         self._series_ids: dict[str, int] = {}
         self._command = 0
         self._last_commit = 0.0
-        self._patiently(lambda: self._bring_up_to_date(path))
+        self.patiently(lambda: self._bring_up_to_date(path))
 
     def _bring_up_to_date(self, path: Path) -> None:
         version = schema.format_version(self.connection, path)
+        if version is not None:
+            require_sound(self.connection, path)
         if version is None:
             self.connection.execute("BEGIN EXCLUSIVE")
             schema.create(self.connection)
@@ -89,7 +97,7 @@ class Writer:
 
     def register(self, all_series: Sequence[Series], seeds: Sequence[int]) -> list[int]:
         """Record what is asked for, so that a report can name what is missing. Returns its ids."""
-        return self._patiently(lambda: [self._register(series, seeds) for series in all_series])
+        return self.patiently(lambda: [self._register(series, seeds) for series in all_series])
 
     def _register(self, series: Series, seeds: Sequence[int]) -> int:
         spec = series.spec
@@ -97,16 +105,29 @@ class Writer:
             "parameters": as_json(spec.algorithm.parameters),
             "budget": as_json(spec.budget.limits),
         }
-        self._series_ids[series.key] = self._id("series", {"key": series.key}, lambda: resolved)
-        identity = {"name": spec.instance.name, "digest": spec.instance.digest}
-        entry = self._id(
-            "entries",
-            {
-                "instance": self._id("instances", identity, lambda: _instance_row(spec.instance)),
-                "setting": self._id("settings", asdict(series.setting)),
-                "series": self._series_ids[series.key],
-            },
+        return self.enter(
+            spec.instance, series.setting, series.key, resolved, seeds, spec.best_known
         )
+
+    def enter(
+        self,
+        instance: Instance,
+        setting: Setting,
+        key: str,
+        resolved: dict[str, str],
+        seeds: Sequence[int],
+        best_known: float | None,
+    ) -> int:
+        """Inside the caller's transaction. Returns the entry's id."""
+        self._series_ids[key] = self._id("series", {"key": key}, lambda: resolved)
+        identity = {"name": instance.name, "digest": instance.digest}
+        stored = self._id("instances", identity, lambda: _instance_row(instance))
+        if best_known not in (None, catalog.best_known(instance)):
+            self.connection.execute(
+                "UPDATE instances SET best_known = ? WHERE id = ?", (best_known, stored)
+            )
+        links = {"instance": stored, "setting": self._id("settings", asdict(setting))}
+        entry = self._id("entries", links | {"series": self._series_ids[key]})
         rows = ((entry, seed) for seed in seeds)
         self.connection.executemany("INSERT OR IGNORE INTO planned VALUES (?, ?)", rows)
         return entry
@@ -127,14 +148,27 @@ class Writer:
         digest = {"digest": series.spec.instance.digest}
         return self.connection.execute(query, setting | digest).fetchall()
 
-    def begin(self, command: str) -> None:
-        started = datetime.now(UTC).isoformat(timespec="seconds")
-        row = {"started": started, "command": command, "environment": as_json(environment())}
-        self._command = self._patiently(lambda: self._id("commands", row))
+    def earlier_code(self, label: str, revision: str) -> dict[str, str] | None:
+        """Of the last other revision of a user's algorithm that ran: the hash of each name."""
+        for (text,) in self.connection.execute(
+            "SELECT environment FROM commands ORDER BY id DESC"
+        ).fetchall():
+            if (code := json.loads(text).get("code", {}).get(label)) is not None:
+                return None if code["revision"] == revision else code["names"]
+        return None
 
-    def add(self, outcomes: list[Outcome]) -> None:
+    def begin(self, command: str, **facts: Any) -> None:
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        row = {
+            "started": started,
+            "command": command,
+            "environment": as_json(environment() | facts),
+        }
+        self._command = self.patiently(lambda: self._id("commands", row))
+
+    def add(self, outcomes: list[Outcome], *, at_once: bool = False) -> None:
         self._pending += outcomes
-        if self._pending and time.monotonic() - self._last_commit > _COMMIT_INTERVAL:
+        if self._pending and (at_once or time.monotonic() - self._last_commit > _COMMIT_INTERVAL):
             self._last_commit = time.monotonic()
             try:
                 with self.connection:
@@ -145,7 +179,7 @@ class Writer:
 
     def flush(self) -> None:
         if self._pending:
-            self._patiently(self._insert_pending)
+            self.patiently(self._insert_pending)
             self._pending = []
 
     def _insert_pending(self) -> None:
@@ -177,7 +211,7 @@ class Writer:
         statement = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
         return int(self.connection.execute(statement, list(row.values())).lastrowid or 0)
 
-    def _patiently(self, transaction: Callable[[], Value]) -> Value:
+    def patiently(self, transaction: Callable[[], Value]) -> Value:
         started, told = time.monotonic(), False
         while True:
             try:

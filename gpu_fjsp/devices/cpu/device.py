@@ -17,7 +17,7 @@ from gpu_fjsp.routines.compilation import Compiled
 from gpu_fjsp.routines.kinds import Kind
 from gpu_fjsp.routines.operators.operator import Operator
 from gpu_fjsp.routines.packing import largest_sizes
-from gpu_fjsp.routines.records import NO_TIMES, WARP, Array, Breeding, DecodeOrder, Decoding, Tables
+from gpu_fjsp.routines.records import NO_TIMES, WARP, Array, DecodeOrder, Decoding, Tables
 from gpu_fjsp.routines.search.state import Searching
 
 _VISITS_PER_CHUNK = 50_000
@@ -66,9 +66,9 @@ class CpuDevice(Device):
         return _NumbaDecoder(self, tables, kind)
 
     def apply(
-        self, operator: Operator, breeding: Breeding, tasks: int, scratch: Array, visits: int
+        self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
     ) -> None:
-        self.spread(loops.operator_loop(operator.routine), breeding, tasks, scratch, visits)
+        self.spread(loops.operator_loop(operator.routine), context, tasks, scratch, visits)
 
     def search(self, searching: Searching, work: Slice) -> None:
         loop = loops.search_loop(work.method.routine, work.kind)

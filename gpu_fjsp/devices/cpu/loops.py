@@ -2,21 +2,22 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from gpu_fjsp.routines.compilation import Compiled
 from gpu_fjsp.routines.kinds import Kind
 from gpu_fjsp.routines.memory import cells_of, from_cell
 from gpu_fjsp.routines.operators.operator import OperatorRoutine
-from gpu_fjsp.routines.records import Array, Breeding
+from gpu_fjsp.routines.records import Array
 from gpu_fjsp.routines.search.state import Searching
 from gpu_fjsp.routines.shop import shop_at
 
 
 @cache
 def operator_loop(do_task: OperatorRoutine) -> Compiled:
-    def loop(breeding: Breeding, first: int, stop: int, scratch: Array) -> None:
+    def loop(context: Any, first: int, stop: int, scratch: Array) -> None:
         for index in range(first, stop):
-            do_task(breeding, index, scratch)
+            do_task(context, index, scratch)
 
     return Compiled(loop, f"_{do_task.__name__}")
 

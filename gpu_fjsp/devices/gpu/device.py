@@ -22,7 +22,7 @@ from gpu_fjsp.devices.gpu.kernels import SEARCH_REGISTERS, operator_kernel, sear
 from gpu_fjsp.devices.hardware import GPU_BACKENDS, MOST_THREAD_VISITS, WORD_BYTES, Gpu
 from gpu_fjsp.routines.kinds import Kind
 from gpu_fjsp.routines.operators.operator import Operator, OperatorRoutine
-from gpu_fjsp.routines.records import WARP, Array, Breeding, Tables
+from gpu_fjsp.routines.records import WARP, Array, Tables
 from gpu_fjsp.routines.search.state import Searching
 
 _SCRATCH_BYTES = 2**28
@@ -89,12 +89,12 @@ class GpuDevice(Device):
         return GpuDecoder(self, self.gpu, self.shared_bytes, tables, most_tiles)
 
     def apply(
-        self, operator: Operator, breeding: Breeding, tasks: int, scratch: Array, visits: int
+        self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
     ) -> None:
         kernel = _operator_kernel(self.gpu.index, operator.routine)
         threads = scratch.shape[1]
         for first, stop in self._launches(tasks, at_once=threads, visits=visits):
-            kernel(-(-min(stop - first, threads) // WARP), 0, breeding, first, stop, scratch)
+            kernel(-(-min(stop - first, threads) // WARP), 0, context, first, stop, scratch)
 
     def search(self, searching: Searching, work: Slice) -> None:
         state_bytes = WORD_BYTES * work.words

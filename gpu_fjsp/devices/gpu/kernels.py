@@ -1,6 +1,7 @@
 """The numba.cuda kernels: thin shells around the shared routines. A block is always one warp."""
 
 from collections.abc import Callable
+from typing import Any
 
 from numba import cuda, int32
 from numpy import uint32
@@ -22,7 +23,6 @@ from gpu_fjsp.routines.records import (
     NO_TIMES,
     WARP,
     Array,
-    Breeding,
     DecodeOrder,
     Decoding,
     Record,
@@ -45,10 +45,10 @@ SEARCH_REGISTERS = 128
 def operator_kernel(do_task: OperatorRoutine) -> Kernel:
     """A thread owns one chromosome at a time, and one column of the scratch."""
 
-    def kernel(breeding: Breeding, first: int, stop: int, scratch: Array) -> None:
+    def kernel(context: Any, first: int, stop: int, scratch: Array) -> None:
         thread = cuda.grid(1)
         for index in range(first + thread, stop, cuda.gridsize(1)):
-            do_task(breeding, index, scratch[:, thread])
+            do_task(context, index, scratch[:, thread])
 
     kernel.__qualname__ = f"each_{do_task.__name__}"
     return kernel

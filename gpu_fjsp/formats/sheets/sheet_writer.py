@@ -11,6 +11,8 @@ from gpu_fjsp.errors import InputError, excerpt
 Table = Iterable[Sequence[Any]]
 
 _RISKY = re.compile(r"'*[=+\-@\t\r]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_MOST_CELL_CHARACTERS = 32_767
 
 
 def escaped(cell: Any) -> Any:
@@ -32,9 +34,17 @@ def csv_bytes(table: Table) -> bytes:
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
+def require_cell_text(text: str) -> None:
+    if _NOT_IN_XML.search(text):
+        raise InputError(f"a workbook cannot hold the characters of {excerpt(text)}")
+    if len(text) > _MOST_CELL_CHARACTERS:
+        raise InputError(
+            f"{excerpt(text)} is longer than a cell's {_MOST_CELL_CHARACTERS:,} characters"
+        )
+
+
 def xlsx_bytes(tables: Mapping[str, Table]) -> bytes:
     from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
 
     workbook = Workbook()
@@ -44,8 +54,8 @@ def xlsx_bytes(tables: Mapping[str, Table]) -> bytes:
         sheet.freeze_panes, sheet.sheet_format.defaultColWidth = "A2", 13
         for number, row in enumerate(table, 1):
             for column, value in enumerate(row, 1):
-                if isinstance(value, str) and ILLEGAL_CHARACTERS_RE.search(value):
-                    raise InputError(f"a workbook cannot hold the characters of {excerpt(value)}")
+                if isinstance(value, str):
+                    require_cell_text(value)
                 cell = sheet.cell(number, column, value)
                 if isinstance(value, str):
                     cell.data_type = "s"

@@ -85,9 +85,7 @@ def by_rule(breeding: Breeding, index: int, scratch: Array) -> None:
 
 
 @operator(
-    scratch_words=lambda sizes: (
-        floor_words(sizes, with_progress=True) + sizes.jobs + sizes.operations
-    ),
+    scratch_words=lambda sizes: floor_words(sizes, with_progress=True) + sizes.jobs + sizes.options,
     visits=lambda sizes: sizes.jobs * sizes.options,
 )
 def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
@@ -99,13 +97,15 @@ def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
     shop, genes = open_slot(breeding, task.target)
     floor, scratch = floor_in(scratch, shop)
     work_left, scratch = carve(scratch, shop.jobs.size)
-    shortest, _ = carve(scratch, genes.size)
+    regrets, _ = carve(scratch, shop.options.size)
     clear(shop, floor)
     clear_progress(shop, floor)
     fill(work_left, 0)
     for one in range(shop.operations.size):
-        shortest[one] = shortest_time(shop, uint32(one))
-        work_left[shop.operations[one].job] += shortest[one]
+        work_left[shop.operations[one].job] += shortest_time(shop, uint32(one))
+    _find_regrets(
+        shop, breeding.tables.shops[breeding.slots[task.target].shop].cheap_setup, regrets
+    )
     waste_weight = _draw_between(task.key, -1, _WASTE_WEIGHTS)
     work_left_weight = _draw_between(task.key, -2, _WORK_LEFT_WEIGHTS)
 
@@ -117,13 +117,12 @@ def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
                 continue
             slack = task.urgency * shop.jobs[job].due - work_left_weight * work_left[job]
             operation = shop.operations[_next_operation(floor, job)]
-            least = shortest[_next_operation(floor, job)]
             first = operation.first_option
             for gene in range(first, first + operation.option_count):
                 option = shop.options[uint32(gene)]
                 placing = placing_of(shop, floor, option)
                 start = placing.end - placing.time  # a pause counts as a later start
-                waste = option.time - least + placing.setup
+                waste = regrets[uint32(gene)] + placing.setup
                 score = FULL_WEIGHT * start + waste_weight * waste + slack
                 if score < lowest:
                     blur = option.time + 1 if option.time else _ZERO_TIME_NOISE
@@ -131,8 +130,39 @@ def greedily(breeding: Breeding, index: int, scratch: Array) -> None:
                     if score < lowest:
                         genes[row], lowest = gene, score
         chosen = shop.options[genes[row]].job
-        work_left[chosen] -= shortest[_advance(floor, chosen)]
+        work_left[chosen] -= shortest_time(shop, _advance(floor, chosen))
         place(shop, floor, genes[row])
+
+
+@routine
+def _find_regrets(shop: Shop, cheap_setup: int, regrets: Array) -> None:
+    """For each option, the time that it costs its job over the operation's best.
+
+    It counts the setup that is saved where the job's next operation can stay on the machine.
+    """
+    for index in range(shop.operations.size - 1, -1, -1):
+        operation = shop.operations[index]
+        is_last = (
+            index + 1 == shop.operations.size or shop.operations[index + 1].job != operation.job
+        )
+        stop, least = operation.first_option + operation.option_count, _NEVER
+        for gene in range(operation.first_option, stop):
+            regrets[gene] = shop.options[gene].time
+            if shop.has_setups and not is_last:
+                regrets[gene] -= _saved_by_staying(shop, cheap_setup, regrets, gene, index + 1)
+            least = min(least, regrets[gene])
+        for gene in range(operation.first_option, stop):
+            regrets[gene] -= least
+
+
+@routine
+def _saved_by_staying(shop: Shop, cheap_setup: int, regrets: Array, gene: int, after: int) -> int:
+    option, first = shop.options[gene], shop.operations[after].first_option
+    for other in range(first, first + shop.operations[after].option_count):
+        if shop.options[other].machine == option.machine:
+            setup = shop.setups[option.row + shop.options[other].column]
+            return max(cheap_setup - setup - regrets[other], 0)
+    return 0
 
 
 @routine

@@ -1,14 +1,14 @@
 """An operator: a routine that works on one chromosome, with the memory and time it takes."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpu_fjsp.routines.compilation import routine
-from gpu_fjsp.routines.records import Array, Breeding
+from gpu_fjsp.routines.records import Array
 from gpu_fjsp.routines.shop import Sizes
 
-OperatorRoutine = Callable[[Breeding, int, Array], None]
-"""routine(breeding, index, scratch) does the task of that index."""
+OperatorRoutine = Callable[[Any, int, Array], None]
+"""routine(context, index, scratch) does the task of that index. Most take a `Breeding`."""
 
 
 class Operator(NamedTuple):
