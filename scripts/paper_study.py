@@ -3,7 +3,6 @@
 It resumes where it stopped, writes OUT/report, and prints the tables of docs/study.md.
 """
 
-import dataclasses
 import logging
 from pathlib import Path
 from statistics import fmean
@@ -14,6 +13,7 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.report import significance, tables
 from gpu_fjsp.report.comparison import Comparison, compare
 from gpu_fjsp.report.figures import grouped_rpd
+from gpu_fjsp.report.labels import label_settings
 from gpu_fjsp.report.results import Results, load
 from gpu_fjsp.report.table import Column, Table
 from gpu_fjsp.runs.settings import PAPER_EVALUATIONS
@@ -29,7 +29,7 @@ def among(results: Results, algorithms: tuple[str, ...]) -> list[Comparison]:
     runs = {
         setting: own for setting, own in results.runs.items() if setting.algorithm in algorithms
     }
-    return compare(dataclasses.replace(results, runs=runs))
+    return compare(results, label_settings(list(runs)))
 
 
 def table_3(comparison: Comparison) -> Table:
@@ -83,7 +83,7 @@ def main(out: Path, seeds: int, device: str) -> None:
     show(table_3(makespan))
     show(by_class([makespan]))
     show(by_class(among(results, FIGURES_5_TO_7)[1:]))
-    for comparison in compare(results):
+    for comparison in compare(results, label_settings(list(results.runs))):
         means = [shared.means for shared in comparison.shared]
         show(tables.overview(comparison, significance.friedman(means, comparison.labels)))
         pairs = significance.wilcoxon_pairs(means, comparison.labels)

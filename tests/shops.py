@@ -71,7 +71,7 @@ def shops(draw, jobs=5, machines=4, longest=4):
         operations = st.lists(operation, min_size=1, max_size=longest)
         return st.builds(fjsp.Job, operations, due=dues, release=st.sampled_from([0, 3]))
 
-    others = st.lists(job(st.sampled_from([None, 0, 6, 25])), max_size=jobs - 1)
+    others = st.lists(job(st.sampled_from([None, 0, 6, 25, -4])), max_size=jobs - 1)
     chains = [draw(job(st.integers(0, 9))), *draw(others)]
     setups = None
     if by:

@@ -77,8 +77,8 @@ def import_results(
             raise InputError(f"{path} has no result for any instance of the campaign")
         if shops.unknown:
             warn(
-                f"passed over {counted(len(shops.unknown), 'name')} that the campaign lacks, such as "
-                f"{excerpt(shops.unknown[0])}; --instances adds instances"
+                f"passed over {counted(len(shops.unknown), 'name')} that the campaign lacks, "
+                f"such as {excerpt(shops.unknown[0])}; --instances adds instances"
             )
         terms = as_json(goal.terms | {"imported": "checked" if path.is_dir() else "unchecked"})
         setting = Setting(label, "{}", goal.alpha_number, "{}", "", "", "", terms)
@@ -119,9 +119,7 @@ def _values(
             continue
         objective = Objective.of(shop, goal)
         if value < (bound := objective.value(lower_bound(shop, objective))):
-            warn(
-                f"{name}: the value {value} is below the lower bound {bound:g}; is it for another shop?"
-            )
+            warn(f"{name}: {value} is below the lower bound {bound:g}; is it for another shop?")
         makespan = float(value) if goal.alpha == 1 else None
         yield _Outside(shop, seed, _row(objective=float(value), makespan=makespan, seconds=seconds))
 

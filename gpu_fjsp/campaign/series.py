@@ -46,6 +46,10 @@ class Setting:
     def is_online(self) -> bool:
         return bool(self.term("online"))
 
+    @property
+    def is_checked(self) -> bool:
+        return bool(self.term("imported") != "unchecked")
+
     def term(self, name: str) -> Any:
         return json.loads(self.terms).get(name)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.sheets.cells import Row, Sheet, read_sheets
-from gpu_fjsp.formats.sheets.table import is_marked_empty
+from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.sources import read_sheets
 from gpu_fjsp.model.ticks import Number, exact
 
 _INSTANCE_TITLES = ("instance", "name", "problem", "instance name")
@@ -56,7 +56,9 @@ def _rows_under(
     value = others[0] if value is None else value
 
     def number(row: Row, place: int | None) -> Number | None:
-        return None if place is None or is_marked_empty(row.text(place)) else sheet.time(row, place)
+        return (
+            None if place is None or is_marked_empty(row.text(place)) else sheet.number(row, place)
+        )
 
     found = []
     for row in sheet.rows[sheet.rows.index(header) + 1 :]:
@@ -105,7 +107,6 @@ def best_known_values(
             if (name := meant_name(text, names)) and values.setdefault(name, value) != value:
                 raise InputError("it is given twice")
     if lacking := sorted(set(names) - values.keys()):
-        warn(
-            f"the best known values name no value for {counted(len(lacking), 'instance')}, such as {lacking[0]}"
-        )
+        count = counted(len(lacking), "instance")
+        warn(f"the best known values name no value for {count}, such as {lacking[0]}")
     return values

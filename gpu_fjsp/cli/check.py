@@ -15,10 +15,17 @@ from gpu_fjsp.errors import counted
 @options.objective
 @click.option("--at", metavar="TIME", help="Lines that began before this time or date are facts.")
 @options.point
+@options.charts
 @options.as_json
 @options.reading
 def command(
-    instance: str, schedule: Path, point: int | None, as_json: bool, **settings: Any
+    instance: str,
+    schedule: Path,
+    point: int | None,
+    gantt: tuple[Path, ...],
+    colour: str,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Verify anyone's schedule, and list every violation."""
     from gpu_fjsp.datasets.names import read
@@ -29,8 +36,13 @@ def command(
     reading = options.pop_reading(settings)
     goal = Goal.of(settings["alpha"], settings["objective"])
     shop = read(instance, **reading)
-    spelling = {name: reading[name] for name in ("decimal", "encoding")}
-    verdict = check(shop, read_schedule(schedule, shop, point=point, **spelling), **settings)
+    lines = read_schedule(schedule, shop, point=point, **options.spelling_in(reading))
+    verdict = check(shop, lines, **settings)
+    for path in gantt:
+        from gpu_fjsp.report.gantt.files import draw_lines
+
+        title = shop.name + ("" if verdict.feasible else " (infeasible)")
+        draw_lines(shop, lines, path, title, colour)
     if as_json:
         facts = {
             name: value for name, value in vars(verdict).items() if name not in ("sequence", "cost")

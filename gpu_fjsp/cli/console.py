@@ -15,6 +15,7 @@ from typing import Any
 import click
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_MOST_LISTED = 20
 
 
 class _Echo(logging.Handler):
@@ -131,3 +132,9 @@ def number(value: float | None, decimals: int = 9) -> str | None:
 
 def fixed(value: float | None, decimals: int = 2) -> str | None:
     return None if value is None else f"{value:z.{decimals}f}"
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    shown = ", ".join(names[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
+    return f"{len(names)}: {shown}" if names else "none"

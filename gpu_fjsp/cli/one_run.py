@@ -20,11 +20,13 @@ _MOST_LINES_SHOWN = 20
 _MOST_POINTS_SHOWN = 50
 
 
-def files_for(instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...]) -> ScheduleFiles:
+def files_for(
+    instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], colour: str
+) -> ScheduleFiles:
     for path in out:
         if path.exists() and os.path.lexists(instance) and path.samefile(instance):
             raise InputError(f"{path} is the instance itself; write the schedule to another file")
-    return ScheduleFiles(out, gantt)
+    return ScheduleFiles(out, gantt, colour)
 
 
 def deliver(
@@ -137,7 +139,7 @@ def _of_replanning(result: Result) -> dict[str, object]:
         return {}
 
     def operations(kind: str, pattern: str = "") -> str:
-        return _listed(
+        return console.listed(
             [
                 f"{one['job']}/{one['operation_name'] or one['operation']}" + pattern.format(**one)
                 for one in changes[kind]
@@ -149,11 +151,5 @@ def _of_replanning(result: Result) -> dict[str, object]:
         "new": operations("new") if changes["new"] else None,
         "lost in a break": operations("lost") if changes["lost"] else None,
         "moved": operations("moved", " {from} -> {to}"),
-        "became late": _listed(changes["became_late"]),
+        "became late": console.listed(changes["became_late"]),
     }
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_LINES_SHOWN
-    listed = ", ".join(names[:_MOST_LINES_SHOWN]) + f" and {more} more" * (more > 0)
-    return f"{len(names)}: {listed}" if names else "none"

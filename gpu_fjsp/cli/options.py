@@ -24,7 +24,15 @@ _READING = (
     "cannot_run",
     "encoding",
     "learning",
+    "columns",
+    "ignore_columns",
+    "sheets",
+    "layout",
+    "origin",
+    "unit",
+    "date_order",
 )
+_SPELLING = ("decimal", "encoding", "date_order")
 
 
 def _together(*options: Decorator) -> Decorator:
@@ -51,6 +59,17 @@ def _parse_params(
 
 def _or_none(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
     return texts or None
+
+
+def _repeated(flag: str, name: str, metavar: str, words: str) -> Decorator:
+    return click.option(
+        flag, name, multiple=True, callback=_or_none, metavar=metavar, help=f"{words} Repeats."
+    )
+
+
+def spelling_in(reading: dict[str, Any]) -> dict[str, Any]:
+    """Those of the reading options that hold for a schedule's file too."""
+    return {name: reading[name] for name in _SPELLING}
 
 
 def pop_reading(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -120,6 +139,13 @@ reading = _together(
     ),
     click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
     click.option("--learning", type=float, metavar="RATE", help="Add learning, such as -0.2."),
+    _repeated("--column", "columns", "ROLE=TITLE", "What a table's column is, as in time=Hours."),
+    _repeated("--ignore-column", "ignore_columns", "TITLE", "A column not to read."),
+    _repeated("--sheet", "sheets", "[KIND=]NAME", "The sheet of operations, or of another kind."),
+    click.option("--layout", metavar="NAME", help="Of the operations: long, wide or flow."),
+    click.option("--origin", metavar="DATE", help="When the plan begins, for a table with dates."),
+    click.option("--unit", metavar="UNIT", help="Of times whose titles name none: s, min, h or d."),
+    click.option("--date-order", metavar="dmy|mdy", help="How to read a date such as 03/04."),
 )
 
 search = _together(
@@ -129,7 +155,7 @@ search = _together(
         metavar="NAME=VALUE",
         multiple=True,
         callback=_parse_params,
-        help="An algorithm's parameter; ga.population=300 where several run. In bench, 50,300 is a sweep.",
+        help="ga.population=300 where several algorithms run. In bench, 50,300 is a sweep.",
     ),
     click.option("--generations", type=int, help="Stop a run after this many generations."),
     click.option("--evaluations", type=int, help="Stop a run after costing this many schedules."),
@@ -157,9 +183,21 @@ search = _together(
     ),
 )
 
+charts = _together(
+    click.option("--gantt", type=PATH, multiple=True, help="Draw it: .png, .svg, .pdf or .html."),
+    click.option(
+        "--colour",
+        "--color",
+        "colour",
+        type=click.Choice(["job", "family"]),
+        default="job",
+        show_default=True,
+        help="What a chart's colours stand for.",
+    ),
+)
 outputs = _together(
     click.option(
         "--out", type=PATH, multiple=True, help="Write the schedule: .json, .csv or .xlsx."
     ),
-    click.option("--gantt", type=PATH, multiple=True, help="Draw it: .png, .svg, .pdf or .html."),
+    charts,
 )

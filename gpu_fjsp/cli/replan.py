@@ -28,9 +28,9 @@ def command(
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import read_schedule
 
-    files = files_for(instance, out, gantt)
+    files = files_for(instance, out, gantt, settings.pop("colour"))
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
     files.require_room_for(shop)
-    lines = read_schedule(plan, shop, decimal=reading["decimal"], encoding=reading["encoding"])
+    lines = read_schedule(plan, shop, **options.spelling_in(reading))
     deliver(partial(replan, shop, lines), files, **settings)

@@ -13,6 +13,7 @@ from gpu_fjsp.formats.sheets.sheet_writer import require_cell_text
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.report.gantt import files as gantt
+from gpu_fjsp.report.gantt.chart import require_colour
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class ScheduleFiles:
 
     tables: tuple[Path, ...]
     charts: tuple[Path, ...]
+    colour: str
 
     def __post_init__(self) -> None:
         for path in self.tables:
@@ -29,15 +31,17 @@ class ScheduleFiles:
             require_writable(path, gantt.SUFFIXES)
 
     def require_room_for(self, instance: Instance) -> None:
-        """A workbook cannot hold every name."""
+        """A workbook cannot hold every name, and not every shop has families."""
+        require_colour(instance, self.colour)
         names = {
             "job": instance.job_names,
             "machine": instance.machines,
+            "family": instance.families,
             "operation": instance.operation_names.values(),
         }
         for path in (path for path in self.tables if path.suffix.lower() == ".xlsx"):
             for kind, own in names.items():
-                with located(f"{path}: a name of the {kind}s"):
+                with located(f"{path}: the name of a {kind}"):
                     for name in own:
                         require_cell_text(name)
 
@@ -54,4 +58,4 @@ class ScheduleFiles:
             if front and path.suffix.lower() == ".html":
                 write_atomically(path, gantt.front_page(front, facts["pareto"], facts["instance"]))
             else:
-                gantt.write_gantt(schedule, path)
+                gantt.write_gantt(schedule, path, colour=self.colour)

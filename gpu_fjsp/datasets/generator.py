@@ -9,7 +9,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
-from gpu_fjsp.model.ticks import exact
+from gpu_fjsp.model.ticks import exact, signed
 
 Range = tuple[int, int]
 
@@ -147,7 +147,7 @@ def add_arrivals(instance: Instance, share: float, *, seed: int = 0) -> Instance
     delays = _uniform(_stream(seed, _ARRIVALS), (1, -(-_usual_span(instance) // 2)), (count,))
     for index, delay in enumerate(np.sort(delays).tolist(), len(jobs) - count):
         job = jobs[index]
-        due = None if job.due is None else exact(job.due) + delay
+        due = None if job.due is None else signed(job.due) + delay
         jobs[index] = dataclasses.replace(job, release=exact(job.release) + delay, due=due)
     return instance.replace(jobs=jobs)
 

@@ -36,14 +36,21 @@ def read(instance: InstanceLike, **options: Any) -> Instance:
 
     Args:
         instance: A file, a member of a set such as "sdst-hudata/la01", or an `Instance`.
-        options: `format`, `setup_mode`, `round_to`, `first_machine`, `decimal`, `cannot_run`,
-            `encoding` and `learning`. They are the commands' reading options.
+        options: The commands' reading options: `format`, `setup_mode`, `round_to`,
+            `first_machine`, `decimal`, `cannot_run`, `encoding`, `learning`, `columns` (titles by
+            role), `ignore_columns`, `sheets`, `layout`, `origin`, `unit` and `date_order`.
     """
     found = [] if isinstance(instance, Instance) else _find(os.fspath(instance), _members)
     if len(found) > 1:
         first = found[0].name or found[0].source
         raise InputError(f"{instance} holds {len(found)} instances; name one, such as {first}")
     return read_all([instance], ReadOptions(**options))[0]
+
+
+def path_of(text: str) -> Path | None:
+    """The file of the first instance that the text names, unless that must be downloaded."""
+    source = _find(text, _members)[0].source
+    return source if isinstance(source, Path) else None
 
 
 def read_all(wanted: Iterable[InstanceLike], options: ReadOptions) -> list[Instance]:

@@ -18,8 +18,10 @@ from gpu_fjsp.model import limits
 class Source:
     """A file, read once."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(self, path: Path, encoding: str | None = None, *, is_draft: bool = False) -> None:
         self.path = path
+        self.is_draft = is_draft
+        """Whether we wrote it ourselves, only to read it back."""
         try:
             self._encoding = encoding and codecs.lookup(encoding).name
         except LookupError:

@@ -1,16 +1,33 @@
 """What a format offers, and the options that settle what a file leaves open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.files import Source
+from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import SETUP_MODES
 
 WHOLE_FILE = 2**62
+LAYOUTS = ("long", "wide", "flow")
+COLUMN_ROLES = (
+    *(
+        "job",
+        "operation",
+        "operation_name",
+        "sequence",
+        "machine",
+        "time",
+        "piece_time",
+        "quantity",
+    ),
+    *("setup", "due", "release", "weight", "priority", "family", "status", "done", "ready"),
+    *("from", "to", "start", "end", "shift", "days"),
+)
 
 
 @dataclass(frozen=True)
@@ -23,17 +40,43 @@ class ReadOptions:
     cannot_run: str | None = None
     encoding: str | None = None
     learning: float | None = None
+    columns: Mapping[str, str | Sequence[str]] | Sequence[str] | None = None
+    """Titles by role, or texts as ROLE=TITLE."""
+    ignore_columns: Sequence[str] | None = None
+    sheets: Sequence[str] | None = None
+    layout: str | None = None
+    origin: str | datetime | None = None
+    unit: str | None = None
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
+        for name in ("columns", "ignore_columns", "sheets"):
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, [getattr(self, name)])
         if self.learning is not None:
             Learning(self.learning)  # refuses a wrong rate once, and not for each file
         for title, value, allowed in (
             ("setup mode", self.setup_mode, SETUP_MODES),
             ("first machine", self.first_machine, (0, 1)),
             ("decimal mark", self.decimal, (".", ",")),
+            ("layout", self.layout, LAYOUTS),
+            ("unit", self.unit, tuple(UNIT_SECONDS)),
+            ("order of dates", self.date_order, ("dmy", "mdy")),
+            *(("role of a column", role, COLUMN_ROLES) for role, _ in self.columns_by_role),
         ):
             if value is not None and value not in allowed:
                 raise unknown(title, value, map(str, allowed))
+
+    @property
+    def columns_by_role(self) -> list[tuple[str, str]]:
+        if not isinstance(self.columns, Mapping):
+            pairs = (text.partition("=") for text in self.columns or ())
+            return [(role.strip().lower().replace(" ", "_"), title) for role, _, title in pairs]
+        return [
+            (role, title)
+            for role, own in self.columns.items()
+            for title in ([own] if isinstance(own, str) else own)
+        ]
 
 
 class Misfit(InputError):

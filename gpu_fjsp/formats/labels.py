@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 
@@ -16,21 +17,39 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-class Labels:
-    """The names of one kind. Another case, spacing or Unicode form is the same name, unless both
-    are listed."""
+def squeezed(name: str) -> str:
+    """Press 1, press_01 and Press #1 are alike. M1-1 and M11 are not."""
+    joined = re.sub(
+        r"(?<=[^\W\d_])[ _#.-]+(?=[^\W_])|(?<=\d)[ _#.-]+(?=[^\W\d_])", "", folded(name)
+    )
+    return re.sub(r"(?<=[^\W\d_])0+(?=\d)", "", joined)
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
+
+def as_number(name: str) -> object:
+    """A spreadsheet program saves 00123 as 123."""
+    try:
+        number = Decimal(name)
+    except InvalidOperation:
+        return name
+    return number if number.is_finite() else name
+
+
+class Labels:
+    """The names of one kind. Texts of one `form` are the same name, unless both are listed."""
+
+    def __init__(self, names: Iterable[str] = (), form: Callable[[str], object] = folded) -> None:
         self.index: dict[str, int] = {}
-        self._by_folded: dict[str, str | None] = {}
+        self._form = form
+        self._by_form: dict[object, str | None] = {}
         for name in names:
             self.add(name)
 
     def add(self, name: str) -> str:
         if name not in self.index:
             self.index[name] = len(self.index)
-            self._by_folded[folded(name)] = None if folded(name) in self._by_folded else name
+            form = self._form(name)
+            self._by_form[form] = None if form in self._by_form else name
         return name
 
     def find(self, text: str) -> str | None:
-        return text if text in self.index else self._by_folded.get(folded(text))
+        return text if text in self.index else self._by_form.get(self._form(text))

@@ -14,7 +14,16 @@ from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.format import Format, Misfit, ReadOptions
 from gpu_fjsp.formats.json import instance_json, json_dialects
 from gpu_fjsp.formats.sheets import spreadsheet
-from gpu_fjsp.formats.text import arcs, fjs, fjs_workers, jobshop
+from gpu_fjsp.formats.sheets.reading import Reading
+from gpu_fjsp.formats.text import (
+    arcs,
+    bare_grid,
+    family_setups,
+    fjs,
+    fjs_workers,
+    jobshop,
+    sections,
+)
 from gpu_fjsp.model.instance import Instance
 
 FORMATS = (
@@ -26,7 +35,11 @@ FORMATS = (
     jobshop.OR_LIBRARY,
     jobshop.TAILLARD,
     arcs.FORMAT,
+    family_setups.FORMAT,
+    sections.FORMAT,
     jobshop.UNEVEN,
+    jobshop.HEADLESS,
+    bare_grid.FORMAT,
     fjs_workers.FORMAT,
 )
 WRITERS = {format.suffix: format.write for format in FORMATS if format.suffix and format.write}
@@ -42,6 +55,13 @@ def read_file(path: Path, options: ReadOptions) -> Instance:
     return instance
 
 
+def sheet_reading(path: Path, options: ReadOptions) -> Reading | None:
+    """None for a file that is no spreadsheet."""
+    source = Source(path, options.encoding)
+    is_sheet = {spreadsheet.XLSX, spreadsheet.CSV} & set(_candidates(source, options.format))
+    return spreadsheet.reading_of(source, options) if is_sheet else None
+
+
 def _candidates(source: Source, name: str | None) -> list[Format]:
     by_name = {format.name: format for format in FORMATS}
     if name is not None:
@@ -54,10 +74,10 @@ def _candidates(source: Source, name: str | None) -> list[Format]:
     return [format for format in FORMATS if format.resembles(source)] or [fjs.FORMAT]
 
 
-def _only_reading(source: Source, candidates: list[Format], options: ReadOptions) -> Instance:
+def _only_reading(source: Source, formats: list[Format], options: ReadOptions) -> Instance:
     readings: dict[str, Instance] = {}
     misfits = []
-    for format in candidates:
+    for format in formats:
         if readings and format.is_last_resort:
             continue
         try:
@@ -99,7 +119,7 @@ def _read_back(files: dict[Path, bytes], main: Path) -> Instance:
     with tempfile.TemporaryDirectory() as folder:
         for path, content in files.items():
             Path(folder, path.name).write_bytes(content)
-        source = Source(Path(folder, main.name))
+        source = Source(Path(folder, main.name), is_draft=True)
         return _only_reading(source, _candidates(source, None), ReadOptions())
 
 

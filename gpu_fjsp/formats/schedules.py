@@ -1,31 +1,29 @@
 """Schedules as JSON, CSV and .xlsx: ours out, anyone's in."""
 
 import os
-from collections import Counter
 from collections.abc import Mapping
-from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
+from gpu_fjsp.errors import InputError, counted, excerpt, located
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.json import json_text
-from gpu_fjsp.formats.labels import Labels
+from gpu_fjsp.formats.plan_names import Line, match_names, match_operations
 from gpu_fjsp.formats.sheets import sheet_writer
-from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_date, read_sheets
-from gpu_fjsp.formats.sheets.columns import column_kind
+from gpu_fjsp.formats.sheets.cells import Sheet
+from gpu_fjsp.formats.sheets.plan_table import TIMES, PlanTable
+from gpu_fjsp.formats.sheets.plan_workbook import plan_sheets
+from gpu_fjsp.formats.sheets.sources import read_sheets
 from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.model.extensions.clock import parse_date, spell_date
+from gpu_fjsp.formats.sheets.titles import usual_role
+from gpu_fjsp.model.extensions.clock import Clock
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation, named
 
 VERSION = 1
 SUFFIXES = (".json", ".csv", ".xlsx")
 POINT_SHEET = "point "
-_TIMES = ("setup_start", "start", "end")
-
-Line = dict[str, Any]
 
 
 def schedule_document(schedule: Schedule, facts: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,14 +47,13 @@ def write_schedule(
     """
     path = Path(path)
     require_writable(path, SUFFIXES)
-    table = schedule_table(schedule)
     match path.suffix.lower():
         case ".json":
             write_atomically(path, json_text.dump(schedule_document(schedule, facts or {})) + "\n")
         case ".csv":
-            write_atomically(path, sheet_writer.csv_bytes(table))
+            write_atomically(path, sheet_writer.csv_bytes(schedule_table(schedule)))
         case _:
-            write_atomically(path, sheet_writer.xlsx_bytes({"schedule": table}))
+            write_atomically(path, sheet_writer.xlsx_bytes(plan_sheets(schedule)))
 
 
 def read_schedule(
@@ -66,6 +63,7 @@ def read_schedule(
     decimal: str | None = None,
     encoding: str | None = None,
     point: int | None = None,
+    date_order: str | None = None,
 ) -> list[ScheduledOperation]:
     """The lines of a schedule file, in the instance's names. Whether they fit is for `check`.
 
@@ -75,6 +73,7 @@ def read_schedule(
         decimal: "." or ",", where a table leaves its decimal mark open.
         encoding: Of a CSV file that is not in UTF-8, UTF-16 or Windows-1252.
         point: Of a front in JSON or .xlsx, the point to read, from 1; by default the first.
+        date_order: "dmy" or "mdy", where a table's dates leave it open.
     """
     with located(path):
         is_json = Path(path).suffix.lower() == ".json"  # which is always Unicode
@@ -82,19 +81,19 @@ def read_schedule(
         if json_text.is_json(source):
             lines = _json_lines(source, point)
         else:
-            lines = _table_lines(_sheets_of(source, decimal, instance, point))
+            lines = _table_lines(read_sheets(source, decimal), point, instance.clock, date_order)
         if not lines:
             raise InputError("holds no operations")
-        _match_names(lines, "job", instance.job_names)
-        _match_names(lines, "machine", instance.machines)
-        _number_operations(lines)
+        match_names(lines, "job", instance.job_names)
+        match_names(lines, "machine", instance.machines)
+        match_operations(lines, instance)
     return [
         named(
             ScheduledOperation(
                 line["job"],
                 line["operation"],
                 line["machine"],
-                *(_plain(line.get(key)) for key in _TIMES),
+                *(_plain(line.get(key)) for key in TIMES),
             ),
             operation_name=str(line["operation_name"]) if line.get("operation_name") else None,
         )
@@ -114,10 +113,10 @@ def _json_lines(source: Source, point: int | None) -> list[Line]:
         value = value.get("operations", value.get("schedule"))
     if not isinstance(value, list) or not all(isinstance(record, dict) for record in value):
         raise InputError('a schedule needs "operations": a list of job, operation, machine, start')
-    lines = [{column_kind(key) or key: one for key, one in record.items()} for record in value]
+    lines = [{usual_role(key) or key: one for key, one in record.items()} for record in value]
     for index, line in enumerate(lines):
-        for key in ("job", "operation", "machine", *_TIMES):
-            given, allowed = line.get(key), (int, Decimal) if key in _TIMES else (int, str)
+        for key in ("job", "operation", "machine", *TIMES):
+            given, allowed = line.get(key), (int, Decimal) if key in TIMES else (int, str)
             if given is None and key in ("job", "machine", "start"):
                 raise InputError(f"operations[{index}].{key}: is missing")
             if given is not None and (type(given) not in allowed or _is_huge(given)):
@@ -137,77 +136,15 @@ def _point_of(front: list[Any], point: int) -> Any:
     return front[point - 1]
 
 
-def _sheets_of(
-    source: Source, decimal: str | None, instance: Instance, point: int | None
-) -> list[Sheet]:
-    sheets = read_sheets(source, decimal)
-    for sheet in sheets:
-        sheet.clock = instance.clock
-    if point is None:
-        return sheets
-    return [_point_of([sheet for sheet in sheets if sheet.title.startswith(POINT_SHEET)], point)]
-
-
-def _table_lines(sheets: list[Sheet]) -> list[Line]:
-    for sheet in sheets:
-        for table in Table.candidates(sheet):
-            if table.has("job", "machine") and (table.has("start") or table.has("start_date")):
-                names = [kind for kind in ("job", "operation", "machine") if table.has(kind)]
-                return [
-                    {kind: table.required(row, kind) for kind in names}
-                    | {"operation_name": table.text(row, "operation_name")}
-                    | {kind: _time_in(table, row, kind) for kind in _TIMES}
-                    for row in table.rows()
-                ]
+def _table_lines(
+    sheets: list[Sheet], point: int | None, clock: Clock | None, date_order: str | None
+) -> list[Line]:
+    if point is not None:
+        sheets = [_point_of([one for one in sheets if one.title.startswith(POINT_SHEET)], point)]
+    for table in (table for sheet in sheets for table in Table.candidates(sheet)):
+        if table.has("job", "machine") and (table.has("start") or table.has("start_date")):
+            return PlanTable(table, clock, date_order).lines()
     raise InputError("no schedule was found: it needs the columns job, operation, machine, start")
-
-
-def _time_in(table: Table, row: Row, kind: str) -> Any:
-    """A time may be there as a number, as a date, or as both, which must then agree."""
-    sheet, time, column = table.sheet, table.time(row, kind), table.columns.get(f"{kind}_date")
-    if sheet.clock and column is not None and is_date(row.cell(column)):
-        if time is None:
-            return sheet.moment(row, column)
-        date = sheet.clock.date(float(time))
-        with located(sheet.where(row, column)):
-            is_other = abs(parse_date(row.cell(column)) - date) >= timedelta(minutes=1)
-        if is_other:
-            cause = f"the time {time} beside it is {spell_date(date)}; correct or clear one of them"
-            sheet.fail(row, column, cause)
-    if time is None and kind == "start":
-        return sheet.time(row, table.columns.get(kind, column) or 0)  # which names the fault
-    return time
-
-
-def _match_names(lines: list[Line], kind: str, names: tuple[str, ...]) -> None:
-    labels, written = Labels(names), {str(line[kind]) for line in lines}
-    meaning = {text: labels.find(text) or text for text in written}
-    positions = {str(index): name for index, name in enumerate(names)}
-    if "0" in written and "0" not in labels.index and written <= positions.keys():
-        warn(f"the schedule has a {kind} 0, so its {kind}s are read as positions counted from 0")
-        meaning = positions
-    for line in lines:
-        line[kind] = meaning[str(line[kind])]
-
-
-def _number_operations(lines: list[Line]) -> None:
-    """From 1. Without numbers, a job's operations are taken in the order in which they start."""
-    if all(line.get("operation") is None for line in lines):
-        seen: Counter[str] = Counter()
-        for line in sorted(lines, key=lambda line: (line["start"], line.get("end") or 0)):
-            seen[line["job"]] += 1
-            line["operation"] = seen[line["job"]]
-    for line in lines:
-        text = str(line.get("operation"))
-        if not (text.isascii() and text.isdigit() and len(text) < 10):
-            job = excerpt(line["job"])
-            raise InputError(
-                f"job {job}: operations go by number within their job, not {excerpt(text)}"
-            )
-        line["operation"] = int(text)
-    if {line["job"] for line in lines if line["operation"] == 0} == {line["job"] for line in lines}:
-        for line in lines:
-            line["operation"] += 1
 
 
 def _plain(time: Any) -> Any:

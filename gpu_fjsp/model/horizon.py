@@ -33,7 +33,9 @@ def refuse_overflow(shop: Any) -> None:
             f"a schedule could end at {shop.time(latest):,}, but times of this precision "
             f"must stay within {shop.time(limits.MAX_TICKS):,}; {remedy}"
         )
-    most_tardiness = sum(shop.weights.tolist()) * latest
+    if shop.overdue and shop.overdue + shop.horizon > limits.MAX_TICKS:
+        raise InputError(f"a due date of -{shop.time(shop.overdue):,} lies too far before time 0")
+    most_tardiness = sum(shop.weights.tolist()) * (latest + shop.overdue)
     if shop.weights.max() > limits.MAX_WEIGHT or most_tardiness > limits.MAX_COST:
         raise InputError("the jobs' weights could overflow; give them fewer digits")
 

@@ -25,7 +25,7 @@ from gpu_fjsp.model.horizon import refuse_overflow, worst_makespan
 from gpu_fjsp.model.measures import COUNTS, MEASURES, OF_ANY_SCHEDULE
 from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Operation, Setups, SetupTable
 from gpu_fjsp.model.setups import WrittenSetups
-from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, Times, exact
+from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, Times, exact, signed
 
 NEVER_DUE = 2**62
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
@@ -82,6 +82,8 @@ class Instance:
         limits.OPERATIONS.enforce(sum(len(job.operations) for job in jobs))
         self.name = _LONE_SURROGATE.sub("?", str(name))  # file names need not be valid text
         self.machines = _names("machine", machines)
+        self.listed_machines = self.machines
+        """In the order in which the shop's file names them, for plans and charts."""
         self.job_names = _names(
             "job", (str(n) if job.name is None else job.name for n, job in enumerate(jobs, 1))
         )
@@ -105,10 +107,12 @@ class Instance:
         self.operation_class = written.operation_class
 
         ready = [0] * self.machine_count if not machine_ready else self._ready(machine_ready)
+        with located("due dates"):
+            dues = [0 if job.due is None else signed(job.due) for job in jobs]
         columns = {
             "processing times": times,
             "release dates": [job.release for job in jobs],
-            "due dates": [0 if job.due is None else job.due for job in jobs],
+            "due dates": list(map(abs, dues)),
             "ready times": ready,
         }
         read = [_read_times(title, values, round_to) for title, values in columns.items()]
@@ -119,6 +123,7 @@ class Instance:
         self.options["time"], self.release, self.due, self.machine_ready = (
             column.ticks(self.decimals) for column in read
         )
+        self.due[[due < 0 for due in dues]] *= -1
         self.due[[job.due is None for job in jobs]] = NEVER_DUE
         # setup_tables[table, previous class, class]; the last previous class is the start row.
         self.setup_tables, self.machine_table = written.tables(self.decimals)
@@ -221,6 +226,11 @@ class Instance:
     @property
     def has_due_dates(self) -> bool:
         return bool((self.due != NEVER_DUE).any())
+
+    @property
+    def overdue(self) -> int:
+        """The most ticks by which a job is late at time 0 already."""
+        return max(-int(self.due.min()), 0)
 
     @cached_property
     def has_setups(self) -> bool:
@@ -349,7 +359,10 @@ class Instance:
         Args:
             changes: Any of the constructor's arguments.
         """
-        return Instance(**(self.parts | changes))
+        copy = Instance(**(self.parts | changes))
+        if copy.machines == self.machines:
+            copy.listed_machines = self.listed_machines
+        return copy
 
     @cached_property
     def makespan_digest(self) -> str:
@@ -388,7 +401,7 @@ class Instance:
     def has_later_parts(self) -> bool:
         """Whether it uses more than version 1.0 knew. Any other shop keeps its digest."""
         is_set = self.clock or self.break_mode != "pause"
-        return bool(self.has_extensions or self.has_weights or is_set)
+        return bool(self.has_extensions or self.has_weights or self.overdue or is_set)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.digest == other.digest

@@ -99,9 +99,11 @@ def require_measures(instance: Instance, measures: Iterable[str], asked_by: str)
 def most_measures(instance: Instance, horizon: int) -> list[int]:
     """No schedule that ends by that tick has larger ones."""
     jobs, loads = instance.job_count, instance.past.loads
+    lateness = horizon + instance.overdue
     most = dict.fromkeys(MEASURES, horizon) | {
-        "total_tardiness": jobs * horizon,
-        "weighted_tardiness": sum(instance.weights.tolist()) * horizon,
+        "total_tardiness": jobs * lateness,
+        "weighted_tardiness": sum(instance.weights.tolist()) * lateness,
+        "max_tardiness": lateness,
         "late_jobs": jobs,
         "total_flow_time": jobs * horizon,
         "total_workload": horizon + int(loads.sum()),

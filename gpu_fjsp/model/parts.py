@@ -33,7 +33,8 @@ class Job:
     Args:
         operations: Each an `Operation`, in the order in which they run.
         name: By default its number, from 1.
-        due: It is late if it ends after this. Without one, it is never late.
+        due: It is late if it ends after this. Without one, it is never late. One below 0 is
+            overdue already.
         release: When its first operation can begin.
         weight: What a unit of its tardiness counts in `weighted_tardiness`.
     """

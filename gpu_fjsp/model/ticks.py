@@ -28,6 +28,12 @@ def exact(value: object) -> int | Decimal:
     return int(number) if number == int(number) else number
 
 
+def signed(value: Any) -> int | Decimal:
+    """As `exact`, for a time that may lie before 0."""
+    is_number = isinstance(value, Number | np.integer | np.floating) and value == value
+    return -exact(-value) if is_number and value < 0 else exact(value)
+
+
 class Times:
     """An array of times, read exactly and waiting for the instance's common scale."""
 

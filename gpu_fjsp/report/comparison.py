@@ -1,9 +1,7 @@
 """The settings that ran with one goal, side by side on what they share."""
 
-import json
 import re
 import zlib
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
@@ -17,8 +15,8 @@ from gpu_fjsp.campaign.store.reader import StoredInstance
 from gpu_fjsp.errors import counted
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.model.goal import Goal
+from gpu_fjsp.report.labels import Labels
 from gpu_fjsp.report.results import Results, StoredRun
-from gpu_fjsp.runs.budget import Budget
 
 Runs = dict[int, StoredRun]
 
@@ -27,15 +25,15 @@ _LONGEST_SLUG = 80
 
 @dataclass(frozen=True)
 class SharedInstance:
-    """An instance that every setting ran, with the seeds that all of them have."""
+    """An instance that every setting ran, with the runs that are compared."""
 
     instance: StoredInstance
     runs: list[list[StoredRun]]
     """[setting][seed]"""
 
     @cached_property
-    def values(self) -> NDArray[np.float64]:
-        return np.array([[run.objective for run in runs] for runs in self.runs])
+    def values(self) -> list[NDArray[np.float64]]:
+        return [np.array([run.objective for run in runs]) for runs in self.runs]
 
     @property
     def means(self) -> list[float]:
@@ -43,7 +41,7 @@ class SharedInstance:
 
     @cached_property
     def best(self) -> float:
-        return float(self.values.min())
+        return float(min(map(np.min, self.values)))
 
     def rpd(self, values: object) -> NDArray[np.float64]:
         """The paper's equation 2. It is undefined where the best value is 0."""
@@ -61,29 +59,49 @@ def study_of(setting: Setting) -> Study:
     return Study(setting.goal, setting.is_online)
 
 
+class Side(NamedTuple):
+    """Of a comparison beside the main one."""
+
+    number: int
+    guests: list[str]
+    digests: frozenset[str]
+
+
 class Comparison:
-    def __init__(self, results: Results, study: Study, labels: dict[Setting, str]) -> None:
+    def __init__(
+        self, results: Results, study: Study, labels: Labels, side: Side | None = None
+    ) -> None:
+        self.study = study
         self.goal, self.is_online = study
         self.alpha = self.goal.alpha_number
-        self.runs: dict[Setting, dict[str, Runs]] = {
-            setting: by_instance
-            for setting, by_instance in results.runs.items()
-            if study_of(setting) == study and any(by_instance.values())
-        }
-        self.settings, self.labels = list(self.runs), [labels[setting] for setting in self.runs]
+        self.side = side
+        self.settings = list(labels)
+        self.labels = list(labels.values())
+        self.runs: dict[Setting, dict[str, Runs]] = {one: results.runs[one] for one in labels}
+        instances = (one for one in results.instances.values() if any(self.runs_on(one)))
         self.instances = sorted(
-            (one for one in results.instances.values() if any(self.runs_on(one))),
+            (one for one in instances if side is None or one.digest in side.digests),
             key=lambda one: natural_order(one.name),
         )
-        self.shared = []
-        for instance in self.instances:
-            each = self.runs_on(instance)
-            if seeds := sorted(set(each[0]).intersection(*each)):
-                self.shared.append(
-                    SharedInstance(instance, [[runs[seed] for seed in seeds] for runs in each])
-                )
+        matched = (SharedInstance(one, self._matched_runs(results, one)) for one in self.instances)
+        self.shared = [shared for shared in matched if all(shared.runs)]
         self.relative = [shared for shared in self.shared if shared.best > 0]
         """The shared instances that have an RPD."""
+
+    def _matched_runs(self, results: Results, instance: StoredInstance) -> list[list[StoredRun]]:
+        """Settings that were asked for the same seeds count those that all of them finished."""
+        each = self.runs_on(instance)
+        asked = [
+            frozenset([*runs, *results.missing.get((setting, instance.digest), ())])
+            for setting, runs in zip(self.settings, each, strict=True)
+        ]
+        finished = {seeds: set(seeds) for seeds in asked}
+        for seeds, runs in zip(asked, each, strict=True):
+            finished[seeds] &= runs.keys()
+        return [
+            [runs[seed] for seed in sorted(finished[seeds])]
+            for seeds, runs in zip(asked, each, strict=True)
+        ]
 
     def runs_on(self, instance: StoredInstance) -> list[Runs]:
         return [by_instance.get(instance.digest, {}) for by_instance in self.runs.values()]
@@ -101,7 +119,8 @@ class Comparison:
         else:
             kind = "Makespan (α = {:g})" if self.alpha == 1 else "Aggregate objective, α = {:g}"
             title = kind.format(self.alpha)
-        return title + ", online" * self.is_online
+        title += ", online" * self.is_online
+        return f"{title}, with {' and '.join(self.side.guests)}" if self.side else title
 
     @property
     def slug(self) -> str:
@@ -109,7 +128,8 @@ class Comparison:
         slug = re.sub(r"[^\w]+", "-", words.replace(".", "_"))
         if len(slug) > _LONGEST_SLUG:
             slug = f"{slug[:_LONGEST_SLUG]}-{zlib.crc32(slug.encode()):x}"
-        return slug + "-online" * self.is_online
+        slug += "-online" * self.is_online
+        return f"{slug}-side-{self.side.number}" if self.side else slug
 
     def classes(self) -> list[str]:
         """For each instance of `relative`: the paper's class, else its set, else its size."""
@@ -127,7 +147,7 @@ class Comparison:
     def caveats(self) -> list[str]:
         notes = []
         runs = sum(len(runs) for instance in self.instances for runs in self.runs_on(instance))
-        if left_out := runs - sum(shared.values.size for shared in self.shared):
+        if left_out := runs - sum(len(own) for shared in self.shared for own in shared.runs):
             notes.append(
                 f"RPD, figures and tests use only what all algorithms share: {len(self.shared)} "
                 f"of {counted(len(self.instances), 'instance')}. "
@@ -144,43 +164,49 @@ class Comparison:
             notes.append(
                 "The algorithms did not run under one budget; mind their evaluations and times."
             )
-        if self.shared and all(shared.values.shape[1] == 1 for shared in self.shared):
+        if not all(setting.is_checked for setting in self.settings):
+            notes.append("Values that are marked as unchecked came with no schedule.")
+        seeds = [set(map(len, shared.runs)) for shared in self.shared]
+        if any(len(counts) > 1 for counts in seeds):
+            notes.append("The algorithms have different numbers of runs; each counts all its own.")
+        if seeds and all(counts == {1} for counts in seeds):
             notes.append("There is one seed, so nothing can be said about the spread over seeds.")
         return notes
 
 
-def compare(results: Results) -> list[Comparison]:
-    labels = label_settings(list(results.runs))
+def compare(results: Results, labels: Labels) -> list[Comparison]:
+    """For each study a main comparison, and one more for each group of settings that ran on fewer
+    of its instances."""
     studies = sorted(
-        dict.fromkeys(map(study_of, results.runs)),
+        dict.fromkeys(map(study_of, labels)),
         key=lambda study: (study.goal.alpha is None, -(study.goal.alpha or 0)),
     )
-    comparisons = (Comparison(results, study, labels) for study in studies)
-    return [comparison for comparison in comparisons if comparison.settings]
+    comparisons = []
+    for study in studies:
+        own = [one for one in labels if study_of(one) == study and any(results.runs[one].values())]
+        asked = {one: frozenset(results.runs[one]) for one in own}
+        if not own:
+            continue
+        widest = _most_telling(list(asked.values()))
+        main = [one for one in own if asked[one] >= widest]
+        comparisons.append(Comparison(results, study, {one: labels[one] for one in main}))
+        narrower = dict.fromkeys(asked[one] for one in own if one not in main)
+        for number, instances in enumerate(narrower, 1):
+            group = {
+                one: labels[one]
+                for one in own
+                if asked[one] == instances or (one in main and asked[one] & instances)
+            }
+            guests = [label for one, label in group.items() if one not in main]
+            comparisons.append(Comparison(results, study, group, Side(number, guests, instances)))
+    return comparisons
 
 
-def label_settings(settings: list[Setting]) -> dict[Setting, str]:
-    """The algorithm's name, with whatever tells it from its namesakes."""
-    labels = {}
-    for setting in settings:
-        namesakes = [
-            particulars(other) for other in settings if other.algorithm == setting.algorithm
-        ]
-        uses = Counter(item for other in namesakes for item in other.items())
-        own = particulars(setting).items()
-        telling = [text for aspect, text in own if text and uses[aspect, text] < len(namesakes)]
-        labels[setting] = (
-            f"{setting.algorithm} ({', '.join(telling)})" if telling else setting.algorithm
-        )
-    return labels
+def _most_telling(instance_sets: list[frozenset[str]]) -> frozenset[str]:
+    """The one that gives the most comparisons with another setting, and then the largest."""
 
+    def merit(instances: frozenset[str]) -> tuple[int, int]:
+        rivals = sum(other >= instances for other in instance_sets) - 1
+        return rivals * len(instances), len(instances)
 
-def particulars(setting: Setting) -> dict[str, str]:
-    parameters = json.loads(setting.parameters).items()
-    return {
-        "parameters": ", ".join(f"{name}={value}" for name, value in parameters),
-        "budget": str(Budget(**json.loads(setting.budget))),
-        "hardware": setting.hardware,
-        "version": f"version {setting.version}",
-        "revision": setting.revision and f"code {setting.revision}",
-    }
+    return max(instance_sets, key=merit)

@@ -1,6 +1,7 @@
 """The report's figures: the paper's Figures 4 to 7, convergence, and the spread over seeds."""
 
 from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from gpu_fjsp.algorithms.registry import PEERS
+from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.drawing import house_style, render, shortened
-from gpu_fjsp.report.results import CHECKPOINTS
+from gpu_fjsp.report.results import CHECKPOINTS, StoredRun
 
 # The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
 _COLOURS = (
@@ -32,6 +35,7 @@ _COLOURS = (
 _MARKERS = "os^DvP*X"
 
 Styles = list[dict[str, Any]]
+Drawing = Callable[[Axes, Comparison, Styles], None]
 
 
 class Plot(NamedTuple):
@@ -61,24 +65,33 @@ def finished(
 
 
 def plots(comparison: Comparison, styles: Styles) -> Iterator[Plot]:
-    drawings: list[tuple[str, str, Callable[[Axes, Comparison, Styles], None]]] = [
+    drawings: list[tuple[str, str, Drawing]] = [
         ("rpd-by-jobs", "Mean RPD by the number of jobs.", _by_jobs),
         ("rpd-by-class", "Mean RPD by class of instance.", _by_class),
     ]
-    if not comparison.is_online:  # such a run has no schedule of the whole until its end
+    # An online run has no schedule of the whole until its end.
+    if not comparison.is_online and any(map(_is_counted, comparison.settings)):
         caption = "RPD of the best schedule so far; the band spans the seeds."
         drawings.append(("convergence", caption, _convergence))
-    if any(shared.values.shape[1] > 1 for shared in comparison.relative):
+    if any(len(runs) > 1 for shared in comparison.relative for runs in shared.runs):
         caption = "Each run against the mean of its seeds: median, quartiles and extremes."
         drawings.append(("spread", caption, _spread))
     for name, caption, draw in drawings if comparison.relative else ():
-        with house_style():
-            figure = Figure(figsize=(6.4, 3.7 + 0.09 * len(styles)), layout="constrained")
-            axes = figure.add_subplot(title=shortened(comparison.title, 80), ylabel="RPD (%)")
-            axes.grid(axis="y")
-            draw(axes, comparison, styles)
-            plot = finished(figure, name, caption, comparison, styles)
-        yield plot
+        yield plotted(name, caption, draw, comparison, styles)
+
+
+def plotted(name: str, caption: str, draw: Drawing, comparison: Comparison, styles: Styles) -> Plot:
+    with house_style():
+        figure = Figure(figsize=(6.4, 3.7 + 0.09 * len(styles)), layout="constrained")
+        axes = figure.add_subplot(title=shortened(comparison.title, 80), ylabel="RPD (%)")
+        axes.grid(axis="y")
+        draw(axes, comparison, styles)
+        return finished(figure, name, caption, comparison, styles)
+
+
+def _is_counted(setting: Setting) -> bool:
+    """Whether its evaluations mean what ours do."""
+    return not setting.term("imported") and setting.algorithm not in PEERS
 
 
 def grouped_rpd(
@@ -114,21 +127,39 @@ def _by_class(axes: Axes, comparison: Comparison, styles: Styles) -> None:
 
 
 def _convergence(axes: Axes, comparison: Comparison, styles: Styles) -> None:
-    seeds = min(shared.values.shape[1] for shared in comparison.relative)
     for index, style in enumerate(styles):
-        samples = [(shared, shared.runs[index][:seeds]) for shared in comparison.relative]
-        by_seed = np.mean(
-            [shared.rpd([run.curve for run in runs]) for shared, runs in samples], axis=0
-        )
-        longest = max(run.evaluations for _, runs in samples for run in runs)
-        shown = slice(int(np.searchsorted(CHECKPOINTS, longest)) + 1)
-        counts, by_seed = CHECKPOINTS[shown].clip(max=longest), by_seed[:, shown]
-        axes.plot(counts, by_seed.mean(axis=0), **style, markevery=[-1], markersize=5)
-        axes.fill_between(
-            counts, by_seed.min(axis=0), by_seed.max(axis=0), color=style["color"], alpha=0.2, lw=0
-        )
-    axes.set(xlabel="Evaluations", xscale="log", ylim=(0, None))
-    axes.xaxis.set_major_formatter("{x:,.0f}")  # the usual labels are formulas
+        if _is_counted(comparison.settings[index]):
+            runs = (run for shared in comparison.relative for run in shared.runs[index])
+            longest = max(run.evaluations or 0 for run in runs)
+            counts = CHECKPOINTS[: np.searchsorted(CHECKPOINTS, longest) + 1].clip(max=longest)
+            draw_descent(axes, comparison, index, counts, attrgetter("curve"), style)
+    axes.set(xlabel="Evaluations", ylim=(0, None))
+    logarithmic_x(axes, "{x:,.0f}")
+
+
+def draw_descent(
+    axes: Axes,
+    comparison: Comparison,
+    index: int,
+    moments: NDArray[np.float64],
+    curve_of: Callable[[StoredRun], NDArray[np.float64]],
+    style: dict[str, Any],
+) -> None:
+    """A setting's mean RPD at the moments, from when all its runs have a schedule."""
+    seeds = min(len(shared.runs[index]) for shared in comparison.relative)
+    curves = [
+        shared.rpd([curve_of(run)[: len(moments)] for run in shared.runs[index][:seeds]])
+        for shared in comparison.relative
+    ]
+    by_seed = np.mean(curves, axis=0)
+    axes.plot(moments, by_seed.mean(axis=0), **style, markevery=[-1], markersize=5)
+    band = by_seed.min(axis=0), by_seed.max(axis=0)
+    axes.fill_between(moments, *band, color=style["color"], alpha=0.2, lw=0)
+
+
+def logarithmic_x(axes: Axes, spelling: str) -> None:
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter(spelling)  # the usual labels are formulas
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     low, high = axes.get_xlim()
     axes.set_xlim(min(low, high / 11), high)  # so that at least one tick shows

@@ -12,7 +12,8 @@ from gpu_fjsp.formats.schedules import read_schedule
 from gpu_fjsp.model.checking.checker import as_schedule, check
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.schedule import Point, Schedule
-from gpu_fjsp.report.comparison import label_settings, study_of
+from gpu_fjsp.report.comparison import study_of
+from gpu_fjsp.report.labels import label_settings
 
 _COLUMNS = (*RUN_FACTS, "measures", "details")
 
@@ -45,6 +46,7 @@ def best_run(
             for entry in entries
             if names[entry.instance] == instance
             and algorithm in (None, entry.setting.algorithm, labels[entry.setting])
+            and (entry.setting.is_checked or algorithm is not None)
             and wanted in (None, entry.setting.goal)
             and online in (None, entry.setting.is_online)
             for run in reader.runs(entry, _COLUMNS)

@@ -2,21 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 
 from gpu_fjsp.campaign.store.schema import FILE_NAME
 from gpu_fjsp.errors import InputError, warn
 from gpu_fjsp.formats.files import make_folder, require_writable, write_atomically
-from gpu_fjsp.report import figures, significance, tables
-from gpu_fjsp.report.comparison import Comparison, compare
+from gpu_fjsp.report import figures, tables
+from gpu_fjsp.report.comparison import Comparison, Study, compare, study_of
 from gpu_fjsp.report.fronts.section import FrontSection
 from gpu_fjsp.report.gantt.chart import Chart, chart_of
 from gpu_fjsp.report.html import render_html
-from gpu_fjsp.report.results import load
+from gpu_fjsp.report.labels import Labels, chosen_labels, label_settings, meant
+from gpu_fjsp.report.results import Results, load
+from gpu_fjsp.report.section import Section
 from gpu_fjsp.report.table import Table, latex_document
+from gpu_fjsp.runs.target import Target
 from gpu_fjsp.version import VERSION
 
 Folder = str | os.PathLike[str]
@@ -24,21 +27,25 @@ Folder = str | os.PathLike[str]
 _OUR_FILE = re.compile(r"([\w-]+-(alpha|goal)-[\w-]+|missing|settings)\.(csv|md|tex|png|pdf|html)")
 
 
-@dataclass
-class Section:
-    comparison: Comparison
-    friedman: significance.Friedman
-    pairs: list[significance.Pair]
-    tables: dict[str, Table]
-    plots: list[figures.Plot]
-
-
-def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None) -> Path:
+def write_report(
+    campaigns: Folder | Iterable[Folder],
+    out: Folder | None = None,
+    *,
+    algorithms: Iterable[str] = (),
+    rename: Mapping[str, str] | None = None,
+    control: str | None = None,
+    target: float | str | None = None,
+) -> Path:
     """Make the tables, figures and page of a report. Returns the page's path.
 
     Args:
         campaigns: One folder that `bench` wrote, or several.
         out: The report's folder; by default `report` in the first campaign's.
+        algorithms: The labels to show, in this order; by default all. An algorithm's or a sweep's
+            name stands for all its settings.
+        rename: New names, by label.
+        control: The label that is tested against all others; by default that of the best rank.
+        target: For the times to target: a value, or a gap such as "1%".
     """
     folders = (
         [Path(campaigns)]
@@ -47,16 +54,32 @@ def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None
     )
     if not folders:
         raise InputError("name at least one campaign")
+    aim = None if target is None else Target.of(target)
     results = load(folders)
+    own_labels = label_settings(list(results.runs))
+    wanted = [algorithms] if isinstance(algorithms, str) else algorithms
+    labels = chosen_labels(own_labels, wanted, rename or {})
+    if control is not None and control not in labels.values():
+        control = labels[meant(control, {one: own_labels[one] for one in labels})[0]]
+    results.missing = {key: seeds for key, seeds in results.missing.items() if key[0] in labels}
     home = folders[0].parent if folders[0].name == FILE_NAME else folders[0]
     folder = home / "report" if out is None else Path(out)
     make_folder(folder)
     require_writable(page := folder / "index.html", (".html",))
 
-    comparisons = compare(results)
-    labels = list(dict.fromkeys(label for comparison in comparisons for label in comparison.labels))
-    sections = [_section(one, figures.styles_of(one, labels)) for one in comparisons]
-    missing, settings = tables.missing(results), tables.settings(results)
+    comparisons = compare(results, labels)
+    sections: list[Section | FrontSection] = []
+    names = list(dict.fromkeys(label for comparison in comparisons for label in comparison.labels))
+    wholes = _wholes(results, labels, comparisons)
+    for one in comparisons:
+        styles = figures.styles_of(one, names)
+        is_of_fronts = bool(one.goal.pareto)
+        sections.append(
+            FrontSection(one, styles)
+            if is_of_fronts
+            else Section(one, wholes[one.study], styles, control, aim)
+        )
+    missing, settings = tables.missing(results, labels), tables.settings(labels)
     if missing_runs := sum(map(len, results.missing.values())):
         warn(f"the campaign is unfinished: the report names the {missing_runs:,} missing runs")
 
@@ -72,28 +95,22 @@ def write_report(campaigns: Folder | Iterable[Folder], out: Folder | None = None
         missing=missing,
         missing_runs=missing_runs,
         settings=settings,
-        charts=[chart for comparison in comparisons for chart in _best_charts(comparison)],
+        charts=[chart for whole in wholes.values() for chart in _best_charts(whole)],
         version=VERSION,
     )
     write_atomically(page, content)
     return page
 
 
-def _section(comparison: Comparison, styles: figures.Styles) -> Section | FrontSection:
-    if comparison.goal.pareto:
-        return FrontSection(comparison, styles)
-    means = [shared.means for shared in comparison.shared]
-    friedman = significance.friedman(means, comparison.labels)
-    pairs = significance.wilcoxon_pairs(means, comparison.labels)
-    own_tables = {
-        "overview": tables.overview(comparison, friedman),
-        "rpd": tables.rpd_by_instance(comparison),
-        "pairwise": tables.pairwise(comparison, pairs),
-        "details": tables.details(comparison),
-    }
-    if comparison.is_online:
-        own_tables["online"] = tables.online(comparison)
-    return Section(comparison, friedman, pairs, own_tables, list(figures.plots(comparison, styles)))
+def _wholes(
+    results: Results, labels: Labels, comparisons: list[Comparison]
+) -> dict[Study, Comparison]:
+    """For each study, all its settings together."""
+    compared = {setting for comparison in comparisons for setting in comparison.settings}
+    studies: dict[Study, Labels] = defaultdict(dict)
+    for setting in filter(compared.__contains__, labels):
+        studies[study_of(setting)][setting] = labels[setting]
+    return {study: Comparison(results, study, own) for study, own in studies.items()}
 
 
 def _best_charts(comparison: Comparison) -> Iterator[Chart]:
@@ -104,9 +121,12 @@ def _best_charts(comparison: Comparison) -> Iterator[Chart]:
     )
     for instance in () if comparison.goal.pareto else comparison.instances:
         labelled = zip(comparison.labels, comparison.runs_on(instance), strict=True)
-        candidates = ((label, run) for label, runs in labelled for run in runs.values())
-        label, run = min(candidates, key=lambda candidate: candidate[1].objective)
-        yield chart_of(run.schedule(), f"{instance.name}, {goal}, {label}, seed {run.seed}")
+        candidates = [
+            (label, run) for label, runs in labelled for run in runs.values() if run.is_checked
+        ]
+        if candidates:
+            label, run = min(candidates, key=lambda candidate: candidate[1].objective)
+            yield chart_of(run.schedule(), f"{instance.name}, {goal}, {label}, seed {run.seed}")
 
 
 def _write_files(

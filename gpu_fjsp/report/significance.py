@@ -16,7 +16,7 @@ from gpu_fjsp.errors import counted
 LEVEL = 0.05
 _FEWEST_FOR_FRIEDMAN = 5
 """Below this, the χ² distribution is no guide to the statistic's."""
-_DECIMALS = 9
+DECIMALS = 9
 """Means that agree this far are tied; what is left is the rounding of their sums."""
 
 
@@ -39,7 +39,7 @@ class Pair(NamedTuple):
 
 
 def friedman(means: ArrayLike, labels: Sequence[str]) -> Friedman:
-    table = np.round(np.asarray(means, dtype=float).reshape(-1, len(labels)), _DECIMALS)
+    table = np.round(np.asarray(means, dtype=float).reshape(-1, len(labels)), DECIMALS)
     ranks = stats.rankdata(table, axis=1).mean(axis=0).tolist() if len(table) else []
     if obstacle := _obstacle(table):
         return Friedman(ranks, None, None, obstacle)
@@ -79,11 +79,8 @@ def wilcoxon_pairs(means: ArrayLike, labels: Sequence[str]) -> list[Pair]:
     """Two-sided; instances on which a pair ties are left out of its test."""
     table = np.asarray(means, dtype=float).reshape(-1, len(labels))
     pairs = list(combinations(range(len(labels)), 2)) if len(table) else []
-    gaps = [np.round(table[:, one] - table[:, other], _DECIMALS) for one, other in pairs]
-    raw = [
-        float(stats.wilcoxon(gap[gap != 0]).pvalue) if np.count_nonzero(gap) > 1 else 1.0
-        for gap in gaps
-    ]
+    gaps = [np.round(table[:, one] - table[:, other], DECIMALS) for one, other in pairs]
+    raw = list(map(wilcoxon_p, gaps))
     found = []
     for (one, other), gap, p_value, adjusted in zip(pairs, gaps, raw, holm(raw), strict=True):
         first, second = labels[one], labels[other]
@@ -92,6 +89,16 @@ def wilcoxon_pairs(means: ArrayLike, labels: Sequence[str]) -> list[Pair]:
         sentence = _sentence((first, second), gap[gap != 0], adjusted)
         found.append(Pair(first, second, wins, ties, losses, p, corrected, sentence))
     return found
+
+
+def wilcoxon_p(gaps: NDArray[np.float64]) -> float:
+    return float(stats.wilcoxon(gaps[gaps != 0]).pvalue) if np.count_nonzero(gaps) > 1 else 1.0
+
+
+def critical_difference(algorithms: int, instances: int) -> float:
+    """Nemenyi's: mean ranks that lie further apart differ (Demšar 2006)."""
+    quantile = stats.studentized_range.isf(LEVEL, algorithms, np.inf) / np.sqrt(2)
+    return float(quantile * np.sqrt(algorithms * (algorithms + 1) / (6 * instances)))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

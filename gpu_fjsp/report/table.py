@@ -69,19 +69,13 @@ class Table:
     def latex(self) -> str:
         """For the packages booktabs and longtable."""
         alignment = "".join("l" if column.style == "text" else "r" for column in self.columns)
-        header = " & ".join(_latex(column.title) for column in self.columns)
-        rows = (
-            " & ".join(
-                rf"\textbf{{{_latex(text)}}}" if bold else _latex(text) for text, bold in row
-            )
-            + r" \\"
-            for row in self.cells()
-        )
+        header = " & ".join(latex_text(column.title) for column in self.columns)
+        rows = map(latex_row, self.cells())
         head = rf"\toprule {header} \\ \midrule"
         return "\n".join(
             [
                 rf"\begin{{longtable}}{{{alignment}}}",
-                rf"\caption{{{_latex(self.title)}}} \\",
+                rf"\caption{{{latex_text(self.title)}}} \\",
                 rf"{head} \endfirsthead",
                 rf"{head} \endhead",
                 r"\bottomrule \endfoot",
@@ -89,6 +83,13 @@ class Table:
                 "\\end{longtable}\n",
             ]
         )
+
+
+def latex_row(cells: list[tuple[str, bool]]) -> str:
+    texts = (
+        rf"\textbf{{{latex_text(text)}}}" if bold else latex_text(text) for text, bold in cells
+    )
+    return " & ".join(texts) + r" \\"
 
 
 def latex_document(tables: list[Table]) -> str:
@@ -118,7 +119,7 @@ def _markdown(text: str) -> str:
     return re.sub(r"[\\`*_\[\]|$~<>&]", r"\\\g<0>", text)
 
 
-def _latex(text: str) -> str:
+def latex_text(text: str) -> str:
     return re.sub(r"([-,'])(?=\1)", r"\1{}", "".join(map(_latex_character, text)))
 
 

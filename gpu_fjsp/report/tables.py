@@ -6,8 +6,9 @@ from statistics import fmean, stdev
 from typing import Any
 
 from gpu_fjsp.datasets.catalog import gap_percent
-from gpu_fjsp.report.comparison import Comparison, label_settings, particulars
-from gpu_fjsp.report.results import Results
+from gpu_fjsp.report.comparison import Comparison
+from gpu_fjsp.report.labels import Labels, particulars
+from gpu_fjsp.report.results import Results, mean_of
 from gpu_fjsp.report.significance import Friedman, Pair
 from gpu_fjsp.report.table import Column, Table
 from gpu_fjsp.runs.result import ONLINE_FACTS
@@ -28,11 +29,11 @@ def overview(comparison: Comparison, friedman: Friedman) -> Table:
             [
                 label,
                 len(runs),
-                _mean(comparison.rpd[:, index].tolist()),
-                _mean([gap for gap in gaps if gap is not None]),
+                mean_of(comparison.rpd[:, index].tolist()),
+                mean_of([gap for gap in gaps if gap is not None]),
                 friedman.mean_ranks[index],
-                fmean(run.evaluations for run in runs),
-                fmean(run.seconds for run in runs),
+                mean_of(run.evaluations for run in runs),
+                mean_of(run.seconds for run in runs),
             ]
         )
     columns = [Column("Algorithm"), Column("Runs", "exact"), Column("Mean RPD", ".2f")]
@@ -83,7 +84,13 @@ def details(comparison: Comparison) -> Table:
                     comparison.labels[index],
                     len(values),
                 ]
-                row += [best, mean, spread, fmean(run.seconds for run in runs.values()), best_known]
+                row += [
+                    best,
+                    mean,
+                    spread,
+                    mean_of(run.seconds for run in runs.values()),
+                    best_known,
+                ]
                 row += [gap_percent(best, best_known), gap_percent(mean, best_known)]
                 rows.append([*row, rpd[one.digest][index] if one.digest in rpd else None])
     columns = [Column("Instance"), _SIZE, Column("Algorithm"), Column("Runs", "exact")]
@@ -124,8 +131,8 @@ def pairwise(comparison: Comparison, pairs: list[Pair], indicator: str = "") -> 
     return Table(name, title, columns, [list(pair[:-1]) for pair in pairs])
 
 
-def missing(results: Results) -> Table:
-    labels, rows = label_settings(list(results.runs)), []
+def missing(results: Results, labels: Labels) -> Table:
+    rows = []
     for (setting, digest), seeds in results.missing.items():
         for cause in dict.fromkeys(seeds.values()):
             spans = _spans(sorted(seed for seed, own in seeds.items() if own == cause))
@@ -142,15 +149,10 @@ def missing(results: Results) -> Table:
     return Table("missing", "Runs that were asked for and are missing", columns, rows)
 
 
-def settings(results: Results) -> Table:
-    labels = label_settings(list(results.runs))
+def settings(labels: Labels) -> Table:
     rows = {label: [label, *particulars(setting).values()] for setting, label in labels.items()}
     titles = ("Algorithm", "Changed parameters", "Budget", "Timed on", "Product", "Own code")
     return Table("settings", "Settings", list(map(Column, titles)), list(rows.values()))
-
-
-def _mean(values: list[float]) -> float | None:
-    return fmean(values) if values else None
 
 
 def _spans(seeds: list[int]) -> str:

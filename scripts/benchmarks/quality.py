@@ -115,7 +115,8 @@ def print_summary(title: str, work: Work, runs: list[dict]) -> None:
             for run in solved
             if run["best_known"]
         ]
-        row = [title, solver, f"{len(solved)} of {len(own)}", fmean(run["value"] for run in solved)]
+        row = [title, solver, f"{len(solved)} of {len(own)}"]
+        row.append(fmean(run["value"] for run in solved) if solved else "")
         row += [fmean(gaps), sum(gap <= 0 for gap in gaps)] if gaps else ["", ""]
         print_row([*row, max(run["wall_seconds"] for run in own)])
 

@@ -105,9 +105,10 @@ def test_a_start_is_never_made_worse(name):
         )
 
 
-def test_an_infeasible_start_is_refused():
-    with pytest.raises(fjsp.InputError, match="is missing"):
-        fjsp.solve("example", start=fjsp.decode(fjsp.read("example"), FIGURE_2).operations[1:])
+def test_a_start_that_lacks_an_operation_is_repaired():
+    start = fjsp.decode(fjsp.read("example"), FIGURE_2).operations[1:]
+    with pytest.warns(fjsp.InputWarning, match="repaired"):
+        assert len(fjsp.solve("example", start=start, evaluations=1).schedule) == len(FIGURE_2)
 
 
 def test_the_rules_order_by_processing_time():

@@ -1,10 +1,12 @@
 import os
+import subprocess
 import sys
 
 import pytest
 
 import gpu_fjsp as fjsp
-from tests.support import cli, outcomes, write
+from tests.campaign.test_survival import stored
+from tests.support import COMMAND, cli, csv_rows, outcomes, wait_until, write
 
 CAMPAIGN = ("--algorithm", "ga", "--algorithm", "memetic", "--seeds", 6, "--evaluations", 2000)
 
@@ -70,3 +72,21 @@ def test_a_scheduler_that_does_not_answer(scheduler, monkeypatch):
         "no Dask scheduler"
         in cli("bench", "example", "--scheduler", "127.0.0.1:9", status=2).stderr
     )
+
+
+def test_a_lost_scheduler_leaves_one_message_and_the_stored_runs(scheduler):
+    import distributed
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 1}
+    with distributed.LocalCluster(
+        **local, threads_per_worker=1, scheduler_kwargs={"dashboard": False}
+    ) as own:
+        runs = ["classes/class1-1", "--algorithm", "pso", "--time-limit", "0.2", "--seeds", "999"]
+        command = [*COMMAND, "bench", *runs, "--scheduler", own.scheduler_address]
+        bench = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        wait_until(stored)
+        own.sync(own.scheduler.close)
+        messages = bench.communicate(timeout=60)[1]
+    assert (bench.returncode, "Traceback" in messages) == (1, False)
+    assert "The same command resumes" in messages
+    assert len(csv_rows("results/runs.csv")) == len(stored())

@@ -99,7 +99,7 @@ def test_a_run_is_stored_with_its_measures_its_seconds_and_the_decoders_times():
     cli("bench", *settings, "--seeds", 1)
     ((measures, seconds, total),) = stored_runs("measures", "convergence_seconds", "batch_seconds")
     assert json.loads(measures) == solved["measures"]
-    assert solved["measures"] == {name: solved[name] for name in ("makespan", "total_tardiness")}
+    assert all(solved["measures"][name] == solved[name] for name in ("makespan", "total_tardiness"))
     seconds = json.loads(seconds)
     assert len(seconds) == len(solved["convergence"]) > 1
     assert [0, *seconds, total] == sorted([0, *seconds, total])

@@ -41,11 +41,8 @@ def test_every_run_is_in_one_batch_that_fits_and_the_longest_come_first(capacity
 
 
 def test_a_gpu_gets_batches_that_fill_it_from_several_instances():
-    widest = max(
-        planned(Capacity(1, 2**32, 20_000), Budget(), seeds=40), key=lambda work: work.threads
-    )
-    assert widest.threads >= 20_000
-    assert len(widest.portions) > 1
+    batches = planned(Capacity(1, 2**32, 10_000), Budget(), seeds=40)
+    assert any(work.threads >= 10_000 and len(work.portions) > 1 for work in batches)
 
 
 def test_a_timed_run_has_a_core_to_itself_but_shares_a_gpu():

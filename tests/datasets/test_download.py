@@ -74,3 +74,23 @@ def test_without_a_network_one_message_names_the_remedy(tmp_path, monkeypatch):
     monkeypatch.delenv("GPUFJSP_DATA", raising=False)
     message = cli("bench", "sdst-hudata", status=2).stderr
     assert message.count("no network connection") == message.count("GPUFJSP_DATA") == 1
+
+
+def test_a_busy_mirror_is_asked_again(served, monkeypatch):
+    monkeypatch.setattr("gpu_fjsp.datasets.download._BACKOFF_SECONDS", 0)
+    troubles, serve = [429, 503], SimpleHTTPRequestHandler.do_GET
+
+    def answer(handler):
+        handler.send_error(troubles.pop()) if troubles else serve(handler)
+
+    monkeypatch.setattr(SimpleHTTPRequestHandler, "do_GET", answer)
+    assert (fjsp.read("kacem/tiny").operation_count, troubles) == (1, [])
+
+
+def test_a_mirror_that_is_no_web_address_or_speaks_no_tls_is_named(served, monkeypatch):
+    for mirror, cause in (
+        (os.environ["GPUFJSP_MIRROR"].replace("http:", "https:"), "TLS failed"),
+        ("file:///mirror", "must begin with http"),
+    ):
+        monkeypatch.setenv("GPUFJSP_MIRROR", mirror)
+        assert cause in cli("solve", "kacem/tiny", status=2).stderr

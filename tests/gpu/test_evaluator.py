@@ -109,3 +109,21 @@ def test_a_resident_population_stays_put_and_is_read_in_whole_sectors(emulated, 
     assert (counts["launches"], counts["bytes_up"], counts["bytes_down"]) == (1, 0, 0)
     # A thread that read its own chromosome would touch a sector for every gene: 8 times the least.
     assert 1 <= counts["watched_sectors"] / (population.nbytes / 32) <= 1.25
+
+
+def test_other_encodings_are_converted_on_the_gpu():
+    import cupy
+
+    shop = CORNERS["extended 30"]
+    on_cpu, on_gpu = (fjsp.Evaluator(shop, device) for device in ("cpu", 0))
+    keys = np.random.default_rng(0).random((40, 2 * shop.operation_count))
+    expected = on_cpu.evaluate(keys, encoding="keys", fill_gaps=True)
+    found = on_gpu.evaluate(LikePyTorch(cupy.asarray(keys)), encoding="keys", fill_gaps=True)
+    assert np.array_equal(found.population.get(), expected.population)
+    assert np.array_equal(found.makespan.get(), expected.makespan)
+    pair = [cupy.asarray([part.tolist()]) for part in fjsp.to_vectors(shop, expected.population[0])]
+    assert np.array_equal(
+        on_gpu.evaluate(pair, encoding="vectors").population.get(), expected.population[:1]
+    )
+    with pytest.raises(fjsp.InputError, match="chromosome 0 is malformed"):
+        on_gpu.evaluate([pair[0], cupy.asarray(pair[1].get() + 99)], encoding="vectors")

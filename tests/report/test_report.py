@@ -63,6 +63,7 @@ def test_rpd_and_the_other_figures_worked_by_hand(known_values):
     )
     figures = {path.name for path in Path("results/report/figures").iterdir()}
     kinds = ("rpd-by-jobs", "rpd-by-class", "convergence", "spread")
+    kinds += ("convergence-in-time", "time-to-target")
     assert figures == {f"{kind}-alpha-1.{suffix}" for kind in kinds for suffix in ("png", "pdf")}
 
 
@@ -130,7 +131,7 @@ def test_the_latex_compiles_and_shows_the_names(awkward_report):
 def test_the_page_in_a_browser(awkward_report, visit):
     page = visit(awkward_report)
     assert AWKWARD in page.locator("#rpd-alpha-1 td").all_inner_texts()
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
     assert any(title.startswith(AWKWARD) for title in page.locator("option").all_inner_texts())
     assert "gpu-fjsp" in page.locator("#provenance").inner_text()
 

@@ -193,7 +193,7 @@ class ShopModel:
                 ~(is_late := self.model.new_bool_var(""))
             )
             return is_late
-        (tardiness,) = self._times(1)
+        tardiness = self.model.new_int_var(0, self._shop.horizon + self._shop.overdue, "")
         self.model.add_max_equality(tardiness, [completion - due, 0])
         return tardiness * (int(self._shop.weights[job]) if measure == "weighted_tardiness" else 1)
 

@@ -144,7 +144,7 @@ def _survey_all(client: Any, request: Request, width: int) -> list[_Survey]:
 
 
 async def _survey_in_thread(request: Request, width: int) -> _Survey:
-    """Dask calls this on a worker's event loop, whose heartbeats must go on while the GPU is busy."""
+    """Dask calls this on a worker's event loop, whose heartbeats a busy GPU must not stop."""
     return await asyncio.to_thread(_survey, request, width)
 
 

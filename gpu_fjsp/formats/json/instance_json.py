@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, WithJsonSchema
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.files import Source
@@ -17,11 +17,13 @@ from gpu_fjsp.model.extensions.clock import Clock, spell_date
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
+from gpu_fjsp.model.ticks import signed
 
 VERSION = 2
 """A shop that uses nothing that came with it is still written as version 1."""
 
 BreaksDocument = dict[str, list[tuple[Time, Time]]]
+Due = Annotated[Any, PlainValidator(signed), WithJsonSchema({"type": "number"})]
 Weight = Annotated[Any, WithJsonSchema({"type": "number", "minimum": 0})]
 Rate = Annotated[Any, WithJsonSchema({"type": "number", "minimum": -1, "maximum": 1})]
 
@@ -34,7 +36,7 @@ class OperationDocument(Document):
 
 class JobDocument(Document):
     name: str | None = None
-    due: Time | None = None
+    due: Due | None = None
     release: Time = 0
     weight: Weight = 1
     operations: list[OperationDocument]

@@ -1,6 +1,7 @@
-"""The JSON in which SchedulingLab and FJSPLib publish their instances."""
+"""The JSON in which SchedulingLab, FJSPLib and JobShopLib publish their instances."""
 
 from functools import partial
+from typing import Any
 
 from pydantic import ConfigDict, NonNegativeInt, PositiveInt
 
@@ -58,6 +59,27 @@ class LibraryShop(Commented):
     precedences: list[LibraryArc]
 
 
+class MatrixShop(Commented):
+    duration_matrix: list[list[Time]]
+    machines_matrix: list[list[NonNegativeInt | list[NonNegativeInt]]]
+    metadata: Any = None
+
+
+def read_jobshoplib(source: Source, options: ReadOptions) -> Instance:
+    shop = json_text.validated(MatrixShop, json_text.parse(source.text))
+    shop.refuse_other_data()
+    if list(map(len, shop.duration_matrix)) != list(map(len, shop.machines_matrix)):
+        raise InputError("duration_matrix and machines_matrix must be of one shape")
+    jobs = [
+        [
+            [(machine, time) for machine in (own if isinstance(own, list) else [own])]
+            for own, time in zip(machines, times, strict=True)
+        ]
+        for machines, times in zip(shop.machines_matrix, shop.duration_matrix, strict=True)
+    ]
+    return _instance(source, options, jobs, None)
+
+
 def read_schedulinglab(source: Source, options: ReadOptions) -> Instance:
     shop = json_text.validated(LabShop, json_text.parse(source.text))
     shop.refuse_other_data()
@@ -108,4 +130,5 @@ def _marked_by(key: str, source: Source) -> bool:
 DIALECTS = (
     Format("schedulinglab", partial(_marked_by, "processing"), read_schedulinglab),
     Format("fjsplib", partial(_marked_by, "precedences"), read_fjsplib),
+    Format("jobshoplib", partial(_marked_by, "duration_matrix"), read_jobshoplib),
 )

@@ -4,7 +4,16 @@ folder with `operations.csv`, `setups.csv` and so on."""
 import re
 from pathlib import Path
 
-_PARTS = r"jobs|machines|settings|transport|breaks|breakdowns|shifts|setups?(?:[ ._-].*)?"
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.formats.files import Source
+from gpu_fjsp.formats.sheets.sources import find_delimiter, first_rows
+from gpu_fjsp.formats.sheets.titles import role_of
+
+_PARTS = (
+    "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|"
+    "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
+)
+_TABLES = (".csv", ".tsv")
 _OPERATIONS = re.compile(r"(^|[ ._-]+)operations$", re.IGNORECASE)
 
 
@@ -27,8 +36,30 @@ def companions(main: Path) -> dict[Path, str]:
     return {path: match[1] for path, match in found.items() if match and path != main}
 
 
+def unused_beside(main: Path) -> list[Path]:
+    """In a folder with `operations.csv`, the tables that are neither its parts nor other shops."""
+    if _OPERATIONS.sub("", main.stem):
+        return []
+    tables = [path for path in sorted(main.parent.iterdir()) if path.suffix.lower() in _TABLES]
+    shops = {main, *filter(_holds_operations, tables)}
+    parts = {path for shop in shops for path in companions(shop)}
+    return [path for path in tables if path not in shops | parts]
+
+
+def _holds_operations(path: Path) -> bool:
+    try:
+        text = Source(path).text
+    except InputError:
+        return False
+    headers = (set(map(role_of, row)) for row in first_rows(text, find_delimiter(text)))
+    return any(
+        "job" in roles and roles & {"operation", "machine"} and "start" not in roles
+        for roles in headers
+    )
+
+
 def leaders(files: list[Path]) -> list[Path]:
     """The files that are not a companion of another."""
-    tables = [file for file in files if file.suffix.lower() in (".csv", ".tsv")]
-    led = {path for table in tables for path in companions(table)}
+    tables = [file for file in files if file.suffix.lower() in _TABLES]
+    led = {path for table in tables for path in [*companions(table), *unused_beside(table)]}
     return [file for file in files if file not in led]

@@ -1,80 +1,103 @@
-"""The tables of transport times, breaks, breakdowns and shifts. Their titles name them."""
+"""The tables of transport times, breaks, breakdowns and shifts."""
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.sheets.cells import Row, Sheet
-from gpu_fjsp.formats.sheets.table import Table, is_marked_empty
-from gpu_fjsp.model.extensions.clock import Clock
+from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.reading import Reading
+from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.times import Times
+from gpu_fjsp.formats.sheets.units import seconds_in
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import OTHER_MACHINES
-from gpu_fjsp.model.ticks import Number
 
-_TITLES = {
-    "transport": ("transport", "transports", "transport times", "transport time"),
-    "breaks": ("breaks", "break", "downtime", "maintenance"),
-    "breakdowns": ("breakdowns", "breakdown"),
-    "shifts": ("shifts", "shift"),
-}
-PARTS = tuple(_TITLES)
 _ALL_WORDS = (OTHER_MACHINES, "all", "all machines")
-
-
-def part_of(sheet: Sheet) -> str | None:
-    title = folded(sheet.title.replace("_", " "))
-    return next((part for part, titles in _TITLES.items() if title in titles), None)
+_SPANS = ("start", "end"), ("from", "to"), ("start_date", "end_date")
+_HOUR = 3600
 
 
 class ExtensionTables:
-    def __init__(self, machines: Labels, clock: Clock | None) -> None:
+    def __init__(self, reading: Reading, times: Times, machines: Labels) -> None:
+        self._reading = reading
+        self._times = times
         self._machines = machines
-        self._clock = clock
         self._lists: dict[str, dict[str, Any]] = defaultdict(dict)
 
-    def read(self, part: str, sheet: Sheet) -> None:
-        if part == "transport":
-            self._read_transport(sheet)
-        elif part == "shifts":
-            table = _table_with(sheet, ("shift",))
-            table.read_only("machine", "shift")
-            for row, machine in self._by_machine(table):
-                self._lists[part].setdefault(machine, []).append(table.required(row, "shift"))
-        else:
-            table = _table_with(sheet, ("start", "end"), ("from", "to"))
-            ends = ("start", "end") if table.has("start", "end") else ("from", "to")
-            table.read_only("machine", *ends)
-            for row, machine in self._by_machine(table):
-                span = [sheet.moment(row, table.columns[kind]) for kind in ends]
-                if span[1] < span[0]:
-                    sheet.fail(row, None, "this break ends before it begins")
-                self._lists[part].setdefault(machine, []).append(span)
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        """For `Instance`."""
-        lists, clock = dict(self._lists), self._clock
-        if shifts := lists.pop("shifts", None):
-            if clock is None:
-                raise InputError("shifts need the settings origin and unit")
+    def read(self) -> dict[str, Any]:
+        """As arguments of `Instance`."""
+        clock, tables = self._times.clock, self._reading.tables
+        for table in tables.pop("shifts") if clock is None else ():
+            cause = "shifts need dates, so it is not read; --origin DATE says when the plan begins"
+            self._reading.note(table.sheet, None, None, cause)
+        readers = {"transport": self._read_transport, "shifts": self._read_shift}
+        for kind in ("transport", "breaks", "breakdowns", "shifts"):
+            for table in tables[kind]:
+                for row in table.rows():
+                    with self._reading.problems.gathering():
+                        table.require_titles(row)
+                        readers.get(kind, self._read_span)(kind, table, row)
+        lists = dict(self._lists)
+        if clock and (shifts := lists.pop("shifts", None)):
             clock = dataclasses.replace(clock, shifts=shifts)
         return lists | {"clock": clock}
 
-    def _by_machine(self, table: Table) -> Iterator[tuple[Row, str]]:
-        """Without a column of machines, a table is for all."""
-        for row in table.rows():
-            text = table.required(row, "machine") if table.has("machine") else OTHER_MACHINES
-            is_all = folded(text) in _ALL_WORDS and not self._machines.find(text)
-            yield row, OTHER_MACHINES if is_all else self._machine(table.sheet, row, text)
+    def _read_span(self, kind: str, table: Table, row: Row) -> None:
+        roles = next(pair for pair in _SPANS if table.has(*pair))
+        for role in roles:
+            table.required(row, role)
+        begin, end = (self._times.moment(table, row, role) for role in roles)
+        if begin is None or end is None or end < begin:
+            table.sheet.fail(row, None, "this break ends before it begins")
+        if begin < end:
+            self._lists[kind].setdefault(self._machine_of(table, row), []).append([begin, end])
+        elif end:
+            cause = "this break has no length; a date without a time stands for 00:00"
+            self._reading.note(table.sheet, row, None, cause, kind="empty break")
 
-    def _read_transport(self, sheet: Sheet) -> None:
-        for row, source, target, time in _transport_cells(sheet):
-            source, target = (self._machine(sheet, row, name) for name in (source, target))
-            if self._lists["transport"].setdefault(source, {}).setdefault(target, time) != time:
-                sheet.fail(row, None, f"a second, different time to {excerpt(target)}")
+    def _read_shift(self, kind: str, table: Table, row: Row) -> None:
+        roles = next((pair for pair in _SPANS if table.has(*pair)), None)
+        if roles is None:
+            shift = table.required(row, "shift")
+        else:
+            begin, end = (_time_of_day(table, row, role) for role in roles)
+            shift = f"{begin}-{end}"
+            if not table.has("days"):
+                self._reading.note(
+                    table.sheet, None, None, "with no column days, shifts hold every day"
+                )
+        days = table.text(row, "days")
+        self._lists[kind].setdefault(self._machine_of(table, row), []).append(
+            f"{days} {shift}".strip()
+        )
+
+    def _read_transport(self, kind: str, table: Table, row: Row) -> None:
+        """Of a list, or of a matrix whose corner says which way it runs."""
+        if table.has("time"):
+            pairs = {
+                table.columns["time"]: (table.required(row, "from"), table.required(row, "to"))
+            }
+        elif table.has("corner"):
+            pairs = {
+                at: (table.required(row, "corner"), other) for at, other in table.machines.items()
+            }
+        else:
+            own = table.required(row, "turned_corner")
+            pairs = {at: (other, own) for at, other in table.machines.items()}
+        for column, names in pairs.items():
+            if not is_marked_empty(row.text(column)):
+                source, target = (self._machine(table.sheet, row, name) for name in names)
+                time = self._times.duration(table, row, column)
+                if self._lists[kind].setdefault(source, {}).setdefault(target, time) != time:
+                    table.sheet.fail(row, None, f"a second, different time to {excerpt(target)}")
+
+    def _machine_of(self, table: Table, row: Row) -> str:
+        """Without a column of machines, a table is for all."""
+        text = table.required(row, "machine") if table.has("machine") else OTHER_MACHINES
+        is_all = folded(text) in _ALL_WORDS and not self._machines.find(text)
+        return OTHER_MACHINES if is_all else self._machine(table.sheet, row, text)
 
     def _machine(self, sheet: Sheet, row: Row, text: str) -> str:
         if (name := self._machines.find(text)) is None:
@@ -82,29 +105,14 @@ class ExtensionTables:
         return name
 
 
-def _transport_cells(sheet: Sheet) -> Iterator[tuple[Row, str, str, Number]]:
-    """Of a list, or of a matrix whose corner says which way it runs."""
-    table = _table_with(sheet, ("from", "to", "time"), ("corner",))
-    if not table.has("corner"):
-        table.read_only("from", "to", "time")
-    for row in table.rows():
-        if table.has("corner"):
-            source, cells = table.required(row, "corner"), table.others
-        else:
-            source, cells = (
-                table.required(row, "from"),
-                {table.columns["time"]: table.required(row, "to")},
-            )
-        for column, target in cells.items():
-            if not is_marked_empty(row.text(column)):
-                yield row, source, target, sheet.time(row, column)
-
-
-def _table_with(sheet: Sheet, *choices: tuple[str, ...]) -> Table:
-    for table in Table.candidates(sheet):
-        if any(table.has(*kinds) for kinds in choices):
-            return table
-    raise InputError(f"{sheet.place}: it needs the columns {', '.join(choices[0])}")
+def _time_of_day(table: Table, row: Row, role: str) -> str:
+    """Of 06:00, or of the plain hour 6."""
+    column = table.columns[role]
+    seconds = seconds_in(row.cell(column), None, ".")
+    if seconds is None:
+        seconds = table.sheet.number(row, column) * _HOUR
+    hours, minutes = divmod(int(seconds) // 60, 60)
+    return f"{hours:02}:{minutes:02}"
 
 
 def extension_tables(instance: Instance) -> dict[str, list[list[Any]]]:

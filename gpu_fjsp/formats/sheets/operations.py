@@ -1,212 +1,163 @@
-"""Jobs and machines from tables: operations either long or wide, with their dates."""
+"""Jobs and machines from the tables of a reading."""
 
-import re
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
 
-from gpu_fjsp.errors import InputError, excerpt, unknown, warn
-from gpu_fjsp.formats.labels import Labels, folded, natural_order
-from gpu_fjsp.formats.numbers import parse_number
-from gpu_fjsp.formats.sheets.cells import Row
-from gpu_fjsp.formats.sheets.table import Table, is_marked_empty
-from gpu_fjsp.model import limits
-from gpu_fjsp.model.parts import Job, Operation
+from gpu_fjsp.errors import InputError, excerpt, located
+from gpu_fjsp.formats.labels import Labels, natural_order, squeezed
+from gpu_fjsp.formats.sheets import cannot_run
+from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
+from gpu_fjsp.formats.sheets.jobs import Jobs, named
+from gpu_fjsp.formats.sheets.machine_names import MachineCells
+from gpu_fjsp.formats.sheets.reading import Reading
+from gpu_fjsp.formats.sheets.routing import Step, is_numbered
+from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.times import Times
 from gpu_fjsp.model.ticks import Number
-
-_SHARED_COLUMNS = ("job", "operation", "operation_name", "due", "release", "weight", "family")
-_NUMBERED = re.compile(r"(\D*)[0-9][0-9.,_ -]*")
-_BIG_MARKS = (999, 9999, 99_999, 999_999, 1_000_000)
-
-
-@dataclass
-class _Step:
-    where: str
-    name: str | None
-    times: dict[str, Number] = field(default_factory=dict)
-    family: str | None = None
-
-
-@dataclass
-class _Job:
-    steps: dict[str, _Step] = field(default_factory=dict)
-    numbers: dict[str, Number] = field(default_factory=dict)
-    family: str | None = None
 
 
 class ShopTables:
-    """Collects a shop from its tables. Those of jobs and machines, if any, come first."""
-
-    def __init__(self, cannot_run: str | None) -> None:
-        self.job_labels, self.machine_labels, self.families = Labels(), Labels(), Labels()
+    def __init__(self, reading: Reading, times: Times, cannot_run_option: str | None) -> None:
+        self.machine_labels = Labels(form=squeezed)
         self.ready: dict[str, Number] = {}
-        self._cannot_run = cannot_run
-        self._jobs: dict[str, _Job] = {}
-        self._listed_jobs: dict[str, str] = {}
-        self._machines_are_ordered = False
-        self._operations = 0
+        self.jobs = Jobs(reading, times)
+        self._reading = reading
+        self._times = times
+        self._cannot_run = cannot_run_option
+        self._marks = cannot_run.given_marks(cannot_run_option)
+        self._kind, self._table = reading.operations
 
-    def read_machines(self, table: Table) -> None:
-        table.read_only("machine", "ready")
-        for row in table.rows():
-            name = table.required(row, "machine")
-            if name in self.machine_labels.index:
-                table.sheet.fail(row, None, f"machine {excerpt(name)} is listed twice")
-            self.ready[self.machine_labels.add(name)] = table.time(row, "ready") or 0
-
-    def read_jobs(self, table: Table) -> None:
-        table.read_only("job", "due", "release", "weight", "family")
-        for row in table.rows():
-            name = self.job_labels.add(table.required(row, "job"))
-            self._listed_jobs[name] = table.sheet.where(row)
-            self._read_numbers(table, row, self._jobs.setdefault(name, _Job()))
-            if family := table.text(row, "family"):
-                self._jobs[name].family = _named(self.families, family, table)
-
-    def read_long(self, table: Table) -> None:
-        """A row for each operation on each of its machines."""
-        table.read_only(*_SHARED_COLUMNS, "machine", "time")
-        for row, step in self._steps(table, continued=True):
-            machine = _named(self.machine_labels, table.required(row, "machine"), table)
-            if not table.text(row, "time"):
-                table.sheet.fail(row, table.columns["time"], "the time is missing")
-            time = table.time(row, "time")
-            if (
-                time is not None
-                and not self._is_mark(time)
-                and step.times.setdefault(machine, time) != time
-            ):
-                table.sheet.fail(
-                    row, None, f"a second, different time on machine {excerpt(machine)}"
-                )
-
-    def read_wide(self, table: Table) -> None:
-        """A row for each operation, and a column for each machine."""
-        columns = {
-            column
-            for kind, column in table.columns.items()
-            if kind not in (*_SHARED_COLUMNS, "note")
-        }
-        for column in columns:
-            cause = "is no machine; a long table needs the columns job, operation, machine and time"
-            table.sheet.fail(table.header, column, f"{excerpt(table.header.text(column))} {cause}")
-        machines: dict[int, str] = {}
-        for column, title in table.others.items():
-            if title in machines.values():
-                table.sheet.fail(table.header, column, f"two columns are titled {excerpt(title)}")
-            machines[column] = self.machine_labels.add(self.machine_labels.find(title) or title)
-        self._machines_are_ordered, steps, has_blanks = True, [], False
-        for row, step in self._steps(table, continued=False):
-            steps.append(step)
-            for column, machine in machines.items():
-                if is_marked_empty(row.text(column)):
-                    has_blanks = True
-                else:
-                    step.times[machine] = table.sheet.time(row, column)
-        marks = self._marks(steps, has_blanks)
-        for step in steps:
-            step.times = {
-                machine: time for machine, time in step.times.items() if time not in marks
-            }
-
-    def _is_mark(self, time: Number) -> bool:
-        return self._cannot_run not in (None, "none") and time == parse_number(
-            str(self._cannot_run)
-        )
-
-    def _marks(self, steps: list[_Step], has_blanks: bool) -> set[Number]:
-        """The numbers that stand for "cannot run here" in a wide table."""
-        times = {time for step in steps for time in step.times.values()}
-        if self._cannot_run is not None:
-            return set(filter(self._is_mark, times))
-        largest, second = sorted([*times, 0, 0], reverse=True)[:2]
-        marks = times & {0} | (
-            {largest} if largest in _BIG_MARKS and largest > 3 * second else set()
-        )
-        for mark in marks:
-            remedy = f"--cannot-run {mark}, or --cannot-run none if it is a time"
-            if has_blanks or len(marks) > 1:
-                raise InputError(
-                    f'{mark} may be a time or may mean "cannot run here"; say {remedy}'
-                )
-            warn(f'{mark} is read as "cannot run here"; confirm with {remedy}')
-        return marks
-
-    def _steps(self, table: Table, *, continued: bool) -> list[tuple[Row, _Step]]:
-        """Each row with its operation. A blank job is the one above, as in merged cells."""
-        found, name, label = [], "", ""
-        for row in table.rows():
-            if table.text(row, "job") or not name:
-                previous, name = name, _named(self.job_labels, table.required(row, "job"), table)
-                label = label if name == previous else ""
-            job = self._jobs.setdefault(name, _Job())
-            if not table.has("operation"):
-                label = str(len(job.steps))
-            elif table.text(row, "operation") or not (continued and label):
-                label = folded(table.required(row, "operation"))
-            if label not in job.steps:
-                self._operations += 1
-                limits.OPERATIONS.enforce(self._operations)
-                job.steps[label] = _Step(
-                    table.sheet.where(row),
-                    table.text(row, "operation_name") or table.text(row, "operation") or None,
-                )
-            elif not continued:
-                table.sheet.fail(row, None, f"job {excerpt(name)} has this operation already")
-            self._read_numbers(table, row, job)
-            step = job.steps[label]
-            if text := table.text(row, "family"):
-                family = _named(self.families, text, table)
-                if step.family not in (None, family):
-                    table.sheet.fail(row, table.columns["family"], "a second, different family")
-                step.family = family
-            found.append((row, step))
-        return found
-
-    def _read_numbers(self, table: Table, row: Row, job: _Job) -> None:
-        for kind, title in (("due", "due date"), ("release", "release date"), ("weight", "weight")):
-            number = table.time(row, kind)
-            if number is not None and job.numbers.setdefault(kind, number) != number:
-                cause = f"the job's {title} is {job.numbers[kind]} elsewhere"
-                table.sheet.fail(row, table.columns[kind], cause)
+    def read(self) -> None:
+        """The tables of machines and jobs come first. Faults go to the reading's problems."""
+        for table in self._reading.tables["machines"]:
+            for row in table.rows():
+                with self._gathering():
+                    self._read_machine(table, row)
+        for table in self._reading.tables["jobs"]:
+            for row in table.rows():
+                with self._gathering():
+                    self.jobs.list_job(table, row)
+        readers = {"long": self._read_long, "routes": self._read_routes}
+        with self._gathering():
+            readers.get(self._kind, self._read_columns)(self._table)
 
     @property
     def machines(self) -> list[str]:
+        """Those that no table lists are sorted, so that the order of rows changes nothing."""
         names = list(self.machine_labels.index)
         for stranger in names[len(self.ready) :] if self.ready else ():
-            warn(f"machine {excerpt(stranger)} has operations, but is not in the table of machines")
-        listed = len(names) if self._machines_are_ordered else len(self.ready)
+            cause = (
+                f"machine {excerpt(stranger)} has operations, but is not in the table of machines"
+            )
+            self._reading.note(self._table.sheet, None, None, cause, kind="unlisted machine")
+        listed = len(names) if self._kind in ("wide", "flow") else len(self.ready)
         return names[:listed] + sorted(names[listed:], key=natural_order)
 
-    def jobs(self) -> list[Job]:
-        jobs = []
-        for name, job in self._jobs.items():
-            if not job.steps:
-                running = [other for other, one in self._jobs.items() if one.steps]
-                raise InputError(f"{self._listed_jobs[name]}: {unknown('job', name, running)}")
-            # A family that is given once for a job is that of all its operations.
-            given = {step.family for step in job.steps.values()} - {None}
-            family = job.family or (given.pop() if len(given) == 1 else None)
-            operations = [
-                _operation(job.steps[label], family) for label in _in_routing_order(job.steps)
-            ]
-            jobs.append(Job(operations, name, **job.numbers))
-        return jobs
+    def _gathering(self) -> AbstractContextManager[None]:
+        return self._reading.problems.gathering()
+
+    def _read_machine(self, table: Table, row: Row) -> None:
+        table.require_titles(row)
+        name = table.required(row, "machine")
+        if name in self.machine_labels.index:
+            table.sheet.fail(row, None, f"machine {excerpt(name)} is listed twice")
+        self.ready[self.machine_labels.add(name)] = self._times.moment(table, row, "ready") or 0
+
+    def _read_long(self, table: Table) -> None:
+        """A row for each operation on each of its machines."""
+        cells = MachineCells(self.ready, {table.text(row, "machine") for row in table.rows()})
+        column = table.columns.get("time", table.columns.get("piece_time", 0))
+        for row in self.jobs.rows_of(table):
+            with self._gathering():
+                text = table.required(row, "machine")
+                with located(table.sheet.where(row, table.columns["machine"])):
+                    names = cells.names_in(text)
+                if len(names) > 1:
+                    cause = f"{excerpt(text)} is read as a choice of {len(names)} machines"
+                    self._reading.note(table.sheet, row, None, cause, kind="choice")
+                machines = [self._machine(name, table, row) for name in names]
+                step = self.jobs.step_of(table, row, machines)
+                if not row.text(column):
+                    table.sheet.fail(row, column, "the time is missing")
+                if not is_marked_empty(row.text(column)) and not self._is_mark(table, row, column):
+                    time = self._times.duration(table, row, column)
+                    for machine in machines:
+                        self._enter(table, row, step, machine, time)
+
+    def _enter(self, table: Table, row: Row, step: Step, machine: str, time: Number) -> None:
+        if step.times.get(machine, time) != time:
+            table.sheet.fail(row, None, f"a second, different time on machine {excerpt(machine)}")
+        if machine in step.times and not is_numbered(step.label):
+            cause = "this row repeats the one above; number the operations if it is to run twice"
+            table.sheet.fail(row, None, cause)
+        if machine in step.times:
+            self._reading.note(table.sheet, row, None, "this row repeats another", kind="repeat")
+        step.times[machine] = time
+        if table.has("setup"):
+            column = table.columns["setup"]
+            is_blank = is_marked_empty(row.text(column))
+            step.setups[machine] = 0 if is_blank else self._times.duration(table, row, column)
+
+    def _read_columns(self, table: Table) -> None:
+        """A column for each machine. A row is an operation, or in a flow shop a job."""
+        machines: dict[int, str] = {}
+        for column, title in table.machines.items():
+            machines[column] = self.machine_labels.add(self._listed(title) or title)
+            if list(machines.values()).count(machines[column]) > 1:
+                table.sheet.fail(table.header, column, f"two columns are titled {excerpt(title)}")
+        if self._cannot_run is None:
+            self._marks = self._evident_marks(table)
+        for row in self.jobs.rows_of(table):
+            with self._gathering():
+                step = None if self._kind == "flow" else self.jobs.step_of(table, row, None)
+                for column in self._filled_columns(table, row):
+                    if not self._is_mark(table, row, column):
+                        own = step or self.jobs.next_step(table, row, machines[column])
+                        time = self._times.duration(table, row, column)
+                        self._enter(table, row, own, machines[column], time)
+
+    def _listed(self, title: str) -> str | None:
+        name = self.machine_labels.find(title)
+        return name if name in self.ready else None
+
+    def _filled_columns(self, table: Table, row: Row) -> Iterator[int]:
+        return (column for column in table.machines if not is_marked_empty(row.text(column)))
+
+    def _evident_marks(self, table: Table) -> set[Number]:
+        numbers: set[Number] = set()
+        has_blanks = False
+        for row in table.rows():
+            columns = list(self._filled_columns(table, row))
+            has_blanks |= len(columns) < len(table.machines)
+            numbers.update(
+                one for at in columns if (one := _plain_number(table, row, at)) is not None
+            )
+        return cannot_run.evident_marks(table, numbers, has_blanks, self._reading)
+
+    def _is_mark(self, table: Table, row: Row, column: int) -> bool:
+        return bool(self._marks) and _plain_number(table, row, column) in self._marks
+
+    def _read_routes(self, table: Table) -> None:
+        (times,) = self._reading.tables["route_times"]
+        time_rows = {times.text(row, "job"): row for row in times.rows()}
+        for row in self.jobs.rows_of(table):
+            with self._gathering():
+                time_row = time_rows[table.text(row, "job")]
+                for column in table.machines:
+                    if is_marked_empty(row.text(column)) and is_marked_empty(time_row.text(column)):
+                        continue
+                    if is_marked_empty(row.text(column)):
+                        table.sheet.fail(row, column, "the machine is missing")
+                    step = self.jobs.next_step(table, row, None)
+                    machine = self._machine(row.text(column), table, row)
+                    step.times[machine] = self._times.duration(times, time_row, column)
+
+    def _machine(self, text: str, table: Table, row: Row) -> str:
+        return named(self.machine_labels, text, table, row, self._reading)
 
 
-def _operation(step: _Step, job_family: str | None) -> Operation:
-    if not step.times:
-        raise InputError(f"{step.where}: no machine can run this operation")
-    return Operation(step.times, step.family or job_family, step.name)
-
-
-def _in_routing_order(labels: dict[str, _Step]) -> list[str]:
-    """By number if they are numbered alike (10, 20 or O11, O12), and otherwise as listed."""
-    prefixes = {match[1] if (match := _NUMBERED.fullmatch(label)) else None for label in labels}
-    numbered = len(prefixes) == 1 and None not in prefixes
-    return sorted(labels, key=natural_order) if numbered else list(labels)
-
-
-def _named(labels: Labels, text: str, table: Table) -> str:
-    name = labels.find(text) or labels.add(text)
-    if name != text:
-        warn(f"{table.sheet.place or 'the table'}: {excerpt(text)} is read as {excerpt(name)}")
-    return name
+def _plain_number(table: Table, row: Row, column: int) -> Number | None:
+    try:
+        return table.sheet.number(row, column)
+    except InputError:  # it is a duration, or will be refused as one
+        return None

@@ -6,7 +6,8 @@ from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.numbers import parse_number
 from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, Clock, parse_date, spell_date
+from gpu_fjsp.formats.sheets.units import UNIT_WORDS
+from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, spell_date
 from gpu_fjsp.model.extensions.downtime import BREAK_MODES
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
@@ -32,6 +33,8 @@ def read_settings(tables: list[Table]) -> dict[str, str]:
         for row in table.rows():
             name = folded(table.required(row, "setting").replace("_", " "))
             value = table.text(row, "value")
+            if name == "unit":
+                value = UNIT_WORDS.get(folded(value), value)
             if name not in _CHOICES:
                 table.sheet.fail(row, None, str(unknown("setting", name, _CHOICES)))
             if (choices := _CHOICES[name]) and value and (value := folded(value)) not in choices:
@@ -50,15 +53,6 @@ def learning_of(settings: dict[str, str]) -> Learning | None:
     with located("the setting learning decimals"):
         decimals: Any = parse_number(settings.get("learning decimals", str(Learning.decimals)))
     return Learning(rate, settings.get("learning setups") in _YES, decimals)
-
-
-def clock_of(settings: dict[str, str]) -> Clock | None:
-    if "origin" not in settings:
-        _refuse_without("origin", settings, "unit")
-        return None
-    _refuse_without("unit", settings, "origin")
-    with located("the setting origin"):
-        return Clock(parse_date(settings["origin"]), settings["unit"])
 
 
 def _refuse_without(needed: str, settings: dict[str, str], *names: str) -> None:

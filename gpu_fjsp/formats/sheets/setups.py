@@ -1,136 +1,82 @@
-"""Setups from tables: matrices or from/to lists, by job, family or operation."""
+"""A shop's setups: from its tables of setups, or from a column with each operation's own."""
 
-import re
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from gpu_fjsp.errors import InputError, excerpt, unknown, warn
+from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.sheets.cells import Row, Sheet
-from gpu_fjsp.formats.sheets.columns import column_kind
-from gpu_fjsp.formats.sheets.table import Table, is_marked_empty
+from gpu_fjsp.formats.numbers import spell
+from gpu_fjsp.formats.sheets.reading import Reading
+from gpu_fjsp.formats.sheets.setup_runs import Entry, Run
+from gpu_fjsp.formats.sheets.setup_titles import SETUP_WORD
 from gpu_fjsp.model import limits
-from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Setups, SetupTable
+from gpu_fjsp.model.parts import OTHER_MACHINES, SETUP_CLASSES, Job, Setups, SetupTable
 from gpu_fjsp.model.ticks import Number
 
 START_ROW = "(start)"
-SETUP_WORD = re.compile(r"(set[ -]?ups?|changeovers?)([ _-]*(times?|matrix))?", re.IGNORECASE)
+ANY_CLASS = "*"
+
 _START_WORDS = ("", "-", START_ROW, "start", "initial", "dummy", "idle", "none", "0")
-_NO_MACHINE = re.compile(
-    r"(all|by|for|per|jobs?|family|families|machines?|list|table|data|sequence|dependent|[ _-])*",
-    re.IGNORECASE,
-)
-_ALL_WORDS = ("", OTHER_MACHINES, "all", "any", "all machines")
+_HARMLESS_MARKS = ("", "-", "--", "–", "—", "none")
+"""Any other, such as X, may forbid the change."""
+_MOST_OWN_CLASSES = 300
+"""Beyond so many operations, those with equal setups share a class, to keep the tables small."""
 
 
-class _Run(NamedTuple):
-    """Setups from one class, as one row gives them."""
+def setups_of_runs(
+    runs: list[Run], jobs: Sequence[Job], mode: str, by: str | None, reading: Reading
+) -> Setups | None:
+    runs = _fitting_runs(runs, jobs, reading)
+    if not runs:
+        return None
+    named = dict.fromkeys(name for run in runs for name in _targets_of(run))
+    by = by or _kind_of(named, jobs)
+    used = Labels(class_labels(jobs, by))
+    classes = used
+    if by == "family":  # a plant's table may list families that today's jobs do not have
+        listed = (name for name in named if name != ANY_CLASS)
+        classes = Labels([*(used.find(name) or name for name in listed), *used.index])
+    if by == "family" and not any(run.of_matrix for run in runs):
+        for stranger in (name for name in classes.index if name not in used.index):
+            cause = f"no operation has the family {excerpt(stranger)} of the setups"
+            reading.note(runs[0].sheet, None, None, cause, kind="spare family")
 
-    sheet: Sheet
-    row: Row
-    machine: str
-    source: str
-    times: Mapping[str, Number]
-    of_matrix: bool
+    machines = list(dict.fromkeys(run.machine for run in runs))
+    limits.SETUP_CELLS.enforce(len(machines) * len(classes.index) ** 2)
+    filling = _Filling(runs, classes, used, by, reading)
+    for run in runs:
+        with reading.problems.gathering():
+            filling.enter(run)
+    reading.problems.refuse_any()
+    for run in {run.machine: run for run in runs if run.of_matrix}.values():
+        filling.require_whole(run)
+    general = _or_else(filling.cells.get(OTHER_MACHINES, filling.blank()), 0)
+    tables = {machine: _or_else(table, general) for machine, table in filling.cells.items()}
+    families = list(classes.index) if by == "family" else []
+    split = {machine: SetupTable(table[:-1], table[-1]) for machine, table in tables.items()}
+    return Setups(split, mode, by, families)
 
 
-class SetupTables:
-    """Collects setups from any number of sheets."""
+def _targets_of(run: Run) -> list[str]:
+    return [run.own_class] if run.is_turned else list(run.entries)
 
-    def __init__(self, machines: Labels) -> None:
-        self._machines = machines
-        self._runs: list[_Run] = []
 
-    def read_list(self, table: Table) -> None:
-        kind = "setup" if table.has("setup") else "time"
-        table.read_only("machine", "from", "to", kind)
-        sheet, titled = table.sheet, self._machine_of(table.sheet)
-        for row in table.rows():
-            machine = self._machine(sheet, row, table.columns.get("machine"), titled)
-            times = {table.required(row, "to"): sheet.time(row, table.columns[kind])}
-            self._runs.append(_Run(sheet, row, machine, table.text(row, "from"), times, False))
-
-    def read_matrices(self, sheet: Sheet) -> None:
-        """One or more, each under a header. A first column, a title row or the sheet's own title
-        names the machine; with none of them, the matrix is for all machines."""
-        machine, header, title = self._machine_of(sheet), None, None
-        margin = min(_first_filled(row) for row in sheet.rows)
-        for row in sheet.rows:
-            if len(row.cells) == margin + 1:
-                named = self._machine_in(row.text(margin))
-                if header and not named and not row.text(margin).startswith("#"):
-                    sheet.fail(row, margin, "this is neither a row of setups nor a machine's name")
-                header, title, machine = None if named else header, row, named or machine
-            elif header is None:
-                header, title = row, None
-                by_column = column_kind(row.cell(margin)) == "machine"
-                machine = self._machines.find(row.text(margin)) or machine
-            elif row.cells != header.cells:
-                machine = self._machine(sheet, row, margin if by_column else None, machine)
-                labels = margin + by_column
-                times = _matrix_row(sheet, header, row, labels)
-                self._runs.append(_Run(sheet, row, machine, row.text(labels), times, True))
-        if header is None and title and not self._runs:
-            sheet.fail(title, None, "no setup matrix or from/to list follows")
-
-    def _machine(self, sheet: Sheet, row: Row, column: int | None, otherwise: str | None) -> str:
-        text = row.text(column)
-        if not text:
-            return otherwise or OTHER_MACHINES
-        if machine := self._machines.find(text):
-            return machine
-        if folded(text) not in _ALL_WORDS:
-            sheet.fail(row, column, str(unknown("machine", text, self._machines.index)))
-        return OTHER_MACHINES
-
-    def _machine_of(self, sheet: Sheet) -> str | None:
-        """A mistyped machine in a sheet's title must not pass for "all machines"."""
-        rest = SETUP_WORD.sub("", sheet.title).strip(" ._-:()")
-        machine = self._machine_in(sheet.title)
-        if not machine and SETUP_WORD.search(sheet.title) and not _NO_MACHINE.fullmatch(rest):
-            raise InputError(
-                f'{sheet.place}: its title names no machine; for all, call it "setups"'
-            )
-        return machine
-
-    def _machine_in(self, title: str) -> str | None:
-        """The machine of a title such as "M1", "Setups M1" or "setup times on machine 1"."""
-        rest = SETUP_WORD.sub("", title).strip(" ._-:()")
-        bare = re.sub(r"^((on|for|of)\s+)?(machine[ ._-]*)?", "", rest, flags=re.IGNORECASE)
-        return self._machines.find(title) or self._machines.find(rest) or self._machines.find(bare)
-
-    def setups(self, jobs: Sequence[Job], mode: str, by: str | None) -> Setups | None:
-        if not self._runs:
-            return None
-        named = dict.fromkeys(name for run in self._runs for name in run.times)
-        by = by or _kind_of(named, jobs)
-        used = Labels(class_labels(jobs, by))
-        # A plant's table may list families that today's jobs do not have.
-        classes = (
-            Labels([*(used.find(name) or name for name in named), *used.index])
-            if by == "family"
-            else used
-        )
-        if by == "family" and not any(run.of_matrix for run in self._runs):
-            for stranger in classes.index.keys() - used.index.keys():
-                warn(f"no operation has the family {excerpt(stranger)} of the setups")
-
-        machines = list(dict.fromkeys(run.machine for run in self._runs))
-        limits.SETUP_CELLS.enforce(len(machines) * len(classes.index) ** 2)
-        shape = (len(classes.index) + 1, len(classes.index))
-        cells = {machine: np.full(shape, None, dtype=object) for machine in machines}
-        for run in self._runs:
-            _enter(run, cells[run.machine], classes, by)
-        for run in {run.machine: run for run in self._runs if run.of_matrix}.values():
-            _require_whole(run, cells[run.machine], classes, used, by)
-
-        general = _or_else(cells.get(OTHER_MACHINES, np.full(shape, None)), 0)
-        tables = {machine: _or_else(table, general) for machine, table in cells.items()}
-        families = list(classes.index) if by == "family" else []
-        split = {machine: SetupTable(table[:-1], table[-1]) for machine, table in tables.items()}
-        return Setups(split, mode, by, families)
+def _fitting_runs(runs: list[Run], jobs: Sequence[Job], reading: Reading) -> list[Run]:
+    """A sheet whose title does not speak of setups must name some job or family."""
+    sheets = dict.fromkeys(run.sheet for run in runs if not SETUP_WORD.search(run.sheet.title))
+    known = (
+        Labels(name for by in SETUP_CLASSES for name in class_labels(jobs, by))
+        if sheets
+        else Labels()
+    )
+    fitting = {run.sheet for run in runs if any(map(known.find, _targets_of(run)))}
+    strangers = [sheet for sheet in sheets if sheet not in fitting]
+    for sheet in strangers:
+        cause = "it names no job or family, and is not read; --sheet transport=NAME reads machines"
+        reading.note(sheet, None, None, cause)
+    return [run for run in runs if run.sheet not in strangers]
 
 
 def class_labels(jobs: Sequence[Job], by: str) -> list[str]:
@@ -154,47 +100,116 @@ def _kind_of(names: dict[str, None], jobs: Sequence[Job]) -> str:
     return max(known, key=known.__getitem__)
 
 
-def _first_filled(row: Row) -> int:
-    return next(column for column, cell in enumerate(row.cells) if cell != "")
+class _Filling:
+    """Each machine's table, with the start row last, as the runs fill it."""
+
+    def __init__(
+        self, runs: list[Run], classes: Labels, used: Labels, by: str, reading: Reading
+    ) -> None:
+        self._classes = classes
+        self._used = used
+        self._by = by
+        self._reading = reading
+        self.cells = {
+            machine: self.blank() for machine in dict.fromkeys(run.machine for run in runs)
+        }
+        self._has_wildcards = ANY_CLASS not in classes.index and any(
+            ANY_CLASS in (run.own_class, *run.entries) for run in runs
+        )
+
+    def blank(self) -> np.ndarray:
+        count = len(self._classes.index)
+        return np.full((count + 1, count), None, dtype=object)
+
+    def enter(self, run: Run) -> None:
+        """Where a table has `*` for any class, the first rule that matches counts."""
+        table = self.cells[run.machine]
+        for source, target, entry in _changes_of(run):
+            cell = self._index(run, source, may_start=True), self._index(run, target)
+            time = self._unstated(run, source, target, entry) if entry.time is None else entry.time
+            if self._has_wildcards:
+                table[cell] = _or_else(table[cell], time)
+            elif table[cell] in (None, time):
+                table[cell] = time
+            else:
+                run.sheet.fail(run.row, None, f"a second, different setup to {excerpt(target)}")
+
+    def _index(self, run: Run, text: str, *, may_start: bool = False) -> int | slice:
+        if (name := self._classes.find(text)) is not None:
+            return self._classes.index[name]
+        if text == ANY_CLASS:
+            return slice(len(self._classes.index))
+        if not may_start or folded(text) not in _START_WORDS:
+            run.sheet.fail(run.row, None, str(unknown(self._by, text, self._classes.index)))
+        return -1
+
+    def _unstated(self, run: Run, source: str, target: str, entry: Entry) -> Number:
+        ends = {self._used.find(source), self._used.find(target)}
+        if len(ends) == 2 and None not in ends:
+            mark, change = (
+                run.row.text(entry.column),
+                f"from {excerpt(source)} to {excerpt(target)}",
+            )
+            if mark.casefold() not in _HARMLESS_MARKS:
+                cause = f"{excerpt(mark)} may forbid the change {change}, which we cannot plan"
+                run.sheet.fail(run.row, entry.column, f"{cause}; give it a time, however long")
+            cause = f"the setup {change} has no number, and takes 0"
+            self._reading.note(run.sheet, run.row, entry.column, cause, kind="blank setup")
+        return 0
+
+    def require_whole(self, run: Run) -> None:
+        names = list(self._used.index)
+        indices = [self._classes.index[name] for name in names]
+        lacking = np.argwhere(_is_blank(self.cells[run.machine][np.ix_(indices, indices)]))
+        if len(lacking):
+            source, target = (excerpt(names[index]) for index in lacking[0])
+            cause = f"the matrix ends without the setup from {self._by} {source} to {target}"
+            run.sheet.fail(run.row, None, cause)
 
 
-def _matrix_row(sheet: Sheet, header: Row, row: Row, labels: int) -> dict[str, Number]:
-    times: dict[str, Number] = {}
-    for column in range(labels + 1, max(len(header.cells), len(row.cells))):
-        target, text = header.text(column), row.text(column)
-        if target in times:
-            sheet.fail(header, column, f"two columns are titled {excerpt(target)}")
-        if target:
-            times[target] = 0 if is_marked_empty(text) else sheet.time(row, column)
-        elif text:
-            sheet.fail(row, column, f"{excerpt(text)} is left over: it has no title")
-    return times
+def _changes_of(run: Run) -> Iterator[tuple[str, str, Entry]]:
+    for other, entry in run.entries.items():
+        yield (other, run.own_class, entry) if run.is_turned else (run.own_class, other, entry)
 
 
-def _enter(run: _Run, table: np.ndarray, classes: Labels, by: str) -> None:
-    def index(text: str) -> int:
-        if (name := classes.find(text)) is None:
-            run.sheet.fail(run.row, None, str(unknown(by, text, classes.index)))
-        return classes.index[name]
-
-    starts = classes.find(run.source) is None and folded(run.source) in _START_WORDS
-    source = -1 if starts else index(run.source)
-    for target, time in run.times.items():
-        if table[cell := (source, index(target))] not in (None, time):
-            run.sheet.fail(run.row, None, f"a second, different setup to {excerpt(target)}")
-        table[cell] = time
+def _or_else(table: object, otherwise: object) -> np.ndarray:
+    return np.where(_is_blank(table), np.array(otherwise, object), np.array(table, object))[()]
 
 
-def _require_whole(run: _Run, table: np.ndarray, classes: Labels, used: Labels, by: str) -> None:
-    names, indices = list(used.index), [classes.index[name] for name in used.index]
-    for source, target in np.argwhere(_is_blank(table[np.ix_(indices, indices)])):
-        pair = f"from {by} {excerpt(names[source])} to {excerpt(names[target])}"
-        run.sheet.fail(run.row, None, f"the matrix ends without the setup {pair}")
+def _is_blank(table: object) -> np.ndarray:
+    return np.array(table, object) == np.array(None)
 
 
-def _or_else(table: np.ndarray, otherwise: np.ndarray | int) -> np.ndarray:
-    return np.where(_is_blank(table), otherwise, table)
+def with_own_setups(
+    jobs: Sequence[Job], own: Sequence[Mapping[str, Number]], mode: str
+) -> tuple[list[Job], Setups]:
+    """`own` is each operation's setup by machine, whatever came before."""
+    rows = [tuple(sorted(setups.items())) for setups in own]
+    is_by_machine = any(len(set(setups.values())) > 1 for setups in own)
+    if not is_by_machine:
+        rows = [((OTHER_MACHINES, row[0][1]),) for row in rows]
+    is_shared = len(rows) > _MOST_OWN_CLASSES
+    classes = list(dict.fromkeys(rows)) if is_shared else rows
+    machines = sorted({machine for row in classes for machine, _ in row})
+    limits.SETUP_CELLS.enforce(len(machines) * len(classes) ** 2)
+    tables = {}
+    for machine in machines:
+        times = [dict(row).get(machine, 0) for row in classes]
+        is_whole = all(isinstance(time, int) for time in times)
+        initial = np.array(times, np.int64 if is_whole else object)
+        tables[machine] = SetupTable(np.tile(initial, (len(classes), 1)), initial)
+    if not is_shared:
+        return list(jobs), Setups(tables, mode, "operation")
+
+    names = {row: _class_name(row) for row in classes}
+    families = iter(map(names.get, rows))
+    named_jobs = [
+        replace(job, operations=[replace(one, family=next(families)) for one in job.operations])
+        for job in jobs
+    ]
+    return named_jobs, Setups(tables, mode, "family", list(names.values()))
 
 
-def _is_blank(table: np.ndarray) -> np.ndarray:
-    return table == np.array(None)
+def _class_name(row: tuple[tuple[str, Number], ...]) -> str:
+    parts = (spell(time) + f" on {machine}" * (machine != OTHER_MACHINES) for machine, time in row)
+    return f"setup {', '.join(parts)}"

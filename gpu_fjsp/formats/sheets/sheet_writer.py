@@ -4,6 +4,8 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from itertools import zip_longest
 from typing import Any, TextIO
 
 from gpu_fjsp.errors import InputError, excerpt
@@ -13,6 +15,11 @@ Table = Iterable[Sequence[Any]]
 _RISKY = re.compile(r"'*[=+\-@\t\r]")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_CELL_CHARACTERS = 32_767
+
+# Widths, in characters
+_WIDEST_COLUMN = 40
+_FILTER_BUTTON = 4
+_MEASURED_ROWS = 1000
 
 
 def escaped(cell: Any) -> Any:
@@ -43,25 +50,47 @@ def require_cell_text(text: str) -> None:
         )
 
 
-def xlsx_bytes(tables: Mapping[str, Table]) -> bytes:
+def xlsx_bytes(tables: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """Each table's first row is its titles, which stay in view and have filters."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
 
-    workbook = Workbook()
-    workbook.remove(workbook.active)
+    for table in tables.values():
+        for text in {cell for row in table for cell in row if isinstance(cell, str)}:
+            require_cell_text(text)
+    workbook = Workbook(write_only=True)
     for title, table in tables.items():
         sheet = workbook.create_sheet(title)
-        sheet.freeze_panes, sheet.sheet_format.defaultColWidth = "A2", 13
-        for number, row in enumerate(table, 1):
-            for column, value in enumerate(row, 1):
-                if isinstance(value, str):
-                    require_cell_text(value)
-                cell = sheet.cell(number, column, value)
-                if isinstance(value, str):
-                    cell.data_type = "s"
-                    if _RISKY.match(value):
-                        cell.quotePrefix = True
-                if number == 1:
-                    cell.font = Font(bold=True)
+        sheet.freeze_panes = "A2"
+        rows = next((number for number, row in enumerate(table) if not row), len(table))
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(table[0]))}{rows}"
+        for number, column in enumerate(zip_longest(*table[:_MEASURED_ROWS], fillvalue=""), 1):
+            longest = min(max(len(str(cell)) for cell in column), _WIDEST_COLUMN)
+            sheet.column_dimensions[get_column_letter(number)].width = longest + _FILTER_BUTTON
+        header = [_text_cell(sheet, str(value)) for value in table[0]]
+        for cell in header:
+            cell.font = Font(bold=True)
+        sheet.append(header)
+        for row in table[1:]:
+            sheet.append([_cell(sheet, value) for value in row])
     workbook.save(content := io.BytesIO())
     return content.getvalue()
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, datetime):
+        cell = _text_cell(sheet, "")
+        cell.value, cell.number_format = value, "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+        return cell
+    return _text_cell(sheet, value) if isinstance(value, str) else value
+
+
+def _text_cell(sheet: Any, text: str) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = "s"
+    if _RISKY.match(text):
+        cell.quotePrefix = True
+    return cell

@@ -32,7 +32,7 @@ def _read_body(tokens: Tokens) -> Instance:
         before, after = tokens.whole("an arc's first operation"), tokens.whole("its second")
         arcs.append((before, after, f"line {tokens.line}"))
         if not tokens.at_line_end:
-            tokens.whole("the arc's job")
+            tokens.skip_word()  # the job's number or label
         if not tokens.at_line_end or max(before, after) >= count:
             tokens.fail(f"an arc is `before after [job]`, with operations from 0 to {count - 1}")
     operations = [tokens.choices(machines) for _ in range(count)]

@@ -58,6 +58,35 @@ def read_uneven(source: Source, options: ReadOptions) -> Instance:
         raise Misfit(str(misfit)) from None
 
 
+def read_headless(source: Source, options: ReadOptions) -> Instance:
+    """A line of pairs for each job, perhaps behind the job's number. With no header to go by, every
+    job must visit every machine once."""
+    tokens = Tokens(source, options)
+    tokens.skip_titles()
+    machines, has_numbers = divmod(tokens.words_in_line, 2)
+    jobs: list[list[Choices]] = []
+    try:
+        if machines < 2:
+            tokens.fail("a job needs two operations")
+        while not tokens.at_end():
+            line = tokens.line
+            if has_numbers and tokens.whole("the job's number") - len(jobs) not in (0, 1):
+                tokens.fail("the jobs' numbers must count up")
+            jobs.append([_pair(tokens, machines) for _ in range(machines)])
+            tokens.enforce(limits.OPERATIONS, len(jobs) * machines)
+            if (
+                tokens.line != line
+                or not tokens.at_line_end
+                or len(set().union(*jobs[-1])) < machines
+            ):
+                tokens.fail("a job must visit each machine once")
+        if len(jobs) < 2:
+            tokens.fail("a shop needs two jobs")
+        return tokens.instance(tokens.machine_labels(machines, usual_first=0), jobs)
+    except Misfit as misfit:  # a file with a header is explained better by its own reader
+        raise Misfit(str(misfit)) from None
+
+
 def _count_lines(source: Source, most: int) -> int:
     lines = (line for _, line in content_lines(source.text) if not is_prose(line))
     return sum(1 for _ in islice(lines, most))
@@ -100,4 +129,5 @@ def _visiting_each_machine(tokens: Tokens, job: list[Choices]) -> list[Choices]:
 
 OR_LIBRARY = Format("orlib", looks_like_numbers, read_or_library)
 UNEVEN = Format("orlib-uneven", looks_like_numbers, read_uneven, is_last_resort=True)
+HEADLESS = Format("orlib-headless", looks_like_numbers, read_headless, is_last_resort=True)
 TAILLARD = Format("taillard", looks_like_numbers, read_taillard)

@@ -20,6 +20,7 @@ _COMMENT = re.compile(r"(#|//|%).*")
 _PROSE = re.compile(r"[^\W\d_]{2}|^[\s+=*-]+$")
 _WORD = re.compile(r"\S+")
 _WHOLE_NUMBERS = re.compile(r"[0-9\s]*", re.ASCII)
+_CLOSING_RULE = r"[+=*-]{3}[\s+=*-]*(eof[\s+=*-]*)?"
 _LONG_LINE = 2**16
 
 Choices = dict[int, Number]
@@ -91,6 +92,9 @@ class Tokens:
     def skip_line(self) -> None:
         self._next_word = None
 
+    def skip_word(self) -> None:
+        self._next_word = next(self._words, None)
+
     def skip_rest(self, *words: str) -> bool:
         """Pass over the rest of the line, if it begins as these words do. It must then be them."""
         if self._next_word != words[0]:
@@ -100,8 +104,15 @@ class Tokens:
         self.skip_line()
         return True
 
-    def skip_title(self, title: str) -> None:
-        if not self.at_end() and self._text.casefold().rstrip(":") == title:
+    def skip_title(self, title: str) -> bool:
+        """Pass over the next line, if it fits this pattern."""
+        if self.at_end() or not re.fullmatch(title, self._text[:100].casefold().rstrip(": ")):
+            return False
+        self.skip_line()
+        return True
+
+    def skip_titles(self) -> None:
+        while not self.at_end() and is_prose(self._text):
             self.skip_line()
 
     def number(self, what: str) -> int | Decimal:
@@ -164,6 +175,8 @@ class Tokens:
         return values
 
     def finish(self, last: str) -> None:
+        while self.skip_title(_CLOSING_RULE):
+            pass
         if self.at_end():
             return
         if is_prose(self._text):

@@ -66,7 +66,7 @@ class Clock:
         if seconds < 0:
             raise InputError(f"{date} lies before the clock's origin, {spell_date(self.origin)}")
         with located(date):
-            return _in_unit(seconds, self.unit)
+            return in_unit(seconds, self.unit)
 
 
 def parse_date(date: object) -> datetime:
@@ -114,7 +114,7 @@ def shifts_of_first_week(clock: Clock, machine: str) -> list[tuple[Number, Numbe
                 spans.append((begin, min(begin + seconds, _WEEK)))
                 if begin + seconds > _WEEK:
                     spans.append((0, begin + seconds - _WEEK))
-        return [(_in_unit(begin, clock.unit), _in_unit(end, clock.unit)) for begin, end in spans]
+        return [(in_unit(begin, clock.unit), in_unit(end, clock.unit)) for begin, end in spans]
 
 
 def _parse_shift(shift: str) -> list[tuple[int, int]]:
@@ -143,7 +143,7 @@ def _day(text: str) -> int:
     raise unknown("day", text.strip(), (day[:3].title() for day in _DAYS))
 
 
-def _in_unit(seconds: int, unit: str) -> Number:
+def in_unit(seconds: int | Decimal, unit: str) -> Number:
     time = Decimal(seconds) / UNIT_SECONDS[unit]
     if time != round(time, MAX_DECIMALS):
         raise InputError(f"{seconds:,} s is no decimal number of {unit}; use a finer unit of time")

@@ -1,5 +1,6 @@
 """Hypervolume and IGD+ of the fronts that the settings found on one instance."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import moocore
@@ -30,25 +31,22 @@ class Indicators:
         return self._least + REFERENCE * self._span
 
     @cached_property
-    def hypervolume(self) -> NDArray[np.float64]:
-        """[setting, seed]"""
-        return np.array(
-            [
-                [moocore.hypervolume(self._scaled(run.front), ref=REFERENCE) for run in runs]
-                for runs in self.shared.runs
-            ]
-        )
+    def hypervolume(self) -> list[NDArray[np.float64]]:
+        """[setting][seed]"""
+        return self._of_each_run(moocore.hypervolume, REFERENCE)
 
     @cached_property
-    def igd_plus(self) -> NDArray[np.float64]:
-        """[setting, seed], to the joint front."""
-        joint = self._scaled(self.joint_front)
-        return np.array(
-            [
-                [moocore.igd_plus(self._scaled(run.front), ref=joint) for run in runs]
-                for runs in self.shared.runs
-            ]
-        )
+    def igd_plus(self) -> list[NDArray[np.float64]]:
+        """[setting][seed], to the joint front."""
+        return self._of_each_run(moocore.igd_plus, self._scaled(self.joint_front))
+
+    def _of_each_run(
+        self, indicator: Callable[..., float], reference: object
+    ) -> list[NDArray[np.float64]]:
+        return [
+            np.array([indicator(self._scaled(run.front), ref=reference) for run in runs])
+            for runs in self.shared.runs
+        ]
 
     def _scaled(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         return (points - self._least) / self._span

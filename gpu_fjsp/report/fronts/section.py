@@ -14,6 +14,7 @@ from gpu_fjsp.report.figures import Styles
 from gpu_fjsp.report.fronts.figures import front_plots
 from gpu_fjsp.report.fronts.indicators import REFERENCE, Indicators
 from gpu_fjsp.report.gantt.files import front_page
+from gpu_fjsp.report.results import mean_of
 from gpu_fjsp.report.table import Column, Table
 
 MOST_PLOTTED = 12
@@ -34,8 +35,8 @@ class FrontSection:
         self.comparison = comparison
         self._all = [Indicators(shared) for shared in comparison.shared]
         self.tests = [
-            self._test("hypervolume", [-one.hypervolume.mean(axis=1) for one in self._all]),
-            self._test("IGD+", [one.igd_plus.mean(axis=1) for one in self._all]),
+            self._test("hypervolume", [-_means(one.hypervolume) for one in self._all]),
+            self._test("IGD+", [_means(one.igd_plus) for one in self._all]),
         ]
         self.tables = {
             "overview": self._overview(),
@@ -83,8 +84,8 @@ class FrontSection:
                     fmean(one.hypervolume[index].mean() for one in self._all),
                     fmean(one.igd_plus[index].mean() for one in self._all),
                     fmean(len(run.front) for run in runs),
-                    fmean(run.evaluations for run in runs),
-                    fmean(run.seconds for run in runs),
+                    mean_of(run.evaluations for run in runs),
+                    mean_of(run.seconds for run in runs),
                 ]
             )
         columns = [Column("Algorithm"), Column("Runs", "exact"), Column("Hypervolume", ".4f")]
@@ -125,6 +126,10 @@ class FrontSection:
     def _table(self, name: str, subject: str, columns: list[Column], rows: list) -> Table:
         comparison = self.comparison
         return Table(f"{name}-{comparison.slug}", f"{comparison.title}: {subject}", columns, rows)
+
+
+def _means(by_setting: list[np.ndarray]) -> np.ndarray:
+    return np.array([values.mean() for values in by_setting])
 
 
 def _mean_and_spread(values: np.ndarray) -> tuple[float, float | None]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
 from gpu_fjsp.model.extensions.transport import NOWHERE
@@ -40,11 +41,13 @@ class Bar(NamedTuple):
     operation: int | str
     """Its name, else its place."""
     machine: int
+    """Its lane."""
     setup_start: Any
     start: float
     end: Any
     is_moved: bool
     transport: Leg | None
+    family: int | None
 
 
 class Chart(NamedTuple):
@@ -58,14 +61,32 @@ class Chart(NamedTuple):
     now: float | None
     clock: tuple[float, int] | None
     """The seconds from 1970 to time 0, and the seconds in a unit."""
+    families: list[tuple[str, str]]
+    """A name and a colour each."""
+    is_by_family: bool
+
+    def colour_of(self, bar: Bar) -> str:
+        if self.is_by_family and bar.family is not None:
+            return self.families[bar.family][1]
+        return self.jobs[bar.job].colour
 
 
-def chart_of(schedule: Schedule, title: str | None = None) -> Chart:
+def require_colour(instance: Instance, colour: str) -> None:
+    if colour not in ("job", "family"):
+        raise unknown("colour", colour, ("job", "family"))
+    if colour == "family" and not instance.families:
+        raise InputError(f"{instance.name} has no setups by family, so no families to colour by")
+
+
+def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") -> Chart:
     instance = schedule.instance
-    bars = list(_bars(schedule))
+    require_colour(instance, colour)
+    lane_of = {name: lane for lane, name in enumerate(instance.listed_machines)}
+    lanes = [lane_of[name] for name in instance.machines]
+    bars = list(_bars(schedule, lanes))
     ends = {bar.job: bar.end for bar in bars}  # a job's rows are in routing order
     jobs = [
-        ChartJob(name, _colour(index), job.due, ends[index])
+        ChartJob(name, _colour(index), job.due, ends.get(index, 0))
         for index, (name, job) in enumerate(zip(instance.job_names, instance.jobs, strict=True))
     ]
     makespan = max(ends.values())
@@ -75,17 +96,19 @@ def chart_of(schedule: Schedule, title: str | None = None) -> Chart:
     clock = instance.clock
     return Chart(
         heading.removeprefix(": "),
-        instance.machines,
+        instance.listed_machines,
         jobs,
         bars,
         makespan,
-        breaks=_breaks(instance, until=int(schedule.ends.max())),
+        breaks=_breaks(instance, lanes, until=int(schedule.ends.max())),
         now=instance.time(int(instance.past.now)) if instance.has_past else None,
         clock=((clock.origin - EPOCH).total_seconds(), UNIT_SECONDS[clock.unit]) if clock else None,
+        families=[(name, _colour(index)) for index, name in enumerate(instance.families)],
+        is_by_family=colour == "family",
     )
 
 
-def _bars(schedule: Schedule) -> Iterator[Bar]:
+def _bars(schedule: Schedule, lanes: list[int]) -> Iterator[Bar]:
     instance = schedule.instance
     options = instance.options[schedule.chromosome][["job", "operation", "machine"]].tolist()
     last: dict[int, tuple[int, int]] = {}
@@ -96,16 +119,17 @@ def _bars(schedule: Schedule) -> Iterator[Bar]:
         if instance.has_transport and job in last:
             source, leaves = last[job]
             if travel := int(instance.transport_table[source, machine]):
-                leg = Leg(source, instance.time(leaves), instance.time(leaves + travel))
+                leg = Leg(lanes[source], instance.time(leaves), instance.time(leaves + travel))
         last[job] = machine, end
         is_moved = int(instance.past.homes[operation]) not in (NOWHERE, machine)
         name = line.operation_name or line.operation
-        yield Bar(job, name, machine, line.setup_start, line.start, line.end, is_moved, leg)
+        family = int(instance.operation_class[operation]) if instance.families else None
+        yield Bar(job, name, lanes[machine], *line[3:], is_moved, leg, family)
 
 
-def _breaks(instance: Instance, until: int) -> list[tuple[int, float, float]]:
+def _breaks(instance: Instance, lanes: list[int], until: int) -> list[tuple[int, float, float]]:
     return [
-        (machine, begin, end)
+        (lanes[machine], begin, end)
         for machine, calendar in enumerate(instance.downtime.calendars(until))
         for begin, end in instance.time(calendar.breaks[calendar.breaks[:, 0] <= until]).tolist()
     ]

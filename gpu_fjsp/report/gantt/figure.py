@@ -1,5 +1,6 @@
 """A Gantt chart drawn with matplotlib."""
 
+from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
@@ -16,6 +17,7 @@ from gpu_fjsp.report.gantt.chart import EPOCH, Chart
 
 _LATE = "#c00000"
 _HALF_BAR = 0.36
+_LABEL_GAP = 0.04
 _HEAVY = 1.6
 _BREAK: dict[str, Any] = {"fc": "#444444", "alpha": 0.38, "lw": 0}
 _TRANSPORT: dict[str, Any] = {"color": "#333333", "lw": 0.6, "ls": "--"}
@@ -52,6 +54,7 @@ def draw(chart: Chart) -> Figure:
     dated = any(job.due is not None for job in chart.jobs)
     if dated:
         _draw_due_dates(axes, chart, span)
+        _label_late_jobs(axes, chart)
     ticks = list(range(0, lanes, -(-lanes // _MOST_NAMED_LANES)))
     names = [shortened(chart.machines[lane], 24) for lane in ticks]
     axes.set_yticks([-1] * dated + ticks, ["due"] * dated + names)
@@ -94,7 +97,7 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
         _boxes(setups, fc="white", ec="#777777", hatch="/////", lw=0.3, gid="setups")
     )
     spans = [(bar.machine, bar.start, bar.end) for bar in bars]
-    colours = [jobs[bar.job].colour for bar in bars]
+    colours = list(map(chart.colour_of, bars))
     # A zero time shows as a line.
     widths = [_HEAVY if bar.is_moved or bar.start == bar.end else 0.4 for bar in bars]
     axes.add_collection(_boxes(spans, fc=colours, ec="#222222", lw=widths, gid="operations"))
@@ -151,7 +154,7 @@ def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
     for job, height in zip(dated, heights, strict=True):
         if job.late:
             axes.plot(
-                [job.due, job.end],
+                [max(job.due, 0), job.end],
                 [height, height],
                 color=_LATE,
                 lw=0.8,
@@ -159,19 +162,41 @@ def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
                 markersize=4,
             )
     edges = [_LATE if job.late else "#222222" for job in dated]
-    colours = [job.colour for job in dated]
-    dues = [job.due for job in dated]
+    colours = ["white" if chart.is_by_family else job.colour for job in dated]
+    dues = [max(job.due, 0) for job in dated]
     axes.scatter(
         dues, heights, c=colours, edgecolors=edges, marker="v", lw=0.7, zorder=3, gid="due"
     )
 
 
+def _label_late_jobs(axes: Axes, chart: Chart) -> None:
+    """Under the last operation of each, the latest first, as far as there is room."""
+    last_bars = {bar.job: bar for bar in chart.bars if chart.jobs[bar.job].late}
+    taken: dict[int, list[tuple[float, float]]] = defaultdict(list)
+    per_character = chart.makespan * _INCHES_PER_CHARACTER / axes.figure.bbox_inches.width  # type: ignore[union-attr]
+    for bar in sorted(last_bars.values(), key=lambda bar: chart.jobs[bar.job].due - bar.end):
+        label = f"{shortened(chart.jobs[bar.job].name, 20)} late"
+        left = bar.end - len(label) * per_character
+        if all(bar.end < begin or left > end for begin, end in taken[bar.machine]):
+            taken[bar.machine].append((left, bar.end))
+            place = {"ha": "right" if left > 0 else "left", "va": "top", "in_layout": False}
+            axes.text(
+                bar.end, bar.machine + _HALF_BAR + _LABEL_GAP, label, color=_LATE, size=6.5, **place
+            )
+
+
 def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
     entries: dict[str, Any] = {}
-    for job in chart.jobs if len(chart.jobs) <= _MOST_IN_LEGEND else ():
-        label = f"job {shortened(job.name, 24)}{' (late)' * job.late}"
+    keys = [
+        (f"job {shortened(job.name, 24)}{' (late)' * job.late}", job.colour) for job in chart.jobs
+    ]
+    if chart.is_by_family:
+        used = {bar.family for bar in chart.bars}
+        families = (one for index, one in enumerate(chart.families) if index in used)
+        keys = [(f"family {shortened(name, 24)}", colour) for name, colour in families]
+    for label, colour in keys if len(keys) <= _MOST_IN_LEGEND else ():
         entries[label + " " * len(entries) * (label in entries)] = Patch(
-            fc=job.colour, ec="#222222", lw=0.4
+            fc=colour, ec="#222222", lw=0.4
         )
     if any(bar.setup_start < bar.start for bar in chart.bars):
         entries["setup"] = Patch(fc="white", ec="#777777", hatch="/////", lw=0.3)

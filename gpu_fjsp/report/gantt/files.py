@@ -1,31 +1,40 @@
-"""Gantt charts as files: a lane per machine, a colour per job, setups hatched."""
+"""Gantt charts as files: a lane per machine, a colour per job or family, setups hatched."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.files import require_writable, write_atomically
 from gpu_fjsp.formats.numbers import spell
-from gpu_fjsp.model.schedule import Point, Schedule
+from gpu_fjsp.model.checking.demands import Demands
+from gpu_fjsp.model.checking.timetable import tabulate
+from gpu_fjsp.model.chromosome import from_assignment
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.schedule import Point, Schedule, ScheduledOperation
 from gpu_fjsp.report.gantt.chart import chart_of
 
 SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
 
-def write_gantt(schedule: Schedule, path: str | os.PathLike[str], title: str | None = None) -> None:
+def write_gantt(
+    schedule: Schedule, path: str | os.PathLike[str], title: str | None = None, colour: str = "job"
+) -> None:
     """Draw a schedule.
 
     Args:
         schedule: From `solve` or `decode`.
         path: Its suffix names the format: .png, .svg, .pdf or .html.
         title: By default the instance's name.
+        colour: What the colours stand for: "job" or "family".
     """
     if not isinstance(schedule, Schedule):
         raise InputError("lines alone cannot be drawn; `as_schedule(instance, lines)` can")
     path = Path(path)
     require_writable(path, SUFFIXES)
-    chart, format = chart_of(schedule, title), path.suffix.lower()[1:]
+    chart, format = chart_of(schedule, title, colour), path.suffix.lower()[1:]
     if format == "html":
         from gpu_fjsp.report.html import render_html
 
@@ -34,6 +43,21 @@ def write_gantt(schedule: Schedule, path: str | os.PathLike[str], title: str | N
         from gpu_fjsp.report.gantt.figure import picture
 
         write_atomically(path, picture(chart, format))
+
+
+def draw_lines(
+    instance: Instance, lines: Sequence[ScheduledOperation], path: Path, title: str, colour: str
+) -> None:
+    """Feasible or not: all lines that name an operation and one of its machines."""
+    table, _ = tabulate(instance, lines)
+    if len(table.operation) == 0:
+        raise InputError(f"{path}: no line of the schedule fits the shop, so nothing can be drawn")
+    demands = Demands(instance, table, now=None)
+    times = np.array([table.start, demands.setup_start, demands.end])
+    times = times.astype(float if (times % 1).any() else np.int64)
+    order = np.lexsort((table.operation, times[0]))
+    genes = from_assignment(instance, table.operation[order], table.machine[order])
+    write_gantt(Schedule(instance, genes, *times[:, order]), path, title, colour)
 
 
 def front_page(front: Sequence[Point], pareto: Sequence[str], title: str) -> str:

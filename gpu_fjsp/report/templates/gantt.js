@@ -1,24 +1,61 @@
 // The interactive Gantt chart. Names reach the page through textContent only, never as markup.
 (() => {
-  const LANE = 28, BAR = 20, AXIS = 26, CHARACTER = 6.5, MOST_ZOOM = 1e5;
+  const LANE = 36, BAR = 20, AXIS = 26, CHARACTER = 6.5, MOST_ZOOM = 1e5;
   const DAY = 86400, DATE_STEPS = [1, 10, 60, 300, 900, 3600, 7200, 21600, 43200, DAY];
   const byId = (id) => document.getElementById(id);
   const svg = byId("gantt"), tooltip = byId("tooltip"), choice = byId("chart-choice");
+  const search = byId("search"), colouring = byId("colouring");
   // Each is a Chart of chart.py, with its tuples as arrays.
   const charts = JSON.parse(byId("charts").textContent);
   let chart, view, left, width, dragFrom = null;
 
   function open(index) {
-    const [, machines, jobs, bars, makespan, breaks, now, clock] = charts[index];
+    const [, machines, jobs, bars, makespan, breaks, now, clock, families, isByFamily] = charts[index];
     chart = {
-      machines, breaks, now, clock,
+      machines, breaks, now, clock, families,
       jobs: jobs.map(([name, colour, due, end]) => ({ name, colour, due, end, late: due !== null && end > due })),
-      bars: bars.map(([job, operation, machine, setupStart, start, end, isMoved, transport]) =>
-        ({ job, operation, machine, setupStart, start, end, isMoved, transport })),
+      bars: bars.map(([job, operation, machine, setupStart, start, end, isMoved, transport, family]) =>
+        ({ job, operation, machine, setupStart, start, end, isMoved, transport, family })),
       span: makespan * 1.01 || 1,
     };
     chart.dated = chart.jobs.some((job) => job.due !== null);
+    chart.lastBars = new Map(chart.bars.map((bar) => [bar.job, bar]));
+    colouring.hidden = families.length === 0;
+    colouring.value = isByFamily ? "family" : "job";
+    listLateJobs();
     show(0, chart.span);
+  }
+
+  function listLateJobs() {
+    const late = chart.jobs.filter((job) => job.late).sort((one, other) => other.end - other.due - (one.end - one.due));
+    byId("late").hidden = late.length === 0;
+    byId("late-title").textContent = `Late orders: ${late.length} of ${chart.jobs.length}`;
+    byId("late-jobs").replaceChildren();
+    for (const job of late) {
+      const item = byId("late-jobs").appendChild(document.createElement("li"));
+      const button = Object.assign(document.createElement("button"), { textContent: job.name });
+      button.addEventListener("click", () => {
+        search.value = job.name;
+        draw();
+      });
+      item.append(button, ` ${lateness(job)}`);
+    }
+  }
+
+  // A job's whole name finds that job alone. Any other text is sought in jobs and families.
+  function soughtJobs() {
+    const text = search.value.trim().toLowerCase();
+    if (!text) return null;
+    const whole = chart.jobs.findIndex((job) => job.name.toLowerCase() === text);
+    if (whole >= 0) return new Set([whole]);
+    const fits = (bar) => [chart.jobs[bar.job].name, familyOf(bar)?.[0]].some((name) => name?.toLowerCase().includes(text));
+    return new Set(chart.bars.filter(fits).map((bar) => bar.job));
+  }
+
+  function highlight(jobs) {
+    for (const group of svg.querySelectorAll("[data-job]")) {
+      group.classList.toggle("faded", jobs !== null && !jobs.has(Number(group.dataset.job)));
+    }
   }
 
   function show(from, length) {
@@ -40,6 +77,8 @@
 
   const x = (time) => Math.min(Math.max(((time - view.from) / view.length) * width, -9), width + 9);
   const y = (machine) => (machine + chart.dated + 0.5) * LANE;
+  const familyOf = (bar) => chart.families[bar.family];
+  const colourOf = (bar) => (colouring.value === "family" ? familyOf(bar)[1] : chart.jobs[bar.job].colour);
   const tidy = (number) => Number(number.toPrecision(12));
 
   // Dates are local and have no time zone, so they are counted and spelt as if in UTC.
@@ -75,6 +114,18 @@
     }
     if (chart.now !== null) add(plot, "line", { class: "now", x1: x(chart.now), x2: x(chart.now), y2: height });
     chart.jobs.forEach((job, index) => job.due !== null && drawDueDate(plot, job, index));
+    const sought = soughtJobs();
+    highlight(sought);
+    byId("found").textContent = sought === null ? "" : `${sought.size} of ${chart.jobs.length} jobs`;
+    drawLegend();
+  }
+
+  function drawLegend() {
+    const used = colouring.value === "family" ? new Set(chart.bars.map(familyOf)) : [];
+    byId("legend").replaceChildren();
+    for (const [name, colour] of used) {
+      byId("legend").appendChild(Object.assign(document.createElement("span"), { textContent: name })).style.background = colour;
+    }
   }
 
   function drawAxis(height) {
@@ -97,7 +148,7 @@
     const box = (kind, from, to, extra) =>
       add(group, "rect", { class: kind, x: x(from), y: top, width: Math.max(x(to) - x(from), 1), height: BAR, ...extra });
     if (bar.setupStart < bar.start) box("setup", bar.setupStart, bar.start);
-    box(bar.isMoved ? "operation moved" : "operation", bar.start, bar.end, { fill: job.colour });
+    box(bar.isMoved ? "operation moved" : "operation", bar.start, bar.end, { fill: colourOf(bar) });
     if (bar.transport) {
       const [source, leaves, arrives] = bar.transport;
       add(group, "line", { class: "transport", x1: x(leaves), y1: y(source), x2: x(arrives), y2: y(bar.machine) });
@@ -106,12 +157,16 @@
       const from = Math.max(bar.start, job.due);
       add(group, "line", { class: "overdue", x1: x(from), x2: x(bar.end), y1: top + BAR, y2: top + BAR });
     }
+    if (job.late && chart.lastBars.get(bar.job) === bar) {
+      add(group, "text", { class: "late", x: x(bar.end), y: top + BAR + 8, "text-anchor": "end" }, `${job.name} late`);
+    }
     const room = (x(bar.end) - x(bar.start)) / CHARACTER;
     const text = [`${job.name}/${bar.operation}`, job.name].find((one) => one.length <= room);
     if (text) add(group, "text", { x: (x(bar.start) + x(bar.end)) / 2, y: y(bar.machine), "text-anchor": "middle" }, text);
     group.details = [
       `Job ${job.name}, operation ${bar.operation}`,
       `Machine ${chart.machines[bar.machine]}`,
+      familyOf(bar) && `Family ${familyOf(bar)[0]}`,
       bar.setupStart < bar.start && `Setup ${spell(bar.setupStart)} to ${spell(bar.start)}`,
       `Runs ${spell(bar.start)} to ${spell(bar.end)}`,
       bar.transport && `Arrives from ${chart.machines[bar.transport[0]]} at ${spell(bar.transport[2])}`,
@@ -124,7 +179,7 @@
     const group = add(plot, "g", { "data-job": index }), level = 6 + (index % 4) * 5;
     const stroke = job.late ? "#c00000" : "#222";
     if (job.late) add(group, "line", { x1: x(job.due), x2: x(job.end), y1: level, y2: level, stroke });
-    add(group, "path", { class: "due", d: `M${x(job.due)} ${level + 5}l-5 -9h10z`, fill: job.colour, stroke });
+    add(group, "path", { class: "due", d: `M${x(Math.max(job.due, 0))} ${level + 5}l-5 -9h10z`, fill: job.colour, stroke });
     group.details = [`Job ${job.name}`, lateness(job)];
   }
 
@@ -134,9 +189,7 @@
 
   function point(event) {
     const target = event.type === "pointerleave" ? null : event.target.closest("[data-job]");
-    for (const group of svg.querySelectorAll("[data-job]")) {
-      group.classList.toggle("faded", target !== null && group.dataset.job !== target.dataset.job);
-    }
+    highlight(target === null ? soughtJobs() : new Set([Number(target.dataset.job)]));
     tooltip.hidden = target === null;
     if (target === null) return;
     tooltip.textContent = target.details.filter(Boolean).join("\n");
@@ -162,6 +215,8 @@
   byId("zoom-out").addEventListener("click", () => zoom(0.5));
   byId("zoom-reset").addEventListener("click", () => show(0, chart.span));
   addEventListener("resize", draw);
+  search.addEventListener("input", draw);
+  colouring.addEventListener("change", draw);
 
   charts.forEach(([title], index) => choice.add(new Option(title, index)));
   choice.hidden = charts.length === 1 && byId("schedules") === null;

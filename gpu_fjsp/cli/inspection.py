@@ -1,0 +1,62 @@
+import logging
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gpu_fjsp.cli import console, options
+
+if TYPE_CHECKING:
+    from gpu_fjsp.formats.sheets.reading import Reading
+    from gpu_fjsp.model.instance import Instance
+
+
+@click.command("inspect")
+@click.argument("instance", metavar="FILE")
+@options.reading
+def command(instance: str, **given: Any) -> None:
+    """Show how a file is read, and the size of its shop."""
+    from gpu_fjsp.datasets.names import path_of, read
+    from gpu_fjsp.errors import located
+    from gpu_fjsp.formats.format import ReadOptions
+    from gpu_fjsp.formats.registry import sheet_reading
+
+    if (path := path_of(instance)) is not None:
+        with located(path):
+            reading = sheet_reading(path, ReadOptions(**given))
+        if reading:
+            _print_reading(reading)
+    logging.getLogger("gpu_fjsp").setLevel(logging.WARNING)  # the tables have said it
+    _print_shop(read(instance, **given))
+
+
+def _print_reading(reading: "Reading") -> None:
+    for heading, columns in reading.sections():
+        click.echo(heading)
+        if columns:
+            console.print_table(["column", "read as", "unit"], columns, left=(0, 1, 2))
+        click.echo()
+
+
+def _print_shop(shop: "Instance") -> None:
+    from gpu_fjsp.model.extensions.clock import spell_date
+
+    dues = [job.due for job in shop.jobs if job.due is not None]
+    overdue = sum(due < 0 for due in dues)
+    clock = shop.clock
+    breaks = sum(len(own) for part in (shop.breaks, shop.breakdowns) for own in part.values())
+    console.print_facts(
+        {
+            "shop": shop.name,
+            "jobs": f"{shop.job_count:,}",
+            "operations": f"{shop.operation_count:,}, with {len(shop.options):,} options",
+            "machines": console.listed(shop.listed_machines),
+            "due dates": f"{len(dues):,}" + f", of which {overdue:,} are past" * bool(overdue),
+            "weights": "yes" if shop.has_weights else None,
+            "setups": f"by {shop.setup_by}, {shop.setup_mode}" if shop.has_setups else "none",
+            "transport": "yes" if shop.has_transport else None,
+            "learning": shop.learning and shop.learning.rate,
+            "breaks": breaks or None,
+            "time 0": clock and f"{spell_date(clock.origin)}, and times are in {clock.unit}",
+            "shifts": console.listed(list(clock.shifts)) if clock and clock.shifts else None,
+        }
+    )

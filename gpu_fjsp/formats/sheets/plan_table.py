@@ -1,0 +1,63 @@
+"""The lines of a schedule in a table. A time may be a number, a date, or both."""
+
+from datetime import timedelta
+from typing import Any
+
+from gpu_fjsp.errors import located
+from gpu_fjsp.formats.problems import Problems
+from gpu_fjsp.formats.sheets import dates
+from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
+from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.model.extensions.clock import Clock, spell_date
+
+TIMES = ("setup_start", "start", "end")
+_SAME_DATE = timedelta(minutes=1)
+"""A spreadsheet program drops the seconds when it saves CSV."""
+
+
+class PlanTable:
+    def __init__(self, table: Table, clock: Clock | None, date_order: str | None) -> None:
+        self._table = table
+        self._clock = clock
+        columns = [at for role, at in table.columns.items() if role.removesuffix("_date") in TIMES]
+        orders = (dates.evident_order(row.cell(at)) for row in table.rows() for at in columns)
+        self._order = date_order or (next(filter(None, orders), None) if clock else None)
+
+    def lines(self) -> list[dict[str, Any]]:
+        table, problems, lines = self._table, Problems(), []
+        names = [role for role in ("job", "operation", "machine") if table.has(role)]
+        for row in table.rows():
+            with problems.gathering():
+                table.require_titles(row)
+                lines.append(
+                    {role: table.required(row, role) for role in names}
+                    | {"operation_name": table.text(row, "operation_name")}
+                    | {role: self._time(row, role) for role in TIMES}
+                )
+        problems.refuse_any()
+        return lines
+
+    def _time(self, row: Row, role: str) -> Any:
+        table = self._table
+        own, beside = table.columns.get(role), table.columns.get(f"{role}_date")
+        has_date = self._clock and beside is not None and dates.is_date(row.cell(beside))
+        if own is None or is_marked_empty(row.text(own)):
+            if not has_date and role != "start":
+                return None
+            return self._moment(row, (beside if has_date or own is None else own) or 0)
+        time = self._moment(row, own)
+        if self._clock and beside is not None and has_date:
+            date = self._clock.date(float(time))
+            with located(table.sheet.where(row, beside)):
+                written = dates.readings_of(row.cell(beside), self._order, date)
+            if all(abs(one - date) >= _SAME_DATE for one in written):
+                cause = f"the time {time} beside it is {spell_date(date)}; correct or clear one"
+                table.sheet.fail(row, beside, f"{cause} of them, or give the plan's own --origin")
+        return time
+
+    def _moment(self, row: Row, column: int) -> Any:
+        sheet, clock = self._table.sheet, self._clock
+        if clock is None or not dates.is_date(row.cell(column)):
+            return sheet.number(row, column)
+        with located(sheet.where(row, column)):
+            return clock.time(dates.date_of(row.cell(column), self._order, clock.origin))

@@ -1,0 +1,221 @@
+"""What a column's title says: its role, and its unit."""
+
+import re
+from functools import lru_cache
+
+from gpu_fjsp.formats.sheets.units import UNIT_WORDS
+
+_USUAL_TITLES = {
+    "job": "job jobs order",
+    "operation": "operation operations op step task",
+    "operation_name": "operationname",
+    "machine": "machine machines resource workcenter workcentre",
+    "time": "time times duration processing processingtime processtime proctime",
+    "due": "due duedate duetime deadline",
+    "release": "release releasedate releasetime",
+    "weight": "weight jobweight",
+    "shift": "shift shifts",
+    "days": "weekday weekdays",
+    "family": "family productfamily setupfamily setupclass",
+    "ready": "ready readytime available availablefrom",
+    "from": "from fromjob fromfamily previous",
+    "to": "to tojob tofamily next",
+    "corner": "fromto",
+    "turned_corner": "tofrom",
+    "setup": "setup setups setuptime changeover changeovertime",
+    "setting": "setting",
+    "value": "value",
+    "setup_start": "setupstart setupstarttime",
+    "start": "start starttime begin",
+    "end": "end endtime finish finishtime completion completiontime",
+    "setup_start_date": "setupstartdate",
+    "start_date": "startdate",
+    "end_date": "enddate",
+    "note": "note notes comment comments description remark remarks",
+}
+_ROLES = {title: role for role, titles in _USUAL_TITLES.items() for title in titles.split()}
+
+# Longer titles, as patterns over their words. Each word there ends in a space.
+_ID = "((ids?|no|nr|num|number|names?|code|index|idx) )?"
+_TIME = "((times?|durations?|dur|hours|hrs|minutes|mins?|seconds|secs?) )"
+_WORK = (
+    "((proc|process|processing|run|running|std|standard|op|operation|task|machine|machining|work|"
+    "planned|estimated|est|production|base|nominal|target|total|in) )*"
+)
+_EACH = "((per |a )?(piece|pc|pcs|unit|part|item|each|ea|cycle) )"
+_CLASS = "((setup |product |part )?(family|job|order|product|class|type|colou?r|item|operation) )"
+_STEP = "(operation|oper|op|step|task|process|activity) "
+_LONGER_TITLES = {
+    "job": f"((production|prod|work|shop|manufacturing|mfg) )?(order|job|wo|mo) {_ID}",
+    "operation_name": f"{_STEP}(name|description|text|short text) ",
+    "operation": f"{_STEP}{_ID}",
+    "sequence": f"({_STEP}|routing )?(sequence|seq) {_ID}|{_STEP}(order|position) ",
+    "machine": (
+        "((eligible|allowed|alternative|compatible|possible|required|assigned|candidate) )?"
+        f"(machines?|resources?|work ?(cent(er|re)s?|ctrs?|cntr|stations?)|"
+        f"wc|stations?|equipment) {_ID}"
+    ),
+    "setup": f"{_WORK}(set ?up|change ?over) {_TIME}*(in {_TIME})?",
+    "piece_time": f"{_WORK}({_TIME}+{_EACH}{_TIME}*|{_EACH}{_WORK}{_TIME}+)",
+    "time": f"{_WORK}{_TIME}({_WORK}{_TIME})?|(transport(ation)?|travel) {_TIME}+",
+    "quantity": "((order|job|lot|batch|total) )?(qty|quantity|pieces|pcs|units) |(lot|batch) size ",
+    "due": f"(order |job )?(due|deadline|(delivery|promised?|need|ship) date) (date |by )?{_TIME}*",
+    "release": f"((order|job) )?(release|earliest start|arrival) (date )?{_TIME}*",
+    "ready": f"(ready|available) (from |at |date )?{_TIME}*",
+    "priority": "((order|job) )?(priority|prio) ",
+    "status": f"(order |job |system |{_STEP})?(status|state) ",
+    "done": "(is )?(done|completed?|finished) ",
+    "family": f"((product|part|setup|changeover) (family|group|class)|family) {_ID}",
+    "corner": f"{_CLASS}?(from|previous) {_CLASS}?(to|next) {_CLASS}?",
+    "turned_corner": f"{_CLASS}?(to|next) {_CLASS}?(from|previous) {_CLASS}?",
+    "from": f"(from|previous|prev) ({_CLASS}|machine ){_ID}|{_CLASS}from ",
+    "to": f"(to|next) ({_CLASS}|machine ){_ID}|{_CLASS}to ",
+    "note": "(description|notes?|comments?) ",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _LONGER_TITLES.items()}
+
+_ATTRIBUTE_WORDS = frozenset(
+    [
+        "amount",
+        "area",
+        "article",
+        "average",
+        "avg",
+        "batch",
+        "category",
+        "client",
+        "code",
+        "cost",
+        "count",
+        "customer",
+        "date",
+        "depth",
+        "diameter",
+        "drawing",
+        "grand",
+        "height",
+        "id",
+        "index",
+        "item",
+        "kg",
+        "length",
+        "line",
+        "lot",
+        "material",
+        "max",
+        "mean",
+        "min",
+        "mm",
+        "no",
+        "nr",
+        "number",
+        "of",
+        "operators",
+        "order",
+        "part",
+        "pos",
+        "position",
+        "price",
+        "product",
+        "qty",
+        "quantity",
+        "rank",
+        "rate",
+        "rev",
+        "revision",
+        "row",
+        "scrap",
+        "serial",
+        "size",
+        "sku",
+        "sum",
+        "thickness",
+        "total",
+        "totals",
+        "type",
+        "value",
+        "volume",
+        "week",
+        "weight",
+        "width",
+        "workers",
+        "year",
+        "yield",
+    ]
+)
+_SPEAKS_OF_WORK = re.compile(rf"(.* )?({_TIME}|eligible |machines ).*")
+_LIKE_A_MACHINE = re.compile(r"(m|mc|mach|machine|r|resource|wc|station|line)[ _.#-]*[0-9]+", re.I)
+
+_BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]")
+_SUFFIX = re.compile(r"(id|no|nr|number|name|index|idx)$")
+_PER_PIECE = re.compile(r"(/|\bper\b) *(piece|pcs?|unit|part|item|ea)\b|\beach\b", re.IGNORECASE)
+_FOREIGN_UNITS = {
+    "ms",
+    "week",
+    "weeks",
+    "wk",
+    "month",
+    "months",
+    "shifts",
+    "kg",
+    "g",
+    "t",
+    "lb",
+    "lbs",
+}
+_LONGEST_TITLE = 100
+
+
+@lru_cache(maxsize=1024)
+def usual_role(title: str) -> str | None:
+    """`Processing time (min)` is "time", and `Job ID` is "job"."""
+    word = re.sub(r"[\W_]", "", _BRACKETS.sub("", title[:_LONGEST_TITLE]).casefold())
+    role = _ROLES.get(word) or _ROLES.get(_SUFFIX.sub("", word))
+    if role == "weight" and unit_of(title):  # a mass
+        return None
+    return _by_piece(role, title)
+
+
+@lru_cache(maxsize=1024)
+def role_of(title: str) -> str | None:
+    """Also of a longer title, such as `standard_duration_minutes`."""
+    words = _spaced(re.sub(r"(?<=.)[ _](h|s|d|hr|days)$", "", title))
+    fitting = (role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words))
+    return usual_role(title) or _by_piece(next(fitting, None), title)
+
+
+def _by_piece(role: str | None, title: str) -> str | None:
+    return "piece_time" if role == "time" and _PER_PIECE.search(title) else role
+
+
+def unit_of(title: str) -> str | None:
+    """One of the clock's units, or else a word that is known to be another."""
+    title = title[:_LONGEST_TITLE]
+    if brackets := _BRACKETS.search(title):
+        words = re.findall(r"[a-z]+(?::[a-z]+)*", (brackets[1] or brackets[2] or "").casefold())
+    else:
+        words = [word for word in _spaced(title).split() if len(word) > 1 or role_of(title)]
+    units = (
+        UNIT_WORDS.get(word, word) for word in words if word in UNIT_WORDS or word in _FOREIGN_UNITS
+    )
+    return next(units, None)
+
+
+def is_attribute(title: str) -> bool:
+    """Such as `Article no.` or `Total`: something of a row that is no machine."""
+    return set(_spaced(title).split()) <= _ATTRIBUTE_WORDS and not is_like_a_machine(title)
+
+
+def speaks_of_work(title: str) -> bool:
+    """Of a time, or of eligible machines."""
+    return bool(_SPEAKS_OF_WORK.fullmatch(_spaced(title)))
+
+
+def is_like_a_machine(title: str) -> bool:
+    return bool(_LIKE_A_MACHINE.fullmatch(_BRACKETS.sub("", title[:_LONGEST_TITLE]).strip()))
+
+
+def _spaced(title: str) -> str:
+    bare = _BRACKETS.sub("", title[:_LONGEST_TITLE])
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    return "".join(f"{word} " for word in words)

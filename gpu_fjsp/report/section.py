@@ -1,0 +1,51 @@
+"""The report's section on the settings that sought one objective."""
+
+from gpu_fjsp.report import effects, figures, significance, tables
+from gpu_fjsp.report.comparison import Comparison
+from gpu_fjsp.report.paper import paper_table
+from gpu_fjsp.report.ranks import rank_plot
+from gpu_fjsp.report.sweeps import sweep_plots
+from gpu_fjsp.report.timing import Timing
+from gpu_fjsp.runs.target import Target
+
+
+class Section:
+    """`whole` has every setting of the study, also those that ran on fewer instances."""
+
+    def __init__(
+        self,
+        comparison: Comparison,
+        whole: Comparison,
+        styles: figures.Styles,
+        control: str | None,
+        target: Target | None,
+    ) -> None:
+        self.comparison = comparison
+        means, labels = [shared.means for shared in comparison.shared], comparison.labels
+        self.friedman = significance.friedman(means, labels)
+        self.pairs = significance.wilcoxon_pairs(means, labels)
+        self.is_control_chosen = control in labels
+        ranks = self.friedman.mean_ranks or [0]
+        place = labels.index(control) if control in labels else ranks.index(min(ranks))
+        timing = Timing(comparison, target)
+        self.target = timing.target_in_words
+        self.tables = {
+            "overview": tables.overview(comparison, self.friedman),
+            "rpd": tables.rpd_by_instance(comparison),
+            "pairwise": tables.pairwise(comparison, self.pairs),
+            "control": effects.against_control(comparison, place),
+            "intervals": effects.intervals(comparison),
+            "times": timing.table(),
+            "details": tables.details(comparison),
+        }
+        if comparison.side is None:
+            self.tables["results"] = paper_table(whole)
+        if comparison.is_online:
+            self.tables["online"] = tables.online(comparison)
+        self.plots = [
+            *figures.plots(comparison, styles),
+            *timing.plots(styles),
+            *sweep_plots(comparison, styles),
+        ]
+        if self.friedman.p_value is not None:
+            self.plots.append(rank_plot(comparison, self.friedman.mean_ranks, styles))

@@ -1,0 +1,115 @@
+"""Results against time: convergence, the time to a target, and the time to a run's best."""
+
+from collections.abc import Iterator
+from statistics import median
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from gpu_fjsp.report.comparison import Comparison, SharedInstance
+from gpu_fjsp.report.figures import Plot, Styles, draw_descent, logarithmic_x, plotted
+from gpu_fjsp.report.results import StoredRun, mean_of, sampled
+from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.runs.target import Target
+
+_DEFAULT_TARGET = "1%"
+_MOMENTS = 100
+_SHORTEST_SECONDS = 1e-6
+
+
+class Timing:
+    """Of the settings whose runs all have a trace. Imported runs and those of 1.0.0 have none."""
+
+    def __init__(self, comparison: Comparison, target: Target | None) -> None:
+        self._comparison = comparison
+        self._traced = [
+            index
+            for index in range(len(comparison.settings))
+            if (runs := self._runs(index)) and all(len(run.trace) for run in runs)
+        ]
+        if comparison.is_online:
+            self._traced = []
+        own = {setting.term("target") for setting in comparison.settings} - {None}
+        self._target = target or Target.of(own.pop() if len(own) == 1 else _DEFAULT_TARGET)
+
+    @property
+    def target_in_words(self) -> str:
+        if not self._target.is_gap:
+            return f"the value {self._target}"
+        return f"{self._target} above the best known value, or else above the best found"
+
+    def table(self) -> Table:
+        comparison, rows = self._comparison, []
+        for shared in comparison.shared:
+            target = self._target_on(shared)
+            for index in self._traced:
+                runs = shared.runs[index]
+                to_target = [run.seconds_to(target) for run in runs]
+                usual = median(to_target)
+                rows.append(
+                    [
+                        shared.instance.name,
+                        comparison.labels[index],
+                        len(runs),
+                        mean_of(run.seconds_to(run.objective) for run in runs),
+                        target,
+                        int(np.isfinite(to_target).sum()),
+                        usual if np.isfinite(usual) else None,
+                    ]
+                )
+        columns = [Column("Instance"), Column("Algorithm"), Column("Runs", "exact")]
+        columns += [Column("Mean seconds to best", ".3g"), Column("Target", ".2f")]
+        columns += [Column("Runs at target", "exact"), Column("Median seconds to target", ".3g")]
+        return Table(f"times-{comparison.slug}", f"{comparison.title}: times", columns, rows)
+
+    def plots(self, styles: Styles) -> Iterator[Plot]:
+        comparison = self._comparison
+        if self._traced and comparison.relative:
+            caption = "RPD of the best schedule so far against time; the band spans the seeds."
+            yield plotted("convergence-in-time", caption, self._convergence, comparison, styles)
+        if self._traced:
+            caption = f"The runs that have reached the target: {self.target_in_words}."
+            yield plotted("time-to-target", caption, self._to_target, comparison, styles)
+
+    def _runs(self, index: int) -> list[StoredRun]:
+        return [run for shared in self._comparison.shared for run in shared.runs[index]]
+
+    def _span(self, index: int) -> tuple[float, float]:
+        """From its first schedule to the end of its longest run."""
+        runs = self._runs(index)
+        first = max(min(run.trace[0, 0] for run in runs), _SHORTEST_SECONDS)
+        return first, max(first, *(max(run.seconds or 0, run.trace[-1, 0]) for run in runs))
+
+    def _target_on(self, shared: SharedInstance) -> float:
+        known = shared.instance.best_known if self._comparison.alpha == 1 else None
+        return float(self._target.value(known or shared.best) or 0)
+
+    def _convergence(self, axes: Axes, comparison: Comparison, styles: Styles) -> None:
+        for index in self._traced:
+            moments = np.geomspace(*self._span(index), _MOMENTS)
+            draw_descent(
+                axes,
+                comparison,
+                index,
+                moments,
+                lambda run, moments=moments: sampled(run.trace, moments),  # type: ignore[misc]
+                styles[index],
+            )
+        axes.set(xlabel="Seconds", ylim=(0, None))
+        logarithmic_x(axes, "{x:g}")
+
+    def _to_target(self, axes: Axes, comparison: Comparison, styles: Styles) -> None:
+        for index in self._traced:
+            times = np.sort(
+                [
+                    run.seconds_to(self._target_on(shared))
+                    for shared in comparison.shared
+                    for run in shared.runs[index]
+                ]
+            )
+            first, last = self._span(index)
+            moments = np.array([first, *times[np.isfinite(times)].clip(min=first), last])
+            shares = 100 * np.searchsorted(times, moments, side="right") / len(times)
+            axes.step(moments, shares, where="post", **styles[index], markevery=[-1], markersize=5)
+        axes.set(xlabel="Seconds", ylabel="Runs at the target (%)", ylim=(-2, 102))
+        logarithmic_x(axes, "{x:g}")
