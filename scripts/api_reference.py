@@ -23,7 +23,7 @@ TOPICS = {
     "as_schedule write_gantt",
     "Populations": "Evaluator Costs random_population order_crossover job_crossover mutate decode "
     "to_vectors from_vectors to_matrix from_matrix",
-    "Campaigns": "bench Campaign write_report",
+    "Campaigns": "bench import_results open_campaign Campaign write_report",
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
 MEMBERS = {
@@ -31,12 +31,12 @@ MEMBERS = {
     "job_count machine_count operation_count replace",
     "Clock": "date time",
     "Result": "facts",
-    "Run": "evaluate spent",
+    "Run": "evaluate improve spent",
     "Schedule": "operations records",
     "ScheduledOperation": "operation_name",
     "Verdict": "feasible",
-    "Evaluator": "evaluate",
-    "Campaign": "runs",
+    "Evaluator": "evaluate improve",
+    "Campaign": "runs schedule front trace convergence",
 }
 _SECTION = re.compile(r"\n(Args|Attributes):\n")
 

@@ -133,7 +133,10 @@ def numba_ptx(function: Callable, arguments: tuple, architecture: int) -> str:
         return cuda.compile_ptx(function, tuple(map(numba.typeof, arguments)), cc=capability)[0]
 
 
-def all_kernels(architectures: Sequence[int] = tuple(PROCESSORS)) -> Iterator[Kernel]:
+def all_kernels(
+    architectures: Sequence[int] = tuple(PROCESSORS), only_hot: bool = False
+) -> Iterator[Kernel]:
+    """With `only_hot`, the decoders and the searches in shared memory."""
     # The CPU's arguments have the types of the GPU's.
     cpu, shop = cpu_device(), fjsp.read(SHOP)
     pool = Pool(cpu, cpu, [shop], np.zeros(1, int), most_sent=1, most_tasks=1)
@@ -152,6 +155,10 @@ def all_kernels(architectures: Sequence[int] = tuple(PROCESSORS)) -> Iterator[Ke
         kind, name = method.compiled_kind(kind_of(shop)), method.routine.__name__
         shared = from_numba(name, kernels.search_kernel(method.routine, kind, True), searching, 0)
         yield shared._replace(shared_bytes=WORD_BYTES * method.words(shop, kind))
+    if only_hot:
+        return
+    for method in SEARCHES:
+        name = method.routine.__name__
         in_global = kernels.search_kernel(method.routine, Kind(), False)
         yield from_numba(f"{name} (global)", in_global, searching, 0)
     for operator in OPERATORS:

@@ -25,7 +25,7 @@ def python_names():
     shop = fjsp.read("example")
     for one in (shop, fjsp.Evaluator(shop, "cpu")):
         yield from (f"{type(one).__name__}.{name}" for name in vars(one) if name[0] != "_")
-    for algorithm in registry.choose(registry.ALGORITHMS, {}):
+    for algorithm in registry.choose([*registry.ALGORITHMS, *registry.PEERS], {}):
         yield f"--algorithm {algorithm.name}"
         yield from (f"--param {algorithm.name}.{name}" for name in algorithm.parameters)
 

@@ -88,6 +88,6 @@ def test_every_flag_format_and_parameter_is_documented():
         flag for flag in flags if flag[:2] == "--" and flag not in text("docs/commands.md")
     ] == []
     assert [one.name for one in FORMATS if f"`{one.name}`" not in text("docs/formats.md")] == []
-    for algorithm in registry.choose(registry.ALGORITHMS, {}):
+    for algorithm in registry.choose([*registry.ALGORITHMS, *registry.PEERS], {}):
         for name in (algorithm.name, *algorithm.parameters):
             assert f"`{name}`" in text("docs/algorithms.md")

@@ -56,7 +56,8 @@ def test_every_field_of_a_result_is_stored_or_follows_from_its_setting():
     row = schema.run_row(fjsp.solve(SHOP, "spt", online=True))
     stored = {*row, *json.loads(row["details"]), "front"}  # its `points`
     fields = {one.name for one in dataclasses.fields(fjsp.Result)}
-    assert fields - stored == of_the_entry | of_the_catalog | {"changes"}  # no campaign replans
+    # No campaign replans, and a proof is an objective at its bound.
+    assert fields - stored == of_the_entry | of_the_catalog | {"changes", "proven_optimal"}
 
 
 def test_every_part_of_an_instance_is_in_its_digest_and_in_its_json():

@@ -102,7 +102,7 @@ def _swept(
     lists = {
         name: values.tolist() if hasattr(values, "ndim") else list(values)
         for name, values in params.items()
-        if (isinstance(values, list | tuple | range) or getattr(values, "ndim", 0))
+        if (isinstance(values, list | tuple | range) or getattr(values, "ndim", False))
         and not algorithm.takes_list(name)
     }
     if not 1 <= math.prod(map(len, lists.values())) <= _MOST_SWEPT:

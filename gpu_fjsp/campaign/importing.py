@@ -188,13 +188,13 @@ def _store(
     by_digest = {shop.digest: own for shop, own in runs.items()}
     for entry in (entry for entry in reader.entries() if entry.setting == setting):
         for seed, value in reader.runs(entry, ["objective"]):
-            row = by_digest.get(entry.instance.digest, {}).get(seed)
-            if row and row["objective"] != value:
+            again = by_digest.get(entry.instance.digest, {}).get(seed)
+            if again and again["objective"] != value:
                 raise InputError(
                     f"{setting.algorithm} has {value:g} on {entry.instance.name} already, and not "
-                    f"{row['objective']:g}; choose another label"
+                    f"{again['objective']:g}; choose another label"
                 )
-            campaign.skipped += row is not None
+            campaign.skipped += again is not None
 
     writer.begin(command_line())
     for shop, own in runs.items():

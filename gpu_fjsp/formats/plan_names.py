@@ -84,5 +84,5 @@ def _match_job(job: str, lines: list[Line], names: list[str], first: int) -> Non
             cause = f"operations go by their names or their places in the job, not {excerpt(text)}"
             raise InputError(f"job {excerpt(job)}: {cause}")
         line["operation"] = int(text[:9]) + 1 - first
-        if name := line.get("operation_name"):
-            line["operation_name"] = known.find(str(name)) or name
+        if given := line.get("operation_name"):
+            line["operation_name"] = known.find(str(given)) or given

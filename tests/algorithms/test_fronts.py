@@ -48,7 +48,9 @@ def brute_force(shop):
     st.lists(measure_names, min_size=2, max_size=4, unique=True),
     st.dictionaries(measure_names, st.integers(1, 5), min_size=1, max_size=3),
 )
-def test_a_tiny_shop_gets_the_optimum_and_the_whole_front_of_brute_force(shop, pareto, weights):
+def test_a_tiny_shop_gets_the_optimum_and_the_whole_front_of_brute_force(
+    general_code, shop, pareto, weights
+):
     every = brute_force(shop)
     optimum = min(sum(weight * one[name] for name, weight in weights.items()) for one in every)
     result = fjsp.solve(shop, objective=weights, evaluations=100_000, threads=1)

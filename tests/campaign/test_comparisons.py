@@ -138,8 +138,5 @@ def test_schedules_are_checked_and_a_bad_one_adds_none(campaign):
     Path("theirs/class1-2.json").unlink()
     cli("import", "results", "theirs")
     (run,) = (run for run in campaign.runs() if run["imported"] == "checked")
-    assert (run["seed"], run["makespan"], campaign.schedule(run)) == (
-        3,
-        found.makespan,
-        found.schedule,
-    )
+    assert (run["seed"], run["makespan"]) == (3, found.makespan)
+    assert sorted(campaign.schedule(run)) == sorted(found.schedule)

@@ -20,7 +20,7 @@ def planned(isolated):
         operations=[
             ["Order", "Op", "Machine", "Time (min)", "Family", "Due", "Release"],
             ["007", "0010", "Saw", 60, "red", "11.01.2027 12:00"],
-            ["007", "0020", "=Drill: 1", 45, "red"],
+            ["007", "0020", "@Drill: 1", 45, "red"],
             ["B", "0010", "Saw", 120, "blue", "11.01.2027 09:00", "11.01.2027 07:00"],
         ],
         setups=[["machine", "from", "to", "time (min)"], ["Saw", "red", "blue", 30]],
@@ -35,7 +35,7 @@ def sheets():
 
 def test_the_workbook_worked_by_hand():
     tables = sheets()
-    assert list(tables) == ["schedule", "orders", "summary", "1 Saw", "2 =Drill  1"]
+    assert list(tables) == ["schedule", "orders", "summary", "1 Saw", "2 @Drill  1"]
     header, *_, last = tables["schedule"]
     assert header[:6] == ("job", "operation", "machine", "setup_start", "start", "end")
     line = dict(zip(header, last, strict=True))
@@ -46,7 +46,7 @@ def test_the_workbook_worked_by_hand():
     assert [(row[0], row[-1]) for row in tables["orders"][1:]] == [("B", 30), ("007", 0)]
     assert tables["summary"][1:3] == [
         ("Saw", 2, 180, 30, 210, 100),
-        ("=Drill: 1", 1, 45, 0, 210, 21.4),
+        ("@Drill: 1", 1, 45, 0, 210, 21.4),
     ]
     assert [row[0] for row in tables["1 Saw"][1:]] == ["007", "B"]
     for sheet in openpyxl.load_workbook("plan.xlsx"):
@@ -81,7 +81,7 @@ def test_check_draws_anyones_schedule_even_if_it_is_infeasible():
     cli("check", *SHOP, "plan.xlsx", "--gantt", "ours.svg", "--colour", "family")
     drawn = Path("ours.svg").read_text()
     assert all(text in drawn for text in (">B late<", ">family blue<", ">007/0010<"))
-    assert drawn.index(">Saw<") < drawn.index(">=Drill: 1<")
+    assert drawn.index(">Saw<") < drawn.index(">@Drill: 1<")
 
 
 def test_the_chart_in_a_browser(visit):

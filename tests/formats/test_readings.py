@@ -237,7 +237,7 @@ MATRIX = [["from \\ to", "x", "y"], ["x", 0, 1], ["y", 2, 0]]
     [
         [["Machine: Booth"], *MATRIX],
         [["Machine:", "booth"], *MATRIX],
-        [["Booth colour changes"], ["from", "to", "setup"], ["x", "y", 1], ["y", "x", 2]],
+        [["Booth colour changes"], ["from", "to", "setup"], ["y", "x", 2], ["x", "y", 1]],
         [["Booth"], ["Next / previous", "x", "y"], ["x", 0, 2], ["y", 1, 0]],
     ],
 )

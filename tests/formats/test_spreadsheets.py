@@ -145,7 +145,7 @@ def test_an_error_names_the_cell(text, cause):
     [
         (
             {"jobs": [["job", "due"], ["B", datetime.date(2026, 1, 2)]]},
-            "sheet 'jobs', cell B2: .* is a date",
+            "sheet 'jobs', cell B1: it holds dates",
         ),
         (
             {"jobs": [["job", "due"], ["B", "=1+1"]]},

@@ -18,8 +18,8 @@ def test_the_indicators_are_those_worked_out_by_hand():
     runs = [[SimpleNamespace(front=np.array(front, float))] for front in fronts]
     indicators = Indicators(SimpleNamespace(runs=runs))
     assert indicators.reference_point.tolist() == [32, 54]
-    assert indicators.hypervolume[:, 0] == pytest.approx([0.21, 0.6 * 0.85])
-    assert indicators.igd_plus[:, 0] == pytest.approx([0.5 / 3, (0.5 + 0.25) / 3])
+    assert np.hstack(indicators.hypervolume) == pytest.approx([0.21, 0.6 * 0.85])
+    assert np.hstack(indicators.igd_plus) == pytest.approx([0.5 / 3, (0.5 + 0.25) / 3])
 
 
 def test_a_report_ranks_fronts_and_a_click_on_a_point_shows_its_schedule(visit, general_code):

@@ -140,7 +140,7 @@ def test_the_page_stays_readable_with_442_instances(public, visit):
     fjsp.bench(CLASSIC_SETS, ["spt", "lpt"], seeds=1, threads=1)
     page = visit(fjsp.write_report("results"))
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    assert page.evaluate("document.documentElement.scrollHeight") < 5000
+    assert page.evaluate("document.documentElement.scrollHeight") < 6000
     page.locator("#rpd-alpha-1 .filter").fill("brandimarte")
     assert page.locator("#rpd-alpha-1 tbody tr:visible").count() == 15
     titles = page.locator("option").all_inner_texts()

@@ -35,7 +35,8 @@ def test_the_cache_serves_a_second_start_and_follows_the_source(tmp_path):
     assert not compiles()
     with (tmp_path / "gpu_fjsp/routines/decode.py").open("a") as callee:
         callee.write("# changed\n")
-    assert compiles()
+    script = "from gpu_fjsp.routines.compilation import code_cache; print(*code_cache().iterdir())"
+    assert not subprocess.check_output([sys.executable, "-c", script], env=environment).strip()
 
 
 def test_the_caches_key_covers_every_compiled_source_and_no_other():

@@ -36,7 +36,7 @@ class CpSat(AlgorithmSettings):
     name: ClassVar[str] = "cpsat"
     shares_launches: ClassVar[bool] = False
 
-    workers: int | None = Field(None, ge=1, le=1024)
+    workers: int | None = Field(default=None, ge=1, le=1024)
 
     @property
     def footprint(self) -> Footprint:

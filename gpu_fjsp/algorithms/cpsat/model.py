@@ -72,7 +72,7 @@ class ShopModel:
             model.add(arrival == free)
             return
         model.add(arrival >= free)
-        sources = [(shop.past.origins[job], [])]
+        sources: list[tuple[int, list[Any]]] = [(shop.past.origins[job], [])]
         if not is_first:
             sources = [
                 (self._machine[gene], [self._is_chosen[gene]])
@@ -183,7 +183,7 @@ class ShopModel:
                 homes = shop.past.homes[self._operation]
                 is_away = (homes != NOWHERE) & (homes != self._machine)
                 return [self._is_chosen[gene] for gene in np.flatnonzero(is_away)]
-        dated = np.flatnonzero(shop.due != NEVER_DUE)
+        dated = np.flatnonzero(shop.due != NEVER_DUE).tolist()
         return [self._lateness(measure, job, completions[job]) for job in dated]
 
     def _lateness(self, measure: str, job: int, completion: Any) -> Any:

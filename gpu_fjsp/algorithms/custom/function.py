@@ -129,9 +129,12 @@ def _warning_when_overdue(ledger: Ledger) -> Iterator[None]:
     message = "%s on %s, seed %d, is far over its limit of %g s: it has stopped calling `evaluate`"
     facts = spec.algorithm.label, spec.instance.name, spec.seed, limit
     patience = min(limit + max(limit, _LEAST_PATIENCE_SECONDS), threading.TIMEOUT_MAX)
-    timer = threading.Timer(
-        patience, lambda: ledger.elapsed() > limit and log.warning(message, *facts)
-    )
+
+    def warn_if_overdue() -> None:
+        if ledger.elapsed() > limit:  # its clock stands still while code is compiled
+            log.warning(message, *facts)
+
+    timer = threading.Timer(patience, warn_if_overdue)
     timer.daemon = True
     if spec.budget.time_limit:
         timer.start()

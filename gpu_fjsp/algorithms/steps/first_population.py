@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_fjsp.algorithms.steps import sizing
 from gpu_fjsp.algorithms.steps.stakes import due_date_share
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.operators.construct import (
@@ -58,7 +59,9 @@ def populate_greedily(batch: Batch, slots: Slots, runs: NDArray[np.bool_]) -> No
     period = np.array([[_dispatch_period(run.instance)] for run in specs])
     is_dispatched = (period > 0) & (np.arange(slots.shape[1]) % np.maximum(period, 1) == 0)
     batch.build(by_dispatch, slots, runs[:, None] & is_dispatched, **choices)
-    batch.build(greedily, slots, runs[:, None] & ~is_dispatched, **choices)
+    is_random = (batch.rows <= sizing.MOST_TINY_OPERATIONS) & (np.arange(slots.shape[1]) > 0)
+    batch.build(greedily, slots, runs[:, None] & ~is_dispatched & ~is_random, **choices)
+    batch.apply(at_random, slots, runs[:, None] & is_random, key=choices["key"])
     if batch.generation == 0:
         batch.plant_start(slots[:, 0])
 

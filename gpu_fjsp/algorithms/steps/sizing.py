@@ -33,6 +33,10 @@ _LEAST_EPOCH_CHILDREN = 100
 _CUBED_OPERATIONS_PER_CHILD = 300
 _LEAST_GPU_GENERATIONS = 10
 
+MOST_TINY_OPERATIONS = 12
+"""One long setup can bar the way between such a shop's few schedules, so it needs many starts."""
+_TINY_EPOCH_CHILDREN = 2
+
 
 class Steps(NamedTuple):
     """For each child."""
@@ -64,6 +68,8 @@ def descent_steps_in(seconds: float, instance: Instance) -> float:
 
 def epochs_for(children: float, instance: Instance) -> int:
     """A small shop is exhausted early; several short searches then beat a long one."""
+    if instance.operation_count <= MOST_TINY_OPERATIONS:
+        return max(int(children / _TINY_EPOCH_CHILDREN), 1)
     enough = max(instance.operation_count**3 / _CUBED_OPERATIONS_PER_CHILD, _LEAST_EPOCH_CHILDREN)
     return max(int(math.sqrt(children / enough)), 1)
 

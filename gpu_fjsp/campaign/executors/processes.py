@@ -14,12 +14,16 @@ from loky import BrokenProcessPool, ProcessPoolExecutor
 from gpu_fjsp.campaign.executors import worker
 
 _MOST_SPARES = 8
+_ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
+"""loky would take a GPU's libraries or a large batch for a leak, and restart the worker."""
 
 
 class Process:
     def __init__(self) -> None:
         self._pipe, workers_end = Pipe()
-        self._pool = ProcessPoolExecutor(1, initializer=worker.start, initargs=(workers_end,))
+        self._pool = ProcessPoolExecutor(
+            1, initializer=worker.start, initargs=(workers_end,), env=_ENVIRONMENT
+        )
         self.submit(worker.warm_up)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:

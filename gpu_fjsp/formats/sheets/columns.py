@@ -43,7 +43,7 @@ def settle_columns(kind: str, table: Table, reading: Reading) -> None:
     for role in [*dropped.values(), *(table.columns.keys() - set(_ROLES_BY_KIND[kind]))]:
         table.drop(role)
     for column, title in sorted(table.others.items()):
-        if (role := table.rivals.get(column)) in table.columns:
+        if (role := table.rivals.get(column, "")) in table.columns:
             cause = f"a second column means {role}; say which with --column {role}=TITLE"
             reading.refuse(table.sheet, table.header, column, cause)
         else:

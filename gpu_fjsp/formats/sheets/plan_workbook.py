@@ -102,7 +102,7 @@ def _summary(schedule: Schedule, orders: list[Record]) -> Table:
     places = map(
         {name: at for at, name in enumerate(shop.machines)}.__getitem__, shop.listed_machines
     )
-    table = [["machine", "operations", "processing", "changeover", "available", "use %"]]
+    table: Table = [["machine", "operations", "processing", "changeover", "available", "use %"]]
     table += [row(shop.machines[at], int(counts[at]), ticks[at]) for at in places]
     table += [row("all machines", len(schedule), ticks.sum(axis=0)), []]
     table.append(["makespan", shop.time(makespan)])

@@ -21,7 +21,7 @@ _TITLED_KINDS = {
     "breakdowns": re.compile(r"breakdowns?"),
     "shifts": re.compile(r"shifts?( plan| calendar)?|working hours"),
 }
-_EXTENSION_COLUMNS = {
+_EXTENSION_COLUMNS: dict[str, list[tuple[str, ...]]] = {
     "transport": [("from", "to", "time"), ("corner",), ("turned_corner",)],
     "breaks": [("start", "end"), ("from", "to"), ("start_date", "end_date")],
     "breakdowns": [("start", "end"), ("from", "to"), ("start_date", "end_date")],

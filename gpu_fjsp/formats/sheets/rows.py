@@ -1,6 +1,7 @@
 """Rows that hold no data: totals, and what a printed page has at its foot."""
 
 import re
+from collections import Counter
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.sheets.cells import Row
@@ -15,31 +16,34 @@ _FOOTER = re.compile(
     r"[0-9,]+ (rows?|records?|items?|orders?))\b.*",
     re.IGNORECASE | re.DOTALL,
 )
+_MOST_FOOTER_CELLS = 2
 _NAMING_ROLES = ("job", "operation", "sequence", "machine")
 
 
 def pass_over_summaries(table: Table, reading: Reading) -> None:
-    """A job may be called Total, if its row names an operation and a machine like any other."""
-    roles = [role for role in _NAMING_ROLES if table.has(role)]
-    for row in list(table.rows()):
-        if word := _summary_word(table, row, roles):
+    rows = list(table.rows())
+    rows_of_job = Counter(table.text(row, "job") for row in rows)
+    for row in rows:
+        is_alone = rows_of_job[table.text(row, "job")] == 1 < len(rows_of_job)
+        if word := _footer(table, row) or _total(table, row, is_alone):
             table.passed_over.add(row.number)
             cause = f"the row {excerpt(word)} is taken for a total or a footer, and passed over"
             reading.note(table.sheet, row, None, cause, kind="summary")
 
 
-def _summary_word(table: Table, row: Row, roles: list[str]) -> str | None:
-    names = [table.text(row, role) for role in roles]
-    if all(names) and len(names) > 1:
-        return None
-    texts = [row.text(column) for column in row.filled]
-    if (
-        len(texts) < len(table.header.filled) - 1
-        and len(texts) <= 2
-        and _FOOTER.fullmatch(texts[0])
-    ):
-        return texts[0]
-    labels = names if any(names) else texts[:1]
-    if len(names) == 1:  # with nothing else to go by, the word must stand alone
-        return next((label for label in labels if _TOTAL.fullmatch(label.rstrip(":"))), None)
-    return next(filter(_TOTAL.search, labels), None)
+def _footer(table: Table, row: Row) -> str | None:
+    filled = row.filled
+    is_sparse = len(filled) <= min(_MOST_FOOTER_CELLS, len(table.header.filled) - 2)
+    return row.text(filled[0]) if is_sparse and _FOOTER.fullmatch(row.text(filled[0])) else None
+
+
+def _total(table: Table, row: Row, is_alone: bool) -> str | None:
+    """A job may be called Total, if it has several rows or names a machine."""
+    names = [table.text(row, role) for role in _NAMING_ROLES if table.has(role)]
+    if not all(names):
+        labels = names if any(names) else [row.text(row.filled[0])]
+        return next(filter(_TOTAL.search, labels), None)
+    machine = table.text(row, "machine")
+    has_only_sums = not (table.has("job") and machine and not machine.isdigit())
+    is_total = _TOTAL.fullmatch(names[0].rstrip(":")) and has_only_sums
+    return names[0] if is_total and (is_alone or not table.has("job")) else None

@@ -57,7 +57,8 @@ class RunReader:
         machine = self._machine_of(sheet)
         for title in (row for row in sheet.rows if row.number < table.header.number):
             machine = self._machine_in(sheet, title) or machine
-        unit, runs = table.unit(column) or unit_of_sheet(table), []
+        unit = table.unit(column) or unit_of_sheet(table)
+        runs: list[Run] = []
         for row in table.rows():
             with self._reading.problems.gathering():
                 table.require_titles(row)

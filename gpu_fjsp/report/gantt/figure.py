@@ -179,7 +179,11 @@ def _label_late_jobs(axes: Axes, chart: Chart) -> None:
         left = bar.end - len(label) * per_character
         if all(bar.end < begin or left > end for begin, end in taken[bar.machine]):
             taken[bar.machine].append((left, bar.end))
-            place = {"ha": "right" if left > 0 else "left", "va": "top", "in_layout": False}
+            place: dict[str, Any] = {
+                "ha": "right" if left > 0 else "left",
+                "va": "top",
+                "in_layout": False,
+            }
             axes.text(
                 bar.end, bar.machine + _HALF_BAR + _LABEL_GAP, label, color=_LATE, size=6.5, **place
             )

@@ -166,10 +166,10 @@
     group.details = [
       `Job ${job.name}, operation ${bar.operation}`,
       `Machine ${chart.machines[bar.machine]}`,
-      familyOf(bar) && `Family ${familyOf(bar)[0]}`,
       bar.setupStart < bar.start && `Setup ${spell(bar.setupStart)} to ${spell(bar.start)}`,
       `Runs ${spell(bar.start)} to ${spell(bar.end)}`,
       bar.transport && `Arrives from ${chart.machines[bar.transport[0]]} at ${spell(bar.transport[2])}`,
+      familyOf(bar) && `Family ${familyOf(bar)[0]}`,
       bar.isMoved && "Moved here from another machine",
       job.due !== null && lateness(job),
     ];

@@ -48,7 +48,9 @@ def _from_vectors_of(dtype: str) -> Operator:
     return operator(scratch_words=lambda sizes: sizes.jobs)(from_vectors)
 
 
-FROM_VECTORS = {np.dtype(name): _from_vectors_of(name) for name in ("int32", "int64")}
+FROM_VECTORS: dict[np.dtype, Operator] = {
+    np.dtype(name): _from_vectors_of(name) for name in ("int32", "int64")
+}
 
 
 @routine
@@ -74,14 +76,14 @@ def _read_vectors(converting: Converting, index: int, scratch: Array) -> bool:
         genes[row] = gene
 
     is_whole = True
-    for job in range(shop.jobs.size):
-        stop = shop.jobs[job].first_operation + shop.jobs[job].operation_count
-        is_whole &= next_operation[job] == stop
+    for one in range(shop.jobs.size):
+        stop = shop.jobs[one].first_operation + shop.jobs[one].operation_count
+        is_whole &= next_operation[one] == stop
     return is_whole
 
 
 @routine
-def _gene_of(shop: Shop, table: Array, operation: int, machine: int) -> int:
+def _gene_of(shop: Shop, table: Array, operation: uint32, machine: uint32) -> int:
     if table.size:
         return int64(table[uint32(operation * shop.machines.size + machine)])  # type: ignore[return-value]
     first = shop.operations[operation].first_option

@@ -69,7 +69,7 @@ def _arrival(shop: Shop, plan: _Plan, before: int, row: int) -> int:
     ready, source = int64(shop.jobs[option.job].release), int64(shop.jobs[option.job].origin)
     if before != _NONE:
         ready, source = int64(plan.ends[before]), int64(shop.options[plan.genes[before]].machine)
-    return ready + (travel(shop, source, option.machine) if shop.has_transport else 0)  # type: ignore[arg-type,return-value]
+    return ready + (travel(shop, source, option.machine) if shop.has_transport else 0)  # type: ignore[arg-type]
 
 
 @routine
