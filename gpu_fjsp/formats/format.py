@@ -14,6 +14,7 @@ from gpu_fjsp.model.parts import SETUP_MODES
 
 WHOLE_FILE = 2**62
 LAYOUTS = ("long", "wide", "flow")
+DATE_ORDERS = ("dmy", "mdy")
 COLUMN_ROLES = (
     *(
         "job",
@@ -61,7 +62,7 @@ class ReadOptions:
             ("decimal mark", self.decimal, (".", ",")),
             ("layout", self.layout, LAYOUTS),
             ("unit", self.unit, tuple(UNIT_SECONDS)),
-            ("order of dates", self.date_order, ("dmy", "mdy")),
+            ("order of dates", self.date_order, DATE_ORDERS),
             *(("role of a column", role, COLUMN_ROLES) for role, _ in self.columns_by_role),
         ):
             if value is not None and value not in allowed:

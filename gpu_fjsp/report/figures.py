@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.registry import PEERS
@@ -33,6 +33,7 @@ _COLOURS = (
     "#7f7f7f",
 )
 _MARKERS = "os^DvP*X"
+_FEW_DECADES = 300
 
 Styles = list[dict[str, Any]]
 Drawing = Callable[[Axes, Comparison, Styles], None]
@@ -162,6 +163,8 @@ def logarithmic_x(axes: Axes, spelling: str) -> None:
     axes.xaxis.set_major_formatter(spelling)  # the usual labels are formulas
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     low, high = axes.get_xlim()
+    if high < _FEW_DECADES * low:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.set_xlim(min(low, high / 11), high)  # so that at least one tick shows
 
 

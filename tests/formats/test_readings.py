@@ -106,6 +106,7 @@ def test_a_wide_tables_other_columns_are_no_machines(title, cells):
             "one number for each job",
         ),
         (f"{HEADER}\nA,Paint,B1,4\nA,Dry,Oven,6\nA,Paint,B2,4\n", "column called sequence"),
+        ("Job,Op,Cut,Finish\nA,1,4,\nA,2,,5\n", "'Finish' may or may not be a machine"),
         (f"{HEADER}\nA,Paint,B1,4\nA,Paint,B1,4\n", "if it is to run twice"),
         (f"{HEADER}\nA,1,Saw/Mill,4\n", "one machine or a choice"),
         (f"{HEADER}\nA,1,Saw + Mill,4\nB,1,Saw,1\nB,2,Mill,1\n", "several machines at once"),
@@ -122,6 +123,16 @@ def test_a_wide_tables_other_columns_are_no_machines(title, cells):
 def test_what_could_change_the_plan_is_refused(text, cause):
     with pytest.raises(fjsp.InputError, match=cause):
         read(text)
+
+
+def test_a_machine_with_the_title_of_a_role():
+    shop = read("Job,Cut,Finish\nA,4,5\n", layout="flow", columns={"machine": "Finish"})
+    assert routes(shop) == {"A": [{"Cut": 4}, {"Finish": 5}]}
+
+
+def test_subtotals_whose_operations_are_summed_too():
+    shop = read("Job,Op,M1,M2\nA,1,4,\nA,2,,5\nTotal,3,4,5\nB,1,2,\nTotal,1,2,\n")
+    assert shop.job_names == ("A", "B")
 
 
 def test_all_problems_come_at_once():
@@ -154,6 +165,7 @@ def test_names_that_only_look_like_lists_totals_or_each_other():
         ("time (h:mm)", "26:00", 1560),
         ("time", "1 h 30 min", 90),
         ("time (h)", 1.5, 90),
+        ("time（h）", 1.5, 90),
         ("time", dt.time(1, 30), 90),
         ("time", dt.timedelta(hours=26), 1560),
     ],

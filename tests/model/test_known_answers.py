@@ -72,11 +72,16 @@ def test_the_nine_published_schedules(public):
     assert (len(paths), longer_if_attached) == (9, 8)
 
 
-def test_our_schedules_beat_the_published_values(public):
-    records = sorted(catalog.BUNDLED.glob("records/*.json"))
-    assert records
+def test_our_schedules_beat_the_published_values(public, published):
+    records = sorted(catalog.BUNDLED.glob("records/**/*.json"))
+    assert len(records) > 20
     for path in records:
-        name, _, makespan = path.stem.rpartition("-")
-        shop = fjsp.read("/".join(name.rsplit("-", 1)))
+        stem, _, makespan = path.stem.rpartition("-")
+        name = "/".join(stem.rsplit("-", 1))
+        if stem.startswith("naderi"):
+            name = published / f"naderi-fjsp/{stem.rpartition('naderi')[2]}.fjs"
+        if stem == "MK05":
+            name = published / "learning/MK05.txt"
+        shop = fjsp.read(name, learning=-0.2 if path.parent.name == "learning" else None)
         verdict = fjsp.check(shop, fjsp.read_schedule(path, shop))
-        assert verdict.makespan == int(makespan) < catalog.best_known(shop)
+        assert verdict.makespan == float(makespan) < catalog.best_known(shop)

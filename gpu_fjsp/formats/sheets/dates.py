@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.formats.format import DATE_ORDERS
 from gpu_fjsp.model.extensions.clock import parse_date
-
-DATE_ORDERS = ("dmy", "mdy")
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _LIKE_A_DATE = re.compile(

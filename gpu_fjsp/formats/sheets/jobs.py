@@ -8,7 +8,7 @@ from typing import Any
 from gpu_fjsp.errors import InputError, counted, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded, squeezed
 from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.layouts import job_and_step
+from gpu_fjsp.formats.sheets.operation_codes import job_and_step
 from gpu_fjsp.formats.sheets.reading import Reading
 from gpu_fjsp.formats.sheets.routing import Step, in_routing_order, is_numbered, names_of
 from gpu_fjsp.formats.sheets.statuses import is_done
@@ -219,5 +219,5 @@ def named(labels: Labels, text: str, table: Table, row: Row, reading: Reading) -
     name = labels.find(text) or labels.add(text)
     if name != text:
         cause = f"{excerpt(text)} is read as {excerpt(name)}"
-        reading.note(table.sheet, None, None, cause)
+        reading.note(table.sheet, None, None, cause, kind="spelling")
     return name

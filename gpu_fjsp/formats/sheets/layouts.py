@@ -1,15 +1,14 @@
 """How a table of operations is laid out. A column is a machine only on evidence."""
 
-import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.format import ReadOptions
-from gpu_fjsp.formats.labels import Labels, folded, squeezed
+from gpu_fjsp.formats.labels import Labels, squeezed
 from gpu_fjsp.formats.numbers import read_with
-from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading import Reading
 from gpu_fjsp.formats.sheets.table import Table
 from gpu_fjsp.formats.sheets.titles import is_attribute, is_like_a_machine, speaks_of_work
@@ -18,15 +17,8 @@ from gpu_fjsp.formats.sheets.units import seconds_in
 Values = list[float | None]
 """A column's numbers, with None where the machine cannot run the row."""
 
-_OPERATION_CODES = (
-    re.compile(r"[A-Za-z]*([0-9]+)[ _.,/-]*[Oo][Pp]?[ _-]?([0-9]+)"),
-    re.compile(r"[A-Za-z]*[ _(]?([0-9]+)[ _.,/-]+([0-9]+)\)?"),
-    re.compile(r"[A-Za-z]+([0-9]{2})([0-9]{2})"),
-    re.compile(r"[Oo]_?([0-9]+)([0-9])"),
-)
-_ROUTES = re.compile(r"machine|rout(e|ing)", re.IGNORECASE)
-_TIMES = re.compile(r"time|duration", re.IGNORECASE)
 _SAMPLED_ROWS = 2000
+_STRAY_ROLES = ("start", "end", "from", "to", "ready", "shift")
 _UNLIKE_SIZES = 20
 """One operation's times on two machines do not always differ by such a factor."""
 _AS_LONG = "for a long table, name its columns with --column machine=TITLE and --column time=TITLE"
@@ -34,27 +26,21 @@ _AS_LONG = "for a long table, name its columns with --column machine=TITLE and -
 
 def layout_of(table: Table, reading: Reading, options: ReadOptions) -> str:
     """For any but a long table, it also finds the machines."""
-    has_time = table.has("time") or table.has("piece_time")
-    names_machines = table.columns.get("machine") in table.given and not has_time
-    if options.layout == "long" or (
-        options.layout is None
-        and table.has("machine")
-        and not (names_machines and _is_numeric(table))
-    ):
-        _require_long(table, has_time)
+    if options.layout == "long" or (options.layout is None and table.has("machine")):
+        _require_long(table)
         return "long"
 
-    confirmed = {column for column in table.others if table.rivals.get(column) == "machine"}
-    if table.columns.get("machine") in table.given:
-        confirmed = {table.columns["machine"], *(confirmed & table.given)}
-        table.drop("machine")
-    else:
-        confirmed = set()
     listed = Labels(
         (one.text(row, "machine") for one in reading.tables["machines"] for row in one.rows()),
         squeezed,
     )
+    confirmed = {column for column in table.given if table.rivals.get(column) == "machine"}
+    for role, column in list(table.columns.items()):
+        if (role == "machine" and column in table.given) or listed.find(table.title(role)):
+            confirmed.add(column)
+            table.drop(role)
     confirmed |= {column for column, title in table.others.items() if listed.find(title)}
+    _refuse_stray_roles(table, confirmed, is_sure=options.layout is not None)
     _find_machines(table, reading, confirmed, is_sure=options.layout is not None)
     if options.layout is None and _has_one_row_for_each_job(table) and len(table.machines) > 1:
         table.sheet.fail(
@@ -66,18 +52,8 @@ def layout_of(table: Table, reading: Reading, options: ReadOptions) -> str:
     return options.layout or "wide"
 
 
-def _is_numeric(table: Table) -> bool:
-    return _values_of(table, table.columns["machine"]) is not None and _has_gaps_or_rivals(table)
-
-
-def _has_gaps_or_rivals(table: Table) -> bool:
-    """A long table has one column of machines, and it is full."""
-    return "machine" in table.rivals.values() or not all(
-        table.text(row, "machine") for row in table.rows()
-    )
-
-
-def _require_long(table: Table, has_time: bool) -> None:
+def _require_long(table: Table) -> None:
+    has_time = table.has("time") or table.has("piece_time")
     for role, is_there in (("machine", table.has("machine")), ("time", has_time)):
         if not is_there:
             titles = ", ".join(map(excerpt, table.others.values())) or "no other column"
@@ -85,17 +61,25 @@ def _require_long(table: Table, has_time: bool) -> None:
             table.sheet.fail(table.header, None, cause)
 
 
-def _find_machines(table: Table, reading: Reading, confirmed: set[int], *, is_sure: bool) -> None:
+def _refuse_stray_roles(table: Table, confirmed: set[int], *, is_sure: bool) -> None:
+    """Titles that belong in another kind of table, and that a machine might have too."""
     sheet, header = table.sheet, table.header
     of_work = {table.columns[role] for role in ("time", "piece_time") if table.has(role)}
     of_work |= {column for column, title in table.others.items() if speaks_of_work(title)}
-    of_work = {
-        column for column in of_work - confirmed if "total" not in header.text(column).lower()
-    }
-    for column in sorted(of_work)[: not is_sure]:
-        cause = f"{excerpt(header.text(column))} is no machine, and the column machine is lacking"
-        sheet.fail(header, column, f"{cause}; {_AS_LONG}")
+    strays = [table.columns[role] for role in _STRAY_ROLES if table.has(role)]
+    for column in sorted({*of_work, *strays} - confirmed):
+        title = excerpt(header.text(column))
+        if "total" in title.lower() or _values_of(table, column) is None:
+            continue
+        if column in of_work and not is_sure:
+            cause = f"{title} is no machine, and the column machine is lacking"
+            sheet.fail(header, column, f"{cause}; {_AS_LONG}")
+        remedy = f"say --ignore-column {title}, or --column machine={title} with a --layout"
+        sheet.fail(header, column, f"{title} may or may not be a machine; {remedy}")
 
+
+def _find_machines(table: Table, reading: Reading, confirmed: set[int], *, is_sure: bool) -> None:
+    sheet, header = table.sheet, table.header
     unknown = [
         column
         for column, title in table.others.items()
@@ -124,28 +108,24 @@ def _weigh_evidence(
     """Gaps are what a table of eligible machines has, and a long table lacks."""
     sheet, header = table.sheet, table.header
     full = [column for column, values in numbers.items() if values and all(values)]
-    if len(full) == len(numbers) == len(doubtful):
-        if has_text or _are_unlike(list(numbers.values())):
-            titles = ", ".join(map(excerpt, table.machines.values()))
-            cause = f"nothing shows that {titles} are machines; if they are, say --layout wide"
-            sheet.fail(header, None, f"{cause}; {_AS_LONG}")
-        if len(full) > 1:
-            titles = ", ".join(map(excerpt, table.machines.values()))
-            cause = f"{titles} are read as machines that can each run every operation"
-            reading.note(sheet, header, None, f"{cause}; --layout wide confirms that")
-    elif len(full) < len(numbers):
-        for column in (one for one in full if one in doubtful):
-            title = excerpt(header.text(column))
-            remedy = f"say --ignore-column {title}, or --layout wide if it is a machine"
-            if _is_constant_in_jobs(table, column):
-                cause = f"{title} has one number for each job, which is unlike a machine"
-                reading.refuse(sheet, header, column, f"{cause}; {remedy}")
-            elif all(
-                min(filter(None, row)) == row[list(numbers).index(column)]
-                for row in zip(*numbers.values(), strict=False)
-            ):
-                cause = f"{title} is read as a machine that is the quickest for every operation"
-                reading.note(sheet, header, column, f"{cause}; {remedy}")
+    has_no_evidence = len(full) == len(numbers) == len(doubtful)
+    titles = ", ".join(map(excerpt, table.machines.values()))
+    if has_no_evidence and (has_text or _are_unlike(list(numbers.values()))):
+        cause = f"nothing shows that {titles} are machines; if they are, say --layout wide"
+        sheet.fail(header, None, f"{cause}; {_AS_LONG}")
+    if has_no_evidence and len(full) > 1:
+        cause = f"{titles} are read as machines that can each run every operation"
+        reading.note(sheet, header, None, f"{cause}; --layout wide confirms that")
+
+    for column in (one for one in full if one in doubtful and len(numbers) > 1):
+        title = excerpt(header.text(column))
+        remedy = f"say --ignore-column {title}, or --layout wide if it is a machine"
+        if _is_constant_in_jobs(table, column):
+            cause = f"{title} has one number for each job, which is unlike a machine"
+            reading.refuse(sheet, header, column, f"{cause}; {remedy}")
+        elif not has_no_evidence:
+            cause = f"{title} is read as a machine that can run every operation"
+            reading.note(sheet, header, column, f"{cause}; {remedy}")
 
 
 def _values_of(table: Table, column: int) -> Values | None:
@@ -160,7 +140,7 @@ def _values_of(table: Table, column: int) -> Values | None:
 
 
 def _sample(table: Table) -> list[Row]:
-    return [row for row, _ in zip(table.rows(), range(_SAMPLED_ROWS), strict=False)]
+    return list(islice(table.rows(), _SAMPLED_ROWS))
 
 
 def _roughly(cell: Any) -> float | None:
@@ -200,61 +180,3 @@ def _has_one_row_for_each_job(table: Table) -> bool:
     jobs = [table.text(row, "job") for row in table.rows()]
     is_stepped = table.has("operation") or table.has("sequence")
     return not is_stepped and all(jobs) and len(set(jobs)) == len(jobs)
-
-
-def table_without_job_title(sheet: Sheet, roles: Mapping[str, str]) -> Table | None:
-    """One whose corner is blank, or whose first column holds codes of operations."""
-    for header in sheet.rows[:10]:
-        table = Table.under(sheet, header, roles)
-        corner = table.columns.get("operation", header.filled[0] - 1)
-        labels = [row.text(corner) for row in table.rows()] if corner >= 0 else []
-        if not (labels and all(labels) and (table.others or table.has("machine", "time"))):
-            continue
-        if _are_operation_codes(labels):
-            table.columns |= {"job": corner, "operation": corner}
-            return table
-        if not table.columns:
-            table.columns["job"] = corner
-            return table
-    return None
-
-
-def job_and_step(code: str) -> tuple[int, int] | None:
-    """j0102, O12 and J1-O2 are the second operation of job 1."""
-    matches = (pattern.fullmatch(code[:30]) for pattern in _OPERATION_CODES)
-    return next(((int(match[1]), int(match[2])) for match in matches if match), None)
-
-
-def _are_operation_codes(labels: list[str]) -> bool:
-    """Each job's steps must count up from the first."""
-    steps = defaultdict(set)
-    for code in map(job_and_step, labels):
-        if code is None:
-            return False
-        steps[code[0]].add(code[1])
-    counts_up = all(min(own) <= 1 and max(own) - min(own) == len(own) - 1 for own in steps.values())
-    return counts_up and any(len(own) > 1 for own in steps.values())
-
-
-def route_tables(sheets: Sequence[Sheet]) -> dict[Sheet, tuple[str, Table]]:
-    """A job shop as two sheets of one shape: the machine of each step, and its time."""
-    times = [sheet for sheet in sheets if _TIMES.search(sheet.title)]
-    routes = [sheet for sheet in sheets if _ROUTES.search(sheet.title) and sheet not in times]
-    for pair in ((one, other) for one in routes for other in times):
-        if _frame_of(pair[0]) == _frame_of(pair[1]):
-            return {
-                sheet: (kind, _table_of_steps(sheet))
-                for sheet, kind in zip(pair, ("routes", "route_times"), strict=True)
-            }
-    return {}
-
-
-def _frame_of(sheet: Sheet) -> tuple[list[str], set[str]]:
-    header, *rows = sheet.rows
-    return [folded(str(cell)) for cell in header.cells[1:]], {row.text(0) for row in rows}
-
-
-def _table_of_steps(sheet: Sheet) -> Table:
-    header = sheet.rows[0]
-    steps = {column: header.text(column) for column in header.filled if column}
-    return Table(sheet, header, {"job": 0}, machines=steps)

@@ -74,7 +74,7 @@ class ShopTables:
                     names = cells.names_in(text)
                 if len(names) > 1:
                     cause = f"{excerpt(text)} is read as a choice of {len(names)} machines"
-                    self._reading.note(table.sheet, row, None, cause, kind="choice")
+                    self._reading.note(table.sheet, None, None, cause, kind="choice")
                 machines = [self._machine(name, table, row) for name in names]
                 step = self.jobs.step_of(table, row, machines)
                 if not row.text(column):

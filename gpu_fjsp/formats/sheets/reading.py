@@ -38,11 +38,13 @@ class Reading:
         self, sheet: Sheet, row: Row | None, column: int | None, text: str, kind: str = ""
     ) -> None:
         """Of notes of one `kind`, only the first few are kept."""
-        self._alike_notes[kind] += bool(kind)
-        if self._alike_notes[kind] <= _MOST_ALIKE_NOTES:
-            place = sheet.place if row is None else sheet.where(row, column)
-            more = "; likewise further on" * (self._alike_notes[kind] == _MOST_ALIKE_NOTES)
-            self.notes[f"{place}: {text}{more}".removeprefix(": ")] = None
+        if self._alike_notes[kind] >= _MOST_ALIKE_NOTES:
+            return
+        place = sheet.place if row is None else sheet.where(row, column)
+        if (note := f"{place}: {text}".removeprefix(": ")) not in self.notes:
+            self._alike_notes[kind] += bool(kind)
+            is_last = self._alike_notes[kind] == _MOST_ALIKE_NOTES
+            self.notes[note + "; there may be more like it" * is_last] = None
 
     def refuse(self, sheet: Sheet, row: Row, column: int | None, cause: str) -> None:
         self.problems.add(f"{sheet.where(row, column)}: {cause}")

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.sheets import layouts
 from gpu_fjsp.formats.sheets.cells import Sheet
 from gpu_fjsp.formats.sheets.columns import settle_columns
+from gpu_fjsp.formats.sheets.layouts import layout_of
+from gpu_fjsp.formats.sheets.operation_codes import table_without_job_title
 from gpu_fjsp.formats.sheets.reading import Reading
+from gpu_fjsp.formats.sheets.routes import route_tables
 from gpu_fjsp.formats.sheets.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.setup_titles import SETUP_WORD
 from gpu_fjsp.formats.sheets.table import IGNORED, Table
@@ -40,7 +42,7 @@ def recognise(sheets: Sequence[Sheet], options: ReadOptions) -> Reading:
     kinds = _kinds_by_option(sheets, options)
     sheets = [sheet for sheet in sheets if kinds.get(sheet) != "ignore"]
     _require_titles(sheets, roles)
-    routes = {} if options.layout else layouts.route_tables(sheets)
+    routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:
         with reading.problems.gathering():
             _refuse_cells(sheet)
@@ -68,7 +70,7 @@ def _settle(reading: Reading, sheets: Sequence[Sheet], options: ReadOptions) -> 
     for table in [*found, *reading.tables["jobs"], *reading.tables["machines"]]:
         pass_over_summaries(table, reading)
     for table in found:
-        reading.tables[layouts.layout_of(table, reading, options)].append(table)
+        reading.tables[layout_of(table, reading, options)].append(table)
     for kind, tables in list(reading.tables.items()):
         for table in tables:
             settle_columns(kind, table, reading)
@@ -140,7 +142,7 @@ def _kind_of(
     if is_of_setups:
         return "setup_matrices", whole
     is_main = given == "operations" or sheets == 1 or not sheet.place or "oper" in title
-    return "operations", layouts.table_without_job_title(sheet, roles) if is_main else None
+    return "operations", table_without_job_title(sheet, roles) if is_main else None
 
 
 def _kind_by_columns(table: Table, is_of_setups: bool, is_of_operations: bool) -> str | None:

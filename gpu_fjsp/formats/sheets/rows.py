@@ -1,7 +1,6 @@
 """Rows that hold no data: totals, and what a printed page has at its foot."""
 
 import re
-from collections import Counter
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.sheets.cells import Row
@@ -22,10 +21,9 @@ _NAMING_ROLES = ("job", "operation", "sequence", "machine")
 
 def pass_over_summaries(table: Table, reading: Reading) -> None:
     rows = list(table.rows())
-    rows_of_job = Counter(table.text(row, "job") for row in rows)
+    has_several_jobs = len({table.text(row, "job") for row in rows}) > 1
     for row in rows:
-        is_alone = rows_of_job[table.text(row, "job")] == 1 < len(rows_of_job)
-        if word := _footer(table, row) or _total(table, row, is_alone):
+        if word := _footer(table, row) or _total(table, row, has_several_jobs):
             table.passed_over.add(row.number)
             cause = f"the row {excerpt(word)} is taken for a total or a footer, and passed over"
             reading.note(table.sheet, row, None, cause, kind="summary")
@@ -37,8 +35,8 @@ def _footer(table: Table, row: Row) -> str | None:
     return row.text(filled[0]) if is_sparse and _FOOTER.fullmatch(row.text(filled[0])) else None
 
 
-def _total(table: Table, row: Row, is_alone: bool) -> str | None:
-    """A job may be called Total, if it has several rows or names a machine."""
+def _total(table: Table, row: Row, has_several_jobs: bool) -> str | None:
+    """A job may be called Total, if it is the only one or names a machine."""
     names = [table.text(row, role) for role in _NAMING_ROLES if table.has(role)]
     if not all(names):
         labels = names if any(names) else [row.text(row.filled[0])]
@@ -46,4 +44,4 @@ def _total(table: Table, row: Row, is_alone: bool) -> str | None:
     machine = table.text(row, "machine")
     has_only_sums = not (table.has("job") and machine and not machine.isdigit())
     is_total = _TOTAL.fullmatch(names[0].rstrip(":")) and has_only_sums
-    return names[0] if is_total and (is_alone or not table.has("job")) else None
+    return names[0] if is_total and (has_several_jobs or not table.has("job")) else None

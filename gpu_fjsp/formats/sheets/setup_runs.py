@@ -14,6 +14,7 @@ from gpu_fjsp.formats.sheets.setup_titles import (
     is_title,
     machine_in,
     text_of,
+    unit_in,
     unit_of_sheet,
 )
 from gpu_fjsp.formats.sheets.table import Table
@@ -102,6 +103,8 @@ class RunReader:
         for row in sheet.rows:
             if is_title(row) and row.filled[0] == margin:
                 named = self._machine_in(sheet, row)
+                if unit_in(text_of(row)) not in (None, unit):
+                    sheet.fail(row, margin, "this unit differs from the first matrix's; use one")
                 if header and not named and not row.text(margin).startswith("#"):
                     sheet.fail(row, margin, "this is neither a row of setups nor a machine's name")
                 header, machine = None if named else header, named or machine

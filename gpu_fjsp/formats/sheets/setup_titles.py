@@ -1,7 +1,6 @@
 """What the title of a table of setups says: for which machine it is, and in which unit."""
 
 import re
-from functools import lru_cache
 from itertools import takewhile
 
 from gpu_fjsp.errors import InputError, excerpt
@@ -36,15 +35,18 @@ def text_of(row: Row) -> str:
     return " ".join(map(row.text, row.filled))
 
 
-@lru_cache(maxsize=16)
 def unit_of_sheet(table: Table) -> str | None:
     """From its name, from a title above its table, or from a matrix's corner."""
     rows = table.sheet.rows
     titles = [table.sheet.title, *map(text_of, takewhile(is_title, rows))]
     if not table.columns:
         titles += [row.text(row.filled[0]) for row in rows[len(titles) - 1 :][:1]]
-    units = (unit_of(f"({match[0].strip('()[]')})") for match in map(_UNIT.search, titles) if match)
-    return next(units, None)
+    return next(filter(None, map(unit_in, titles)), None)
+
+
+def unit_in(title: str) -> str | None:
+    match = _UNIT.search(title)
+    return unit_of(f"({match[0].strip('()[]')})") if match else None
 
 
 def machine_in(title: str, machines: Labels, *, must_tell: bool) -> str | None:

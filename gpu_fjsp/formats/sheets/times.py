@@ -35,7 +35,9 @@ class Times:
         self._is_unit_set = "unit" in settings
         self._named_units: dict[str, str] = {}
         """Each with a place that names it."""
-        self._untitled: list[tuple[Table, int]] = []
+        self._untitled: list[tuple[Table, int | None]] = []
+        """Columns and matrices of numbers with no unit."""
+        self._units: dict[tuple[Table, int], str | None] = {}
         self._orders: set[str] = set()
         self._has_dates = bool(
             reading.tables["shifts"] and (options.origin or "origin" in settings)
@@ -46,7 +48,7 @@ class Times:
         self.clock = self._clock(options.origin or settings.get("origin"))
 
     def duration(self, table: Table, row: Row, column: int) -> Time:
-        return self.in_cell(table.sheet, row, column, table.unit(column) or unit_of_sheet(table))
+        return self.in_cell(table.sheet, row, column, self._units[table, column])
 
     def in_cell(
         self, sheet: Sheet, row: Row, column: int, unit: str | None, *, is_signed: bool = False
@@ -70,8 +72,9 @@ class Times:
         if _is_time_of_day(cell):
             sheet.fail(row, column, f"{excerpt(cell)} is a time of day with no date")
         if not dates.is_date(cell):
-            unit = table.unit(column)
-            return self.in_cell(sheet, row, column, unit, is_signed=role == "due")
+            return self.in_cell(
+                sheet, row, column, self._units[table, column], is_signed=role == "due"
+            )
         if self.clock is None:
             sheet.fail(table.header, column, f"it holds dates; {_ORIGIN_HINT}")
         with located(sheet.where(row, column)):
@@ -96,13 +99,21 @@ class Times:
             if is_moment:
                 cells = self._survey_dates(table, column, cells)
             unit = table.unit(column) or (None if is_moment else unit_of_sheet(table))
+            self._units[table, column] = unit
             self._survey_durations(table, column, unit, cells)
         for table in self._reading.tables["setup_matrices"]:
-            if unit := unit_of_sheet(table):
-                self._named_units.setdefault(plain_unit(unit), table.sheet.place)
-            for cell in (cell for row in table.sheet.rows for cell in row.cells):
-                if isinstance(cell, time) or ":" in str(cell):
-                    self._note_duration(seconds_in(cell, unit, "."), table.sheet.place)
+            self._survey_matrices(table)
+
+    def _survey_matrices(self, table: Table) -> None:
+        unit, place = unit_of_sheet(table), table.sheet.place
+        bodies = (row.cells[row.filled[0] + 1 :] for row in table.sheet.rows[1:])
+        carried = {seconds_in(cell, unit, ".") for cells in bodies for cell in cells} - {None}
+        for seconds in carried:
+            self._note_duration(seconds, place)
+        if unit:
+            self._named_units.setdefault(plain_unit(unit), place)
+        elif not carried:
+            self._untitled.append((table, None))
 
     def _survey_dates(
         self, table: Table, column: int, cells: list[tuple[Row, Any]]
@@ -151,12 +162,12 @@ class Times:
         if len(units) > 1 and not units <= UNIT_SECONDS.keys():
             raise InputError(f"times in {both} cannot be converted; give them in s, min, h or d")
         for table, column in self._untitled if named and not self._untitled_unit else ():
-            title = excerpt(table.header.text(column))
+            title = "the matrix" if column is None else excerpt(table.header.text(column))
             remedy = "put its unit in its title, or say --unit"
             if len(named) > 1:
                 cause = f"{title} has no unit, and others are in {both}; {remedy}"
                 self._reading.refuse(table.sheet, table.header, column, cause)
-            elif column != table.columns.get("due") or not self._has_titled_work():
+            else:
                 cause = f"{title} has no unit, and is read in {both}; if that is wrong, {remedy}"
                 self._reading.note(table.sheet, table.header, column, cause)
         if len(units) == 1 and not self._untitled_unit:
@@ -165,10 +176,6 @@ class Times:
         if self._has_dates and units and units <= {"h", "d"} and not is_set:
             units.add("min")  # 06:20 is no decimal number of hours
         return min(units, key=lambda unit: UNIT_SECONDS.get(unit, 0), default=None)
-
-    def _has_titled_work(self) -> bool:
-        _, table = self._reading.operations
-        return table.has("time") and table.unit(table.columns["time"]) is not None
 
     def _clock(self, origin: str | datetime | None) -> Clock | None:
         if origin is None:

@@ -1,6 +1,7 @@
 """What a column's title says: its role, and its unit."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from gpu_fjsp.formats.sheets.units import UNIT_WORDS
@@ -169,7 +170,7 @@ _LONGEST_TITLE = 100
 @lru_cache(maxsize=1024)
 def usual_role(title: str) -> str | None:
     """`Processing time (min)` is "time", and `Job ID` is "job"."""
-    word = re.sub(r"[\W_]", "", _BRACKETS.sub("", title[:_LONGEST_TITLE]).casefold())
+    word = re.sub(r"[\W_]", "", _BRACKETS.sub("", _plain(title)).casefold())
     role = _ROLES.get(word) or _ROLES.get(_SUFFIX.sub("", word))
     if role == "weight" and unit_of(title):  # a mass
         return None
@@ -190,7 +191,7 @@ def _by_piece(role: str | None, title: str) -> str | None:
 
 def unit_of(title: str) -> str | None:
     """One of the clock's units, or else a word that is known to be another."""
-    title = title[:_LONGEST_TITLE]
+    title = _plain(title)
     if brackets := _BRACKETS.search(title):
         words = re.findall(r"[a-z]+(?::[a-z]+)*", (brackets[1] or brackets[2] or "").casefold())
     else:
@@ -212,10 +213,14 @@ def speaks_of_work(title: str) -> bool:
 
 
 def is_like_a_machine(title: str) -> bool:
-    return bool(_LIKE_A_MACHINE.fullmatch(_BRACKETS.sub("", title[:_LONGEST_TITLE]).strip()))
+    return bool(_LIKE_A_MACHINE.fullmatch(_BRACKETS.sub("", _plain(title)).strip()))
 
 
 def _spaced(title: str) -> str:
-    bare = _BRACKETS.sub("", title[:_LONGEST_TITLE])
+    bare = _BRACKETS.sub("", _plain(title))
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
     return "".join(f"{word} " for word in words)
+
+
+def _plain(title: str) -> str:
+    return unicodedata.normalize("NFKC", title[:_LONGEST_TITLE])

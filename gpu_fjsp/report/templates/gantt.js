@@ -90,7 +90,7 @@
 
   function draw() {
     const names = chart.machines.map((name) => name.slice(0, 24));
-    const height = (names.length + chart.dated) * LANE;
+    const height = (names.length + chart.dated) * LANE + 6;
     left = 16 + CHARACTER * Math.max(3, ...names.map((name) => name.length));
     width = Math.max(svg.getBoundingClientRect().width - left - 20, 50);
     svg.replaceChildren();
