@@ -48,7 +48,8 @@ def least_measures(instance: Instance) -> list[int]:
     makespan = int(completion.max())
     max_workload = int(max(work.max(), past.loads.max()))
     for group in _machine_groups(instance):
-        confined = np.logical_and.reduceat(np.isin(options["machine"], group), firsts)
+        is_member = np.bincount(group, minlength=instance.machine_count) > 0
+        confined = np.logical_and.reduceat(is_member[options["machine"]], firsts)
         opens = np.maximum(head[confined], instance.machine_ready[group].min())
         shared = opens, int(load[confined].sum()), tail[confined]
         makespan = max(makespan, _group_bound(len(group), *shared))

@@ -12,7 +12,7 @@ from gpu_fjsp.formats.sheets.titles import role_of
 from gpu_fjsp.formats.sheets.workbook import read_workbook
 from gpu_fjsp.model import limits
 
-_DELIMITERS = ";\t|,"
+DELIMITERS = ";\t|,"
 
 
 def read_sheets(source: Source, decimal: str | None) -> list[Sheet]:
@@ -38,7 +38,7 @@ def find_delimiter(text: str) -> str:
         known = max((sum(bool(role_of(cell)) for cell in row) for row in rows), default=0)
         return known, max(Counter(map(len, rows)).values(), default=0)
 
-    return max(_DELIMITERS, key=merit)
+    return max(DELIMITERS, key=merit)
 
 
 def _read_csv(source: Source) -> Sheet:

@@ -17,7 +17,7 @@ from gpu_fjsp.formats.sheets.recognition import recognise
 from gpu_fjsp.formats.sheets.settings import learning_of, read_settings
 from gpu_fjsp.formats.sheets.setup_runs import Run, RunReader
 from gpu_fjsp.formats.sheets.setups import setups_of_runs, with_own_setups
-from gpu_fjsp.formats.sheets.sources import find_delimiter, first_rows, read_sheets
+from gpu_fjsp.formats.sheets.sources import DELIMITERS, find_delimiter, first_rows, read_sheets
 from gpu_fjsp.formats.sheets.times import Times
 from gpu_fjsp.formats.sheets.titles import role_of
 from gpu_fjsp.formats.text.tokens import looks_like_numbers
@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 
 def is_csv(source: Source) -> bool:
     if source.is_zip or json_text.is_json(source):
+        return False
+    if not any(mark in source.text for mark in DELIMITERS) and looks_like_numbers(source):
         return False
     rows = first_rows(source.text, find_delimiter(source.text))
     titled = any(len(row) > 1 and "job" in map(role_of, row) for row in rows)

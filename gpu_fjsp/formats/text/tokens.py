@@ -2,9 +2,10 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
+from operator import length_hint
 from typing import NoReturn
 
 from gpu_fjsp.errors import InputError, counted
@@ -19,7 +20,7 @@ from gpu_fjsp.model.ticks import Number, exact
 _COMMENT = re.compile(r"(#|//|%).*")
 _PROSE = re.compile(r"[^\W\d_]{2}|^[\s+=*-]+$")
 _WORD = re.compile(r"\S+")
-_WHOLE_NUMBERS = re.compile(r"[0-9\s]*", re.ASCII)
+_PLAIN_LINE = re.compile(r"(?:[0-9]{1,15}(?:\s++|$))*+", re.ASCII)
 _CLOSING_RULE = r"[+=*-]{3}[\s+=*-]*(eof[\s+=*-]*)?"
 _LONG_LINE = 2**16
 
@@ -62,6 +63,7 @@ class Tokens:
         self._words: Iterator[str] = iter(())
         self._next_word: str | None = None
         self._text = ""
+        self._is_plain = False
         self.machines_seen: dict[int, int] = {}
         """Each machine number, and the first line that has it."""
 
@@ -78,6 +80,7 @@ class Tokens:
 
     def _advance(self) -> bool:
         self.line, self._text = next(self._lines, (self.line, ""))
+        self._is_plain = len(self._text) < _LONG_LINE and bool(_PLAIN_LINE.fullmatch(self._text))
         self._words = split_words(self._text)
         self._next_word = next(self._words, None)
         return self._next_word is not None
@@ -145,7 +148,9 @@ class Tokens:
             self.fail(str(error))
 
     def machine(self, machines: int) -> int:
-        machine = self.whole("a machine number")
+        return self._note_machine(self.whole("a machine number"), machines)
+
+    def _note_machine(self, machine: int, machines: int) -> int:
         if machine > machines:
             self.fail(f"there is no machine {machine}: the header has {machines}")
         self.machines_seen.setdefault(machine, self.line)
@@ -153,22 +158,31 @@ class Tokens:
 
     def choices(self, machines: int) -> Choices:
         """A count, then that many `machine time` pairs."""
+        count = self.whole("an operation's number of machines", 1)
         choices: Choices = {}
-        for _ in range(self.whole("an operation's number of machines", 1)):
-            machine, time = self.machine(machines), self.number("a processing time")
+        for machine, time in self._pairs(count, machines):
             if choices.setdefault(machine, time) != time:
                 self.fail(f"an operation has two different times on machine {machine}")
         return choices
+
+    def _pairs(self, count: int, machines: int) -> Iterable[tuple[int, Number]]:
+        """All at once where the line has them as plain whole numbers, which is most of a file."""
+        if not (self._is_plain and self._next_word and length_hint(self._words) >= 2 * count - 1):
+            return (
+                (self.machine(machines), self.number("a processing time")) for _ in range(count)
+            )
+        numbers = list(map(int, [self._next_word, *islice(self._words, 2 * count - 1)]))
+        self.skip_word()
+        for machine in set(numbers[::2]).difference(self.machines_seen):
+            self._note_machine(machine, machines)
+        return zip(numbers[::2], numbers[1::2], strict=True)
 
     def rest(self, most: int) -> list[int | Decimal]:
         """The remaining numbers; it stops soon after `most` of them."""
         values: list[int | Decimal] = []
         while len(values) <= most and not self.at_end():
-            if len(self._text) < _LONG_LINE and _WHOLE_NUMBERS.fullmatch(self._text):
-                words = [self._next_word or "", *self._words]
-                if max(map(len, words)) > 15:
-                    self.fail("a number has more than 15 digits")
-                values += map(int, words)
+            if self._is_plain:
+                values += map(int, [self._next_word or "", *self._words])
                 self.skip_line()
             while not self.at_line_end and len(values) <= most:
                 values.append(self.number("a setup time"))
