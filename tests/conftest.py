@@ -40,12 +40,12 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One process takes all GPU tests, so that each kernel is compiled once; likewise for files
-    with a costly fixture."""
+    """One process takes all tests of a file with a costly fixture."""
     for item in items:
-        group = "gpu" if item.path.is_relative_to(GPU_TESTS) else item.path.stem
-        if group in ("gpu", "test_survival", "test_cluster"):
-            item.add_marker(pytest.mark.xdist_group(group))
+        if item.path.stem in ("test_survival", "test_cluster"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+    # Those that compile most go first, so that none is left to run alone at the end.
+    items.sort(key=lambda item: not item.path.is_relative_to(GPU_TESTS))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -4,11 +4,12 @@ still meanwhile."""
 import hashlib
 import logging
 import os
+import re
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -37,6 +38,8 @@ _COMPILED_SOURCES = (
 # Without numba's reference counting, an array is passed and sliced at no cost.
 _CPU_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_MOST_WAITING_SECONDS = 120
+
 _compiler_lock = threading.RLock()
 _seconds_compiling = 0.0
 
@@ -110,27 +113,43 @@ def enable_caching(dispatcher: Any, config: Any) -> None:
         dispatcher.enable_caching()
     finally:
         config.CACHE_DIR = theirs
-    dispatcher._cache = _ForgivingCache(dispatcher._cache)
+    dispatcher._cache = _SharedCache(dispatcher._cache, dispatcher.py_func.__qualname__)
 
 
-class _ForgivingCache:
-    """A cache that is damaged or on a full disk costs a compilation, never a run."""
+class _SharedCache:
+    """Of several processes that miss the same code, one compiles it and the others wait.
 
-    def __init__(self, inner: Any) -> None:
+    A cache that is damaged, full or without locks costs a compilation, never a run.
+    """
+
+    def __init__(self, inner: Any, name: str) -> None:
         self._inner = inner
+        self._lock_path = code_cache() / f"{re.sub(r'[^A-Za-z0-9_]', '', name)}.lock"
+        self._turn = ExitStack()
 
     def load_overload(self, *arguments: Any) -> Any:
-        try:
-            found = self._inner.load_overload(*arguments)
-        except Exception:  # unpickling a damaged file can raise anything
-            found = None
-            self._attempt(self._inner.flush)
-        if found is None:
+        if (found := self._load(*arguments)) is not None:
+            return found
+        from filelock import FileLock
+
+        with suppress(OSError, NotImplementedError):
+            self._turn.enter_context(FileLock(self._lock_path, timeout=_MOST_WAITING_SECONDS))
+        if (found := self._load(*arguments)) is None:
             announce_compilation()
+        else:
+            self._turn.close()
         return found
 
+    def _load(self, *arguments: Any) -> Any:
+        try:
+            return self._inner.load_overload(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            self._attempt(self._inner.flush)
+            return None
+
     def save_overload(self, *arguments: Any) -> None:
-        self._attempt(self._inner.save_overload, *arguments)
+        with self._turn:
+            self._attempt(self._inner.save_overload, *arguments)
 
     def _attempt(self, action: Callable[..., None], *arguments: Any) -> None:
         try:

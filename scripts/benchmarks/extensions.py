@@ -12,7 +12,7 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import generator
 
 RATE = -0.2
-SIZES = (6, 4, 4), (7, 5, 6), (10, 5, 8), (10, 10, 5), (15, 10, 10)
+SIZES = (5, 4, 3), (6, 4, 4), (7, 5, 6), (8, 5, 8), (15, 10, 10)
 """Jobs, operations for each job, and machines."""
 BREAKS = 3
 """For each machine."""

@@ -17,6 +17,8 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from filelock import FileLock
+
 HERE = Path(__file__).parent
 FOLDER_VARIABLE = "CUDA_EMULATOR_FOLDER"
 
@@ -31,11 +33,12 @@ def folder():
 
 
 def build(source, library, *flags):
-    if not library.exists():
-        draft = library.with_suffix(f".{os.getpid()}")
-        command = ["g++", "-std=c++17", "-O1", "-shared", "-fPIC", "-I", HERE, *flags]
-        subprocess.run([*command, source, "-o", draft], check=True)
-        draft.replace(library)
+    with FileLock(library.with_suffix(".lock")):
+        if not library.exists():
+            draft = library.with_suffix(".draft")
+            command = ["g++", "-std=c++17", "-O1", "-shared", "-fPIC", "-I", HERE, *flags]
+            subprocess.run([*command, source, "-o", draft], check=True)
+            draft.replace(library)
 
 
 @cache

@@ -1,10 +1,11 @@
 import json
 import os
+from pathlib import Path
 
 import pytest
 
 import gpu_fjsp as fjsp
-from tests.support import CACHE, cli, cli_json, csv_rows, outcomes, program
+from tests.support import cli, cli_json, csv_rows, outcomes, program
 
 CAMPAIGN = (
     "bench",
@@ -27,10 +28,11 @@ def expected():
 
 def cubins():
     """What CuPy has compiled, and when. It is silent about that, unlike numba."""
-    return {path: path.stat().st_mtime_ns for path in CACHE.glob("emulator/cupy/*")}
+    return {path: path.stat().st_mtime_ns for path in Path("cubins").glob("*")}
 
 
-def test_bench_on_a_gpu_equals_the_cpu_and_compiles_once(backend, expected):
+def test_bench_on_a_gpu_equals_the_cpu_and_compiles_once(backend, expected, monkeypatch):
+    monkeypatch.setenv("CUPY_CACHE_DIR", str(Path("cubins").resolve()))
     for out in ("first", "second"):
         compiled = cubins()
         messages = program(*CAMPAIGN, "--device", 0, "--backend", backend, "--out", out).stderr
@@ -40,7 +42,7 @@ def test_bench_on_a_gpu_equals_the_cpu_and_compiles_once(backend, expected):
     }
     assert "PCI" in messages
     assert "compiling" not in messages
-    assert cubins() == compiled
+    assert cubins() == compiled != {}
 
 
 @pytest.mark.parametrize("devices", ["0,1", "all"])

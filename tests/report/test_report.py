@@ -143,6 +143,6 @@ def test_the_page_stays_readable_with_442_instances(public, visit):
     assert page.evaluate("document.documentElement.scrollHeight") < 6000
     page.locator("#rpd-alpha-1 .filter").fill("brandimarte")
     assert page.locator("#rpd-alpha-1 tbody tr:visible").count() == 15
-    titles = page.locator("option").all_inner_texts()
+    titles = page.locator("#chart-choice option").all_inner_texts()
     page.select_option("#chart-choice", label=next(title for title in titles if "mk10" in title))
     assert (len(titles), page.locator("#gantt .operation").count()) == (442, 240)

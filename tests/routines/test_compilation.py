@@ -50,3 +50,22 @@ def test_the_caches_key_covers_every_compiled_source_and_no_other():
     # Outside `routines`, only the measures' order is covered without holding compiled code.
     others = {path for path in covered - compiled if not path.is_relative_to(package / "routines")}
     assert others == {package / "model/measures.py"}
+
+
+def test_of_two_processes_that_miss_the_same_code_one_compiles(tmp_path):
+    script = (
+        "import logging; logging.basicConfig(level='INFO')\n"
+        "from gpu_fjsp.routines.keys import keys_for; print(flush=True); input()\n"
+        "keys_for(0, 0, 0, 1)"
+    )
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    environment = os.environ | {"GPUFJSP_CACHE": str(tmp_path)}
+    both = [
+        subprocess.Popen([sys.executable, "-c", script], env=environment, text=True, **pipes)
+        for _ in range(2)
+    ]
+    for process in both:
+        process.stdout.readline()
+    for process in both:
+        print(file=process.stdin, flush=True)
+    assert sorted("compiling" in process.communicate()[1] for process in both) == [False, True]

@@ -31,7 +31,8 @@ class ExtensionTables:
         clock, tables = self._times.clock, self._reading.tables
         for table in tables.pop("shifts") if clock is None else ():
             cause = "shifts need dates, so it is not read; --origin DATE says when the plan begins"
-            self._reading.note(table.sheet, None, None, cause)
+            if any(table.rows()):
+                self._reading.note(table.sheet, None, None, cause)
         readers = {"transport": self._read_transport, "shifts": self._read_shift}
         for kind in ("transport", "breaks", "breakdowns", "shifts"):
             for table in tables[kind]:
