@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpu_fjsp.datasets import catalog, download
-from gpu_fjsp.errors import InputError, counted, located, unknown
+from gpu_fjsp.errors import InputError, counted, located, unknown, warn
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.registry import read_file
@@ -156,6 +156,9 @@ def _files_at(path: Path) -> list[_Found]:
         for file in sorted(path.rglob("*"), key=natural_order)
         if file.is_file() and not any(map(_NOT_INSTANCES.fullmatch, file.relative_to(path).parts))
     ]
+    if (tables := list(filter(companions.lists_instances, files))) and len(tables) < len(files):
+        warn(f"{tables[0]} is taken for a list of instances, and is not read")
+        files = [file for file in files if file not in tables]
     if not files:
         raise InputError(f"{path}: the folder holds no instance files")
     return [_Found(file) for file in companions.leaders(files)]

@@ -126,5 +126,6 @@ def test_a_plan_in_the_shops_numbers_or_without_its_zeros(plan):
     assert ("'123' is read as '00123'" in cli("check", *files).stderr) == ("resaved" in plan)
 
 
-def test_every_published_instance_beside_the_values_loads(published):
-    assert fjsp.read(published / "learning/MK05.txt").operation_count == 106
+def test_a_collections_table_of_values_is_no_instance(published):
+    with pytest.warns(fjsp.InputWarning, match="values.csv is taken for a list of instances"):
+        assert fjsp.read(published / "learning").operation_count == 106

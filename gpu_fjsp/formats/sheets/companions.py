@@ -47,15 +47,25 @@ def unused_beside(main: Path) -> list[Path]:
 
 
 def _holds_operations(path: Path) -> bool:
-    try:
-        text = Source(path).text
-    except InputError:
-        return False
-    headers = (set(map(role_of, row)) for row in first_rows(text, find_delimiter(text)))
+    headers = (set(map(role_of, row)) for row in _first_rows_of(path))
     return any(
         "job" in roles and roles & {"operation", "machine"} and "start" not in roles
         for roles in headers
     )
+
+
+def lists_instances(path: Path) -> bool:
+    """A collection's folder often has a table of its instances beside them."""
+    header = next(iter(_first_rows_of(path)), [""]) if path.suffix.lower() in _TABLES else [""]
+    return header[0].strip().lower() in ("name", "instance") and "operation" not in header
+
+
+def _first_rows_of(path: Path) -> list[list[str]]:
+    try:
+        text = Source(path).text
+    except InputError:
+        return []
+    return first_rows(text, find_delimiter(text))
 
 
 def leaders(files: list[Path]) -> list[Path]:
