@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import sys
@@ -17,6 +18,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+gc.set_threshold(20_000)  # compiling makes millions of objects, and few cycles worth a search
 os.environ["GPUFJSP_CACHE"] = str(CACHE)
 os.environ["GPUFJSP_MIRROR"] = "http://127.0.0.1:9"  # no test may reach for the real one
 

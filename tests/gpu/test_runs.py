@@ -31,13 +31,9 @@ def campaign(out, **where):
     """Every algorithm, on batches that mix instances and objectives."""
     shops = [
         fjsp.read("classes/class1-1"),
-        *(random_shop(seed, jobs=8, longest=5) for seed in (0, 5, 7)),
+        *(random_shop(seed, jobs=8, longest=5) for seed in (3, 6)),
     ]
-    shops = [
-        shop
-        for shop in shops
-        if shop.has_setups  # one kind, so that little is compiled
-    ]
+    assert all(shop.has_setups for shop in shops)  # one kind, so that little is compiled
     settings = {"alphas": [1, 0.5], "seeds": 1, "evaluations": 1300, "params": SMALL}
     assert not fjsp.bench(shops, list(registry.ALGORITHMS), out=out, **settings, **where).failures
     return outcomes(out)

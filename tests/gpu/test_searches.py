@@ -6,13 +6,14 @@ import pytest
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.devices import hardware
-from gpu_fjsp.routines.kinds import Kind
+from gpu_fjsp.routines.kinds import Kind, kind_of
 from tests import emulator
 from tests.searching import EXAMPLES, search
 from tests.shops import CORNERS, extended
 
 SHOP = fjsp.read("classes/class4-1")
-WITH_SETUPS = [SHOP, *(shop for shop in list(CORNERS.values())[:16] if shop.has_setups)]
+OF_ITS_KIND = [SHOP, *(shop for shop in CORNERS.values() if kind_of(shop) == kind_of(SHOP))][:10]
+"""One kind, so that little is compiled."""
 
 
 def gpu_device(**options):
@@ -31,14 +32,14 @@ def assert_equals_the_cpu(shop, method, device, kind=None):
 def test_in_shared_memory_in_slices_of_one_step(name):
     device = gpu_device()
     device.least_slice_visits, device.slice_seconds = 1, 0
-    for shop in WITH_SETUPS:
+    for shop in OF_ITS_KIND:
         if shop.job_count < 100:
             assert_equals_the_cpu(shop, EXAMPLES[name], device)
 
 
 @pytest.mark.parametrize("name", ["tabu", "annealing"])
 def test_in_global_memory_with_the_most_general_code(name):
-    for shop in (*WITH_SETUPS, fjsp.generate(60, 2, 2)):  # the last has machines past the reach
+    for shop in (*OF_ITS_KIND, fjsp.generate(60, 2, 2)):  # the last has machines past the reach
         assert_equals_the_cpu(shop, EXAMPLES[name], gpu_device(uses_shared=False), Kind())
 
 

@@ -1,10 +1,12 @@
 import os
+import pickle
 import re
 import shutil
 import subprocess
 import sys
 
 from gpu_fjsp.routines.compilation import compiled_sources
+from gpu_fjsp.routines.operators.breed import clone
 from tests.support import ROOT, program
 
 
@@ -50,6 +52,11 @@ def test_the_caches_key_covers_every_compiled_source_and_no_other():
     # Outside `routines`, only the measures' order is covered without holding compiled code.
     others = {path for path in covered - compiled if not path.is_relative_to(package / "routines")}
     assert others == {package / "model/measures.py"}
+
+
+def test_an_operator_has_the_same_cache_key_in_every_process():
+    """The key holds a pickle of its routine, which must be no more than its name."""
+    assert pickle.loads(pickle.dumps(clone.routine)) is clone.routine
 
 
 def test_of_two_processes_that_miss_the_same_code_one_compiles(tmp_path):

@@ -25,4 +25,10 @@ def _two_passes(sizes: Sizes) -> int:
 def operator(
     scratch_words: Callable[[Sizes], int], visits: Callable[[Sizes], int] = _two_passes
 ) -> Callable[[OperatorRoutine], Operator]:
-    return lambda function: Operator(routine(function), scratch_words, visits)
+    def decorate(function: OperatorRoutine) -> Operator:
+        # numba's cache key is a pickle of the function. One that pickle cannot find by name
+        # is pickled whole, which gives other bytes in another process.
+        function.__qualname__ += ".routine"
+        return Operator(routine(function), scratch_words, visits)
+
+    return decorate
