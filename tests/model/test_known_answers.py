@@ -1,4 +1,5 @@
 import dataclasses
+import json
 from graphlib import TopologicalSorter
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import catalog
 from gpu_fjsp.model.chromosome import from_assignment
 from tests.shops import FIGURE_2
+from tests.support import csv_rows
 
 
 def example(mode, start_row=True):
@@ -73,7 +75,8 @@ def test_the_nine_published_schedules(public):
 
 
 def test_our_schedules_beat_the_published_values(public, published):
-    records = sorted(catalog.BUNDLED.glob("records/**/*.json"))
+    folder = catalog.BUNDLED / "records"
+    records = [*folder.glob("*.json"), *folder.glob("learning/*.json")]
     assert len(records) > 20
     for path in records:
         stem, _, makespan = path.stem.rpartition("-")
@@ -85,3 +88,21 @@ def test_our_schedules_beat_the_published_values(public, published):
         shop = fjsp.read(name, learning=-0.2 if path.parent.name == "learning" else None)
         verdict = fjsp.check(shop, fjsp.read_schedule(path, shop))
         assert verdict.makespan == float(makespan) < catalog.best_known(shop)
+
+
+def test_our_weighted_tardiness_beats_the_published_values(public, published):
+    """Due dates and weights are those of Singer and Pinedo (1998), with the factor 1.3."""
+    rows = csv_rows(published / "weighted-tardiness/values.csv")
+    best_known = {row["name"]: int(row["best_known"]) for row in rows if row["factor"] == "1.3"}
+    records = list(catalog.BUNDLED.glob("records/weighted-tardiness/*.json"))
+    assert records
+    for path in records:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        shop = fjsp.read(record["instance"])
+        assert not fjsp.check(shop, fjsp.read_schedule(path, shop)).violations
+        fifth, cost = shop.job_count // 5, 0
+        for number, weight in enumerate([4] * fifth + [2] * 3 * fifth + [1] * fifth, 1):
+            own = [row for row in record["operations"] if row["job"] == str(number)]
+            due = 13 * sum(row["end"] - row["start"] for row in own) // 10
+            cost += weight * max(0, max(row["end"] for row in own) - due)
+        assert cost == int(path.stem.rpartition("-")[2]) < best_known[record["instance"]]
