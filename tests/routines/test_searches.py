@@ -17,7 +17,7 @@ from gpu_fjsp.routines.kinds import Kind, kind_of
 from tests.naive import annealing, tabu
 from tests.naive.plan import Plan, Problem
 from tests.searching import EXAMPLES, STEEPNESS, search
-from tests.shops import extended, extended_shops, random_shop, shops
+from tests.shops import PARTS, extended, extended_shops, random_shop, shops
 from tests.support import ROOT
 
 TWINS = {"tabu": tabu.tabu_search, "annealing": annealing.anneal, "descent": annealing.descend}
@@ -115,6 +115,21 @@ def test_the_length_of_a_slice_changes_nothing(name, monkeypatch):
     monkeypatch.setattr(CpuDevice, "least_slice_visits", 1)
     monkeypatch.setattr(CpuDevice, "slice_seconds", 0)
     assert search(ATTACHED, start, EXAMPLES[name], weights=(10, 3)) == whole
+
+
+@every_search
+@pytest.mark.parametrize("parts", [*([part] for part in PARTS), PARTS], ids="+".join)
+def test_nor_does_it_with_extensions(name, parts, monkeypatch):
+    def results():
+        for seed in range(20):
+            shop = extended(random_shop(seed, jobs=8, machines=4, longest=6), seed, parts)
+            (start,) = fjsp.random_population(shop, 1, seed)
+            yield search(shop, start, EXAMPLES[name], seed, (9, 0, 1), kind=Kind())
+
+    whole = list(results())
+    monkeypatch.setattr(CpuDevice, "least_slice_visits", 1)
+    monkeypatch.setattr(CpuDevice, "slice_seconds", 0)
+    assert list(results()) == whole
 
 
 @pytest.mark.parametrize("name", ["tabu", "annealing"])

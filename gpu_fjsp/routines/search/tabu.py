@@ -191,4 +191,7 @@ def _make_move(shop: Shop, graph: Graph, tabu: TabuList, move: int, until: int) 
     if shop.has_learning | shop.has_breaks:  # every later operation may take another time
         return first_row, shop.operations.size - 1
     rows = graph.row
-    return first_row, max(rows[node], rows[old_before], rows[old_behind], rows[new_behind])
+    last_row = max(rows[node], rows[old_before], rows[old_behind], rows[new_behind])
+    if shop.has_transport:  # its job successor's travel is part of its own tail
+        last_row = max(last_row, rows[node + 1])
+    return first_row, last_row
