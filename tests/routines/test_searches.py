@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
+from gpu_fjsp.datasets import generator
 from gpu_fjsp.devices.cpu.device import CpuDevice
 from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.routines.kinds import Kind, kind_of
@@ -140,6 +141,13 @@ def test_code_for_the_most_general_kind_of_shop_gives_the_same(name):
         assert search(shop, start, EXAMPLES[name], kind=Kind()) == search(
             shop, start, EXAMPLES[name]
         )
+
+
+def test_code_that_can_do_setups_tries_the_same_moves_in_a_shop_without():
+    for seed in range(20):
+        shop = generator.random_shop(8, 4, 3, seed=seed, times=(1, 9))
+        (start,), method = fjsp.random_population(shop, 1, seed), EXAMPLES["tabu"]
+        assert search(shop, start, method, kind=Kind()) == search(shop, start, method)
 
 
 @pytest.mark.parametrize("horizon", [2**15 - 1, 2**15, 2**31 - 1])

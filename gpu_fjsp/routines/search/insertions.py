@@ -104,7 +104,7 @@ def try_own_machine(
     node, (first, last) = mover.node, block
     place, machine = graph.place[node], graph.machine[node]
     is_inner = (first < place) & (place < last)
-    must_leave = is_inner & (last - first < step.path_sample) & (not shop.has_setups)
+    must_leave = is_inner & (last - first < step.path_sample) & (shop.classes == 0)
     # To swap with its predecessor in the block is that one's move.
     earlier = min(where(must_leave, first - 1, place), place - 2 - (first < place))
     later = where(must_leave, last, place + 1)
