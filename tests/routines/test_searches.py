@@ -161,6 +161,20 @@ def test_times_up_to_the_last_that_fits(name, horizon):
     assert agrees(name, shop, (3, 1))
 
 
+def test_an_estimate_may_be_longer_than_the_last_time_that_fits():
+    """It counts an operation twice if a path leads from that to the place where it would go."""
+    for seed in range(20):
+        shop = generator.generate(5, 3, 3, seed=seed)
+        first, *others = shop.jobs
+        long = fjsp.Operation(dict.fromkeys(shop.machines, 2**31 - 5000))
+        first = dataclasses.replace(first, operations=[long, *first.operations])
+        shop = shop.replace(jobs=[first, *others])
+        (start,), problem = fjsp.random_population(shop, 1, seed).tolist(), Problem(shop, (1, 1))
+        genes, _ = search(shop, start, EXAMPLES["tabu"], seed, (1, 1), kind=Kind())
+        twin = tabu.tabu_search(problem, start, seed, **vars(EXAMPLES["tabu"]))
+        assert Plan(problem, genes).sequences == twin.sequences
+
+
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="it names an x86 processor")
 def test_the_width_of_the_vectors_changes_nothing():
     """Plain x86-64 has vectors of 128 bits, and no gather or blend."""

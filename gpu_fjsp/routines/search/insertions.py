@@ -38,8 +38,6 @@ from gpu_fjsp.routines.timing import learned, start_after, tail_after
 REACH = 24
 """The most places that an operation is tried in, on one machine and in one direction."""
 
-_LONGEST = 2**31 - 1
-
 
 class Mover(NamedTuple):
     """An operation about to move, and what its job allows. A missing neighbour allows anything."""
@@ -187,9 +185,10 @@ def _try_places(
     least_rest = target.time + mover.tail + target.penalty - target.end_gain
     run = target.first_place
     while True:
-        ends = in_runs(graph.end)[run] - target.end_gain
-        tails = in_runs(graph.tail)[run + 1] - target.tail_gain
-        longest = min(choice.estimate - target.penalty, _LONGEST)
+        # An estimate may count an operation twice, and so be longer than any schedule.
+        ends = widened(in_runs(graph.end)[run]) - target.end_gain
+        tails = widened(in_runs(graph.tail)[run + 1]) - target.tail_gain
+        longest = choice.estimate - target.penalty
         paths = _paths_through(shop, mover, target, ends, tails, 0, 0)
         hopeful = true_lanes(_is_safe(graph, mover, run) & (paths <= longest))
         hopeful &= true_lanes(run_offsets() <= target.last_place - run)
@@ -233,7 +232,7 @@ def _setups_around(
     table = widened(shop.machines[uint32(machine)].first_setup)
     own_class, width = graph.setup_class[mover.node], shop.classes + 1
     before = setups[classes[run] * width + (table + own_class)]
-    return before, setups[classes[run + 1] + (table + own_class * width)]
+    return widened(before), widened(setups[classes[run + 1] + (table + own_class * width)])
 
 
 @routine
