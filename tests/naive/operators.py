@@ -67,10 +67,11 @@ def greedily(problem, key, noise, urgency):
         row, time = appended(problem, genes, gene), problem.time(gene)
         job = problem.shop.jobs[row.job]
         left = [shortest(problem, (row.job, step)) for step in range(row.step, len(job.operations))]
-        waste = regret(problem, gene) + row.start - row.setup_start
+        waste = regret(problem, gene) + row.setup
         slack = urgency * (2**31 - 1 if job.due is None else job.due) - work_weight * sum(left)
         blur = draw(derive(key, len(genes)), gene, time + 1 if time else 8)
-        return 16 * row.start + waste_weight * waste + slack + noise * blur
+        start = row.end - row.time  # a pause counts as a later start
+        return 16 * start + waste_weight * waste + slack + noise * blur
 
     while waiting := next_operations(problem, genes):
         genes.append(min((gene for one in waiting for gene in problem.genes_of(one)), key=score))

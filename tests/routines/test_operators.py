@@ -15,7 +15,7 @@ from gpu_fjsp.runs.pool import Pool
 from tests.naive import operators as naive
 from tests.naive.plan import Plan, Problem
 from tests.naive.random import derive, draw
-from tests.shops import FIGURE_2, shops
+from tests.shops import FIGURE_2, extended_shops, shops
 
 keys = st.integers(0, 2**64 - 1)
 CANARY = -77
@@ -62,13 +62,15 @@ def test_keys_are_splitmix64_of_their_address():
         ("by_rule", {"rule": construct.SHORTEST, "noise": 0}),
         ("by_rule", {"rule": construct.LONGEST, "noise": 1}),
         ("greedily", {"noise": 64, "urgency": 6}),
+        ("greedily", {"noise": 4, "urgency": 0}),
     ],
 )
 @settings(max_examples=25)
-@given(shop=shops(), key=keys)
-def test_first_chromosomes(name, choices, shop, key):
-    expected = getattr(naive, name)(Problem(shop), key, **choices)
-    assert child(shop, getattr(construct, name), key=key, **choices) == expected
+@given(plain=shops(), with_extensions=extended_shops(), key=keys)
+def test_first_chromosomes(name, choices, plain, with_extensions, key):
+    for shop in (plain, with_extensions):
+        expected = getattr(naive, name)(Problem(shop), key, **choices)
+        assert child(shop, getattr(construct, name), key=key, **choices) == expected
 
 
 @given(shops(), keys)
