@@ -26,6 +26,14 @@ class Problem:
         job, step, machine = self.options[gene]
         return self.shop.jobs[job].operations[step].times[machine]
 
+    def learned(self, time, position):
+        """On a machine, counted from 1."""
+        learning = self.shop.learning
+        return (time * round(position**learning.rate * 2**32) + 2**31) >> 32 if learning else time
+
+    def travel(self, source, target):
+        return self.transport.get(source, {}).get(target, 0)
+
     def genes_of(self, operation):
         return [gene for gene, option in enumerate(self.options) if option[:2] == operation]
 
@@ -86,12 +94,9 @@ class Plan:
 
     def travel(self, operation):
         before, _ = self.job_neighbours(operation) if operation else (None, None)
-        source = before and self.at[before].machine
-        return (
-            self.problem.transport.get(source, {}).get(self.at[operation].machine, 0)
-            if before
-            else 0
-        )
+        if before is None:
+            return 0
+        return self.problem.travel(self.at[before].machine, self.at[operation].machine)
 
     def job_ready(self, operation):
         before, _ = self.job_neighbours(operation)

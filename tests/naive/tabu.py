@@ -1,28 +1,30 @@
 """Tabu search that estimates every move, with no pruning and no lanes.
 
-It is for shops whose machines have fewer places than the search's reach.
+An estimate keeps each operation's time and setup as they were last timed: after learning, and with
+any wait for breaks. A setup between new neighbours is taken as listed.
 """
 
-from graphlib import TopologicalSorter
 from itertools import pairwise
 
 from tests.naive.plan import Plan
 from tests.naive.random import derive, draw
 
-ONE, TABU, ENTRIES, LEAST_TENURE = 256, 2**62, 512, 3
+ONE, TABU, LEAST_ENTRIES, LEAST_TENURE, REACH = 256, 2**62, 512, 3, 24
 JOB, TIES, SAMPLE, TENURE = range(-4, 0)
 
 
-def tabu_search(problem, genes, key, steps, tenure, path_sample, time_penalty, remembers=True):
+def tabu_search(problem, genes, key, steps, tenure, path_sample, time_penalty, without=None):
+    """It can do `without` its "memory" or its "reach", or estimate without "learning",
+    "transport" or "waits"."""
     plan = best = Plan(problem, genes)
     best_makespan, tags, until = plan.makespan, {}, {}
     for step in range(steps):
         step_key, offers = derive(key, step), []
-        for move in Neighbourhood(plan, step_key, path_sample).moves():
+        for move in Neighbourhood(plan, step_key, path_sample, without).moves():
             entries = [table_entry(problem, *arc) for arc in move.made]
             is_banned = any(tags.get(at) == tag and until[at] > step for at, tag in entries)
             estimate = move.makespan + move.extra_time * time_penalty // ONE
-            if remembers and is_banned and move.makespan >= best_makespan:
+            if without != "memory" and is_banned and move.makespan >= best_makespan:
                 estimate = TABU
             signed_hash = (derive(step_key, move.number) + 2**63) % 2**64
             offers.append((estimate, signed_hash, move))
@@ -47,12 +49,14 @@ def table_entry(problem, machine, *operations):
     )
     number = problem.shop.machines.index(machine)
     bits = (before * 0x9E3779B1 + behind * 0x85EBCA6B + number * 0xC2B2AE35) % 2**32
-    return bits * ENTRIES >> 32, bits % 2**15
+    entries = max(LEAST_ENTRIES, 2 * problem.shop.operation_count)
+    return bits * entries >> 32, bits % 2**15
 
 
 class Neighbourhood:
-    def __init__(self, plan, key, sample):
+    def __init__(self, plan, key, sample, without):
         self.plan, self.problem, self.key, self.sample = plan, plan.problem, key, sample
+        self.without, self.reach = without, len(plan.order) if without == "reach" else REACH
         self.tail, self.job_tail = plan.tails()
 
     def end(self, operation, machine):
@@ -62,6 +66,29 @@ class Neighbourhood:
     def start(self, operation, machine_ready, setup):
         held = self.problem.attached * setup
         return max(self.plan.job_ready(operation) + held, machine_ready + setup)
+
+    def earlier_rows(self, operation, machine):
+        """How many of a machine's operations come before this one in the chromosome."""
+        plan = self.plan
+        earlier = plan.order[: plan.order.index(operation)]
+        return sum(plan.at[one].machine == machine for one in earlier)
+
+    def time_with(self, operation, gene):
+        """On another machine it learns as if it kept its row, and changes two journeys."""
+        plan, problem = self.plan, self.problem
+        if gene == plan.gene[operation]:
+            return plan.at[operation].time if self.without == "waits" else plan.time(operation)
+        machine, time = problem.machine(gene), problem.time(gene)
+        if self.without != "learning":
+            time = problem.learned(time, self.earlier_rows(operation, machine) + 1)
+        if self.without != "transport":
+            predecessor, successor = plan.job_neighbours(operation)
+            if predecessor:
+                time += problem.travel(plan.at[predecessor].machine, machine)
+            if successor:
+                time += problem.travel(machine, plan.at[successor].machine)
+            time -= plan.travel(operation) + plan.travel(successor)
+        return time
 
     def critical_path(self):
         """From its end back."""
@@ -97,33 +124,41 @@ class Neighbourhood:
             block = next(one for one in blocks if operation in one)
             for gene in self.problem.genes_of(operation):
                 sequence = plan.sequences[self.problem.machine(gene)]
+                if gene == plan.gene[operation]:
+                    tried = self.near_block(operation, block)
+                else:
+                    tried = self.near_row(operation, self.problem.machine(gene))
                 for index, (before, behind) in enumerate(pairwise([None, *sequence, None])):
-                    is_tried = gene != plan.gene[operation] or self.is_near(operation, block, index)
-                    if is_tried and self.is_safe(operation, before, behind):
+                    if index in tried and self.is_safe(operation, before, behind):
                         yield Move(self, operation, gene, index)
 
-    def is_near(self, operation, block, index):
-        """Whether it may go in front of the one at `index` on its own machine."""
+    def near_row(self, operation, machine):
+        """The indices on another machine that it may go in front of."""
+        count, centre = len(self.plan.sequences[machine]), self.earlier_rows(operation, machine)
+        if count <= 2 * self.reach:
+            return range(count + 1)
+        return range(centre - self.reach, centre + self.reach + 1)
+
+    def near_block(self, operation, block):
+        """The indices on its own machine that it may go in front of."""
         sequence = self.plan.sequences[self.plan.at[operation].machine]
         first, own, last = map(sequence.index, (block[0], operation, block[-1]))
         is_whole_in_view = len(block) <= self.sample and not self.problem.shop.has_setups
-        if is_whole_in_view and first < own < last and first < index <= last:
-            return False
-        is_swap_with_earlier = index == own - 1 and first < own
-        return (
-            first - 1 <= index <= last + 2
-            and index not in (own, own + 1)
-            and not is_swap_with_earlier
-        )
+        must_leave = is_whole_in_view and first < own < last
+        earlier = range(first - 1, own - 1 if first < own else own)  # a swap is the other's move
+        later = range(own + 2, last + 3)
+        if must_leave:
+            earlier = [index for index in earlier if index <= first]
+            later = [index for index in later if index > last]
+        return [*earlier[-self.reach :], *later[: self.reach]]
 
     def is_safe(self, operation, before, behind):
         plan = self.plan
         predecessor, successor = plan.job_neighbours(operation)
         if predecessor and behind:
             least_tail = plan.time(predecessor) + self.job_tail[predecessor]
-            is_later = (
-                plan.at[behind].end > plan.at[predecessor].start or self.tail[behind] < least_tail
-            )
+            latest_start = plan.start(predecessor) + plan.travel(operation)
+            is_later = plan.at[behind].end > latest_start or self.tail[behind] < least_tail
             if behind == predecessor or not is_later:
                 return False
         if successor and before:
@@ -143,7 +178,8 @@ class Move:
         plan, problem = around.plan, around.problem
         self.around, self.plan, self.operation, self.gene = around, plan, operation, gene
         self.machine, self.old_machine = problem.machine(gene), plan.at[operation].machine
-        self.extra_time = problem.time(gene) - plan.time(operation)
+        self.time = around.time_with(operation, gene)
+        self.extra_time = self.time - around.time_with(operation, plan.gene[operation])
         sequence = plan.sequences[self.machine]
         self.before, self.behind = [None, *sequence, None][index : index + 2]
         self.old_before, self.old_behind = plan.machine_neighbours(operation)
@@ -169,17 +205,23 @@ class Move:
         else:
             self.makespan = self.on_other_machine()
 
+    def setup(self, before, after):
+        """On the machine that it goes to."""
+        plan = self.plan
+        is_there = after and plan.at[after].machine == self.machine
+        if is_there and plan.machine_neighbours(after)[0] == before:
+            return plan.setup(after)
+        return plan.problem.setup(self.machine, before, after)
+
     def through(self, ready, tail):
-        around, problem = self.around, self.around.problem
-        setup = problem.setup(self.machine, self.before, self.operation)
-        end = around.start(self.operation, ready, setup) + problem.time(self.gene)
-        setup = problem.setup(self.machine, self.operation, self.behind)
+        around = self.around
+        setup = self.setup(self.before, self.operation)
+        end = around.start(self.operation, ready, setup) + self.time
+        setup = self.setup(self.operation, self.behind)
         return end + max(around.job_tail[self.operation], setup + tail)
 
     def from_job(self, before, operation, tail):
-        held = self.around.problem.attached * self.around.problem.setup(
-            self.machine, before, operation
-        )
+        held = self.plan.problem.attached * self.setup(before, operation)
         return self.plan.job_ready(operation) + held + tail if held else 0
 
     def start_behind_gap(self):
@@ -195,23 +237,21 @@ class Move:
 
     def on_own_machine(self, old_index):
         """The operations passed are timed again. The screen takes them all to gain alike."""
-        around, plan, setup = self.around, self.plan, self.around.problem.setup
+        around, plan, setup = self.around, self.plan, self.setup
         new_index, padded = self.sequence.index(self.operation), [None, *self.sequence, None]
         ready, tail, paths = around.end(self.before, self.machine), around.tail[self.behind], []
         if new_index > old_index:
-            gain = plan.at[self.old_behind].start - self.start_behind_gap()
+            gain = plan.start(self.old_behind) - self.start_behind_gap()
             paths.append(self.through(ready - gain, tail))
             ready = around.end(self.old_before, self.machine)
             for before, passed in pairwise(padded[old_index : new_index + 1]):
-                ready = around.start(
-                    passed, ready, setup(self.machine, before, passed)
-                ) + plan.time(passed)
+                ready = around.start(passed, ready, setup(before, passed)) + plan.time(passed)
                 paths.append(ready + around.job_tail[passed])
         else:
             old_tail, tail = tail, around.tail[self.old_behind]
             for passed, behind in reversed(list(pairwise(padded[new_index + 2 : old_index + 3]))):
                 paths.append(self.from_job(passed, behind, tail))
-                onward = max(around.job_tail[passed], setup(self.machine, passed, behind) + tail)
+                onward = max(around.job_tail[passed], setup(passed, behind) + tail)
                 tail = plan.time(passed) + onward
                 paths.append(plan.job_ready(passed) + tail)
                 if passed == self.old_before:
@@ -221,17 +261,31 @@ class Move:
         )
 
     def apply(self):
-        """It raises an error if the move makes a cycle."""
-        plan = self.plan
+        """It keeps its row if it can. Else it passes its new neighbour, and drags along all
+        between them that depend on it. It raises an error if the move makes a cycle."""
+        plan, order = self.plan, list(self.plan.order)
         sequences = {
             machine: [one for one in sequence if one != self.operation]
             for machine, sequence in plan.sequences.items()
         } | {self.machine: self.sequence}
-        graph = TopologicalSorter(
-            {one: set(plan.job_neighbours(one)[:1]) - {None} for one in plan.order}
-        )
-        for sequence in sequences.values():
-            for before, behind in pairwise(sequence):
-                graph.add(behind, before)
+        arcs = {arc for sequence in sequences.values() for arc in pairwise(sequence)}
+        arcs |= {((job, step - 1), (job, step)) for job, step in order if step}
+
+        row = order.index(self.operation)
+        if self.behind in order[:row]:
+            first, backwards = order.index(self.behind), {arc[::-1] for arc in arcs}
+            order[first : row + 1] = dragged(order[first : row + 1][::-1], backwards)[::-1]
+        elif self.before in order[row:]:
+            stop = order.index(self.before) + 1
+            order[row:stop] = dragged(order[row:stop], arcs)
+        assert all(order.index(before) < order.index(behind) for before, behind in arcs)
         gene = plan.gene | {self.operation: self.gene}
-        return Plan(plan.problem, [gene[one] for one in graph.static_order()])
+        return Plan(plan.problem, [gene[one] for one in order])
+
+
+def dragged(operations, arcs):
+    """The first goes to the end, with all that arcs lead to from it."""
+    going, staying = operations[:1], []
+    for one in operations[1:]:
+        (going if any((other, one) in arcs for other in going) else staying).append(one)
+    return staying + going

@@ -31,6 +31,23 @@ LARGER = {
     "no setups": ATTACHED.replace(setups=None),
     "zero times": random_shop(5, jobs=9, machines=5, longest=8),
 }
+WITH_BREAKS = generator.add_breaks(ATTACHED, "breaks", 4)
+EXTENDED = {
+    "learning": ATTACHED.replace(learning=fjsp.Learning(-0.3, decimals=0)),
+    "wear of setups too": ATTACHED.replace(learning=fjsp.Learning(0.3, True, decimals=0)),
+    "transport": generator.add_transport(ATTACHED),
+    "transport, no setups": generator.add_transport(LARGER["no setups"]),
+    "breaks that pause": WITH_BREAKS.replace(break_mode="pause"),
+    "breaks to avoid": WITH_BREAKS.replace(break_mode="avoid"),
+}
+CROWDED = {
+    "setups": generator.generate(60, 2, 2),
+    "no setups": generator.random_shop(90, 3, 3),
+    "learning and transport": generator.add_transport(generator.generate(30, 4, 2)).replace(
+        learning=fjsp.Learning(-0.2, True, decimals=0)
+    ),
+}
+"""Their machines have more than 48 places."""
 every_search = pytest.mark.parametrize("name", EXAMPLES)
 
 
@@ -60,8 +77,8 @@ def test_on_more_rows_than_lanes(name, shop, weights):
     assert agrees(name, LARGER[shop], weights)
 
 
-def agrees_with_extras(name, shop, weights, caps, key=5):
-    """Tabu search only estimates its moves there, so it has no twin, but its cost is exact."""
+def agrees_with_extras(name, shop, weights, caps, key=5, **other_settings):
+    """With its twin, on the cost and on every row."""
     (start,), problem = (
         fjsp.random_population(shop, 1, key).tolist(),
         Problem(shop, weights, caps, STEEPNESS),
@@ -69,8 +86,7 @@ def agrees_with_extras(name, shop, weights, caps, key=5):
     genes, cost = search(shop, start, EXAMPLES[name], key, weights, kind=Kind(), caps=caps)
     found = Plan(problem, validated(shop, genes).tolist())
     assert found.cost == cost <= Plan(problem, start).cost
-    if name != "tabu":
-        assert found.sequences == TWINS[name](problem, start, key, **vars(EXAMPLES[name])).sequences
+    return genes == TWINS[name](problem, start, key, **vars(EXAMPLES[name]) | other_settings).genes
 
 
 @every_search
@@ -81,20 +97,31 @@ def agrees_with_extras(name, shop, weights, caps, key=5):
     key=st.integers(0, 99),
 )
 def test_with_any_extensions_and_measures(name, shop, weights, caps, key):
-    agrees_with_extras(name, shop, weights, caps, key)
+    assert agrees_with_extras(name, shop, weights, caps, key)
 
 
 @every_search
 @pytest.mark.parametrize("seed", range(3))
 def test_with_extensions_on_more_rows_than_lanes(name, seed):
     shop = extended(random_shop(seed, jobs=14, machines=4, longest=6), seed)
-    agrees_with_extras(name, shop, [2, 0, 1, 0, 0, 0, 1, 0, 3], caps=[])
+    assert agrees_with_extras(name, shop, [2, 0, 1, 0, 0, 0, 1, 0, 3], caps=[])
+
+
+@pytest.mark.parametrize("shop", EXTENDED)
+@pytest.mark.parametrize("key", range(3))
+def test_tabu_search_with_each_extension(shop, key):
+    assert agrees_with_extras("tabu", EXTENDED[shop], [1, 0, 0], [], key)
+
+
+@pytest.mark.parametrize("shop", CROWDED)
+def test_tabu_search_on_more_places_than_it_reaches(shop):
+    assert agrees_with_extras("tabu", CROWDED[shop], [1, 0, 0], [])
 
 
 @pytest.mark.parametrize(
     ("name", "switched_off"),
     [
-        ("tabu", {"remembers": False}),
+        ("tabu", {"without": "memory"}),
         ("tabu", {"time_penalty": 0}),
         ("tabu", {"path_sample": 99}),
         ("annealing", {"start_temperature": 0}),
@@ -107,6 +134,22 @@ def test_with_extensions_on_more_rows_than_lanes(name, seed):
 )
 def test_a_twin_without_a_mechanism_takes_another_path(name, switched_off):
     assert not all(agrees(name, shop, (1, 0), **switched_off) for shop in LARGER.values())
+
+
+@pytest.mark.parametrize(
+    ("shop", "without"),
+    [
+        ("learning", "learning"),
+        ("transport", "transport"),
+        ("breaks that pause", "waits"),
+        ("breaks to avoid", "waits"),
+        ("setups", "reach"),
+    ],
+)
+def test_so_does_a_tabu_twin_that_overlooks_something(shop, without):
+    assert not agrees_with_extras(
+        "tabu", (EXTENDED | CROWDED)[shop], [1, 0, 0], [], without=without
+    )
 
 
 @every_search
