@@ -6,19 +6,25 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
+from gpu_fjsp.datasets import generator
 from gpu_fjsp.devices.cpu.device import CpuDevice, cpu_device
 from gpu_fjsp.routines.host.mating import CERTAIN, Matings, draw_matings
 from gpu_fjsp.routines.keys import keys_for
-from gpu_fjsp.routines.operators import breed, construct, start_order
+from gpu_fjsp.routines.operators import breed, construct, dispatch, start_order
 from gpu_fjsp.runs.on_host import children_of
 from gpu_fjsp.runs.pool import Pool
 from tests.naive import operators as naive
+from tests.naive.dispatch import by_dispatch
 from tests.naive.plan import Plan, Problem
 from tests.naive.random import derive, draw
 from tests.shops import FIGURE_2, extended_shops, shops
 
 keys = st.integers(0, 2**64 - 1)
 CANARY = -77
+LONG_QUEUES = {
+    "setups": generator.generate(40, 3, 3),
+    "no setups": generator.add_due_dates(generator.random_shop(30, 6, 6, most_eligible=2)),
+}
 
 
 @pytest.fixture(autouse=True)
@@ -71,6 +77,30 @@ def test_first_chromosomes(name, choices, plain, with_extensions, key):
     for shop in (plain, with_extensions):
         expected = getattr(naive, name)(Problem(shop), key, **choices)
         assert child(shop, getattr(construct, name), key=key, **choices) == expected
+
+
+def dispatches_like_its_twin(shop, key, urgency, **other_settings):
+    expected = by_dispatch(Problem(shop), key, urgency, **other_settings)
+    return child(shop, dispatch.by_dispatch, key=key, urgency=urgency) == expected
+
+
+@pytest.mark.parametrize("urgency", [0, 3, 8])
+@given(shop=shops(jobs=12) | extended_shops(), key=keys)
+def test_dispatching(urgency, shop, key):
+    assert dispatches_like_its_twin(shop, key, urgency)
+
+
+@pytest.mark.parametrize("urgency", [0, 8])
+@pytest.mark.parametrize("shop", LONG_QUEUES)
+def test_dispatching_with_long_queues(shop, urgency):
+    assert dispatches_like_its_twin(LONG_QUEUES[shop], 5, urgency)
+
+
+@pytest.mark.parametrize(
+    "changed", [{"round_trips": 0}, {"candidates": 7}, {"candidates": 9}], ids=str
+)
+def test_a_twin_with_other_settings_dispatches_otherwise(changed):
+    assert not all(dispatches_like_its_twin(one, 5, 0, **changed) for one in LONG_QUEUES.values())
 
 
 @given(shops(), keys)
