@@ -12,6 +12,7 @@ import pytest
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
+from tests.algorithms.pinned_cases import CASES
 from tests.shops import random_shop
 
 PINS = Path(__file__).with_name("pins.json")
@@ -41,15 +42,23 @@ def test_a_seed_gives_the_pinned_schedule_and_convergence(algorithm):
     assert results_of(algorithm) == json.loads(PINS.read_text())["results"][algorithm]
 
 
+@pytest.mark.parametrize("title", CASES)
+def test_a_further_case_gives_what_is_pinned(title):
+    assert CASES[title]() == json.loads(PINS.read_text())["cases"][title]
+
+
 def test_the_pins_are_of_this_version():
     assert json.loads(PINS.read_text())["version"] == fjsp.__version__
 
 
 if __name__ == "__main__":
     results = {algorithm: results_of(algorithm) for algorithm in registry.ALGORITHMS}
+    lines = {title: case() for title, case in CASES.items()}
     if PINS.exists():
         pinned = json.loads(PINS.read_text())
         changed = [name for name, old in pinned["results"].items() if old != results[name]]
+        changed += [name for name, old in pinned["cases"].items() if old != lines.get(name, old)]
         if changed and pinned["version"] == fjsp.__version__:
             raise SystemExit(f"the results of {', '.join(changed)} changed: raise the version")
-    PINS.write_text(json.dumps({"version": fjsp.__version__, "results": results}, indent=2) + "\n")
+    pins = {"version": fjsp.__version__, "results": results, "cases": lines}
+    PINS.write_text(json.dumps(pins, indent=2) + "\n")
