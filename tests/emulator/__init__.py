@@ -17,8 +17,6 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from filelock import FileLock
-
 HERE = Path(__file__).parent
 FOLDER_VARIABLE = "CUDA_EMULATOR_FOLDER"
 
@@ -33,7 +31,10 @@ def folder():
 
 
 def build(source, library, *flags):
-    with FileLock(library.with_suffix(".lock")):
+    import fcntl  # Windows lacks it, and imports this package to test a real GPU
+
+    with library.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
         if not library.exists():
             draft = library.with_suffix(".draft")
             command = ["g++", "-std=c++17", "-O1", "-shared", "-fPIC", "-I", HERE, *flags]

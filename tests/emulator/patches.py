@@ -79,6 +79,8 @@ def load_image(image, library_path):
 
 
 def patch_numba_linker(module):
+    if not hasattr(module, "_Linker"):  # Numba's own module of that name, without numba-cuda
+        return
     linker = module._Linker
     complete = linker.complete
 

@@ -58,7 +58,7 @@ class Translation:
         for text in body.split(";"):
             if text := " ".join(text.split()).lstrip("{} "):
                 self.statement(text)
-        labels = in_flow_order(self.blocks, list(self.blocks))
+        labels = in_flow_order(self.blocks)
         functions = [
             f"static int {label}_run(Thread& thread, Word* r) {{\n"
             + "\n".join([*self.blocks[label].code, "return FINISHED; }"])

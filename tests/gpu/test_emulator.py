@@ -4,12 +4,25 @@ import numpy as np
 import pytest
 
 from tests import emulator
+from tests.emulator.flow import BasicBlock, in_flow_order
 from tests.emulator.ptx import translate
 
 
 def test_an_unknown_instruction_is_an_error():
     with pytest.raises(NotImplementedError, match="sqrt"):
         translate(".entry kernel()\n{\n sqrt.rn.f32 %f1, %f2;\n}")
+
+
+def test_a_loop_stays_together_and_comes_before_what_follows_it():
+    successors = {
+        "entry": ["head"],
+        "end": [],
+        "tail": ["head", "end"],
+        "inner": ["inner", "tail"],
+        "head": ["inner", "tail"],
+    }
+    blocks = {label: BasicBlock(successors=targets) for label, targets in successors.items()}
+    assert in_flow_order(blocks) == ["entry", "head", "inner", "tail", "end"]
 
 
 WARP_KERNEL = """
