@@ -21,11 +21,15 @@ HERE = Path(__file__).parent
 FOLDER_VARIABLE = "CUDA_EMULATOR_FOLDER"
 
 
+@cache
+def source_digest():
+    sources = sorted(path for path in HERE.iterdir() if path.suffix in (".cpp", ".h", ".py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
 def folder():
     """Build products, named after the emulator's source."""
-    sources = sorted([*HERE.glob("*.cpp"), *HERE.glob("*.h"), HERE / "ptx.py", HERE / "flow.py"])
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
-    path = Path(os.environ[FOLDER_VARIABLE], digest)
+    path = Path(os.environ[FOLDER_VARIABLE], source_digest())
     path.mkdir(parents=True, exist_ok=True)
     return path
 
@@ -64,9 +68,10 @@ def environment(build_folder):
 
 @cache
 def activate():
+    from tests.emulator.loading import load_image, load_kernel
     from tests.emulator.patches import ImportPatcher
 
-    driver()
+    driver().emulator_set_loaders(load_image, load_kernel)
     sys.meta_path.insert(0, ImportPatcher())
 
 

@@ -37,13 +37,17 @@ constexpr int MOST_SHARED = 48 * 1024;
 constexpr unsigned char POISON = 0xCD;
 
 struct Allocation { Range range; int device; };
+struct Module { int image; };
 
 // Never destroyed: the libraries still free memory while the process exits.
 auto& allocations = *new std::map<Word, Allocation>;
 auto& pinned = *new std::map<void*, Word>;
 auto& lock = *new std::recursive_mutex;
 thread_local std::vector<Word> contexts;
-int (*load_image)(const char* image, char* library_path);
+
+// Both are in loading.py.
+int (*load_image)(const char* image);
+int (*load_kernel)(int image, const char* name, Kernel** kernel);
 
 long setting(const char* name, long otherwise) {
   const char* text = getenv((std::string("CUDA_EMULATOR_") + name).c_str());
@@ -126,6 +130,7 @@ Description describe(int status) {
     case ECC_UNCORRECTABLE: return {"CUDA_ERROR_ECC_UNCORRECTABLE", "uncorrectable ECC error"};
     case ILLEGAL_ADDRESS: return {"CUDA_ERROR_ILLEGAL_ADDRESS", "an illegal memory access"};
     case LAUNCH_TIMEOUT: return {"CUDA_ERROR_LAUNCH_TIMEOUT", "the launch timed out"};
+    case NOT_FOUND: return {"CUDA_ERROR_NOT_FOUND", "named symbol not found"};
     case NOT_SUPPORTED: return {"CUDA_ERROR_NOT_SUPPORTED", "operation not supported"};
     case SYSTEM_NOT_READY: return {"CUDA_ERROR_SYSTEM_NOT_READY", "system not yet initialized"};
     default: return {"CUDA_ERROR_UNKNOWN", "unknown error"};
@@ -144,7 +149,9 @@ extern "C" {
 void emulator_watch(Word first, Word size) { watched = {first, size}; }
 void emulator_set_lockstep(int on) { in_lockstep = on; }
 void emulator_ignore_warp_barrier(int number) { ignored_warp_barrier = number; }
-void emulator_set_loader(int (*loader)(const char*, char*)) { load_image = loader; }
+void emulator_set_loaders(decltype(load_image) of_images, decltype(load_kernel) of_kernels) {
+  load_image = of_images, load_kernel = of_kernels;
+}
 
 // ---- Devices and contexts ----
 
@@ -299,18 +306,16 @@ int cuPointerGetAttribute(void* value, int attribute, Word address) {
 
 // ---- Modules and launches ----
 
-int cuModuleLoadData(void** module, const char* image) {
-  char path[4096];
-  void* library = load_image(image, path) ? dlopen(path, RTLD_NOW) : nullptr;
-  return library ? answer(module, new void*(library)) : INVALID_IMAGE;  // each load has its handle
+int cuModuleLoadData(Module** module, const char* image) {
+  return answer(module, new Module{load_image(image)});  // each load has its handle
 }
-int cuLibraryLoadData(void** library, const char* image) { return cuModuleLoadData(library, image); }
-int cuModuleUnload(void*) { return SUCCESS; }
-int cuLibraryUnload(void*) { return SUCCESS; }
-int cuModuleGetFunction(void** function, void** module, const char* name) {
-  return (*function = dlsym(*module, name)) ? SUCCESS : NOT_FOUND;
+int cuLibraryLoadData(Module** library, const char* image) { return cuModuleLoadData(library, image); }
+int cuModuleUnload(Module*) { return SUCCESS; }
+int cuLibraryUnload(Module*) { return SUCCESS; }
+int cuModuleGetFunction(Kernel** function, Module* module, const char* name) {
+  return load_kernel(module->image, name, function);
 }
-int cuLibraryGetKernel(void** kernel, void** library, const char* name) {
+int cuLibraryGetKernel(Kernel** kernel, Module* library, const char* name) {
   return cuModuleGetFunction(kernel, library, name);
 }
 int cuKernelGetFunction(void** function, void* kernel) { return answer(function, kernel); }

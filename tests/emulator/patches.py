@@ -6,17 +6,13 @@ lean on private parts of the libraries; tests/gpu/constraints.txt pins the versi
 """
 
 import ctypes
-import hashlib
 import importlib.abc
 import importlib.util
-import os
 import re
-import struct
-import sys
 from ctypes import c_int, c_uint64, c_void_p
 
 from tests.emulator import HERE, build, driver, folder
-from tests.emulator.ptx import translate
+from tests.emulator.loading import keep_ptx
 
 HOST_TO_DEVICE, DEVICE_TO_HOST, DEVICE_TO_DEVICE = 1, 2, 3
 
@@ -25,7 +21,6 @@ class ImportPatcher(importlib.abc.MetaPathFinder):
     """Patches each library right after the product imports it, and imports none itself."""
 
     def __init__(self):
-        driver().emulator_set_loader(load_image)
         self.pending = {
             "cupy_backends.cuda.api.runtime": patch_cupy_runtime,
             "cupy.cuda.compiler": patch_cupy_compiler,
@@ -41,41 +36,6 @@ class ImportPatcher(importlib.abc.MetaPathFinder):
             execute = spec.loader.exec_module
             spec.loader.exec_module = lambda module: (execute(module), patch(module))
         return spec
-
-
-def image_name(address):
-    """A cubin comes without its length, but its ELF header says where its tables end."""
-    programs, sections = struct.unpack("QQ", ctypes.string_at(address + 32, 16))
-    program_size, program_count, section_size, section_count = struct.unpack(
-        "4H", ctypes.string_at(address + 54, 8)
-    )
-    size = max(programs + program_size * program_count, sections + section_size * section_count)
-    return hashlib.sha256(ctypes.string_at(address, size)).hexdigest()[:24]
-
-
-def keep_ptx(cubin, ptx):
-    image = ctypes.create_string_buffer(bytes(cubin) + b"\0" * 64)
-    draft = folder().parent / f"{os.getpid()}.draft"
-    draft.write_bytes(ptx.rstrip(b"\0"))
-    draft.replace(draft.with_name(f"{image_name(ctypes.addressof(image))}.ptx"))
-
-
-@ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)
-def load_image(image, library_path):
-    library = folder() / f"{image_name(image)}.so"
-    ptx = folder().with_name(f"{library.stem}.ptx")
-    source = library.with_suffix(f".{os.getpid()}.cpp")
-    try:
-        if not library.exists():
-            source.write_text(translate(ptx.read_text()))
-            build(source, library, "-w", "-fno-strict-aliasing")
-            source.unlink()
-    except Exception as error:  # nothing may be raised through the C caller
-        print(f"emulator: {error}", file=sys.stderr)
-        return 0
-    path = os.fsencode(library) + b"\0"
-    ctypes.memmove(library_path, path, len(path))
-    return 1
 
 
 def patch_numba_linker(module):

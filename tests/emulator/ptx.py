@@ -17,10 +17,16 @@ MEETINGS = ("bar", "barrier", "shfl", "vote")
 TYPE = re.compile(r"[busf]\d+|pred")
 
 
-def translate(ptx):
+class NoSuchKernelError(LookupError):
+    pass
+
+
+def translate(ptx, name):
     ptx = re.sub(r"//.*", "", ptx)
-    kernels = [Translation(ptx, *entry.groups()).source() for entry in ENTRY.finditer(ptx)]
-    return "\n".join(['#include "machine.h"', *kernels])
+    for entry in ENTRY.finditer(ptx):
+        if entry[1] == name:
+            return Translation(ptx, *entry.groups()).source()
+    raise NoSuchKernelError(name)
 
 
 def c_type(kind):
@@ -68,10 +74,11 @@ class Translation:
         sizes = f"{len(self.registers)}, {self.static_shared}, {self.local_bytes}"
         return "\n".join(
             [
-                f"namespace {self.name}_code {{ enum {{ {', '.join(labels)} }};",
+                '#include "machine.h"',
+                f"enum {{ {', '.join(labels)} }};",
                 *functions,
-                f"const BasicBlock code[] = {{{table}}}; }}",
-                f'extern "C" {{ Kernel {self.name} = {{{self.name}_code::code, {sizes}}}; }}',
+                f"static const BasicBlock code[] = {{{table}}};",
+                f"Kernel kernel = {{code, {sizes}}};",
             ]
         )
 

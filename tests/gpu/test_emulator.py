@@ -10,7 +10,23 @@ from tests.emulator.ptx import translate
 
 def test_an_unknown_instruction_is_an_error():
     with pytest.raises(NotImplementedError, match="sqrt"):
-        translate(".entry kernel()\n{\n sqrt.rn.f32 %f1, %f2;\n}")
+        translate(".entry kernel()\n{\n sqrt.rn.f32 %f1, %f2;\n}", "kernel")
+
+
+def test_only_the_kernels_that_are_asked_for_are_translated(emulated, capfd):
+    import cupy
+
+    module = cupy.RawModule(
+        code="""
+        extern "C" __global__ void known(int* out) { *out = 1; }
+        extern "C" __global__ void unknown(float* out) { *out = sqrtf(*out); }"""
+    )
+    module.get_function("known")
+    with pytest.raises(Exception, match="INVALID_IMAGE"):
+        module.get_function("unknown")
+    assert "does not know" in capfd.readouterr().err
+    with pytest.raises(Exception, match="NOT_FOUND"):
+        module.get_function("absent")
 
 
 def test_a_loop_stays_together_and_comes_before_what_follows_it():

@@ -1,0 +1,70 @@
+"""From a cubin to its PTX, and from a kernel of that to code that the driver can run.
+
+A kernel is compiled only when somebody asks for it, since a module may hold many.
+"""
+
+import ctypes
+import hashlib
+import os
+import sys
+from ctypes import POINTER, c_char_p, c_int, c_void_p
+
+from tests.emulator import build, cubin, folder
+from tests.emulator.ptx import NoSuchKernelError, translate
+
+SUCCESS, INVALID_IMAGE, NOT_FOUND = 0, 200, 500
+FLAGS = ("-w", "-fno-strict-aliasing")
+
+images = []
+"""The cubins that the driver has loaded. It knows each by its index."""
+kernels = {}
+"""By the index of the cubin, and the name."""
+
+
+def digest(content):
+    return hashlib.sha256(content).hexdigest()[:24]
+
+
+def ptx_path(image):
+    return folder().with_name(f"{digest(image)}.ptx")
+
+
+def keep_ptx(compiled, ptx):
+    padded = ctypes.create_string_buffer(bytes(compiled) + b"\0" * 64)
+    draft = folder().with_name(f"{os.getpid()}.draft")
+    draft.write_bytes(ptx.rstrip(b"\0"))
+    draft.replace(ptx_path(cubin.image_at(ctypes.addressof(padded))))
+
+
+class LoadedKernel:
+    def __init__(self, image, name):
+        self.name, self.ptx = name, ptx_path(image)
+        library = folder() / f"{digest(image + name.encode())}.so"
+        if not library.exists():
+            source = library.with_suffix(f".{os.getpid()}.cpp")
+            source.write_text(translate(self.ptx.read_text(), name))
+            build(source, library, *FLAGS)
+            source.unlink()
+        self.address = ctypes.addressof(c_int.in_dll(ctypes.CDLL(str(library)), "kernel"))
+
+
+@ctypes.CFUNCTYPE(c_int, c_void_p)
+def load_image(address):
+    image = cubin.image_at(address)
+    if image not in images:
+        images.append(image)
+    return images.index(image)
+
+
+@ctypes.CFUNCTYPE(c_int, c_int, c_char_p, POINTER(c_void_p))
+def load_kernel(image, name, address):
+    try:
+        if (image, name) not in kernels:
+            kernels[image, name] = LoadedKernel(images[image], name.decode())
+    except NoSuchKernelError:
+        return NOT_FOUND
+    except Exception as error:  # nothing may be raised through the C caller
+        print(f"emulator: {error}", file=sys.stderr)
+        return INVALID_IMAGE
+    address[0] = kernels[image, name].address
+    return SUCCESS
