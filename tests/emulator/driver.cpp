@@ -5,9 +5,11 @@
 // (another process holds every device), INIT (what cuInit returns), FAIL_AFTER and FAILURE.
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <map>
 #include <mutex>
 #include <random>

@@ -1,12 +1,12 @@
 // What a translated kernel and the driver know of each other.
 #pragma once
-#include <algorithm>
 #include <cstdint>
-#include <cstring>
 
 using Word = uint64_t;
 
 struct Fault { const char* cause; };
+
+[[noreturn, gnu::noinline]] inline void fail(const char* cause) { throw Fault{cause}; }
 
 struct Range {
   Word first = 0, size = 0;
@@ -57,18 +57,3 @@ inline Word in_shared(Thread& thread, uint32_t offset) {
   if (offset >= thread.shared.size) throw Fault{"address outside shared memory"};
   return thread.shared.first + offset;
 }
-
-inline Word bit_mask(Word bits) { return bits >= 64 ? ~Word{0} : (Word{1} << bits) - 1; }
-
-inline Word permute_bytes(uint32_t low, uint32_t high, uint32_t selectors) {
-  const Word bytes = Word{high} << 32 | low;
-  Word result = 0;
-  for (int place = 0; place < 4; ++place, selectors >>= 4) {
-    const Word byte = bytes >> 8 * (selectors & 7) & 0xFF;
-    result |= (selectors & 8 ? (byte >> 7) * 0xFF : byte) << 8 * place;
-  }
-  return result;
-}
-
-inline double as_double(Word bits) { double value; std::memcpy(&value, &bits, 8); return value; }
-inline Word as_bits(double value) { Word bits; std::memcpy(&bits, &value, 8); return bits; }

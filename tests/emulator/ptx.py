@@ -6,11 +6,9 @@ Any other instruction is an error. Each basic block becomes a function, which re
 
 import re
 
+from tests.emulator.arithmetic import c_type, floating, integer, width
 from tests.emulator.flow import BasicBlock, in_flow_order
 
-OPERATORS = {"add": "+", "sub": "-", "div": "/", "rem": "%", "and": "&", "or": "|", "xor": "^"}
-COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-COMPARISONS |= {"lo": "<", "ls": "<=", "hi": ">", "hs": ">="}
 ENTRY = re.compile(r"\.entry\s+([\w$]+)\s*\((.*?)\)[^{]*\{(.*?)\n\}", re.DOTALL)
 SHARED = re.compile(r"\.shared \.align (\d+) \.b8 ([\w$]+)\[(\d*)\]")
 MEETINGS = ("bar", "barrier", "shfl", "vote")
@@ -27,12 +25,6 @@ def translate(ptx, name):
         if entry[1] == name:
             return Translation(ptx, *entry.groups()).source()
     raise NoSuchKernelError(name)
-
-
-def c_type(kind):
-    if kind == "pred":
-        return "bool"
-    return f"{'int' if kind[0] == 's' else 'uint'}{kind[1:]}_t"
 
 
 def members(vector):
@@ -74,7 +66,7 @@ class Translation:
         sizes = f"{len(self.registers)}, {self.static_shared}, {self.local_bytes}"
         return "\n".join(
             [
-                '#include "machine.h"',
+                '#include "arithmetic.h"',
                 f"enum {{ {', '.join(labels)} }};",
                 *functions,
                 f"static const BasicBlock code[] = {{{table}}};",
@@ -139,8 +131,8 @@ class Translation:
                 value, mask = map(self.value, operands[1:])
             case "shfl", "sync", "idx" | "bfly" as mode, "b32":
                 kind, target = f"SHUFFLE_{mode.upper()}", operands[0].partition("|")[0]
-                value, source, width, mask = map(self.value, operands[1:])
-                self.block.code.append(f'if ({width} != 31) throw Fault{{"part of a warp"}};')
+                value, source, clamp, mask = map(self.value, operands[1:])
+                self.block.code.append(f'if ({clamp} != 31) fail("part of a warp");')
             case _:
                 raise NotImplementedError
         self.block.code.append(f"meet(thread, {kind}, {mask}, {value}, {source});")
@@ -165,29 +157,46 @@ class Translation:
 
     def instruction(self, name, *modifiers, operands):
         kinds = [one for one in modifiers if TYPE.fullmatch(one)]
-        if name == "bra":
-            return self.jump(operands[0])
-        if name in ("ret", "exit"):
-            return "return FINISHED;"
-        if name == "trap":
-            return 'throw Fault{"trap"};'
-        if name in ("ld", "st"):
-            return self.memory(name, modifiers, kinds[-1], operands)
-        if not kinds or {"cc", "sat", "relu"} & set(modifiers):
-            raise NotImplementedError
-        if name == "mov" and "{" in operands[0]:
-            parts = members(operands[0])
-            bits = int(kinds[0][1:]) // len(parts)
-            return f"Word whole = {self.value(operands[1])};" + "".join(
-                f"{self.value(part)} = uint{bits}_t(whole >> {place * bits});"
-                for place, part in enumerate(parts)
-                if part != "_"
-            )
+        words = [name, *(one for one in modifiers if one not in kinds)]
+        match words:
+            case ["bra"] | ["bra", "uni"]:
+                return self.jump(operands[0])
+            case ["ret" | "exit"]:
+                return "return FINISHED;"
+            case ["trap"]:
+                return 'fail("trap");'
+            case _ if not kinds:
+                raise NotImplementedError
+            case ["ld" | "st", *_]:
+                return self.memory(name, modifiers, kinds[-1], operands)
+            case ["mov"] if "{" in operands[0]:
+                return self.unpack(kinds[0], members(operands[0]), operands[1])
+            case ["mov"] if "{" in operands[1]:
+                return self.pack(kinds[0], operands[0], members(operands[1]))
+        sources = [self.value(one) for one in operands[1:]]
         if any(kind[0] == "f" for kind in kinds):
-            kind, result = "b64", self.floating(name, kinds, operands[1:])
+            kind, result = "b64", floating(name, kinds, sources)
         else:
-            kind, result = self.integer(name, modifiers, kinds, operands[1:])
-        return f"{self.value(operands[0])} = {c_type(kind)}({result});"
+            kind, result = integer(words, kinds, sources)
+        return self.assign(operands[0], f"{c_type(kind)}({result})")
+
+    def assign(self, target, expression):
+        return "" if target == "_" else f"{self.value(target)} = {expression};"
+
+    def unpack(self, kind, targets, source):
+        bits = width(kind) // len(targets)
+        return f"Word whole = {self.value(source)};" + "".join(
+            self.assign(target, f"uint{bits}_t(whole >> {place * bits})")
+            for place, target in enumerate(targets)
+        )
+
+    def pack(self, kind, target, sources):
+        bits = width(kind) // len(sources)
+        shifted = (
+            f"Word(uint{bits}_t({self.value(source)})) << {place * bits}"
+            for place, source in enumerate(sources)
+        )
+        return self.assign(target, " | ".join(shifted))
 
     def memory(self, name, modifiers, kind, operands):
         vector, place = operands if name == "ld" else reversed(operands)
@@ -205,72 +214,3 @@ class Translation:
         pattern = "{value} = cells[{index}];" if name == "ld" else "cells[{index}] = {value};"
         moves = (pattern.format(value=value, index=index) for index, value in enumerate(values))
         return f"auto* cells = {pointer}; {' '.join(moves)}"
-
-    def floating(self, name, kinds, sources):
-        values = [self.value(source) for source in sources]
-        if name == "cvt" and kinds[0] == "f64" and kinds[1][0] in "su":
-            return f"as_bits({c_type(kinds[1])}({values[0]}))"
-        if name == "div" and kinds == ["f64"]:
-            return f"as_bits(as_double({values[0]}) / as_double({values[1]}))"
-        raise NotImplementedError
-
-    def integer(self, name, modifiers, kinds, sources):
-        """The type of the result, and an expression for it that cannot overflow in C++."""
-        kind = kinds[-1]
-        bits = 1 if kind == "pred" else int(kind[1:])
-        if name == "mov" and "{" in sources[0]:
-            parts = members(sources[0])
-            width = bits // len(parts)
-            shifted = (
-                f"Word(uint{width}_t({self.value(part)})) << {place * width}"
-                for place, part in enumerate(parts)
-            )
-            return kind, " | ".join(shifted)
-
-        raw = [self.value(source) for source in sources] + ["0"] * 3
-        a, b = (f"__int128({c_type(kind)}({value}))" for value in raw[:2])
-        match name:
-            case "mov":
-                return kind, raw[0]
-            case "cvt":
-                return kinds[0], a
-            case "cvta":
-                sign = "-" if "to" in modifiers else "+"
-                return kind, raw[0] + f" {sign} thread.shared.first" * ("shared" in modifiers)
-            case "div" | "rem":
-                return kind, f'{b} ? {a} {OPERATORS[name]} {b} : throw Fault{{"division by zero"}}'
-            case _ if name in OPERATORS:
-                return kind, f"{a} {OPERATORS[name]} {b}"
-            case "mul" | "mad":
-                product = f"((unsigned __int128){a} * {b} >> {bits if 'hi' in modifiers else 0})"
-                return (
-                    f"{kind[0]}{2 * bits}" if "wide" in modifiers else kind,
-                    f"{product} + {raw[2]}",
-                )
-            case "min" | "max":
-                return kind, f"std::{name}({a}, {b})"
-            case "neg":
-                return kind, f"-{a}"
-            case "abs":
-                return kind, f"std::max({a}, -{a})"
-            case "not":
-                return kind, f"!{a}" if kind == "pred" else f"~{a}"
-            case "shl" | "shr":
-                shift = "<<" if name == "shl" else ">>"
-                return kind, f"{a} {shift} std::min<uint32_t>({raw[1]}, {bits})"
-            case "selp":
-                return kind, f"{raw[2]} ? {a} : {b}"
-            case "setp" if len(modifiers) == 2:
-                return "pred", f"{a} {COMPARISONS[modifiers[0]]} {b}"
-            case "clz":
-                return "u32", f"{a} ? __builtin_clzll({a}) - {64 - bits} : {bits}"
-            case "popc":
-                return "u32", f"__builtin_popcountll({a})"
-            case "prmt" if len(modifiers) == 1:
-                return kind, f"permute_bytes({', '.join(raw[:3])})"
-            case "bfi":
-                mask = f"(bit_mask({raw[3]}) << {raw[2]})"
-                return kind, f"({b} & ~{mask}) | ({a} << {raw[2]} & {mask})"
-            case "bfe" if kind[0] == "u":
-                return kind, f"{a} >> {raw[1]} & bit_mask({raw[2]})"
-        raise NotImplementedError

@@ -29,6 +29,76 @@ def test_only_the_kernels_that_are_asked_for_are_translated(emulated, capfd):
         module.get_function("absent")
 
 
+LEAST, LEAST_64 = -(2**31), -(2**63)
+KNOWN_VALUES = [  # the opcode, its sources, and its result
+    ("add.s32", 2**31 - 1, 1, LEAST),
+    ("mul.lo.s32", -3, 2**30, 2**30),
+    ("mul.hi.s32", -3, 2**30, -1),
+    ("mul.hi.u32", -1, -1, -2),
+    ("mul.hi.s64", -3, 2**62, -1),
+    ("mul.hi.u64", -1, -1, -2),
+    ("mad.hi.s32", LEAST, 4, 5, 3),
+    ("div.s32", -7, 2, -3),
+    ("div.u32", -7, 2, 2**31 - 4),
+    ("div.u32", -1, -1, 1),
+    ("div.s32", LEAST, -1, LEAST),
+    ("div.s64", LEAST_64, -1, LEAST_64),
+    ("rem.s32", -7, 2, -1),
+    ("rem.s64", LEAST_64, -1, 0),
+    ("min.s32", -1, 1, -1),
+    ("min.u32", -1, 1, 1),
+    ("max.s64", -1, 1, 1),
+    ("abs.s32", -5, 5),
+    ("abs.s32", LEAST, LEAST),
+    ("shl.b32", 1, 31, LEAST),
+    ("shl.b32", 1, 32, 0),
+    ("shr.u32", -1, 31, 1),
+    ("shr.u32", -1, 64, 0),
+    ("shr.s32", -8, 2, -2),
+    ("shr.s32", -8, 64, -1),
+    ("clz.b32", 0, 32),
+    ("clz.b32", -1, 0),
+    ("popc.b32", -1, 32),
+    ("prmt.b32", 0x33221100, 0x77665544, 0x0527, 0x00552277),
+    ("bfi.b32", 0xAB, 0x1111, 4, 8, 0x1AB1),
+    ("bfi.b32", 0xAB, 0x1111, 200, 8, 0x1111),
+    ("bfe.u32", -1, 28, 8, 15),
+]
+
+
+def run_lanes(body, cells=(), *, before="", options=(), dtype=np.int64):
+    """Runs a warp. Returns `out`, which starts as `cells` and has at least one for each lane."""
+    import cupy
+
+    source = f"""{before}
+    extern "C" __global__ void lanes({"long long" if dtype == np.int64 else "short"}* out) {{
+      const int lane = threadIdx.x;
+      {body}
+    }}"""
+    out = cupy.asarray(np.array([*cells, *[0] * (32 - len(cells))], dtype))
+    cupy.RawKernel(source, "lanes", options=options)((1,), (32,), (out,))
+    return out.get().tolist()
+
+
+def test_instructions_give_known_values(emulated):
+    """The sources come from memory, so that the compiler cannot fold them."""
+    cells, statements = [0] * len(KNOWN_VALUES), []
+    for index, (opcode, *sources, _) in enumerate(KNOWN_VALUES):
+        kind, letter = ("long long", "l") if opcode.endswith("64") else ("int", "r")
+        places = ", ".join(f"%{place}" for place in range(len(sources) + 1))
+        inputs = ", ".join(
+            f'"{letter}"(({kind})out[{len(cells) + at}])' for at in range(len(sources))
+        )
+        cells += sources
+        statements.append(
+            f'{{ {kind} result; asm("{opcode} {places};" : "={letter}"(result) : {inputs});'
+            f"out[{index}] = result; }}"
+        )
+    results = run_lanes("if (lane) return;" + "\n".join(statements), cells)
+    found = [(*case[:-1], result) for case, result in zip(KNOWN_VALUES, results, strict=False)]
+    assert found == KNOWN_VALUES
+
+
 def test_a_loop_stays_together_and_comes_before_what_follows_it():
     successors = {
         "entry": ["head"],
