@@ -12,7 +12,6 @@
 #include <cstring>
 #include <map>
 #include <mutex>
-#include <random>
 #include <string>
 #include <vector>
 
@@ -103,7 +102,7 @@ int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, un
 
   const auto started = std::chrono::steady_clock::now();
   Thread pattern{{}, {block[0], block[1], block[2]}, {}, {grid[0], grid[1], grid[2]},
-                 dynamic_shared, arguments, {0, shared}, {}, check_access};
+                 dynamic_shared, arguments, {0, shared}, {}, reach, reach_shared};
   try {
     for (Word index = 0; index < blocks; ++index) {
       pattern.ctaid[0] = index % grid[0];

@@ -33,11 +33,18 @@ void check_shared(const Thread& thread, Word offset, Word bytes, bool is_store) 
   }
 }
 
-void check_access(Thread& thread, Word address, Word bytes, int site) {
-  if (address & (bytes - 1)) throw Fault{"misaligned address"};
+Word reach_shared(Thread& thread, uint32_t offset, unsigned bytes, int site) {
+  if (Word{offset} + bytes > thread.shared.size) fail("address outside shared memory");
+  if (offset & (bytes - 1)) fail("misaligned address");
+  check_shared(thread, offset, bytes, site < 0);
+  return thread.shared.first + offset;
+}
+
+Word reach(Thread& thread, Word address, unsigned bytes, int site) {
+  if (address & (bytes - 1)) fail("misaligned address");
   if (thread.shared.holds(address, bytes))
-    return check_shared(thread, address - thread.shared.first, bytes, site < 0);
-  if (thread.local.holds(address, bytes)) return;
+    return reach_shared(thread, address - thread.shared.first, bytes, site);
+  if (thread.local.holds(address, bytes)) return address;
   Range& range = recent[site & 63];
   if (!range.holds(address, bytes)) {
     const Allocation* one = find(address, bytes);
@@ -46,6 +53,16 @@ void check_access(Thread& thread, Word address, Word bytes, int site) {
     range = one->range;
   }
   if (in_lockstep) sectors.emplace_back(site, address / SECTOR_BYTES);
+  return address;
+}
+
+// std::shuffle's divisions would cost more than the few instructions between two meetings.
+void shuffle(std::vector<int>& order) {
+  static Word state;
+  for (Word count = order.size(); count > 1; --count) {
+    state = state * 6364136223846793005 + 1442695040888963407;  // Knuth's generator
+    std::swap(order[count - 1], order[(state >> 32) * count >> 32]);
+  }
 }
 
 class ThreadBlock {
@@ -82,8 +99,7 @@ class ThreadBlock {
   }
 
   void run_in_random_order() {
-    static std::minstd_rand random;
-    std::shuffle(order.begin(), order.end(), random);
+    shuffle(order);
     for (int index : order)
       while (can_run(index)) step(index);
   }

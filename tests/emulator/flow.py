@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 
 
-@dataclass
+@dataclass(eq=False)
 class BasicBlock:
     code: list[str] = field(default_factory=list)
     instructions: int = 0

@@ -13,7 +13,7 @@ from tests.emulator import build, cubin, folder
 from tests.emulator.ptx import NoSuchKernelError, translate
 
 SUCCESS, INVALID_IMAGE, NOT_FOUND = 0, 200, 500
-FLAGS = ("-w", "-fno-strict-aliasing")
+FLAGS = ("-Og", "-w", "-fno-strict-aliasing")  # the code runs as fast as with -O1
 
 images = []
 """The cubins that the driver has loaded. It knows each by its index."""

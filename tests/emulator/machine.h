@@ -25,7 +25,9 @@ struct Thread {
   unsigned tid[3], ntid[3], ctaid[3], nctaid[3], dynamic_shared;
   void** arguments;
   Range shared, local;
-  void (*check)(Thread&, Word address, Word bytes, int site);  // site < 0: a store
+  // They check an access, and return its address. The site of a store is negative.
+  Word (*reach)(Thread&, Word address, unsigned bytes, int site);
+  Word (*reach_shared)(Thread&, uint32_t offset, unsigned bytes, int site);
   Meeting meeting;
   uint32_t value, source, result;  // what it brings to the meeting, whose it wants, what it gets
 };
@@ -42,18 +44,7 @@ struct Kernel {
   int registers, static_shared, local_bytes;
 };
 
-template <typename Value>
-inline Value* access(Thread& thread, Word address, Word count, int site) {
-  thread.check(thread, address, count * sizeof(Value), site);
-  return reinterpret_cast<Value*>(address);
-}
-
 inline void meet(Thread& thread, Meeting meeting, uint32_t mask, uint32_t value, uint32_t source) {
-  if (mask != 0xFFFFFFFF) throw Fault{"a mask that leaves out a lane"};
+  if (mask != 0xFFFFFFFF) fail("a mask that leaves out a lane");
   thread.meeting = meeting, thread.value = value, thread.source = source;
-}
-
-inline Word in_shared(Thread& thread, uint32_t offset) {
-  if (offset >= thread.shared.size) throw Fault{"address outside shared memory"};
-  return thread.shared.first + offset;
 }

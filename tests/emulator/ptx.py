@@ -8,6 +8,7 @@ import re
 
 from tests.emulator.arithmetic import c_type, floating, integer, width
 from tests.emulator.flow import BasicBlock, in_flow_order
+from tests.emulator.registers import Registers
 
 ENTRY = re.compile(r"\.entry\s+([\w$]+)\s*\((.*?)\)[^{]*\{(.*?)\n\}", re.DOTALL)
 SHARED = re.compile(r"\.shared \.align (\d+) \.b8 ([\w$]+)\[(\d*)\]")
@@ -36,8 +37,8 @@ class Translation:
 
     def __init__(self, ptx, name, parameters, body):
         self.name, self.body = name, body
-        self.registers, self.symbols = {}, {}
-        self.blocks, self.block = {}, None
+        self.registers, self.symbols = Registers(), {}
+        self.blocks, self.block, self.is_guarded = {}, None, False
         self.sites = self.local_bytes = self.static_shared = 0
         for index, parameter in enumerate(filter(str.strip, parameters.split(","))):
             symbol = re.search(r"([\w$]+)(\[\d+\])?\s*$", parameter)[1]
@@ -57,22 +58,22 @@ class Translation:
             if text := " ".join(text.split()).lstrip("{} "):
                 self.statement(text)
         labels = in_flow_order(self.blocks)
-        functions = [
-            f"static int {label}_run(Thread& thread, Word* r) {{\n"
-            + "\n".join([*self.blocks[label].code, "return FINISHED; }"])
-            for label in labels
-        ]
         table = ", ".join(f"{{{one}_run, {self.blocks[one].instructions}}}" for one in labels)
-        sizes = f"{len(self.registers)}, {self.static_shared}, {self.local_bytes}"
+        sizes = f"{len(self.registers.lasting)}, {self.static_shared}, {self.local_bytes}"
         return "\n".join(
             [
                 '#include "arithmetic.h"',
                 f"enum {{ {', '.join(labels)} }};",
-                *functions,
+                *map(self.function, labels),
                 f"static const BasicBlock code[] = {{{table}}};",
                 f"Kernel kernel = {{code, {sizes}}};",
             ]
         )
+
+    def function(self, label):
+        block = self.blocks[label]
+        code = self.registers.placed("\n".join(block.code), block)
+        return f"static int {label}_run(Thread& thread, Word* r) {{\n{code}\nreturn FINISHED; }}"
 
     def begin_block(self, label=None):
         """The block under way runs on into it, unless it has ended."""
@@ -105,6 +106,7 @@ class Translation:
         if self.block is None:
             self.begin_block()
         self.block.instructions += 1
+        self.is_guarded = bool(predicate)
         if name in MEETINGS and not predicate:
             self.meeting(name, modifiers, operands)
             return
@@ -138,7 +140,7 @@ class Translation:
         self.block.code.append(f"meet(thread, {kind}, {mask}, {value}, {source});")
         self.begin_block()
         if target:
-            self.block.code.append(f"{self.value(target)} = thread.result;")
+            self.block.code.append(self.assign(target, "thread.result"))
 
     def value(self, operand):
         if special := re.fullmatch(r"%(tid|ntid|ctaid|nctaid)\.([xyz])", operand):
@@ -151,8 +153,11 @@ class Translation:
             return f"{int(operand.rstrip('U'), 0) % 2**64}ULL"
         if operand.startswith("!"):
             return "!" + self.value(operand[1:])
+        return self.registers.read(self.register(operand), self.block)
+
+    def register(self, operand):
         if re.fullmatch(r"%[a-z]+\d+|%SPL?", operand) or operand in self.named_registers:
-            return f"r[{self.registers.setdefault(operand, len(self.registers))}]"
+            return operand
         raise NotImplementedError
 
     def instruction(self, name, *modifiers, operands):
@@ -181,7 +186,11 @@ class Translation:
         return self.assign(operands[0], f"{c_type(kind)}({result})")
 
     def assign(self, target, expression):
-        return "" if target == "_" else f"{self.value(target)} = {expression};"
+        if target == "_":
+            return ""
+        if self.is_guarded:
+            self.value(target)  # it may keep what it held
+        return f"{self.registers.write(self.register(target), self.block)} = {expression};"
 
     def unpack(self, kind, targets, source):
         bits = width(kind) // len(targets)
@@ -200,17 +209,18 @@ class Translation:
 
     def memory(self, name, modifiers, kind, operands):
         vector, place = operands if name == "ld" else reversed(operands)
-        values = [self.value(one) for one in members(vector)]
+        parts = members(vector)
         base, _, offset = place.strip("[]").partition("+")
-        address, cell = f"{self.value(base)} + ({offset or 0})", c_type(kind)
-        if "shared" in modifiers:
-            address = f"in_shared(thread, {address})"
+        address = f"{self.value(base)} + ({offset or 0})"
         self.sites += 1
         site = self.sites if name == "ld" else -self.sites
-        if "param" in modifiers:
-            pointer = f"reinterpret_cast<{cell}*>({address})"
-        else:
-            pointer = f"access<{cell}>(thread, {address}, {len(values)}, {site})"
-        pattern = "{value} = cells[{index}];" if name == "ld" else "cells[{index}] = {value};"
-        moves = (pattern.format(value=value, index=index) for index, value in enumerate(values))
-        return f"auto* cells = {pointer}; {' '.join(moves)}"
+        if "param" not in modifiers:
+            check = "reach_shared" if "shared" in modifiers else "reach"
+            address = f"thread.{check}(thread, {address}, {len(parts) * width(kind) // 8}, {site})"
+        moves = (
+            self.assign(part, f"cells[{index}]")
+            if name == "ld"
+            else f"cells[{index}] = {self.value(part)};"
+            for index, part in enumerate(parts)
+        )
+        return f"auto* cells = ({c_type(kind)}*)({address}); {' '.join(moves)}"

@@ -99,6 +99,16 @@ def test_instructions_give_known_values(emulated):
     assert found == KNOWN_VALUES
 
 
+def test_a_guarded_write_leaves_the_value_of_an_earlier_block(emulated):
+    body = """
+      int value = out[lane];
+      __syncwarp();
+      asm("{ .reg .pred odd; setp.ne.s32 odd, %1, 0; @odd mov.b32 %0, 5; }"
+          : "+r"(value) : "r"(lane & 1));
+      out[lane] = value;"""
+    assert run_lanes(body, [7] * 32) == [7, 5] * 16
+
+
 def test_a_loop_stays_together_and_comes_before_what_follows_it():
     successors = {
         "entry": ["head"],
