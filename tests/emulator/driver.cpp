@@ -95,7 +95,8 @@ int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, un
   const Word blocks = Word{grid[0]} * grid[1] * grid[2];
   const Word shared = kernel.static_shared + Word{dynamic_shared};
   if (current_device() < 0) return INVALID_CONTEXT;
-  if (!threads || threads > 1024 || !blocks || shared > MOST_SHARED) return INVALID_VALUE;
+  if (!threads || threads > kernel.most_threads || !blocks) return INVALID_VALUE;
+  if (shared > MOST_SHARED) return INVALID_VALUE;
   if (int failure = injected_failure(true)) return failure;
   ++emulator_counters.launches;
   std::fill(std::begin(recent), std::end(recent), Range{});
@@ -322,7 +323,7 @@ int cuLibraryGetKernel(Kernel** kernel, Module* library, const char* name) {
 int cuKernelGetFunction(void** function, void* kernel) { return answer(function, kernel); }
 int cuFuncGetAttribute(int* value, int attribute, const Kernel* kernel) {
   switch (attribute) {
-    case 0: return answer(value, 1024);  // threads in a block
+    case 0: return answer(value, kernel->most_threads);
     case 1: return answer(value, kernel->static_shared);
     case 8: return answer(value, MOST_SHARED - kernel->static_shared);
     default: return answer(value, 0);

@@ -10,7 +10,8 @@ import sys
 from ctypes import POINTER, c_char_p, c_int, c_void_p
 
 from tests.emulator import build, cubin, folder
-from tests.emulator.ptx import NoSuchKernelError, translate
+from tests.emulator.ptx import translate
+from tests.emulator.syntax import NoSuchKernelError
 
 SUCCESS, INVALID_IMAGE, NOT_FOUND = 0, 200, 500
 FLAGS = ("-Og", "-w", "-fno-strict-aliasing")  # the code runs as fast as with -O1

@@ -41,7 +41,7 @@ struct BasicBlock {
 
 struct Kernel {
   const BasicBlock* code;  // every loop's blocks come before those that follow the loop
-  int registers, static_shared, local_bytes;
+  int registers, static_shared, local_bytes, most_threads;
 };
 
 inline void meet(Thread& thread, Meeting meeting, uint32_t mask, uint32_t value, uint32_t source) {

@@ -9,57 +9,48 @@ import re
 from tests.emulator.arithmetic import c_type, floating, integer, width
 from tests.emulator.flow import BasicBlock, in_flow_order
 from tests.emulator.registers import Registers
+from tests.emulator.syntax import find_entry, members, unknown, without_comments
 
-ENTRY = re.compile(r"\.entry\s+([\w$]+)\s*\((.*?)\)[^{]*\{(.*?)\n\}", re.DOTALL)
 SHARED = re.compile(r"\.shared \.align (\d+) \.b8 ([\w$]+)\[(\d*)\]")
 MEETINGS = ("bar", "barrier", "shfl", "vote")
 TYPE = re.compile(r"[busf]\d+|pred")
 
 
-class NoSuchKernelError(LookupError):
-    pass
-
-
 def translate(ptx, name):
-    ptx = re.sub(r"//.*", "", ptx)
-    for entry in ENTRY.finditer(ptx):
-        if entry[1] == name:
-            return Translation(ptx, *entry.groups()).source()
-    raise NoSuchKernelError(name)
-
-
-def members(vector):
-    return [name.strip() for name in vector.strip("{}").split(",")]
+    return Translation(ptx, name).source()
 
 
 class Translation:
     """One kernel."""
 
-    def __init__(self, ptx, name, parameters, body):
-        self.name, self.body = name, body
+    def __init__(self, ptx, name):
+        ptx = without_comments(ptx)
+        self.entry = find_entry(ptx, name)
+        self.labels, self.scope = {}, None
         self.registers, self.symbols = Registers(), {}
         self.blocks, self.block, self.is_guarded = {}, None, False
         self.sites = self.local_bytes = self.static_shared = 0
-        for index, parameter in enumerate(filter(str.strip, parameters.split(","))):
-            symbol = re.search(r"([\w$]+)(\[\d+\])?\s*$", parameter)[1]
+        for index, symbol in enumerate(self.entry.parameters):
             self.symbols[symbol] = f"Word(thread.arguments[{index}])"
         # Dynamic shared memory, which has no size, lies behind the static.
         for alignment, symbol, size in sorted(SHARED.findall(ptx), key=lambda found: not found[2]):
             self.static_shared += -self.static_shared % int(alignment)
             self.symbols[symbol] = str(self.static_shared)
             self.static_shared += int(size or 0)
-        self.named_registers = set(re.findall(r"\.reg \.\w+\s+(%?\w+);", body))
+        self.begin_block()
+        for scope, text in self.entry.statements:
+            self.scope = scope
+            try:
+                self.statement(text)
+            except NotImplementedError:
+                raise unknown(text) from None
+        self.order = in_flow_order(self.blocks)
 
     def source(self):
-        body = re.sub(r"(?m)^\s*([{}]|\.loc\s.*)\s*$", "", self.body)
-        body = re.sub(r"([\w$]+):\s*\n", r"\1:;", body)
-        self.begin_block("entry")
-        for text in body.split(";"):
-            if text := " ".join(text.split()).lstrip("{} "):
-                self.statement(text)
-        labels = in_flow_order(self.blocks)
+        labels = self.order
         table = ", ".join(f"{{{one}_run, {self.blocks[one].instructions}}}" for one in labels)
         sizes = f"{len(self.registers.lasting)}, {self.static_shared}, {self.local_bytes}"
+        sizes += f", {self.entry.most_threads}"
         return "\n".join(
             [
                 '#include "arithmetic.h"',
@@ -82,6 +73,9 @@ class Translation:
             self.block.code.append(self.jump(label))
         self.block = self.blocks[label] = BasicBlock()
 
+    def label(self, name):
+        return self.labels.setdefault(self.scope.resolve(name), f"label_{len(self.labels)}")
+
     def jump(self, label):
         self.block.successors.append(label)
         return f"return {label};"
@@ -92,12 +86,9 @@ class Translation:
             self.symbols[symbol] = f"(thread.local.first + {self.local_bytes})"
             self.local_bytes += int(size)
         elif text.endswith(":"):
-            self.begin_block(text[:-1])
-        elif not text.startswith((".reg", ".pragma", ".shared")):
-            try:
-                self.emit(text)
-            except NotImplementedError:
-                raise NotImplementedError(f"the emulator does not know `{text}`") from None
+            self.begin_block(self.label(text[:-1]))
+        elif not text.startswith((".loc ", ".pragma", ".shared")):
+            self.emit(text)
 
     def emit(self, text):
         predicate, opcode, rest = re.fullmatch(r"(?:@(\S+) )?(\S+) ?(.*)", text).groups()
@@ -153,19 +144,14 @@ class Translation:
             return f"{int(operand.rstrip('U'), 0) % 2**64}ULL"
         if operand.startswith("!"):
             return "!" + self.value(operand[1:])
-        return self.registers.read(self.register(operand), self.block)
-
-    def register(self, operand):
-        if re.fullmatch(r"%[a-z]+\d+|%SPL?", operand) or operand in self.named_registers:
-            return operand
-        raise NotImplementedError
+        return self.registers.read(self.scope.resolve(operand), self.block)
 
     def instruction(self, name, *modifiers, operands):
         kinds = [one for one in modifiers if TYPE.fullmatch(one)]
         words = [name, *(one for one in modifiers if one not in kinds)]
         match words:
             case ["bra"] | ["bra", "uni"]:
-                return self.jump(operands[0])
+                return self.jump(self.label(operands[0]))
             case ["ret" | "exit"]:
                 return "return FINISHED;"
             case ["trap"]:
@@ -190,7 +176,7 @@ class Translation:
             return ""
         if self.is_guarded:
             self.value(target)  # it may keep what it held
-        return f"{self.registers.write(self.register(target), self.block)} = {expression};"
+        return f"{self.registers.write(self.scope.resolve(target), self.block)} = {expression};"
 
     def unpack(self, kind, targets, source):
         bits = width(kind) // len(targets)

@@ -8,9 +8,24 @@ from tests.emulator.flow import BasicBlock, in_flow_order
 from tests.emulator.ptx import translate
 
 
-def test_an_unknown_instruction_is_an_error():
-    with pytest.raises(NotImplementedError, match="sqrt"):
-        translate(".entry kernel()\n{\n sqrt.rn.f32 %f1, %f2;\n}", "kernel")
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "sqrt.rn.f32 %r1, %r2",
+        "add.sat.s32 %r1, %r1, %r2",
+        "mov.u32 %r1, %envreg3",
+        "mov.u32 %r3, 0",
+        "bra nowhere",
+    ],
+)
+def test_an_unknown_instruction_is_an_error(statement):
+    with pytest.raises(NotImplementedError, match=statement):
+        translate(f".entry kernel()\n{{\n .reg .b32 %r<3>;\n {statement};\n}}", "kernel")
+
+
+def test_an_unknown_directive_is_an_error():
+    with pytest.raises(NotImplementedError, match="explicitcluster"):
+        translate(".entry kernel() .explicitcluster\n{\n ret;\n}", "kernel")
 
 
 def test_only_the_kernels_that_are_asked_for_are_translated(emulated, capfd):
@@ -107,6 +122,32 @@ def test_a_guarded_write_leaves_the_value_of_an_earlier_block(emulated):
           : "+r"(value) : "r"(lane & 1));
       out[lane] = value;"""
     assert run_lanes(body, [7] * 32) == [7, 5] * 16
+
+
+def test_inline_assembly_may_reuse_its_names(emulated):
+    before = r"""
+      __device__ int raised(int value) {
+        asm("{ .reg .pred p; .reg .b32 t, u<2>; mov.b32 t, 1; setp.lt.s32 p, %0, 3; @p bra NONE;"
+            "{ .reg .b32 t; mov.b32 t, 100; mov.b32 u1, t;\n}"
+            "add.s32 %0, %0, t; add.s32 %0, %0, u1; NONE:\n}" : "+r"(value));
+        return value;
+      }"""
+    found = run_lanes("out[lane] = raised(raised(lane));", before=before, options=("-lineinfo",))
+    assert found == [0, 1, 2, *range(205, 234)]
+
+
+def test_a_launch_keeps_to_the_kernels_bounds(emulated):
+    import cupy
+
+    module = cupy.RawModule(
+        code="""
+        extern "C" __global__ void __launch_bounds__(32, 16) bounded() {}
+        extern "C" __global__ void __maxnreg__(64) frugal() {}"""
+    )
+    module.get_function("frugal")((1,), (1024,), ())
+    module.get_function("bounded")((1,), (32,), ())
+    with pytest.raises(Exception, match="INVALID_VALUE"):
+        module.get_function("bounded")((1,), (33,), ())
 
 
 def test_a_loop_stays_together_and_comes_before_what_follows_it():
