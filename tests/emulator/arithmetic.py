@@ -25,7 +25,7 @@ def integer(words, kinds, sources):
     a, b, c, _ = [*sources, "0", "0", "0"][:4]
     typed_a, typed_b = (f"{c_type(kind)}({value})" for value in (a, b))
     match words:
-        case ["mov"] | ["cvta", *_, "global" | "local" | "param"]:
+        case ["mov"] | ["cvta", *_, "global" | "local" | "const" | "param"]:
             return kind, a
         case ["cvta", "shared"]:
             return kind, f"{a} + thread.shared.first"

@@ -99,6 +99,7 @@ int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, un
   if (shared > MOST_SHARED) return INVALID_VALUE;
   if (int failure = injected_failure(true)) return failure;
   ++emulator_counters.launches;
+  running = &kernel;
   std::fill(std::begin(recent), std::end(recent), Range{});
 
   const auto started = std::chrono::steady_clock::now();

@@ -13,6 +13,7 @@ constexpr int SEVERAL = -1;
 struct Touch { Word barriers; int thread; };
 struct Cell { Touch read, write; };
 
+const Kernel* running;
 bool in_lockstep;
 int ignored_warp_barrier = -1;  // each thread passes this one of its own, counted from 0
 Range watched;
@@ -40,17 +41,30 @@ Word reach_shared(Thread& thread, uint32_t offset, unsigned bytes, int site) {
   return thread.shared.first + offset;
 }
 
+const Table* table_at(Word address, Word bytes) {
+  for (const Table* table = running->tables; table->range.size; ++table)
+    if (table->range.holds(address, bytes)) return table;
+  return nullptr;
+}
+
+const Allocation& own_allocation(Word address, Word bytes) {
+  const Allocation* one = find(address, bytes);
+  if (!one) fail("address outside every allocation");
+  if (one->device != current_device()) fail("memory of another device");
+  return *one;
+}
+
 Word reach(Thread& thread, Word address, unsigned bytes, int site) {
   if (address & (bytes - 1)) fail("misaligned address");
   if (thread.shared.holds(address, bytes))
     return reach_shared(thread, address - thread.shared.first, bytes, site);
   if (thread.local.holds(address, bytes)) return address;
-  Range& range = recent[site & 63];
-  if (!range.holds(address, bytes)) {
-    const Allocation* one = find(address, bytes);
-    if (!one) throw Fault{"address outside every allocation"};
-    if (one->device != current_device()) throw Fault{"memory of another device"};
-    range = one->range;
+  if (const Table* table = table_at(address, bytes)) {
+    if (site < 0) fail("a store to a module's variable");
+    if (!table->is_global) return address;  // constants have a cache of their own
+  } else {
+    Range& range = recent[site & 63];
+    if (!range.holds(address, bytes)) range = own_allocation(address, bytes).range;
   }
   if (in_lockstep) sectors.emplace_back(site, address / SECTOR_BYTES);
   return address;

@@ -39,8 +39,12 @@ struct BasicBlock {
   int instructions;
 };
 
+// A `.const` or `.global` variable. Each kernel has its own copy, so none may write to it.
+struct Table { Range range; bool is_global; };
+
 struct Kernel {
   const BasicBlock* code;  // every loop's blocks come before those that follow the loop
+  const Table* tables;     // an empty one ends them
   int registers, static_shared, local_bytes, most_threads;
 };
 

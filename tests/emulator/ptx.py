@@ -10,9 +10,12 @@ from tests.emulator.arithmetic import c_type, floating, integer, width
 from tests.emulator.flow import BasicBlock, in_flow_order
 from tests.emulator.registers import Registers
 from tests.emulator.syntax import find_entry, members, unknown, without_comments
+from tests.emulator.variables import NUMBER, Variables, number
 
-SHARED = re.compile(r"\.shared \.align (\d+) \.b8 ([\w$]+)\[(\d*)\]")
 MEETINGS = ("bar", "barrier", "shfl", "vote")
+# Spaces, vectors and hints to the caches. None of them orders accesses.
+ACCESS_MODIFIERS = {"global", "shared", "local", "const", "param", "v2", "v4", "v8"}
+ACCESS_MODIFIERS |= {"nc", "volatile", "ca", "cg", "cs", "lu", "cv", "wb", "wt"}
 TYPE = re.compile(r"[busf]\d+|pred")
 
 
@@ -27,16 +30,9 @@ class Translation:
         ptx = without_comments(ptx)
         self.entry = find_entry(ptx, name)
         self.labels, self.scope = {}, None
-        self.registers, self.symbols = Registers(), {}
+        self.registers, self.variables = Registers(), Variables(ptx, self.entry)
         self.blocks, self.block, self.is_guarded = {}, None, False
-        self.sites = self.local_bytes = self.static_shared = 0
-        for index, symbol in enumerate(self.entry.parameters):
-            self.symbols[symbol] = f"Word(thread.arguments[{index}])"
-        # Dynamic shared memory, which has no size, lies behind the static.
-        for alignment, symbol, size in sorted(SHARED.findall(ptx), key=lambda found: not found[2]):
-            self.static_shared += -self.static_shared % int(alignment)
-            self.symbols[symbol] = str(self.static_shared)
-            self.static_shared += int(size or 0)
+        self.sites = 0
         self.begin_block()
         for scope, text in self.entry.statements:
             self.scope = scope
@@ -47,17 +43,22 @@ class Translation:
         self.order = in_flow_order(self.blocks)
 
     def source(self):
-        labels = self.order
-        table = ", ".join(f"{{{one}_run, {self.blocks[one].instructions}}}" for one in labels)
-        sizes = f"{len(self.registers.lasting)}, {self.static_shared}, {self.local_bytes}"
-        sizes += f", {self.entry.most_threads}"
+        code = ", ".join(f"{{{one}_run, {self.blocks[one].instructions}}}" for one in self.order)
+        sizes = self.variables.sizes
+        figures = (
+            len(self.registers.lasting),
+            sizes["shared"],
+            sizes["local"],
+            self.entry.most_threads,
+        )
         return "\n".join(
             [
                 '#include "arithmetic.h"',
-                f"enum {{ {', '.join(labels)} }};",
-                *map(self.function, labels),
-                f"static const BasicBlock code[] = {{{table}}};",
-                f"Kernel kernel = {{code, {sizes}}};",
+                f"enum {{ {', '.join(self.order)} }};",
+                self.variables.source(),
+                *map(self.function, self.order),
+                f"static const BasicBlock code[] = {{{code}}};",
+                f"Kernel kernel = {{code, tables, {', '.join(map(str, figures))}}};",
             ]
         )
 
@@ -81,13 +82,9 @@ class Translation:
         return f"return {label};"
 
     def statement(self, text):
-        if text.startswith(".local"):
-            symbol, size = re.search(r"([\w$]+)\[(\d+)\]", text).groups()
-            self.symbols[symbol] = f"(thread.local.first + {self.local_bytes})"
-            self.local_bytes += int(size)
-        elif text.endswith(":"):
+        if text.endswith(":"):
             self.begin_block(self.label(text[:-1]))
-        elif not text.startswith((".loc ", ".pragma", ".shared")):
+        elif not text.startswith((".loc ", ".pragma", ".shared", ".local")):
             self.emit(text)
 
     def emit(self, text):
@@ -138,10 +135,10 @@ class Translation:
             return f"Word(thread.{special[1]}[{'xyz'.index(special[2])}])"
         if operand == "%dynamic_smem_size":
             return "Word(thread.dynamic_shared)"
-        if operand in self.symbols:
-            return self.symbols[operand]
-        if re.fullmatch(r"-?(0x[0-9a-fA-F]+|\d+)U?", operand):
-            return f"{int(operand.rstrip('U'), 0) % 2**64}ULL"
+        if operand in self.variables.addresses:
+            return self.variables.addresses[operand]
+        if NUMBER.fullmatch(operand):
+            return f"{number(operand)}ULL"
         if operand.startswith("!"):
             return "!" + self.value(operand[1:])
         return self.registers.read(self.scope.resolve(operand), self.block)
@@ -158,8 +155,8 @@ class Translation:
                 return 'fail("trap");'
             case _ if not kinds:
                 raise NotImplementedError
-            case ["ld" | "st", *_]:
-                return self.memory(name, modifiers, kinds[-1], operands)
+            case ["ld" | "ldu" | "st", *rest] if ACCESS_MODIFIERS.issuperset(rest):
+                return self.memory(name != "st", modifiers, kinds[-1], operands)
             case ["mov"] if "{" in operands[0]:
                 return self.unpack(kinds[0], members(operands[0]), operands[1])
             case ["mov"] if "{" in operands[1]:
@@ -193,19 +190,19 @@ class Translation:
         )
         return self.assign(target, " | ".join(shifted))
 
-    def memory(self, name, modifiers, kind, operands):
-        vector, place = operands if name == "ld" else reversed(operands)
+    def memory(self, is_load, modifiers, kind, operands):
+        vector, place = operands if is_load else reversed(operands)
         parts = members(vector)
-        base, _, offset = place.strip("[]").partition("+")
+        base, _, offset = place.replace(" ", "").strip("[]").partition("+")
         address = f"{self.value(base)} + ({offset or 0})"
         self.sites += 1
-        site = self.sites if name == "ld" else -self.sites
+        site = self.sites if is_load else -self.sites
         if "param" not in modifiers:
             check = "reach_shared" if "shared" in modifiers else "reach"
             address = f"thread.{check}(thread, {address}, {len(parts) * width(kind) // 8}, {site})"
         moves = (
             self.assign(part, f"cells[{index}]")
-            if name == "ld"
+            if is_load
             else f"cells[{index}] = {self.value(part)};"
             for index, part in enumerate(parts)
         )

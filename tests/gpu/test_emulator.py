@@ -150,6 +150,47 @@ def test_a_launch_keeps_to_the_kernels_bounds(emulated):
         module.get_function("bounded")((1,), (33,), ())
 
 
+TABLES = """
+  __constant__ short small[5] = {1, -2, 3};
+  __device__ long long large[4] = {5, -6, 1LL << 40};
+  __device__ int single = -5;"""
+
+
+def test_tables_hold_their_values(emulated):
+    body = """
+      __shared__ int first;
+      if (lane == 0) first = single;
+      __syncwarp();
+      out[lane] = small[lane % 5] + large[lane % 4] + first;"""
+    small, large = [1, -2, 3, 0, 0], [5, -6, 2**40, 0]
+    expected = [small[lane % 5] + large[lane % 4] - 5 for lane in range(32)]
+    assert run_lanes(body, before=TABLES) == expected
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("out[lane] = small[lane % 6];", "outside every allocation"),
+        ("if (lane == 0) single = 1;", "a store to a module's variable"),
+    ],
+)
+def test_a_table_is_not_overrun_or_written(emulated, body, cause, capfd):
+    with pytest.raises(Exception, match="ILLEGAL_ADDRESS"):
+        run_lanes(body, before=TABLES)
+    assert cause in capfd.readouterr().err
+
+
+def test_vectors_of_short_cells_are_loaded_through_any_cache(emulated):
+    body = """
+      const short4 four = __ldg(reinterpret_cast<const short4*>(out + 32));
+      short first, second;
+      asm("ldu.global.v2.s16 {%0, %1}, [%2 + 72];" : "=h"(first), "=h"(second) : "l"(out));
+      if (lane == 0) *reinterpret_cast<short4*>(out) = {four.w, four.z, four.y, four.x};
+      if (lane == 1) *reinterpret_cast<short2*>(out + 4) = {second, first};"""
+    found = run_lanes(body, [0] * 32 + [1, -2, 3, -4, 5, -6], dtype=np.int16)
+    assert found[:7] == [-4, 3, -2, 1, -6, 5, 0]
+
+
 def test_a_loop_stays_together_and_comes_before_what_follows_it():
     successors = {
         "entry": ["head"],
