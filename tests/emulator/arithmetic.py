@@ -47,6 +47,12 @@ def integer(words, kinds, sources):
         case ["mul" | "mad", "hi"]:
             double = "Wide" if bits == 64 else "Word"
             return kind, f"({double}({typed_a}) * {double}({typed_b}) >> {bits}) + {c}"
+        case ["mul24" | "mad24", "lo" | "hi" as half]:
+            product = f"{field_of(kind, a, 0, 24)} * {field_of(kind, b, 0, 24)}"
+            return kind, f"({product} >> {16 if half == 'hi' else 0}) + {c}"
+        case ["min" | "max" as name, "relu"]:
+            _, chosen = integer([name], kinds, sources)
+            return kind, f"int32_t({chosen}) < 0 ? 0 : ({chosen})"
         case ["min" | "max" as name]:
             return kind, f"{typed_a} {'<' if name == 'min' else '>'} {typed_b} ? {a} : {b}"
         case ["neg"]:
@@ -57,8 +63,6 @@ def integer(words, kinds, sources):
             return kind, f"!{a}" if kind == "pred" else f"~{a}"
         case ["selp"]:
             return kind, f"{c} ? {a} : {b}"
-        case ["setp", comparison] if comparison in COMPARISONS:
-            return "pred", f"{typed_a} {COMPARISONS[comparison]} {typed_b}"
     return on_bits(words, kind, sources)
 
 
@@ -80,8 +84,39 @@ def on_bits(words, kind, sources):
             return kind, f"permute_bytes({a}, {b}, {c})"
         case ["bfi"]:
             return kind, f"insert_field({a}, {b}, {c}, {d})"
-        case ["bfe"] if kind[0] == "u":
-            return kind, f"unsigned_field({typed_a}, {b}, {c})"
+        case ["bfe"]:
+            return kind, field_of(kind, a, b, c)
+        case ["brev"]:
+            return kind, f"reverse_bits({a}) >> {64 - bits}"
+        case ["bfind"]:
+            return "u32", f"highest_bit({typed_a})"
+        case ["bfind", "shiftamt"]:
+            return "u32", f"shift_to_top({typed_a})"
+        case ["shf", "l" | "r" as direction, "wrap" | "clamp" as mode]:
+            both, count = f"({b} << 32 | uint32_t({a}))", f"uint32_t({c})"
+            shift = f"({count} & 31)" if mode == "wrap" else f"({count} < 32 ? {count} : 32)"
+            return kind, f"{both} << {shift} >> 32" if direction == "l" else f"{both} >> {shift}"
+        case ["lop3"]:
+            return kind, f"by_truth_table({a}, {b}, {c}, {d})"
+    raise NotImplementedError
+
+
+def field_of(kind, whole, place, length):
+    function = "signed_field" if kind[0] == "s" else "unsigned_field"
+    return f"{function}({c_type(kind)}({whole}), {place}, {length})"
+
+
+def comparison(words, kind, sources):
+    """The expressions for both results of a `setp`."""
+    if kind[0] == "f" or words[1] not in COMPARISONS:
+        raise NotImplementedError
+    holds = f"({c_type(kind)}({sources[0]}) {COMPARISONS[words[1]]} {c_type(kind)}({sources[1]}))"
+    match words[2:]:
+        case []:
+            return holds, f"!{holds}"
+        case ["and" | "or" | "xor" as name]:
+            rest = f"{OPERATORS[name]} bool({sources[2]})"
+            return f"{holds} {rest}", f"!{holds} {rest}"
     raise NotImplementedError
 
 

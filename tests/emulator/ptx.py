@@ -6,7 +6,7 @@ Any other instruction is an error. Each basic block becomes a function, which re
 
 import re
 
-from tests.emulator.arithmetic import c_type, floating, integer, width
+from tests.emulator.arithmetic import c_type, comparison, floating, integer, width
 from tests.emulator.flow import BasicBlock, in_flow_order
 from tests.emulator.registers import Registers
 from tests.emulator.syntax import find_entry, members, unknown, without_comments
@@ -157,6 +157,8 @@ class Translation:
                 raise NotImplementedError
             case ["ld" | "ldu" | "st", *rest] if ACCESS_MODIFIERS.issuperset(rest):
                 return self.memory(name != "st", modifiers, kinds[-1], operands)
+            case ["setp", *_]:
+                return self.compare(words, kinds[0], operands)
             case ["mov"] if "{" in operands[0]:
                 return self.unpack(kinds[0], members(operands[0]), operands[1])
             case ["mov"] if "{" in operands[1]:
@@ -174,6 +176,15 @@ class Translation:
         if self.is_guarded:
             self.value(target)  # it may keep what it held
         return f"{self.registers.write(self.scope.resolve(target), self.block)} = {expression};"
+
+    def compare(self, words, kind, operands):
+        results = comparison(words, kind, [self.value(one) for one in operands[1:]])
+        first, _, second = operands[0].replace(" ", "").partition("|")
+        if not second:
+            return self.assign(first, results[0])
+        # The first target may be a source of the second.
+        held = f"Word second = {results[1]};"
+        return held + self.assign(first, results[0]) + self.assign(second, "second")
 
     def unpack(self, kind, targets, source):
         bits = width(kind) // len(targets)

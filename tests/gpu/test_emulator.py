@@ -78,6 +78,28 @@ KNOWN_VALUES = [  # the opcode, its sources, and its result
     ("bfi.b32", 0xAB, 0x1111, 4, 8, 0x1AB1),
     ("bfi.b32", 0xAB, 0x1111, 200, 8, 0x1111),
     ("bfe.u32", -1, 28, 8, 15),
+    ("bfe.s32", 0xF70, 4, 8, -9),
+    ("bfe.s32", 0xF70, 4, 4, 7),
+    ("bfe.s32", -1, 4, 0, 0),
+    ("bfe.s32", LEAST, 28, 8, -8),
+    ("bfe.s32", LEAST, 200, 8, -1),
+    ("brev.b32", 0b1101, 0xB0000000 - 2**32),
+    ("brev.b64", 6, 3 << 61),
+    ("bfind.u32", 0, -1),
+    ("bfind.u32", -1, 31),
+    ("bfind.s32", -1, -1),
+    ("bfind.s32", -9, 3),
+    ("bfind.shiftamt.u32", 9, 28),
+    ("bfind.shiftamt.u32", 0, -1),
+    ("shf.l.wrap.b32", 0x12345678, 0x0ABCDEF0, 36, 0xABCDEF01 - 2**32),
+    ("shf.l.clamp.b32", 0x12345678, 0x0ABCDEF0, 36, 0x12345678),
+    ("shf.r.wrap.b32", -16, 0x0ABCDEF1, 36, 0x1FFFFFFF),
+    ("shf.r.clamp.b32", -16, 0x0ABCDEF1, 36, 0x0ABCDEF1),
+    ("mul24.lo.s32", 0x1FFFFFF, 5, -5),
+    ("mul24.lo.u32", 0x1FFFFFF, 5, 0x4FFFFFB),
+    ("mul24.hi.s32", 0x800000, 0x100, -0x8000),
+    ("mul24.hi.u32", 0x800000, 0x100, 0x8000),
+    ("mad24.lo.s32", -3, 5, 1, -14),
 ]
 
 
@@ -189,6 +211,33 @@ def test_vectors_of_short_cells_are_loaded_through_any_cache(emulated):
       if (lane == 1) *reinterpret_cast<short2*>(out + 4) = {second, first};"""
     found = run_lanes(body, [0] * 32 + [1, -2, 3, -4, 5, -6], dtype=np.int16)
     assert found[:7] == [-4, 3, -2, 1, -6, 5, 0]
+
+
+def test_three_words_are_combined_by_a_truth_table(emulated):
+    body = """
+      int result;
+      asm("lop3.b32 %0, %1, %2, %3, 0xCA;" : "=r"(result) : "r"(lane), "r"(0b10110), "r"(0b01100));
+      out[lane] = result;"""
+    assert run_lanes(body) == [lane & 0b10110 | ~lane & 0b01100 for lane in range(32)]
+
+
+def test_a_comparison_may_have_a_third_source_and_two_results(emulated):
+    body = """
+      int first, second;
+      asm("{ .reg .pred p, q; setp.ne.s32 p, %3, 0; setp.lt.and.s32 p|q, %2, 2, !p;"
+          "selp.s32 %0, 1, 0, p; selp.s32 %1, 2, 0, q; }"
+          : "=r"(first), "=r"(second) : "r"(lane), "r"(lane & 1));
+      out[lane] = first + second;"""
+    assert run_lanes(body) == [1, 0] + [2, 0] * 15
+
+
+def test_a_maximum_may_stop_at_zero(emulated, monkeypatch):
+    body = """
+      int result;
+      asm("max.s32.relu %0, %1, -3;" : "=r"(result) : "r"(lane - 16));
+      out[lane] = result;"""
+    monkeypatch.setattr("cupy.cuda.compiler._get_arch", lambda: "90")
+    assert run_lanes(body) == [0] * 16 + list(range(16))
 
 
 def test_a_loop_stays_together_and_comes_before_what_follows_it():
