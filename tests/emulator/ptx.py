@@ -29,7 +29,7 @@ class Translation:
     def __init__(self, ptx, name):
         ptx = without_comments(ptx)
         self.entry = find_entry(ptx, name)
-        self.labels, self.scope = {}, None
+        self.labels, self.jump_tables, self.scope = {}, {}, None
         self.registers, self.variables = Registers(), Variables(ptx, self.entry)
         self.blocks, self.block, self.is_guarded = {}, None, False
         self.sites = 0
@@ -81,9 +81,17 @@ class Translation:
         self.block.successors.append(label)
         return f"return {label};"
 
+    def jump_by_table(self, index, table):
+        targets = enumerate(self.jump_tables[table])
+        cases = [f"case {place}: {self.jump(label)}" for place, label in targets]
+        cases.append('default: fail("a jump beyond its table");')
+        return f"switch (uint32_t({self.value(index)})) {{ {' '.join(cases)} }}"
+
     def statement(self, text):
         if text.endswith(":"):
             self.begin_block(self.label(text[:-1]))
+        elif table := re.fullmatch(r"(\S+): ?\.branchtargets (.*)", text):
+            self.jump_tables[table[1]] = [self.label(one) for one in members(table[2])]
         elif not text.startswith((".loc ", ".pragma", ".shared", ".local")):
             self.emit(text)
 
@@ -102,7 +110,7 @@ class Translation:
         self.block.code.append(
             f"{guard}{{ {self.instruction(name, *modifiers, operands=operands)} }}"
         )
-        if name in ("bra", "ret", "exit", "trap"):
+        if name in ("bra", "brx", "ret", "exit", "trap"):
             if predicate:
                 self.begin_block()
             else:
@@ -149,6 +157,8 @@ class Translation:
         match words:
             case ["bra"] | ["bra", "uni"]:
                 return self.jump(self.label(operands[0]))
+            case ["brx", "idx"] | ["brx", "idx", "uni"]:
+                return self.jump_by_table(*operands)
             case ["ret" | "exit"]:
                 return "return FINISHED;"
             case ["trap"]:

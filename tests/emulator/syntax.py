@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-STATEMENT = re.compile(r"\s*(\.loc\s[^\n]*|[{}]|[\w$]+:|[^;]*;)")
+# The label of a jump table stays with the table, since it starts no block.
+STATEMENT = re.compile(r"\s*(\.loc\s[^\n]*|[{}]|[\w$]+:(?!\s*\.branchtargets)|[^;]*;)")
 
 
 class NoSuchKernelError(LookupError):

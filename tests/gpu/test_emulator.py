@@ -240,6 +240,19 @@ def test_a_maximum_may_stop_at_zero(emulated, monkeypatch):
     assert run_lanes(body) == [0] * 16 + list(range(16))
 
 
+def test_a_jump_table_leads_each_lane_to_its_case(emulated, capfd):
+    body = """
+      int result;
+      asm("{ cases: .branchtargets one, two, one; brx.idx %1, cases;"
+          "one: mov.b32 %0, 10; bra done; two: mov.b32 %0, 20; done: }"
+          : "=r"(result) : "r"(int(out[lane])));
+      out[lane] = result;"""
+    assert run_lanes(body, [2, 1, 0]) == [10, 20] + [10] * 30
+    with pytest.raises(Exception, match="ILLEGAL_ADDRESS"):
+        run_lanes(body, [3])
+    assert "beyond its table" in capfd.readouterr().err
+
+
 def test_a_loop_stays_together_and_comes_before_what_follows_it():
     successors = {
         "entry": ["head"],
