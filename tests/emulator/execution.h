@@ -6,7 +6,7 @@
 // In lockstep, a warp instead runs one basic block at a time: the earliest that any of its threads
 // stands at, for all that stand there. That is how its instructions and sectors are counted.
 
-constexpr int WARP = 32, SECTOR_BYTES = 32, CELL_BYTES = 2;
+constexpr int SECTOR_BYTES = 32, CELL_BYTES = 2;
 constexpr int SEVERAL = -1;
 
 // Who last touched a cell of shared memory, and after how many barriers.
@@ -71,11 +71,24 @@ Word reach(Thread& thread, Word address, unsigned bytes, int site) {
 }
 
 // std::shuffle's divisions would cost more than the few instructions between two meetings.
-void shuffle(std::vector<int>& order) {
+void permute(std::vector<int>& order) {
   static Word state;
   for (Word count = order.size(); count > 1; --count) {
     state = state * 6364136223846793005 + 1442695040888963407;  // Knuth's generator
     std::swap(order[count - 1], order[(state >> 32) * count >> 32]);
+  }
+}
+
+uint32_t combine(Meeting reduction, uint32_t a, uint32_t b) {
+  switch (reduction) {
+    case REDUCE_AND: return a & b;
+    case REDUCE_OR: return a | b;
+    case REDUCE_XOR: return a ^ b;
+    case REDUCE_MIN_S32: return std::min<int32_t>(a, b);
+    case REDUCE_MIN_U32: return std::min(a, b);
+    case REDUCE_MAX_S32: return std::max<int32_t>(a, b);
+    case REDUCE_MAX_U32: return std::max(a, b);
+    default: return a + b;
   }
 }
 
@@ -89,6 +102,7 @@ class ThreadBlock {
     std::memset(shared.data(), POISON, pattern.shared.size);
     for (int index = 0; index < count; ++index) {
       Thread& thread = threads[order[index] = index];
+      thread.index = index;
       thread.tid[0] = index % thread.ntid[0];
       thread.tid[1] = index / thread.ntid[0] % thread.ntid[1];
       thread.tid[2] = index / thread.ntid[0] / thread.ntid[1];
@@ -113,7 +127,7 @@ class ThreadBlock {
   }
 
   void run_in_random_order() {
-    shuffle(order);
+    permute(order);
     for (int index : order)
       while (can_run(index)) step(index);
   }
@@ -146,25 +160,32 @@ class ThreadBlock {
   // Returns false once every thread has finished.
   bool hold_meeting() {
     const Meeting meeting = threads[0].meeting;
-    uint32_t ballot = 0;
-    for (int index = 0; index < int(threads.size()); ++index) {
-      if (threads[index].meeting != meeting) throw Fault{"a barrier that not all threads reach"};
-      ballot |= uint32_t(threads[index].value != 0) << index % WARP;
-    }
-    if (meeting >= WARP_BARRIER && threads.size() != WARP) throw Fault{"a block that is no warp"};
-    barriers += meeting <= WARP_BARRIER;  // shuffles and votes do not order memory
-    for (int index = 0; index < int(threads.size()); ++index) {
-      Thread& thread = threads[index];
-      switch (meeting) {
-        case SHUFFLE_IDX: thread.result = threads[thread.source % WARP].value; break;
-        case SHUFFLE_BFLY: thread.result = threads[(index ^ thread.source) % WARP].value; break;
-        case VOTE_ANY: thread.result = ballot != 0; break;
-        case VOTE_ALL: thread.result = ballot == 0xFFFFFFFF; break;
-        default: thread.result = ballot;
-      }
+    for (Thread& thread : threads) {
+      if (thread.meeting != meeting) fail("a barrier that not all threads reach");
       thread.meeting = NONE;
     }
+    if (meeting >= WARP_BARRIER && threads.size() != WARP) fail("a block that is no warp");
+    if (meeting <= WARP_BARRIER) {
+      ++barriers;  // shuffles, votes and reductions do not order memory
+    } else if (meeting <= SHUFFLE_DOWN) {
+      for (Thread& thread : threads) thread.result = threads[thread.source].value;
+    } else {
+      const uint32_t result = meeting <= VOTE_BALLOT ? vote(meeting) : reduce(meeting);
+      for (Thread& thread : threads) thread.result = result;
+    }
     return meeting != NONE;
+  }
+
+  uint32_t vote(Meeting meeting) const {
+    uint32_t ballot = 0;
+    for (const Thread& thread : threads) ballot |= uint32_t(thread.value != 0) << thread.index;
+    return meeting == VOTE_ANY ? ballot != 0 : meeting == VOTE_ALL ? ballot == ALL_LANES : ballot;
+  }
+
+  uint32_t reduce(Meeting meeting) const {
+    uint32_t result = threads[0].value;
+    for (int lane = 1; lane < WARP; ++lane) result = combine(meeting, result, threads[lane].value);
+    return result;
   }
 
   const Kernel& kernel;

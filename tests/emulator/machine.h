@@ -4,6 +4,9 @@
 
 using Word = uint64_t;
 
+constexpr int WARP = 32;
+constexpr uint32_t ALL_LANES = 0xFFFFFFFF;
+
 struct Fault { const char* cause; };
 
 [[noreturn, gnu::noinline]] inline void fail(const char* cause) { throw Fault{cause}; }
@@ -18,7 +21,10 @@ struct Range {
 // What a thread waits for at the end of a basic block.
 enum Meeting {
   NONE, BARRIER, WARP_BARRIER,
-  SHUFFLE_IDX, SHUFFLE_BFLY, VOTE_ANY, VOTE_ALL, VOTE_BALLOT,
+  SHUFFLE_IDX, SHUFFLE_BFLY, SHUFFLE_UP, SHUFFLE_DOWN,
+  VOTE_ANY, VOTE_ALL, VOTE_BALLOT,
+  REDUCE_ADD, REDUCE_AND, REDUCE_OR, REDUCE_XOR,
+  REDUCE_MIN_S32, REDUCE_MIN_U32, REDUCE_MAX_S32, REDUCE_MAX_U32,
 };
 
 struct Thread {
@@ -30,6 +36,8 @@ struct Thread {
   Word (*reach_shared)(Thread&, uint32_t offset, unsigned bytes, int site);
   Meeting meeting;
   uint32_t value, source, result;  // what it brings to the meeting, whose it wants, what it gets
+  bool has_source;                 // false if a shuffle gives it back its own value
+  unsigned index;                  // in its block
 };
 
 constexpr int FINISHED = -1;
@@ -48,7 +56,21 @@ struct Kernel {
   int registers, static_shared, local_bytes, most_threads;
 };
 
-inline void meet(Thread& thread, Meeting meeting, uint32_t mask, uint32_t value, uint32_t source) {
-  if (mask != 0xFFFFFFFF) fail("a mask that leaves out a lane");
-  thread.meeting = meeting, thread.value = value, thread.source = source;
+inline void meet(Thread& thread, Meeting meeting, uint32_t value, uint32_t mask) {
+  if (mask != ALL_LANES) fail("a mask that leaves out a lane");
+  thread.meeting = meeting, thread.value = value;
+}
+
+// `bounds` holds the last lane that may be read, and the bits of a lane that name its segment.
+inline void shuffle(Thread& thread, Meeting mode, uint32_t value, int operand, int bounds,
+                    uint32_t mask) {
+  const int lane = thread.index % WARP, step = operand & 31, segment = bounds >> 8 & 31;
+  const int first = lane & segment, limit = first | (bounds & 31 & ~segment);
+  const int source = mode == SHUFFLE_UP     ? lane - step
+                     : mode == SHUFFLE_DOWN ? lane + step
+                     : mode == SHUFFLE_BFLY ? lane ^ step
+                                            : first | (step & ~segment);
+  thread.has_source = mode == SHUFFLE_UP ? source >= limit : source <= limit;
+  thread.source = thread.has_source ? source : lane;
+  meet(thread, mode, value, mask);
 }

@@ -12,7 +12,7 @@ from tests.emulator.registers import Registers
 from tests.emulator.syntax import find_entry, members, unknown, without_comments
 from tests.emulator.variables import NUMBER, Variables, number
 
-MEETINGS = ("bar", "barrier", "shfl", "vote")
+MEETINGS = ("bar", "barrier", "shfl", "vote", "redux")
 # Spaces, vectors and hints to the caches. None of them orders accesses.
 ACCESS_MODIFIERS = {"global", "shared", "local", "const", "param", "v2", "v4", "v8"}
 ACCESS_MODIFIERS |= {"nc", "volatile", "ca", "cg", "cs", "lu", "cv", "wb", "wt"}
@@ -21,6 +21,26 @@ TYPE = re.compile(r"[busf]\d+|pred")
 
 def translate(ptx, name):
     return Translation(ptx, name).source()
+
+
+def meeting_call(words, sources):
+    """The last source of a warp's meeting is its mask."""
+    match words:
+        case "bar" | "barrier", "sync":
+            return "meet(thread, BARRIER, 0, ALL_LANES);"
+        case "bar", "warp", "sync":
+            return f"meet(thread, WARP_BARRIER, 0, {sources[0]});"
+        case "shfl", "sync", "idx" | "bfly" | "up" | "down" as mode, "b32":
+            return f"shuffle(thread, SHUFFLE_{mode.upper()}, {', '.join(sources)});"
+        case "vote", "sync", "any" | "all" | "ballot" as mode, _:
+            kind = f"VOTE_{mode}"
+        case "redux", "sync", "min" | "max" as operation, "s32" | "u32" as values:
+            kind = f"REDUCE_{operation}_{values}"
+        case "redux", "sync", "add" | "and" | "or" | "xor" as operation, "s32" | "u32" | "b32":
+            kind = f"REDUCE_{operation}"
+        case _:
+            raise NotImplementedError
+    return f"meet(thread, {kind.upper()}, {', '.join(sources)});"
 
 
 class Translation:
@@ -117,30 +137,21 @@ class Translation:
                 self.block = None
 
     def meeting(self, name, modifiers, operands):
-        """It ends its block. The next one starts by taking the result."""
-        target, mask, value, source = None, "~0u", "0", "0"
-        match name, *modifiers:
-            case "bar" | "barrier", "sync":
-                kind = "BARRIER"
-            case "bar", "warp", "sync":
-                kind, mask = "WARP_BARRIER", self.value(operands[0])
-            case "vote", "sync", mode, _:
-                kind, target = f"VOTE_{mode.upper()}", operands[0]
-                value, mask = map(self.value, operands[1:])
-            case "shfl", "sync", "idx" | "bfly" as mode, "b32":
-                kind, target = f"SHUFFLE_{mode.upper()}", operands[0].partition("|")[0]
-                value, source, clamp, mask = map(self.value, operands[1:])
-                self.block.code.append(f'if ({clamp} != 31) fail("part of a warp");')
-            case _:
-                raise NotImplementedError
-        self.block.code.append(f"meet(thread, {kind}, {mask}, {value}, {source});")
+        """It ends its block. The next one starts by taking the results."""
+        if name in ("bar", "barrier"):
+            targets, sources = [], operands
+        else:
+            targets, sources = operands[0].replace(" ", "").split("|"), operands[1:]
+        self.block.code.append(meeting_call([name, *modifiers], list(map(self.value, sources))))
         self.begin_block()
-        if target:
-            self.block.code.append(self.assign(target, "thread.result"))
+        results = "thread.result", "thread.has_source"
+        self.block.code.extend(map(self.assign, targets, results))
 
     def value(self, operand):
         if special := re.fullmatch(r"%(tid|ntid|ctaid|nctaid)\.([xyz])", operand):
             return f"Word(thread.{special[1]}[{'xyz'.index(special[2])}])"
+        if operand == "%laneid":
+            return "Word(thread.index % WARP)"
         if operand == "%dynamic_smem_size":
             return "Word(thread.dynamic_shared)"
         if operand in self.variables.addresses:

@@ -292,6 +292,41 @@ def test_the_emulator_knows_shuffles_and_votes(emulated):
     assert run_warp(WARP_KERNEL) == [31 - (lane ^ 1) + 28 + 5 + 1 for lane in range(32)]
 
 
+LANES = range(32)
+EXCHANGES = {  # of `value`, which is the lane's number less 5
+    "__shfl_up_sync(ALL, value, 3)": [lane - 3 * (lane >= 3) - 5 for lane in LANES],
+    "__shfl_down_sync(ALL, value, 3)": [lane + 3 * (lane < 29) - 5 for lane in LANES],
+    "__shfl_up_sync(ALL, value, 1, 8)": [lane - (lane % 8 > 0) - 5 for lane in LANES],
+    "__shfl_down_sync(ALL, value, 1, 8)": [lane + (lane % 8 < 7) - 5 for lane in LANES],
+    "__shfl_sync(ALL, value, 10, 8)": [lane // 8 * 8 + 2 - 5 for lane in LANES],
+    "__shfl_xor_sync(ALL, value, 8, 8)": [(lane & ~8) - 5 for lane in LANES],
+    "has_lane_below(value)": [0] + [1] * 31,
+    "__reduce_add_sync(ALL, value)": [336] * 32,
+    "__reduce_min_sync(ALL, value)": [-5] * 32,
+    "__reduce_max_sync(ALL, value)": [26] * 32,
+    "__reduce_min_sync(ALL, unsigned(value))": [0] * 32,
+    "__reduce_max_sync(ALL, unsigned(value))": [2**32 - 1] * 32,
+    "__reduce_and_sync(ALL, lane | 64)": [64] * 32,
+    "__reduce_or_sync(ALL, lane)": [31] * 32,
+    "__reduce_xor_sync(ALL, lane + 1)": [32] * 32,
+}
+
+
+def test_lanes_exchange_and_reduce_values(emulated):
+    before = """
+      constexpr unsigned ALL = 0xFFFFFFFF;
+      __device__ int has_lane_below(int value) {
+        asm volatile("{ .reg .pred p; shfl.sync.up.b32 %0|p, %0, 1, 0, -1; selp.s32 %0, 1, 0, p; }"
+                     : "+r"(value));
+        return value;
+      }"""
+    body = 'int value; asm("mov.u32 %0, %%laneid;" : "=r"(value)); value -= 5;' + "".join(
+        f"out[{32 * row} + lane] = {call};" for row, call in enumerate(EXCHANGES)
+    )
+    rows = np.reshape(run_lanes(body, [0] * 32 * len(EXCHANGES), before=before), (-1, 32))
+    assert dict(zip(EXCHANGES, rows.tolist(), strict=True)) == EXCHANGES
+
+
 @pytest.mark.parametrize(
     ("sound", "damaged", "cause"),
     [
