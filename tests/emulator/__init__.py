@@ -2,7 +2,7 @@
 
 Both libraries compile for real. Each kernel's PTX is translated to C++ (`ptx.py`) and run by a
 stand-in for libcuda (`driver.cpp`), which checks every access against its allocation and device,
-and shared memory for races (`execution.h`).
+and the threads of a block for races (`execution.h`, `shadow.h`).
 It says nothing about speed, about races between streams, or about the final machine code.
 
 `activate()` takes effect in this process and, through the environment, in all that it starts.

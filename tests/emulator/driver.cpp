@@ -11,6 +11,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -37,7 +38,9 @@ constexpr Word FIRST_CONTEXT = 0x100;
 constexpr int MOST_SHARED = 48 * 1024;
 constexpr unsigned char POISON = 0xCD;
 
-struct Allocation { Range range; int device; };
+#include "shadow.h"
+
+struct Allocation { Range range; int device; Shadow shadow; };
 struct Module { int image; };
 
 // Never destroyed: the libraries still free memory while the process exits.
@@ -65,11 +68,11 @@ Word free_memory() {
   return device_memory() - std::min(used, device_memory());
 }
 
-const Allocation* find(Word address, Word bytes = 1) {
+Allocation* find(Word address, Word bytes = 1) {
   std::lock_guard guard(lock);
   auto after = allocations.upper_bound(address);
   if (after == allocations.begin()) return nullptr;
-  const Allocation& one = std::prev(after)->second;
+  Allocation& one = std::prev(after)->second;
   return one.range.holds(address, bytes) ? &one : nullptr;
 }
 
@@ -100,7 +103,8 @@ int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, un
   if (int failure = injected_failure(true)) return failure;
   ++emulator_counters.launches;
   running = &kernel;
-  std::fill(std::begin(recent), std::end(recent), Range{});
+  std::fill(std::begin(recent), std::end(recent), nullptr);
+  shared_shadow = Shadow(shared);
 
   const auto started = std::chrono::steady_clock::now();
   Thread pattern{{}, {block[0], block[1], block[2]}, {}, {grid[0], grid[1], grid[2]},
@@ -238,7 +242,8 @@ int cuMemAlloc(Word* address, Word bytes) {
   if (bytes > free_memory()) return OUT_OF_MEMORY;
   void* memory = aligned_alloc(256, (bytes + 511) / 256 * 256);  // a gap after each allocation
   memset(memory, POISON, bytes);
-  allocations[Word(memory)] = {{Word(memory), bytes}, current_device()};
+  const Range range{Word(memory), bytes};
+  allocations.emplace(range.first, Allocation{range, current_device(), Shadow(bytes)});
   ++emulator_counters.allocations;
   return answer(address, memory);
 }

@@ -1,43 +1,26 @@
 // Running one block of threads. This is part of driver.cpp.
 //
 // Threads run one after another from meeting to meeting, in a new random order each time. Two that
-// touch a cell of shared memory between two barriers, one of them writing, are a fault in any order.
+// touch a cell of shared or global memory between two barriers, one of them writing, are a fault in
+// any order.
 //
 // In lockstep, a warp instead runs one basic block at a time: the earliest that any of its threads
 // stands at, for all that stand there. That is how its instructions and sectors are counted.
 
-constexpr int SECTOR_BYTES = 32, CELL_BYTES = 2;
-constexpr int SEVERAL = -1;
-
-// Who last touched a cell of shared memory, and after how many barriers.
-struct Touch { Word barriers; int thread; };
-struct Cell { Touch read, write; };
+constexpr int SECTOR_BYTES = 32;
 
 const Kernel* running;
 bool in_lockstep;
 int ignored_warp_barrier = -1;  // each thread passes this one of its own, counted from 0
 Range watched;
-Range recent[64];  // by site; spares most accesses the search
-Cell cells[MOST_SHARED / CELL_BYTES];
-Word barriers;
+Allocation* recent[1024];  // by site; spares most accesses the search
+Shadow shared_shadow(0);
 std::vector<std::pair<int, Word>> sectors;  // by site, of the basic block under way
-
-void check_shared(const Thread& thread, Word offset, Word bytes, bool is_store) {
-  const int self = thread.tid[0];
-  auto by_another = [&](Touch touch) { return touch.barriers == barriers && touch.thread != self; };
-  for (Word byte = offset; byte < offset + bytes; byte += CELL_BYTES) {
-    Cell& cell = cells[byte / CELL_BYTES];
-    if (by_another(cell.write) || (is_store && by_another(cell.read)))
-      throw Fault{"a race on shared memory"};
-    if (is_store) cell.write = {barriers, self};
-    else cell.read = {barriers, by_another(cell.read) ? SEVERAL : self};
-  }
-}
 
 Word reach_shared(Thread& thread, uint32_t offset, unsigned bytes, int site) {
   if (Word{offset} + bytes > thread.shared.size) fail("address outside shared memory");
   if (offset & (bytes - 1)) fail("misaligned address");
-  check_shared(thread, offset, bytes, site < 0);
+  if (!shared_shadow.admits(thread.index, offset, bytes, site < 0)) fail("a race on shared memory");
   return thread.shared.first + offset;
 }
 
@@ -47,9 +30,10 @@ const Table* table_at(Word address, Word bytes) {
   return nullptr;
 }
 
-const Allocation& own_allocation(Word address, Word bytes) {
-  const Allocation* one = find(address, bytes);
-  if (!one) fail("address outside every allocation");
+Allocation& own_allocation(Word address, Word bytes, int site) {
+  Allocation*& one = recent[unsigned(site) % std::size(recent)];
+  if (one && one->range.holds(address, bytes)) return *one;
+  if (!(one = find(address, bytes))) fail("address outside every allocation");
   if (one->device != current_device()) fail("memory of another device");
   return *one;
 }
@@ -63,8 +47,9 @@ Word reach(Thread& thread, Word address, unsigned bytes, int site) {
     if (site < 0) fail("a store to a module's variable");
     if (!table->is_global) return address;  // constants have a cache of their own
   } else {
-    Range& range = recent[site & 63];
-    if (!range.holds(address, bytes)) range = own_allocation(address, bytes).range;
+    Allocation& one = own_allocation(address, bytes, site);
+    if (!one.shadow.admits(thread.index, address - one.range.first, bytes, site < 0))
+      fail("a race on global memory");
   }
   if (in_lockstep) sectors.emplace_back(site, address / SECTOR_BYTES);
   return address;
@@ -109,7 +94,7 @@ class ThreadBlock {
       thread.shared.first = Word(shared.data());
       thread.local = {Word(local.data()) + index * local_bytes, local_bytes};
     }
-    ++barriers;
+    ++stretch;
   }
 
   void run() {
@@ -166,7 +151,7 @@ class ThreadBlock {
     }
     if (meeting >= WARP_BARRIER && threads.size() != WARP) fail("a block that is no warp");
     if (meeting <= WARP_BARRIER) {
-      ++barriers;  // shuffles, votes and reductions do not order memory
+      ++stretch;  // shuffles, votes and reductions do not order memory
     } else if (meeting <= SHUFFLE_DOWN) {
       for (Thread& thread : threads) thread.result = threads[thread.source].value;
     } else {

@@ -341,6 +341,43 @@ def test_a_warp_that_breaks_a_rule_is_caught(emulated, sound, damaged, cause, ca
     assert cause in capfd.readouterr().err
 
 
+SPACES = {
+    "global": "volatile long long* cells = out + 32;",
+    "shared": "__shared__ volatile long long cells[32];",
+}
+VIEWS = """
+  volatile char* bytes = (volatile char*)cells;
+  volatile short* halves = (volatile short*)cells;"""
+RACES = {  # two steps that need a barrier between them
+    "read after write": ("cells[lane] = 1;", "out[lane] = cells[lane ^ 1];"),
+    "write after all have read": ("out[lane] = cells[0];", "if (lane == 5) cells[0] = 1;"),
+    "the same value twice": ("if (lane == 1) cells[0] = 7;", "if (lane == 2) cells[0] = 7;"),
+    "half of a word": ("if (lane == 1) cells[0] = 7;", "if (lane == 2) out[2] = halves[3];"),
+    "a byte of a word": ("if (lane == 1) halves[0] = 7;", "if (lane == 2) out[2] = bytes[1];"),
+    "a vote between": ("cells[lane] = 1; __any_sync(~0u, lane);", "out[lane] = cells[lane ^ 1];"),
+}
+
+
+@pytest.mark.parametrize("space", SPACES)
+@pytest.mark.parametrize("race", RACES)
+def test_a_race_is_caught_unless_a_barrier_ends_it(emulated, space, race, capfd):
+    first, second = RACES[race]
+    body = f"{SPACES[space]} {VIEWS} {first} if (out[64]) __syncwarp(); {second}"
+    run_lanes(body, [0] * 64 + [1])
+    for lockstep in (False, True):
+        with emulator.counting(lockstep=lockstep), pytest.raises(Exception, match="ILLEGAL"):
+            run_lanes(body, [0] * 65)
+        assert f"a race on {space} memory" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("space", SPACES)
+def test_neighbouring_cells_are_no_race(emulated, space):
+    steps = (
+        "halves[32 + lane] = lane; bytes[lane] = 1; out[lane] = halves[32 + lane] + bytes[lane];"
+    )
+    assert run_lanes(SPACES[space] + VIEWS + steps, [0] * 64)[:32] == list(range(1, 33))
+
+
 def test_a_branch_that_a_quarter_of_the_lanes_takes_is_counted_so(emulated):
     with emulator.counting(lockstep=True) as straight:
         run_warp(WARP_KERNEL)
