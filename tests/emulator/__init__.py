@@ -13,7 +13,8 @@ import hashlib
 import os
 import subprocess
 import sys
-from contextlib import contextmanager
+from collections import Counter
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -105,18 +106,48 @@ def counters():
 
 
 @contextmanager
+def in_lockstep():
+    before = driver().emulator_set_lockstep(True)
+    try:
+        yield
+    finally:
+        driver().emulator_set_lockstep(before)
+
+
+@contextmanager
 def counting(*, lockstep=False):
     """Yields a dict that is filled with what the block made the driver do.
 
     In `lockstep` it counts what warps do too: instructions, the lanes active in them, and sectors.
     """
     before, change = counters(), {}
-    driver().emulator_set_lockstep(lockstep)
-    try:
+    with in_lockstep() if lockstep else nullcontext():
         yield change
-    finally:
-        driver().emulator_set_lockstep(False)
     change.update({name: count - before[name] for name, count in counters().items()})
+
+
+def loaded_kernels():
+    from tests.emulator.loading import kernels
+
+    return list(kernels.values())
+
+
+@contextmanager
+def profile(of="instructions"):
+    """Yields a Counter that is filled with the block's "instructions" or "active_lanes", by place.
+
+    A place is a tuple of frames (function, file, line), from the innermost inlined function out
+    to the kernel. It is empty for a kernel that was compiled without -lineinfo.
+    """
+    counter = {"instructions": "warps", "active_lanes": "lanes"}[of]
+
+    def so_far():
+        return sum((kernel.profile(counter) for kernel in loaded_kernels()), Counter())
+
+    before, change = so_far(), Counter()
+    with in_lockstep():
+        yield change
+    change.update(so_far() - before)
 
 
 @contextmanager

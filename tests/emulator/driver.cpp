@@ -14,6 +14,7 @@
 #include <memory>
 #include <mutex>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "machine.h"
@@ -154,7 +155,7 @@ int answer(Target* target, Value value) { *target = Target(value); return SUCCES
 extern "C" {
 
 void emulator_watch(Word first, Word size) { watched = {first, size}; }
-void emulator_set_lockstep(int on) { in_lockstep = on; }
+int emulator_set_lockstep(int on) { return std::exchange(in_lockstep, on); }
 void emulator_ignore_warp_barrier(int number) { ignored_warp_barrier = number; }
 void emulator_set_loaders(decltype(load_image) of_images, decltype(load_kernel) of_kernels) {
   load_image = of_images, load_kernel = of_kernels;

@@ -128,12 +128,14 @@ class ThreadBlock {
       if (can_run(index) && (earliest == FINISHED || next[index] < earliest)) earliest = next[index];
     if (earliest == FINISHED) return false;
 
-    const int instructions = kernel.code[earliest].instructions;
-    emulator_counters.instructions += instructions;
     sectors.clear();
+    int lanes = 0;
     for (int index = first; index < stop; ++index)
-      if (can_run(index) && next[index] == earliest)
-        step(index), emulator_counters.active_lanes += instructions;
+      if (can_run(index) && next[index] == earliest) step(index), ++lanes;
+    BasicBlock& block = kernel.code[earliest];
+    ++block.warps, block.lanes += lanes;
+    emulator_counters.instructions += block.instructions;
+    emulator_counters.active_lanes += block.instructions * lanes;
     std::sort(sectors.begin(), sectors.end());
     sectors.erase(std::unique(sectors.begin(), sectors.end()), sectors.end());
     emulator_counters.sectors += sectors.size();

@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 @dataclass(eq=False)
 class BasicBlock:
     code: list[str] = field(default_factory=list)
-    instructions: int = 0
+    instructions: list[tuple] = field(default_factory=list)  # the source frames of each
     successors: list[str] = field(default_factory=list)
 
 

@@ -7,10 +7,12 @@ import ctypes
 import hashlib
 import os
 import sys
-from ctypes import POINTER, c_char_p, c_int, c_void_p
+from collections import Counter
+from ctypes import POINTER, c_char_p, c_int, c_int64, c_void_p
+from functools import cached_property
 
 from tests.emulator import build, cubin, folder
-from tests.emulator.ptx import translate
+from tests.emulator.ptx import Translation
 from tests.emulator.syntax import NoSuchKernelError
 
 SUCCESS, INVALID_IMAGE, NOT_FOUND = 0, 200, 500
@@ -37,16 +39,48 @@ def keep_ptx(compiled, ptx):
     draft.replace(ptx_path(cubin.image_at(ctypes.addressof(padded))))
 
 
+class BasicBlock(ctypes.Structure):
+    """Mirrors `BasicBlock` in machine.h."""
+
+    _fields_ = (
+        ("run", c_void_p),
+        ("instructions", c_int),
+        ("warps", c_int64),
+        ("lanes", c_int64),
+    )
+
+
+class Kernel(ctypes.Structure):
+    """Mirrors the start of `Kernel` in machine.h."""
+
+    _fields_ = (("code", POINTER(BasicBlock)), ("block_count", c_int))
+
+
 class LoadedKernel:
     def __init__(self, image, name):
         self.name, self.ptx = name, ptx_path(image)
         library = folder() / f"{digest(image + name.encode())}.so"
         if not library.exists():
             source = library.with_suffix(f".{os.getpid()}.cpp")
-            source.write_text(translate(self.ptx.read_text(), name))
+            source.write_text(self.translation.source())
             build(source, library, *FLAGS)
             source.unlink()
-        self.address = ctypes.addressof(c_int.in_dll(ctypes.CDLL(str(library)), "kernel"))
+        kernel = Kernel.in_dll(ctypes.CDLL(str(library)), "kernel")
+        self.address, self.blocks = ctypes.addressof(kernel), kernel.code[: kernel.block_count]
+
+    @cached_property
+    def translation(self):
+        """A kernel that is already compiled needs it only to name places in the source."""
+        return Translation(self.ptx.read_text(), self.name)
+
+    def profile(self, counter):
+        """Its instructions so far, by their frames, for each of its "warps" or "lanes"."""
+        counts = Counter()
+        for index, block in enumerate(self.blocks):
+            if runs := getattr(block, counter):
+                for frames in self.translation.block_at(index).instructions:
+                    counts[frames] += runs
+        return counts
 
 
 @ctypes.CFUNCTYPE(c_int, c_void_p)

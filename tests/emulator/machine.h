@@ -42,17 +42,20 @@ struct Thread {
 
 constexpr int FINISHED = -1;
 
+// loading.py mirrors it, and the start of Kernel.
 struct BasicBlock {
   int (*run)(Thread&, Word* registers);  // returns the next one
   int instructions;
+  int64_t warps, lanes;  // that have run it in lockstep
 };
 
 // A `.const` or `.global` variable. Each kernel has its own copy, so none may write to it.
 struct Table { Range range; bool is_global; };
 
 struct Kernel {
-  const BasicBlock* code;  // every loop's blocks come before those that follow the loop
-  const Table* tables;     // an empty one ends them
+  BasicBlock* code;  // every loop's blocks come before those that follow the loop
+  int block_count;
+  const Table* tables;  // an empty one ends them
   int registers, static_shared, local_bytes, most_threads;
 };
 

@@ -8,6 +8,7 @@ import re
 
 from tests.emulator.arithmetic import c_type, comparison, floating, integer, width
 from tests.emulator.flow import BasicBlock, in_flow_order
+from tests.emulator.lines import Lines
 from tests.emulator.registers import Registers
 from tests.emulator.syntax import find_entry, members, unknown, without_comments
 from tests.emulator.variables import NUMBER, Variables, number
@@ -17,10 +18,6 @@ MEETINGS = ("bar", "barrier", "shfl", "vote", "redux")
 ACCESS_MODIFIERS = {"global", "shared", "local", "const", "param", "v2", "v4", "v8"}
 ACCESS_MODIFIERS |= {"nc", "volatile", "ca", "cg", "cs", "lu", "cv", "wb", "wt"}
 TYPE = re.compile(r"[busf]\d+|pred")
-
-
-def translate(ptx, name):
-    return Translation(ptx, name).source()
 
 
 def meeting_call(words, sources):
@@ -52,6 +49,7 @@ class Translation:
         self.labels, self.jump_tables, self.scope = {}, {}, None
         self.registers, self.variables = Registers(), Variables(ptx, self.entry)
         self.blocks, self.block, self.is_guarded = {}, None, False
+        self.lines, self.frames = Lines(ptx, name), ()
         self.sites = 0
         self.begin_block()
         for scope, text in self.entry.statements:
@@ -63,24 +61,32 @@ class Translation:
         self.order = in_flow_order(self.blocks)
 
     def source(self):
-        code = ", ".join(f"{{{one}_run, {self.blocks[one].instructions}}}" for one in self.order)
-        sizes = self.variables.sizes
-        figures = (
-            len(self.registers.lasting),
-            sizes["shared"],
-            sizes["local"],
-            self.entry.most_threads,
+        code = ", ".join(
+            f"{{{one}_run, {len(self.blocks[one].instructions)}}}" for one in self.order
         )
+        fields = {
+            "code": "code",
+            "block_count": len(self.order),
+            "tables": "tables",
+            "registers": len(self.registers.lasting),
+            "static_shared": self.variables.sizes["shared"],
+            "local_bytes": self.variables.sizes["local"],
+            "most_threads": self.entry.most_threads,
+        }
+        kernel = ", ".join(f".{name} = {value}" for name, value in fields.items())
         return "\n".join(
             [
                 '#include "arithmetic.h"',
                 f"enum {{ {', '.join(self.order)} }};",
                 self.variables.source(),
                 *map(self.function, self.order),
-                f"static const BasicBlock code[] = {{{code}}};",
-                f"Kernel kernel = {{code, tables, {', '.join(map(str, figures))}}};",
+                f"static BasicBlock code[] = {{{code}}};",
+                f"Kernel kernel = {{{kernel}}};",
             ]
         )
+
+    def block_at(self, index):
+        return self.blocks[self.order[index]]
 
     def function(self, label):
         block = self.blocks[label]
@@ -112,7 +118,9 @@ class Translation:
             self.begin_block(self.label(text[:-1]))
         elif table := re.fullmatch(r"(\S+): ?\.branchtargets (.*)", text):
             self.jump_tables[table[1]] = [self.label(one) for one in members(table[2])]
-        elif not text.startswith((".loc ", ".pragma", ".shared", ".local")):
+        elif text.startswith(".loc "):
+            self.frames = self.lines.frames(text)
+        elif not text.startswith((".pragma", ".shared", ".local")):
             self.emit(text)
 
     def emit(self, text):
@@ -121,7 +129,7 @@ class Translation:
         operands = [one.strip() for one in re.findall(r"\s*(\{[^}]*\}|[^,]+)", rest)]
         if self.block is None:
             self.begin_block()
-        self.block.instructions += 1
+        self.block.instructions.append(self.frames)
         self.is_guarded = bool(predicate)
         if name in MEETINGS and not predicate:
             self.meeting(name, modifiers, operands)

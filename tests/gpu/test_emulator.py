@@ -1,11 +1,14 @@
 """The emulator computes what PTX says, and catches what it claims to."""
 
+from collections import Counter
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from tests import emulator
 from tests.emulator.flow import BasicBlock, in_flow_order
-from tests.emulator.ptx import translate
+from tests.emulator.ptx import Translation
 
 
 @pytest.mark.parametrize(
@@ -20,12 +23,12 @@ from tests.emulator.ptx import translate
 )
 def test_an_unknown_instruction_is_an_error(statement):
     with pytest.raises(NotImplementedError, match=statement):
-        translate(f".entry kernel()\n{{\n .reg .b32 %r<3>;\n {statement};\n}}", "kernel")
+        Translation(f".entry kernel()\n{{\n .reg .b32 %r<3>;\n {statement};\n}}", "kernel")
 
 
 def test_an_unknown_directive_is_an_error():
     with pytest.raises(NotImplementedError, match="explicitcluster"):
-        translate(".entry kernel() .explicitcluster\n{\n ret;\n}", "kernel")
+        Translation(".entry kernel() .explicitcluster\n{\n ret;\n}", "kernel")
 
 
 def test_only_the_kernels_that_are_asked_for_are_translated(emulated, capfd):
@@ -389,3 +392,39 @@ def test_a_branch_that_a_quarter_of_the_lanes_takes_is_counted_so(emulated):
     assert instructions > 3000
     assert lanes == 8 * instructions
     assert straight["sectors"] == 1 + 4  # the count of turns, and 32 results
+
+
+INLINED = """
+#line 1 "helpers.cu"
+__device__ int inner(int x) { asm("brev.b32 %0, %1;" : "=r"(x) : "r"(x)); return x; }
+__device__ int outer(int x) { return inner(x); }
+#line 1 "kernel.cu"
+"""
+
+
+def test_a_profile_follows_instructions_into_inlined_functions(emulated):
+    body = """int value = inner(lane), turns = out[32];
+      #pragma unroll 1
+      for (int turn = 0; turn < turns && lane < 8; ++turn) value = outer(value);
+      out[lane] = value;"""
+    with (
+        emulator.counting() as counts,
+        emulator.profile() as instructions,
+        emulator.profile("active_lanes") as lanes,
+    ):
+        run_lanes(body, [100] * 33, before=INLINED, options=("-lineinfo",))
+    assert (instructions.total(), lanes.total()) == (counts["instructions"], counts["active_lanes"])
+
+    by_chain = Counter()
+    for frames, count in instructions.items():
+        chain = tuple((name, Path(file).name, line) for name, file, line in frames)
+        by_chain[chain] += count
+    inner, outer = ("inner(int)", "helpers.cu", 1), ("outer(int)", "helpers.cu", 2)
+    assert by_chain[inner, ("lanes", "kernel.cu", 4)] == 1
+    assert by_chain[inner, outer, ("lanes", "kernel.cu", 6)] == 100
+
+
+def test_a_profile_without_lines_has_one_empty_place(emulated):
+    with emulator.counting() as counts, emulator.profile() as instructions:
+        run_warp(WARP_KERNEL)
+    assert instructions == {(): counts["instructions"]}
