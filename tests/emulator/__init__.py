@@ -151,6 +151,30 @@ def profile(of="instructions"):
 
 
 @contextmanager
+def barriers_met():
+    """Yields a set that is filled with the sites of the warp barriers that the block met."""
+
+    def arrivals():
+        return {pair for kernel in loaded_kernels() for pair in kernel.barrier_arrivals().items()}
+
+    before, met = arrivals(), set()
+    yield met
+    met.update(site for site, _ in arrivals() - before)
+
+
+@contextmanager
+def without_barriers(*sites):
+    """Threads run straight through the warp barriers at these sites, every time."""
+    for site in sites:
+        site.block.ignores_barrier = True
+    try:
+        yield
+    finally:
+        for site in sites:
+            site.block.ignores_barrier = False
+
+
+@contextmanager
 def without_warp_barrier(number):
     """Each thread runs straight through the `syncwarp` that it meets as that number, from 0."""
     driver().emulator_ignore_warp_barrier(number)

@@ -7,7 +7,7 @@
 // In lockstep, a warp instead runs one basic block at a time: the earliest that any of its threads
 // stands at, for all that stand there. That is how its instructions and sectors are counted.
 
-constexpr int SECTOR_BYTES = 32;
+constexpr int SECTOR_BYTES = 32, STEPS_IN_A_TURN = 100'000;
 
 const Kernel* running;
 bool in_lockstep;
@@ -106,15 +106,26 @@ class ThreadBlock {
   bool can_run(int index) const { return next[index] != FINISHED && !threads[index].meeting; }
 
   void step(int index) {
-    next[index] = kernel.code[next[index]].run(threads[index], &registers[index * kernel.registers]);
-    if (threads[index].meeting == WARP_BARRIER && warp_barriers[index]++ == ignored_warp_barrier)
-      threads[index].meeting = NONE;
+    Thread& thread = threads[index];
+    BasicBlock& block = kernel.code[next[index]];
+    next[index] = block.run(thread, &registers[index * kernel.registers]);
+    if (thread.meeting != WARP_BARRIER) return;
+    ++block.arrivals;
+    if (block.ignores_barrier) thread.meeting = NONE;
+    if (warp_barriers[index]++ == ignored_warp_barrier) thread.meeting = NONE;
   }
 
+  // Threads take turns. One that lacks a barrier may loop for ever on stale values, and the race
+  // shows only when another gets to write them.
   void run_in_random_order() {
     permute(order);
-    for (int index : order)
-      while (can_run(index)) step(index);
+    for (bool is_done = false; !is_done;) {
+      is_done = true;
+      for (int index : order) {
+        for (int steps = 0; steps < STEPS_IN_A_TURN && can_run(index); ++steps) step(index);
+        is_done &= !can_run(index);
+      }
+    }
   }
 
   void run_in_lockstep() {

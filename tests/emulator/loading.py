@@ -8,7 +8,8 @@ import hashlib
 import os
 import sys
 from collections import Counter
-from ctypes import POINTER, c_char_p, c_int, c_int64, c_void_p
+from ctypes import POINTER, c_bool, c_char_p, c_int, c_int64, c_void_p
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from tests.emulator import build, cubin, folder
@@ -47,6 +48,8 @@ class BasicBlock(ctypes.Structure):
         ("instructions", c_int),
         ("warps", c_int64),
         ("lanes", c_int64),
+        ("arrivals", c_int64),
+        ("ignores_barrier", c_bool),
     )
 
 
@@ -54,6 +57,17 @@ class Kernel(ctypes.Structure):
     """Mirrors the start of `Kernel` in machine.h."""
 
     _fields_ = (("code", POINTER(BasicBlock)), ("block_count", c_int))
+
+
+@dataclass(frozen=True, order=True)
+class BarrierSite:
+    """One `bar.warp.sync`. Inlining and unrolling may make several of one `__syncwarp`."""
+
+    kernel: str
+    number: int  # in the order of the kernel's PTX
+    frames: tuple  # as in a profile
+    module: str = field(repr=False)  # kernels of two modules may have one name
+    block: BasicBlock = field(repr=False, compare=False)
 
 
 class LoadedKernel:
@@ -81,6 +95,17 @@ class LoadedKernel:
                 for frames in self.translation.block_at(index).instructions:
                     counts[frames] += runs
         return counts
+
+    def barrier_arrivals(self):
+        return {self.site(at): one.arrivals for at, one in enumerate(self.blocks) if one.arrivals}
+
+    def site(self, index):
+        translated = self.translation.block_at(index)
+        number, frames = (
+            self.translation.warp_barriers.index(translated),
+            translated.instructions[-1],
+        )
+        return BarrierSite(self.name, number, frames, self.ptx.stem, self.blocks[index])
 
 
 @ctypes.CFUNCTYPE(c_int, c_void_p)

@@ -47,6 +47,8 @@ struct BasicBlock {
   int (*run)(Thread&, Word* registers);  // returns the next one
   int instructions;
   int64_t warps, lanes;  // that have run it in lockstep
+  int64_t arrivals;      // of threads at the warp barrier that ends it
+  bool ignores_barrier;
 };
 
 // A `.const` or `.global` variable. Each kernel has its own copy, so none may write to it.

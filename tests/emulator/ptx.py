@@ -50,7 +50,7 @@ class Translation:
         self.registers, self.variables = Registers(), Variables(ptx, self.entry)
         self.blocks, self.block, self.is_guarded = {}, None, False
         self.lines, self.frames = Lines(ptx, name), ()
-        self.sites = 0
+        self.sites, self.warp_barriers = 0, []  # the blocks that end in one, in the PTX's order
         self.begin_block()
         for scope, text in self.entry.statements:
             self.scope = scope
@@ -146,6 +146,8 @@ class Translation:
 
     def meeting(self, name, modifiers, operands):
         """It ends its block. The next one starts by taking the results."""
+        if "warp" in modifiers:
+            self.warp_barriers.append(self.block)
         if name in ("bar", "barrier"):
             targets, sources = [], operands
         else:

@@ -428,3 +428,45 @@ def test_a_profile_without_lines_has_one_empty_place(emulated):
     with emulator.counting() as counts, emulator.profile() as instructions:
         run_warp(WARP_KERNEL)
     assert instructions == {(): counts["instructions"]}
+
+
+def test_each_barrier_that_was_met_can_be_removed_by_its_site(emulated, capfd):
+    body = """
+      if (out[33]) __syncwarp();
+      #pragma unroll 1
+      for (int turn = 0, turns = out[32]; turn < turns; ++turn) {
+        const long long next = out[(lane + 1) % 32];
+        __syncwarp();
+        out[lane] = next;
+        __syncwarp();
+      }"""
+
+    def rotate():
+        found = run_lanes(body, [*LANES, 3, 0], before="#line 1", options=("-lineinfo",))
+        assert found[:32] == [*range(3, 32), 0, 1, 2]
+
+    run_warp(WARP_KERNEL)  # its barrier is met too early to count
+    with emulator.barriers_met() as sites:
+        rotate()
+    places = [(site.kernel, site.number, site.frames[-1].line) for site in sorted(sites)]
+    assert places == [("lanes", 1, 8), ("lanes", 2, 10)]
+    for site in sites:
+        with emulator.without_barriers(site):
+            run_warp(WARP_KERNEL)
+            with pytest.raises(Exception, match="ILLEGAL_ADDRESS"):
+                rotate()
+        assert "a race on global memory" in capfd.readouterr().err
+    rotate()
+
+
+def test_a_lane_that_loops_for_lack_of_a_barrier_is_caught(emulated, capfd):
+    body = """
+      volatile long long* cells = out;
+      cells[lane] = 1;
+      __syncwarp();
+      while (cells[lane ^ 1] == 0) {}"""
+    with emulator.barriers_met() as sites:
+        run_lanes(body)
+    with emulator.without_barriers(*sites), pytest.raises(Exception, match="ILLEGAL_ADDRESS"):
+        run_lanes(body)
+    assert "a race on global memory" in capfd.readouterr().err
