@@ -2,7 +2,8 @@
 //
 // Variables that start with CUDA_EMULATOR_ describe the machine, and are read at each use:
 // DEVICES, DRIVER (its CUDA version), MEMORY and PINNED (bytes), CAPABILITY, WATCHDOG, EXCLUSIVE
-// (another process holds every device), INIT (what cuInit returns), FAIL_AFTER and FAILURE.
+// (another process holds every device), INIT (what cuInit returns), FAIL_AFTER and FAILURE,
+// MULTIPROCESSORS, and for each of those SHARED (bytes) and BLOCKS.
 #include <dlfcn.h>
 
 #include <algorithm>
@@ -36,13 +37,15 @@ extern "C" { Counters emulator_counters; }
 namespace {
 
 constexpr Word FIRST_CONTEXT = 0x100;
-constexpr int MOST_SHARED = 48 * 1024;
+constexpr int MOST_SHARED = 48 * 1024, RESERVED_SHARED = 1024;  // for a block
+constexpr int REGISTERS = 65536, RESIDENT_THREADS = 1536;       // of a multiprocessor
 constexpr unsigned char POISON = 0xCD;
 
 #include "shadow.h"
 
 struct Allocation { Range range; int device; Shadow shadow; };
-struct Module { int image; };
+struct Function { Kernel* kernel; int most_dynamic_shared, carve_out; };
+struct Module { int image; std::map<std::string, Function> functions; };
 
 // Never destroyed: the libraries still free memory while the process exits.
 auto& allocations = *new std::map<Word, Allocation>;
@@ -60,6 +63,8 @@ long setting(const char* name, long otherwise) {
 }
 int device_count() { return setting("DEVICES", 2); }
 Word device_memory() { return setting("MEMORY", 8L << 30); }
+int shared_per_multiprocessor() { return setting("SHARED", 100 * 1024); }
+int blocks_per_multiprocessor() { return setting("BLOCKS", 16); }
 int current_device() { return contexts.empty() ? -1 : contexts.back() - FIRST_CONTEXT; }
 
 Word free_memory() {
@@ -92,15 +97,16 @@ int injected_failure(bool is_launch) {
   return allowed >= 0 && launches > allowed ? setting("FAILURE", ILLEGAL_ADDRESS) : SUCCESS;
 }
 
-int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, unsigned dynamic_shared,
-           void** arguments) {
+int launch(const Function& function, const unsigned* grid, const unsigned* block,
+           unsigned dynamic_shared, void** arguments) {
+  const Kernel& kernel = *function.kernel;
   std::lock_guard guard(lock);
   const Word threads = Word{block[0]} * block[1] * block[2];
   const Word blocks = Word{grid[0]} * grid[1] * grid[2];
   const Word shared = kernel.static_shared + Word{dynamic_shared};
   if (current_device() < 0) return INVALID_CONTEXT;
   if (!threads || threads > kernel.most_threads || !blocks) return INVALID_VALUE;
-  if (shared > MOST_SHARED) return INVALID_VALUE;
+  if (dynamic_shared > function.most_dynamic_shared) return INVALID_VALUE;
   if (int failure = injected_failure(true)) return failure;
   ++emulator_counters.launches;
   running = &kernel;
@@ -123,6 +129,21 @@ int launch(const Kernel& kernel, const unsigned* grid, const unsigned* block, un
   }
   emulator_counters.nanoseconds_emulating += (std::chrono::steady_clock::now() - started).count();
   return SUCCESS;
+}
+
+int rounded_up(int value, int unit) { return (value + unit - 1) / unit * unit; }
+
+// As cuda_occupancy.h has it for sm_86, with all shared memory carved out.
+int resident_blocks(const Function& function, int threads, Word dynamic_shared) {
+  const Kernel& kernel = *function.kernel;
+  if (threads > kernel.most_threads || dynamic_shared > function.most_dynamic_shared) return 0;
+  constexpr int PARTITIONS = 4, REGISTER_UNIT = 256, SHARED_UNIT = 128;
+  const int warps = rounded_up(threads, WARP) / WARP;
+  const int shared = rounded_up(kernel.static_shared + dynamic_shared + RESERVED_SHARED, SHARED_UNIT);
+  const int warp_registers = rounded_up(kernel.gpu_registers * WARP, REGISTER_UNIT);
+  const int warps_by_registers = REGISTERS / PARTITIONS / warp_registers * PARTITIONS;
+  return std::min({blocks_per_multiprocessor(), shared_per_multiprocessor() / shared,
+                   warps_by_registers / warps, RESIDENT_THREADS / WARP / warps});
 }
 
 struct Description { const char *name, *text; };
@@ -185,12 +206,16 @@ int cuDeviceGetAttribute(int* value, int attribute, int) {
     case 5: return answer(value, 0x7FFFFFFF);            // blocks in a grid
     case 8: case 97: return answer(value, MOST_SHARED);
     case 10: return answer(value, 32);                   // warp size
-    case 16: return answer(value, 2);                    // multiprocessors
+    case 12: case 82: return answer(value, REGISTERS);
+    case 16: return answer(value, setting("MULTIPROCESSORS", 2));
     case 17: return answer(value, setting("WATCHDOG", 0));
+    case 39: return answer(value, RESIDENT_THREADS);
     case 41: return answer(value, 1);                    // unified addressing
     case 75: return answer(value, setting("CAPABILITY", 86) / 10);
     case 76: return answer(value, setting("CAPABILITY", 86) % 10);
-    case 81: return answer(value, 100 * 1024);           // shared memory of a multiprocessor
+    case 81: return answer(value, shared_per_multiprocessor());
+    case 106: return answer(value, blocks_per_multiprocessor());
+    case 111: return answer(value, RESERVED_SHARED);
     default: return answer(value, 0);
   }
 }
@@ -321,32 +346,50 @@ int cuModuleLoadData(Module** module, const char* image) {
 int cuLibraryLoadData(Module** library, const char* image) { return cuModuleLoadData(library, image); }
 int cuModuleUnload(Module*) { return SUCCESS; }
 int cuLibraryUnload(Module*) { return SUCCESS; }
-int cuModuleGetFunction(Kernel** function, Module* module, const char* name) {
-  return load_kernel(module->image, name, function);
+int cuModuleGetFunction(Function** function, Module* module, const char* name) {
+  Kernel* kernel;
+  if (int failure = load_kernel(module->image, name, &kernel)) return failure;
+  std::lock_guard guard(lock);
+  const Function fresh{kernel, MOST_SHARED - kernel->static_shared, -1};
+  return answer(function, &module->functions.try_emplace(name, fresh).first->second);
 }
-int cuLibraryGetKernel(Kernel** kernel, Module* library, const char* name) {
+int cuLibraryGetKernel(Function** kernel, Module* library, const char* name) {
   return cuModuleGetFunction(kernel, library, name);
 }
-int cuKernelGetFunction(void** function, void* kernel) { return answer(function, kernel); }
-int cuFuncGetAttribute(int* value, int attribute, const Kernel* kernel) {
+int cuKernelGetFunction(Function** function, Function* kernel) { return answer(function, kernel); }
+int cuFuncGetAttribute(int* value, int attribute, const Function* function) {
   switch (attribute) {
-    case 0: return answer(value, kernel->most_threads);
-    case 1: return answer(value, kernel->static_shared);
-    case 8: return answer(value, MOST_SHARED - kernel->static_shared);
+    case 0: return answer(value, function->kernel->most_threads);
+    case 1: return answer(value, function->kernel->static_shared);
+    case 4: return answer(value, function->kernel->gpu_registers);
+    case 8: return answer(value, function->most_dynamic_shared);
+    case 9: return answer(value, function->carve_out);
     default: return answer(value, 0);
   }
 }
-int cuKernelGetAttribute(int* value, int attribute, const Kernel* kernel) {
+int cuKernelGetAttribute(int* value, int attribute, const Function* kernel) {
   return cuFuncGetAttribute(value, attribute, kernel);
 }
-int cuLaunchKernel(const Kernel* kernel, unsigned grid_x, unsigned grid_y, unsigned grid_z,
+int cuFuncSetAttribute(Function* function, int attribute, int value) {
+  if (attribute == 8 && value >= 0 && value <= MOST_SHARED - function->kernel->static_shared)
+    return answer(&function->most_dynamic_shared, value);
+  if (attribute == 9 && value >= -1 && value <= 100) return answer(&function->carve_out, value);
+  return INVALID_VALUE;
+}
+int cuOccupancyMaxActiveBlocksPerMultiprocessor(int* blocks, const Function* function, int threads,
+                                                Word dynamic_shared) {
+  if (current_device() < 0) return INVALID_CONTEXT;
+  if (threads <= 0) return INVALID_VALUE;
+  return answer(blocks, resident_blocks(*function, threads, dynamic_shared));
+}
+int cuLaunchKernel(const Function* function, unsigned grid_x, unsigned grid_y, unsigned grid_z,
                    unsigned block_x, unsigned block_y, unsigned block_z, unsigned shared, Word,
                    void** arguments) {
   const unsigned grid[] = {grid_x, grid_y, grid_z}, block[] = {block_x, block_y, block_z};
-  return launch(*kernel, grid, block, shared, arguments);
+  return launch(*function, grid, block, shared, arguments);
 }
-int cuLaunchKernelEx(const unsigned* config, const Kernel* kernel, void** arguments) {
-  return launch(*kernel, config, config + 3, config[6], arguments);
+int cuLaunchKernelEx(const unsigned* config, const Function* function, void** arguments) {
+  return launch(*function, config, config + 3, config[6], arguments);
 }
 
 // ---- Errors and entry points ----

@@ -56,7 +56,7 @@ class BasicBlock(ctypes.Structure):
 class Kernel(ctypes.Structure):
     """Mirrors the start of `Kernel` in machine.h."""
 
-    _fields_ = (("code", POINTER(BasicBlock)), ("block_count", c_int))
+    _fields_ = (("code", POINTER(BasicBlock)), ("block_count", c_int), ("gpu_registers", c_int))
 
 
 @dataclass(frozen=True, order=True)
@@ -80,6 +80,7 @@ class LoadedKernel:
             build(source, library, *FLAGS)
             source.unlink()
         kernel = Kernel.in_dll(ctypes.CDLL(str(library)), "kernel")
+        kernel.gpu_registers = cubin.register_count(image, name)
         self.address, self.blocks = ctypes.addressof(kernel), kernel.code[: kernel.block_count]
 
     @cached_property

@@ -57,6 +57,7 @@ struct Table { Range range; bool is_global; };
 struct Kernel {
   BasicBlock* code;  // every loop's blocks come before those that follow the loop
   int block_count;
+  int gpu_registers;  // of each thread, as the cubin says
   const Table* tables;  // an empty one ends them
   int registers, static_shared, local_bytes, most_threads;
 };

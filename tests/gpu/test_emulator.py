@@ -470,3 +470,56 @@ def test_a_lane_that_loops_for_lack_of_a_barrier_is_caught(emulated, capfd):
     with emulator.without_barriers(*sites), pytest.raises(Exception, match="ILLEGAL_ADDRESS"):
         run_lanes(body)
     assert "a race on global memory" in capfd.readouterr().err
+
+
+def resident_blocks(kernel, shared_bytes=0, threads=32):
+    from cupy.cuda import driver
+
+    return driver.occupancyMaxActiveBlocksPerMultiprocessor(
+        kernel.kernel.ptr, threads, shared_bytes
+    )
+
+
+def test_occupancy_follows_the_described_machine(emulated, monkeypatch):
+    import cupy
+
+    def machine():
+        return [cupy.cuda.runtime.deviceGetAttribute(number, 0) for number in (16, 81, 106)]
+
+    kernel = cupy.RawKernel(WARP_KERNEL, "exchange")  # it has 128 bytes of its own
+    assert machine() == [2, 102_400, 16]
+    sizes = 0, 9 * 1024 - 128, 9 * 1024 - 127, 48 * 1024
+    assert [resident_blocks(kernel, size) for size in sizes] == [16, 10, 9, 0]
+    assert resident_blocks(kernel, threads=256) == 6
+
+    for name, value in {"MULTIPROCESSORS": 132, "SHARED": 233_472, "BLOCKS": 32}.items():
+        monkeypatch.setenv(f"CUDA_EMULATOR_{name}", str(value))
+    assert machine() == [132, 233_472, 32]
+    assert [resident_blocks(kernel, size) for size in sizes] == [32, 22, 22, 0]
+
+
+def test_registers_limit_occupancy(emulated):
+    import cupy
+
+    source = """
+    extern "C" __global__ void small() {}
+    extern "C" __global__ void __maxnreg__(168) large(volatile int* cells) {
+      int held[200];
+      #pragma unroll
+      for (int index = 0; index < 200; ++index) held[index] = cells[index];
+      #pragma unroll
+      for (int index = 0; index < 200; ++index) cells[index] = held[199 - index];
+    }"""
+    small, large = (cupy.RawKernel(source, name) for name in ("small", "large"))
+    assert small.num_regs < 32 < 160 < large.num_regs <= 168
+    assert (resident_blocks(small), resident_blocks(large)) == (16, 12)
+
+
+def test_a_kernel_takes_a_preferred_carve_out(emulated):
+    import cupy
+
+    kernel = cupy.RawKernel(WARP_KERNEL, "exchange")
+    kernel.preferred_shared_memory_carveout = 100
+    assert kernel.preferred_shared_memory_carveout == 100
+    with pytest.raises(Exception, match="INVALID_VALUE"):
+        kernel.preferred_shared_memory_carveout = 101
