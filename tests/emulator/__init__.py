@@ -69,10 +69,10 @@ def environment(build_folder):
 
 @cache
 def activate():
-    from tests.emulator.loading import load_image, load_kernel
+    from tests.emulator.loading import load_image, load_kernel, report_site
     from tests.emulator.patches import ImportPatcher
 
-    driver().emulator_set_loaders(load_image, load_kernel)
+    driver().emulator_set_callbacks(load_image, load_kernel, report_site)
     sys.meta_path.insert(0, ImportPatcher())
 
 

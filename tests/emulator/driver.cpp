@@ -53,9 +53,10 @@ auto& pinned = *new std::map<void*, Word>;
 auto& lock = *new std::recursive_mutex;
 thread_local std::vector<Word> contexts;
 
-// Both are in loading.py.
+// These are in loading.py.
 int (*load_image)(const char* image);
 int (*load_kernel)(int image, const char* name, Kernel** kernel);
+void (*report_site)(const Kernel* kernel, int site);
 
 long setting(const char* name, long otherwise) {
   const char* text = getenv((std::string("CUDA_EMULATOR_") + name).c_str());
@@ -100,7 +101,7 @@ int injected_failure(bool is_launch) {
 int launch(const Function& function, const unsigned* grid, const unsigned* block,
            unsigned dynamic_shared, void** arguments) {
   const Kernel& kernel = *function.kernel;
-  std::lock_guard guard(lock);
+  std::unique_lock guard(lock);
   const Word threads = Word{block[0]} * block[1] * block[2];
   const Word blocks = Word{grid[0]} * grid[1] * grid[2];
   const Word shared = kernel.static_shared + Word{dynamic_shared};
@@ -125,6 +126,8 @@ int launch(const Function& function, const unsigned* grid, const unsigned* block
     }
   } catch (Fault fault) {
     fprintf(stderr, "emulator: %s in block %u\n", fault.cause, pattern.ctaid[0]);
+    guard.unlock();  // Python's own lock may be with a thread that waits for ours
+    if (fault.site) report_site(&kernel, std::abs(fault.site));
     return ILLEGAL_ADDRESS;
   }
   emulator_counters.nanoseconds_emulating += (std::chrono::steady_clock::now() - started).count();
@@ -178,8 +181,9 @@ extern "C" {
 void emulator_watch(Word first, Word size) { watched = {first, size}; }
 int emulator_set_lockstep(int on) { return std::exchange(in_lockstep, on); }
 void emulator_ignore_warp_barrier(int number) { ignored_warp_barrier = number; }
-void emulator_set_loaders(decltype(load_image) of_images, decltype(load_kernel) of_kernels) {
-  load_image = of_images, load_kernel = of_kernels;
+void emulator_set_callbacks(decltype(load_image) for_images, decltype(load_kernel) for_kernels,
+                            decltype(report_site) for_sites) {
+  load_image = for_images, load_kernel = for_kernels, report_site = for_sites;
 }
 
 // ---- Devices and contexts ----

@@ -18,9 +18,10 @@ Shadow shared_shadow(0);
 std::vector<std::pair<int, Word>> sectors;  // by site, of the basic block under way
 
 Word reach_shared(Thread& thread, uint32_t offset, unsigned bytes, int site) {
-  if (Word{offset} + bytes > thread.shared.size) fail("address outside shared memory");
-  if (offset & (bytes - 1)) fail("misaligned address");
-  if (!shared_shadow.admits(thread.index, offset, bytes, site < 0)) fail("a race on shared memory");
+  if (Word{offset} + bytes > thread.shared.size) fail("address outside shared memory", site);
+  if (offset & (bytes - 1)) fail("misaligned address", site);
+  if (!shared_shadow.admits(thread.index, offset, bytes, site < 0))
+    fail("a race on shared memory", site);
   return thread.shared.first + offset;
 }
 
@@ -33,23 +34,23 @@ const Table* table_at(Word address, Word bytes) {
 Allocation& own_allocation(Word address, Word bytes, int site) {
   Allocation*& one = recent[unsigned(site) % std::size(recent)];
   if (one && one->range.holds(address, bytes)) return *one;
-  if (!(one = find(address, bytes))) fail("address outside every allocation");
-  if (one->device != current_device()) fail("memory of another device");
+  if (!(one = find(address, bytes))) fail("address outside every allocation", site);
+  if (one->device != current_device()) fail("memory of another device", site);
   return *one;
 }
 
 Word reach(Thread& thread, Word address, unsigned bytes, int site) {
-  if (address & (bytes - 1)) fail("misaligned address");
+  if (address & (bytes - 1)) fail("misaligned address", site);
   if (thread.shared.holds(address, bytes))
     return reach_shared(thread, address - thread.shared.first, bytes, site);
   if (thread.local.holds(address, bytes)) return address;
   if (const Table* table = table_at(address, bytes)) {
-    if (site < 0) fail("a store to a module's variable");
+    if (site < 0) fail("a store to a module's variable", site);
     if (!table->is_global) return address;  // constants have a cache of their own
   } else {
     Allocation& one = own_allocation(address, bytes, site);
     if (!one.shadow.admits(thread.index, address - one.range.first, bytes, site < 0))
-      fail("a race on global memory");
+      fail("a race on global memory", site);
   }
   if (in_lockstep) sectors.emplace_back(site, address / SECTOR_BYTES);
   return address;

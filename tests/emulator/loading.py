@@ -129,3 +129,12 @@ def load_kernel(image, name, address):
         return INVALID_IMAGE
     address[0] = kernels[image, name].address
     return SUCCESS
+
+
+@ctypes.CFUNCTYPE(None, c_void_p, c_int)
+def report_site(address, site):
+    kernel = next(one for one in kernels.values() if one.address == address)
+    text, frames = kernel.translation.accesses[site - 1]
+    print(f"  at `{text}` of {kernel.name}", file=sys.stderr)
+    for function, file, line in frames:
+        print(f"  in {function}, {file}:{line}", file=sys.stderr)

@@ -7,9 +7,9 @@ using Word = uint64_t;
 constexpr int WARP = 32;
 constexpr uint32_t ALL_LANES = 0xFFFFFFFF;
 
-struct Fault { const char* cause; };
+struct Fault { const char* cause; int site; };  // the site is 0 unless an access is at fault
 
-[[noreturn, gnu::noinline]] inline void fail(const char* cause) { throw Fault{cause}; }
+[[noreturn]] inline void fail(const char* cause, int site = 0) { throw Fault{cause, site}; }
 
 struct Range {
   Word first = 0, size = 0;

@@ -50,7 +50,8 @@ class Translation:
         self.registers, self.variables = Registers(), Variables(ptx, self.entry)
         self.blocks, self.block, self.is_guarded = {}, None, False
         self.lines, self.frames = Lines(ptx, name), ()
-        self.sites, self.warp_barriers = 0, []  # the blocks that end in one, in the PTX's order
+        self.accesses = []  # the text and the frames of each load and store
+        self.warp_barriers = []  # the blocks that end in one, in the PTX's order
         self.begin_block()
         for scope, text in self.entry.statements:
             self.scope = scope
@@ -131,6 +132,8 @@ class Translation:
             self.begin_block()
         self.block.instructions.append(self.frames)
         self.is_guarded = bool(predicate)
+        if name in ("ld", "ldu", "st"):
+            self.accesses.append((text, self.frames))
         if name in MEETINGS and not predicate:
             self.meeting(name, modifiers, operands)
             return
@@ -237,8 +240,7 @@ class Translation:
         parts = members(vector)
         base, _, offset = place.replace(" ", "").strip("[]").partition("+")
         address = f"{self.value(base)} + ({offset or 0})"
-        self.sites += 1
-        site = self.sites if is_load else -self.sites
+        site = len(self.accesses) if is_load else -len(self.accesses)
         if "param" not in modifiers:
             check = "reach_shared" if "shared" in modifiers else "reach"
             address = f"thread.{check}(thread, {address}, {len(parts) * width(kind) // 8}, {site})"

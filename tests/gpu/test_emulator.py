@@ -523,3 +523,11 @@ def test_a_kernel_takes_a_preferred_carve_out(emulated):
     assert kernel.preferred_shared_memory_carveout == 100
     with pytest.raises(Exception, match="INVALID_VALUE"):
         kernel.preferred_shared_memory_carveout = 101
+
+
+def test_a_faulty_access_is_named_with_its_line(emulated, capfd):
+    with pytest.raises(Exception, match="ILLEGAL_ADDRESS"):
+        run_lanes("out[0] = lane;", before='#line 1 "kernel.cu"', options=("-lineinfo",))
+    _, instruction, place = capfd.readouterr().err.splitlines()
+    assert "`st.global" in instruction
+    assert place.endswith("kernel.cu:3")
