@@ -4,7 +4,6 @@ import ctypes
 import hashlib
 import json
 import os
-import runpy
 import subprocess
 import sys
 import venv
@@ -17,9 +16,13 @@ CAPABILITY_MAJOR, CAPABILITY_MINOR = 75, 76
 """The driver's numbers for these attributes."""
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+sys.path.append(str(ROOT))  # for the two modules of the package that need no other
+
 
 def cuda_extra() -> str | None:
     """The extra that can compile for GPU 0; None without a driver. No context is opened."""
+    from gpu_fjsp.devices.toolkits import versions_for
+
     try:
         driver = ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
     except OSError:
@@ -31,7 +34,6 @@ def cuda_extra() -> str | None:
         or driver.cuDeviceGetAttribute(ctypes.byref(major), CAPABILITY_MAJOR, device)
         or driver.cuDeviceGetAttribute(ctypes.byref(minor), CAPABILITY_MINOR, device)
     )
-    versions_for = runpy.run_path(str(ROOT / "gpu_fjsp/devices/toolkits.py"))["versions_for"]
     versions = [] if failed else versions_for((major.value, minor.value))
     return f"cuda{min(versions, default=12)}"  # `gpufjsp doctor` explains a GPU that does not work
 
@@ -54,13 +56,27 @@ def prepare(extras: set[str]) -> None:
     print(f"Installing gpu-fjsp into {VENV}", file=sys.stderr)
     if not done:
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    project = f".[{','.join(sorted(extras))}]" if extras else "."
-    command = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", project]
-    if {"dev", "cuda12"} <= extras:
-        command += ["--constraint", CONSTRAINTS.relative_to(ROOT)]
+    compile_kernels()
+    constraints = ["--constraint", CONSTRAINTS.relative_to(ROOT)] * ({"dev", "cuda12"} <= extras)
+    pip_install("--editable", f".[{','.join(sorted(extras))}]" if extras else ".", *constraints)
+    stamp.write_text(json.dumps({state: sorted(extras.union(done.get(state, [])))}))
+
+
+def compile_kernels() -> None:
+    """Before pip, which would do it with no sign of progress. It stays for later edits."""
+    from gpu_fjsp.routines import toolchain
+
+    if not toolchain.system_compiler():
+        print(f"There is no C++ compiler; fetching {toolchain.PORTABLE_COMPILER}", file=sys.stderr)
+        pip_install(toolchain.PORTABLE_COMPILER)
+    if subprocess.call([PYTHON, "-m", toolchain.__name__], cwd=ROOT):
+        sys.exit(1)
+
+
+def pip_install(*arguments: str | Path) -> None:
+    command = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", *arguments]
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's messages are above.")
-    stamp.write_text(json.dumps({state: sorted(extras.union(done.get(state, [])))}))
 
 
 def hand_over(*arguments: str) -> None:

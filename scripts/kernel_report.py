@@ -19,19 +19,19 @@ from unittest import mock
 import numba
 import numpy as np
 from cuda.bindings import nvrtc
+from gpu_fjsp.devices.gpu.cuda_source import cuda_source
+from gpu_fjsp.routines.kinds import Kind, kind_of
+from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
 from numba import cuda
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.gpu import kernels
 from gpu_fjsp.devices.gpu.compiler import offer_routines
-from gpu_fjsp.devices.gpu.cuda_source import cuda_source
 from gpu_fjsp.devices.hardware import WORD_BYTES
-from gpu_fjsp.routines.kinds import Kind, kind_of
 from gpu_fjsp.routines.operators import breed, construct, dispatch, encodings, gaps, start_order
-from gpu_fjsp.routines.operators.operator import Operator
 from gpu_fjsp.routines.records import WARP, DecodeOrder
-from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
 from gpu_fjsp.runs.pool import Pool
 from gpu_fjsp.runs.searches import Searches
 

@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 import sys
@@ -18,7 +17,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
-gc.set_threshold(20_000)  # compiling makes millions of objects, and few cycles worth a search
 os.environ["GPUFJSP_CACHE"] = str(CACHE)
 os.environ["GPUFJSP_MIRROR"] = "http://127.0.0.1:9"  # no test may reach for the real one
 
@@ -65,14 +63,6 @@ def isolated(request, tmp_path, monkeypatch):
     if not request.path.is_relative_to(GPU_TESTS):
         monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
         monkeypatch.setenv("CUDA_EMULATOR_DEVICES", "0")
-
-
-@pytest.fixture
-def general_code(monkeypatch):
-    """Runs use the code that serves every kind of shop, so that little is compiled."""
-    from gpu_fjsp.routines.kinds import Kind
-
-    monkeypatch.setattr("gpu_fjsp.runs.pool.kind_for", lambda *_: Kind())
 
 
 def folder_from(variable, content):

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
-from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
+from gpu_fjsp.routines.methods import Annealing, Descent, Tabu
 from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.pool import Pool
 from gpu_fjsp.runs.searches import Searches
 
 STEEPNESS = 7
+EVERY_MEASURE = 2, 1, 1, 1, 5, 1, 1, 1, 3
 EXAMPLES = {
     "tabu": Tabu(steps=30, tenure=6, path_sample=9, time_penalty=64),
     "annealing": Annealing(
@@ -19,7 +21,13 @@ EXAMPLES = {
 }
 
 
-def search(shop, genes, method, key=5, weights=(1, 0), device=None, kind=None, caps=None):
+def gpu_device(**options):
+    from gpu_fjsp.devices.gpu.device import GpuDevice
+
+    return GpuDevice(hardware.gpu(0), "cupy", **options)
+
+
+def search(shop, genes, method, key=5, weights=(1, 0), device=None, features=None, caps=None):
     """The best chromosome that it finds, and the cost that it claims for it.
 
     The `weights` and `caps` are those of the first measures.
@@ -33,9 +41,9 @@ def search(shop, genes, method, key=5, weights=(1, 0), device=None, kind=None, c
         pool = Pool(
             device, device, [shop], only, most_sent=1, most_tasks=1, all_measures=all_measures
         )
-        pool.kind = kind or pool.kind
+        pool.features = features or pool.features
         pool.write(0, np.array(genes))
-        fields = {"offset": pool.send(only), "key": key, **aims.search_fields(all_measures)}
+        fields = {"offset": pool.send(only), "key": key, **aims.search_fields}
         slices = Searches(pool, only + 1).slices(type(method), only, vars(method) | fields, list)
         *_, records = slices
         return pool.read(0).tolist(), int(records["best_cost"][0])

@@ -10,8 +10,7 @@ from pydantic import Field
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.routines.keys import below
-from gpu_fjsp.routines.operators.breed import shake
-from gpu_fjsp.routines.operators.construct import at_random
+from gpu_fjsp.routines.operators import at_random, shake
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.settings import Footprint
 

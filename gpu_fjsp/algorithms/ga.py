@@ -17,8 +17,8 @@ from gpu_fjsp.errors import warn
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.host.mating import CERTAIN, Matings, draw_matings
-from gpu_fjsp.routines.operators.breed import balance_mutation, order_crossover
-from gpu_fjsp.routines.search.methods import Descent
+from gpu_fjsp.routines.methods import Descent
+from gpu_fjsp.routines.operators import balance_mutation, order_crossover
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.pool import Slots

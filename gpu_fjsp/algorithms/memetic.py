@@ -17,7 +17,7 @@ from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
 from gpu_fjsp.algorithms.steps.islands import Islands
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.operators.start_order import restore_start_order
+from gpu_fjsp.routines.operators import restore_start_order
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint

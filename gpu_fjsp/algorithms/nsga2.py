@@ -9,7 +9,7 @@ from pydantic import Field
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.routines.keys import below, happens
-from gpu_fjsp.routines.operators.breed import job_crossover, shake
+from gpu_fjsp.routines.operators import job_crossover, shake
 from gpu_fjsp.runs.archive import crowding_distances
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots

@@ -8,7 +8,7 @@ from pydantic import Field
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.first_population import populate
 from gpu_fjsp.routines.keys import below, happens
-from gpu_fjsp.routines.operators.breed import clone, job_crossover, shake
+from gpu_fjsp.routines.operators import clone, job_crossover, shake
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.settings import Footprint

@@ -5,7 +5,7 @@ from typing import ClassVar
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.operators.construct import LONGEST, SHORTEST, by_rule
+from gpu_fjsp.routines.operators import LONGEST, SHORTEST, by_rule
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint

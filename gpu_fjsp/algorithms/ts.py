@@ -9,7 +9,7 @@ from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
 from gpu_fjsp.algorithms.steps.trajectory import Trajectory, accept, begin, current_and_candidate
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.operators.breed import shake
+from gpu_fjsp.routines.operators import shake
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 

@@ -8,9 +8,9 @@ from pydantic import Field
 from gpu_fjsp.algorithms.steps.trajectory import Trajectory, accept, begin, current_and_candidate
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.operators.breed import shake
-from gpu_fjsp.routines.search.methods import Descent
-from gpu_fjsp.routines.search.state import ONE
+from gpu_fjsp.routines.methods import Descent
+from gpu_fjsp.routines.operators import shake
+from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 

@@ -11,8 +11,8 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.routines import operators
 from gpu_fjsp.routines.keys import Keys, below, keys_for, valid_seed
-from gpu_fjsp.routines.operators import breed, construct
 from gpu_fjsp.runs.on_host import children_of, schedule_of
 
 Population = NDArray[np.int32]
@@ -30,7 +30,7 @@ def random_population(instance: Instance, count: int, seed: Seed = 0) -> Populat
     """
     if not isinstance(count, int | np.integer) or count < 0:
         raise InputError(f"a population cannot have {count} chromosomes")
-    return children_of(instance, construct.at_random, [], count, key=_keys(seed, count)[0])
+    return children_of(instance, operators.at_random, [], count, key=_keys(seed, count)[0])
 
 
 def order_crossover(
@@ -51,7 +51,7 @@ def order_crossover(
         "first_kept_row": np.minimum(one_end, other_end),
         "kept_rows": abs(one_end - other_end) + 1,
     }
-    return children_of(instance, breed.order_crossover, parents, count, **span)
+    return children_of(instance, operators.order_crossover, parents, count, **span)
 
 
 def job_crossover(
@@ -67,7 +67,7 @@ def job_crossover(
     """
     parents = _parents(instance, first, second)
     count = len(parents[0])
-    return children_of(instance, breed.job_crossover, parents, count, key=_keys(seed, count)[0])
+    return children_of(instance, operators.job_crossover, parents, count, key=_keys(seed, count)[0])
 
 
 def mutate(
@@ -85,7 +85,7 @@ def mutate(
     parents = _parents(instance, population)
     count = len(parents[0])
     choices = {"key": _keys(seed, count)[0], "row_moves": rows, "machine_changes": machines}
-    return children_of(instance, breed.shake, parents, count, **choices)
+    return children_of(instance, operators.shake, parents, count, **choices)
 
 
 def decode(instance: Instance, chromosome: ArrayLike) -> Schedule:

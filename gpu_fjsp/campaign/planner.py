@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpu_fjsp.campaign.series import Series
-from gpu_fjsp.routines.kinds import kind_of
+from gpu_fjsp.routines.needs import features_of
 from gpu_fjsp.routines.packing import table_bytes
 from gpu_fjsp.runs.archive import MOST_POINTS
 from gpu_fjsp.runs.budget import UNLIMITED
@@ -77,9 +77,9 @@ def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
     groups: dict[object, list[Portion]] = defaultdict(list)
     for portion in everything.portions:
         spec = portion.series.spec
-        kind = kind_of(spec.instance)
+        features = features_of(spec.instance)
         groups[
-            spec.algorithm.label, spec.algorithm.footprint.slots, kind, spec.budget.time_limit
+            spec.algorithm.label, spec.algorithm.footprint.slots, features, spec.budget.time_limit
         ].append(portion)
     if capacity.gpu_threads:
         most_effort = everything.effort // capacity.workers + 1

@@ -3,12 +3,11 @@
 import csv
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
-from pathlib import Path
 
+from gpu_fjsp.folders import bundled_folder
 from gpu_fjsp.model.instance import Instance
 
-BUNDLED = Path(str(resources.files("gpu_fjsp.instances")))
+BUNDLED = bundled_folder("instances")
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,9 @@ from gpu_fjsp.devices.evaluation import Decoded, TickEvaluator, to_host
 from gpu_fjsp.errors import InputError, located, unknown
 from gpu_fjsp.model.chromosome import from_vectors
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.routines.operators.encodings import FROM_VECTORS, NO_GENE, Converting, from_keys
-from gpu_fjsp.routines.operators.gaps import fill_gaps
-from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.operators import FROM_VECTORS, Operator, fill_gaps, from_keys
 from gpu_fjsp.routines.packing import instance_sizes, tables_of
-from gpu_fjsp.routines.records import Array
+from gpu_fjsp.routines.records import NO_GENE, Array, Converting
 
 ENCODINGS = ("options", "vectors", "keys")
 _MOST_TABLE_CELLS = 2**24

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_fjsp.routines.kinds import Kind
-from gpu_fjsp.routines.operators.operator import Operator
-from gpu_fjsp.routines.records import Array, DecodeOrder, Decoding, Tables
-from gpu_fjsp.routines.search.methods import LocalSearch
-from gpu_fjsp.routines.search.state import Searching
+from gpu_fjsp.routines.features import Features
+from gpu_fjsp.routines.methods import LocalSearch
+from gpu_fjsp.routines.operators import Operator
+from gpu_fjsp.routines.records import Array, Decoding, Searching, Tables
 
 
 class Buffer:
@@ -32,7 +32,7 @@ class Slice(NamedTuple):
     """One launch of local searches."""
 
     method: type[LocalSearch]
-    kind: Kind
+    features: Features
     searches: int
     words: int
     """The memory of the largest search."""
@@ -61,7 +61,7 @@ class Device(ABC):
         return 0
 
     def code_paths(self) -> list["Device"]:
-        """Devices that, between them, run each compiler and each kind of memory of this one."""
+        """Devices that, between them, use each kind of memory of this one."""
         return [self]
 
     def can_afford(self, visits: int) -> bool:
@@ -92,7 +92,7 @@ class Device(ABC):
         """Room for each thread to use `words`, when up to `tasks` run in one launch."""
 
     @abstractmethod
-    def decoder(self, tables: Tables, kind: Kind, most_tiles: int) -> "Decoder":
+    def decoder(self, tables: Tables, features: Features, most_tiles: int) -> "Decoder":
         """The backend's decoder for some host tables, with all the memory it needs."""
 
     @abstractmethod
@@ -100,6 +100,12 @@ class Device(ABC):
         self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
     ) -> None:
         """Do the first `tasks` tasks, each of about that many `visits`."""
+
+    @abstractmethod
+    def search_words(
+        self, method: type[LocalSearch], features: Features, sizes: NDArray[Any]
+    ) -> NDArray[np.int64]:
+        """The memory of one search, for each of some `SIZES` records."""
 
     @abstractmethod
     def search(self, searching: Searching, work: Slice) -> None:
@@ -111,4 +117,4 @@ class Decoder(ABC):
     """In the device's memory."""
 
     @abstractmethod
-    def __call__(self, decoding: Decoding, order: DecodeOrder) -> None: ...
+    def __call__(self, decoding: Decoding) -> None: ...

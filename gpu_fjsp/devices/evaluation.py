@@ -10,7 +10,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import fault
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
-from gpu_fjsp.routines.kinds import kind_of
+from gpu_fjsp.routines.needs import features_of
 from gpu_fjsp.routines.packing import even_tiles, tables_of
 from gpu_fjsp.routines.records import NO_TIMES, STARTS, WARP, Array, DecodeOrder, Decoding
 
@@ -44,7 +44,7 @@ class TickEvaluator:
         self.device = device
         self._layout: _Layout | None = None
         with device.activated():
-            self._decoder = device.decoder(tables_of(instance), kind_of(instance), _ANY_NUMBER)
+            self._decoder = device.decoder(tables_of(instance), features_of(instance), _ANY_NUMBER)
 
     def evaluate(
         self,
@@ -141,7 +141,8 @@ class TickEvaluator:
             return None
         _, tiles, offsets, malformed = self._layout_for(chromosomes)
         order = order._replace(tiles=tiles.size, chromosomes=chromosomes)
-        self._decoder(Decoding(tiles, offsets, genes, measures, malformed, times), order)
+        tables = self._decoder.tables
+        self._decoder(Decoding(tables, tiles, offsets, genes, measures, malformed, times, order))
         if order.validate and (flags := self.device.fetch(malformed, tiles.size)).any():
             return int(flags.argmax())
         return None

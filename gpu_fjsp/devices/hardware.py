@@ -11,7 +11,7 @@ from pathlib import Path
 from gpu_fjsp.devices.toolkits import versions_for
 from gpu_fjsp.errors import InputError, counted
 
-CPU_BACKENDS = ("numba", "numpy")
+CPU_BACKENDS = ("cpp", "numba", "numpy")
 GPU_BACKENDS = ("cupy", "numba-cuda")
 """The first of each is the default."""
 OLDEST_DRIVER = 12000
@@ -106,7 +106,7 @@ def require_driver(version: int, remedy: str = "update the driver") -> None:
 def gpus() -> list[Gpu]:
     """The visible GPUs. Raises an error with its remedy if the driver cannot be used."""
     require_driver(OLDEST_DRIVER)
-    status = _driver().cuInit(0)
+    status = driver().cuInit(0)
     if status == _NO_DEVICE:
         return []
     _require_success("cuInit", status)
@@ -149,14 +149,15 @@ def _describe(index: int) -> Gpu:
 def error_text(code: int) -> str:
     """The driver's own words for an error, with its name."""
     name, text = ctypes.c_char_p(), ctypes.c_char_p()
-    _driver().cuGetErrorName(int(code), ctypes.byref(name))
-    _driver().cuGetErrorString(int(code), ctypes.byref(text))
+    driver().cuGetErrorName(int(code), ctypes.byref(name))
+    driver().cuGetErrorString(int(code), ctypes.byref(text))
     if not (name.value and text.value):
         return f"error {int(code)}"
     return f"{text.value.decode()} ({name.value.decode()})"
 
 
-def _driver() -> ctypes.CDLL:
+@cache
+def driver() -> ctypes.CDLL:
     try:
         return ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
     except OSError:
@@ -173,7 +174,7 @@ def _ask(function: str, *arguments: int) -> int:
 
 
 def _call(function: str, *arguments: object) -> None:
-    _require_success(function, getattr(_driver(), function)(*arguments))
+    _require_success(function, getattr(driver(), function)(*arguments))
 
 
 def _require_success(function: str, status: int) -> None:

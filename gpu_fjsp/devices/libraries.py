@@ -14,6 +14,8 @@ COMPILERS = {
     13: {"NVVM": "nvidia-nvvm", "NVRTC": "nvidia-cuda-nvrtc", "nvJitLink": "nvidia-nvjitlink"},
 }
 """The package of each, by CUDA's major version."""
+_LAST_WITH_ROW_STACK = [0, 30]
+"""Of numba-cuda, as far as we have tried. It overloads that function, which NumPy 2.5 removed."""
 
 
 def installed(package: str) -> str | None:
@@ -24,14 +26,14 @@ def installed(package: str) -> str | None:
         return None
 
 
-def require_libraries(gpu: hardware.Gpu) -> None:
+def require_libraries(gpu: hardware.Gpu, backend: str = hardware.GPU_BACKENDS[0]) -> None:
     builds = [cuda for cuda in COMPILERS if installed(f"cupy-cuda{cuda}x")]
     fitting = gpu.cuda_versions
     if not fitting:
         raise InputError(f"{gpu} is too old: sm_70 is needed; use --device cpu")
     if len(builds) > 1:
         raise InputError("CuPy is installed for both CUDA 12 and 13; uninstall both, then add one")
-    if not (builds or installed("cupy")) or not installed("numba-cuda"):
+    if not (builds or installed("cupy")):
         raise InputError(
             "the CUDA packages are not installed; in the project, run "
             f'pip install ".[cuda{fitting[0]}]"'
@@ -42,7 +44,25 @@ def require_libraries(gpu: hardware.Gpu) -> None:
                 f"CUDA {cuda} cannot compile for {gpu}; use the cuda{fitting[0]} extra"
             )
         hardware.require_driver(1000 * cuda, "update the driver, or use the cuda12 extra")
-        _require_matching_linker(COMPILERS[cuda])
+    if backend == "numba-cuda":
+        _require_numba_cuda(fitting[0])
+        for cuda in builds:
+            _require_matching_linker(COMPILERS[cuda])
+
+
+def _require_numba_cuda(cuda: int) -> None:
+    import numpy as np
+
+    if not (version := installed("numba-cuda")):
+        raise InputError(
+            f'numba-cuda is not installed; in the project, run pip install ".[cuda{cuda}]", or use '
+            "--backend cupy"
+        )
+    if not hasattr(np, "row_stack") and _release(version) <= _LAST_WITH_ROW_STACK:
+        raise InputError(
+            f'numba-cuda {version} fails under NumPy {np.__version__}; run pip install "numpy<2.5", '
+            "or use --backend cupy"
+        )
 
 
 def _require_matching_linker(packages: dict[str, str]) -> None:

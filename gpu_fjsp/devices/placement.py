@@ -158,7 +158,7 @@ class Request:
         if len(set(indices)) < len(indices):
             raise InputError(f"device {self.device} names a GPU twice")
         for index in indices:
-            require_libraries(hardware.gpu(index))
+            require_libraries(hardware.gpu(index), self.backend or GPU_BACKENDS[0])
         return indices
 
 

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.errors import InputError, excerpt
-from gpu_fjsp.routines.compilation import Compiled
-from gpu_fjsp.routines.random import derive
+from gpu_fjsp.routines.plumbing import fill_keys
 
 Keys = NDArray[np.uint64]
 
@@ -26,22 +25,14 @@ def keys_for(seeds: ArrayLike, generation: int, purpose: int, individuals: int) 
     """A key for each [seed, individual]. It depends on its address alone."""
     roots = np.array(seeds, dtype=np.uint64, ndmin=1)
     keys = np.empty((len(roots), individuals), dtype=np.uint64)
-    _fill_keys(roots, generation, purpose, keys)
+    fill_keys(roots, generation, purpose, keys)
     return keys
 
 
 def below(keys: Keys, limit: ArrayLike) -> NDArray[np.int64]:
-    """A number from 0 to `limit` − 1 for each key, as the routine of that name gives it."""
+    """A number from 0 to `limit` − 1 for each key, as `draw` in the kernels gives it."""
     return (keys >> np.uint64(32)).view(np.int64) * np.asarray(limit) >> 32
 
 
 def happens(keys: Keys, probability: float) -> NDArray[np.bool_]:
     return (keys >> np.uint64(32)) < round(probability * 2**32)
-
-
-@Compiled
-def _fill_keys(seeds: Keys, generation: int, purpose: int, keys: Keys) -> None:
-    for run in range(seeds.size):
-        root = derive(derive(derive(seeds[run], 0), generation), purpose)
-        for individual in range(keys.shape[1]):
-            keys[run, individual] = derive(root, individual)

@@ -1,18 +1,42 @@
-"""Packing instances into the tables that routines and kernels read."""
+"""Packing instances into the tables that kernels read."""
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_TICKS
-from gpu_fjsp.model.measures import ALL_MEASURES
 from gpu_fjsp.model.setup_ranges import cheap_setup
-from gpu_fjsp.routines.records import JOB, MACHINE, OPERATION, OPTION, SHOP, TILE, WARP, Tables
-from gpu_fjsp.routines.shop import Sizes
+from gpu_fjsp.routines.features import Features
+from gpu_fjsp.routines.records import (
+    BREAK,
+    JOB,
+    MACHINE,
+    OPERATION,
+    OPTION,
+    SHOP,
+    TILE,
+    WARP,
+    Tables,
+)
+
+
+class Sizes(NamedTuple):
+    """What an operator's memory and time depend on."""
+
+    jobs: int
+    machines: int
+    operations: int
+    options: int
+
+    def floor_words(self, features: Features, keeps_progress: bool) -> int:
+        """Of a `Floor` in `kernels/core/floor.h`."""
+        for_job = 1 + keeps_progress + features.transport
+        for_machine = 1 + features.setups + features.learning + 2 * features.breaks
+        return self.jobs * for_job + self.machines * (for_machine + features.further_measures)
 
 
 def pack(instances: Sequence[Instance]) -> Tables:
@@ -20,7 +44,7 @@ def pack(instances: Sequence[Instance]) -> Tables:
     tables = Tables(
         *(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True))
     )
-    for kind in ("job", "machine", "operation", "option", "setup", "extra"):
+    for kind in ("job", "machine", "operation", "option", "setup", "factor", "transport", "break"):
         counts = tables.shops[f"{kind}_count"]
         tables.shops[f"first_{kind}"] = np.cumsum(counts) - counts
     return tables
@@ -39,12 +63,6 @@ def tables_of(instance: Instance) -> Tables:
     first_row = instance.machine_table * width
     breaks, first_break, break_stop = _packed_breaks(instance)
     past = instance.past
-    extras = {
-        "factors_at": instance.factors,
-        "transport_at": instance.transport_table.ravel(),
-        "breaks_at": breaks.ravel(),
-    }
-    *places, extra_count = np.cumsum([len(past.measures), *map(len, extras.values())])
 
     return Tables(
         shops=records(
@@ -58,10 +76,12 @@ def tables_of(instance: Instance) -> Tables:
             classes=classes,
             attached=-(instance.setup_mode == "attached"),
             cheap_setup=min(cheap_setup(instance), MAX_TICKS // 2),
-            extra_count=extra_count,
+            factor_count=len(instance.factors),
+            transport_count=instance.transport_table.size,
+            break_count=len(breaks),
             learns_setups=bool(instance.learning and instance.learning.setups),
             avoids_breaks=instance.break_mode == "avoid",
-            **{name: at * bool(len(extras[name])) for name, at in zip(extras, places, strict=True)},
+            past=past.measures,
         ),
         jobs=records(
             JOB,
@@ -101,9 +121,11 @@ def tables_of(instance: Instance) -> Tables:
             machine=options["machine"],
             column=option_class,
         ),
-        option_operations=options["operation"].astype(np.uint32),
+        option_operations=options["operation"].astype(np.int32),
         setups=setups.ravel(),
-        extras=np.concatenate([past.measures, *extras.values()]),
+        factors=instance.factors.copy(),
+        transports=instance.transport_table.clip(max=MAX_TICKS).astype(np.int32).ravel(),
+        breaks=records(BREAK, len(breaks), begin=breaks[:, 0], end=breaks[:, 1]),
     )
 
 
@@ -118,17 +140,13 @@ def _packed_breaks(instance: Instance) -> tuple[NDArray[np.int64], ...]:
 
 def instance_sizes(instance: Instance) -> Sizes:
     counts = instance.job_count, instance.machine_count, instance.operation_count
-    return Sizes(*counts, len(instance.options), has_extras=instance.has_extensions)
+    return Sizes(*counts, len(instance.options))
 
 
 def largest_sizes(tables: Tables) -> Sizes:
     """Of each size, the largest that any of the shops has."""
     kinds = ("job", "machine", "operation", "option")
-    jobs, machines, operations, options = (
-        int(tables.shops[f"{kind}_count"].max()) for kind in kinds
-    )
-    has_extensions = bool((tables.shops["extra_count"] > ALL_MEASURES).any())
-    return Sizes(jobs, machines, operations, options, has_extensions)
+    return Sizes(*(int(tables.shops[f"{kind}_count"].max()) for kind in kinds))
 
 
 def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
@@ -143,9 +161,9 @@ def table_bytes(instance: Instance) -> int:
     word = np.dtype(np.int32).itemsize
     options = (OPTION.itemsize + word) * len(instance.options)
     operations = OPERATION.itemsize * instance.operation_count
-    breaks = sum(calendar.breaks.nbytes for calendar in set(instance.calendars))
-    extras = breaks + instance.transport_table.nbytes + instance.factors.nbytes
-    return options + operations + word * instance.setup_tables.size + extras
+    breaks = BREAK.itemsize * sum(len(calendar.breaks) for calendar in set(instance.calendars))
+    cells = instance.setup_tables.size + instance.transport_table.size
+    return options + operations + word * cells + breaks + instance.factors.nbytes
 
 
 def even_tiles(count: int) -> NDArray[Any]:

@@ -1,97 +1,47 @@
-"""The memory layouts that the host and the routines share. CUDA C gets its structs from these."""
+"""The records and constants of `kernels/core/records.h`, and the arguments that kernels take."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_fjsp.model.measures import PAPER_MEASURES
+from gpu_fjsp.routines.toolchain import KERNELS
 
 Array = Any
-"""A NumPy array on the CPU, or a numba device array on a GPU."""
-Record = Any
-"""One element of a record array. Inside compiled code it is a reference, not a copy."""
+"""A NumPy array on the CPU, or a `GpuArray`."""
 
-WARP = 32
-LANES = WARP
-"""The neighbours that annealing costs in one pass, on every device."""
-RUN = 8
-"""The neighbouring places that tabu search estimates at once: a vector, or a quarter of a warp."""
-
-
-def layout(**fields: str) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
+_HEADER = re.sub(r"//.*", "", (KERNELS / "core/records.h").read_text(encoding="utf-8"))
+CONSTANTS = {
+    name: int(value) for name, value in re.findall(r"constexpr int (\w+) = (.+);", _HEADER)
+}
+for _members in re.findall(r"enum \w+ {(.*?)}", _HEADER, re.DOTALL):
+    CONSTANTS |= {name: value for value, name in enumerate(re.findall(r"\w+", _members))}
 
 
-SHOP = layout(
-    first_setup="i8",
-    setup_count="i8",
-    first_option="i8",
-    first_extra="i8",
-    extra_count="i8",
-    option_count="i4",
-    first_job="i4",
-    job_count="i4",
-    first_machine="i4",
-    machine_count="i4",
-    first_operation="i4",
-    operation_count="i4",
-    classes="i4",  # also the index of a column of zeros; none in a shop without setups
-    attached="i4",  # all ones or zero: `setup & attached` is the part that needs the job
-    cheap_setup="i4",  # what a setup takes where the machine has its pick of the jobs
-    # Its extras begin with the measures of its past. These say where the others begin, or are 0.
-    factors_at="i4",  # by position
-    transport_at="i4",  # [from][to]
-    breaks_at="i4",  # a begin and an end each
-    learns_setups="i4",
-    avoids_breaks="i4",
-)
-JOB = layout(
-    first_operation="u4",
-    operation_count="i4",
-    release="i4",
-    due="i4",
-    weight="i4",
-    origin="i4",  # the row of the transport table for its first operation
-)
-MACHINE = layout(
-    ready="i4",
-    first_setup="u4",
-    start_row="u4",
-    first_break="i4",
-    break_stop="i4",  # one past its last
-    past_load="i4",
-    past_count="i4",
-)
-OPERATION = layout(first_option="i4", option_count="i4", job="u4", home="i4")
-# The setup from option a to option b on their machine is setups[a.row + b.column].
-OPTION = layout(time="i4", row="u4", job="u4", machine="u2", column="u2")
+def _record(name: str) -> np.dtype:
+    (body,) = re.findall(rf"struct (?:alignas\(\d+\) )?{name} {{(.*?)}}", _HEADER, re.DOTALL)
+    fields = [
+        (field, kind, (CONSTANTS[length],) if length else ())
+        for kind, field, length in re.findall(r"(\w+) (\w+)(?:\[(\w+)\])?;", body)
+    ]
+    return np.dtype(fields, align=True)
 
-# Up to a warp of chromosomes of one shop, decoded side by side.
-TILE = layout(shop="u4", first="i4", count="i4")
-# A place for one chromosome.
-SLOT = layout(offset="i8", shop="u4")
-# One application of an operator: slots, and the choices drawn for it.
-TASK = layout(
-    key="u8",
-    target="u4",
-    first="u4",
-    second="u4",
-    first_kept_row="i4",  # order_crossover
-    kept_rows="i4",
-    row_moves="i4",  # shake
-    machine_changes="i4",
-    noise="i2",  # by_rule and greedily
-    rule="i1",
-    urgency="i1",
-)
 
-# What a decoder can write for each row, beside the measures.
-NO_TIMES, SETUP_STARTS, STARTS, ENDS = range(4)
+WARP, LANES, ONE = CONSTANTS["WARP"], CONSTANTS["LANES"], CONSTANTS["ONE"]
+NO_TIMES, SETUP_STARTS = CONSTANTS["NO_TIMES"], CONSTANTS["SETUP_STARTS"]
+STARTS, ENDS = CONSTANTS["STARTS"], CONSTANTS["ENDS"]
+STAGE_PITCH = CONSTANTS["STAGE_PITCH"]
+FULL_WEIGHT, NO_GENE = CONSTANTS["FULL_WEIGHT"], CONSTANTS["NO_GENE"]
+
+SHOP, JOB, MACHINE = _record("ShopRecord"), _record("Job"), _record("Machine")
+OPERATION, OPTION, BREAK = _record("Operation"), _record("Option"), _record("Break")
+SIZES, TILE, SLOT = _record("Sizes"), _record("Tile"), _record("Slot")
+TASK, SEARCH = _record("Task"), _record("Search")
+
+# Each of these is the struct of its name in `kernels/`, which explains the fields.
 
 
 class Tables(NamedTuple):
-    """Several shops, packed end to end. Indices inside a shop count from its own start."""
-
     shops: Array
     jobs: Array
     machines: Array
@@ -99,41 +49,70 @@ class Tables(NamedTuple):
     options: Array
     option_operations: Array
     setups: Array
-    extras: Array
+    factors: Array
+    transports: Array
+    breaks: Array
+
+
+class DecodeOrder(NamedTuple):
+    tiles: int
+    chromosomes: int
+    validate: bool
+    times: int
+    measures: int
+    details: bool
 
 
 class Decoding(NamedTuple):
-    """What a decoder reads and writes."""
-
+    tables: Tables
     tiles: Array
     offsets: Array
     genes: Array
     measures: Array
-    """[measure][chromosome]. Any details follow as further rows."""
     malformed: Array
-    """By tile, and only when validating. The other results of such a tile mean nothing."""
     times: Array
-    """Beside the genes."""
-
-
-class DecodeOrder(NamedTuple):
-    """What is asked of a decoder."""
-
-    tiles: int
-    chromosomes: int
-    validate: bool = False
-    times: int = NO_TIMES
-    measures: int = PAPER_MEASURES
-    """How many: these, or all."""
-    details: bool = False
-    """With all measures: also each job's completion, and then each machine's load."""
+    order: DecodeOrder
 
 
 class Breeding(NamedTuple):
-    """What an operator reads and writes."""
-
     tables: Tables
     slots: Array
     genes: Array
     tasks: Array
     answers: Array
+
+
+class Converting(NamedTuple):
+    tables: Tables
+    sequences: Array
+    machines: Array
+    gene_of: Array
+    genes: Array
+    is_malformed: Array
+
+
+class Searching(NamedTuple):
+    tables: Tables
+    genes: Array
+    searches: Array
+    words: Array
+    exponentials: Array
+    slice_steps: int
+
+
+class Sizing(NamedTuple):
+    sizes: Array
+    words: Array
+
+
+def members_of(struct: tuple[Any, ...]) -> list[int]:
+    """As a kernel takes them, in 64 bits each. An array is its address, or null if it is empty."""
+    members = []
+    for member in struct:
+        if isinstance(member, np.ndarray):
+            members.append(member.ctypes.data if member.size else 0)
+        elif isinstance(member, tuple):
+            members += members_of(member)
+        else:
+            members.append(getattr(member, "address", member))
+    return members

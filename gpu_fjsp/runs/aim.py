@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
+from gpu_fjsp.model.measures import ALL_MEASURES
 
 Integers = NDArray[np.int64]
 
@@ -39,8 +39,7 @@ class Aims(NamedTuple):
         excess = np.maximum(measures - self.caps[..., :count], 0) * self.steepness[..., None]
         return ((measures + excess) * self.weights[..., :count]).sum(axis=-1)
 
-    def search_fields(self, all_measures: bool) -> dict[str, Any]:
-        count = ALL_MEASURES - (self.weights[..., ::-1] > 0).argmax(axis=-1)
-        # Only the code for all measures knows caps, and a shop's past.
-        count = np.maximum(count, PAPER_MEASURES + 1) if all_measures else PAPER_MEASURES
-        return {**self._asdict(), "measure_count": count}
+    @property
+    def search_fields(self) -> dict[str, Any]:
+        weighted = (self.weights > 0) @ (1 << np.arange(ALL_MEASURES))
+        return {**self._asdict(), "weighted": weighted}

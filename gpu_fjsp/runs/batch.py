@@ -15,10 +15,8 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.host.replacement import UNCOSTED
 from gpu_fjsp.routines.keys import Keys, keys_for
-from gpu_fjsp.routines.operators.breed import clone
-from gpu_fjsp.routines.operators.construct import at_random
-from gpu_fjsp.routines.operators.operator import Operator
-from gpu_fjsp.routines.search.methods import LocalSearch
+from gpu_fjsp.routines.methods import LocalSearch
+from gpu_fjsp.routines.operators import Operator, at_random, clone
 from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.archive import MOST_POINTS
 from gpu_fjsp.runs.ledger import Ledger
@@ -64,7 +62,6 @@ class Batch:
         self.criteria: Costs = np.full((len(slot_shops), len(self._pareto)), UNCOSTED)
         """Likewise, the measures of the front that is asked for."""
 
-        self._all_measures = any(run.needs_all_measures for run in runs)
         self._pool = Pool(
             placement.open(),
             placement.open_breeder(),
@@ -72,7 +69,7 @@ class Batch:
             slot_shops,
             most_sent=len(runs) * footprint.width,
             most_tasks=len(runs) * footprint.tasks,
-            all_measures=self._all_measures,
+            all_measures=any(run.needs_all_measures for run in runs),
         )
         self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
         self._keeps_best = len(runs) == 1 and placement.gpu is not None
@@ -185,9 +182,7 @@ class Batch:
         granted = self._grant(slots)
         owners = self.running[np.nonzero(granted)[0]]
         aims = self._aims.picked(owners) if aims is None else aims.picked(granted)
-        shared = aims.search_fields(self._all_measures) | {
-            "offset": self._pool.send(slots[granted])
-        }
+        shared = aims.search_fields | {"offset": self._pool.send(slots[granted])}
         once = cache(meanwhile)
         claimed = None
         for turn, search in enumerate(searches):

@@ -9,7 +9,7 @@ from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.routines.operators import Operator
 from gpu_fjsp.routines.packing import instance_sizes, records, tables_of
 from gpu_fjsp.routines.records import SLOT, TASK, Breeding
 from gpu_fjsp.runs.pool import Pool

@@ -13,13 +13,13 @@ from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.routines.host.transfer import copy_spans, lay_tiles
-from gpu_fjsp.routines.kinds import kind_for
-from gpu_fjsp.routines.operators.operator import Operator
-from gpu_fjsp.routines.operators.start_order import restore_start_order
+from gpu_fjsp.routines.needs import features_for
+from gpu_fjsp.routines.operators import Operator, restore_start_order
 from gpu_fjsp.routines.packing import largest_sizes, pack, records
+from gpu_fjsp.routines.plumbing import copy_spans, lay_tiles
 from gpu_fjsp.routines.records import (
     ENDS,
+    NO_TIMES,
     SETUP_STARTS,
     SLOT,
     STARTS,
@@ -54,8 +54,7 @@ class Pool:
     ) -> None:
         self.device = device
         self.instances = instances
-        self.kind = kind_for(instances, all_measures)
-        self._measure_count = ALL_MEASURES if all_measures else PAPER_MEASURES
+        self.features = features_for(instances, all_measures)
         self._most_at_once = min(most_sent, most_tasks)
         self._breeder = breeder
         self._host_tables = tables = pack(instances)
@@ -64,7 +63,7 @@ class Pool:
         self.slots = records(SLOT, len(slot_shops), offset=_offsets(self._rows), shop=slot_shops)
 
         most_tiles = most_sent // WARP + int(np.count_nonzero(np.diff(slot_shops))) + 1
-        self._decoder = device.decoder(tables, self.kind, most_tiles)
+        self._decoder = device.decoder(tables, self.features, most_tiles)
         self.tables = self._decoder.tables
 
         self._tasks = breeder.buffer(most_tasks, TASK)
@@ -87,17 +86,20 @@ class Pool:
 
         self._tiles = device.buffer(most_tiles, TILE)
         self._offsets = device.buffer(most_sent, np.int64)
-        self._measures = device.buffer(self._measure_count * most_sent, np.int64)
+        measure_count = ALL_MEASURES if all_measures else PAPER_MEASURES
+        self._measures = device.buffer(measure_count * most_sent, np.int64)
         unused = device.empty(0, np.int32)
         self._decoding = Decoding(
+            self.tables,
             self._tiles.device,
             self._offsets.device,
             self.genes,
             self._measures.device,
             malformed=unused,
             times=unused,
+            order=DecodeOrder(0, 0, False, NO_TIMES, measure_count, details=False),
         )
-        self._sent = DecodeOrder(tiles=0, chromosomes=0)
+        self._sent = self._decoding.order
 
     def apply(self, operator: Operator, targets: Slots, **choices: Any) -> None:
         """Run an operator on each target. `choices` are fields of `TASK`, one value or one each."""
@@ -159,7 +161,9 @@ class Pool:
     def send(self, slots: Slots) -> NDArray[np.int64]:
         """Have the device hold these chromosomes. Returns their offsets into `genes`."""
         offsets = self._offsets.host[: len(slots)]
-        tiles = lay_tiles(slots, self.slots, offsets, self._tiles.host)
+        tiles = lay_tiles(
+            np.ascontiguousarray(slots, np.int64), self.slots, offsets, self._tiles.host
+        )
         if self._staging:
             rows = self._rows[slots]
             packed = _offsets(rows)
@@ -168,7 +172,7 @@ class Pool:
             offsets[:] = packed
         self._offsets.push(len(slots))
         self._tiles.push(tiles)
-        self._sent = DecodeOrder(tiles, len(slots), measures=self._measure_count)
+        self._sent = self._sent._replace(tiles=tiles, chromosomes=len(slots))
         return offsets
 
     def take_back(self, slots: Slots) -> None:
@@ -180,8 +184,8 @@ class Pool:
 
     def decode(self) -> NDArray[np.int64]:
         """[measure, chromosome], of those last sent."""
-        self._decoder(self._decoding, self._sent)
-        shape = self._measure_count, self._sent.chromosomes
+        self._decoder(self._decoding._replace(order=self._sent))
+        shape = self._sent.measures, self._sent.chromosomes
         return self._measures.pull(shape[0] * shape[1]).reshape(shape)
 
     def schedules(self, slots: Slots) -> list[Schedule]:
@@ -201,7 +205,7 @@ class Pool:
             return [values[offset : offset + count].astype(dtype) for offset, count in spans]
 
         def decoded(times: int) -> list[NDArray[Any]]:
-            self._decoder(decoding, self._sent._replace(times=times))
+            self._decoder(decoding._replace(order=self._sent._replace(times=times)))
             return by_slot(decoding.times, np.int64)
 
         instances = [self.instances[shop] for shop in self.slots["shop"][slots]]

@@ -1,18 +1,19 @@
 """Running many local searches on a device, in slices short enough to stop between."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.devices.device import Slice
+from gpu_fjsp.devices.cpu.device import cpu_device
+from gpu_fjsp.devices.device import Device, Slice
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.compilation import clock
-from gpu_fjsp.routines.kinds import kind_for
-from gpu_fjsp.routines.search.annealing import EXPONENTIALS
-from gpu_fjsp.routines.search.methods import LocalSearch, most_words
-from gpu_fjsp.routines.search.state import SEARCH, Searching
+from gpu_fjsp.routines.features import Features
+from gpu_fjsp.routines.methods import EXPONENTIALS, METHODS, LocalSearch
+from gpu_fjsp.routines.needs import features_for
+from gpu_fjsp.routines.records import SEARCH, SIZES, Searching
 from gpu_fjsp.runs.pool import Pool, Slots
 
 Records = NDArray[Any]
@@ -36,13 +37,13 @@ class Searches:
     def __init__(self, pool: Pool, at_once: NDArray[np.int64]) -> None:
         self._pool = pool
         device = pool.device
-        words = np.array([most_words(instance, pool.kind) for instance in pool.instances])
+        self._at_once = at_once
         self._records = device.buffer(int(at_once.sum()), SEARCH)
         self._searching = Searching(
             pool.tables,
             pool.genes,
             self._records.device,
-            device.empty(int(words @ at_once), np.int32),
+            device.empty(0, np.int32),
             device.constant(EXPONENTIALS),
             slice_steps=0,
         )
@@ -63,10 +64,8 @@ class Searches:
         result. `fields` are those of `SEARCH`. The host calls `meanwhile` while a GPU works.
         """
         pool = self._pool
-        if method not in self._words:
-            self._words[method] = np.array([method.words(one, pool.kind) for one in pool.instances])
         shops = pool.slots["shop"][slots]
-        words = self._words[method][shops]
+        words = self._room_for(method)[shops]
         placing = {"shop": shops, "first_word": np.cumsum(words) - words, "word_count": words}
         records = self._records.host[: len(slots)]
         records.view(np.uint8).fill(0)
@@ -78,6 +77,19 @@ class Searches:
             yield records
             if (records["step"] == records["steps"]).all():
                 return
+
+    def _room_for(self, method: type[LocalSearch]) -> NDArray[np.int64]:
+        """The words of one search on each shop. The memory grows at a method's first use."""
+        if method not in self._words:
+            pool = self._pool
+            words = search_words(pool.device, method, pool.features, pool.instances)
+            if (needed := int(words @ self._at_once)) > self._searching.words.size:
+                self._searching = self._searching._replace(words=None)  # frees the smaller one
+                self._searching = self._searching._replace(
+                    words=pool.device.empty(needed, np.int32)
+                )
+            self._words[method] = words
+        return self._words[method]
 
     def _advance(
         self, method: type[LocalSearch], records: Records, meanwhile: Callable[[], object]
@@ -94,10 +106,10 @@ class Searches:
         least_steps = max(device.least_slice_visits // self._rows, 1) * method.steps_per_pass
         steps = max(int(pace.steps * min(pace.searches / unfinished, 1)), least_steps)
         passes = min(steps, int(records["steps"].max())) // method.steps_per_pass + 1
-        kind, words = method.compiled_kind(self._pool.kind), int(records["word_count"].max())
+        features, words = self._pool.features, int(records["word_count"].max())
 
         started = clock()
-        work = Slice(method, kind, len(records), words, visits=passes * self._rows)
+        work = Slice(method, features, len(records), words, visits=passes * self._rows)
         device.search(self._searching._replace(slice_steps=steps), work)
         meanwhile()
         taken = int((self._records.pull(len(records))["step"] - before).max())
@@ -107,9 +119,15 @@ class Searches:
         )
 
 
+def search_words(
+    device: Device, method: type[LocalSearch], features: Features, instances: Sequence[Instance]
+) -> NDArray[np.int64]:
+    sizes = [(shop.job_count, shop.machine_count, shop.operation_count) for shop in instances]
+    return device.search_words(method, features, np.array(sizes, SIZES))
+
+
 def search_bytes(instance: Instance, all_measures: bool) -> int:
-    """The device memory of one search."""
-    return (
-        np.dtype(np.int32).itemsize * most_words(instance, kind_for([instance], all_measures))
-        + SEARCH.itemsize
-    )
+    """The memory of one search on the CPU. A GPU takes about as much, or less."""
+    features = features_for([instance], all_measures)
+    words = max(search_words(cpu_device(), one, features, [instance])[0] for one in METHODS)
+    return np.dtype(np.int32).itemsize * int(words) + SEARCH.itemsize

@@ -4,13 +4,14 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+BASELINE = "e78ba60"
+"""Version 1.1.0, whose searches numba compiles. It needs lazy-loader, of the `peers` extra."""
 
 _SERVER = """
 import json, sys
@@ -32,15 +33,16 @@ class Solver:
         return json.loads(self._process.stdout.readline())
 
 
-@contextmanager
-def checkout(commit: str) -> Iterator[Path]:
-    """A folder from which the commit can be imported."""
-    with tempfile.TemporaryDirectory() as folder:
+def checkout(commit: str) -> Path:
+    """A folder from which the commit can be imported. It stays, and so does its compiled code."""
+    folder = ROOT / ".cache/commits" / commit
+    if not folder.exists():
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        folder.mkdir(parents=True)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
         for data in ("instances", "kernels"):
             Path(folder, data).rename(Path(folder, "gpu_fjsp", data))
-        yield Path(folder)
+    return folder
 
 
 @contextmanager

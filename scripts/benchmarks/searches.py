@@ -1,58 +1,109 @@
-"""The two local searches on one thread, against an earlier commit's: their pace, and their results
-in equal time. The two sides take turns, seed by seed."""
+"""Each local search on one thread, against an earlier commit's: evaluations a second on the very
+same path, for each kind of shop. The two sides take turns."""
 
-from statistics import fmean, geometric_mean, median
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any, NamedTuple
 
 import click
-from release import ROOT, Solver, checkout, solver_in
+from parts import variants
+from release import BASELINE, ROOT, Solver, checkout, solver_in
 from timing import print_header, print_machine, print_row
 
-TABU_SHOPS = (
+import gpu_fjsp as fjsp
+from gpu_fjsp.datasets import generator
+
+PUBLIC_SHOPS = (
     "sdst-hudata/la11",
-    "classes/class4-1",
     "brandimarte/mk10",
     "dauzere/dpp07a",
     "dauzere/dpp18a",
     "barnes/seti5xx",
     "behnke/behnke58",
 )
-ANNEALING_SHOPS = [f"classes/class{kind}-{number}" for kind in (3, 4) for number in range(1, 6)]
-WORKS = {"tabu": (TABU_SHOPS, 1), "annealing": (ANNEALING_SHOPS, 0.25)}
+FURTHER_MEASURES = {"makespan": 2, "weighted_tardiness": 1, "max_workload": 1}
 
 
-def compare(ours: Solver, theirs: Solver, name: str, seeds: int, **settings: object) -> list[float]:
-    """Both paces and their ratio; both mean objectives and their ratio."""
-    settings |= {"threads": 1, "device": "cpu"}
-    pairs = [
-        [solve(name, seed=seed, **settings) for solve in (ours, theirs)] for seed in range(seeds)
-    ]
-    paces = [[run["evaluations"] / run["seconds"] / 1e6 for run in pair] for pair in pairs]
-    objectives = [fmean(run["objective"] for run in side) for side in zip(*pairs, strict=True)]
-    return [
-        *map(median, zip(*paces, strict=True)),
-        median(new / old for new, old in paces),
-        *objectives,
-        objectives[0] / objectives[1],
-    ]
+class Search(NamedTuple):
+    algorithm: str
+    steps: str
+    others: dict[str, int]
+    visits: int
+    """Its steps times the shop's operations: about a third of a second."""
+    alpha: float
+    """Where the shop has due dates."""
+
+
+SEARCHES = {
+    "tabu": Search("ts", "tabu_steps", {"annealing_steps": 0}, 15 * 10**6, 1),
+    "annealing": Search("ts", "annealing_steps", {"tabu_steps": 0}, 300 * 10**6, 0.25),
+    "descent": Search("vns", "descent_steps", {}, 80 * 10**6, 0.5),
+}
+
+
+def shops() -> Iterator[tuple[str, fjsp.Instance]]:
+    for name in (*PUBLIC_SHOPS, "classes/class1-1", "classes/class3-1"):
+        yield name, fjsp.read(name)
+    plain = fjsp.read("classes/class4-1")
+    for name, shop in variants(plain).items():
+        yield f"class4-1, {name}", shop
+    yield "class4-1, further measures", generator.add_weights(plain)
+    yield "class4-1, no setups", plain.replace(setups=None)
+    for jobs, operations, machines in ((30, 15, 15), (150, 20, 20), (500, 20, 20)):
+        yield f"{jobs * operations:,} operations", fjsp.generate(jobs, operations, machines)
+    yield "job shop of 2,000", generator.random_shop(100, 20, 20, most_eligible=1)
+
+
+def compare(sides: list[Solver], file: Path, search: Search, rounds: int) -> list[Any]:
+    """Both paces, their ratio, and whether the results agree. A run of one step is deducted."""
+    shop = fjsp.read(file)
+    goal = {"alpha": search.alpha if shop.has_due_dates else 1}
+    if shop.has_weights:
+        goal = {"objective": FURTHER_MEASURES}
+    start = fjsp.solve(shop, evaluations=2, device="cpu", **goal).schedule.chromosome.tolist()
+    settings = {"generations": 1, "start": start, "threads": 1, "device": "cpu", **goal}
+
+    def run(solve: Solver, steps: int) -> dict[str, Any]:
+        params = {search.steps: steps, **search.others}
+        return solve(str(file), algorithm=search.algorithm, params=params, **settings)
+
+    paces, objectives = [], set()
+    for _ in range(rounds):
+        pairs = [(run(one, search.visits // len(start)), run(one, 1)) for one in sides]
+        paces.append(
+            [long["evaluations"] / (long["seconds"] - short["seconds"]) for long, short in pairs]
+        )
+        objectives |= {long["objective"] for long, _ in pairs}
+    millions = [f"{median(side) / 1e6:.3g}" for side in zip(*paces, strict=True)]
+    return [*millions, "yes" if len(objectives) == 1 else "no", median(a / b for a, b in paces)]
 
 
 @click.command(help=__doc__)
-@click.option("--against", default="3f9a1fc", help="The commit; by default that of version 1.0.0.")
-@click.option("--seconds", default=2.0)
-@click.option("--seeds", default=5)
-@click.argument("works", nargs=-1, type=click.Choice(list(WORKS)))
-def main(against: str, seconds: float, seeds: int, works: tuple[str, ...]) -> None:
+@click.option("--against", default=BASELINE, help="The commit; by default that of version 1.1.0.")
+@click.option("--rounds", default=7)
+@click.option("--only", default="", help="The shops with this in their names.")
+@click.argument("searches", nargs=-1, type=click.Choice(list(SEARCHES)))
+def main(against: str, rounds: int, only: str, searches: tuple[str, ...]) -> None:
     print_machine()
-    with checkout(against) as earlier, solver_in(earlier) as theirs, solver_in(ROOT) as ours:
-        for work in works or WORKS:
-            names, alpha = WORKS[work]
-            print_header(work, "Million/s", "Before", "Ratio", "Objective", "Before", "Ratio")
+    with (
+        solver_in(checkout(against)) as theirs,
+        solver_in(ROOT) as ours,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        files = {}
+        for name, shop in shops():
+            if only in name:
+                files[name] = Path(folder, f"{len(files)}.json")
+                fjsp.write(shop, files[name])
+        for search in searches or SEARCHES:
+            print_header(search, "Million/s", "Baseline", "Same result", "Ratio")
             rows = []
-            for name in names:
-                rows.append(compare(ours, theirs, name, seeds, alpha=alpha, time_limit=seconds))
-                print_row([name, *rows[-1][:-1], f"{rows[-1][-1]:.4f}"])
-            means = [geometric_mean(column) for column in zip(*rows, strict=True)]
-            print_row(["Geometric mean", *means[:-1], f"{means[-1]:.4f}"])
+            for name, file in files.items():
+                rows.append(compare([ours, theirs], file, SEARCHES[search], rounds))
+                print_row([name, *rows[-1]])
+            print_row(["Geometric mean", "", "", "", geometric_mean(row[-1] for row in rows)])
 
 
 if __name__ == "__main__":

@@ -11,12 +11,11 @@ import time
 from pathlib import Path
 
 import click
-from release import ROOT, checkout
+from release import BASELINE, ROOT, checkout
 
 SEARCHES = {"tabu": (1, 100, 0), "annealing": (0.25, 0, 1600)}
 """α, and the steps of each search."""
 POPULATION = 32
-"""Enough to fill a warp where a thread runs a search."""
 
 
 def count() -> dict[str, list[float]]:
@@ -67,14 +66,13 @@ def on_emulator(package: Path, part: str) -> object:
 
 
 @click.command(help=__doc__)
-@click.option("--against", default="3f9a1fc", help="The commit; by default that of version 1.0.0.")
+@click.option("--against", default=BASELINE, help="The commit; by default that of version 1.1.0.")
 def main(against: str) -> None:
     from timing import print_header, print_row
 
-    with checkout(against) as earlier:
-        ours, theirs = (on_emulator(package, "count") for package in (ROOT, earlier))
+    ours, theirs = (on_emulator(package, "count") for package in (ROOT, checkout(against)))
     titles = "Active lanes, %", "Instructions for each evaluation", "Sectors for each evaluation"
-    print_header("Search", *(part for title in titles for part in (title, "Before")))
+    print_header("Search", *(part for title in titles for part in (title, "Baseline")))
     for name in SEARCHES:
         print_row(
             [

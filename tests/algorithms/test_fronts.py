@@ -19,8 +19,6 @@ from tests import reference
 from tests.shops import CORNERS, extended_shops
 from tests.support import cli, cli_json, csv_rows, outcomes
 
-pytestmark = pytest.mark.usefixtures("general_code")
-
 WORKLOADS = ["makespan", "total_workload", "max_workload"]
 FLAGS = [word for name in WORKLOADS for word in ("--pareto", name)]
 tiny_shops = extended_shops(jobs=4, machines=3, longest=3).filter(
@@ -48,9 +46,7 @@ def brute_force(shop):
     st.lists(measure_names, min_size=2, max_size=4, unique=True),
     st.dictionaries(measure_names, st.integers(1, 5), min_size=1, max_size=3),
 )
-def test_a_tiny_shop_gets_the_optimum_and_the_whole_front_of_brute_force(
-    general_code, shop, pareto, weights
-):
+def test_a_tiny_shop_gets_the_optimum_and_the_whole_front_of_brute_force(shop, pareto, weights):
     every = brute_force(shop)
     optimum = min(sum(weight * one[name] for name, weight in weights.items()) for one in every)
     result = fjsp.solve(shop, objective=weights, evaluations=100_000, threads=1)

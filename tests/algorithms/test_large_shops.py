@@ -5,7 +5,7 @@ from hypothesis import given
 import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import generator
 from gpu_fjsp.model.chromosome import validated
-from gpu_fjsp.routines.operators.dispatch import by_dispatch
+from gpu_fjsp.routines.operators import by_dispatch
 from gpu_fjsp.runs.on_host import children_of
 from gpu_fjsp.runs.pool import Pool
 from tests.shops import extended_shops, shops
@@ -53,7 +53,7 @@ def test_an_interrupt_ends_the_building_of_first_schedules(algorithm, monkeypatc
     built, apply = [], Pool.apply
 
     def counting(pool, operator, targets, **choices):
-        built.extend([operator.routine.__name__] * len(targets))
+        built.extend([operator.name] * len(targets))
         apply(pool, operator, targets, **choices)
 
     monkeypatch.setattr(Pool, "apply", counting)

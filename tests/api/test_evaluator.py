@@ -11,7 +11,7 @@ from tests.shops import (
     shops,
 )
 
-pytestmark = pytest.mark.parametrize("backend", ["numpy", "numba"])
+pytestmark = pytest.mark.parametrize("backend", ["cpp", "numpy", "numba"])
 
 
 @pytest.mark.parametrize("corner", CORNERS)

@@ -10,10 +10,6 @@ from gpu_fjsp.model.replanning.cut import known_at
 from tests.shops import extended, extended_shops, random_shop
 from tests.support import cli, cli_json, csv_rows
 
-pytestmark = [
-    pytest.mark.usefixtures("general_code"),
-]
-
 QUICK = {"evaluations": 2000, "threads": 1}
 
 

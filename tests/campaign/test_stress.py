@@ -45,8 +45,7 @@ def test_a_changed_name_is_named_and_a_version_stands_in_for_the_hash(caplog):
 def test_the_backend_is_part_of_a_timed_run():
     settings = {"seeds": 1, "threads": 1, "time_limit": 0.01}
     done = [
-        fjsp.bench("example", "pso", backend=one, **settings).completed
-        for one in ("numpy", "numba")
+        fjsp.bench("example", "pso", backend=one, **settings).completed for one in ("numpy", "cpp")
     ]
     fjsp.write_report("results")
     assert (done, len(csv_rows("results/report/tables/overview-alpha-1.csv"))) == ([1, 1], 2)

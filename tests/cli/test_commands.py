@@ -73,7 +73,7 @@ def test_solve_prints_the_documented_json():
     assert (document["evaluations"], document["device"], document["backend"]) == (
         52_650,
         "cpu",
-        "numba",
+        "cpp",
     )
     assert list(document["operations"][0]) == [
         "job",

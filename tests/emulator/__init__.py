@@ -174,16 +174,6 @@ def without_barriers(*sites):
             site.block.ignores_barrier = False
 
 
-@contextmanager
-def without_warp_barrier(number):
-    """Each thread runs straight through the `syncwarp` that it meets as that number, from 0."""
-    driver().emulator_ignore_warp_barrier(number)
-    try:
-        yield
-    finally:
-        driver().emulator_ignore_warp_barrier(-1)
-
-
 def watch(address, size):
     """Count the 32-byte sectors of this range that each load of a warp touches."""
     driver().emulator_watch(ctypes.c_uint64(address), ctypes.c_uint64(size))

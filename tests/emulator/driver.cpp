@@ -180,7 +180,6 @@ extern "C" {
 
 void emulator_watch(Word first, Word size) { watched = {first, size}; }
 int emulator_set_lockstep(int on) { return std::exchange(in_lockstep, on); }
-void emulator_ignore_warp_barrier(int number) { ignored_warp_barrier = number; }
 void emulator_set_callbacks(decltype(load_image) for_images, decltype(load_kernel) for_kernels,
                             decltype(report_site) for_sites) {
   load_image = for_images, load_kernel = for_kernels, report_site = for_sites;
@@ -231,16 +230,16 @@ int cuDevicePrimaryCtxRetain(Word* context, int device) {
 }
 int cuDevicePrimaryCtxRelease(int) { return SUCCESS; }
 int cuCtxGetCurrent(Word* context) { return answer(context, contexts.empty() ? 0 : contexts.back()); }
-int cuCtxPushCurrent(Word context) { contexts.push_back(context); return SUCCESS; }
-int cuCtxPopCurrent(Word* context) {
+int cuCtxPushCurrent_v2(Word context) { contexts.push_back(context); return SUCCESS; }
+int cuCtxPopCurrent_v2(Word* context) {
   if (contexts.empty()) return INVALID_CONTEXT;
   if (context) *context = contexts.back();
   contexts.pop_back();
   return SUCCESS;
 }
 int cuCtxSetCurrent(Word context) {
-  cuCtxPopCurrent(nullptr);
-  return context ? cuCtxPushCurrent(context) : SUCCESS;
+  cuCtxPopCurrent_v2(nullptr);
+  return context ? cuCtxPushCurrent_v2(context) : SUCCESS;
 }
 int cuCtxGetDevice(int* device) {
   return current_device() < 0 ? INVALID_CONTEXT : answer(device, current_device());

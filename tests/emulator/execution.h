@@ -11,7 +11,6 @@ constexpr int SECTOR_BYTES = 32, STEPS_IN_A_TURN = 100'000;
 
 const Kernel* running;
 bool in_lockstep;
-int ignored_warp_barrier = -1;  // each thread passes this one of its own, counted from 0
 Range watched;
 Allocation* recent[1024];  // by site; spares most accesses the search
 Shadow shared_shadow(0);
@@ -81,7 +80,7 @@ uint32_t combine(Meeting reduction, uint32_t a, uint32_t b) {
 class ThreadBlock {
  public:
   ThreadBlock(const Kernel& kernel, const Thread& pattern, int count)
-      : kernel(kernel), threads(count, pattern), next(count, 0), order(count), warp_barriers(count),
+      : kernel(kernel), threads(count, pattern), next(count, 0), order(count),
         registers(Word(count) * kernel.registers + 1),
         local_bytes((kernel.local_bytes + 15) / 16 * 16), local(count * local_bytes / 16 + 1),
         shared(pattern.shared.size / 16 + 1) {
@@ -113,7 +112,6 @@ class ThreadBlock {
     if (thread.meeting != WARP_BARRIER) return;
     ++block.arrivals;
     if (block.ignores_barrier) thread.meeting = NONE;
-    if (warp_barriers[index]++ == ignored_warp_barrier) thread.meeting = NONE;
   }
 
   // Threads take turns. One that lacks a barrier may loop for ever on stale values, and the race
@@ -189,7 +187,7 @@ class ThreadBlock {
 
   const Kernel& kernel;
   std::vector<Thread> threads;
-  std::vector<int> next, order, warp_barriers;
+  std::vector<int> next, order;
   std::vector<Word> registers;
   const Word local_bytes;
   std::vector<__int128> local, shared;

@@ -6,10 +6,13 @@ import shutil
 import subprocess
 import sys
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
 from gpu_fjsp.devices.libraries import installed
+from gpu_fjsp.routines.toolchain import KERNELS
 from tests import emulator
 from tests.support import CACHE
 
@@ -23,8 +26,8 @@ def has_real_gpu():
 
 @pytest.fixture(autouse=True)
 def gpu(monkeypatch):
-    if not installed("numba-cuda"):
-        pytest.skip("the cuda12 extra is not installed")
+    if not find_spec("cupy"):
+        pytest.skip("CuPy is not installed")
     if not has_real_gpu():
         if (platform.system(), platform.machine()) != ("Linux", "x86_64") or not shutil.which(
             "g++"
@@ -47,6 +50,34 @@ def emulated(gpu):
         )
 
 
+@pytest.fixture
+def numba_cuda(gpu):
+    if not installed("numba-cuda"):
+        pytest.skip("numba-cuda is not installed")
+    from numba import cuda
+
+    assert len(cuda.gpus)  # it keeps this list, so it must not see a test's shorter one first
+
+
 @pytest.fixture(params=["cupy", "numba-cuda"])
 def backend(request):
+    if request.param == "numba-cuda":
+        request.getfixturevalue("numba_cuda")
     return request.param
+
+
+@pytest.fixture
+def edited_kernels(monkeypatch):
+    """edit(file, old, new) gives the GPU a copy of `kernels/` with that one change."""
+    from gpu_fjsp.devices.gpu import compiler
+
+    def edit(name, old, new):
+        copy = shutil.copytree(KERNELS, "kernels", ignore=shutil.ignore_patterns("built"))
+        path = Path(copy, name)
+        assert path.read_text(encoding="utf-8").count(old) == 1
+        path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+        monkeypatch.setattr(compiler, "KERNELS", Path(copy))  # one path, whatever the edit
+        compiler.kernel.cache_clear()
+
+    yield edit
+    compiler.kernel.cache_clear()

@@ -27,7 +27,7 @@ def expected():
 
 
 def cubins():
-    """What CuPy has compiled, and when. It is silent about that, unlike numba."""
+    """What CuPy has compiled, and when."""
     return {path: path.stat().st_mtime_ns for path in Path("cubins").glob("*")}
 
 
@@ -41,7 +41,6 @@ def test_bench_on_a_gpu_equals_the_cpu_and_compiles_once(backend, expected, monk
         ("0", backend)
     }
     assert "PCI" in messages
-    assert "compiling" not in messages
     assert cubins() == compiled != {}
 
 
@@ -106,12 +105,13 @@ def test_auto_takes_a_gpu_for_wide_work_only():
     assert "mostly idle" in cli("solve", "example", "--algorithm", "spt", "--device", 0).stderr
 
 
-def test_doctor_tries_every_backend(monkeypatch):
+def test_doctor_tries_every_backend(monkeypatch, numba_cuda):
     monkeypatch.setenv("CUDA_EMULATOR_DEVICES", "1")
     monkeypatch.setattr("gpu_fjsp.api.doctor._SECONDS", 0.01)
     found = json.loads(cli("doctor", "--json").stdout)
     assert {"NVVM", "NVRTC", "nvJitLink"} <= found["versions"].keys()
-    assert [trial["backend"] for trial in found["backends"]][:4] == [
+    assert [trial["backend"] for trial in found["backends"]][:5] == [
+        "cpp",
         "numba",
         "numpy",
         "cupy",

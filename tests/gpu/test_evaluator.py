@@ -58,7 +58,7 @@ def test_a_malformed_chromosome_is_refused_and_touches_no_stray_memory(backend):
                 evaluator.evaluate(form)
 
 
-def test_device_input_gives_device_output(backend):
+def test_device_input_gives_device_output(backend, numba_cuda):
     import cupy
     from numba import cuda
 
@@ -81,7 +81,7 @@ def test_device_input_gives_device_output(backend):
         fjsp.Evaluator(shop, "cpu").evaluate(cupy.asarray(population))
 
 
-def test_each_gpu_keeps_to_its_own_memory(emulated, backend):
+def test_each_gpu_keeps_to_its_own_memory(emulated, backend, numba_cuda):
     import cupy
     from numba import cuda
 

@@ -11,7 +11,7 @@ import pytest
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.devices import hardware, libraries, placement
-from gpu_fjsp.routines.operators.construct import greedily
+from gpu_fjsp.routines.operators import greedily
 from tests import emulator
 from tests.support import ROOT, cli, cli_json, outcomes
 
@@ -126,10 +126,10 @@ def test_pinned_memory_is_exact_is_given_back_and_can_run_out(machine):
         device.buffer(5000, "u1")
 
 
-def test_a_launch_leaves_the_users_warnings_alone(recwarn):
+def test_a_launch_leaves_the_users_warnings_alone(recwarn, numba_cuda):
     import warnings
 
-    from numba.cuda.core import config
+    from numba.cuda import config
 
     evaluator = fjsp.Evaluator("example", 0, "numba-cuda")
     population = fjsp.random_population(evaluator.instance, 1)
@@ -144,20 +144,44 @@ def test_a_launch_leaves_the_users_warnings_alone(recwarn):
     assert config.CUDA_LOW_OCCUPANCY_WARNINGS
 
 
-def test_the_self_test_runs_both_compilers_and_both_memories(unopened, monkeypatch):
+def test_the_self_test_runs_both_kinds_of_memory(unopened, monkeypatch):
     from gpu_fjsp.devices.gpu import decoder
 
-    launched = set()
-    for name in ("_launch_cupy", "_launch_numba"):
+    launched, kernel = set(), decoder.kernel
 
-        def noted(gpu, kernel, *rest, name=name, launch=getattr(decoder, name)):  # noqa: B008
-            launched.add((name, kernel))
-            launch(gpu, kernel, *rest)
+    def noted(gpu, source, name, features, in_shared):
+        launched.add((features.further_measures, in_shared))
+        return kernel(gpu, source, name, features, in_shared)
 
-        monkeypatch.setattr(decoder, name, noted)
+    monkeypatch.setattr(decoder, "kernel", noted)
     fjsp.Evaluator("example", 0)
-    in_shared = product(("_launch_cupy", "_launch_numba"), ("decode_shared", "decode_extras"))
-    assert launched == {*in_shared, ("_launch_cupy", "decode_global")}
+    assert launched == set(product([False, True], repeat=2))
+
+
+WITHOUT_ROW_STACK = """
+import sys, numpy, gpu_fjsp as fjsp
+print(fjsp.solve("example", device=0, breed="device", evaluations=500).backend)
+print("numba.cuda" in sys.modules)
+del numpy.row_stack  # as in NumPy 2.5
+try:
+    fjsp.Evaluator("example", 0, "numba-cuda")
+except fjsp.InputError as error:
+    print(error)
+try:
+    from numba import cuda
+    cuda.jit("void()")(lambda: None)
+except AttributeError as error:
+    print(error)
+"""
+
+
+def test_only_numba_cudas_own_backend_needs_it_or_an_older_numpy(numba_cuda):
+    """If its last line goes, so can the extras' upper limit on NumPy."""
+    printed = subprocess.check_output([sys.executable, "-c", WITHOUT_ROW_STACK], text=True)
+    backend, imports_numba_cuda, remedy, failure = printed.splitlines()
+    assert (backend, imports_numba_cuda) == ("cupy", "False")
+    assert 'pip install "numpy<2.5"' in remedy
+    assert "row_stack" in failure
 
 
 def test_under_a_watchdog_launches_are_cut_and_give_the_same(machine, unopened, monkeypatch):
@@ -194,12 +218,12 @@ def test_a_driver_that_does_not_start_is_quoted(machine, code, text):
     assert text in cli("solve", "example", "--device", 0, status=2).stderr
 
 
-def test_an_older_linker_is_named_before_it_fails(monkeypatch):
+def test_an_older_linker_is_named_before_it_fails(monkeypatch, numba_cuda):
     installed = libraries.installed
     monkeypatch.setattr(
         libraries, "installed", lambda one: "12.4.127" if "jitlink" in one else installed(one)
     )
-    message = cli("solve", "example", "--device", 0, status=2).stderr
+    message = cli("solve", "example", "--backend", "numba-cuda", status=2).stderr
     assert 'pip install "nvidia-nvjitlink-cu12>=12.9"' in message
 
 

@@ -1,44 +1,39 @@
 """A kernel with a guard or a barrier removed must be caught."""
 
-from functools import cache
+from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.self_test import self_test
+from gpu_fjsp.routines.toolchain import KERNELS
 from tests import emulator
-from tests.searching import EXAMPLES, search
+from tests.searching import EVERY_MEASURE, EXAMPLES, gpu_device, search
+from tests.shops import extended
+
+SEARCH_FILES = tuple(path.name for path in KERNELS.glob("search/*"))
 
 SABOTAGE = {
-    "first barrier": (
-        "+ lane];\n    __syncthreads();",
-        "+ lane];",
-        "ILLEGAL_ADDRESS",
-    ),
-    "second barrier": ("    }\n    __syncthreads();", "    }", "ILLEGAL_ADDRESS"),
-    "guard on rows": ("    if (lane < rows)\n", "", "ILLEGAL_ADDRESS"),
-    "guard on lanes": ("  if (lane < tile.count)\n    floor", "  floor", "ILLEGAL_ADDRESS"),
-    "attached setups": ("(setup & shop.attached)", "0", "disagree"),
+    "first barrier": ("decode.cu", "+ lane];\n    sync();", "+ lane];", "ILLEGAL_ADDRESS"),
+    "second barrier": ("decode.cu", "    }\n    sync();", "    }", "ILLEGAL_ADDRESS"),
+    "guard on rows": ("decode.cu", "    if (lane < rows)\n", "", "ILLEGAL_ADDRESS"),
+    "guard on lanes": ("decode.cu", "if (lane < tile.count) write", "write", "ILLEGAL_ADDRESS"),
+    "attached setups": ("core/timing.h", "setup & T(shop.attached)", "0", "disagree"),
 }
 
 
 @pytest.mark.parametrize("part", SABOTAGE)
-def test_a_damaged_cuda_kernel_fails_the_self_test(emulated, part, monkeypatch):
-    from gpu_fjsp.devices.gpu import decoder
-    from gpu_fjsp.devices.gpu.device import GpuDevice
-
-    sound, damaged, symptom = SABOTAGE[part]
-    source = decoder.cuda_source()
-    assert source.count(sound) == 1
-    monkeypatch.setattr(decoder, "cuda_source", lambda: source.replace(sound, damaged))
-    monkeypatch.setattr(decoder, "_cupy_kernel", cache(decoder._cupy_kernel.__wrapped__))
+def test_a_damaged_cuda_kernel_fails_the_self_test(emulated, part, edited_kernels):
+    """All are compiled from one path, so an edit of a header must change the key of CuPy's cache."""
+    *edit, symptom = SABOTAGE[part]
+    edited_kernels(*edit)
     with pytest.raises((fjsp.DeviceError, fjsp.InputError), match=symptom):
-        self_test(GpuDevice(hardware.gpu(0), "cupy"))
+        self_test(gpu_device())
 
 
-def test_a_numba_kernel_without_its_guard_is_caught(emulated):
+def test_a_numba_kernel_without_its_guard_is_caught(emulated, numba_cuda):
     from numba import cuda
 
     @cuda.jit
@@ -50,15 +45,27 @@ def test_a_numba_kernel_without_its_guard_is_caught(emulated):
         fill[200, 32](cuda.device_array(6399, np.int32))
 
 
-@pytest.mark.parametrize("name", ["tabu", "annealing"])
-def test_a_search_with_one_barrier_removed_is_caught(emulated, name, capfd):
-    """The emulator passes over one `syncwarp` at a time, as if the kernel lacked it."""
-    from gpu_fjsp.devices.gpu.device import GpuDevice
+@pytest.mark.parametrize("uses_shared", [True, False], ids=["shared", "global"])
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_search_without_any_one_of_its_barriers_is_caught(emulated, name, uses_shared):
+    """The emulator passes over one `sync` of the source at a time, wherever that was inlined."""
+    shop = extended(fjsp.read("classes/class1-1"), 3)
+    (start,), device = fjsp.random_population(shop, 1), gpu_device(uses_shared=uses_shared)
+    device.least_slice_visits, device.slice_seconds = 200, 0
 
-    shop, device = fjsp.read("classes/class1-1"), GpuDevice(hardware.gpu(0), "cupy")
-    (start,) = fjsp.random_population(shop, 1)
-    for barrier in range(3):  # those between the stages of loading a chromosome
-        with emulator.without_warp_barrier(barrier), pytest.raises(fjsp.DeviceError):
-            search(shop, start, EXAMPLES[name], device=device)
-        assert "emulator: " in capfd.readouterr().err
-    assert search(shop, start, EXAMPLES[name], device=device) == search(shop, start, EXAMPLES[name])
+    def is_caught(sites):
+        try:
+            with emulator.without_barriers(*sites):
+                search(shop, start, EXAMPLES[name], weights=EVERY_MEASURE, device=device)
+        except fjsp.DeviceError:
+            return True
+        return False
+
+    with emulator.barriers_met() as met:
+        assert not is_caught([])
+    by_line = defaultdict(list)
+    for site in met:
+        caller = next(one for one in site.frames if one.file.endswith(SEARCH_FILES))
+        by_line[Path(caller.file).name, caller.line].append(site)
+    assert len(by_line) >= 10
+    assert [line for line, sites in by_line.items() if not is_caught(sites)] == []

@@ -31,17 +31,16 @@ def campaign(out, **where):
     """Every algorithm, on batches that mix instances and objectives."""
     shops = [
         fjsp.read("classes/class1-1"),
-        *(random_shop(seed, jobs=8, longest=5) for seed in (3, 6)),
+        *(random_shop(seed, jobs=8, longest=5) for seed in (3, 6, 7)),
     ]
-    assert all(shop.has_setups for shop in shops)  # one kind, so that little is compiled
     settings = {"alphas": [1, 0.5], "seeds": 1, "evaluations": 1300, "params": SMALL}
     assert not fjsp.bench(shops, list(registry.ALGORITHMS), out=out, **settings, **where).failures
     return outcomes(out)
 
 
-@pytest.mark.parametrize(("decoder", "breed"), [("cupy", "device"), ("numba-cuda", "host")])
-def test_whole_runs_equal_those_of_the_cpu(decoder, breed):
-    assert campaign("gpu", device=0, backend=decoder, breed=breed) == campaign(
+def test_whole_runs_equal_those_of_the_cpu(backend):
+    breed = "device" if backend == "cupy" else "host"
+    assert campaign("gpu", device=0, backend=backend, breed=breed) == campaign(
         "cpu", device="cpu", threads=1
     )
 

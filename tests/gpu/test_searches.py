@@ -1,63 +1,100 @@
 """A warp takes the CPU's path, with its state in shared or in global memory."""
 
 import dataclasses
+import os
+import subprocess
+import sys
 
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.devices import hardware
-from gpu_fjsp.routines.kinds import Kind, kind_of
+from gpu_fjsp.routines.features import ALL_FEATURES
+from gpu_fjsp.routines.needs import features_of
 from tests import emulator
-from tests.searching import EXAMPLES, search
-from tests.shops import CORNERS, extended
+from tests.searching import EVERY_MEASURE, EXAMPLES, gpu_device, search
+from tests.shops import CORNERS, PARTS, extended
 
 SHOP = fjsp.read("classes/class4-1")
-OF_ITS_KIND = [SHOP, *(shop for shop in CORNERS.values() if kind_of(shop) == kind_of(SHOP))][:10]
-"""One kind, so that little is compiled."""
 
 
-def gpu_device(**options):
-    from gpu_fjsp.devices.gpu.device import GpuDevice
+def stretched(shop, factor):
+    def longer(operation):
+        times = {machine: time * factor for machine, time in operation.times.items()}
+        return dataclasses.replace(operation, times=times)
 
-    return GpuDevice(hardware.gpu(0), "cupy", **options)
+    jobs = [
+        dataclasses.replace(job, operations=[*map(longer, job.operations)]) for job in shop.jobs
+    ]
+    return shop.replace(jobs=jobs)
 
 
-def assert_equals_the_cpu(shop, method, device, kind=None):
+CLASS_1 = fjsp.read("classes/class1-1")
+KINDS = {
+    "no setups": SHOP.replace(setups=None),
+    "long times": stretched(CLASS_1, 20),
+    "huge times": stretched(CLASS_1, 400_000),
+    **{part: extended(CLASS_1, 2, [part]) for part in ("learning", "transport", "breaks")},
+    "every extension": extended(CLASS_1, 3, PARTS),
+}
+"""Each has code of its own."""
+
+every_search = pytest.mark.parametrize("name", EXAMPLES)
+both_memories = pytest.mark.parametrize("uses_shared", [True, False], ids=["shared", "global"])
+
+
+def assert_equals_the_cpu(shop, name, device, weights=(7, 2), features=None, caps=None):
     (start,) = fjsp.random_population(shop, 1)
-    found = search(shop, start, method, weights=(7, 2), device=device, kind=kind)
-    assert found == search(shop, start, method, weights=(7, 2))
+    found = search(shop, start, EXAMPLES[name], 5, weights, device, features, caps)
+    assert found == search(shop, start, EXAMPLES[name], 5, weights, caps=caps)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_in_shared_memory_in_slices_of_one_step(name):
-    device = gpu_device()
+@every_search
+@both_memories
+def test_in_slices_of_one_step(name, uses_shared):
+    device = gpu_device(uses_shared=uses_shared)
     device.least_slice_visits, device.slice_seconds = 1, 0
-    for shop in OF_ITS_KIND:
-        if shop.job_count < 100:
-            assert_equals_the_cpu(shop, EXAMPLES[name], device)
+    crowded = fjsp.generate(60, 2, 2)  # its machines have places past the reach
+    alike = [shop for shop in CORNERS.values() if features_of(shop) == features_of(SHOP)]
+    for shop in (SHOP, crowded, *(shop for shop in alike if shop.job_count < 100)):
+        assert_equals_the_cpu(shop, name, device)
+
+
+@every_search
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_of_shop_in_its_own_code(name, kind):
+    assert_equals_the_cpu(KINDS[kind], name, gpu_device())
+
+
+@every_search
+@both_memories
+def test_every_corner_and_measure_in_the_most_general_code(name, uses_shared):
+    for shop in (*CORNERS.values(), KINDS["huge times"]):
+        device = gpu_device(uses_shared=uses_shared)
+        assert_equals_the_cpu(shop, name, device, EVERY_MEASURE, ALL_FEATURES, caps=[40, 9])
 
 
 @pytest.mark.parametrize("name", ["tabu", "annealing"])
-def test_in_global_memory_with_the_most_general_code(name):
-    for shop in (*OF_ITS_KIND, fjsp.generate(60, 2, 2)):  # the last has machines past the reach
-        assert_equals_the_cpu(shop, EXAMPLES[name], gpu_device(uses_shared=False), Kind())
+def test_a_gpu_with_no_instruction_for_the_least_of_a_warp(emulated, name):
+    """Before sm_80."""
+    script = "from tests.gpu.test_searches import *;"
+    script += f"assert_equals_the_cpu(CLASS_1, {name!r}, gpu_device())"
+    environment = os.environ | {"CUDA_EMULATOR_CAPABILITY": "75"}
+    assert subprocess.run([sys.executable, "-c", script], env=environment).returncode == 0
 
 
-@pytest.mark.parametrize("name", ["tabu", "annealing"])
-def test_with_every_extension_and_measure(name):
-    weights, caps = [2, 1, 1, 1, 5, 1, 1, 1, 3], [40, 9]
-    for shop in (
-        shop for title, shop in CORNERS.items() if title.startswith(("with", "extended "))
-    ):
-        (start,) = fjsp.random_population(shop, 1)
-        on_cpu, on_gpu = (
-            search(shop, start, EXAMPLES[name], 5, weights, device, Kind(), caps)
-            for device in (None, gpu_device(uses_shared=False))
-        )
-        assert on_gpu == on_cpu
+def test_a_replanning_is_the_cpus():
+    params = {"population": 2, "tabu_steps": 10, "annealing_steps": 96}
+    settings = {"objective": {"makespan": 1, "moved_operations": 9}, "params": params}
+    shop = KINDS["every extension"]
+    plan = fjsp.solve(shop, "spt").schedule
+    on_cpu, on_gpu = (
+        fjsp.replan(shop, plan, at=200, generations=2, device=device, **settings)
+        for device in ("cpu", 0)
+    )
+    assert on_gpu.schedule == on_cpu.schedule != plan
 
 
-def test_a_front_is_the_cpus(general_code):
+def test_a_front_is_the_cpus():
     params = {"population": 4, "tabu_steps": 0, "annealing_steps": 64}
     settings = {"pareto": ["makespan", "max_workload"], "params": params, "generations": 3}
     shop = extended(fjsp.generate(5, 3, 3), 1, ["learning", "transport", "breaks"])
@@ -65,10 +102,6 @@ def test_a_front_is_the_cpus(general_code):
     assert len(expected) > 1
     for breed in ("host", "device"):
         assert fjsp.solve(shop, device=0, breed=breed, **settings).front == expected
-
-
-def test_tabu_search_without_setups():
-    assert_equals_the_cpu(SHOP.replace(setups=None), EXAMPLES["tabu"], gpu_device())
 
 
 @pytest.mark.parametrize(

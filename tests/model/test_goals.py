@@ -39,7 +39,7 @@ def test_the_measures_of_a_shop_with_fractions_are_those_worked_out_by_hand():
     objective = {"late_jobs": 10, "weighted_tardiness": 0.1, "max_workload": 2}
     verdict = fjsp.check(SHOP, fjsp.decode(SHOP, [0, 1, 2]), objective=objective)
     assert (verdict.measures, verdict.objective) == (BY_HAND, 33.8125)
-    for backend in ("numpy", "numba"):
+    for backend in ("cpp", "numpy", "numba"):
         evaluator = pickle.loads(
             pickle.dumps(fjsp.Evaluator(SHOP, backend=backend, measures=BY_HAND))
         )

@@ -22,7 +22,7 @@ def test_the_indicators_are_those_worked_out_by_hand():
     assert np.hstack(indicators.igd_plus) == pytest.approx([0.5 / 3, (0.5 + 0.25) / 3])
 
 
-def test_a_report_ranks_fronts_and_a_click_on_a_point_shows_its_schedule(visit, general_code):
+def test_a_report_ranks_fronts_and_a_click_on_a_point_shows_its_schedule(visit):
     shop = fjsp.read("classes/class1-1").replace(name="<b>shop")
     fjsp.bench(shop, ["memetic", "nsga2"], pareto=PARETO, seeds=3, evaluations=40_000, threads=1)
     page = visit(fjsp.write_report("results"))

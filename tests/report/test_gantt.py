@@ -77,7 +77,7 @@ def test_the_page_agrees_with_its_schedule_shows_details_and_zooms(visit):
     assert spans()[0][1] == pytest.approx(5 * unit)
 
 
-def test_both_charts_show_breaks_transport_now_and_what_moved(visit, general_code):
+def test_both_charts_show_breaks_transport_now_and_what_moved(visit):
     steps = [fjsp.Operation({"saw": 40}), fjsp.Operation({"saw": 9, "mill": 10})]
     clock = fjsp.Clock("2027-01-11T06:00")
     shop = fjsp.Instance(

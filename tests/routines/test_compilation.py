@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from gpu_fjsp.routines.compilation import compiled_sources
-from gpu_fjsp.routines.operators.breed import clone
+from gpu_fjsp.routines.operators import clone
 from tests.support import ROOT, program
 
 

@@ -1,5 +1,7 @@
 """Each operator equals its naive twin, and stays within the scratch that it asks for."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,9 +10,9 @@ from hypothesis import strategies as st
 import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import generator
 from gpu_fjsp.devices.cpu.device import CpuDevice, cpu_device
+from gpu_fjsp.routines import operators
 from gpu_fjsp.routines.host.mating import CERTAIN, Matings, draw_matings
 from gpu_fjsp.routines.keys import keys_for
-from gpu_fjsp.routines.operators import breed, construct, dispatch, start_order
 from gpu_fjsp.runs.on_host import children_of
 from gpu_fjsp.runs.pool import Pool
 from tests.naive import operators as naive
@@ -65,8 +67,8 @@ def test_keys_are_splitmix64_of_their_address():
     ("name", "choices"),
     [
         ("at_random", {}),
-        ("by_rule", {"rule": construct.SHORTEST, "noise": 0}),
-        ("by_rule", {"rule": construct.LONGEST, "noise": 1}),
+        ("by_rule", {"rule": operators.SHORTEST, "noise": 0}),
+        ("by_rule", {"rule": operators.LONGEST, "noise": 1}),
         ("greedily", {"noise": 64, "urgency": 6}),
         ("greedily", {"noise": 4, "urgency": 0}),
     ],
@@ -76,12 +78,12 @@ def test_keys_are_splitmix64_of_their_address():
 def test_first_chromosomes(name, choices, plain, with_extensions, key):
     for shop in (plain, with_extensions):
         expected = getattr(naive, name)(Problem(shop), key, **choices)
-        assert child(shop, getattr(construct, name), key=key, **choices) == expected
+        assert child(shop, getattr(operators, name), key=key, **choices) == expected
 
 
 def dispatches_like_its_twin(shop, key, urgency, **other_settings):
     expected = by_dispatch(Problem(shop), key, urgency, **other_settings)
-    return child(shop, dispatch.by_dispatch, key=key, urgency=urgency) == expected
+    return child(shop, operators.by_dispatch, key=key, urgency=urgency) == expected
 
 
 @pytest.mark.parametrize("urgency", [0, 3, 8])
@@ -103,19 +105,29 @@ def test_a_twin_with_other_settings_dispatches_otherwise(changed):
     assert not all(dispatches_like_its_twin(one, 5, 0, **changed) for one in LONG_QUEUES.values())
 
 
+@pytest.fixture(params=["in Python", "in C++"])
+def breeding(request):
+    """The host's crossovers and mutations, or those of a population that stays on a GPU."""
+    if request.param == "in Python":
+        return operators
+    names = "job_crossover", "order_crossover", "shake", "balance_mutation"
+    kernels = {name: getattr(operators, name)._replace(in_python=None) for name in names}
+    return SimpleNamespace(**kernels)
+
+
 @given(shops(), keys)
-def test_job_crossover_and_the_mutations(shop, key):
+def test_job_crossover_and_the_mutations(breeding, shop, key):
     problem, (first, second) = Problem(shop), fjsp.random_population(shop, 2).tolist()
     crossed = naive.job_crossover(problem, key, first, second)
-    assert child(shop, breed.job_crossover, first, second, key=key) == crossed
+    assert child(shop, breeding.job_crossover, first, second, key=key) == crossed
     shaken = naive.shake(problem, key, first, row_moves=3, machine_changes=2)
-    assert child(shop, breed.shake, first, key=key, row_moves=3, machine_changes=2) == shaken
+    assert child(shop, breeding.shake, first, key=key, row_moves=3, machine_changes=2) == shaken
     balanced = naive.balance_mutation(problem, key, first)
-    assert child(shop, breed.balance_mutation, first, key=key) == balanced
+    assert child(shop, breeding.balance_mutation, first, key=key) == balanced
 
 
 @given(shops())
-def test_order_crossover_is_order_1_with_repair(shop):
+def test_order_crossover_is_order_1_with_repair(breeding, shop):
     first, second = fjsp.random_population(shop, 2).tolist()
     operation, job = shop.options["operation"], shop.options["job"]
     rows = len(first)
@@ -125,14 +137,16 @@ def test_order_crossover_is_order_1_with_repair(shop):
         raw = rest[rows - stop :] + first[start:stop] + rest[: rows - stop]
         queues = {one: iter(sorted(gene for gene in raw if job[gene] == one)) for one in set(job)}
         span = {"first_kept_row": start, "kept_rows": stop - start}
-        crossed = child(shop, breed.order_crossover, first, second, **span)
+        crossed = child(shop, breeding.order_crossover, first, second, **span)
         assert crossed == [next(queues[job[gene]]) for gene in raw]
 
 
 def test_the_mutation_relieves_the_most_loaded_machine():
     # Figure 2 loads M1, M2 and M3 with 13, 12 and 16. M3 runs O11, O12 and O23.
     parents, keys = np.array([FIGURE_2] * 50), keys_for(0, 0, 0, 50)[0]
-    children = children_of(fjsp.read("example"), breed.balance_mutation, [parents], 50, key=keys)
+    children = children_of(
+        fjsp.read("example"), operators.balance_mutation, [parents], 50, key=keys
+    )
     assert ((children != parents).sum(axis=1) == 1).all()
     assert set(children[children != parents]) == {0, 2, 10}
 
@@ -142,9 +156,9 @@ def test_distance_and_fingerprint_go_by_the_machines_sequences(shop):
     problem, (first, second) = Problem(shop), fjsp.random_population(shop, 2).tolist()
     for other in (second, fjsp.decode(shop, first).chromosome.tolist()):
         apart = naive.distance(problem, first, other)
-        assert answer(shop, start_order.distance, first, other) == [apart, apart]
+        assert answer(shop, operators.distance, first, other) == [apart, apart]
         is_same = Plan(problem, first).sequences == Plan(problem, other).sequences
-        assert len(set(answer(shop, start_order.fingerprint, first, other))) == 2 - is_same
+        assert len(set(answer(shop, operators.fingerprint, first, other))) == 2 - is_same
 
 
 def test_of_four_parents_the_best_and_the_worst_mate():

@@ -1,9 +1,6 @@
 """Each local search takes exactly the path of its naive twin."""
 
 import dataclasses
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -14,12 +11,12 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import generator
 from gpu_fjsp.devices.cpu.device import CpuDevice
 from gpu_fjsp.model.chromosome import validated
-from gpu_fjsp.routines.kinds import Kind, kind_of
+from gpu_fjsp.routines.features import ALL_FEATURES
+from gpu_fjsp.routines.needs import features_of
 from tests.naive import annealing, tabu
 from tests.naive.plan import Plan, Problem
 from tests.searching import EXAMPLES, STEEPNESS, search
 from tests.shops import PARTS, extended, extended_shops, random_shop, shops
-from tests.support import ROOT
 
 TWINS = {"tabu": tabu.tabu_search, "annealing": annealing.anneal, "descent": annealing.descend}
 ATTACHED = fjsp.read("classes/class1-1")
@@ -83,7 +80,7 @@ def agrees_with_extras(name, shop, weights, caps, key=5, **other_settings):
         fjsp.random_population(shop, 1, key).tolist(),
         Problem(shop, weights, caps, STEEPNESS),
     )
-    genes, cost = search(shop, start, EXAMPLES[name], key, weights, kind=Kind(), caps=caps)
+    genes, cost = search(shop, start, EXAMPLES[name], key, weights, caps=caps)
     found = Plan(problem, validated(shop, genes).tolist())
     assert found.cost == cost <= Plan(problem, start).cost
     return genes == TWINS[name](problem, start, key, **vars(EXAMPLES[name]) | other_settings).genes
@@ -168,7 +165,7 @@ def test_nor_does_it_with_extensions(name, parts, monkeypatch):
         for seed in range(20):
             shop = extended(random_shop(seed, jobs=8, machines=4, longest=6), seed, parts)
             (start,) = fjsp.random_population(shop, 1, seed)
-            yield search(shop, start, EXAMPLES[name], seed, (9, 0, 1), kind=Kind())
+            yield search(shop, start, EXAMPLES[name], seed, (9, 0, 1))
 
     whole = list(results())
     monkeypatch.setattr(CpuDevice, "least_slice_visits", 1)
@@ -180,8 +177,8 @@ def test_nor_does_it_with_extensions(name, parts, monkeypatch):
 def test_code_for_the_most_general_kind_of_shop_gives_the_same(name):
     for shop in LARGER.values():
         (start,) = fjsp.random_population(shop, 1)
-        assert kind_of(shop) != Kind()
-        assert search(shop, start, EXAMPLES[name], kind=Kind()) == search(
+        assert features_of(shop) != ALL_FEATURES
+        assert search(shop, start, EXAMPLES[name], features=ALL_FEATURES) == search(
             shop, start, EXAMPLES[name]
         )
 
@@ -190,7 +187,7 @@ def test_code_that_can_do_setups_tries_the_same_moves_in_a_shop_without():
     for seed in range(20):
         shop = generator.random_shop(8, 4, 3, seed=seed, times=(1, 9))
         (start,), method = fjsp.random_population(shop, 1, seed), EXAMPLES["tabu"]
-        assert search(shop, start, method, kind=Kind()) == search(shop, start, method)
+        assert search(shop, start, method, features=ALL_FEATURES) == search(shop, start, method)
 
 
 @pytest.mark.parametrize("horizon", [2**15 - 1, 2**15, 2**31 - 1])
@@ -200,7 +197,7 @@ def test_times_up_to_the_last_that_fits(name, horizon):
     jobs = [fjsp.Job([fjsp.Operation({"m": time})], due=time) for time in (horizon - 9, 2, 3)]
     setups = fjsp.Setups({"m": fjsp.SetupTable(np.ones((3, 3), int), [1, 1, 1])})
     shop = fjsp.Instance(["m"], jobs, setups, {"m": 1})
-    assert (shop.horizon, kind_of(shop).has_long_times) == (horizon, horizon >= 2**15)
+    assert (shop.horizon, features_of(shop).long_times) == (horizon, horizon >= 2**15)
     assert agrees(name, shop, (3, 1))
 
 
@@ -213,22 +210,20 @@ def test_an_estimate_may_be_longer_than_the_last_time_that_fits():
         first = dataclasses.replace(first, operations=[long, *first.operations])
         shop = shop.replace(jobs=[first, *others])
         (start,), problem = fjsp.random_population(shop, 1, seed).tolist(), Problem(shop, (1, 1))
-        genes, _ = search(shop, start, EXAMPLES["tabu"], seed, (1, 1), kind=Kind())
+        genes, _ = search(shop, start, EXAMPLES["tabu"], seed, (1, 1), features=ALL_FEATURES)
         twin = tabu.tabu_search(problem, start, seed, **vars(EXAMPLES["tabu"]))
         assert Plan(problem, genes).sequences == twin.sequences
 
 
-@pytest.mark.skipif(os.uname().machine != "x86_64", reason="it names an x86 processor")
-def test_the_width_of_the_vectors_changes_nothing():
-    """Plain x86-64 has vectors of 128 bits, and no gather or blend."""
-    script = (
-        "import gpu_fjsp as fjsp; from tests.searching import EXAMPLES, search;"
-        "shop = fjsp.read('classes/class1-1'); (start,) = fjsp.random_population(shop, 1);"
-        "print(search(shop, start, EXAMPLES['annealing'], weights=(10, 3)))"
-    )
-    environment = os.environ | {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
-    printed = subprocess.check_output(
-        [sys.executable, "-c", script], env=environment, cwd=ROOT, text=True
-    )
-    (start,) = fjsp.random_population(ATTACHED, 1)
-    assert printed.strip() == str(search(ATTACHED, start, EXAMPLES["annealing"], weights=(10, 3)))
+@pytest.mark.parametrize("horizon", [2**25, 2**25 + 1])
+def test_tabu_search_on_either_side_of_the_times_that_it_sums_in_32_bits(horizon):
+    """With the greatest penalty, and a setup that no schedule uses and no sum could hold."""
+    times = [{"a": horizon - 20, "b": 1}, {"a": 2, "b": 5}, {"a": 5, "b": 3}, {"a": 6, "b": 6}]
+    table = fjsp.SetupTable(1 + (2**31 - 2) * np.eye(4, dtype=int), [1] * 4)
+    jobs = [fjsp.Job([fjsp.Operation(one)]) for one in times]
+    shop = fjsp.Instance(["a", "b"], jobs, fjsp.Setups({"*": table}))
+    assert (shop.horizon, features_of(shop).huge_times) == (horizon, horizon > 2**25)
+    method = dataclasses.replace(EXAMPLES["tabu"], time_penalty=16 * 256)
+    for key, start in enumerate(fjsp.random_population(shop, 8).tolist()):
+        expected = tabu.tabu_search(Problem(shop), start, key, **vars(method))
+        assert search(shop, start, method, key)[0] == expected.genes

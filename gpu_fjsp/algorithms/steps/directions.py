@@ -17,10 +17,9 @@ from gpu_fjsp.model.limits import MAX_COST
 from gpu_fjsp.model.measures import ALL_MEASURES, MAX_WORKLOAD, TOTAL_WORKLOAD
 from gpu_fjsp.model.objective import FRONT_HEADROOM, most_measures
 from gpu_fjsp.routines.keys import Keys, below, happens
-from gpu_fjsp.routines.operators.breed import job_crossover
-from gpu_fjsp.routines.search.annealing import MAX_TEMPERATURE
-from gpu_fjsp.routines.search.methods import Annealing, Tabu
-from gpu_fjsp.routines.search.state import ONE
+from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, Tabu
+from gpu_fjsp.routines.operators import job_crossover
+from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.aim import NO_CAP, Aims
 from gpu_fjsp.runs.batch import Batch, Front
 from gpu_fjsp.runs.pool import Slots

@@ -6,16 +6,16 @@ from numpy.typing import NDArray
 from gpu_fjsp.algorithms.steps import sizing
 from gpu_fjsp.algorithms.steps.stakes import due_date_share
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.routines.operators.construct import (
-    FULL_WEIGHT,
+from gpu_fjsp.routines.operators import (
     LONGEST,
     SHORTEST,
     at_random,
+    by_dispatch,
     by_rule,
     greedily,
 )
-from gpu_fjsp.routines.operators.dispatch import by_dispatch
 from gpu_fjsp.routines.packing import instance_sizes
+from gpu_fjsp.routines.records import FULL_WEIGHT
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 

@@ -12,9 +12,8 @@ from gpu_fjsp.model.measures import MAKESPAN
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import has_shortcuts
 from gpu_fjsp.routines.keys import below
-from gpu_fjsp.routines.search.annealing import MAX_TEMPERATURE
-from gpu_fjsp.routines.search.methods import Annealing, LocalSearch, Tabu
-from gpu_fjsp.routines.search.state import ONE
+from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, LocalSearch, Tabu
+from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch, Costs
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.spec import RunSpec

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.routines.host.replacement import admit_children
 from gpu_fjsp.routines.keys import Keys, below
-from gpu_fjsp.routines.operators.breed import clone, job_crossover
-from gpu_fjsp.routines.operators.start_order import distance
+from gpu_fjsp.routines.operators import clone, distance, job_crossover
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 

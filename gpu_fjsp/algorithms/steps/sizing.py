@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gpu_fjsp.devices.hardware import CORE_IN_WARPS, MOST_THREAD_VISITS
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.operators.construct import greedily
+from gpu_fjsp.routines.operators import greedily
 from gpu_fjsp.routines.packing import instance_sizes
 from gpu_fjsp.runs.budget import Budget
 

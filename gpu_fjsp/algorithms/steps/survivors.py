@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_fjsp.routines.host.replacement import UNCOSTED, merge_ranked
-from gpu_fjsp.routines.operators.start_order import fingerprint, restore_start_order
+from gpu_fjsp.routines.operators import fingerprint, restore_start_order
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 

@@ -40,10 +40,11 @@ def _end_with(campaign: Connection) -> None:
 
 
 def warm_up() -> None:
-    """The first compiled call loads the rest of numba."""
-    from gpu_fjsp.routines.keys import keys_for
+    """Load what every run needs, numba included, while the campaign reads its instances."""
+    from gpu_fjsp.runs.archive import Archive
 
-    keys_for(seeds=0, generation=0, purpose=0, individuals=1)
+    archive = Archive(measures=1)
+    archive.offer(archive.points)
 
 
 def open_device(placement: "Placement") -> int:

@@ -1,24 +1,29 @@
-"""The CPU as a device: routines compiled by numba, spread over a pool of threads."""
+"""The CPU as a device: kernels and compiled Python, spread over a pool of threads."""
 
+import ctypes
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_fjsp.devices.cpu import loops, numba_decoder
-from gpu_fjsp.devices.cpu.numba_decoder import Variant
+from gpu_fjsp.devices.cpu import numba_decoder
 from gpu_fjsp.devices.cpu.numpy_decoder import NumpyDecoder
 from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice
-from gpu_fjsp.devices.hardware import processor_name
-from gpu_fjsp.model.measures import PAPER_MEASURES
-from gpu_fjsp.routines.compilation import Compiled
-from gpu_fjsp.routines.kinds import Kind
-from gpu_fjsp.routines.operators.operator import Operator
+from gpu_fjsp.devices.hardware import CPU_BACKENDS, processor_name
+from gpu_fjsp.routines import floor
+from gpu_fjsp.routines.compilation import cpu_function
+from gpu_fjsp.routines.features import ALL_FEATURES, Features
+from gpu_fjsp.routines.jit import Compiled
+from gpu_fjsp.routines.methods import LocalSearch
+from gpu_fjsp.routines.operators import Operator
 from gpu_fjsp.routines.packing import largest_sizes
-from gpu_fjsp.routines.records import NO_TIMES, WARP, Array, DecodeOrder, Decoding, Tables
-from gpu_fjsp.routines.search.state import Searching
+from gpu_fjsp.routines.records import WARP, Array, Decoding, Searching, Sizing, Tables, members_of
+
+Loop = Callable[[int, int, Array], object]
+"""loop(first, stop, scratch) works on the items from `first` to before `stop`."""
 
 _VISITS_PER_CHUNK = 50_000
 """Below this, waking a thread costs more than it saves."""
@@ -26,6 +31,8 @@ _CHUNKS_PER_THREAD = 32
 _GAP_WORDS = 1024
 """A page between two threads' scratch: prefetchers reach well beyond a cache line."""
 _LINE_BYTES = 64
+_DECODER_FLOORS = 4
+"""Two in use, and a cleared copy of both."""
 
 
 class CpuDevice(Device):
@@ -60,33 +67,45 @@ class CpuDevice(Device):
     def scratch(self, words: int, tasks: int) -> Array:
         return np.empty((self.threads, words + _GAP_WORDS), np.int32)
 
-    def decoder(self, tables: Tables, kind: Kind, most_tiles: int) -> Decoder:
+    def decoder(self, tables: Tables, features: Features, most_tiles: int) -> Decoder:
         if self.backend == "numpy":
             return NumpyDecoder(tables)
-        return _NumbaDecoder(self, tables, kind)
+        return _CompiledDecoder(self, tables, features)
 
     def apply(
         self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
     ) -> None:
-        self.spread(loops.operator_loop(operator.routine), context, tasks, scratch, visits)
+        if operator.in_python:
+            loop = _python_loop(operator.in_python, context, scratch)
+        else:
+            loop = _kernel_loop(operator.source, operator.name, ALL_FEATURES, context)
+        self.spread(loop, tasks, scratch, visits)
+
+    def search_words(
+        self, method: type[LocalSearch], features: Features, sizes: NDArray[Any]
+    ) -> NDArray[np.int64]:
+        sizing = Sizing(sizes, np.empty(len(sizes), np.int32))
+        _kernel_loop(method.source, "count_words", features, sizing)(
+            0, len(sizes), self._no_scratch
+        )
+        return sizing.words.astype(np.int64)
 
     def search(self, searching: Searching, work: Slice) -> None:
-        loop = loops.search_loop(work.method.routine, work.kind)
-        self.spread(loop, searching, work.searches, self._no_scratch, work.visits)
+        loop = _kernel_loop(work.method.source, "advance_searches", work.features, searching)
+        self.spread(loop, work.searches, self._no_scratch, work.visits)
 
-    def spread(self, loop: Compiled, context: Any, count: int, scratch: Array, visits: int) -> None:
-        """Share loop(context, first, stop, scratch) among the threads, chunk by chunk."""
+    def spread(self, loop: Loop, count: int, scratch: Array, visits: int) -> None:
+        """Share the items among the threads, chunk by chunk."""
         chunks = min(count, count * visits // _VISITS_PER_CHUNK, self.threads * _CHUNKS_PER_THREAD)
         if self.threads == 1 or chunks < 2:
-            loop(context, 0, count, scratch[0])
+            loop(0, count, scratch[0])
             return
-        loop.prepare(context, 0, count, scratch[0])
         unclaimed = iter(range(chunks))
 
         def work_on(thread: int) -> None:
             for chunk in unclaimed:
                 first, stop = count * chunk // chunks, count * (chunk + 1) // chunks
-                loop(context, first, stop, scratch[thread])
+                loop(first, stop, scratch[thread])
 
         helpers = [self._helpers.submit(work_on, n) for n in range(1, min(self.threads, chunks))]
         try:
@@ -98,48 +117,35 @@ class CpuDevice(Device):
 
 
 @cache
-def cpu_device(backend: str = "numba", threads: int = 1) -> CpuDevice:
+def cpu_device(backend: str = CPU_BACKENDS[0], threads: int = 1) -> CpuDevice:
     return CpuDevice(backend, threads)
 
 
-class _NumbaDecoder(Decoder):
-    def __init__(self, device: CpuDevice, tables: Tables, kind: Kind) -> None:
+def _kernel_loop(source: str, name: str, features: Features, context: tuple[Any, ...]) -> Loop:
+    """The caller keeps the context's arrays alive."""
+    kernel, members = cpu_function(source, name, features), members_of(context)
+    struct = (ctypes.c_int64 * len(members))(*members)
+    return lambda first, stop, scratch: kernel(struct, first, stop, scratch.ctypes)
+
+
+def _python_loop(function: Compiled, context: tuple[Any, ...], scratch: Array) -> Loop:
+    function.prepare(context, 0, 0, scratch[0])
+    return partial(function, context)
+
+
+class _CompiledDecoder(Decoder):
+    def __init__(self, device: CpuDevice, tables: Tables, features: Features) -> None:
         self.tables = tables
         self._device = device
-        self._has_setups = kind.has_setups
-        shops = tables.shops
-        modes = set(shops["attached"].tolist()) if kind.has_setups else {0}
-        self._attached = modes.pop() if len(modes) == 1 else None
-        self._extensions = [
-            bool(shops[f"{part}_at"].any()) for part in ("factors", "transport", "breaks")
-        ]
-        self._scratch = device.scratch(numba_decoder.scratch_words(largest_sizes(tables)), tasks=0)
-        self._rows_per_tile = WARP * int(shops["operation_count"].mean())
+        self._features = features
+        sizes = largest_sizes(tables)
+        words = _DECODER_FLOORS * sizes.floor_words(ALL_FEATURES, keeps_progress=True)
+        self._scratch = device.scratch(max(words, floor.floor_words(sizes)), tasks=0)
+        self._rows_per_tile = WARP * int(tables.shops["operation_count"].mean())
 
-    def __call__(self, decoding: Decoding, order: DecodeOrder) -> None:
-        loop, context = (
-            numba_decoder.decoder_loop(self._variant(order)),
-            (self.tables, decoding, order),
-        )
-        self._device.spread(loop, context, order.tiles, self._scratch, self._rows_per_tile)
-
-    def _variant(self, order: DecodeOrder) -> Variant:
-        """Times are rarely wanted, and the mixes of extras are many. They share their code."""
-        learning, transport, breaks = self._extensions
-        all_measures = order.measures > PAPER_MEASURES
-        extras = learning + transport + breaks + all_measures
-        if order.times != NO_TIMES:
-            return Variant()
-        if extras > 1:
-            return Variant(validate=order.validate, times=False)
-        attached = None if extras else self._attached
-        return Variant(
-            self._has_setups,
-            attached,
-            learning,
-            transport,
-            breaks,
-            all_measures,
-            order.validate,
-            times=False,
-        )
+    def __call__(self, decoding: Decoding) -> None:
+        if self._device.backend == "numba":
+            loop = _python_loop(numba_decoder.decode_tiles, decoding, self._scratch)
+        else:
+            loop = _kernel_loop("decode", "decode", self._features, decoding)
+        self._device.spread(loop, decoding.order.tiles, self._scratch, self._rows_per_tile)

@@ -8,7 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.devices.device import Decoder
-from gpu_fjsp.model.measures import LARGEST_VALUES, MEASURES, PAPER_MEASURES
+from gpu_fjsp.model.measures import (
+    LARGEST_VALUES,
+    MAKESPAN,
+    MEASURES,
+    PAPER_MEASURES,
+    TOTAL_TARDINESS,
+)
 from gpu_fjsp.routines.records import (
     ENDS,
     NO_TIMES,
@@ -20,7 +26,7 @@ from gpu_fjsp.routines.records import (
 )
 
 _MOST_AT_ONCE = 4096
-_NEVER = 2**62
+_NEVER = np.int64(2**62)
 
 Vector = NDArray[Any]
 """An entry for each chromosome."""
@@ -30,7 +36,8 @@ class NumpyDecoder(Decoder):
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
 
-    def __call__(self, decoding: Decoding, order: DecodeOrder) -> None:
+    def __call__(self, decoding: Decoding) -> None:
+        order = decoding.order
         tiles = decoding.tiles[: order.tiles]
         tile_of = np.repeat(np.arange(order.tiles), tiles["count"])
         if order.validate:
@@ -67,12 +74,10 @@ class _Shop:
         self.option_operations = own(tables.option_operations, "option")
         self.setups = own(tables.setups, "setup")
         self.operations = own(tables.operations, "operation")
-        extras = own(tables.extras, "extra")
-        self.past = extras[: len(MEASURES)]
-        self.factors, self.transport, self.breaks = (
-            extras[shop[name] :] if shop[name] else None
-            for name in ("factors_at", "transport_at", "breaks_at")
-        )
+        self.factors = own(tables.factors, "factor")
+        self.transport = own(tables.transports, "transport")
+        self.breaks = own(tables.breaks, "break")
+        self.past = shop["past"]
         self.learns_setups = bool(shop["learns_setups"])
         self.avoids_breaks = bool(shop["avoids_breaks"])
         self.rows = int(shop["operation_count"])
@@ -95,15 +100,15 @@ class _Shop:
         for row, option in enumerate(self.options.take(row_genes) for row_genes in genes):
             job, machine = (each, option["job"]), (each, option["machine"])
             setup, time = self.setups[machine_row[machine] + option["column"]], option["time"]
-            if self.factors is not None:
+            if self.factors.size:
                 position[machine] += 1
                 factor = self.factors[position[machine]]
                 time = time * factor + 2**31 >> 32
                 setup = setup * factor + 2**31 >> 32 if self.learns_setups else setup
             arrival = job_ready[job]
-            if self.transport is not None:
+            if self.transport.size:
                 pair = job_machine[job] * len(self.machines) + option["machine"]
-                arrival = arrival + self.transport[pair]
+                arrival = arrival + self.transport[pair].astype(np.int64)
                 job_machine[job] = option["machine"]
 
             placed = self._place(option["machine"], arrival, machine_ready[machine], setup, time)
@@ -117,7 +122,8 @@ class _Shop:
 
         tardiness = np.maximum(job_ready - self.jobs["due"], 0, dtype=np.int64)
         if order.measures == PAPER_MEASURES:
-            return [job_ready.max(axis=1), tardiness.sum(axis=1)], times
+            makespan = np.maximum(job_ready.max(axis=1), self.past[MAKESPAN])
+            return [makespan, tardiness.sum(axis=1) + self.past[TOTAL_TARDINESS]], times
         measures = self._measure(genes, job_ready, tardiness, loads, setup_time)
         return [*measures, *job_ready.T, *loads.T] if order.details else measures, times
 
@@ -130,7 +136,7 @@ class _Shop:
         self, machine: Vector, arrival: Vector, ready: Vector, setup: Vector, time: Vector
     ) -> dict[int, Vector]:
         start = self._start(arrival, ready, setup)
-        if self.breaks is not None and not self.avoids_breaks:
+        if self.breaks.size and not self.avoids_breaks:
             worked = self._worked(machine, arrival), self._worked(machine, ready)
             return self._with_pauses(machine, self._start(*worked, setup), setup, time)
         for begin, end in self._breaks_of(machine):
@@ -162,12 +168,13 @@ class _Shop:
 
     def _breaks_of(self, machine: Vector) -> Iterator[tuple[Vector, Vector]]:
         """Each machine's first break, its second, and so on. Behind its last, they never come."""
-        if self.breaks is None:
+        if not self.breaks.size:
             return
         first, stop = self.machines["first_break"][machine], self.machines["break_stop"][machine]
         for index in (first + later for later in count()):
-            begin, end = (self.breaks.take(2 * index + side, mode="clip") for side in (0, 1))
-            yield np.where(index < stop, begin, _NEVER), np.where(index < stop, end, _NEVER)
+            own = self.breaks.take(index, mode="clip")
+            begin, end = (np.where(index < stop, own[side], _NEVER) for side in ("begin", "end"))
+            yield begin, end
 
     def _measure(
         self, genes: NDArray[Any], ends: Vector, tardiness: Vector, loads: Vector, setups: Vector

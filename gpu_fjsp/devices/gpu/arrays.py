@@ -1,58 +1,54 @@
-"""A GPU's memory. CuPy owns it, and numba's device arrays are views of it."""
+"""A GPU's memory, which CuPy owns."""
 
 import ctypes
-import math
 import weakref
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import cupy
 import numpy as np
-from cuda.bindings.driver import CUdeviceptr
 from cupy.cuda import runtime
-from numba import cuda
-from numba.cuda.cudadrv.devicearray import DeviceNDArray
-from numba.cuda.cudadrv.driver import MemoryPointer
 from numpy.typing import DTypeLike, NDArray
 
 from gpu_fjsp.devices.device import Buffer
 from gpu_fjsp.devices.gpu.context import inside
 from gpu_fjsp.errors import DeviceError, InputError
-from gpu_fjsp.routines.records import Array
 
 _DEFAULT_FLAGS = 0
 
 
-def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+@dataclass(frozen=True)
+class GpuArray:
+    """A flat array for kernels. Unlike CuPy's own, it may hold records."""
+
+    memory: Any
+    size: int
+    dtype: np.dtype
+
+    @property
+    def address(self) -> int:
+        return self.memory.ptr if self.size else 0
+
+
+def allocate(count: int, dtype: DTypeLike) -> GpuArray:
     """Raises a MemoryError when the device is full."""
     dtype = np.dtype(dtype)
-    return _wrap(cupy.cuda.alloc(max(math.prod(shape), 1) * dtype.itemsize), shape, dtype)
+    return GpuArray(cupy.cuda.alloc(max(count, 1) * dtype.itemsize), int(count), dtype)
 
 
-def view(array: Any, dtype: DTypeLike) -> Array:
-    """A contiguous CuPy array as a flat array for kernels, without a copy."""
-    return _wrap(array.data, (array.size,), np.dtype(dtype))
+def view(array: Any, dtype: DTypeLike) -> GpuArray:
+    """Of a contiguous CuPy array, without a copy."""
+    return GpuArray(array.data, array.size, np.dtype(dtype))
 
 
-def _wrap(memory: Any, shape: tuple[int, ...], dtype: np.dtype) -> Array:
-    """The array interface cannot describe records, so numba's view is put together by hand."""
-    size = math.prod(shape) * dtype.itemsize
-    pointer = MemoryPointer(cuda.current_context(), CUdeviceptr(memory.ptr), size, memory)
-    strides = tuple(dtype.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape)))
-    return DeviceNDArray(shape, strides, dtype, gpu_data=pointer)
-
-
-def address(array: Array) -> int:
-    return int(array.device_ctypes_pointer.value or 0)
-
-
-def upload(values: NDArray[Any], array: Array, first: int = 0) -> None:
-    target = address(array) + first * values.itemsize
+def upload(values: NDArray[Any], array: GpuArray, first: int = 0) -> None:
+    target = array.memory.ptr + first * values.itemsize
     runtime.memcpy(target, values.ctypes.data, values.nbytes, runtime.memcpyHostToDevice)
 
 
-def download(result: NDArray[Any], array: Array, first: int = 0) -> None:
-    source = address(array) + first * result.itemsize
+def download(result: NDArray[Any], array: GpuArray, first: int = 0) -> None:
+    source = array.memory.ptr + first * result.itemsize
     runtime.memcpy(result.ctypes.data, source, result.nbytes, runtime.memcpyDeviceToHost)
 
 
@@ -84,7 +80,7 @@ class PinnedBuffer(Buffer):
     """
 
     def __init__(self, gpu: int, count: int, dtype: DTypeLike) -> None:
-        self.device = allocate((count,), dtype)
+        self.device = allocate(count, dtype)
         size = max(count, 1) * np.dtype(dtype).itemsize
         pointer = runtime.hostAlloc(size, _DEFAULT_FLAGS)
         memory = (ctypes.c_byte * size).from_address(pointer)

@@ -4,32 +4,30 @@ Both CuPy and numba follow the driver's current context. CuPy's own `Device` wou
 earlier device again on leaving, and under CUDA 12 to select a device is to open it.
 """
 
+import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
-
-from cuda.bindings import driver
 
 from gpu_fjsp.devices.gpu.faults import explained, require_success
+from gpu_fjsp.devices.hardware import driver
 
 
 @contextmanager
 def inside(gpu: int) -> Iterator[None]:
     """CUDA's errors come out as a `MemoryError` or a `DeviceError`."""
     with explained(gpu):
-        require_success(*driver.cuCtxPushCurrent(_primary_context(gpu)))
+        require_success(driver().cuCtxPushCurrent_v2(_primary_context(gpu)))
         try:
             yield
         finally:
-            driver.cuCtxPopCurrent()
+            driver().cuCtxPopCurrent_v2(ctypes.byref(ctypes.c_void_p()))
 
 
 @cache
-def _primary_context(gpu: int) -> Any:
-    require_success(*driver.cuInit(0))
-    status, device = driver.cuDeviceGet(gpu)
-    require_success(status)
-    status, context = driver.cuDevicePrimaryCtxRetain(device)
-    require_success(status)
+def _primary_context(gpu: int) -> ctypes.c_void_p:
+    device, context = ctypes.c_int(), ctypes.c_void_p()
+    require_success(driver().cuInit(0))
+    require_success(driver().cuDeviceGet(ctypes.byref(device), gpu))
+    require_success(driver().cuDevicePrimaryCtxRetain(ctypes.byref(context), device))
     return context

@@ -3,10 +3,9 @@
 Everything runs on the default stream, so launches and copies take effect in the order written.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import cupy
 import numpy as np
@@ -15,17 +14,24 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice
 from gpu_fjsp.devices.gpu import arrays
-from gpu_fjsp.devices.gpu.compiler import NumbaKernel
+from gpu_fjsp.devices.gpu.compiler import Kernel, kernel
 from gpu_fjsp.devices.gpu.context import inside
 from gpu_fjsp.devices.gpu.decoder import GpuDecoder
-from gpu_fjsp.devices.gpu.kernels import SEARCH_REGISTERS, operator_kernel, search_kernel
-from gpu_fjsp.devices.hardware import GPU_BACKENDS, MOST_THREAD_VISITS, WORD_BYTES, Gpu
-from gpu_fjsp.routines.kinds import Kind
-from gpu_fjsp.routines.operators.operator import Operator, OperatorRoutine
-from gpu_fjsp.routines.records import WARP, Array, Tables
-from gpu_fjsp.routines.search.state import Searching
+from gpu_fjsp.devices.hardware import MOST_THREAD_VISITS, WORD_BYTES, Gpu
+from gpu_fjsp.routines.features import Features
+from gpu_fjsp.routines.methods import LocalSearch
+from gpu_fjsp.routines.operators import Operator
+from gpu_fjsp.routines.records import WARP, Array, Searching, Sizing, Tables
 
 _SCRATCH_BYTES = 2**28
+
+
+class _Scratch(NamedTuple):
+    """[block][word][thread], so that neighbouring threads touch neighbouring words."""
+
+    memory: Array
+    blocks: int
+    block_words: int
 
 
 class GpuDevice(Device):
@@ -54,8 +60,7 @@ class GpuDevice(Device):
             return int(runtime.memGetInfo()[0])
 
     def code_paths(self) -> list[Device]:
-        in_global = GpuDevice(self.gpu, self.backend, uses_shared=False)
-        return [*(GpuDevice(self.gpu, backend) for backend in GPU_BACKENDS), in_global]
+        return [self, GpuDevice(self.gpu, self.backend, uses_shared=False)]
 
     def can_afford(self, visits: int) -> bool:
         return visits <= MOST_THREAD_VISITS
@@ -64,7 +69,7 @@ class GpuDevice(Device):
         return arrays.PinnedBuffer(self.gpu.index, count, dtype)
 
     def empty(self, count: int, dtype: DTypeLike) -> Array:
-        return arrays.allocate((count,), dtype)
+        return arrays.allocate(count, dtype)
 
     def constant(self, array: NDArray[Any]) -> Array:
         copy = self.empty(array.size, array.dtype)
@@ -81,45 +86,52 @@ class GpuDevice(Device):
         return result
 
     def scratch(self, words: int, tasks: int) -> Array:
-        """[word][thread], so that neighbouring threads touch neighbouring words."""
         threads = min(tasks, self.gpu.resident_threads, _SCRATCH_BYTES // (WORD_BYTES * words))
-        return arrays.allocate((words, WARP * max(-(-threads // WARP), 1)), np.int32)
+        blocks = max(-(-threads // WARP), 1)
+        return _Scratch(self.empty(blocks * WARP * words, np.int32), blocks, WARP * words)
 
-    def decoder(self, tables: Tables, kind: Kind, most_tiles: int) -> Decoder:
-        return GpuDecoder(self, self.gpu, self.shared_bytes, tables, most_tiles)
+    def decoder(self, tables: Tables, features: Features, most_tiles: int) -> Decoder:
+        return GpuDecoder(self, self.gpu, self.shared_bytes, tables, features, most_tiles)
 
     def apply(
         self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
     ) -> None:
-        kernel = _operator_kernel(self.gpu.index, operator.routine)
-        threads = scratch.shape[1]
-        for first, stop in self._launches(tasks, at_once=threads, visits=visits):
-            kernel(-(-min(stop - first, threads) // WARP), 0, context, first, stop, scratch)
+        launch = kernel(self.gpu.index, operator.source, operator.name)
+        for items in self._launches(tasks, at_once=WARP * scratch.blocks, visits=visits):
+            blocks = min(-(-len(items) // WARP), scratch.blocks)
+            launch(blocks, context, items, scratch.memory.address, scratch.block_words)
+
+    def search_words(
+        self, method: type[LocalSearch], features: Features, sizes: NDArray[Any]
+    ) -> NDArray[np.int64]:
+        sizing = Sizing(self.constant(sizes), self.empty(len(sizes), np.int32))
+        count = kernel(
+            self.gpu.index, method.source, "count_words", features, self.shared_bytes > 0
+        )
+        count(1, sizing, range(len(sizes)))
+        return self.fetch(sizing.words, len(sizes)).astype(np.int64)
+
+    def resident_searches(self, method: type[LocalSearch], features: Features, words: int) -> int:
+        """How many searches of that memory run at once."""
+        launch, shared_bytes = self._search_kernel(method, features, words)
+        return self.gpu.processors * launch.resident_warps(shared_bytes)
 
     def search(self, searching: Searching, work: Slice) -> None:
-        state_bytes = WORD_BYTES * work.words
-        is_shared = state_bytes <= self.shared_bytes
-        kernel = _search_kernel(self.gpu.index, work.method.routine, work.kind, is_shared)
-        for first, stop in self._launches(work.searches, self.gpu.resident_searches, work.visits):
-            kernel(stop - first, state_bytes * is_shared, searching, first)
+        launch, shared_bytes = self._search_kernel(work.method, work.features, work.words)
+        at_once = self.resident_searches(work.method, work.features, work.words)
+        for items in self._launches(work.searches, at_once, work.visits):
+            launch(len(items), searching, items, shared_bytes=shared_bytes)
 
-    def _launches(self, count: int, at_once: int, visits: int) -> list[tuple[int, int]]:
-        """The first index of each launch, and the one after its last.
+    def _search_kernel(
+        self, method: type[LocalSearch], features: Features, words: int
+    ) -> tuple[Kernel, int]:
+        """With the bytes of shared memory that it takes."""
+        in_shared = WORD_BYTES * words <= self.shared_bytes
+        launch = kernel(self.gpu.index, method.source, "advance_searches", features, in_shared)
+        return launch, WORD_BYTES * words * in_shared
 
-        The GPU works through a launch in waves. Under a watchdog a launch gets as many as fit.
-        """
+    def _launches(self, count: int, at_once: int, visits: int) -> list[range]:
+        """The GPU works through a launch in waves. Under a watchdog one gets as many as fit."""
         waves = max(MOST_THREAD_VISITS // visits, 1)
         size = waves * at_once if self.gpu.has_watchdog else max(count, 1)
-        return [(first, min(first + size, count)) for first in range(0, count, size)]
-
-
-@cache
-def _operator_kernel(gpu: int, do_task: OperatorRoutine) -> NumbaKernel:
-    return NumbaKernel(operator_kernel(do_task))
-
-
-@cache
-def _search_kernel(
-    gpu: int, advance: Callable[..., None], kind: Kind, is_shared: bool
-) -> NumbaKernel:
-    return NumbaKernel(search_kernel(advance, kind, is_shared), SEARCH_REGISTERS)
+        return [range(first, min(first + size, count)) for first in range(0, count, size)]

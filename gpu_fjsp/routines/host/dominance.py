@@ -1,6 +1,6 @@
 """Which points of a Pareto front cover which. All measures are minimised."""
 
-from gpu_fjsp.routines.compilation import Compiled, routine
+from gpu_fjsp.routines.jit import Compiled, helper
 from gpu_fjsp.routines.records import Array
 
 
@@ -26,7 +26,7 @@ def admit_points(points: Array, origins: Array, count: int, candidates: Array) -
     return count
 
 
-@routine
+@helper
 def _is_covered(candidate: Array, points: Array, count: int) -> bool:
     point = 0
     while point < count and not _covers(points[point], candidate):
@@ -34,7 +34,7 @@ def _is_covered(candidate: Array, points: Array, count: int) -> bool:
     return point < count
 
 
-@routine
+@helper
 def _covers(one: Array, other: Array) -> bool:
     """Whether it is no worse in any measure."""
     covers = True
@@ -43,7 +43,7 @@ def _covers(one: Array, other: Array) -> bool:
     return covers
 
 
-@routine
+@helper
 def _put(target: Array, source: Array) -> None:
     for measure in range(source.size):
         target[measure] = source[measure]

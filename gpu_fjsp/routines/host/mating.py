@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from gpu_fjsp.routines.compilation import Compiled
-from gpu_fjsp.routines.random import draw
+from gpu_fjsp.routines.host.random import draw
+from gpu_fjsp.routines.jit import Compiled
 from gpu_fjsp.routines.records import Array
 
 CERTAIN = 2**31

@@ -1,6 +1,6 @@
 """Which children take which members' places. A row of slots holds members, then children."""
 
-from gpu_fjsp.routines.compilation import Compiled, routine
+from gpu_fjsp.routines.jit import Compiled, helper
 from gpu_fjsp.routines.records import Array
 
 UNCOSTED = 2**62
@@ -39,7 +39,7 @@ def merge_ranked(slots: Array, cost: Array, fingerprints: Array, entrants: Array
     return count
 
 
-@routine
+@helper
 def _rank(ranked: Array, cost: Array, value: int) -> int:
     """The place behind everything that costs no more than `value`."""
     low, high = 0, ranked.size

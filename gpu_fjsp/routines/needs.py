@@ -1,0 +1,51 @@
+"""The features that shops need of compiled code."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+
+from gpu_fjsp.model.horizon import worst_makespan
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.routines.features import Features
+from gpu_fjsp.routines.records import LANES
+
+_MOST_NARROW = np.iinfo(np.int16).max
+_MOST_SUMMABLE = 2**25
+"""Four such times, and a penalty of 16 more, stay below tabu search's estimate of a tabu move."""
+_SPARE_NUMBERS = 2 * LANES
+"""For annealing's guests, or for the run of places behind the last machine's."""
+
+
+def features_for(instances: Iterable[Instance], further_measures: bool = False) -> Features:
+    """The least that serve all of the shops."""
+    features = Features(*map(any, zip(*map(features_of, instances), strict=True)))
+    return features._replace(further_measures=features.further_measures or further_measures)
+
+
+@lru_cache(maxsize=8)
+def features_of(shop: Instance) -> Features:
+    numbers = shop.operation_count + shop.job_count + shop.machine_count + _SPARE_NUMBERS
+    many_operations = max(numbers, len(shop.options)) > _MOST_NARROW
+    longest = max(shop.options["time"].max(), shop.setup_tables.max())
+    listed = longest if shop.learning else 0  # which may then be longer than any schedule
+    long_times = many_operations or listed > _MOST_NARROW or _may_last_beyond(shop, _MOST_NARROW)
+    return Features(
+        setups=shop.has_setups,
+        learning=bool(shop.learning),
+        transport=shop.has_transport,
+        breaks=bool(shop.downtime),
+        further_measures=shop.has_past,
+        many_operations=many_operations,
+        long_durations=bool(long_times and longest > _MOST_NARROW),
+        long_times=bool(long_times),
+        huge_times=bool(listed > _MOST_SUMMABLE or _may_last_beyond(shop, _MOST_SUMMABLE)),
+    )
+
+
+def _may_last_beyond(shop: Instance, ticks: int) -> bool:
+    """The horizon takes long to find in a large shop, so two quick figures come first."""
+    longest_times = np.maximum.reduceat(shop.options["time"], shop.first_option[:-1])
+    if longest_times.sum() > ticks:
+        return True
+    return worst_makespan(shop, usable_only=False) > ticks and shop.horizon > ticks

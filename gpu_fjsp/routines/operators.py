@@ -1,0 +1,109 @@
+"""The operators on one chromosome, with the memory and the time that each takes.
+
+`kernels/operators/` explains them. Each does one task of a `Breeding`, or of a `Converting`.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_fjsp.routines.features import ALL_FEATURES
+from gpu_fjsp.routines.host import breeding
+from gpu_fjsp.routines.jit import Compiled
+from gpu_fjsp.routines.packing import Sizes
+
+SHORTEST, LONGEST = 1, -1
+"""The rules of `by_rule`."""
+
+_HEAP_WORDS = 3
+"""For each job."""
+_BUCKETS = 2
+"""For each row that is sorted."""
+_DISPATCH_CANDIDATES = 8
+_DISPATCH_VISITS = 320
+"""For each operation, in all passes."""
+
+
+def _two_passes(sizes: Sizes) -> int:
+    return 2 * sizes.operations
+
+
+class Operator(NamedTuple):
+    source: str
+    name: str
+    scratch_words: Callable[[Sizes], int]
+    visits: Callable[[Sizes], int] = _two_passes
+    """About how many rows or options one task looks at."""
+    in_python: Compiled | None = None
+    """What the host runs in the kernel's place."""
+
+
+def _floor(sizes: Sizes) -> int:
+    return sizes.floor_words(ALL_FEATURES, keeps_progress=True)
+
+
+at_random = Operator("construct", "at_random", lambda sizes: sizes.jobs)
+by_rule = Operator(
+    "construct",
+    "by_rule",
+    lambda sizes: _floor(sizes) + _HEAP_WORDS * sizes.jobs,
+    lambda sizes: 2 * sizes.operations * sizes.jobs.bit_length() + sizes.options,
+)
+greedily = Operator(
+    "construct",
+    "greedily",
+    lambda sizes: _floor(sizes) + sizes.jobs + sizes.options,
+    lambda sizes: sizes.jobs * sizes.options,
+)
+by_dispatch = Operator(
+    "dispatch",
+    "by_dispatch",
+    lambda sizes: (
+        3 * sizes.operations
+        + (_HEAP_WORDS + 4) * sizes.jobs
+        + 4 * sizes.machines
+        + _DISPATCH_CANDIDATES
+    ),
+    lambda sizes: _DISPATCH_VISITS * sizes.operations,
+)
+
+clone = Operator("breed", "clone_first", lambda sizes: 0)
+order_crossover = Operator(
+    "breed",
+    "order_crossover",
+    lambda sizes: 2 * sizes.operations + 1 + sizes.jobs,
+    in_python=breeding.order_crossover,
+)
+job_crossover = Operator(
+    "breed", "job_crossover", lambda sizes: sizes.jobs, in_python=breeding.job_crossover
+)
+balance_mutation = Operator(
+    "breed",
+    "balance_mutation",
+    lambda sizes: sizes.machines + sizes.operations,
+    in_python=breeding.balance_mutation,
+)
+shake = Operator("breed", "shake", lambda sizes: 0, in_python=breeding.shake)
+
+restore_start_order = Operator(
+    "start_order",
+    "restore_start_order",
+    lambda sizes: _floor(sizes) + (3 + _BUCKETS) * sizes.operations,
+)
+fingerprint = Operator("start_order", "fingerprint", lambda sizes: sizes.machines)
+distance = Operator("start_order", "distance", lambda sizes: sizes.machines + 2 * sizes.operations)
+
+FROM_VECTORS: dict[np.dtype, Operator] = {
+    np.dtype(name): Operator("encodings", f"from_vectors_{name}", lambda sizes: sizes.jobs)
+    for name in ("int32", "int64")
+}
+from_keys = Operator(
+    "encodings", "from_keys", lambda sizes: (3 + _BUCKETS) * sizes.operations + sizes.jobs
+)
+fill_gaps = Operator(
+    "gaps",
+    "fill_gaps",
+    lambda sizes: 7 * sizes.operations + sizes.machines + sizes.jobs,
+    lambda sizes: sizes.operations * (sizes.operations // sizes.machines + 2),
+)

@@ -1,1 +1,0 @@
-"""Routines that build, change or compare one chromosome at a time."""

@@ -1,0 +1,179 @@
+"""Compiling `kernels/` for the CPU, as `kernels/builds.toml` says.
+
+It needs only the standard library, because installing the package starts here. A library lies in
+a folder named after all the source, so an edit is compiled when it is first needed.
+"""
+
+import ctypes
+import hashlib
+import logging
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.folders import bundled_folder, cache_folder
+from gpu_fjsp.routines.features import ALL_FEATURES, Features
+
+KERNELS = bundled_folder("kernels")
+PORTABLE_COMPILER = "ziglang"
+"""A package that holds Clang."""
+log = logging.getLogger(__name__)
+
+_SETTINGS = tomllib.loads((KERNELS / "builds.toml").read_text(encoding="utf-8"))
+_NARROWEST = 128
+_IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
+ALL_VECTOR_BITS = list(map(int, _SETTINGS["instructions"])) if _IS_X86 else [_NARROWEST]
+
+
+class Source(NamedTuple):
+    """`kernels/builds.toml` explains the fields."""
+
+    path: str
+    uses_vectors: bool = False
+    always: Sequence[str] = ()
+    cheap: Sequence[str] = ()
+    kinds: Sequence[Sequence[str]] = ()
+
+    @property
+    def cpu_features(self) -> list[Features]:
+        common = Features().adding([*self.always, *self.cheap])
+        return [*map(common.adding, self.kinds), ALL_FEATURES]
+
+
+SOURCES = {name: Source(**fields) for name, fields in _SETTINGS["sources"].items()}
+
+
+class Library(NamedTuple):
+    source: str
+    features: Features
+    vector_bits: int
+
+    @classmethod
+    def serving(cls, source: str, needed: Features) -> "Library":
+        features = next(one for one in SOURCES[source].cpu_features if one.serves(needed))
+        return cls(source, features, vector_bits() if SOURCES[source].uses_vectors else _NARROWEST)
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.source}-{self.features}-{self.vector_bits}.so"
+
+
+def source_digest(folder: Path) -> str:
+    """Of all that a compiler may read there."""
+    paths = [path for kind in ("h", "cu", "cpp", "toml") for path in folder.rglob(f"*.{kind}")]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:16]
+
+
+def built(library: Library) -> Path:
+    """Its file, which is compiled now if it is not there."""
+    if found := _found(library):
+        return found
+    log.info("compiling %s; later starts will find it ready", SOURCES[library.source].path)
+    return _compiled(library)
+
+
+def build_all(widths: Iterable[int]) -> list[Path]:
+    libraries = [
+        Library(name, features, bits)
+        for name, source in SOURCES.items()
+        for features in source.cpu_features
+        for bits in (widths if source.uses_vectors else [_NARROWEST])
+    ]
+    missing = [library for library in libraries if not _found(library)]
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        for done, path in enumerate(threads.map(_compiled, missing), start=1):
+            print(f"Compiled {path.name} ({done} of {len(missing)})", file=sys.stderr)
+    return list(map(built, libraries))
+
+
+@cache
+def vector_bits() -> int:
+    """The widest that this processor has, unless GPUFJSP_VECTOR_BITS asks for narrower."""
+    widest = ctypes.CDLL(str(built(Library("host", ALL_FEATURES, _NARROWEST)))).vector_bits()
+    usable = [str(bits) for bits in ALL_VECTOR_BITS if bits <= widest]
+    if (wanted := os.environ.get("GPUFJSP_VECTOR_BITS") or usable[-1]) not in usable:
+        raise InputError(f"GPUFJSP_VECTOR_BITS must be {' or '.join(usable)} on this processor")
+    return int(wanted)
+
+
+def system_compiler() -> list[str] | None:
+    if chosen := os.environ.get("CXX"):
+        return shlex.split(chosen)
+    return next(([name] for name in ("c++", "g++", "clang++") if shutil.which(name)), None)
+
+
+@cache
+def _compiler() -> list[str]:
+    if not (command := system_compiler()):
+        if not find_spec(PORTABLE_COMPILER):
+            raise InputError(
+                "the kernels must be compiled, but there is no C++ compiler; install g++, or run "
+                f"pip install {PORTABLE_COMPILER}"
+            )
+        # As `cc` it builds no C++ library, and kernels need none. It would tune for this processor.
+        command = [sys.executable, "-m", PORTABLE_COMPILER, "cc", "-mcpu=baseline", "-s"]
+    is_clang = "clang" in _run([*command, "--version"])
+    return [*command, *_SETTINGS["flags"], *_SETTINGS["clang_flags"] * is_clang]
+
+
+def _run(command: list[str]) -> str:
+    try:
+        ended = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot run the compiler {command[0]}: {error.strerror}") from None
+    if ended.returncode:
+        raise InputError(f"cannot compile the kernels: {shlex.join(command)}\n{ended.stderr}")
+    return ended.stdout
+
+
+def _extra_flags() -> list[str]:
+    return shlex.split(os.environ.get("GPUFJSP_CXXFLAGS", ""))
+
+
+@cache
+def _folder() -> Path:
+    """Beside the source, where a wheel has its own. The cache stands in if that is read-only."""
+    parts = [source_digest(KERNELS), platform.machine(), *_extra_flags()]
+    name = hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
+    own = KERNELS / "built" / name
+    return own if own.is_dir() or os.access(KERNELS, os.W_OK) else cache_folder() / "built" / name
+
+
+def _found(library: Library) -> Path | None:
+    path = _folder() / library.file_name
+    return path if path.exists() else None
+
+
+def _compiled(library: Library) -> Path:
+    """Several processes may do this at once, so each writes a draft of its own."""
+    flags = [*_SETTINGS["instructions"][str(library.vector_bits)], *library.features.macros]
+    flags += ["-DIN_SHARED_MEMORY=0", f"-I{KERNELS}", *_extra_flags()]
+    source, path = KERNELS / SOURCES[library.source].path, _folder() / library.file_name
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as drafts:
+            draft = Path(drafts, path.name)
+            _run([*_compiler(), *flags, "-x", "c++", str(source), "-o", str(draft)])
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write kernels to {path.parent}: {error.strerror}") from None
+    return path
+
+
+if __name__ == "__main__":
+    try:
+        build_all([vector_bits()])
+    except InputError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,175 @@
+// What the host and the kernels share. gpu_fjsp/routines/records.py reads this file, and makes a
+// NumPy dtype of each struct and a number of each constant. So it holds only those, a member to a
+// line.
+#pragma once
+
+#include "core/integers.h"
+
+constexpr int WARP = 32;
+// The neighbours that annealing costs in one pass, on every device.
+constexpr int LANES = 32;
+// Shares, temperatures and exponentials are integers in units of 1 / ONE.
+constexpr int ONE = 256;
+
+// In the order of gpu_fjsp/model/measures.py.
+enum Measure {
+  MAKESPAN,
+  TOTAL_TARDINESS,
+  WEIGHTED_TARDINESS,
+  MAX_TARDINESS,
+  LATE_JOBS,
+  TOTAL_FLOW_TIME,
+  TOTAL_SETUP_TIME,
+  TOTAL_WORKLOAD,
+  MAX_WORKLOAD,
+  MOVED_OPERATIONS,
+  ALL_MEASURES,
+};
+
+// What a decoder writes for each row, beside the measures.
+enum RowTime {
+  NO_TIMES,
+  SETUP_STARTS,
+  STARTS,
+  ENDS,
+};
+
+// A GPU's decoder stages a warp of rows at a time. One more puts its lanes on different banks.
+constexpr int STAGE_PITCH = 33;
+
+// Where a shop lies in the tables. Indices inside a shop count from its own start.
+struct ShopRecord {
+  int64 first_setup;
+  int64 first_option;
+  int64 first_factor;
+  int64 first_transport;
+  int64 first_break;
+  int32 first_job;
+  int32 first_machine;
+  int32 first_operation;
+  int32 job_count;
+  int32 machine_count;
+  int32 operation_count;
+  int32 option_count;
+  int32 setup_count;
+  int32 factor_count;
+  int32 transport_count;
+  int32 break_count;
+  int32 classes;      // also the index of a column of zeros; none in a shop without setups
+  int32 attached;     // all ones or zero: `setup & attached` is the part that needs the job
+  int32 cheap_setup;  // what a setup takes where the machine has its pick of the jobs
+  int32 learns_setups;
+  int32 avoids_breaks;
+  int64 past[ALL_MEASURES];  // of what was done before a replanning
+};
+
+struct Job {
+  int32 first_operation;
+  int32 operation_count;
+  int32 release;
+  int32 due;
+  int32 weight;
+  int32 origin;  // the row of the transport table for its first operation
+};
+
+struct Machine {
+  int32 ready;
+  int32 first_setup;
+  int32 start_row;  // of its setup table, for its first operation
+  int32 first_break;
+  int32 break_stop;  // one past its last
+  int32 past_load;
+  int32 past_count;
+};
+
+struct alignas(16) Operation {
+  int32 first_option;
+  int32 option_count;
+  int32 job;
+  int32 home;  // its machine in the old plan, or -1
+};
+
+// The setup from option a to option b on their machine is setups[a.row + b.column].
+struct alignas(16) Option {
+  int32 time;
+  uint32 row;
+  uint32 job;
+  uint16 machine;
+  uint16 column;
+};
+
+struct alignas(8) Break {
+  int32 begin;
+  int32 end;
+};
+
+// What the layout of a search's memory depends on.
+struct Sizes {
+  int32 jobs;
+  int32 machines;
+  int32 operations;
+};
+
+// Up to a warp of chromosomes of one shop, decoded side by side.
+struct Tile {
+  int32 shop;
+  int32 first;
+  int32 count;
+};
+
+// A place for one chromosome.
+struct Slot {
+  int64 offset;
+  int32 shop;
+};
+
+// One application of an operator: slots, and the choices drawn for it.
+struct Task {
+  uint64 key;
+  int32 target;
+  int32 first;
+  int32 second;
+  int32 first_kept_row;  // order_crossover
+  int32 kept_rows;
+  int32 row_moves;  // shake
+  int32 machine_changes;
+  int16 noise;  // the constructors
+  int8 rule;
+  int8 urgency;
+};
+
+// The weight of an option's start in a greedy score. `noise` and `urgency` count against it.
+constexpr int FULL_WEIGHT = 16;
+// In the table of each operation's gene on each machine.
+constexpr int NO_GENE = -1;
+
+// One local search. All of its state is here or in its words, so it can pause after any step.
+struct Search {
+  int64 offset;  // of the chromosome that it starts from, and keeps its best schedule in
+  int64 first_word;
+  uint64 key;
+  int64 weights[ALL_MEASURES];
+  int64 caps[ALL_MEASURES];
+  int64 steepness;  // a unit above its measure's cap costs this many weights more
+  int64 bound;      // no schedule costs less
+  int64 cost;
+  int64 best_cost;
+  uint32 weighted;  // a bit for each measure that has a weight
+  int32 word_count;
+  int32 shop;
+  int32 is_loaded;
+  int32 step;  // the schedules costed so far
+  int32 steps;
+  // Annealing and descent
+  int64 start_temperature;
+  int32 focus;
+  int32 moves_per_survey;
+  int32 sort_point;
+  int32 critical_count;
+  int32 moves_since_survey;
+  // Tabu search
+  int32 best_makespan;
+  int32 tenure;
+  int32 path_sample;
+  int32 time_penalty;
+};

@@ -1,0 +1,224 @@
+// The places that tabu search tries for an operation of the critical path.
+//
+// A run of neighbouring places is screened at once, in lanes: is the place safe from cycles, and
+// how long is the path through the operation there? Only a move that may still win is looked at
+//
+// On a GPU, a *squad* of threads works on each operation. They share out its places on its own
+// machine, and then its other options.
+#pragma once
+
+#include "search/choice.h"
+#include "search/estimates.h"
+
+// The most places that an operation is tried in, on one machine and in one direction.
+constexpr int REACH = 24;
+
+using Run = Lanes<Sum, RUN>;
+
+constexpr int SQUAD = MEMBERS == 1 ? 1 : 4;
+
+// A stretch of the critical path that stays on one machine.
+struct Block {
+  int first = 0, last = 0;  // places
+};
+
+// An option of the operation, and the places that it may go behind.
+struct Target {
+  int gene, machine;
+  Sum time;
+  int first_place, last_place;
+  Sum end_gain, tail_gain;  // on its own machine
+  Sum penalty, gap_path;    // on another
+};
+
+// An operation about to move, and what its job allows. A missing neighbour allows anything.
+class Mover {
+ public:
+  Mover(const Shop& shop, const Graph& graph, const Step& step, Choice& choice, int node)
+      : shop(shop),
+        graph(graph),
+        step(step),
+        choice(choice),
+        node(node),
+        gap(shop, graph, node),
+        arrived(graph.arrival_of(node)),
+        job_tail(graph.job_tail(shop, node)) {
+    const int before = job_predecessor(node), after = job_successor(node);
+    predecessor_start = where<Sum>(graph.is_real(before), arrived - graph.time(before), -1);
+    predecessor_tail = graph.time(before) + graph.job_tail(shop, before);
+    successor_end = graph.end_of(after);
+    successor_rest = where<Sum>(graph.is_real(after), job_tail - graph.time(after), -1);
+  }
+
+  // Within its block, or just past either end of it.
+  //
+  // Without setups, the order inside a block cannot shorten it, so an inner operation must leave.
+  // That does not hold in a block so long that a step may never see its ends.
+  void try_own_machine(Block block) {
+    const auto [first, last] = block;
+    const int place = gap.place, machine = graph.machine(node), gene = graph.nodes[node].gene;
+    const bool is_inner = (first < place) & (place < last);
+    const bool must_leave = is_inner & (last - first < step.path_sample) & !shop.has_setups();
+    // To swap with its predecessor in the block is that one's move.
+    const int earlier = min(where(must_leave, first - 1, place), place - 2 - (first < place));
+    const int later = where(must_leave, last, place + 1);
+    const int earliest = max(max(first - 2, earlier + 1 - REACH), int{graph.first_place[machine]});
+    const int latest = min(min(last + 1, later - 1 + REACH), graph.first_place[machine + 1] - 1);
+
+    const Sum time = graph.time(node), spare = choice.estimate - time;
+    if (earliest <= earlier) {
+      const Sum gain = gap.tail_gain(shop, graph);
+      if (arrived + graph.tail[earlier + 1] - gain <= spare)
+        try_places<true>({gene, machine, time, earliest, earlier, 0, gain, 0, 0});
+    }
+    if (later <= latest) {
+      const Sum gain = gap.end_gain(graph);
+      if (graph.end[later] - gain + job_tail <= spare)
+        try_places<true>({gene, machine, time, later, latest, gain, 0, 0, 0});
+    }
+  }
+
+  void try_other_machines(Operation operation) {
+    const Sum gap_path = gap.path(graph);
+    for (int turn = member() % SQUAD; turn < operation.option_count; turn += SQUAD) {
+      const int gene = operation.first_option + turn;
+      const Option option = shop.options[gene];
+      const Sum time = time_with(option);
+      static_assert(ONE == 1 << 8);  // a shift rounds a gain down too
+      const Sum penalty = int64{time - graph.time(node)} * step.time_penalty >> 8;
+      const bool must_lose = max(gap_path, arrived + time + job_tail) > choice.estimate - penalty;
+      if (must_lose | (gene == graph.nodes[node].gene)) continue;
+
+      const int machine = option.machine;
+      int first = graph.first_place[machine], last = graph.first_place[machine + 1] - 1;
+      if (last - first > 2 * REACH) {
+        const int centre = place_before_row(graph, machine, graph.row(node));
+        first = max(first, centre - REACH), last = min(last, centre + REACH);
+      }
+      first = skip_long_tails(first, last, choice.estimate - arrived - penalty - time);
+      try_places<false>({gene, machine, time, first, last, 0, 0, penalty, gap_path});
+    }
+  }
+
+ private:
+  // About what it would add to its job's path with another option.
+  Sum time_with(const Option& option) const {
+    const int machine = option.machine;
+    Sum time = option.time;
+    if (shop.has_learning()) {
+      const int place = place_before_row(graph, machine, graph.row(node)) + 1;
+      time = duration(shop, {0, option.time}, position_at(shop, graph, machine, place)).time;
+    }
+    if (shop.has_transport()) {
+      time += travel_to(shop, graph, node, machine) - graph.travel(node);
+      time += travel_from(shop, graph, node, machine) - graph.travel(job_successor(node));
+    }
+    return time;
+  }
+
+  // Tails fall along a machine. Few places from the one returned are followed by a longer one.
+  int skip_long_tails(int place, int last_place, Sum longest) const {
+    for (int count = last_place + 1 - place; count > max(RUN / 2, 1); count -= count >> 1)
+      place += where(graph.tail[place + (count >> 1)] > longest, count >> 1, 0);
+    return place;
+  }
+
+  template <bool IS_OWN>
+  void try_places(const Target& target) {
+    const SetupTable setups(shop, graph, target.machine);
+    const Sum least_rest = target.time + job_tail + target.penalty - target.end_gain;
+    const int sharers = IS_OWN ? SQUAD : 1;
+    // Ends rise along a machine, so one that is too late rules out the rest.
+    for (int run = target.first_place + member() % sharers;
+         run <= target.last_place && graph.end[run] + least_rest <= choice.estimate;
+         run += RUN * sharers)
+      screen<IS_OWN>(target, setups, run);
+  }
+
+  // The run that starts behind the place `first`.
+  template <bool IS_OWN>
+  void screen(const Target& target, const SetupTable& setups, int first) {
+    const Run ends = Run::load(graph.end + first) - target.end_gain;
+    const Run tails = Run::load(graph.tail + first + 1) - target.tail_gain;
+    const Run places = Run::made_of([](int lane) { return lane; }) + first;
+    const Run longest = choice.estimate - target.penalty;
+    Run paths = paths_through<Run>(target, ends, tails, 0, 0);
+    uint32 hopeful =
+        true_lanes((paths <= longest) & (places <= target.last_place) & is_safe(first));
+    if (FEATURES.setups && hopeful) {  // in a large shop, a setup is a cache miss
+      const Index* nodes = graph.node_at + first;
+      paths = paths_through(
+          target, ends, tails,
+          Run::made_of([&](int lane) { return setups.between(nodes[lane], node); }),
+          Run::made_of([&](int lane) { return setups.between(node, nodes[lane + 1]); }));
+      hopeful &= true_lanes(paths <= longest);
+    }
+    while (hopeful) {
+      const int lane = MEMBERS == 1 ? pop_bit(hopeful) : (hopeful = 0);
+      try_move<IS_OWN>(target, setups, first + lane, paths[lane]);
+    }
+  }
+
+  // The longest path through the operation, between these ends and tails, or past its gap.
+  template <class T>
+  T paths_through(const Target& target, T ends, T tails, T setup_before, T setup_behind) const {
+    const T end = start_after<T>(shop, arrived, ends, setup_before) + target.time;
+    return max(end + tail_after<T>(job_tail, setup_behind, tails), T(target.gap_path));
+  }
+
+  // A cycle needs a path from the place's follower to the job predecessor, or from the job
+  // successor to the place's own operation. Along any path, times rise and tails fall.
+  Run is_safe(int first) const {
+    const Run before = Run::load(graph.node_at + first),
+              behind = Run::load(graph.node_at + first + 1);
+    const Run spares_predecessor = (behind != job_predecessor(node)) &
+                                   ((Run::load(graph.end + first + 1) > predecessor_start) |
+                                    (Run::load(graph.tail + first + 1) < predecessor_tail));
+    const Run spares_successor =
+        (before != job_successor(node)) & ((Run::load(graph.end + first) < successor_end) |
+                                           (Run::load(graph.tail + first) > successor_rest));
+    return (spares_predecessor | (behind == NO_NODE)) & (spares_successor | (before == NO_NODE));
+  }
+
+  // Takes a move if it beats the choice so far. Its estimate is at least `path`.
+  template <bool IS_OWN>
+  void try_move(const Target& target, const SetupTable& setups, int after, Sum path) {
+    const bool is_tabu = step.tabu.forbids(graph, node, target.machine, after, step.number);
+    const auto estimate = [&] {
+      return where(is_tabu & (path >= step.best_makespan), TABU_ESTIMATE, path + target.penalty);
+    };
+    const int64 hash = step.hash(target.gene, after);
+    if (!choice.loses_to(estimate(), hash)) return;
+    path = max(path, other_paths<IS_OWN>(target, setups, after));
+    const bool wins = choice.loses_to(estimate(), hash);
+    choice = {where(wins, estimate(), choice.estimate), where(wins, hash, choice.hash),
+              where(wins, target.gene, choice.gene), where(wins, after, choice.after)};
+  }
+
+  // The one into its follower's new setup. On its own machine, also those through the operations
+  // that it passes, and through itself once they have closed its gap.
+  template <bool IS_OWN>
+  Sum other_paths(const Target& target, const SetupTable& setups, int after) const {
+    const int following = graph.node_at[after + 1], next_setup = setups.between(node, following);
+    Sum ready = graph.end[after], tail = graph.tail[after + 1], longest = 0;
+    if (IS_OWN) {
+      if (after > gap.place)
+        ready = move_up(shop, graph, gap, after, longest);
+      else
+        tail = move_down(shop, graph, gap, after, longest);
+      const int setup = setups.between(graph.node_at[after], node);
+      longest = max(longest, paths_through<Sum>(target, ready, tail, setup, next_setup));
+    }
+    return max(longest, path_from_job(shop, graph, following, next_setup, tail));
+  }
+
+  const Shop& shop;
+  const Graph& graph;
+  const Step& step;
+  Choice& choice;
+  const int node;
+  const Gap gap;
+  const Sum arrived, job_tail;
+  Sum predecessor_start, predecessor_tail;  // the tail, at the least
+  Sum successor_end, successor_rest;        // the longest path from its end, at the most
+};

@@ -1,0 +1,194 @@
+// Costing `LANES` neighbours of a schedule exactly, in one pass over its rows.
+//
+// Each lane has clocks of its own, laid out as [job][lane] and [machine][lane]. It leaves out its
+// moved operation, and visits its guest in front of the row that it drew.
+#pragma once
+
+#include "search/proposals.h"
+
+using Values = Lanes<Time, LANES>;
+
+// The clocks lie where the graph has its ends and tails, which only a survey needs.
+class Clocks {
+ public:
+  static int cells(Sizes sizes) {
+    return LANES * (sizes.jobs + sizes.machines * (1 + FEATURES.further_measures));
+  }
+
+  Clocks(Sizes sizes, Arena& arena, const Graph& graph)
+      : next_break(arena.take<int>(FEATURES.breaks * sizes.machines * MEMBERS) + member()),
+        guest_at(arena.take<Index>((MEMBERS == 1) * (sizes.operations + LANES))),
+        times(graph.end),
+        first_machine(LANES * sizes.jobs + member()),
+        first_load(first_machine + LANES * sizes.machines) {}
+
+  // The cells of this member's lanes.
+  Time* of_job(uint32 job) const { return times + (LANES * job + member()); }
+  Time* of_machine(uint32 machine) const { return times + (LANES * machine + first_machine); }
+  Time* load(uint32 machine) const { return times + (LANES * machine + first_load); }
+
+  int* next_break;  // by machine, of all lanes that a thread holds
+  Index* guest_at;  // on a CPU: by visit, a guest or `NO_NODE`
+
+ private:
+  Time* times;
+  uint32 first_machine, first_load;
+};
+
+class Neighbours {
+ public:
+  using Fold = Alone;
+
+  Neighbours(const Shop& shop, const Graph& graph, const Clocks& clocks, const Proposals& proposals,
+             const Search& search)
+      : shop(shop),
+        graph(graph),
+        clocks(clocks),
+        proposals(proposals),
+        tallies_work(weighs(search, OF_WORK)),
+        moved_node(proposals.moved.all()) {
+    clear();
+    walk();
+  }
+
+  // For `measure`
+  Values last_end() const {
+    return Alone::largest(shop.job_count, [&](int job) { return completion(job); });
+  }
+  Values completion(int job) const { return Values::load(clocks.of_job(job)); }
+  Values load(int machine) const { return Values::load(clocks.load(machine)); }
+  Values setup_time() const { return all_setups; }
+  Values moved() const {
+    const int before = Timetable::moved_operations(shop, graph);
+    ByLane<Time> counts;
+    for_own_lanes([&](int lane) {
+      const int old_gene = graph.nodes[proposals.moved[lane]].gene;
+      counts[lane] = before + shop.is_move(proposals.gene[lane]) - shop.is_move(old_gene);
+    });
+    return counts.all();
+  }
+
+ private:
+  void clear() const {
+    for (int job = 0; job < shop.job_count; ++job)
+      Values(shop.jobs[job].release).store(clocks.of_job(job));
+    for (int machine = 0; machine < shop.machine_count; ++machine) {
+      Values(shop.machines[machine].ready).store(clocks.of_machine(machine));
+      if (tallies_work) Values(0).store(clocks.load(machine));
+      if (FEATURES.breaks)
+        clocks.next_break[machine * MEMBERS] = shop.machines[machine].first_break;
+    }
+  }
+
+#ifdef __CUDACC__
+  // A thread needs only its own guest.
+  void walk() {
+    const int guest_row = proposals.row[member()], left_out = proposals.moved[member()];
+    const int guest = proposals.first_guest + member();
+    for (int row = 0; row < shop.operation_count; ++row) {
+      if (row == guest_row) visit(guest, true, false);
+      if (const int node = graph.order[row]; node != left_out) visit(node, false, false);
+      else lost_on = graph.machine(node);
+    }
+    if (guest_row == shop.operation_count) visit(guest, true, false);
+  }
+#else
+  // All lanes walk the same rows and guests, and each skips those that it lacks. So every lane sees
+  // the same job and machine at a time, and nothing is gathered.
+  void walk() {
+    const int visits = shop.operation_count + LANES;
+    const ByLane<Time> ranks = ranks_of(proposals.row);
+    for (int turn = 0; turn < visits; ++turn) clocks.guest_at[turn] = NO_NODE;
+    for (int lane = 0; lane < LANES; ++lane)
+      clocks.guest_at[proposals.row[lane] + ranks[lane]] = proposals.first_guest + lane;
+
+    const Values own_guest =
+        Values::made_of([&](int lane) { return proposals.first_guest + lane; });
+    for (int turn = 0, row = 0; turn < visits; ++turn) {
+      const int guest = clocks.guest_at[turn];
+      const bool is_guest = guest != NO_NODE;
+      const int node = where<int>(is_guest, guest, graph.order[row]);
+      row += !is_guest;
+      const Values is_own = (moved_node == node) | (own_guest == node);
+      visit(node, is_guest, is_own ^ -int{is_guest});
+    }
+  }
+#endif
+
+  // Appends a node to its machine, in the lanes that do not skip it.
+  void visit(int index, bool is_guest, Values skips) {
+    const Node node = graph.nodes[index];
+    const Work<Values> work = duration_in_lanes(index, node, is_guest, skips);
+    Time* const job_clock = clocks.of_job(node.job);
+    Time* const machine_clock = clocks.of_machine(node.machine);
+    const Values left = Values::load(job_clock), ready = Values::load(machine_clock);
+    const Values end = end_on(node.machine, arrival(left, travel_in_lanes(index)), ready, work);
+    where(skips, left, end).store(job_clock);
+    where(skips, ready, end).store(machine_clock);
+    if (!tallies_work) return;
+    (load(node.machine) + where(skips, Values(0), work.time))
+        .store(clocks.load(node.machine));
+    all_setups += where(skips, Values(0), work.setup);
+  }
+
+  Work<Values> duration_in_lanes(int index, const Node& node, bool is_guest, Values skips) {
+    Work<Values> work{FEATURES.setups ? node.setup : 0, node.time};
+    if (shop.has_learning()) {
+      work = learned_near(node);
+      if (MEMBERS == 1)
+        lost_on = where(moved_node == index, Values(node.machine), lost_on);
+      gained_on = where(skips | -int{!is_guest}, gained_on, Values(node.machine));
+    }
+    if (FEATURES.setups && (MEMBERS == 1 || !is_guest)) {
+      const Proposals& own = proposals;
+      work.setup =
+          where(own.old_successor.all() == index, own.old_successor_setup.all(), work.setup);
+      work.setup =
+          where(own.new_successor.all() == index, own.new_successor_setup.all(), work.setup);
+    }
+    return work;
+  }
+
+  // A lane's position differs from the schedule's by one at most.
+  Work<Values> learned_near(const Node& node) const {
+    const int position = position_at(shop, graph, node.machine, node.place);
+    const Values has_gained = gained_on == node.machine, has_lost = lost_on == node.machine;
+    const auto shifted = [&](int shift) {
+      const Work<int> work =
+          duration(shop, {FEATURES.setups ? node.setup : 0, node.time}, position + shift);
+      return Work<Values>{work.setup, work.time};
+    };
+    if (MEMBERS > 1) return shifted(in_any_lane(has_gained) - in_any_lane(has_lost));
+    const Work<Values> earlier = shifted(-1), same = shifted(0), later = shifted(1);
+    const auto pick = [&](Values Work<Values>::* part) {
+      return where(has_gained == has_lost, same.*part,
+                   where(has_gained, later.*part, earlier.*part));
+    };
+    return {pick(&Work<Values>::setup), pick(&Work<Values>::time)};
+  }
+
+  Values travel_in_lanes(int node) const {
+    if (!shop.has_transport()) return 0;
+    return where(moved_node == job_predecessor(node), proposals.onward_travel.all(),
+                 Values(graph.travels[node]));
+  }
+
+  Values end_on(int machine, Values arrived, Values ready, Work<Values> work) const {
+    if (!shop.has_breaks()) return times_after(shop, arrived, ready, work).end;
+    int& next_break = clocks.next_break[machine * MEMBERS];
+    Breaks breaks(shop, machine, next_break);
+    breaks.pass(ready);
+    next_break = breaks.index(shop);
+    return times_after(shop, arrived, ready, work, breaks).end;
+  }
+
+  const Shop& shop;
+  const Graph& graph;
+  const Clocks& clocks;
+  const Proposals& proposals;
+  const bool tallies_work;
+  const Values moved_node;
+  Values all_setups = 0;
+  Values lost_on = -1,
+         gained_on = -1;  // the machines that the moved operation has left and reached
+};
