@@ -6,34 +6,25 @@ It needs the cuda12 extra, and no GPU.
 import os
 import re
 import subprocess
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from importlib.metadata import distribution
 from pathlib import Path
-from types import SimpleNamespace
 from typing import NamedTuple
-from unittest import mock
 
-import numba
-import numpy as np
-from cuda.bindings import nvrtc
-from gpu_fjsp.devices.gpu.cuda_source import cuda_source
-from gpu_fjsp.routines.kinds import Kind, kind_of
-from gpu_fjsp.routines.operators.operator import Operator
-from gpu_fjsp.routines.search.methods import Annealing, Descent, Tabu
-from numba import cuda
+from cupy.cuda import nvrtc
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.devices.cpu.device import cpu_device
-from gpu_fjsp.devices.gpu import kernels
-from gpu_fjsp.devices.gpu.compiler import offer_routines
-from gpu_fjsp.devices.hardware import WORD_BYTES
-from gpu_fjsp.routines.operators import breed, construct, dispatch, encodings, gaps, start_order
-from gpu_fjsp.routines.records import WARP, DecodeOrder
-from gpu_fjsp.runs.pool import Pool
-from gpu_fjsp.runs.searches import Searches
+from gpu_fjsp.devices.gpu.compiler import program
+from gpu_fjsp.routines.features import ALL_FEATURES, Features
+from gpu_fjsp.routines.methods import METHODS
+from gpu_fjsp.routines.needs import features_of
+from gpu_fjsp.routines.records import WARP
+from gpu_fjsp.routines.toolchain import SOURCES
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT))  # for the emulator
 
 
 class Processor(NamedTuple):
@@ -55,15 +46,12 @@ PROCESSORS = {
     120: Processor(24, 100),
 }
 REGISTERS_PER_PROCESSOR = 65_536
-SHOP = "classes/class4-1"
-"""The searches' shared memory is for its 150 operations."""
-SEARCHES = Tabu, Annealing, Descent
-OPERATORS = [
-    one
-    for module in (construct, dispatch, breed, start_order)
-    for one in vars(module).values()
-    if isinstance(one, Operator)
-]
+SHARED_UNIT = 128
+"""Shared memory is dealt out in so many bytes; before sm_80, in twice as many."""
+SHOPS = {150: (15, 10, 10), 450: (30, 15, 15)}
+"""For the searches in shared memory, by their operations."""
+LARGE_SHOP = Features(setups=True, many_operations=True, long_times=True)
+SEARCHES = [method.source for method in METHODS]
 
 
 class Usage(NamedTuple):
@@ -73,7 +61,7 @@ class Usage(NamedTuple):
 
 class Kernel(NamedTuple):
     name: str
-    ptx: str
+    has_floats: bool
     usage: dict[int, Usage]
     shared_bytes: int = 0
 
@@ -82,100 +70,89 @@ class Kernel(NamedTuple):
         processor = PROCESSORS[architecture]
         per_warp = WARP * -(-self.usage[architecture].registers // 8) * 8
         by_registers = 4 * (REGISTERS_PER_PROCESSOR // 4 // per_warp)
-        shared = -(-self.shared_bytes // 256) * 256 + 1024 * processor.reserved_kib
+        unit = SHARED_UNIT * (1 if architecture >= 80 else 2)
+        shared = -(-self.shared_bytes // unit) * unit + 1024 * processor.reserved_kib
         return min(by_registers, processor.blocks, 1024 * processor.shared_kib // max(shared, 1))
 
 
-def assemble(ptx: str, entry: str, architecture: int) -> Usage:
-    """With the wheel's own ptxas: the system's may be older than the PTX."""
-    ptxas = distribution("nvidia-cuda-nvcc-cu12").locate_file("nvidia/cuda_nvcc/bin/ptxas")
-    flags = ["-v", f"-arch=sm_{architecture}", "-e", entry]
-    if any(method.routine.__name__ in entry for method in SEARCHES):
-        flags.append(f"-maxrregcount={kernels.SEARCH_REGISTERS}")
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "kernel.ptx").write_text(ptx)
-        command = [str(ptxas), *flags, "kernel.ptx"]
-        log = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stderr
-    spills = sum(map(int, re.findall(r"(\d+) bytes spill", log)))
-    return Usage(int(re.findall(r"Used (\d+) registers", log)[0]), spills)
+class Program(NamedTuple):
+    source: str
+    features: Features
+    in_shared: bool
+    title: str = ""
+    sizes: tuple[int, ...] = ()
+    """Of the shop whose searches lie in shared memory."""
 
 
-def compiled(
-    architectures: Sequence[int], name: str, ptx_for: Callable[[int], str], entry: str = ""
-) -> Kernel:
-    """NVIDIA's compilers have one front end up to sm_90 and another from sm_100."""
-    front_ends = {one: 70 if one < 100 else 100 for one in architectures}
-    ptx = {front_end: ptx_for(front_end) for front_end in set(front_ends.values())}
+def compiled(own: Program, architecture: int) -> tuple[dict[str, Usage], str]:
+    """Each kernel's usage, and the PTX. A warning is an error."""
+    text, options = program(own.source, own.features, own.in_shared)
+    handle = nvrtc.createProgram(text, "kernel.cu", [], [])
+    nvrtc.compileProgram(handle, [*options, f"-arch=sm_{architecture}", "--ptxas-options=-v"])
+    log = nvrtc.getProgramLog(handle)
+    if "warning" in log:
+        raise RuntimeError(log)
+    pattern = r"entry function '(\w+)'.*?(\d+) bytes spill stores, (\d+) bytes.*?Used (\d+) reg"
+    usages = {
+        name: Usage(int(registers), int(stores) + int(loads))
+        for name, stores, loads, registers in re.findall(pattern, log, re.DOTALL)
+    }
+    return usages, nvrtc.getPTX(handle).decode()
 
-    def usage(architecture: int) -> Usage:
-        text = ptx[front_ends[architecture]]
-        return assemble(text, entry or re.findall(r"\.entry ([\w$]+)", text)[0], architecture)
 
+COUNT_BYTES = """
+import sys
+from gpu_fjsp.datasets.generator import generate
+from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.routines.methods import METHODS
+from gpu_fjsp.routines.needs import features_of
+from gpu_fjsp.runs.searches import search_words
+source, shop = sys.argv[1], generate(*map(int, sys.argv[2:]))
+(method,) = (one for one in METHODS if one.source == source)
+with (device := Placement(0, "cupy", 1).open()).activated():
+    print(4 * search_words(device, method, features_of(shop), [shop])[0])
+"""
+
+
+def shared_bytes(own: Program) -> int:
+    """A search's own code counts them, which runs on the emulator."""
+    from tests import emulator
+
+    if not own.sizes:
+        return 0
+    environment = os.environ | emulator.environment(ROOT / ".cache/emulator")
+    command = [sys.executable, "-c", COUNT_BYTES, own.source, *map(str, own.sizes)]
+    return int(subprocess.check_output(command, env=environment))
+
+
+def programs() -> Iterator[Program]:
+    for source in SEARCHES:
+        for operations, sizes in SHOPS.items():
+            features = features_of(fjsp.generate(*sizes))
+            yield Program(source, features, True, f"{source}, {operations} operations", sizes)
+        yield Program(source, LARGE_SHOP, False, f"{source}, global")
+        yield Program(source, ALL_FEATURES, False, f"{source}, global, every feature")
+    yield Program("decode", Features(setups=True), True)
+    yield Program("decode", ALL_FEATURES, False, "decode, global, every feature")
+    for source in SOURCES:
+        if source not in (*SEARCHES, "decode", "host"):
+            yield Program(source, ALL_FEATURES, False)
+
+
+def kernels_of(own: Program, architectures: Sequence[int]) -> Iterator[Kernel]:
     with ThreadPoolExecutor(os.cpu_count()) as threads:
-        usages = dict(zip(architectures, threads.map(usage, architectures), strict=True))
-    return Kernel(name, "".join(ptx.values()), usages)
-
-
-def cupy_ptx(architecture: int) -> str:
-    _, program = nvrtc.nvrtcCreateProgram(cuda_source().encode(), b"decode.cu", 0, [], [])
-    (status,) = nvrtc.nvrtcCompileProgram(program, 1, [b"-arch=compute_%d" % architecture])
-    if status != nvrtc.nvrtcResult.NVRTC_SUCCESS:
-        raise RuntimeError(f"decode.cu does not compile for sm_{architecture}")
-    ptx = bytearray(nvrtc.nvrtcGetPTXSize(program)[1])
-    nvrtc.nvrtcGetPTX(program, ptx)
-    return ptx.decode().rstrip("\0")
-
-
-def numba_ptx(function: Callable, arguments: tuple, architecture: int) -> str:
-    capability = divmod(architecture, 10)
-    device = SimpleNamespace(compute_capability=capability)
-    with mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device):
-        return cuda.compile_ptx(function, tuple(map(numba.typeof, arguments)), cc=capability)[0]
-
-
-def all_kernels(
-    architectures: Sequence[int] = tuple(PROCESSORS), only_hot: bool = False
-) -> Iterator[Kernel]:
-    """With `only_hot`, the decoders and the searches in shared memory."""
-    # The CPU's arguments have the types of the GPU's.
-    cpu, shop = cpu_device(), fjsp.read(SHOP)
-    pool = Pool(cpu, cpu, [shop], np.zeros(1, int), most_sent=1, most_tasks=1)
-    searching = Searches(pool, np.ones(1, int))._searching
-    scratch = cpu.scratch(1, 1)
-    offer_routines()
-
-    def from_numba(name: str, function: Callable, *arguments: object) -> Kernel:
-        return compiled(architectures, name, partial(numba_ptx, function, arguments))
-
-    decoding = pool.tables, pool._decoding, DecodeOrder(1, 1), scratch[0], 1
-    for entry in kernels.DECODERS:
-        yield compiled(architectures, f"{entry} (cupy)", cupy_ptx, entry)
-        yield from_numba(f"{entry} (numba-cuda)", kernels.decode_kernel(entry), *decoding)
-    for method in SEARCHES:
-        kind, name = method.compiled_kind(kind_of(shop)), method.routine.__name__
-        shared = from_numba(name, kernels.search_kernel(method.routine, kind, True), searching, 0)
-        yield shared._replace(shared_bytes=WORD_BYTES * method.words(shop, kind))
-    if only_hot:
-        return
-    for method in SEARCHES:
-        name = method.routine.__name__
-        in_global = kernels.search_kernel(method.routine, Kind(), False)
-        yield from_numba(f"{name} (global)", in_global, searching, 0)
-    for operator in OPERATORS:
-        function = kernels.operator_kernel(operator.routine)
-        yield from_numba(operator.routine.__name__, function, pool._breeding, 0, 1, scratch)
-    words, bits = np.zeros(1, np.int32), np.zeros(1, np.int64)
-    converting = encodings.Converting(pool.tables, bits, bits, words, pool.genes, words)
-    for operator in (encodings.FROM_VECTORS[bits.dtype], encodings.from_keys, gaps.fill_gaps):
-        function = kernels.operator_kernel(operator.routine)
-        yield from_numba(operator.routine.__name__, function, converting, 0, 1, scratch)
+        usages, texts = zip(*threads.map(partial(compiled, own), architectures), strict=True)
+    has_floats = bool(re.search(r"\.f(16|32|64)\b", "".join(texts)))
+    for name in sorted(usages[0].keys() - {"count_words"}):
+        usage = {one: found[name] for one, found in zip(architectures, usages, strict=True)}
+        yield Kernel(own.title or name, has_floats, usage, shared_bytes(own))
 
 
 def main() -> None:
     shown = (75, 80, 86, 90, 120)
     print("| Kernel |", *(f"sm_{one} |" for one in shown), "Bytes spilled, sm_90 | Most |")
     print("|---" * (len(shown) + 3) + "|")
-    for kernel in all_kernels():
+    for kernel in (one for own in programs() for one in kernels_of(own, list(PROCESSORS))):
         cells = (f"{kernel.usage[one].registers} / {kernel.resident_warps(one)} |" for one in shown)
         spills = (
             kernel.usage[90].spilled_bytes,

@@ -58,9 +58,10 @@ def rivals_on(shop: fjsp.Instance, genes: np.ndarray, device: str) -> dict[str, 
         return partial(fjsp.Evaluator(shop, **where).evaluate, population, validate=validate)
 
     rivals = {
+        "cpp": ours(threads=1),
         "numba": ours(backend="numba", threads=1),
-        "validated": ours(backend="numba", threads=1, validate=True),
-        "two threads": ours(backend="numba", threads=2),
+        "validated": ours(threads=1, validate=True),
+        "two threads": ours(threads=2),
         "numpy": ours(backend="numpy"),
     }
     if device != "cpu":
@@ -83,9 +84,10 @@ def main(device: str, rounds: int, bundled: bool, instances: tuple[str, ...]) ->
     library = build_baseline()
     print_machine()
     gpus = [] if device == "cpu" else ["cupy", "numba-cuda"]
-    ratios = [("numba", "C"), ("validated", "numba"), ("numpy", "numba"), ("numba", "two threads")]
+    ratios = [("cpp", "C"), ("validated", "cpp"), ("numba", "cpp"), ("numpy", "cpp")]
+    ratios.append(("cpp", "two threads"))
     ratios += [("C", gpu) for gpu in gpus]
-    print_header("Instance", "C, ns per row", "numba, ns per row", *map(" / ".join, ratios))
+    print_header("Instance", "C, ns per row", "cpp, ns per row", *map(" / ".join, ratios))
     for name in instances or (BUNDLED if bundled else INSTANCES):
         shop = fjsp.read(name)
         genes = fjsp.random_population(shop, GENES // shop.operation_count)
@@ -96,7 +98,7 @@ def main(device: str, rounds: int, bundled: bool, instances: tuple[str, ...]) ->
                 if getattr(decode(), field).tolist() != getattr(expected, field).tolist():
                     raise SystemExit(f"{rival} disagrees with C on {name}")
         seconds = median_seconds(rivals, rounds)
-        per_row = [seconds[rival] / genes.size * 1e9 for rival in ("C", "numba")]
+        per_row = [seconds[rival] / genes.size * 1e9 for rival in ("C", "cpp")]
         print_row([name, *per_row, *(seconds[top] / seconds[bottom] for top, bottom in ratios)])
 
 

@@ -1,4 +1,4 @@
-"""Local search on a GPU, against the same box's CPU, on bundled and generated shops."""
+"""Whole runs on a GPU, against the same box's CPU, on bundled and generated shops."""
 
 import statistics
 import time
@@ -17,7 +17,7 @@ SEARCHES = {
     "annealing": {"alpha": 0.25, "params": {"tabu_steps": 0}},
 }
 SMALL_RUN = {"population": 2, "tabu_steps": 20, "annealing_steps": 200}
-H100_SEARCHES = 2112
+H100_SEARCHES = 3168
 
 
 def require_same_schedule(shop: fjsp.Instance, device: str) -> None:

@@ -1,10 +1,13 @@
 """What the benchmarks share: fair timing on a noisy machine, and Markdown tables."""
 
+import os
 import statistics
 import time
 from collections.abc import Callable, Sequence
 
-from gpu_fjsp.devices.hardware import processor_name, usable_cores
+from gpu_fjsp.devices.hardware import processor_name
+
+CORES = len(os.sched_getaffinity(0))
 
 
 def median_seconds(rivals: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
@@ -19,7 +22,7 @@ def median_seconds(rivals: dict[str, Callable[[], object]], rounds: int) -> dict
 
 
 def print_machine() -> None:
-    print(f"{processor_name()}, {usable_cores()} cores\n")
+    print(f"{processor_name()}, {CORES} cores\n")
 
 
 def print_header(*titles: str) -> None:

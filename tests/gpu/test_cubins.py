@@ -1,24 +1,32 @@
-import re
 import runpy
+
+import pytest
 
 from tests.support import ROOT
 
 ARCHITECTURES = 70, 90, 120
-"""The oldest, an H100 and the newest. The script itself compiles for all between, and the
-other kernels too, which the emulator compiles and runs."""
+"""The oldest, an H100 and the newest. The script itself compiles for all between."""
+LEAST_WARPS = {"150 operations": 24, "450 operations": 12}
+"""On an H100."""
 
 
-def test_each_hot_kernel_compiles_for_old_and_new_gpus_and_fits_an_h100():
-    kernels = runpy.run_path(str(ROOT / "scripts/kernel_report.py"))
-    documented = (ROOT / "docs/gpu.md").read_text(encoding="utf-8")
-    found = list(kernels["all_kernels"](ARCHITECTURES, only_hot=True))
-    assert len(found) == 2 * 3 + 3  # decoders and searches
-    for kernel in found:
-        assert tuple(kernel.usage) == ARCHITECTURES
-        assert not re.search(r"\.f(16|32|64)\b", kernel.ptx), kernel.name
-        assert kernel.name in documented
-        assert kernel.resident_warps(90) >= 16, kernel.name
-        if "decode" in kernel.name:
-            assert not any(usage.spilled_bytes for usage in kernel.usage.values()), kernel.name
-        if kernel.name in ("tabu_search", "anneal"):
-            assert not kernel.usage[90].spilled_bytes, kernel.name
+def script():
+    pytest.importorskip("cupy")
+    return runpy.run_path(str(ROOT / "scripts/kernel_report.py"))
+
+
+@pytest.mark.parametrize("sources", ["tabu", "annealing", "descent", "the others"])
+def test_each_kernel_compiles_for_old_and_new_gpus_and_fits_an_h100(sources):
+    report, documented = script(), (ROOT / "docs/gpu.md").read_text(encoding="utf-8")
+    kernels = [
+        kernel
+        for own in report["programs"]()
+        if sources == (own.source if own.source in report["SEARCHES"] else "the others")
+        for kernel in report["kernels_of"](own, ARCHITECTURES if "every" in own.title else [90])
+    ]
+    assert any(tuple(kernel.usage) == ARCHITECTURES for kernel in kernels)
+    for kernel in kernels:
+        assert f"| {kernel.name} |" in documented
+        assert (kernel.has_floats, kernel.usage[90].spilled_bytes) == (False, 0), kernel.name
+        least = LEAST_WARPS.get(kernel.name.partition(", ")[2], 12)
+        assert kernel.resident_warps(90) >= least, kernel.name

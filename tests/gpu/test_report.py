@@ -1,22 +1,88 @@
+import os
 import re
+import runpy
 import subprocess
 import sys
+import sysconfig
+import time
+import venv
+from importlib.metadata import distribution
 from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from packaging.requirements import Requirement
 
 from tests.support import ROOT
 
-COMMAND = [sys.executable, ROOT / "scripts/gpu-report"]
+SCRIPT = ROOT / "scripts/gpu-report"
+USERS_PACKAGES = "cupy-cuda12x", "numpy", "numba", "click", "pytest"
+TOOLKIT = "nvidia-cuda-nvrtc-cu12", "nvidia-cuda-runtime-cu12"
 
 
-def test_the_report_runs_on_the_emulator_in_a_small_form_with_no_times(emulated):
-    subprocess.run([*COMMAND, "--emulated"], check=True)
+def python_with_only(*packages):
+    """It has those and what they require, and no pip."""
+    venv.create("bare", symlinks=True)
+    site = Path(sysconfig.get_path("purelib", vars={"base": "bare"}))
+    wanted, seen = list(packages), set()
+    while wanted:
+        if (package := distribution(wanted.pop())).name not in seen:
+            seen.add(package.name)
+            required = map(Requirement, package.requires or [])
+            wanted += [one.name for one in required if not one.marker or one.marker.evaluate()]
+            for top in {file.parts[0] for file in package.files} - {"..", *os.listdir(site)}:
+                (site / top).symlink_to(package.locate_file(top))
+    return Path("bare/bin/python").absolute()
+
+
+def report_of(python):
+    subprocess.run([python, SCRIPT, "--emulated"], check=True)
     report = Path("gpu-report.md").read_text(encoding="utf-8")
     assert report.startswith("# Report from the emulator")
-    assert (report.count(": passed"), report.count("the GPU finds the CPU's schedule")) == (2, 2)
     assert not re.search(r"[0-9] ?µ?s\b|/s\b", report)
+    return report
+
+
+def test_with_only_the_users_packages_it_checks_every_kernel_and_names_what_it_skips(emulated):
+    report = report_of(python_with_only(*USERS_PACKAGES, *TOOLKIT))
+    assert "Every kernel against the CPU: passed" in report
+    assert (report.count("| yes |"), report.count("NO")) == (16, 0)
+    assert "Whole runs: skipped\n\nIt needs bs4, loky, pydantic." in report
+
+
+def test_with_all_packages_it_compares_whole_runs_too(emulated):
+    assert report_of(sys.executable).count("the GPU finds the CPU's schedule") == 2
 
 
 def test_the_emulator_is_never_timed(emulated):
-    ended = subprocess.run(COMMAND, capture_output=True, text=True)
+    ended = subprocess.run([sys.executable, SCRIPT], capture_output=True, text=True)
     assert (ended.returncode, "must not be timed" in ended.stderr) == (1, True)
     assert not Path("gpu-report.md").exists()
+
+
+@pytest.fixture
+def script(monkeypatch):
+    def load(path):
+        monkeypatch.syspath_prepend(path.parent)
+        return runpy.run_path(str(path))
+
+    return load
+
+
+def test_a_part_that_runs_out_of_time_keeps_its_tracebacks(script):
+    Path("test_slow.py").write_text(
+        "import time\ndef test_first(): assert 'lost' == 'kept'\ndef test_second(): time.sleep(99)"
+    )
+    report, test = script(SCRIPT), Path("test_slow.py").resolve()
+    part = report["Part"]("Tests", 0, report["python"]("-m", "pytest", "--tb=short", str(test)))
+    ending, output = report["run"](part, time.monotonic() + 15, dict(os.environ))
+    assert (ending, "assert 'lost' == 'kept'" in output) == ("ran out of time", True)
+
+
+def test_the_measuring_part_reaches_its_last_row(emulated, script):
+    """In a tiny form, whose figures nobody sees."""
+    measure = script(ROOT / "scripts/benchmarks/kernels.py")["measure"]
+    tiny = {"MEASURED_SHOPS": [(3, 3, 2)], "SLICE_SECONDS": 1e-4, "DECODED_GENES": 99}
+    measure.callback.__globals__.update(tiny)
+    printed = CliRunner().invoke(measure, ["--rounds=1"], catch_exceptions=False).stdout
+    assert re.findall(r"^\| 9 \| (\w+)", printed, re.M) == ["tabu", "annealing", "decoding"]
