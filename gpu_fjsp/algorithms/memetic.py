@@ -9,12 +9,13 @@ import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
-from gpu_fjsp.algorithms.steps import sizing
+from gpu_fjsp.algorithms.steps import sizing, widening
 from gpu_fjsp.algorithms.steps.directions import Directions
 from gpu_fjsp.algorithms.steps.epochs import Epochs
 from gpu_fjsp.algorithms.steps.first_population import populate_greedily
 from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
 from gpu_fjsp.algorithms.steps.islands import Islands
+from gpu_fjsp.devices.device import Device
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.operators import restore_start_order
@@ -95,17 +96,26 @@ class Memetic(Algorithm):
         population = sizing.population_for(children / (fitted.epochs or 1))
         return fitted._with_defaults(population=population)
 
+    def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:
+        steps = self._with_defaults(**default_steps(instance, objective))._steps
+        return self._can_widen(instance) and widening.seems_long_enough(seconds, instance, steps)
+
     def widened(
-        self, instance: Instance, objective: Objective, seconds: float, searches: int
+        self, instance: Instance, objective: Objective, seconds: float, gpu: Device
     ) -> Self | None:
+        if not self._can_widen(instance):
+            return None
         fitted = self._with_defaults(**default_steps(instance, objective))
-        shape = sizing.shape_on_gpu(instance, fitted._steps, seconds)
-        if shape is None or "islands" in self.given_parameters:
+        searches, generation_seconds = widening.try_out(gpu, instance, objective, fitted._steps)
+        if (shape := sizing.shape_on_gpu(seconds / generation_seconds)) is None:
             return None
         fitted = fitted._with_defaults(
             population=min(shape.population, searches), epochs=shape.epochs
         )
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})
+
+    def _can_widen(self, instance: Instance) -> bool:
+        return "islands" not in self.given_parameters and widening.is_quick_to_build(instance)
 
     def evaluations_in(self, generations: int) -> int:
         return (generations + 1) * self.footprint.width * (1 + sum(self._steps))

@@ -10,7 +10,6 @@ from typing import Any
 
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.datasets.names import InstanceLike, read
-from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.placement import ANY_WIDTH, Placement, Request, advise_if_idle
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.chromosome import validated
@@ -23,7 +22,6 @@ from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.online import execute_any
 from gpu_fjsp.runs.result import Result
-from gpu_fjsp.runs.settings import AlgorithmSettings
 from gpu_fjsp.runs.spec import Asked, RunSpec, Watch
 from gpu_fjsp.runs.target import Target
 
@@ -84,7 +82,7 @@ def solve(
         start: A schedule, its file or a chromosome. The result is never worse. A schedule that
             no longer fits the shop is repaired first.
         device: "auto", "cpu" or a GPU's index.
-        backend: "numba" or "numpy" on the CPU, "cupy" or "numba-cuda" on a GPU.
+        backend: "cpp", "numba" or "numpy" on the CPU, "cupy" or "numba-cuda" on a GPU.
         threads: CPU threads; by default every core.
         breed: Where crossover and mutation run: "host", "device", or "auto" for the host unless
             the run was widened.
@@ -148,24 +146,28 @@ def placed(run: RunSpec, request: Request) -> Iterator[tuple[RunSpec, Placement]
 
 
 def _opened(run: RunSpec, request: Request) -> tuple[RunSpec, Placement]:
-    widened = _widened(run, request)
-    threads = run.algorithm.footprint.threads
-    if widened is not None and run.budget.seconds >= _SECONDS_WORTH_A_GPU:
-        threads = widened.footprint.threads
-    placement = request.place_one(threads)
+    """A counted budget is never widened: its result must not depend on the device."""
+    may_widen = run.budget.limits.keys() == {"time_limit"} and not run.asked.online
+    if may_widen and (widened := _widened(run, request)):
+        return widened
+    placement = request.place_one(run.algorithm.footprint.threads)
     placement.open()
-    if widened is None or placement.gpu is None:
-        return run, placement
+    return run, placement
+
+
+def _widened(run: RunSpec, request: Request) -> tuple[RunSpec, Placement] | None:
+    algorithm, work = run.asked.algorithm, (run.instance, run.objective, run.budget.seconds)
+    threads = 0
+    if run.budget.seconds >= _SECONDS_WORTH_A_GPU and algorithm.may_fill_a_gpu(*work):
+        threads = request.place_one(ANY_WIDTH).gpu_threads or 0
+    placement = request.place_one(threads)
+    if placement.gpu is None:
+        return None
+    try:
+        with (gpu := placement.open()).activated():
+            widened = algorithm.widened(*work, gpu)
+    except MemoryError:  # a narrow run may still fit
+        return None
     if placement.breed == "auto":  # the host could not breed for so many searches
         placement = dataclasses.replace(placement, breed="device")
-    return dataclasses.replace(run, algorithm=widened), placement
-
-
-def _widened(run: RunSpec, request: Request) -> AlgorithmSettings | None:
-    """A counted budget is never widened: its result must not depend on the device."""
-    if run.budget.limits.keys() != {"time_limit"} or run.asked.online:
-        return None
-    if (gpu := request.place_one(ANY_WIDTH).gpu) is None:
-        return None
-    searches = hardware.gpu(gpu).resident_searches
-    return run.asked.algorithm.widened(run.instance, run.objective, run.budget.seconds, searches)
+    return widened and (dataclasses.replace(run, algorithm=widened), placement)

@@ -107,6 +107,10 @@ class Device(ABC):
     ) -> NDArray[np.int64]:
         """The memory of one search, for each of some `SIZES` records."""
 
+    def resident_searches(self, method: type[LocalSearch], features: Features, words: int) -> int:
+        """How many searches with that much memory run at once."""
+        return self.host_threads
+
     @abstractmethod
     def search(self, searching: Searching, work: Slice) -> None:
         """Advance the first searches by a slice. A GPU returns at once, and works on."""

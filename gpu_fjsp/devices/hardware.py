@@ -18,10 +18,11 @@ OLDEST_DRIVER = 12000
 WORD_BYTES = 4
 
 # What we assume of any GPU. No hardware has tested these figures.
-SEARCH_WARPS = 16
-"""The warps on each multiprocessor that keep it busy."""
-CORE_IN_WARPS = 10
-"""A CPU core does the local search of this many warps."""
+SEARCH_WARPS = 24
+"""The most warps on each multiprocessor that the registers of a search allow."""
+CORE_IN_WARPS = 40
+"""A CPU core does the local search of this many warps on a full GPU. It only decides whether
+`auto` tries one; a run that widens measures its pace."""
 MOST_THREAD_VISITS = 2_000_000
 """The rows or options that one thread can look at well within a watchdog's 2 s."""
 
@@ -31,6 +32,7 @@ _THREADS_PER_WARP = 32
 _NO_DEVICE = 100
 # The driver's numbers for a device's attributes
 _PROCESSORS, _HAS_WATCHDOG, _MAJOR, _MINOR, _SHARED_PER_PROCESSOR = 16, 17, 75, 76, 81
+_BLOCKS_PER_PROCESSOR = 106
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,12 @@ class Gpu:
     capability: tuple[int, int]
     shared_per_processor: int
     has_watchdog: bool = False
+    blocks_per_processor: int = SEARCH_WARPS
 
     @property
     def resident_searches(self) -> int:
-        """The local searches that fill it."""
-        return self.processors * SEARCH_WARPS
+        """The most local searches that it runs at once. An open device knows how many of a size."""
+        return self.processors * min(SEARCH_WARPS, self.blocks_per_processor)
 
     @property
     def resident_threads(self) -> int:
@@ -143,6 +146,7 @@ def _describe(index: int) -> Gpu:
         capability=(attribute(_MAJOR), attribute(_MINOR)),
         shared_per_processor=attribute(_SHARED_PER_PROCESSOR),
         has_watchdog=bool(attribute(_HAS_WATCHDOG)),
+        blocks_per_processor=attribute(_BLOCKS_PER_PROCESSOR),
     )
 
 

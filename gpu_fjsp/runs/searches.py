@@ -34,9 +34,12 @@ class _Pace(NamedTuple):
 class Searches:
     """Memory for `at_once[shop]` simultaneous searches on each of a pool's instances."""
 
-    def __init__(self, pool: Pool, at_once: NDArray[np.int64]) -> None:
+    def __init__(
+        self, pool: Pool, at_once: NDArray[np.int64], slice_seconds: float | None = None
+    ) -> None:
         self._pool = pool
         device = pool.device
+        self._slice_seconds = slice_seconds or device.slice_seconds
         self._at_once = at_once
         self._records = device.buffer(int(at_once.sum()), SEARCH)
         self._searching = Searching(
@@ -113,7 +116,7 @@ class Searches:
         device.search(self._searching._replace(slice_steps=steps), work)
         meanwhile()
         taken = int((self._records.pull(len(records))["step"] - before).max())
-        fitting = taken * device.slice_seconds / max(clock() - started, 1e-6)
+        fitting = taken * self._slice_seconds / max(clock() - started, 1e-6)
         self._pace[method] = _Pace(
             min(fitting, _MOST_GROWTH * steps, _MOST_SLICE_STEPS), unfinished
         )
@@ -124,6 +127,14 @@ def search_words(
 ) -> NDArray[np.int64]:
     sizes = [(shop.job_count, shop.machine_count, shop.operation_count) for shop in instances]
     return device.search_words(method, features, np.array(sizes, SIZES))
+
+
+def resident_searches(
+    device: Device, method: type[LocalSearch], instance: Instance, all_measures: bool = False
+) -> int:
+    features = features_for([instance], all_measures)
+    (words,) = search_words(device, method, features, [instance])
+    return device.resident_searches(method, features, int(words))
 
 
 def search_bytes(instance: Instance, all_measures: bool) -> int:

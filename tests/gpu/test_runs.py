@@ -1,7 +1,10 @@
+from types import SimpleNamespace
+
 import pytest
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
+from gpu_fjsp.algorithms.steps import widening
 from gpu_fjsp.algorithms.steps.islands import Islands
 from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.placement import Placement
@@ -109,7 +112,41 @@ def test_the_host_prepares_between_a_launch_and_its_wait(emulated, monkeypatch):
     assert [waits for _, waits in events[::2]] == [waits for _, waits in events[1::2]]
 
 
-def test_only_a_time_limit_widens_a_run_to_the_gpu(caplog):
+@pytest.fixture
+def pace(monkeypatch):
+    """The trials run, but find this pace: the emulator's own is no GPU's."""
+    measure, found = widening.seconds_per_step, SimpleNamespace(seconds=1e-5, at_once=[])
+
+    def replaced(gpu, instance, weights, search, at_once, trial_seconds):
+        assert measure(gpu, instance, weights, search, at_once, trial_seconds) > 0
+        found.at_once.append(at_once)
+        return found.seconds
+
+    monkeypatch.setattr(widening, "seconds_per_step", replaced)
+    return found
+
+
+def widened(shop="classes/class1-1", **settings):
+    params = {"tabu_steps": 5, "annealing_steps": 0}
+    return fjsp.solve(shop, params=params, time_limit=9, watch=lambda *_: True, **settings)
+
+
+def test_a_run_is_shaped_by_the_pace_that_its_trial_shows(emulated, pace):
+    shapes = []
+    for pace.seconds in (1e-2, 6e-2, 1):
+        found = widened(device=0).parameters
+        shapes.append((found["islands"], found["population"]))
+    assert shapes[:2] == [(1, 32), (5, 6)]  # for 180 generations, and for 30
+    assert shapes[2] == (1, widened(device="cpu").parameters["population"])
+
+
+def test_a_run_is_as_wide_as_the_driver_says_that_its_searches_fit(emulated, pace):
+    widened(device=0)
+    widened(fjsp.generate(30, 15, 15), device=0)
+    assert pace.at_once == [2 * 16, 2 * 5]  # by the limit on blocks, and by 100 KB of shared memory
+
+
+def test_only_a_time_limit_widens_a_run_to_the_gpu(caplog, pace):
     def searches(**settings):
         params = {"tabu_steps": 5} | settings.pop("params", {})
         result = fjsp.solve("classes/class1-1", params=params, watch=lambda *_: True, **settings)
@@ -125,13 +162,16 @@ def test_only_a_time_limit_widens_a_run_to_the_gpu(caplog):
     assert searches(time_limit=9, device="cpu", params=narrow) == ("cpu", 2)
 
 
-def test_auto_takes_a_gpu_for_one_run_only_where_that_pays(emulated, monkeypatch):
+def test_auto_takes_a_gpu_for_one_run_only_where_that_pays(emulated, monkeypatch, pace):
     def device(shop="classes/class1-1", **settings):
         return fjsp.solve(shop, params={"tabu_steps": 2}, watch=lambda *_: True, **settings).device
 
     assert device(time_limit=9, threads=1) == "cpu"  # its two multiprocessors are too few
     monkeypatch.setattr(hardware.Gpu, "resident_searches", 256)
     assert device(time_limit=9, threads=1) == "0"
+    pace.seconds = 1  # slower than it seemed
+    assert device(time_limit=9, threads=1) == "cpu"
+    pace.seconds = 1e-5
     assert device(time_limit=1, threads=1) == "cpu"
     assert device(time_limit=9, threads=64) == "cpu"
     assert device(fjsp.generate(200, 20, 8), time_limit=9, threads=1) == "cpu"

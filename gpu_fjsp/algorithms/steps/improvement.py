@@ -1,11 +1,12 @@
 """How local search works on a run. It follows from the instance and the objective alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from gpu_fjsp.algorithms.steps.sizing import Steps
 from gpu_fjsp.algorithms.steps.stakes import completion_share, makespan_share, stakes
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MAKESPAN
@@ -122,7 +123,7 @@ class Improver:
 
     def __init__(self, batch: Batch) -> None:
         self._batch = batch
-        self._searches = [_stacked(list(map(fit, batch.runs))) for fit in (_tabu, _annealing)]
+        self._searches = list(map(_stacked, zip(*map(_searches_of, batch.runs), strict=True)))
 
     def __call__(self, slots: Slots, meanwhile: Callable[[], object] = lambda: None) -> Costs:
         tabu, annealing = self.searches()
@@ -141,14 +142,23 @@ class Improver:
         ]
 
 
-def _tabu(run: RunSpec) -> Tabu:
-    instance = run.instance
+def searches_for(instance: Instance, objective: Objective, steps: Steps) -> tuple[Tabu, Annealing]:
+    return _tabu(instance, steps.tabu), _annealing(instance, objective, steps.annealing)
+
+
+def _searches_of(run: RunSpec) -> tuple[Tabu, Annealing]:
+    parameters = run.algorithm.parameters
+    steps = Steps(parameters["tabu_steps"], parameters["annealing_steps"])
+    return searches_for(run.instance, run.objective, steps)
+
+
+def _tabu(instance: Instance, steps: int) -> Tabu:
     rows = instance.operation_count
     is_large = rows > _MOST_SMALL_OPERATIONS
     # Few operations keep a flexible shop's step cheap. In a large one, heads and tails cost more.
     few = np.clip(_OPTIONS_PER_STEP * rows // len(instance.options), *_PATH_SAMPLES)
     return Tabu(
-        steps=run.algorithm.parameters["tabu_steps"],
+        steps=steps,
         tenure=_LEAST_TENURE_SPREAD + rows // instance.machine_count // 2,
         path_sample=_LARGE_SHOP_PATH_SAMPLE if is_large else few,
         time_penalty=_time_penalty(instance) if is_large else 0,
@@ -166,8 +176,7 @@ def _time_penalty(instance: Instance) -> int:
     return round(ONE * min(penalty, _MOST_TIME_PENALTY))
 
 
-def _annealing(run: RunSpec) -> Annealing:
-    instance, objective = run.instance, run.objective
+def _annealing(instance: Instance, objective: Objective, steps: int) -> Annealing:
     recipe = _recipe(instance)
     share = _by_alpha(recipe.temperatures, _alpha(instance, objective))
     share *= min(_MOST_WARM_OPERATIONS / instance.operation_count, 1)
@@ -175,7 +184,7 @@ def _annealing(run: RunSpec) -> Annealing:
         DIRECTION_COST if objective.pareto else float(stakes(instance) @ objective.weights)
     )
     return Annealing(
-        steps=run.algorithm.parameters["annealing_steps"],
+        steps=steps,
         start_temperature=min(round(ONE * share * typical_cost), MAX_TEMPERATURE),
         focus=round(ONE * recipe.focus * completion_share(instance, objective)),
         moves_per_survey=recipe.moves_per_survey,
@@ -183,7 +192,7 @@ def _annealing(run: RunSpec) -> Annealing:
     )
 
 
-def _stacked(searches: list[Search]) -> Search:
+def _stacked(searches: Sequence[Search]) -> Search:
     """One search whose settings are [run, 1]."""
     columns = zip(*(vars(search).values() for search in searches), strict=True)
     return type(searches[0])(*(np.array(column)[:, None] for column in columns))

@@ -1,17 +1,14 @@
 """How large a memetic search should be for its budget.
 
 Seconds are converted at a nominal pace, the same on every machine, so that parameters do not depend
-on the hardware.
+on the hardware. Only a run that widens to a GPU measures its own.
 """
 
 import math
 from typing import NamedTuple
 
-from gpu_fjsp.devices.hardware import CORE_IN_WARPS, MOST_THREAD_VISITS
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.operators import greedily
-from gpu_fjsp.routines.packing import instance_sizes
 from gpu_fjsp.runs.budget import Budget
 
 # The nominal pace. A tabu step takes as long as a visit to every row, and to some more.
@@ -59,7 +56,7 @@ def default_evaluations(instance: Instance, objective: Objective) -> int:
 def children_within(budget: Budget, instance: Instance, steps: Steps) -> float:
     """About how many children a budget pays for, on one core."""
     counted = (budget.evaluations or math.inf) / (1 + steps.tabu + steps.annealing)
-    return min(counted, budget.seconds / _child_seconds(instance, steps))
+    return min(counted, budget.seconds / child_seconds(instance, steps))
 
 
 def descent_steps_in(seconds: float, instance: Instance) -> float:
@@ -80,18 +77,16 @@ def population_for(children: float) -> int:
     return min(2 * max(pairs, 1), _MOST_POPULATION)
 
 
-def shape_on_gpu(instance: Instance, steps: Steps, seconds: float) -> Shape | None:
-    """Of an island whose children all search at once. None if the time is too short for that."""
-    generations = seconds / (CORE_IN_WARPS * _child_seconds(instance, steps))
-    is_quick_to_build = greedily.visits(instance_sizes(instance)) <= MOST_THREAD_VISITS
-    if generations < _LEAST_GPU_GENERATIONS or not is_quick_to_build:
+def shape_on_gpu(generations: float) -> Shape | None:
+    """Of an island whose children all search at once. None if the generations are too few."""
+    if generations < _LEAST_GPU_GENERATIONS:
         return None
     epochs = max(int(generations / (_GENERATIONS_PER_MEMBER * _MOST_POPULATION)), 1)
     children = (generations / epochs) ** 2 / _GENERATIONS_PER_MEMBER
     return Shape(population_for(children), epochs)
 
 
-def _child_seconds(instance: Instance, steps: Steps) -> float:
+def child_seconds(instance: Instance, steps: Steps) -> float:
     annealing = steps.annealing / _ANNEALING_STEPS_PER_TABU_STEP
     tabu_steps = _TABU_STEPS_PER_CROSSOVER + steps.tabu + annealing
     return tabu_steps * (instance.operation_count + _EXTRA_VISITS_PER_STEP) / _VISITS_PER_SECOND

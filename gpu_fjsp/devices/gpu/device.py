@@ -112,7 +112,6 @@ class GpuDevice(Device):
         return self.fetch(sizing.words, len(sizes)).astype(np.int64)
 
     def resident_searches(self, method: type[LocalSearch], features: Features, words: int) -> int:
-        """How many searches of that memory run at once."""
         launch, shared_bytes = self._search_kernel(method, features, words)
         return self.gpu.processors * launch.resident_warps(shared_bytes)
 

@@ -1,0 +1,43 @@
+"""How many of a run's searches fill a GPU, and how long a generation of them takes."""
+
+from gpu_fjsp.algorithms.steps import sizing
+from gpu_fjsp.algorithms.steps.improvement import searches_for
+from gpu_fjsp.devices.device import Device
+from gpu_fjsp.devices.hardware import CORE_IN_WARPS, MOST_THREAD_VISITS
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.operators import greedily
+from gpu_fjsp.routines.packing import instance_sizes
+from gpu_fjsp.runs.pace import seconds_per_step
+from gpu_fjsp.runs.searches import resident_searches
+
+_TRIAL_SECONDS = 0.04
+"""Of a slice. A whole trial takes two or three times as long."""
+_BREEDING_SECONDS = 4e-6
+"""The host's time for each child."""
+
+
+def is_quick_to_build(instance: Instance) -> bool:
+    return greedily.visits(instance_sizes(instance)) <= MOST_THREAD_VISITS
+
+
+def seems_long_enough(seconds: float, instance: Instance, steps: sizing.Steps) -> bool:
+    generations = seconds / (CORE_IN_WARPS * sizing.child_seconds(instance, steps))
+    return sizing.shape_on_gpu(generations) is not None
+
+
+def try_out(
+    gpu: Device, instance: Instance, objective: Objective, steps: sizing.Steps
+) -> tuple[int, float]:
+    """The searches that run at once, and the seconds of a generation with as many children."""
+    all_searches = searches_for(instance, objective, steps)
+    used = [(search, count) for search, count in zip(all_searches, steps, strict=True) if count]
+    at_once = min(
+        resident_searches(gpu, type(search), instance, objective.needs_all_measures)
+        for search, _ in used or [(all_searches[0], 0)]
+    )
+    searching = sum(
+        count * seconds_per_step(gpu, instance, objective.weights, search, at_once, _TRIAL_SECONDS)
+        for search, count in used
+    )
+    return at_once, searching + at_once * _BREEDING_SECONDS
