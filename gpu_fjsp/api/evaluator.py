@@ -53,7 +53,7 @@ class Evaluator:
     Args:
         instance: An `Instance`, or what `read` takes.
         device: "cpu", a GPU's index, or "auto" for GPU 0 if it can be used.
-        backend: "numba" or "numpy" on the CPU, "cupy" or "numba-cuda" on a GPU.
+        backend: "cpp", "numba" or "numpy" on the CPU, "cupy" or "numba-cuda" on a GPU.
         threads: CPU threads; by default every core.
         measures: The names of those to return in `Costs.measures`.
     """

@@ -172,7 +172,7 @@ search = _together(
         "--device", default="auto", show_default=True, help="auto, cpu, a GPU's index, 0,1 or all."
     ),
     click.option(
-        "--backend", metavar="NAME", help="The decoder: numba, numpy, cupy or numba-cuda."
+        "--backend", metavar="NAME", help="The decoder: cpp, numba, numpy, cupy or numba-cuda."
     ),
     click.option("--threads", type=int, help="CPU threads.  [default: every core]"),
     click.option(

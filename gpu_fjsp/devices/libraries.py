@@ -60,8 +60,8 @@ def _require_numba_cuda(cuda: int) -> None:
         )
     if not hasattr(np, "row_stack") and _release(version) <= _LAST_WITH_ROW_STACK:
         raise InputError(
-            f'numba-cuda {version} fails under NumPy {np.__version__}; run pip install "numpy<2.5", '
-            "or use --backend cupy"
+            f"numba-cuda {version} fails under NumPy {np.__version__}; run pip install "
+            '"numpy<2.5", or use --backend cupy'
         )
 
 

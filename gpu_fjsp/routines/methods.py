@@ -39,7 +39,7 @@ class Tabu(LocalSearch):
     path_sample: ArrayLike
     """The most operations of the critical path that a step tries."""
     time_penalty: ArrayLike
-    """The share of a move's extra processing time that counts against it, in 1 / `ONE`; up to 16."""
+    """The share of a move's extra processing time that counts against it, in 1 / `ONE`, to 16."""
 
 
 @dataclass(frozen=True)

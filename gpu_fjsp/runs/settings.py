@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 
+from gpu_fjsp.devices.device import Device
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
@@ -63,10 +64,14 @@ class AlgorithmSettings(BaseModel):
         """With every parameter that was left as None chosen for this run."""
         return self
 
+    def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:
+        """A guess at whether it can be `widened`, for which no GPU is opened."""
+        return False
+
     def widened(
-        self, instance: Instance, objective: Objective, seconds: float, searches: int
+        self, instance: Instance, objective: Objective, seconds: float, gpu: Device
     ) -> Self | None:
-        """Set to keep that many `searches` going on a GPU; None if it cannot use them well."""
+        """Set to keep the GPU full for that long; None if it cannot use it well."""
         return None
 
     def evaluations_in(self, generations: int) -> int:

@@ -26,7 +26,7 @@ SABOTAGE = {
 
 @pytest.mark.parametrize("part", SABOTAGE)
 def test_a_damaged_cuda_kernel_fails_the_self_test(emulated, part, edited_kernels):
-    """All are compiled from one path, so an edit of a header must change the key of CuPy's cache."""
+    """All are compiled from one path, so an edited header must change the key of CuPy's cache."""
     *edit, symptom = SABOTAGE[part]
     edited_kernels(*edit)
     with pytest.raises((fjsp.DeviceError, fjsp.InputError), match=symptom):

@@ -40,11 +40,12 @@ def _end_with(campaign: Connection) -> None:
 
 
 def warm_up() -> None:
-    """Load what every run needs, numba included, while the campaign reads its instances."""
-    from gpu_fjsp.runs.archive import Archive
+    """Load numba, by its first compiled call, while the campaign reads its instances."""
+    from gpu_fjsp.api.operators import job_crossover, random_population
+    from gpu_fjsp.datasets.generator import random_shop
 
-    archive = Archive(measures=1)
-    archive.offer(archive.points)
+    shop = random_shop(1, 1, 1)
+    job_crossover(shop, *[random_population(shop, 1)] * 2)
 
 
 def open_device(placement: "Placement") -> int:
