@@ -46,7 +46,7 @@ static CpuAnswer cpuid(uint32 leaf) {
 }
 
 // The bits of the widest vectors that the processor has and the system saves, along with the other
-// instructions that kernels/build.py allows for that width.
+// instructions that builds.toml allows for that width.
 EXPORTED int vector_bits() {
   constexpr uint32 BASICS = 1, EXTENSIONS = 7;
   constexpr uint32 POPCNT = 1 << 23, OSXSAVE = 1 << 27, AVX = 1 << 28;

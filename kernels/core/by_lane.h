@@ -33,6 +33,18 @@ void for_own_lanes(Visit visit) {
   for (int turn = 0; turn < OWN_LANES; ++turn) visit(turn + member());
 }
 
+template <class Cell>
+bool is_sorted(const ByLane<Cell>& keys) {
+#ifdef __CUDACC__
+  return !anyone(from_member(max(member() - 1, 0), keys[member()]) > keys[member()]);
+#else
+  Cell previous[1 + LANES];
+  previous[0] = keys[0];
+  keys.all().store(previous + 1);
+  return !in_any_lane(Lanes<Cell, LANES>::load(previous) > keys.all());
+#endif
+}
+
 // For each lane, how many keys come before its own. Keys are not negative; ties go by lane.
 template <class Cell>
 ByLane<Cell> ranks_of(const ByLane<Cell>& keys) {
@@ -48,7 +60,7 @@ ByLane<Cell> ranks_of(const ByLane<Cell>& keys) {
 #else
   // A true comparison is -1 here.
   using Values = Lanes<Cell, LANES>;
-  const Values own = keys.all(), lanes = Values::made_of([](int lane) { return lane; });
+  const Values own = keys.all(), lanes = Values::numbers();
   Values ranks = 0;
   UNROLLED
   for (int other = 0; other < LANES; ++other)

@@ -29,10 +29,12 @@ using Either = typename TypeChoice<CONDITION, Chosen, Otherwise>::Type;
 
 inline int count_bits(uint32 bits) { return __popc(bits); }
 inline int lowest_bit(uint32 bits) { return __ffs(bits) - 1; }
+inline int highest_bit(uint32 bits) { return 31 - __clz(bits); }
 #else
 #define UNROLLED _Pragma("GCC unroll 32")
 
 inline int lowest_bit(uint32 bits) { return __builtin_ctz(bits); }
+inline int highest_bit(uint32 bits) { return 31 - __builtin_clz(bits); }
 
 // CUDA has these built in.
 inline int min(int one, int other) { return other < one ? other : one; }
@@ -51,10 +53,13 @@ inline int pop_bit(uint32& bits) {
 // A choice with no branch, for conditions that no processor could predict.
 template <class Integer>
 Integer where(bool condition, Integer chosen, Integer otherwise) {
-#ifdef __CUDACC__
+#if defined(__CUDACC__)
   return condition ? chosen : otherwise;
+#elif defined(__clang__)
+  return __builtin_unpredictable(condition) ? chosen : otherwise;
 #else
-  return otherwise ^ ((chosen ^ otherwise) & -Integer(condition));
+  asm("" : "+r"(chosen), "+r"(otherwise));  // else GCC moves their making into branches
+  return __builtin_expect_with_probability(condition, true, 0.5) ? chosen : otherwise;
 #endif
 }
 

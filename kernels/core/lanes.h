@@ -20,8 +20,17 @@ struct Vectors {
   static Signed made_of(Value value) {
     return value(0);
   }
+  template <class Stored>
+  static Signed load(const Stored* cells) {
+    return *cells;
+  }
+  template <class Stored>
+  static void store(Signed part, Stored* cells) {
+    *cells = part;
+  }
   static Number lane_of(Signed part, int) { return part; }
   static uint32 true_lanes(Signed part) { return part != 0; }
+  static bool in_any_lane(Signed part) { return part != 0; }
 };
 
 #else
@@ -37,6 +46,9 @@ constexpr int VECTOR_BYTES = 16;
 // Of these, x86 can gather the sign bits.
 typedef float FourFloats __attribute__((vector_size(16)));
 typedef float EightFloats __attribute__((vector_size(32)));
+typedef char Bytes16 __attribute__((vector_size(16)));
+typedef char Bytes32 __attribute__((vector_size(32)));
+typedef char Bytes64 __attribute__((vector_size(64)));
 
 // The lanes lie in several vectors of the processor's own width. Compilers split wider ones badly.
 template <class Cell, int COUNT>
@@ -49,6 +61,7 @@ struct Vectors {
       Either<sizeof(Cell) == 8, uint64, Either<sizeof(Cell) == 4, uint32, uint16> >;
   typedef Cell Signed __attribute__((vector_size(BYTES)));
   typedef UnsignedCell Unsigned __attribute__((vector_size(BYTES)));
+  typedef Cell Unaligned __attribute__((vector_size(BYTES), aligned(sizeof(Cell))));
 
   template <class Value>
   static Signed made_of(Value value) {
@@ -58,6 +71,24 @@ struct Vectors {
     return part;
   }
 
+  static Signed load(const Cell* cells) { return *reinterpret_cast<const Unaligned*>(cells); }
+
+  // From narrower cells. GCC does not find the one instruction that does it.
+  template <class Stored>
+  static Signed load(const Stored* cells) {
+#ifdef __AVX2__
+    if constexpr (sizeof(Cell) == 8) {
+      Signed part;
+      const auto& narrow = *reinterpret_cast<const Stored(*)[WIDTH]>(cells);
+      if constexpr (sizeof(Stored) == 2) asm("vpmovsxwq %1, %0" : "=v"(part) : "m"(narrow));
+      if constexpr (sizeof(Stored) == 4) asm("vpmovsxdq %1, %0" : "=v"(part) : "m"(narrow));
+      return part;
+    }
+#endif
+    return made_of([&](int lane) { return cells[lane]; });
+  }
+
+  static void store(Signed part, Cell* cells) { *reinterpret_cast<Unaligned*>(cells) = part; }
   static Number lane_of(Signed part, int lane) { return part[lane]; }
 
   static uint32 true_lanes(Signed part) {
@@ -72,6 +103,19 @@ struct Vectors {
     uint32 bits = 0;
     for (int lane = 0; lane < WIDTH; ++lane) bits |= uint32(part[lane] != 0) << lane;
     return bits;
+  }
+
+  static bool in_any_lane(Signed part) {
+#ifdef __x86_64__
+    if constexpr (BYTES == 16) return __builtin_ia32_pmovmskb128(Bytes16(part));
+#endif
+#ifdef __AVX2__
+    if constexpr (BYTES == 32) return __builtin_ia32_pmovmskb256(Bytes32(part));
+#endif
+#ifdef __AVX512BW__
+    if constexpr (BYTES == 64) return __builtin_ia32_cvtb2mask512(Bytes64(part));
+#endif
+    return true_lanes(part);
   }
 };
 
@@ -90,7 +134,8 @@ class Lanes {
 
   Lanes() = default;
   Lanes(int64 value) {
-    for (Part& part : parts) part = Part{} + Number(value);
+    UNROLLED
+    for (int part = 0; part < Form::PARTS; ++part) parts[part] = Part{} + Number(value);
   }
 
   // Lanes are numbered among those that this thread holds, from 0.
@@ -101,31 +146,22 @@ class Lanes {
     });
   }
 
+  static Lanes numbers() {
+    return made_of([](int lane) { return lane; });
+  }
+
   Number operator[](int lane) const { return Form::lane_of(parts[lane / WIDTH], lane % WIDTH); }
 
   // From the cells of the lanes that this thread holds.
   template <class Stored>
   static Lanes load(const Stored* cells) {
-    if constexpr (MEMBERS > 1 || sizeof(Stored) != sizeof(Cell)) {
-      return made_of([&](int lane) { return cells[lane]; });
-    } else {
-      return by_part([&](int index) {
-        Part part;
-        __builtin_memcpy(&part, cells + index * WIDTH, sizeof part);
-        return part;
-      });
-    }
+    return by_part([&](int part) { return Form::load(cells + part * WIDTH); });
   }
 
   template <class Stored>
   void store(Stored* cells) const {
-#ifdef __CUDACC__
-    *cells = parts[0];
-#else
-    static_assert(sizeof(Stored) == sizeof(Cell));
-    for (int part = 0; part < Form::PARTS; ++part)
-      __builtin_memcpy(cells + part * WIDTH, &parts[part], sizeof(Part));
-#endif
+    UNROLLED
+    for (int part = 0; part < Form::PARTS; ++part) Form::store(parts[part], cells + part * WIDTH);
   }
 
 #define LANE_BY_LANE(function, formula)                             \
@@ -162,6 +198,7 @@ class Lanes {
   // A bit for each lane that this thread holds.
   friend uint32 true_lanes(const Lanes& condition) {
     uint32 bits = 0;
+    UNROLLED
     for (int part = 0; part < Form::PARTS; ++part)
       bits |= Form::true_lanes(condition.parts[part]) << part * WIDTH;
     return bits;
@@ -169,8 +206,9 @@ class Lanes {
 
   friend bool in_any_lane(const Lanes& condition) {
     Part joined = condition.parts[0];
+    UNROLLED
     for (int part = 1; part < Form::PARTS; ++part) joined |= condition.parts[part];
-    return Form::true_lanes(joined);
+    return Form::in_any_lane(joined);
   }
 
  private:
@@ -189,5 +227,7 @@ inline bool in_any_lane(bool condition) { return condition; }
 
 template <class Cell, int COUNT>
 Lanes<int64, COUNT> widened(const Lanes<Cell, COUNT>& narrow) {
-  return Lanes<int64, COUNT>::made_of([&](int lane) { return narrow[lane]; });
+  typename Lanes<Cell, COUNT>::Number cells[Vectors<Cell, COUNT>::OWN_LANES];
+  narrow.store(cells);
+  return Lanes<int64, COUNT>::load(cells);
 }

@@ -56,9 +56,8 @@ struct Annealing {
                                     temperature_at(search, step), searching.exponentials);
       step += paid_lanes;
       if (lane == NO_LANE) continue;
-      const Insertion winner{proposals.moved.of(lane), proposals.gene.of(lane),
-                             proposals.after.of(lane)};
-      make_move<false>(shop, graph, winner, proposals.row.of(lane));
+      make_move<false>(shop, graph, proposals.moved.of(lane), proposals.gene.of(lane),
+                       proposals.row.of(lane));
       ++moves_since_survey;
       cost = costs.of(lane);
       if (cost < best_cost) best_cost = cost, save(shop, graph, chromosome);

@@ -23,14 +23,14 @@ struct Descent {
         critical_count = survey(shop, graph, search);
         stale_row = shop.operation_count;
       }
-      const auto [insertion, row] =
+      const RandomMove move =
           draw_real_move(shop, {search.focus, critical_count}, search.key, step);
-      const int node = insertion.node, after = insertion.after;
-      if (stays_put(graph, node, after)) continue;
+      const int node = move.node;
+      if (node == NO_NODE) continue;
 
       const Node old = graph.nodes[node];
-      const int first_row = min(int{old.row}, row);
-      make_move<true>(shop, graph, insertion, row);
+      const int first_row = min(int{old.row}, move.row);
+      const int after = make_move<true>(shop, graph, node, move.gene, move.row);
       const int64 new_cost = cost_from_row(shop, search, min(first_row, stale_row));
       if (new_cost <= cost) {
         cost = new_cost, stale_row = shop.operation_count;
@@ -49,18 +49,13 @@ struct Descent {
   }
 
  private:
-  struct Move {
-    Insertion insertion;
-    int row;
-  };
-
-  Move draw_real_move(const Shop& shop, Focus focus, uint64 key, int step) const {
-    for (int attempt = 0;; ++attempt) {
-      const RandomMove move = draw_move(shop, graph, focus, key, step, attempt);
-      const int after = place_before_row(graph, shop.options[move.gene].machine, move.row);
-      if (!stays_put(graph, move.node, after) || attempt == MOST_DRAWS - 1)
-        return {{move.node, move.gene, after}, move.row};
+  // Of `NO_NODE`, if all draws fail.
+  RandomMove draw_real_move(const Shop& shop, Focus focus, uint64 key, int step) const {
+    for (int attempt = 0; attempt < MOST_DRAWS; ++attempt) {
+      const RandomMove move = draw_move(shop, graph, focus, bits_of_draw(key, step, attempt));
+      if (!stays_put(graph, move)) return move;
     }
+    return {NO_NODE, 0, 0, 0};
   }
 
   int64 cost_from_row(const Shop& shop, const Search& search, int first_row) const {

@@ -2,6 +2,7 @@
 //
 // A run of neighbouring places is screened at once, in lanes: is the place safe from cycles, and
 // how long is the path through the operation there? Only a move that may still win is looked at
+// by itself: is it tabu, and how long are the other paths that it changes?
 //
 // On a GPU, a *squad* of threads works on each operation. They share out its places on its own
 // machine, and then its other options.
@@ -91,11 +92,13 @@ class Mover {
 
       const int machine = option.machine;
       int first = graph.first_place[machine], last = graph.first_place[machine + 1] - 1;
+      const Sum longest = choice.estimate - penalty - time;
+      if (MEMBERS == 1 && !shop.has_setups() && !may_fit(first, last, longest)) continue;
       if (last - first > 2 * REACH) {
         const int centre = place_before_row(graph, machine, graph.row(node));
         first = max(first, centre - REACH), last = min(last, centre + REACH);
       }
-      first = skip_long_tails(first, last, choice.estimate - arrived - penalty - time);
+      first = skip_long_tails(first, last, longest - arrived, max(RUN / 2, 1));
       try_places<false>({gene, machine, time, first, last, 0, 0, penalty, gap_path});
     }
   }
@@ -116,11 +119,27 @@ class Mover {
     return time;
   }
 
-  // Tails fall along a machine. Few places from the one returned are followed by a longer one.
-  int skip_long_tails(int place, int last_place, Sum longest) const {
-    for (int count = last_place + 1 - place; count > max(RUN / 2, 1); count -= count >> 1)
-      place += where(graph.tail[place + (count >> 1)] > longest, count >> 1, 0);
+  // Tails fall along a machine. From the place returned, under `few` are followed by a longer one.
+  int skip_long_tails(int place, int last_place, Sum longest, int few) const {
+    for (int count = last_place + 1 - place; count > few; count -= count >> 1) {
+      const int middle = place + (count >> 1);
+      place = where(graph.tail[middle] > longest, middle, place);
+    }
     return place;
+  }
+
+  // Whether the paths into and out of some place may be so short together. Without setups, that
+  // rules out most machines, and a CPU sees it with no branch that it could guess wrong.
+  bool may_fit(int first, int last, Sum longest) const {
+    constexpr int SCANNED = 4 * RUN;
+    int run = skip_long_tails(first, last, longest - arrived, SCANNED);
+    Run fits = 0;
+    for (const int stop = min(last + 1, run + SCANNED); run < stop; run += RUN) {
+      const Run ends = Run::load(graph.end + run), tails = Run::load(graph.tail + run + 1);
+      const Run paths = max(ends, arrived) + max(tails, job_tail);
+      fits = fits | ((paths <= longest) & (Run::numbers() <= last - run));
+    }
+    return in_any_lane(fits) | ((run <= last) & (graph.end[run] + job_tail <= longest));
   }
 
   template <bool IS_OWN>
@@ -140,7 +159,7 @@ class Mover {
   void screen(const Target& target, const SetupTable& setups, int first) {
     const Run ends = Run::load(graph.end + first) - target.end_gain;
     const Run tails = Run::load(graph.tail + first + 1) - target.tail_gain;
-    const Run places = Run::made_of([](int lane) { return lane; }) + first;
+    const Run places = Run::numbers() + first;
     const Run longest = choice.estimate - target.penalty;
     Run paths = paths_through<Run>(target, ends, tails, 0, 0);
     uint32 hopeful =

@@ -8,27 +8,14 @@ struct Insertion {
   int node, gene, after;
 };
 
-// Whether behind that place is where the node is now.
-inline bool stays_put(const Graph& graph, int node, int after) {
-  return uint32(graph.place(node) - after) <= 1;
-}
-
 // The machine's last place whose operation comes before a row; else its spare place.
-//
-// The bisection takes as long as one of `most_places`. A length that is the same from call to call
-// spares a CPU a wrong guess, and keeps a warp together.
-inline int place_before_row(const Graph& graph, int machine, int row, int most_places) {
+inline int place_before_row(const Graph& graph, int machine, int row) {
   int place = graph.first_place[machine];
-  for (int count = graph.places_on(machine); most_places > 1; most_places -= most_places >> 1) {
-    const int half = count >> 1;
-    place += where(graph.row(graph.node_at[place + half]) < row, half, 0);
-    count -= half;
+  for (int count = graph.places_on(machine); count > 1; count -= count >> 1) {
+    const int middle = place + (count >> 1);
+    place = where(graph.row(graph.node_at[middle]) < row, middle, place);
   }
   return place;
-}
-
-inline int place_before_row(const Graph& graph, int machine, int row) {
-  return place_before_row(graph, machine, row, graph.places_on(machine));
 }
 
 // Closes the gap at one index of an array, which opens one at another.

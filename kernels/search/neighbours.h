@@ -8,6 +8,12 @@
 
 using Values = Lanes<Time, LANES>;
 
+// With lanes of 32 bits, a CPU gains by a shorter way through the rows that no lane changes.
+constexpr bool MARKS_CHANGES = MEMBERS == 1 && FEATURES.long_times;
+
+// How the lanes see a node.
+enum Visit { UNCHANGED_ROW, ROW, GUEST };
+
 // The clocks lie where the graph has its ends and tails, which only a survey needs.
 class Clocks {
  public:
@@ -17,7 +23,7 @@ class Clocks {
 
   Clocks(Sizes sizes, Arena& arena, const Graph& graph)
       : next_break(arena.take<int>(FEATURES.breaks * sizes.machines * MEMBERS) + member()),
-        guest_at(arena.take<Index>((MEMBERS == 1) * (sizes.operations + LANES))),
+        is_changed(arena.take<bool>(MARKS_CHANGES * (sizes.operations + 1)) - NO_ROW),
         times(graph.end),
         first_machine(LANES * sizes.jobs + member()),
         first_load(first_machine + LANES * sizes.machines) {}
@@ -27,8 +33,8 @@ class Clocks {
   Time* of_machine(uint32 machine) const { return times + (LANES * machine + first_machine); }
   Time* load(uint32 machine) const { return times + (LANES * machine + first_load); }
 
-  int* next_break;  // by machine, of all lanes that a thread holds
-  Index* guest_at;  // on a CPU: by visit, a guest or `NO_NODE`
+  int* next_break;   // by machine, of all lanes that a thread holds
+  bool* is_changed;  // by row, from `NO_ROW`
 
  private:
   Time* times;
@@ -86,60 +92,78 @@ class Neighbours {
     const int guest_row = proposals.row[member()], left_out = proposals.moved[member()];
     const int guest = proposals.first_guest + member();
     for (int row = 0; row < shop.operation_count; ++row) {
-      if (row == guest_row) visit(guest, true, false);
-      if (const int node = graph.order[row]; node != left_out) visit(node, false, false);
-      else lost_on = graph.machine(node);
+      if (row == guest_row) visit<GUEST>(guest, false);
+      if (const int node = graph.order[row]; node != left_out)
+        visit<ROW>(node, false);
+      else
+        lost_on = graph.machine(node);
     }
-    if (guest_row == shop.operation_count) visit(guest, true, false);
+    if (guest_row == shop.operation_count) visit<GUEST>(guest, false);
   }
 #else
   // All lanes walk the same rows and guests, and each skips those that it lacks. So every lane sees
   // the same job and machine at a time, and nothing is gathered.
   void walk() {
-    const int visits = shop.operation_count + LANES;
+    if (MARKS_CHANGES) mark_changes();
     const ByLane<Time> ranks = ranks_of(proposals.row);
-    for (int turn = 0; turn < visits; ++turn) clocks.guest_at[turn] = NO_NODE;
-    for (int lane = 0; lane < LANES; ++lane)
-      clocks.guest_at[proposals.row[lane] + ranks[lane]] = proposals.first_guest + lane;
+    int lanes_by_row[LANES];
+    for (int lane = 0; lane < LANES; ++lane) lanes_by_row[ranks[lane]] = lane;
 
-    const Values own_guest =
-        Values::made_of([&](int lane) { return proposals.first_guest + lane; });
-    for (int turn = 0, row = 0; turn < visits; ++turn) {
-      const int guest = clocks.guest_at[turn];
-      const bool is_guest = guest != NO_NODE;
-      const int node = where<int>(is_guest, guest, graph.order[row]);
-      row += !is_guest;
-      const Values is_own = (moved_node == node) | (own_guest == node);
-      visit(node, is_guest, is_own ^ -int{is_guest});
+    for (int rank = 0, first_row = 0;; ++rank) {
+      const int lane = lanes_by_row[rank % LANES];
+      const int stop = rank < LANES ? proposals.row[lane] : shop.operation_count;
+      for (int row = first_row; row < stop; ++row) {
+        if (const int node = graph.order[row]; MARKS_CHANGES && !clocks.is_changed[row])
+          visit<UNCHANGED_ROW>(node, false);
+        else
+          visit<ROW>(node, moved_node == node);
+      }
+      first_row = stop;
+      if (rank == LANES) return;
+      visit<GUEST>(proposals.first_guest + lane, Values::numbers() != lane);
+    }
+  }
+
+  // Learning changes every later operation of two machines.
+  void mark_changes() const {
+    __builtin_memset(clocks.is_changed, shop.has_learning(), shop.operation_count);
+    const auto mark = [&](int node) { clocks.is_changed[graph.row(node)] = true; };
+    for (int lane = 0; lane < LANES; ++lane) {
+      mark(proposals.moved[lane]);
+      if (FEATURES.setups) mark(proposals.old_successor[lane]), mark(proposals.new_successor[lane]);
+      if (shop.has_transport()) mark(job_successor(proposals.moved[lane]));
     }
   }
 #endif
 
   // Appends a node to its machine, in the lanes that do not skip it.
-  void visit(int index, bool is_guest, Values skips) {
+  template <Visit VISIT>
+  void visit(int index, Values skips) {
     const Node node = graph.nodes[index];
-    const Work<Values> work = duration_in_lanes(index, node, is_guest, skips);
+    const Work<Values> work = duration_in_lanes<VISIT>(index, node, skips);
     Time* const job_clock = clocks.of_job(node.job);
     Time* const machine_clock = clocks.of_machine(node.machine);
     const Values left = Values::load(job_clock), ready = Values::load(machine_clock);
-    const Values end = end_on(node.machine, arrival(left, travel_in_lanes(index)), ready, work);
+    const Values end =
+        end_on(node.machine, arrival(left, travel_in_lanes<VISIT>(index)), ready, work);
     where(skips, left, end).store(job_clock);
     where(skips, ready, end).store(machine_clock);
     if (!tallies_work) return;
-    (load(node.machine) + where(skips, Values(0), work.time))
-        .store(clocks.load(node.machine));
+    (load(node.machine) + where(skips, Values(0), work.time)).store(clocks.load(node.machine));
     all_setups += where(skips, Values(0), work.setup);
   }
 
-  Work<Values> duration_in_lanes(int index, const Node& node, bool is_guest, Values skips) {
+  template <Visit VISIT>
+  Work<Values> duration_in_lanes(int index, const Node& node, Values skips) {
     Work<Values> work{FEATURES.setups ? node.setup : 0, node.time};
-    if (shop.has_learning()) {
+    if (VISIT != UNCHANGED_ROW && shop.has_learning()) {
       work = learned_near(node);
-      if (MEMBERS == 1)
-        lost_on = where(moved_node == index, Values(node.machine), lost_on);
-      gained_on = where(skips | -int{!is_guest}, gained_on, Values(node.machine));
+      if (VISIT == GUEST)
+        gained_on = where(skips, gained_on, Values(node.machine));
+      else
+        lost_on = where(skips, Values(node.machine), lost_on);
     }
-    if (FEATURES.setups && (MEMBERS == 1 || !is_guest)) {
+    if (FEATURES.setups && VISIT == ROW) {
       const Proposals& own = proposals;
       work.setup =
           where(own.old_successor.all() == index, own.old_successor_setup.all(), work.setup);
@@ -167,8 +191,10 @@ class Neighbours {
     return {pick(&Work<Values>::setup), pick(&Work<Values>::time)};
   }
 
+  template <Visit VISIT>
   Values travel_in_lanes(int node) const {
     if (!shop.has_transport()) return 0;
+    if (VISIT != ROW) return graph.travels[node];
     return where(moved_node == job_predecessor(node), proposals.onward_travel.all(),
                  Values(graph.travels[node]));
   }
@@ -189,6 +215,6 @@ class Neighbours {
   const bool tallies_work;
   const Values moved_node;
   Values all_setups = 0;
-  Values lost_on = -1,
-         gained_on = -1;  // the machines that the moved operation has left and reached
+  // The machines that the moved operation has left and reached
+  Values lost_on = -1, gained_on = -1;
 };

@@ -15,66 +15,83 @@ class Proposals {
  public:
   Proposals(const Shop& shop, const Graph& graph, Focus focus, uint64 key, int step)
       : first_guest(node_count(shop.sizes())) {
-    draw(shop, graph, focus, key, step);
-    for_own_lanes([&](int lane) { note_changes(shop, graph, lane); });
+    uint32 undrawn = draw(shop, graph, focus, key, step);
+    for_own_lanes([&](int lane) { make_guest(shop, graph, lane); });
+    if (FEATURES.setups || FEATURES.learning) {
+      const ByLane<Time> after = places_before_guests(graph, shop.machine_count);
+      for_own_lanes([&](int lane) { note_place(shop, graph, lane, after[lane]); });
+    }
+    while (undrawn) {
+      const int lane = pop_bit(undrawn) + member();
+      moved[lane] = old_successor[lane] = new_successor[lane] = NO_NODE;
+    }
   }
 
   const int first_guest;
   ByLane<Time> moved;  // `NO_NODE` where all draws failed
   ByLane<Time> row;
-  ByLane<int> gene, after, luck;
+  ByLane<int> gene, luck;
   ByLane<Time> old_successor, old_successor_setup, new_successor, new_successor_setup;
   ByLane<Time> onward_travel;
 
  private:
-  // Each stage is a loop of its own with no branch in it, so a CPU works on several lanes at once.
-  void draw(const Shop& shop, const Graph& graph, Focus focus, uint64 key, int64 step) {
-    const int most_places = Together::largest(
-        shop.machine_count, [&](int machine) { return graph.places_on(machine); });
-    uint32 undrawn = MEMBERS == 1 ? ~0u : 1u;  // of this member's lanes
-    for (int attempt = 0; attempt < MOST_DRAWS && undrawn; ++attempt) {
-      for (uint32 rest = undrawn; rest;) {
-        const int lane = pop_bit(rest) + member();
-        const RandomMove move = draw_move(shop, graph, focus, key, step + lane, attempt);
-        moved[lane] = move.node, gene[lane] = move.gene;
-        row[lane] = move.row, luck[lane] = move.luck;
-      }
+  // Returns those of this member's lanes in which every draw stayed put.
+  uint32 draw(const Shop& shop, const Graph& graph, Focus focus, uint64 key, int64 step) {
+    uint32 undrawn = MEMBERS == 1 ? ~0u : 1u;
+    ByLane<int64> bits;  // a loop of their own keeps a CPU from waiting for each
+    for_own_lanes([&](int lane) { bits[lane] = bits_of_draw(key, step + lane, 0); });
+    for (int attempt = 1;; ++attempt) {
       for (uint32 rest = undrawn; rest;) {
         const int turn = pop_bit(rest), lane = turn + member();
-        after[lane] =
-            place_before_row(graph, shop.options[gene[lane]].machine, row[lane], most_places);
-        undrawn ^= uint32{!stays_put(graph, moved[lane], after[lane])} << turn;
+        const RandomMove move = draw_move(shop, graph, focus, bits[lane]);
+        moved[lane] = move.node, gene[lane] = move.gene;
+        row[lane] = move.row, luck[lane] = move.luck;
+        undrawn ^= uint32{!stays_put(graph, move)} << turn;
+      }
+      if (!undrawn || attempt == MOST_DRAWS) return undrawn;
+      for (uint32 rest = undrawn; rest;) {
+        const int lane = pop_bit(rest) + member();
+        bits[lane] = bits_of_draw(key, step + lane, attempt);
       }
     }
-    while (undrawn) moved[pop_bit(undrawn) + member()] = NO_NODE;
   }
 
-  void note_changes(const Shop& shop, const Graph& graph, int lane) {
-    const int node = moved[lane], place = after[lane];
-    Node& guest = graph.nodes[first_guest + lane];
-    if (node == NO_NODE) {
-      guest = {};
-      guest.place = 1;  // one that has a position
-      old_successor[lane] = new_successor[lane] = NO_NODE;
-      old_successor_setup[lane] = new_successor_setup[lane] = onward_travel[lane] = 0;
-      if (FEATURES.transport) graph.travels[first_guest + lane] = 0;
-      return;
-    }
-
+  // A lane that moves nothing has one all the same. What it then costs is ignored.
+  void make_guest(const Shop& shop, const Graph& graph, int lane) {
     const Option option = shop.options[gene[lane]];
-    guest.job = option.job, guest.machine = option.machine;
-    guest.time = option.time, guest.place = place + 1;
-    if (shop.has_transport()) {
-      graph.travels[first_guest + lane] = travel_to(shop, graph, node, option.machine);
-      onward_travel[lane] = travel_from(shop, graph, node, option.machine);
+    Node& guest = graph.nodes[first_guest + lane];
+    guest.job = option.job, guest.machine = option.machine, guest.time = option.time;
+    if (!shop.has_transport()) return;
+    graph.travels[first_guest + lane] = travel_to(shop, graph, moved[lane], option.machine);
+    onward_travel[lane] = travel_from(shop, graph, moved[lane], option.machine);
+  }
+
+  // `place_before_row` for every guest at once, so that a CPU need not wait for each probe.
+  ByLane<Time> places_before_guests(const Graph& graph, int machines) const {
+    ByLane<Time> places, last_places, rows;
+    for_own_lanes([&](int lane) {
+      const int machine = graph.machine(first_guest + lane);
+      places[lane] = graph.first_place[machine];
+      last_places[lane] = graph.first_place[machine + 1] - 1;
+    });
+    const int most = Together::largest(machines, [&](int one) { return graph.places_on(one) - 1; });
+    for (int stride = 1 << highest_bit(most); stride > 0; stride >>= 1) {
+      const ByLane<Time> probes = places.all() + min(last_places.all() - places.all(), stride);
+      for_own_lanes([&](int lane) { rows[lane] = graph.row(graph.node_at[probes[lane]]); });
+      places = where(rows.all() < row.all(), probes.all(), places.all());
     }
-    if (FEATURES.setups) guest.setup = note_setups(shop, graph, lane, option.machine);
+    return places;
+  }
+
+  void note_place(const Shop& shop, const Graph& graph, int lane, int after) {
+    Node& guest = graph.nodes[first_guest + lane];
+    guest.place = after + 1;
+    if (FEATURES.setups) guest.setup = note_setups(shop, graph, lane, guest.machine, after);
   }
 
   // Returns the guest's, as listed. Its successors' are after learning.
-  int note_setups(const Shop& shop, const Graph& graph, int lane, int new_machine) {
+  int note_setups(const Shop& shop, const Graph& graph, int lane, int new_machine, int new_place) {
     const int node = moved[lane], old_place = graph.place(node), old_machine = graph.machine(node);
-    const int new_place = after[lane];
     const bool is_same = old_machine == new_machine;
     const auto learned = [&](int setup, int machine, int place) {
       return duration(shop, {setup, 0}, position_at(shop, graph, machine, place)).setup;

@@ -22,16 +22,17 @@ struct Focus {
   int critical_count;  // as the last survey listed them
 };
 
+inline uint64 bits_of_draw(uint64 key, int64 step, int attempt) {
+  return derive(key, step * MOST_DRAWS + attempt);
+}
+
 // One hash makes all choices: two from its high half, and three from its low half.
-inline RandomMove draw_move(const Shop& shop, const Graph& graph, Focus focus, uint64 key,
-                            int64 step, int attempt) {
-  const uint64 bits = derive(key, step * MOST_DRAWS + attempt);
+inline RandomMove draw_move(const Shop& shop, const Graph& graph, Focus focus, uint64 bits) {
   const uint32 high = bits >> 32, low = bits;
   const int rows = shop.operation_count;
   const bool is_critical = int(low % ONE) < focus.share;
-  const uint64 picked = uint64{high} * uint32(where(is_critical, focus.critical_count, rows));
-  const int node =
-      graph.order[where<int>(is_critical, graph.listed - graph.order, 0) + (picked >> 32)];
+  const uint64 picked = uint64{high} * uint32(rows + is_critical * (focus.critical_count - rows));
+  const int node = where(is_critical, graph.listed, graph.order)[picked >> 32];
   const Operation operation = operation_at(shop, graph, node);
   const int gene = operation.first_option + scaled(picked, operation.option_count);
 
@@ -41,9 +42,20 @@ inline RandomMove draw_move(const Shop& shop, const Graph& graph, Focus focus, u
   return {node, gene, first_row + scaled(low, last_row - first_row + 1), int(low / ONE % ONE)};
 }
 
+// Whether the node would keep its machine, and its neighbours there.
+inline bool stays_put(const Graph& graph, const RandomMove& move) {
+  const int row_before = graph.row(graph.machine_predecessor(move.node));
+  const uint32 row_behind = graph.row(graph.machine_successor(move.node));  // `NO_ROW` comes last
+  return (move.gene == graph.nodes[move.node].gene) & (row_before < move.row) &
+         (uint32(move.row) <= row_behind);
+}
+
+// Returns the place that the node went behind.
 template <bool WITH_TIMES>
-void make_move(const Shop& shop, const Graph& graph, Insertion insertion, int row) {
-  const int new_row = row - (row > graph.row(insertion.node));
-  relink<WITH_TIMES>(shop, graph, insertion);
-  move_row(graph, insertion.node, new_row);
+int make_move(const Shop& shop, const Graph& graph, int node, int gene, int row) {
+  const int after = place_before_row(graph, shop.options[gene].machine, row);
+  const int new_row = row - (row > graph.row(node));
+  relink<WITH_TIMES>(shop, graph, {node, gene, after});
+  move_row(graph, node, new_row);
+  return after;
 }

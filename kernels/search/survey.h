@@ -15,6 +15,7 @@ inline void sort_rows(const Shop& shop, const Graph& graph, int first_row, int s
     const int node = nodes[lane] = graph.order[first_row + lane];
     keys[lane] = graph.start_of(node) + uint64(graph.time(node)) * uint32(sort_point) / ONE;
   }
+  if (is_sorted(keys)) return;
   const ByLane<Time> ranks = ranks_of(keys);
   sync();
   for (int lane : share(count)) graph.put_in_row(nodes[lane], first_row + ranks[lane]);
