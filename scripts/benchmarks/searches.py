@@ -53,7 +53,7 @@ def shops() -> Iterator[tuple[str, fjsp.Instance]]:
     yield "class4-1, no setups", plain.replace(setups=None)
     for jobs, operations, machines in ((30, 15, 15), (150, 20, 20), (500, 20, 20)):
         yield f"{jobs * operations:,} operations", fjsp.generate(jobs, operations, machines)
-    yield "job shop of 2,000", generator.random_shop(100, 20, 20, most_eligible=1)
+    yield "job shop of 2,000", generator.random_shop(50, 40, 40, most_eligible=1)
 
 
 def compare(sides: list[Solver], file: Path, search: Search, rounds: int) -> list[Any]:
