@@ -95,7 +95,7 @@ def test_a_replanning_is_the_cpus():
 
 
 def test_a_front_is_the_cpus():
-    params = {"population": 4, "tabu_steps": 0, "annealing_steps": 64}
+    params = {"population": 4, "tabu_steps": 10, "annealing_steps": 64}
     settings = {"pareto": ["makespan", "max_workload"], "params": params, "generations": 3}
     shop = extended(fjsp.generate(5, 3, 3), 1, ["learning", "transport", "breaks"])
     expected = fjsp.solve(shop, device="cpu", **settings).front

@@ -1,13 +1,35 @@
-import os
-import pickle
+"""What is compiled on first use, and kept: the C++ libraries, and numba's code."""
+
 import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
-from gpu_fjsp.routines.compilation import compiled_sources
-from gpu_fjsp.routines.operators import clone
-from tests.support import ROOT, program
+import pytest
+
+from gpu_fjsp.routines.jit import compiled_sources
+from tests.support import COMMAND, ROOT, program
+
+SOLVE = "solve", "example", "--algorithm", "spt"
+
+
+@pytest.fixture
+def clone(monkeypatch):
+    """A copy with nothing compiled, in the test's folder, where `python -m` finds it first."""
+    for name in ("gpu_fjsp", "kernels", "instances"):
+        shutil.copytree(ROOT / name, name, ignore=shutil.ignore_patterns("built"))
+    monkeypatch.setenv("GPUFJSP_CACHE", str(Path("cache").resolve()))
+    monkeypatch.setenv("GPUFJSP_CXXFLAGS", "-O0")
+
+
+def compiled_by(*arguments):
+    return re.findall(r"compiling (\S+);", program(*arguments).stderr)
+
+
+def append(path, line):
+    with Path(path).open("a", encoding="utf-8") as file:
+        print(line, file=file)
 
 
 def test_help_and_import_load_nothing_heavy():
@@ -20,59 +42,43 @@ def test_help_and_import_load_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("[]\n")
 
 
-def test_the_cache_serves_a_second_start_and_follows_the_source(tmp_path):
-    shutil.copytree(ROOT / "gpu_fjsp", tmp_path / "gpu_fjsp")  # `python -m` finds it first
-    environment = os.environ | {"GPUFJSP_CACHE": str(tmp_path / "cache")}
+def test_a_library_serves_a_second_start_and_follows_an_edited_header(clone):
+    first = compiled_by(*SOLVE)
+    assert "decode.cu" in first
+    assert not any("search" in name for name in first), "spt needs no local search"
+    assert compiled_by(*SOLVE) == []
+    append("kernels/core/timing.h", "#error this edit was seen")
+    assert "this edit was seen" in program(*SOLVE, status=2).stderr
 
+
+def test_two_processes_may_compile_the_same_library_at_once(clone):
+    both = [subprocess.Popen([*COMMAND, *SOLVE]) for _ in range(2)]
+    assert [process.wait() for process in both] == [0, 0]
+    assert {path.suffix for path in Path("kernels/built").glob("*/*")} == {".so"}
+
+
+def test_a_compiler_that_cannot_run_is_named(clone, monkeypatch):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    assert "cannot run the compiler no-such-compiler" in program(*SOLVE, status=2).stderr
+
+
+def test_numbas_cache_serves_a_second_start_and_follows_a_callee(clone):
     def compiles():
-        result = program("solve", "example", "--algorithm", "spt", env=environment)
-        return "compiling" in result.stderr
+        messages = program(*SOLVE, "--backend", "numba").stderr
+        return "compiling decode_" in messages or "so compiling" in messages
 
     assert compiles()
-    assert not list(tmp_path.glob("gpu_fjsp/**/*.nbi")), "the package folder may be read-only"
-    assert not list(tmp_path.glob("cache/**/*tabu*")), "spt needs no local search"
+    assert not list(Path().glob("gpu_fjsp/**/*.nbi")), "the package folder may be read-only"
     assert not compiles()
-    next(tmp_path.glob("cache/**/*lay_tiles*.nbi")).write_bytes(b"damaged")
+    next(Path().glob("cache/**/*.nbi")).write_bytes(b"damaged")
     assert compiles()
-    assert not compiles()
-    with (tmp_path / "gpu_fjsp/routines/decode.py").open("a") as callee:
-        callee.write("# changed\n")
-    script = "from gpu_fjsp.routines.compilation import code_cache; print(*code_cache().iterdir())"
-    assert not subprocess.check_output([sys.executable, "-c", script], env=environment).strip()
+    append("gpu_fjsp/routines/floor.py", "# changed")
+    assert compiles()
 
 
-def test_the_caches_key_covers_every_compiled_source_and_no_other():
-    package = ROOT / "gpu_fjsp"
-    compiles = re.compile(
-        r"^\s*@(routine|Compiled|operator|primitive)|Compiled\(|cuda\.threadIdx", re.M
-    )
-    covered = set(compiled_sources())
-    compiled = {path for path in package.rglob("*.py") if compiles.search(path.read_text("utf-8"))}
-    assert compiled <= covered
-    # Outside `routines`, only the measures' order is covered without holding compiled code.
-    others = {path for path in covered - compiled if not path.is_relative_to(package / "routines")}
-    assert others == {package / "model/measures.py"}
-
-
-def test_an_operator_has_the_same_cache_key_in_every_process():
-    """The key holds a pickle of its routine, which must be no more than its name."""
-    assert pickle.loads(pickle.dumps(clone.routine)) is clone.routine
-
-
-def test_of_two_processes_that_miss_the_same_code_one_compiles(tmp_path):
-    script = (
-        "import logging; logging.basicConfig(level='INFO')\n"
-        "from gpu_fjsp.routines.keys import keys_for; print(flush=True); input()\n"
-        "keys_for(0, 0, 0, 1)"
-    )
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    environment = os.environ | {"GPUFJSP_CACHE": str(tmp_path)}
-    both = [
-        subprocess.Popen([sys.executable, "-c", script], env=environment, text=True, **pipes)
-        for _ in range(2)
-    ]
-    for process in both:
-        process.stdout.readline()
-    for process in both:
-        print(file=process.stdin, flush=True)
-    assert sorted("compiling" in process.communicate()[1] for process in both) == [False, True]
+def test_the_key_of_numbas_cache_covers_every_source_that_it_compiles():
+    compiles = re.compile(r"^\s*@(helper|Compiled)|\bCompiled\(|cuda\.threadIdx", re.M)
+    sources = (ROOT / "gpu_fjsp").rglob("*.py")
+    compiled = {path for path in sources if compiles.search(path.read_text("utf-8"))}
+    assert compiled
+    assert compiled <= set(compiled_sources())
