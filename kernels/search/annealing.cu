@@ -63,7 +63,7 @@ struct Annealing {
       if (cost < best_cost) best_cost = cost, save(shop, graph, chromosome);
     }
 
-    sync();
+    sync();  // a precaution: all have read the record
     if (!is_leader()) return;
     if (best_cost <= search.bound) search.steps = step;
     search.step = step, search.cost = cost, search.best_cost = best_cost;

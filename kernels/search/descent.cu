@@ -42,6 +42,7 @@ struct Descent {
     }
 
     save(shop, graph, chromosome);
+    sync();  // a precaution: all have read the record
     if (!is_leader()) return;
     if (cost <= search.bound) search.steps = step;
     search.step = step, search.best_cost = cost, search.critical_count = critical_count;

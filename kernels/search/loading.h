@@ -77,5 +77,4 @@ inline void load(const Shop& shop, const Graph& graph, const int* chromosome) {
 
 inline void save(const Shop& shop, const Graph& graph, int* chromosome) {
   for (int row : share(shop.operation_count)) chromosome[row] = graph.nodes[graph.order[row]].gene;
-  sync();
 }

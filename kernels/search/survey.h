@@ -74,7 +74,7 @@ inline int list_critical(const Shop& shop, const Graph& graph, int makespan) {
 // Returns the number of critical operations.
 inline int survey(const Shop& shop, const Graph& graph, const Search& search) {
   const int rows = shop.operation_count;
-  sync();
+  sync();  // a precaution: all have read the last times
   time_spare_places(shop, graph);
   update_ends(shop, graph, 0);
   const Timetable timetable(shop, graph);

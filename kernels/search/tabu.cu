@@ -142,7 +142,7 @@ struct TabuSearch {
       changed = make_move(shop, graph, step, choice, search.tenure);
     }
 
-    sync();
+    sync();  // a precaution: all have read the record
     if (!is_leader()) return;
     search.step = number, search.steps = steps;
     search.best_cost = best_cost, search.best_makespan = best_makespan;

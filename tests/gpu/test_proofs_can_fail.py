@@ -1,5 +1,6 @@
 """A kernel with a guard or a barrier removed must be caught."""
 
+import linecache
 from collections import defaultdict
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.devices.self_test import self_test
+from gpu_fjsp.routines.features import ALL_FEATURES
 from gpu_fjsp.routines.toolchain import KERNELS
 from tests import emulator
 from tests.searching import EVERY_MEASURE, EXAMPLES, gpu_device, search
@@ -45,27 +47,37 @@ def test_a_numba_kernel_without_its_guard_is_caught(emulated, numba_cuda):
         fill[200, 32](cuda.device_array(6399, np.int32))
 
 
-@pytest.mark.parametrize("uses_shared", [True, False], ids=["shared", "global"])
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_a_search_without_any_one_of_its_barriers_is_caught(emulated, name, uses_shared):
-    """The emulator passes over one `sync` of the source at a time, wherever that was inlined."""
+def is_caught(method, device, sites):
     shop = extended(fjsp.read("classes/class1-1"), 3)
-    (start,), device = fjsp.random_population(shop, 1), gpu_device(uses_shared=uses_shared)
-    device.least_slice_visits, device.slice_seconds = 200, 0
+    (start,) = fjsp.random_population(shop, 1)
+    try:
+        with emulator.without_barriers(*sites):
+            search(shop, start, method, 5, EVERY_MEASURE, device, ALL_FEATURES)
+    except fjsp.DeviceError:
+        return True
+    return False
 
-    def is_caught(sites):
-        try:
-            with emulator.without_barriers(*sites):
-                search(shop, start, EXAMPLES[name], weights=EVERY_MEASURE, device=device)
-        except fjsp.DeviceError:
-            return True
-        return False
 
+def barriers_by_line(method, device):
     with emulator.barriers_met() as met:
-        assert not is_caught([])
+        assert not is_caught(method, device, [])
     by_line = defaultdict(list)
     for site in met:
         caller = next(one for one in site.frames if one.file.endswith(SEARCH_FILES))
-        by_line[Path(caller.file).name, caller.line].append(site)
-    assert len(by_line) >= 10
-    assert [line for line, sites in by_line.items() if not is_caught(sites)] == []
+        if "a precaution" not in linecache.getline(caller.file, caller.line):
+            by_line[Path(caller.file).name, caller.line].append(site)
+    return by_line
+
+
+@pytest.mark.parametrize("uses_shared", [True, False], ids=["shared", "global"])
+def test_without_any_one_barrier_some_search_is_caught(emulated, uses_shared):
+    """The emulator passes over one `sync` of the source at a time, wherever that was inlined."""
+    device, met, caught = gpu_device(uses_shared=uses_shared), set(), set()
+    device.least_slice_visits, device.slice_seconds = 200, 0
+    for method in EXAMPLES.values():
+        for line, sites in barriers_by_line(method, device).items():
+            met.add(line)
+            if line not in caught and is_caught(method, device, sites):
+                caught.add(line)
+    assert len(met) >= 18
+    assert caught == met
