@@ -37,7 +37,8 @@ EVERY_MEASURE = np.ones(ALL_MEASURES, int)
 
 CHECKED = 3
 """Chromosomes, in each comparison."""
-CHOICES = {"noise": 1, "rule": 1, "kept_rows": 9, "row_moves": 3, "machine_changes": 3}
+CHOICES = {"noise": 1, "rule": 1, "urgency": 4, "first_kept_row": 2, "kept_rows": 9}
+CHOICES |= {"row_moves": 3, "machine_changes": 3}
 CONSTRUCTORS = operators.at_random, operators.by_rule, operators.greedily, operators.by_dispatch
 CHANGES = (
     *(operators.order_crossover, operators.job_crossover, operators.balance_mutation),
