@@ -90,7 +90,7 @@ def compiled(own: Program, architecture: int) -> tuple[dict[str, Usage], str]:
     handle = nvrtc.createProgram(text, "kernel.cu", [], [])
     nvrtc.compileProgram(handle, [*options, f"-arch=sm_{architecture}", "--ptxas-options=-v"])
     log = nvrtc.getProgramLog(handle)
-    if "warning" in log:
+    if re.search("warning(?!: Architectures prior to)", log):
         raise RuntimeError(log)
     pattern = r"entry function '(\w+)'.*?(\d+) bytes spill stores, (\d+) bytes.*?Used (\d+) reg"
     usages = {

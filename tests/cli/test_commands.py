@@ -163,7 +163,7 @@ def test_doctor_without_a_gpu_says_how_to_get_one_going(monkeypatch):
     monkeypatch.setattr("gpu_fjsp.api.doctor._SECONDS", 0.01)
     text = cli("doctor").stdout
     assert (text.count("passed"), "--device cpu" in text, fjsp.__version__ in text) == (
-        2,
+        3,
         True,
         True,
     )

@@ -75,7 +75,8 @@ def test_a_part_that_runs_out_of_time_keeps_its_tracebacks(script):
     )
     report, test = script(SCRIPT), Path("test_slow.py").resolve()
     part = report["Part"]("Tests", 0, report["python"]("-m", "pytest", "--tb=short", str(test)))
-    ending, output = report["run"](part, time.monotonic() + 15, dict(os.environ))
+    no_plugins = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    ending, output = report["run"](part, time.monotonic() + 8, no_plugins)
     assert (ending, "assert 'lost' == 'kept'" in output) == ("ran out of time", True)
 
 

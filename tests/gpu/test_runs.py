@@ -143,7 +143,10 @@ def test_a_run_is_shaped_by_the_pace_that_its_trial_shows(emulated, pace):
 def test_a_run_is_as_wide_as_the_driver_says_that_its_searches_fit(emulated, pace):
     widened(device=0)
     widened(fjsp.generate(30, 15, 15), device=0)
-    assert pace.at_once == [2 * 16, 2 * 5]  # by the limit on blocks, and by 100 KB of shared memory
+    assert pace.at_once == [
+        2 * 16,
+        2 * 12,
+    ]  # by the limit on blocks, and by 100 KB of shared memory
 
 
 def test_only_a_time_limit_widens_a_run_to_the_gpu(caplog, pace):

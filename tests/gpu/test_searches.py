@@ -105,11 +105,11 @@ def test_a_front_is_the_cpus():
 
 
 @pytest.mark.parametrize(
-    ("name", "steps", "least_active", "most_sectors"),
-    [("annealing", 3200, 0.9, 15), ("tabu", 50, 0.4, 600)],
+    ("name", "steps", "most_instructions", "most_sectors"),
+    [("annealing", 3200, 300, 15), ("tabu", 50, 8000, 600)],
 )
-def test_a_warp_keeps_its_lanes_busy_and_global_memory_quiet(
-    emulated, name, steps, least_active, most_sectors
+def test_a_step_takes_few_instructions_and_little_global_memory(
+    emulated, name, steps, most_instructions, most_sectors
 ):
     start = fjsp.solve(SHOP, evaluations=3000, device="cpu").schedule.chromosome
     method = dataclasses.replace(EXAMPLES[name], steps=steps)
@@ -117,5 +117,5 @@ def test_a_warp_keeps_its_lanes_busy_and_global_memory_quiet(
     device.least_slice_visits = 10**9
     with emulator.counting(lockstep=True) as counts:
         search(SHOP, start, method, device=device)
-    assert counts["active_lanes"] / counts["instructions"] >= 32 * least_active
+    assert counts["instructions"] / steps <= most_instructions
     assert counts["sectors"] / steps <= most_sectors

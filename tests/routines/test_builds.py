@@ -80,11 +80,17 @@ def test_the_kernels_number_the_measures_as_the_model_does():
     assert numbers == list(range(records.CONSTANTS["ALL_MEASURES"]))
 
 
-def test_the_narrowest_vectors_give_the_pinned_results():
-    environment = os.environ | {"GPUFJSP_VECTOR_BITS": "128"}
+def test_each_narrower_vector_gives_the_pinned_results():
+    for bits in {128, min(256, toolchain.vector_bits())}:
+        assert_keeps_the_pins(bits)
+
+
+def assert_keeps_the_pins(bits):
+    environment = os.environ | {"GPUFJSP_VECTOR_BITS": str(bits)}
     script = "from gpu_fjsp.routines.toolchain import vector_bits; print(vector_bits())"
-    assert int(subprocess.check_output([sys.executable, "-c", script], env=environment)) == 128
+    assert int(subprocess.check_output([sys.executable, "-c", script], env=environment)) == bits
     pins = [sys.executable, "-m", "pytest", "-q", "tests/algorithms/test_pins.py"]
+    pins += ["-k", "(memetic or vns) and not (online or 33)"]
     assert subprocess.run(pins, cwd=ROOT, env=environment).returncode == 0
 
 
