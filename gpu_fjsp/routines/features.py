@@ -16,7 +16,7 @@ class Features(NamedTuple):
     long_durations: bool = False
     """Whether a single time or setup does."""
     long_times: bool = False
-    """Whether the horizon does. Lanes hold all of these, so the last two imply it."""
+    """Whether the horizon or a break does. Lanes hold all of these, so the last two imply it."""
     huge_times: bool = False
     """Whether tabu search's estimates need more than 32 bits."""
 

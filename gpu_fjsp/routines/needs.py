@@ -29,7 +29,10 @@ def features_of(shop: Instance) -> Features:
     many_operations = max(numbers, len(shop.options)) > _MOST_NARROW
     longest = max(shop.options["time"].max(), shop.setup_tables.max())
     listed = longest if shop.learning else 0  # which may then be longer than any schedule
-    long_times = many_operations or listed > _MOST_NARROW or _may_last_beyond(shop, _MOST_NARROW)
+    calendars = set(shop.calendars) if shop.downtime else ()
+    last_break = max((one.breaks.max(initial=0) for one in calendars), default=0)
+    long_times = many_operations or max(listed, last_break) > _MOST_NARROW
+    long_times = long_times or _may_last_beyond(shop, _MOST_NARROW)
     return Features(
         setups=shop.has_setups,
         learning=bool(shop.learning),

@@ -227,3 +227,17 @@ def test_tabu_search_on_either_side_of_the_times_that_it_sums_in_32_bits(horizon
     for key, start in enumerate(fjsp.random_population(shop, 8).tolist()):
         expected = tabu.tabu_search(Problem(shop), start, key, **vars(method))
         assert search(shop, start, method, key)[0] == expected.genes
+
+
+def test_shifts_may_reach_past_16_bits_where_no_schedule_does():
+    jobs = [
+        fjsp.Job([fjsp.Operation({"a": time})], due=due)
+        for time, due in [(2525, 2795), (2088, 128)]
+    ]
+    setups = fjsp.Setups({"*": fjsp.SetupTable([[9999, 24], [11, 9999]], [1, 1])})
+    clock = fjsp.Clock("2027-03-01T07:00", "min", {"*": ["Mon-Fri 07:00-15:30"]})
+    shop = fjsp.Instance(["a"], jobs, setups, clock=clock)
+    assert shop.horizon < 2**15 < shop.calendars[0].breaks.max()
+    costs = fjsp.Evaluator(shop, "cpu", "numpy").evaluate([[0, 1], [1, 0]])
+    optimum = (costs.makespan / 2 + costs.total_tardiness / 4).min()
+    assert fjsp.solve(shop, alpha=0.5, evaluations=20_000).objective == optimum
