@@ -56,7 +56,9 @@ def test_an_installed_copy_has_every_file_and_runs_bench(package, monkeypatch):
     assert missing == ["kernels/wheel_hook.py"]
     assert not Path("site/kernels").exists()
     libraries = list(Path().glob("site/gpu_fjsp/kernels/built/*/tabu-*"))
-    assert {int(path.stem.split("-")[-1]) for path in libraries} == set(ALL_VECTOR_BITS)
+    assert {int(path.name.split(".")[0].split("-")[-1]) for path in libraries} == set(
+        ALL_VECTOR_BITS
+    )
 
     installed = os.environ | {"PYTHONPATH": str(Path("site").resolve()), "CXX": "no-compiler"}
     script = "import gpu_fjsp; print(gpu_fjsp.__file__)"

@@ -1,6 +1,5 @@
 """A clock that stands still while code is compiled or loaded, and the loading of the C++."""
 
-import ctypes
 import threading
 import time
 from collections.abc import Iterator
@@ -9,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from gpu_fjsp.routines.features import ALL_FEATURES, Features
-from gpu_fjsp.routines.toolchain import Library, built
+from gpu_fjsp.routines.toolchain import Library, loaded
 
 _compiler_lock = threading.RLock()
 _seconds_compiling = 0.0
@@ -35,4 +34,4 @@ def compiling() -> Iterator[None]:
 def cpu_function(source: str, name: str, features: Features = ALL_FEATURES) -> Any:
     """Of a library that has those features. It runs without the GIL, and checks nothing."""
     with compiling():
-        return getattr(ctypes.CDLL(str(built(Library.serving(source, features)))), name)
+        return getattr(loaded(Library.serving(source, features)), name)

@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+import zlib
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -32,6 +33,7 @@ PORTABLE_COMPILER = "ziglang"
 log = logging.getLogger(__name__)
 
 _SETTINGS = tomllib.loads((KERNELS / "builds.toml").read_text(encoding="utf-8"))
+_SOURCE_SUFFIXES = ".h", ".cu", ".cpp", ".toml"
 _NARROWEST = 128
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 ALL_VECTOR_BITS = list(map(int, _SETTINGS["instructions"])) if _IS_X86 else [_NARROWEST]
@@ -65,14 +67,18 @@ class Library(NamedTuple):
         features = next(one for one in SOURCES[source].cpu_features if one.serves(needed))
         return cls(source, features, vector_bits() if SOURCES[source].uses_vectors else _NARROWEST)
 
-    @property
-    def file_name(self) -> str:
-        return f"{self.source}-{self.features}-{self.vector_bits}.so"
+    def __str__(self) -> str:
+        return f"{self.source}-{self.features}-{self.vector_bits}"
+
+    def file_name(self, content: bytes) -> str:
+        """It holds a checksum, because to load a damaged library can crash the process."""
+        return f"{self}.{zlib.crc32(content):08x}.so"
 
 
 def source_digest(folder: Path) -> str:
     """Of all that a compiler may read there."""
-    paths = [path for kind in ("h", "cu", "cpp", "toml") for path in folder.rglob(f"*.{kind}")]
+    folders = [folder, *(one for one in folder.glob("*/") if one.name != "built")]
+    paths = [path for one in folders for path in one.glob("*") if path.suffix in _SOURCE_SUFFIXES]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:16]
 
 
@@ -84,6 +90,13 @@ def built(library: Library) -> Path:
     return _compiled(library)
 
 
+def loaded(library: Library) -> ctypes.CDLL:
+    try:
+        return ctypes.CDLL(str(built(library)))
+    except OSError as error:
+        raise InputError(f"cannot load the kernels: {error}") from None
+
+
 def build_all(widths: Iterable[int]) -> list[Path]:
     libraries = [
         Library(name, features, bits)
@@ -92,6 +105,8 @@ def build_all(widths: Iterable[int]) -> list[Path]:
         for bits in (widths if source.uses_vectors else [_NARROWEST])
     ]
     missing = [library for library in libraries if not _found(library)]
+    if missing:
+        print(f"Compiling {len(missing)} libraries of kernels", file=sys.stderr)
     with ThreadPoolExecutor(os.cpu_count()) as threads:
         for done, path in enumerate(threads.map(_compiled, missing), start=1):
             print(f"Compiled {path.name} ({done} of {len(missing)})", file=sys.stderr)
@@ -101,7 +116,7 @@ def build_all(widths: Iterable[int]) -> list[Path]:
 @cache
 def vector_bits() -> int:
     """The widest that this processor has, unless GPUFJSP_VECTOR_BITS asks for narrower."""
-    widest = ctypes.CDLL(str(built(Library("host", ALL_FEATURES, _NARROWEST)))).vector_bits()
+    widest = loaded(Library("host", ALL_FEATURES, _NARROWEST)).vector_bits()
     usable = [str(bits) for bits in ALL_VECTOR_BITS if bits <= widest]
     if (wanted := os.environ.get("GPUFJSP_VECTOR_BITS") or usable[-1]) not in usable:
         raise InputError(f"GPUFJSP_VECTOR_BITS must be {' or '.join(usable)} on this processor")
@@ -109,8 +124,8 @@ def vector_bits() -> int:
 
 
 def system_compiler() -> list[str] | None:
-    if chosen := os.environ.get("CXX"):
-        return shlex.split(chosen)
+    if chosen := _words_of("CXX"):
+        return chosen
     return next(([name] for name in ("c++", "g++", "clang++") if shutil.which(name)), None)
 
 
@@ -134,42 +149,60 @@ def _run(command: list[str]) -> str:
     except OSError as error:
         raise InputError(f"cannot run the compiler {command[0]}: {error.strerror}") from None
     if ended.returncode:
-        raise InputError(f"cannot compile the kernels: {shlex.join(command)}\n{ended.stderr}")
+        cause = ended.stderr or f"it ended with status {ended.returncode}; is CXX a C++ compiler?"
+        raise InputError(f"cannot compile the kernels with {command[0]}:\n{cause}")
+    if ended.stderr:
+        log.warning("%s", ended.stderr)
     return ended.stdout
 
 
-def _extra_flags() -> list[str]:
-    return shlex.split(os.environ.get("GPUFJSP_CXXFLAGS", ""))
+def _words_of(variable: str) -> list[str]:
+    try:
+        return shlex.split(os.environ.get(variable, ""))
+    except ValueError as error:
+        raise InputError(f"cannot read {variable}: {error}") from None
+
+
+def _build_name() -> str:
+    parts = [source_digest(KERNELS), platform.machine(), *_words_of("GPUFJSP_CXXFLAGS")]
+    return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
 
 @cache
-def _folder() -> Path:
+def _folders() -> tuple[Path, Path]:
     """Beside the source, where a wheel has its own. The cache stands in if that is read-only."""
-    parts = [source_digest(KERNELS), platform.machine(), *_extra_flags()]
-    name = hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
-    own = KERNELS / "built" / name
-    return own if own.is_dir() or os.access(KERNELS, os.W_OK) else cache_folder() / "built" / name
+    name = _build_name()
+    return KERNELS / "built" / name, cache_folder() / "built" / name
+
+
+def _writable_folder() -> Path:
+    own, in_cache = _folders()
+    nearest = next(one for one in (own, *own.parents) if one.exists())
+    return own if os.access(nearest, os.W_OK) else in_cache
 
 
 def _found(library: Library) -> Path | None:
-    path = _folder() / library.file_name
-    return path if path.exists() else None
+    paths = (path for folder in _folders() for path in folder.glob(f"{library}.*.so"))
+    return next((path for path in paths if path.name == library.file_name(path.read_bytes())), None)
 
 
 def _compiled(library: Library) -> Path:
     """Several processes may do this at once, so each writes a draft of its own."""
     flags = [*_SETTINGS["instructions"][str(library.vector_bits)], *library.features.macros]
-    flags += ["-DIN_SHARED_MEMORY=0", f"-I{KERNELS}", *_extra_flags()]
-    source, path = KERNELS / SOURCES[library.source].path, _folder() / library.file_name
+    flags += ["-DIN_SHARED_MEMORY=0", f"-I{KERNELS}", *_words_of("GPUFJSP_CXXFLAGS")]
+    source, folder = KERNELS / SOURCES[library.source].path, _writable_folder()
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as drafts:
-            draft = Path(drafts, path.name)
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder) as drafts:
+            draft = Path(drafts, f"{library}.so")
             _run([*_compiler(), *flags, "-x", "c++", str(source), "-o", str(draft)])
-            draft.replace(path)
+            if not draft.exists():
+                raise InputError(f"{_compiler()[0]} made no library; is CXX a C++ compiler?")
+            if _build_name() != folder.name:
+                raise InputError("the kernels were edited while this program ran; start it again")
+            return draft.replace(folder / library.file_name(draft.read_bytes()))
     except OSError as error:
-        raise InputError(f"cannot write kernels to {path.parent}: {error.strerror}") from None
-    return path
+        raise InputError(f"cannot write kernels to {folder}: {error.strerror}") from None
 
 
 if __name__ == "__main__":

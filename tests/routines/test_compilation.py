@@ -42,11 +42,14 @@ def test_help_and_import_load_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("[]\n")
 
 
-def test_a_library_serves_a_second_start_and_follows_an_edited_header(clone):
+def test_a_library_serves_a_second_start_unless_it_is_damaged_or_a_header_is_edited(clone):
     first = compiled_by(*SOLVE)
     assert "decode.cu" in first
     assert not any("search" in name for name in first), "spt needs no local search"
     assert compiled_by(*SOLVE) == []
+    decoder = next(Path().glob("kernels/built/*/decode*"))
+    decoder.write_bytes(decoder.read_bytes()[:4096])
+    assert compiled_by(*SOLVE) == ["decode.cu"]
     append("kernels/core/timing.h", "#error this edit was seen")
     assert "this edit was seen" in program(*SOLVE, status=2).stderr
 
@@ -57,9 +60,28 @@ def test_two_processes_may_compile_the_same_library_at_once(clone):
     assert {path.suffix for path in Path("kernels/built").glob("*/*")} == {".so"}
 
 
-def test_a_compiler_that_cannot_run_is_named(clone, monkeypatch):
-    monkeypatch.setenv("CXX", "no-such-compiler")
-    assert "cannot run the compiler no-such-compiler" in program(*SOLVE, status=2).stderr
+@pytest.mark.parametrize(
+    ("variable", "value", "message"),
+    [
+        ("CXX", "no-such-compiler", "cannot run the compiler no-such-compiler"),
+        ("CXX", "false", "status 1; is CXX a C++ compiler?"),
+        ("CXX", "true", "true made no library"),
+        ("CXX", '"a', "cannot read CXX"),
+        ("GPUFJSP_CXXFLAGS", "-c", "cannot load the kernels"),
+    ],
+)
+def test_a_bad_compiler_is_named(clone, monkeypatch, variable, value, message):
+    monkeypatch.setenv(variable, value)
+    assert message in program(*SOLVE, status=2).stderr
+
+
+def test_code_that_is_edited_during_a_run_is_not_kept_as_the_old(clone):
+    script = "import gpu_fjsp as fjsp; from gpu_fjsp.routines import toolchain\n"
+    script += "toolchain.vector_bits(); print('//', file=open('kernels/decode.cu', 'a'))\n"
+    script += "fjsp.solve('example', 'spt')"
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "edited while this program ran" in ended.stderr
+    assert not list(Path().glob("kernels/built/*/decode*"))
 
 
 def test_numbas_cache_serves_a_second_start_and_follows_a_callee(clone):
