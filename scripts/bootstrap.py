@@ -6,7 +6,10 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import venv
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -54,12 +57,29 @@ def prepare(extras: set[str]) -> None:
         return
 
     print(f"Installing gpu-fjsp into {VENV}", file=sys.stderr)
-    if not done:
-        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    compile_kernels()
     constraints = ["--constraint", CONSTRAINTS.relative_to(ROOT)] * ({"dev", "cuda12"} <= extras)
-    pip_install("--editable", f".[{','.join(sorted(extras))}]" if extras else ".", *constraints)
+    with signs_of_life():
+        if not done:
+            venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+        compile_kernels()
+        pip_install("--editable", f".[{','.join(sorted(extras))}]" if extras else ".", *constraints)
     stamp.write_text(json.dumps({state: sorted(extras.union(done.get(state, [])))}))
+
+
+@contextmanager
+def signs_of_life() -> Iterator[None]:
+    """On a terminal, a dot each second: pip and the compiler are silent for long."""
+    is_over = threading.Event()
+
+    def tick() -> None:
+        while sys.stderr.isatty() and not is_over.wait(1):
+            print(".", end="", file=sys.stderr, flush=True)
+
+    threading.Thread(target=tick, daemon=True).start()
+    try:
+        yield
+    finally:
+        is_over.set()
 
 
 def compile_kernels() -> None:
