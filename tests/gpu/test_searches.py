@@ -82,6 +82,12 @@ def test_a_gpu_with_no_instruction_for_the_least_of_a_warp(emulated, name):
     assert subprocess.run([sys.executable, "-c", script], env=environment).returncode == 0
 
 
+def test_bans_outlast_the_end_of_an_era(edited_kernels):
+    """The CPU's first era is longer than this search."""
+    edited_kernels("search/tabu_list.h", "ERA = 1 << 15", "ERA = 1 << 2")
+    assert_equals_the_cpu(SHOP, "tabu", gpu_device(), weights=(1, 0))
+
+
 def test_a_replanning_is_the_cpus():
     params = {"population": 2, "tabu_steps": 10, "annealing_steps": 96}
     settings = {"objective": {"makespan": 1, "moved_operations": 9}, "params": params}
