@@ -168,6 +168,8 @@ def _widened(run: RunSpec, request: Request) -> tuple[RunSpec, Placement] | None
             widened = algorithm.widened(*work, gpu)
     except MemoryError:  # a narrow run may still fit
         return None
+    if widened is None:
+        return None
     if placement.breed == "auto":  # the host could not breed for so many searches
         placement = dataclasses.replace(placement, breed="device")
-    return widened and (dataclasses.replace(run, algorithm=widened), placement)
+    return dataclasses.replace(run, algorithm=widened), placement

@@ -26,7 +26,7 @@ def seconds_per_step(
     at_once: int,
     trial_seconds: float,
 ) -> float:
-    """For all of them to take a step. Slices grow until one has taken half of `trial_seconds`."""
+    """Of `at_once` searches side by side. Slices grow until one takes half of `trial_seconds`."""
     slots, shops = np.arange(at_once), np.zeros(at_once, np.int64)
     all_measures = any(weights[PAPER_MEASURES:])
     pool = Pool(device, device, [instance], shops, at_once, at_once, all_measures)

@@ -90,22 +90,17 @@ void advance_search(const Searching& searching, Search& search) {
 
 #endif
 
+// On a GPU, each block has one of them.
+template <class Method>
+void advance_own(const Searching& searching, int first, int stop) {
 #ifdef __CUDACC__
-#define OWN_SEARCHES              \
-  int index = first + blockIdx.x; \
-  index < stop;                   \
-  index = stop
-#else
-#define OWN_SEARCHES \
-  int index = first; \
-  index < stop;      \
-  ++index
+  first += blockIdx.x, stop = first + 1;
 #endif
+  for (int index = first; index < stop; ++index)
+    if (Search& search = searching.searches[index]; !is_finished(search))
+      advance_search<Method>(searching, search);
+}
 
-#define SEARCH(Method)                                            \
-  FOR_EACH_ITEM(count_words, Sizing, count_words_of<Method>)      \
-  KERNEL(advance_searches, Searching) {                           \
-    for (OWN_SEARCHES)                                            \
-      if (!is_finished(context.searches[index]))                  \
-        advance_search<Method>(context, context.searches[index]); \
-  }
+#define SEARCH(Method)                                       \
+  FOR_EACH_ITEM(count_words, Sizing, count_words_of<Method>) \
+  KERNEL(advance_searches, Searching) { advance_own<Method>(context, first, stop); }

@@ -45,7 +45,8 @@ def warm_up() -> None:
     from gpu_fjsp.datasets.generator import random_shop
 
     shop = random_shop(1, 1, 1)
-    job_crossover(shop, *[random_population(shop, 1)] * 2)
+    parents = random_population(shop, 1)
+    job_crossover(shop, parents, parents)
 
 
 def open_device(placement: "Placement") -> int:
