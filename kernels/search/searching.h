@@ -90,15 +90,16 @@ void advance_search(const Searching& searching, Search& search) {
 
 #endif
 
-// On a GPU, each block has one of them.
 template <class Method>
 void advance_own(const Searching& searching, int first, int stop) {
+  const auto advance = [&](Search& search) {
+    if (!is_finished(search)) advance_search<Method>(searching, search);
+  };
 #ifdef __CUDACC__
-  first += blockIdx.x, stop = first + 1;
+  if (const int index = first + blockIdx.x; index < stop) advance(searching.searches[index]);
+#else
+  for (int index = first; index < stop; ++index) advance(searching.searches[index]);
 #endif
-  for (int index = first; index < stop; ++index)
-    if (Search& search = searching.searches[index]; !is_finished(search))
-      advance_search<Method>(searching, search);
 }
 
 #define SEARCH(Method)                                       \
