@@ -14,16 +14,25 @@ BASELINE = "e78ba60"
 """Version 1.1.0, whose searches numba compiles. It needs lazy-loader, of the `peers` extra."""
 
 _SERVER = """
-import json, sys
+import functools, json, sys, time
 import gpu_fjsp as fjsp
+from gpu_fjsp.runs.searches import Searches
+
+def timed(*arguments, advance=Searches._advance):
+    started = time.thread_time()
+    advance(*arguments)
+    slices.append(time.thread_time() - started)
+
+Searches._advance, read = timed, functools.cache(fjsp.read)
 for line in sys.stdin:
-    result = fjsp.solve(**json.loads(line))
-    print(json.dumps(result.facts()), flush=True)
+    settings, slices = json.loads(line), []
+    result = fjsp.solve(read(settings.pop("instance")), **settings)
+    print(json.dumps(result.facts() | {"seconds_searching": sum(slices)}), flush=True)
 """
 
 
 class Solver:
-    """Calls `solve` in a process that keeps its compiled code."""
+    """Calls `solve` in a process that keeps its compiled code, and times its local searches."""
 
     def __init__(self, process: subprocess.Popen[str]) -> None:
         self._process = process

@@ -1,6 +1,8 @@
 """Each local search on one thread, against an earlier commit's: evaluations a second on the very
-same path, for each kind of shop. The two sides take turns."""
+same path, for each kind of shop. The two sides take short turns on one core, because a
+shared machine's speed drifts within seconds."""
 
+import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -31,15 +33,15 @@ class Search(NamedTuple):
     steps: str
     others: dict[str, int]
     visits: int
-    """Its steps times the shop's operations: about a third of a second."""
+    """Its steps times the shop's operations: some hundredths of a second."""
     alpha: float
     """Where the shop has due dates."""
 
 
 SEARCHES = {
-    "tabu": Search("ts", "tabu_steps", {"annealing_steps": 0}, 15 * 10**6, 1),
-    "annealing": Search("ts", "annealing_steps", {"tabu_steps": 0}, 300 * 10**6, 0.25),
-    "descent": Search("vns", "descent_steps", {}, 80 * 10**6, 0.5),
+    "tabu": Search("ts", "tabu_steps", {"annealing_steps": 0}, 2 * 10**6, 1),
+    "annealing": Search("ts", "annealing_steps", {"tabu_steps": 0}, 40 * 10**6, 0.25),
+    "descent": Search("vns", "descent_steps", {}, 10 * 10**6, 0.5),
 }
 
 
@@ -57,7 +59,7 @@ def shops() -> Iterator[tuple[str, fjsp.Instance]]:
 
 
 def compare(sides: list[Solver], file: Path, search: Search, rounds: int) -> list[Any]:
-    """Both paces, their ratio, and whether the results agree. A run of one step is deducted."""
+    """Both paces, their ratio, and whether the results agree."""
     shop = fjsp.read(file)
     goal = {"alpha": search.alpha if shop.has_due_dates else 1}
     if shop.has_weights:
@@ -65,28 +67,25 @@ def compare(sides: list[Solver], file: Path, search: Search, rounds: int) -> lis
     start = fjsp.solve(shop, evaluations=2, device="cpu", **goal).schedule.chromosome.tolist()
     settings = {"generations": 1, "start": start, "threads": 1, "device": "cpu", **goal}
 
-    def run(solve: Solver, steps: int) -> dict[str, Any]:
-        params = {search.steps: steps, **search.others}
-        return solve(str(file), algorithm=search.algorithm, params=params, **settings)
-
-    paces, objectives = [], set()
-    for _ in range(rounds):
-        pairs = [(run(one, search.visits // len(start)), run(one, 1)) for one in sides]
-        paces.append(
-            [long["evaluations"] / (long["seconds"] - short["seconds"]) for long, short in pairs]
-        )
-        objectives |= {long["objective"] for long, _ in pairs}
+    params = {search.steps: search.visits // len(start), **search.others}
+    _, *turns = (  # the first loads the code
+        [solve(str(file), algorithm=search.algorithm, params=params, **settings) for solve in sides]
+        for _ in range(1 + rounds)
+    )
+    paces = [[run["evaluations"] / run["seconds_searching"] for run in turn] for turn in turns]
+    objectives = {run["objective"] for turn in turns for run in turn}
     millions = [f"{median(side) / 1e6:.3g}" for side in zip(*paces, strict=True)]
     return [*millions, "yes" if len(objectives) == 1 else "no", median(a / b for a, b in paces)]
 
 
 @click.command(help=__doc__)
 @click.option("--against", default=BASELINE, help="The commit; by default that of version 1.1.0.")
-@click.option("--rounds", default=7)
+@click.option("--rounds", default=15)
 @click.option("--only", default="", help="The shops with this in their names.")
 @click.argument("searches", nargs=-1, type=click.Choice(list(SEARCHES)))
 def main(against: str, rounds: int, only: str, searches: tuple[str, ...]) -> None:
     print_machine()
+    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     with (
         solver_in(checkout(against)) as theirs,
         solver_in(ROOT) as ours,
