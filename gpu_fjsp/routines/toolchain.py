@@ -169,16 +169,11 @@ def _build_name() -> str:
 
 
 @cache
-def _folders() -> tuple[Path, Path]:
-    """Beside the source, where a wheel has its own. The cache stands in if that is read-only."""
-    name = _build_name()
-    return KERNELS / "built" / name, cache_folder() / "built" / name
-
-
-def _writable_folder() -> Path:
-    own, in_cache = _folders()
+def _folders() -> list[Path]:
+    """Beside the source, where a wheel has its own; then the cache, if that is read-only."""
+    own = KERNELS / "built" / _build_name()
     nearest = next(one for one in (own, *own.parents) if one.exists())
-    return own if os.access(nearest, os.W_OK) else in_cache
+    return [own] if os.access(nearest, os.W_OK) else [own, cache_folder() / "built" / own.name]
 
 
 def _found(library: Library) -> Path | None:
@@ -190,7 +185,7 @@ def _compiled(library: Library) -> Path:
     """Several processes may do this at once, so each writes a draft of its own."""
     flags = [*_SETTINGS["instructions"][str(library.vector_bits)], *library.features.macros]
     flags += ["-DIN_SHARED_MEMORY=0", f"-I{KERNELS}", *_words_of("GPUFJSP_CXXFLAGS")]
-    source, folder = KERNELS / SOURCES[library.source].path, _writable_folder()
+    source, folder = KERNELS / SOURCES[library.source].path, _folders()[-1]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder) as drafts:
