@@ -12,13 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.steps.improvement import DIRECTION_COST, Improver
+from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
 from gpu_fjsp.algorithms.steps.stakes import stakes
 from gpu_fjsp.model.limits import MAX_COST
 from gpu_fjsp.model.measures import ALL_MEASURES, MAX_WORKLOAD, TOTAL_WORKLOAD
 from gpu_fjsp.model.objective import FRONT_HEADROOM, most_measures
 from gpu_fjsp.routines.keys import Keys, below, happens
 from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, Tabu
-from gpu_fjsp.routines.operators import job_crossover
+from gpu_fjsp.routines.operators import at_random, job_crossover
 from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.aim import NO_CAP, Aims
 from gpu_fjsp.runs.batch import Batch, Front
@@ -27,7 +28,7 @@ from gpu_fjsp.runs.spec import RunSpec
 
 Integers = NDArray[np.int64]
 
-_FIRST_PURPOSE = 10
+_RESTART, _FIRST_PURPOSE = 9, 10
 # Each search draws its own weights and temperature: the least, doubled some times.
 _LEAST_WEIGHT = 16
 _WEIGHT_DOUBLINGS = 3
@@ -43,6 +44,8 @@ _OPEN_DIRECTIONS = 0.2
 _CROSSOVER = 0.5
 _OUTSIDE_MATES = 0.5
 """The share of the mates that are the last child in the same place, and not a point."""
+_TINY_RESTARTS = 0.5
+"""The share of a tiny shop's children that are random: long setups may wall a point in."""
 
 
 class _Draws(NamedTuple):
@@ -104,6 +107,9 @@ class Directions:
         mates = np.where(happens(draws.is_outside, _OUTSIDE_MATES), last_children, mates)
         mates = np.where(happens(draws.crosses, _CROSSOVER), mates, parents)
         batch.apply(job_crossover, self.children, first=parents, second=mates, key=draws.crossover)
+        restarts = happens(batch.keys(_RESTART, last_children.shape[1]), _TINY_RESTARTS)
+        if (restarts := restarts & (batch.rows <= MOST_TINY_OPERATIONS)).any():
+            batch.apply(at_random, self.children, restarts, key=draws.crossover)
 
     def _aims(self, box_caps: Integers, fronts: list[Front], draws: _Draws) -> Aims:
         batch, pareto = self._batch, self._pareto
