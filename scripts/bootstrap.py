@@ -61,8 +61,9 @@ def prepare(extras: set[str]) -> None:
     with signs_of_life():
         if not done:
             venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-        compile_kernels()
-        pip_install("--editable", f".[{','.join(sorted(extras))}]" if extras else ".", *constraints)
+        with compiling_kernels():
+            project = f".[{','.join(sorted(extras))}]" if extras else "."
+            pip_install("--editable", project, *constraints)
     stamp.write_text(json.dumps({state: sorted(extras.union(done.get(state, [])))}))
 
 
@@ -82,20 +83,24 @@ def signs_of_life() -> Iterator[None]:
         is_over.set()
 
 
-def compile_kernels() -> None:
-    """Before pip, which would do it with no sign of progress. It stays for later edits."""
+@contextmanager
+def compiling_kernels() -> Iterator[None]:
+    """Beside pip, which leaves cores idle. A fetched compiler stays, for later edits."""
     from gpu_fjsp.routines import toolchain
 
     if not toolchain.system_compiler():
         print(f"There is no C++ compiler; fetching {toolchain.PORTABLE_COMPILER}", file=sys.stderr)
         pip_install(toolchain.PORTABLE_COMPILER)
-    if subprocess.call([PYTHON, "-m", toolchain.__name__], cwd=ROOT):
+    with subprocess.Popen([PYTHON, "-m", toolchain.__name__], cwd=ROOT) as compiler:
+        yield
+    if compiler.returncode:
         sys.exit(1)
 
 
 def pip_install(*arguments: str | Path) -> None:
     command = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", *arguments]
-    if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
+    environment = os.environ | {"HATCH_BUILD_NO_HOOKS": "true"}  # the hook would compile too
+    if subprocess.call(command, cwd=ROOT, stdout=sys.stderr, env=environment):
         sys.exit("The installation failed; pip's messages are above.")
 
 
