@@ -104,13 +104,15 @@ def build_all(widths: Iterable[int]) -> list[Path]:
         for features in source.cpu_features
         for bits in (widths if source.uses_vectors else [_NARROWEST])
     ]
-    missing = [library for library in libraries if not _found(library)]
+    paths = [_found(library) for library in libraries]
+    missing = [library for library, path in zip(libraries, paths, strict=True) if not path]
     if missing:
         print(f"Compiling {len(missing)} libraries of kernels", file=sys.stderr)
     with ThreadPoolExecutor(os.cpu_count()) as threads:
         for done, path in enumerate(threads.map(_compiled, missing), start=1):
             print(f"Compiled {path.name} ({done} of {len(missing)})", file=sys.stderr)
-    return list(map(built, libraries))
+            paths.append(path)
+    return list(filter(None, paths))
 
 
 @cache
