@@ -56,8 +56,11 @@ def patch_numba_linker(module):
 def patch_cupy_compiler(compiler):
     compile_program = compiler._NVRTCProgram.compile
 
-    def compile_and_keep(self, *arguments, **options):
-        compiled = compile_program(self, *arguments, **options)
+    def compile_and_keep(self, options=(), log_stream=None):
+        if any(option.startswith("--maxrregcount") for option in options):
+            # Only the PTX is run, and the registers are given, so machine code need not be good.
+            options = (*options, "--ptxas-options=-O0")
+        compiled = compile_program(self, options, log_stream)
         if self.method == "cubin":
             keep_ptx(compiled[0], compiler.nvrtc.getPTX(self.ptr))
         return compiled
