@@ -143,10 +143,8 @@ def test_a_run_is_shaped_by_the_pace_that_its_trial_shows(emulated, pace):
 def test_a_run_is_as_wide_as_the_driver_says_that_its_searches_fit(emulated, pace):
     widened(device=0)
     widened(fjsp.generate(30, 15, 15), device=0)
-    assert pace.at_once == [
-        2 * 16,
-        2 * 12,
-    ]  # by the limit on blocks, and by 100 KB of shared memory
+    by_blocks, by_shared_memory = 16, 12
+    assert pace.at_once == [2 * by_blocks, 2 * by_shared_memory]
 
 
 def test_only_a_time_limit_widens_a_run_to_the_gpu(caplog, pace):

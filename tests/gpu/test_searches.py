@@ -111,11 +111,11 @@ def test_a_front_is_the_cpus():
 
 
 @pytest.mark.parametrize(
-    ("name", "steps", "most_instructions", "most_sectors"),
-    [("annealing", 3200, 300, 15), ("tabu", 50, 8000, 600)],
+    ("name", "steps", "most_instructions", "most_sectors", "least_active"),
+    [("annealing", 3200, 300, 15, 0.85), ("tabu", 50, 8000, 600, 0.33)],
 )
-def test_a_step_takes_few_instructions_and_little_global_memory(
-    emulated, name, steps, most_instructions, most_sectors
+def test_a_step_takes_few_instructions_in_many_lanes_and_little_global_memory(
+    emulated, name, steps, most_instructions, most_sectors, least_active
 ):
     start = fjsp.solve(SHOP, evaluations=3000, device="cpu").schedule.chromosome
     method = dataclasses.replace(EXAMPLES[name], steps=steps)
@@ -125,3 +125,4 @@ def test_a_step_takes_few_instructions_and_little_global_memory(
         search(SHOP, start, method, device=device)
     assert counts["instructions"] / steps <= most_instructions
     assert counts["sectors"] / steps <= most_sectors
+    assert counts["active_lanes"] / counts["instructions"] >= least_active * 32
