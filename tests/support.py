@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 import subprocess
 import sys
 import time
@@ -40,6 +41,13 @@ def program(*arguments, status=0, **options):
 def write(name, text):
     Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
     return name
+
+
+def copy_product(folder):
+    """With nothing compiled."""
+    unwanted = shutil.ignore_patterns("built")
+    for name in ("gpu_fjsp", "kernels", "instances"):
+        shutil.copytree(ROOT / name, Path(folder, name), ignore=unwanted)
 
 
 def csv_rows(path):

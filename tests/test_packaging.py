@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from gpu_fjsp.routines.toolchain import ALL_VECTOR_BITS
-from tests.support import ROOT, csv_rows, program
+from tests.support import ROOT, copy_product, csv_rows, program
 
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
@@ -39,13 +39,11 @@ def wheel():
 @pytest.mark.parametrize("package", [git_url, source_package, wheel])
 def test_an_installed_copy_has_every_file_and_runs_bench(package, monkeypatch):
     monkeypatch.setenv("GPUFJSP_CXXFLAGS", "-O0")  # it compiles in a third of the time
-    unwanted = shutil.ignore_patterns("__pycache__", "built")
-    for name in ("gpu_fjsp", "kernels", "instances"):
-        shutil.copytree(ROOT / name, f"source/{name}", ignore=unwanted)
+    copy_product("source")
     wanted = {
         path.relative_to("source").as_posix().removeprefix("gpu_fjsp/")
         for path in Path("source").glob("*/**/*")
-        if path.is_file()
+        if path.is_file() and path.suffix != ".pyc"
     }
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, "source")

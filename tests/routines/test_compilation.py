@@ -1,7 +1,6 @@
 """What is compiled on first use, and kept: the C++ libraries, and numba's code."""
 
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from gpu_fjsp.routines.jit import compiled_sources
-from tests.support import COMMAND, ROOT, program
+from tests.support import COMMAND, ROOT, copy_product, program
 
 SOLVE = "solve", "example", "--algorithm", "spt"
 
@@ -17,8 +16,7 @@ SOLVE = "solve", "example", "--algorithm", "spt"
 @pytest.fixture
 def clone(monkeypatch):
     """A copy with nothing compiled, in the test's folder, where `python -m` finds it first."""
-    for name in ("gpu_fjsp", "kernels", "instances"):
-        shutil.copytree(ROOT / name, name, ignore=shutil.ignore_patterns("built"))
+    copy_product(".")
     monkeypatch.setenv("GPUFJSP_CACHE", str(Path("cache").resolve()))
     monkeypatch.setenv("GPUFJSP_CXXFLAGS", "-O0")
 
