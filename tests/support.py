@@ -15,6 +15,7 @@ from gpu_fjsp.datasets import catalog
 
 ROOT = Path(__file__).parents[1]
 CACHE = ROOT / ".cache"
+CLAIMS = ROOT / "tests/samples/claims"
 CLASSIC_SETS = [name for name in catalog.public_sets() if name not in ("large-jsp", "naderi")]
 COMMAND = [sys.executable, "-m", "gpu_fjsp"]
 

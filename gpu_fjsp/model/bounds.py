@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,15 @@ Integers = NDArray[np.int64]
 _MOST_GROUPS = 200
 _MOST_VISITS = 20_000_000
 _MOST_GROUP_CALENDARS = 32
+
+
+class _Share(NamedTuple):
+    """The operations that are confined to a group of machines."""
+
+    arrivals: Integers
+    leads: Integers
+    load: int
+    tails: Integers
 
 
 def lower_bound(instance: Instance, objective: Objective) -> int:
@@ -41,20 +51,19 @@ def least_measures(instance: Instance) -> list[int]:
     head = instance.release[job] + before - before[instance.first_operation[job]]
     completion = (head + stay)[instance.first_operation[1:] - 1]
     tail = completion[job] - head - stay
-    head = head + travel
-    if not attached:  # the machine can be set up before the job arrives
-        head = head - np.maximum.reduceat(setup, firsts)
+    arrival = head + travel
+    # The part of its load that a machine can do before the job arrives
+    lead = np.maximum.reduceat(setup, firsts) * (not attached)
 
     makespan = int(completion.max())
     max_workload = int(max(work.max(), past.loads.max()))
     for group in _machine_groups(instance):
         is_member = np.bincount(group, minlength=instance.machine_count) > 0
         confined = np.logical_and.reduceat(is_member[options["machine"]], firsts)
-        opens = np.maximum(head[confined], instance.machine_ready[group].min())
-        shared = opens, int(load[confined].sum()), tail[confined]
-        makespan = max(makespan, _group_bound(len(group), *shared))
+        share = _Share(arrival[confined], lead[confined], int(load[confined].sum()), tail[confined])
+        makespan = max(makespan, _group_bound(instance, group, share))
         if instance.downtime and len(group) <= _MOST_GROUP_CALENDARS:
-            makespan = max(makespan, _bound_with_breaks(instance, group, *shared))
+            makespan = max(makespan, _bound_with_breaks(instance, group, share))
         workload = int(work[confined].sum() + past.loads[group].sum())
         max_workload = max(max_workload, -(-workload // len(group)))
 
@@ -99,22 +108,29 @@ def _machine_groups(instance: Instance) -> list[list[int]]:
     return [everything, *(list(group) for group, _ in groups.most_common(most))]
 
 
-def _group_bound(machines: int, heads: Integers, load: int, tails: Integers) -> int:
+def _group_bound(instance: Instance, group: list[int], share: _Share) -> int:
     """Each machine that shares the load waits for a first operation and is followed by a tail."""
-    used = np.arange(1, min(machines, len(heads)) + 1)
-    idle = np.cumsum(np.sort(heads)[: len(used)] + np.sort(tails)[: len(used)])
-    return int((-(-(load + idle) // used)).min())
+    heads = np.maximum(share.arrivals - share.leads, instance.machine_ready[group].min())
+    used = np.arange(1, min(len(group), len(heads)) + 1)
+    idle = np.cumsum(np.sort(heads)[: len(used)] + np.sort(share.tails)[: len(used)])
+    return int((-(-(share.load + idle) // used)).min())
 
 
-def _bound_with_breaks(
-    instance: Instance, group: list[int], heads: Integers, load: int, tails: Integers
-) -> int:
-    """The load must fit the machines' working time between the least head and the least tail."""
+def _bound_with_breaks(instance: Instance, group: list[int], share: _Share) -> int:
+    """The load must fit the machines' working time between the least head and the least tail.
+
+    Heads are in working time too: a setup may run before the break in which its job arrives.
+    """
     calendars = Counter(instance.calendars[machine] for machine in group)
-    opens = int(heads.min())
-    unused = sum(users * one.worked(opens) for one, users in calendars.items())
+    ready = instance.machine_ready[group].min()
+    heads = {
+        one: max((one.worked(share.arrivals) - share.leads).min(), one.worked(ready))
+        for one in calendars
+    }
 
     def capacity(until: int) -> int:
-        return sum(users * one.worked(until) for one, users in calendars.items()) - unused
+        return sum(
+            users * max(one.worked(until) - heads[one], 0) for one, users in calendars.items()
+        )
 
-    return bisect_left(range(instance.horizon), load, lo=opens, key=capacity) + int(tails.min())
+    return bisect_left(range(instance.horizon), share.load, key=capacity) + int(share.tails.min())

@@ -1,0 +1,109 @@
+"""Tiny shops that crowd the edges of the model, and brute force on them.
+
+Times are drawn from the edges of the shop's own breaks, setups outlast the gaps between those,
+and many times are 0. `scripts/benchmarks/claims.py` draws thousands.
+"""
+
+import random
+from itertools import pairwise, permutations, product
+
+import numpy as np
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.model.replanning.cut import Cut
+
+PARTS = ("setups", "breaks", "breakdowns", "shifts", "transport", "learning", "ready")
+MOST_OPERATIONS = 7
+
+
+def crowded_shop(seed, parts=None, most_operations=MOST_OPERATIONS):
+    """With those parts, or with a random mix."""
+    draw = random.Random(seed)
+    parts = parts if parts is not None else [part for part in PARTS if draw.random() < 0.55]
+    names = ["a", "b", "c"][: draw.randint(1, 3)]
+    changes = downtime(draw, names, parts)
+    lists = [*changes.get("breaks", {}).values(), *changes.get("breakdowns", {}).values()]
+    ends = [end for spans in lists for _, end in spans] + [24] * ("clock" in changes)
+    edges = [0, *(max(edge + off, 0) for edge in ends or [5] for off in (-1, 0, 0, 0, 1))]
+    edges += [begin for spans in lists for begin, _ in spans]
+
+    count = max(draw.randint(1, most_operations) for _ in range(2))
+    cuts = draw.sample(range(1, count), draw.randrange(min(count, 5)))
+    by = draw.choice(["job", "operation", "family"]) if "setups" in parts else None
+    families = ["red", "blue"] if by == "family" else []
+    times = draw.choice([(0, 0, 1), (0, 1, 2, 5), (1, 5), range(1, 20)])
+    common_release = draw.choice(edges)
+
+    def operation():
+        eligible = draw.sample(names, draw.randint(1, len(names)))
+        family = draw.choice(families or [None])
+        return fjsp.Operation({name: draw.choice(times) for name in eligible}, family)
+
+    def job(length):
+        release = draw.choice([common_release, common_release, draw.choice(edges)])
+        due = draw.choice([-2, 0, release, release + 6, release + 25, draw.choice(edges)])
+        operations = [operation() for _ in range(length)]
+        return fjsp.Job(operations, due=due, release=release, weight=draw.choice([0, 1, 1, 4]))
+
+    jobs = [job(stop - first) for first, stop in pairwise([0, *sorted(cuts), count])]
+    if by:
+        size = {"job": len(jobs), "operation": count, "family": len(families)}[by]
+        changes["setups"] = setups(draw, names, size, by, families)
+    if "transport" in parts:
+        changes["transport"] = {a: {b: draw.choice([0, 1, 12]) for b in names} for a in names}
+    if "learning" in parts:
+        changes["learning"] = fjsp.Learning(draw.choice([-1, -0.3, 0.4]), draw.random() < 0.5, 0)
+    if "ready" in parts:
+        changes["machine_ready"] = {name: draw.choice(edges) for name in names}
+    return fjsp.Instance(names, jobs, name=f"crowded-{seed}", **changes)
+
+
+def downtime(draw, names, parts):
+    changes = {"break_mode": "pause" if "shifts" in parts else draw.choice(["pause", "avoid"])}
+    for part in (one for one in ("breaks", "breakdowns") if one in parts):
+        changes[part] = {}
+        for name in draw.sample(["*", *names], draw.randint(1, 2)):
+            moments = np.cumsum(draw.choices([1, 2, 9, 30], k=2 * draw.randint(1, 3)))
+            changes[part][name] = (moments - draw.randint(0, 1)).reshape(-1, 2).tolist()
+    if "shifts" in parts:
+        shifts = {"*": ["06:00-14:00"], names[-1]: draw.choice([["06:00-22:00"], ["22:00-07:00"]])}
+        changes["clock"] = fjsp.Clock("2027-01-11T06:00", "h", shifts)
+    return changes
+
+
+def setups(draw, names, size, by, families):
+    values = draw.choice([(0, 0, 2), (0, 1, 3, 150), (3, 4), (10, 20), range(1, 11)])
+
+    def table():
+        initial, *rows = (draw.choices(values, k=size) for _ in range(size + 1))
+        return fjsp.SetupTable(rows, initial)
+
+    mode = draw.choice(["anticipatory", "anticipatory", "attached"])
+    return fjsp.Setups({name: table() for name in names}, mode, by, families)
+
+
+def rest_of(shop, seed):
+    """What a replanning leaves of a random plan, at the edge of one of its lines; else None."""
+    plan = fjsp.decode(shop, fjsp.random_population(shop, 1, seed)[0])
+    return Cut(shop, plan, random.Random(seed).choice([t for line in plan for t in line[3:]])).rest
+
+
+def every_vector(shop):
+    """Each vector of measures that some chromosome has, in the order of `shop.measures`."""
+    sequences = np.array(sorted(set(permutations(shop.operation_job.tolist()))))
+    evaluator, found = fjsp.Evaluator(shop, "cpu", threads=1, measures=shop.measures), set()
+    assignments = np.array(list(product(*shop.eligible)))
+    for some in np.array_split(sequences, -(-len(sequences) * len(assignments) // 200_000)):
+        vectors = some.repeat(len(assignments), axis=0), np.tile(assignments, (len(some), 1))
+        measures = evaluator.evaluate(vectors, encoding="vectors").measures
+        found.update(zip(*(measures[name].tolist() for name in shop.measures), strict=True))
+    return np.array(sorted(found))
+
+
+def front_of(points):
+    """Those that no other dominates, sorted."""
+    points, front = np.unique(points, axis=0), []
+    while len(points):
+        front.append(tuple(points[0].tolist()))
+        points = points[(points < points[0]).any(axis=1)]
+    return front
