@@ -5,11 +5,13 @@ and many times are 0. `scripts/benchmarks/claims.py` draws thousands.
 """
 
 import random
+from functools import lru_cache
 from itertools import pairwise, permutations, product
 
 import numpy as np
 
 import gpu_fjsp as fjsp
+from gpu_fjsp.model.bounds import least_measures
 from gpu_fjsp.model.replanning.cut import Cut
 
 PARTS = ("setups", "breaks", "breakdowns", "shifts", "transport", "learning", "ready")
@@ -88,6 +90,7 @@ def rest_of(shop, seed):
     return Cut(shop, plan, random.Random(seed).choice([t for line in plan for t in line[3:]])).rest
 
 
+@lru_cache(maxsize=1)
 def every_vector(shop):
     """Each vector of measures that some chromosome has, in the order of `shop.measures`."""
     sequences = np.array(sorted(set(permutations(shop.operation_job.tolist()))))
@@ -98,6 +101,32 @@ def every_vector(shop):
         measures = evaluator.evaluate(vectors, encoding="vectors").measures
         found.update(zip(*(measures[name].tolist() for name in shop.measures), strict=True))
     return np.array(sorted(found))
+
+
+def wrong_claims(seed, most_operations=MOST_OPERATIONS):
+    """Where a bound, an optimum or a front under the default budget differs from brute force."""
+    shop, draw = crowded_shop(seed, most_operations=most_operations), random.Random(seed)
+    every, faults = every_vector(shop), false_bounds(shop)
+    one, *others = draw.sample(shop.measures, draw.randint(2, 4))
+    for weights in ({"makespan": 1}, {one: 1}, {name: draw.randint(1, 5) for name in others}):
+        optimum = (every @ [weights.get(name, 0) for name in shop.measures]).min()
+        result = fjsp.solve(shop, objective=weights, seed=seed, threads=1)
+        if (result.objective, result.lower_bound, result.proven_optimal) != (
+            optimum,
+            optimum,
+            True,
+        ):
+            faults.append((shop.name, result.goal))
+    result = fjsp.solve(shop, pareto=[one, *others], seed=seed, threads=1)
+    found = [tuple(point.measures[name] for name in result.pareto) for point in result.front]
+    if found != front_of(every[:, list(map(shop.measures.index, result.pareto))]):
+        faults.append((shop.name, result.goal))
+    return faults
+
+
+def false_bounds(shop):
+    least = zip(shop.measures, least_measures(shop), every_vector(shop).min(axis=0), strict=False)
+    return [(shop.name, f"the bound of {name}") for name, bound, best in least if bound > best]
 
 
 def front_of(points):

@@ -16,6 +16,8 @@ from gpu_fjsp.datasets import catalog
 ROOT = Path(__file__).parents[1]
 CACHE = ROOT / ".cache"
 CLAIMS = ROOT / "tests/samples/claims"
+SEARCHING = {"exhaustive": False}
+"""Parameters that make `memetic` search a shop whose schedules it could all cost."""
 CLASSIC_SETS = [name for name in catalog.public_sets() if name not in ("large-jsp", "naderi")]
 COMMAND = [sys.executable, "-m", "gpu_fjsp"]
 

@@ -109,7 +109,8 @@ def _print_front(result: Result) -> None:
 
 def _costs(result: Result) -> dict[str, object]:
     instance, is_makespan = result.schedule.instance, result.alpha == 1
-    optimal = " (reached, so the schedule is optimal)" * (result.objective == result.lower_bound)
+    optimal = " (reached, so the schedule is optimal)" * result.proven_optimal
+    bound = number(result.lower_bound, 9 if is_makespan else 4)
     ends = f" ({spell_date(instance.clock.date(result.makespan))})" if instance.clock else ""
     weighed = (name for name in result.measures if name in result.goal.split())
     return {
@@ -121,7 +122,7 @@ def _costs(result: Result) -> dict[str, object]:
             if name != "makespan"
         },
         "objective": None if is_makespan else f"{number(result.objective, 4)} ({result.goal})",
-        "lower bound": f"{number(result.lower_bound, 9 if is_makespan else 4)}{optimal}",
+        "lower bound": None if bound is None else f"{bound}{optimal}",
         "best known": result.best_known and f"{result.best_known} (gap {result.gap_percent:+.2f}%)",
     }
 

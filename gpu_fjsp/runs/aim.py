@@ -1,6 +1,5 @@
 """What local searches minimise: a weighted sum of the measures, steeper above their caps."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,10 +24,8 @@ class Aims(NamedTuple):
     """A search that reaches this cost stops."""
 
     @classmethod
-    def plain(cls, weights: Sequence[Sequence[int]], bounds: Integers) -> "Aims":
-        return cls(
-            np.array(weights), np.full(np.shape(weights), NO_CAP), np.zeros_like(bounds), bounds
-        )
+    def plain(cls, weights: Integers, bounds: Integers) -> "Aims":
+        return cls(weights, np.full(weights.shape, NO_CAP), np.zeros_like(bounds), bounds)
 
     def picked(self, index: Any) -> "Aims":
         return Aims(*(array[index] for array in self))

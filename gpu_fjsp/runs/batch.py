@@ -76,9 +76,7 @@ class Batch:
         self._has_built = False
         self._seeds = np.array([run.seed for run in runs], dtype=np.uint64)
         self._rows = np.array([run.instance.operation_count for run in runs])
-        self._aims = Aims.plain(
-            [run.objective.weights for run in runs], np.maximum(ledger.bound, ledger.target)
-        )
+        self._weights = np.array([run.objective.weights for run in runs])
 
     def next_generation(self) -> bool:
         """Retire the runs that have reached a limit. Returns whether any are left."""
@@ -154,18 +152,30 @@ class Batch:
             if run.start is not None:
                 self._pool.write(slot, run.start)
 
-    def write(self, slots: Slots, chromosomes: NDArray[Any]) -> None:
-        for slot, chromosome in zip(slots, chromosomes, strict=True):
-            self._pool.write(slot, chromosome)
+    def write(self, first: int, chromosomes: NDArray[Any]) -> None:
+        """Into the slots of one run whose numbers count up from `first`."""
+        self._pool.write(first, chromosomes.ravel())
 
     def read(self, slots: Slots) -> NDArray[np.int32]:
         return np.array([self._pool.read(slot) for slot in slots])
 
     def evaluate(self, slots: Slots) -> Costs:
         """Cost the chromosomes, from the left, as far as each run's budget goes."""
-        granted = self._grant(slots)
+        return self._evaluate(slots, self._grant(slots))
+
+    def evaluate_first(self, slots: Slots, counts: Costs) -> Costs:
+        """Like `evaluate`, for so many of each run. Returns how many it could afford."""
+        granted = self._grant(slots, counts)
+        self._evaluate(slots, granted)
+        return granted.sum(axis=1)
+
+    def _evaluate(self, slots: Slots, granted: NDArray[np.bool_]) -> Costs:
         self._pool.send(slots[granted])
         return self._account_for(slots, granted, self._pool.decode())
+
+    def mark_exhausted(self, runs: NDArray[np.bool_]) -> None:
+        """These have costed every schedule, and end with this generation."""
+        self._ledger.mark_exhausted(self.running[runs])
 
     def improve(
         self,
@@ -181,7 +191,7 @@ class Batch:
         """
         granted = self._grant(slots)
         owners = self.running[np.nonzero(granted)[0]]
-        aims = self._aims.picked(owners) if aims is None else aims.picked(granted)
+        aims = self._own_aims(owners) if aims is None else aims.picked(granted)
         shared = aims.search_fields | {"offset": self._pool.send(slots[granted])}
         once = cache(meanwhile)
         claimed = None
@@ -199,6 +209,11 @@ class Batch:
             raise RuntimeError("the local search and the decoder disagree on a cost")
         return self._account_for(slots, granted, measures)
 
+    def _own_aims(self, runs: NDArray[np.int64]) -> Aims:
+        return Aims.plain(
+            self._weights[runs], np.maximum(self._ledger.bound, self._ledger.target)[runs]
+        )
+
     def _search(
         self,
         method: type[LocalSearch],
@@ -213,9 +228,10 @@ class Batch:
         np.add.at(self._ledger.evaluations, owners, records["step"])
         return records["best_cost"].copy()
 
-    def _grant(self, slots: Slots) -> NDArray[np.bool_]:
+    def _grant(self, slots: Slots, wanted: Costs | None = None) -> NDArray[np.bool_]:
         """Charge for as many of the chromosomes as each run can afford."""
-        counts = np.minimum(self._ledger.remaining(self.running), slots.shape[1])
+        wanted = np.array(slots.shape[1]) if wanted is None else wanted
+        counts = np.minimum(self._ledger.remaining(self.running), wanted)
         self._ledger.evaluations[self.running] += counts
         return np.arange(slots.shape[1]) < counts[:, None]
 
@@ -227,7 +243,7 @@ class Batch:
 
     def _account_for(self, slots: Slots, granted: NDArray[np.bool_], measures: Costs) -> Costs:
         """Take in the decoder's [measure, chromosome], and keep each run's best."""
-        weights = self._aims.weights[self.running].T[:, :, None]
+        weights = self._weights[self.running].T[:, :, None]
         pairs = zip(measures, weights, strict=False)
         cost: Any = sum(_unflattened(values, granted) * weight for values, weight in pairs)
         cost[~granted] = UNCOSTED

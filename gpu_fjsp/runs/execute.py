@@ -13,7 +13,7 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError, InputWarning
 from gpu_fjsp.model.checking.checker import Verdict, judge
 from gpu_fjsp.model.schedule import Point, Schedule
-from gpu_fjsp.runs.ledger import Account, Ledger
+from gpu_fjsp.runs.ledger import NO_BOUND, Account, Ledger
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.result import Result
 from gpu_fjsp.runs.spec import RunSpec, Watch
@@ -97,10 +97,10 @@ def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | Non
     ]
     verdicts: list[Any] = [verified(run, schedule, now) for schedule in schedules]
     verdict, goal = verdicts[0], objective.goal
-    if verdict.objective != objective.value(account.cost) or account.cost < account.bound:
+    if verdict.objective != objective.value(account.cost):
         raise RuntimeError(
-            f"the search reports {objective.value(account.cost)} and a lower bound of "
-            f"{objective.value(account.bound)}, but the checker finds {verdict.objective}"
+            f"the search reports {objective.value(account.cost)}, but the checker finds "
+            f"{verdict.objective}"
         )
     front = [
         Point(*pair) for pair in zip((one.measures for one in verdicts), schedules, strict=True)
@@ -122,7 +122,7 @@ def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | Non
         mean_tardiness=verdict.mean_tardiness,
         total_tardiness=verdict.total_tardiness,
         objective=verdict.objective,
-        lower_bound=objective.value(account.bound),
+        lower_bound=_standing_bound(run, account),
         best_known=run.best_known,
         gap_percent=catalog.gap_percent(verdict.objective, run.best_known),
         evaluations=account.evaluations,
@@ -144,6 +144,18 @@ def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | Non
         pareto=list(goal.pareto),
         front=front if goal.pareto else [],
     )
+
+
+def _standing_bound(run: RunSpec, account: Account) -> float | None:
+    if NO_BOUND < account.bound <= account.cost:
+        return run.objective.value(account.bound)
+    warnings.warn(
+        f"a schedule of {run.instance.name or 'the shop'} beat its lower bound, so the result has "
+        "none. The schedule is checked. The bound is a fault in gpu-fjsp; please report the shop.",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+    return None
 
 
 def _thinned(trace: list[tuple[float, int]]) -> list[tuple[float, int]]:

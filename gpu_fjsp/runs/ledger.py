@@ -16,6 +16,9 @@ from gpu_fjsp.runs.spec import RunSpec, Watch
 
 Integers = NDArray[np.int64]
 
+NO_BOUND = -1
+"""In place of a bound that a schedule has beaten. The run then claims nothing, and goes on."""
+
 
 class Improvement(NamedTuple):
     evaluations: int
@@ -71,6 +74,7 @@ class Ledger:
         self._generations = np.zeros(len(specs), dtype=np.int64)
         self._best = np.full(len(specs), UNLIMITED)
         self._best_before = self._best.copy()
+        self._is_exhausted = np.zeros(len(specs), dtype=bool)
         self._stopped_by = ["finished"] * len(specs)
         self._improvements: list[list[Improvement]] = [[] for _ in specs]
         self._traces: list[list[tuple[float, int]]] = [[] for _ in specs]
@@ -90,11 +94,22 @@ class Ledger:
         """Note a cost for each run. Returns which of them are a new best."""
         better = costs < self._best[runs]
         self._best[runs[better]] = costs[better]
+        self.bound[runs[costs < self.bound[runs]]] = NO_BOUND
         seconds = self.elapsed()
         for run, cost in zip(runs[better].tolist(), costs[better].tolist(), strict=True):
             self._improvements[run].append(Improvement(int(self.evaluations[run]), seconds, cost))
         self._trace(runs, costs)
         return better
+
+    def raise_bound(self, run: int, proved: int) -> None:
+        """A proof may have built on a bound that was beaten, and then counts for nothing."""
+        is_sound = self.bound[run] != NO_BOUND and proved <= self._best[run]
+        self.bound[run] = max(self.bound[run], proved) if is_sound else NO_BOUND
+
+    def mark_exhausted(self, runs: Integers) -> None:
+        self._is_exhausted[runs] = True
+        for run in runs.tolist():
+            self.raise_bound(run, self._best[run])
 
     def _trace(self, owners: Integers, costs: Integers) -> None:
         least, seconds = self._least_seen.copy(), self.elapsed()
@@ -129,6 +144,7 @@ class Ledger:
         self._report(self._best[0], 0)
         reasons = {
             "lower_bound": is_optimal,
+            "finished": self._is_exhausted[runs],
             "target": self._best[runs] <= self.target[runs],
             "evaluations": self.remaining(runs) <= 0,
             "generations": self.generation >= self._most_generations[runs],
@@ -147,6 +163,9 @@ class Ledger:
         """Whether it has changed, and whether it has a point with every measure at its bound."""
         archive = self.archives[run]
         has_changed, archive.is_changed = archive.is_changed, False
+        if (archive.points < self.ideals[run]).any():
+            self.bound[run] = NO_BOUND
+            self.ideals[run] = np.full_like(self.ideals[run], NO_BOUND)
         return has_changed, bool((archive.points <= self.ideals[run]).all(axis=1).any())
 
     def account(self, run: int) -> Account:

@@ -23,7 +23,7 @@ class Result:
         mean_tardiness: Over all jobs.
         total_tardiness: Over all jobs.
         objective: The value of the `goal`; for a front, its first measure.
-        lower_bound: No schedule has a lower objective.
+        lower_bound: No schedule has a lower objective. None, with a warning, if one had.
         best_known: The best published makespan, where the catalog has one and α is 1.
         gap_percent: How far the makespan lies above `best_known`.
         evaluations: The schedules costed.
@@ -63,7 +63,7 @@ class Result:
     mean_tardiness: float
     total_tardiness: float
     objective: float
-    lower_bound: float
+    lower_bound: float | None
     best_known: float | None
     gap_percent: float | None
     evaluations: int

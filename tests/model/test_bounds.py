@@ -8,16 +8,11 @@ from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.model.bounds import least_measures
-from tests.crowded import PARTS, crowded_shop, every_vector, rest_of
+from tests.crowded import PARTS, crowded_shop, false_bounds, rest_of
 from tests.shops import assert_decodes_like_the_reference
 from tests.support import CLAIMS
 
 seeds = st.integers(0, 10**6)
-
-
-def false_bounds(shop):
-    least = zip(shop.measures, least_measures(shop), every_vector(shop).min(axis=0), strict=False)
-    return [(shop.name, name) for name, bound, optimum in least if bound > optimum]
 
 
 @pytest.mark.parametrize("count", range(len(PARTS) + 1))

@@ -12,7 +12,7 @@ from pydantic import Field
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.evaluation import TickEvaluator
 from gpu_fjsp.devices.placement import Placement
-from gpu_fjsp.errors import InputError
+from gpu_fjsp.errors import InputError, warn
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
@@ -29,6 +29,7 @@ _FULL_PORTFOLIO = 8
 """With fewer workers CP-SAT leaves out strategies, and does worse even on two cores."""
 _POLL_SECONDS = 0.02
 _MOST_SETUP_PAIRS = 2_000_000
+_LONGEST_CAUSE = 200
 _EXACT_IN_FLOATS = 2**53
 
 
@@ -62,37 +63,53 @@ class CpSat(AlgorithmSettings):
 
     def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
         with compiling():  # to load the library is no more part of the run than to load our kernels
-            from ortools.sat.python import cp_model
-
-            from gpu_fjsp.algorithms.cpsat.model import ShopModel
+            from gpu_fjsp.algorithms.cpsat.model import OutOfTime, ShopModel
 
         (run,), tally = ledger.specs, _Tally(ledger)
-        shop = ShopModel(run.instance, run.objective, int(ledger.bound[0]))
         if run.start is not None:
             tally.take(run.start)
-            shop.start_from(schedule_of(run.instance, run.start))
+        try:
+            shop = ShopModel(run.instance, run.objective, int(ledger.bound[0]), ledger.goes_on)
+        except OutOfTime:
+            lack = f"cpsat was still building its model after {ledger.elapsed():.2g} s"
+        else:
+            self._solve(shop, ledger, tally, placement.threads)
+            lack = f"cpsat found no schedule in {ledger.elapsed():.2g} s"
+        ledger.close_generation(_ONLY)
+        if ledger.kept is None:
+            raise InputError(f"{lack}; give it more time")
+        return [[schedule_of(run.instance, ledger.kept[0])]]
+
+    def _solve(self, shop: Any, ledger: Ledger, tally: "_Tally", threads: int) -> None:
+        from ortools.sat.python import cp_model
 
         class Listener(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
                 tally.arrivals.put(shop.chromosome(self))
 
-        solver = cp_model.CpSolver()
-        threads = placement.threads
+        (run,), solver = ledger.specs, cp_model.CpSolver()
+        if run.start is not None:
+            shop.start_from(schedule_of(run.instance, run.start))
         solver.parameters.num_workers = self.workers or (
             max(threads, _FULL_PORTFOLIO) if threads > 1 else 1
         )
         solver.parameters.random_seed = run.seed % 2**31
         solver.parameters.catch_sigint_signal = False
-        if tally.follow(solver, shop.model, Listener()) == cp_model.OPTIMAL:
-            ledger.bound[0] = ledger.account(0).cost
+        status = tally.follow(solver, shop.model, Listener())
+        if status == cp_model.MODEL_INVALID:
+            cause = shop.model.validate() or solver.solution_info()
+            _fail(ledger, f"CP-SAT refuses the model: {cause.splitlines()[0][:_LONGEST_CAUSE]}")
+        elif status == cp_model.INFEASIBLE:
+            _fail(ledger, "CP-SAT finds the model infeasible, which is a fault in gpu-fjsp")
         elif ledger.kept and abs(solver.best_objective_bound) < _EXACT_IN_FLOATS:
-            ledger.bound[0] = max(ledger.bound[0], math.floor(solver.best_objective_bound))
-        ledger.close_generation(_ONLY)
-        if ledger.kept is None:
-            raise InputError(
-                f"cpsat found no schedule in {ledger.elapsed():.3g} s; give it more time"
-            )
-        return [[schedule_of(run.instance, ledger.kept[0])]]
+            ledger.raise_bound(0, math.floor(solver.best_objective_bound))
+
+
+def _fail(ledger: Ledger, cause: str) -> None:
+    """A run that has a start keeps it."""
+    if ledger.kept is None:
+        raise InputError(cause)
+    warn(f"{cause}; the result is the start, and nothing is proved")
 
 
 class _Tally:

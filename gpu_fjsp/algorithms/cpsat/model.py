@@ -1,7 +1,8 @@
 """A shop as a model for CP-SAT. All times are in ticks."""
 
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations, pairwise, permutations, product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -14,11 +15,23 @@ from gpu_fjsp.model.objective import Objective, most_measures
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.model.setup_ranges import obeys_triangle_inequality
 
+Item = TypeVar("Item")
+
 _START_ROW = -1
+_ITEMS_PER_QUESTION = 100
+
+
+class OutOfTime(Exception):
+    """The run had to stop while its model was being built."""
 
 
 class ShopModel:
-    def __init__(self, instance: Instance, objective: Objective, least_cost: int) -> None:
+    """A large one takes seconds to build, so it keeps asking whether the run `goes_on`."""
+
+    def __init__(
+        self, instance: Instance, objective: Objective, least_cost: int, goes_on: Callable[[], bool]
+    ) -> None:
+        self._goes_on = goes_on
         self.model = model = cp_model.CpModel()
         self._shop = instance
         self._operation, self._machine, self._time = (
@@ -28,7 +41,7 @@ class ShopModel:
             self._times(instance.operation_count),
             self._times(instance.operation_count),
         )
-        self._is_chosen = [model.new_bool_var("") for _ in self._time]
+        self._is_chosen = [model.new_bool_var("") for _ in self._in_time(self._time)]
         self._setups: list[Any] = []
         """The terms of the total setup time."""
         self._ranks = self._starts
@@ -45,8 +58,16 @@ class ShopModel:
         model.add(cost >= least_cost)
         model.minimize(cost)
 
+    def _in_time(self, items: Iterable[Item]) -> Iterator[Item]:
+        for number, item in enumerate(items):
+            if number % _ITEMS_PER_QUESTION == 0 and not self._goes_on():
+                raise OutOfTime
+            yield item
+
     def _times(self, count: int) -> list[Any]:
-        return [self.model.new_int_var(0, self._shop.horizon, "") for _ in range(count)]
+        return [
+            self.model.new_int_var(0, self._shop.horizon, "") for _ in self._in_time(range(count))
+        ]
 
     def _genes_of(self, operation: int) -> range:
         return range(*self._shop.first_option[operation : operation + 2].tolist())
@@ -55,7 +76,7 @@ class ShopModel:
         model, shop = self.model, self._shop
         self._arrivals = self._times(shop.operation_count)
         for job, (first, stop) in enumerate(pairwise(shop.first_operation.tolist())):
-            for operation in range(first, stop):
+            for operation in self._in_time(range(first, stop)):
                 genes = self._genes_of(operation)
                 model.add_exactly_one(self._is_chosen[gene] for gene in genes)
                 time = sum(self._time[gene] * self._is_chosen[gene] for gene in genes)
@@ -78,7 +99,7 @@ class ShopModel:
                 (self._machine[gene], [self._is_chosen[gene]])
                 for gene in self._genes_of(operation - 1)
             ]
-        for (source, there), gene in product(sources, self._genes_of(operation)):
+        for (source, there), gene in self._in_time(product(sources, self._genes_of(operation))):
             travel = int(shop.transport_table[source, self._machine[gene]])
             model.add(arrival >= free + travel).only_enforce_if([*there, self._is_chosen[gene]])
 
@@ -86,7 +107,7 @@ class ShopModel:
         model, shop = self.model, self._shop
         genes = np.flatnonzero(shop.options["machine"] == machine).tolist()
         intervals = []
-        for gene in genes:
+        for gene in self._in_time(genes):
             start, is_chosen = self._starts[self._operation[gene]], self._is_chosen[gene]
             model.add(start >= int(shop.machine_ready[machine])).only_enforce_if(is_chosen)
             intervals.append(
@@ -112,7 +133,7 @@ class ShopModel:
         for node, gene in list(nodes.items())[1:]:
             arcs += [(node, node, ~self._is_chosen[gene]), (node, 0, model.new_bool_var(""))]
             model.add_implication(self._is_chosen[gene], ~arcs[0][2])
-        for tail, head in permutations(nodes, 2):
+        for tail, head in self._in_time(permutations(nodes, 2)):
             if head and self._may_follow(nodes[tail], nodes[head]):
                 arcs.append((tail, head, follows := model.new_bool_var("")))
                 self._setups.append(self._add_setup(nodes[tail], nodes[head], [follows]) * follows)
@@ -122,7 +143,7 @@ class ShopModel:
         """Under the triangle inequality a setup holds between any two, not only neighbours."""
         for gene in genes:
             self._add_setup(_START_ROW, gene, [self._is_chosen[gene]])
-        for one, other in combinations(genes, 2):
+        for one, other in self._in_time(combinations(genes, 2)):
             both = [self._is_chosen[one], self._is_chosen[other]]
             if self._may_follow(other, one):
                 both.append(in_order := self.model.new_bool_var(""))

@@ -59,7 +59,7 @@ def improved(
     run = RunSpec(instance, searches, objective, budget, Asked(searches, objective.goal, budget))
     ledger = Ledger([dataclasses.replace(run, seed=seed)], watch)
     batch = Batch(ledger, dataclasses.replace(placement, breed="host"))
-    batch.write(batch.slots[0], population)
+    batch.write(batch.slots[0, 0], population)
     Improver(batch)(batch.slots)
     costed = min(len(population), budget.evaluations or len(population))
     return batch.read(batch.slots[0]), int(ledger.evaluations[0]) - costed
