@@ -17,7 +17,7 @@ from gpu_fjsp.runs import archive
 from gpu_fjsp.runs.batch import Front
 from tests import reference
 from tests.shops import CORNERS, extended_shops
-from tests.support import cli, cli_json, csv_rows, outcomes
+from tests.support import CLAIMS, SEARCHING, cli, cli_json, csv_rows, outcomes
 
 WORKLOADS = ["makespan", "total_workload", "max_workload"]
 FLAGS = [word for name in WORKLOADS for word in ("--pareto", name)]
@@ -46,22 +46,31 @@ def brute_force(shop):
     st.lists(measure_names, min_size=2, max_size=4, unique=True),
     st.dictionaries(measure_names, st.integers(1, 5), min_size=1, max_size=3),
 )
-def test_a_tiny_shop_gets_the_optimum_and_the_whole_front_of_brute_force(shop, pareto, weights):
+def test_the_searches_find_a_tiny_shops_optimum_and_whole_front(shop, pareto, weights):
     every = brute_force(shop)
     optimum = min(sum(weight * one[name] for name, weight in weights.items()) for one in every)
-    result = fjsp.solve(shop, objective=weights, evaluations=100_000, threads=1)
+    result = fjsp.solve(shop, objective=weights, evaluations=20_000, params=SEARCHING, threads=1)
     assert result.lower_bound <= result.objective == optimum
-    result = fjsp.solve(shop, pareto=pareto, evaluations=200_000, threads=1)
+    result = fjsp.solve(
+        shop, pareto=pareto, evaluations=100_000, params=SEARCHING | {"population": 16}, threads=1
+    )
     assert values(result) == reference.front(tuple(one[name] for name in pareto) for one in every)
+
+
+def test_the_searches_reach_an_end_that_lies_far_from_the_rest_of_the_front():
+    """(79, 27) has no neighbour with less than 29 of setups."""
+    settings = {"pareto": ["makespan", "total_setup_time"], "params": SEARCHING, "threads": 1}
+    result = fjsp.solve(CLAIMS / "small-front.json", evaluations=300_000, **settings)
+    assert values(result) == [(35, 32), (37, 30), (38, 28), (79, 27)]
 
 
 def test_it_finds_a_point_that_no_weighted_sum_reaches():
     """Waiting for the quicker machines saves work. (18, 9) lies above the line of the others."""
     times, ready = {"slow": 10, "middle": 9, "quick": 1}, {"middle": 9, "quick": 19}
     shop = fjsp.Instance(list(times), [fjsp.Job([fjsp.Operation(times)])], machine_ready=ready)
-    for algorithm in ("memetic", "nsga2"):
+    for algorithm, params in (("memetic", SEARCHING), ("nsga2", {})):
         result = fjsp.solve(
-            shop, algorithm, pareto=["makespan", "total_workload"], evaluations=5000
+            shop, algorithm, pareto=["makespan", "total_workload"], evaluations=5000, params=params
         )
         assert values(result) == [(10, 10), (18, 9), (20, 1)]
 

@@ -15,7 +15,7 @@ from gpu_fjsp.algorithms.steps.improvement import DIRECTION_COST, Improver
 from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
 from gpu_fjsp.algorithms.steps.stakes import stakes
 from gpu_fjsp.model.limits import MAX_COST
-from gpu_fjsp.model.measures import ALL_MEASURES, MAX_WORKLOAD, TOTAL_WORKLOAD
+from gpu_fjsp.model.measures import ALL_MEASURES, MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD
 from gpu_fjsp.model.objective import FRONT_HEADROOM, most_measures
 from gpu_fjsp.routines.keys import Keys, below, happens
 from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, Tabu
@@ -28,7 +28,7 @@ from gpu_fjsp.runs.spec import RunSpec
 
 Integers = NDArray[np.int64]
 
-_RESTART, _FIRST_PURPOSE = 9, 10
+_FIRST_PURPOSE = 10
 # Each search draws its own weights and temperature: the least, doubled some times.
 _LEAST_WEIGHT = 16
 _WEIGHT_DOUBLINGS = 3
@@ -41,6 +41,10 @@ _MOST_TIME_PENALTY = 2 * ONE
 """Tabu search sees only the makespan. This keeps it from buying that with work."""
 _OPEN_DIRECTIONS = 0.2
 """The share of the searches that have no caps, and so can run far ahead of the front."""
+_END_DIRECTIONS = 0.25
+"""The share that seek one measure alone. An end of the front often lies far from its next point,
+in a basin that no search for a compromise enters."""
+_END_STEEPNESS = 1023
 _CROSSOVER = 0.5
 _OUTSIDE_MATES = 0.5
 """The share of the mates that are the last child in the same place, and not a point."""
@@ -60,9 +64,22 @@ class _Draws(NamedTuple):
     steepness: Keys
     warmth: Keys
     time_penalty: Keys
+    is_end: Keys
+    end: Keys
+    restarts: Keys
     # With one for each measure of the front
     weight: Keys
     turn: Keys
+
+
+class _Ends(NamedTuple):
+    """For each [run, child], whether it seeks an end of the front, and which."""
+
+    is_sought: NDArray[np.bool_]
+    point: Integers
+    """The end so far."""
+    measure: NDArray[np.bool_]
+    """[run, child, measure of the front]"""
 
 
 class Directions:
@@ -83,12 +100,25 @@ class Directions:
         """Breed a child for each direction, and improve it that way."""
         fronts, draws = self._batch.fronts, self._draw()
         sizes = [[len(front.slots)] for front in fronts]
-        parents = below(draws.parent, sizes)
+        ends = self._ends(fronts, draws)
+        parents = np.where(ends.is_sought, ends.point, below(draws.parent, sizes))
         if self._batch.generation > 0:
             first, mates = (_slots_of(fronts, one) for one in (parents, below(draws.mate, sizes)))
             self._breed(first, mates, draws)
-        aims = self._aims(np.array(list(map(boxes, fronts, parents, draws.turn))), fronts, draws)
-        self._batch.improve(self.children, *self._searches(aims, draws), aims=aims)
+        turns = np.where(ends.measure, np.uint64(0), draws.turn)
+        aims = self._aims(np.array(list(map(boxes, fronts, parents, turns))), fronts, ends, draws)
+        self._batch.improve(self.children, *self._searches(aims, ends, draws), aims=aims)
+
+    def _ends(self, fronts: list[Front], draws: _Draws) -> _Ends:
+        """A measure that has reached its bound needs no more such searches."""
+        measures = below(draws.end, len(self._pareto))
+        points, is_open = [], []
+        for front, own in zip(fronts, measures, strict=True):
+            points.append(front.points.argmin(axis=0)[own])
+            is_open.append((front.points.min(axis=0) > front.ideal)[own])
+        is_sought = happens(draws.is_end, _END_DIRECTIONS) & np.array(is_open)
+        is_measure = measures[..., None] == np.arange(len(self._pareto))
+        return _Ends(is_sought, np.array(points), is_measure & is_sought[..., None])
 
     def _draw(self) -> _Draws:
         batch, count, measures = self._batch, self.children.shape[1], len(self._pareto)
@@ -106,12 +136,12 @@ class Directions:
         batch.slots = np.roll(batch.slots, last_children.shape[1], axis=1)
         mates = np.where(happens(draws.is_outside, _OUTSIDE_MATES), last_children, mates)
         mates = np.where(happens(draws.crosses, _CROSSOVER), mates, parents)
-        batch.apply(job_crossover, self.children, first=parents, second=mates, key=draws.crossover)
-        restarts = happens(batch.keys(_RESTART, last_children.shape[1]), _TINY_RESTARTS)
-        if (restarts := restarts & (batch.rows <= MOST_TINY_OPERATIONS)).any():
-            batch.apply(at_random, self.children, restarts, key=draws.crossover)
+        restarts = happens(draws.restarts, _TINY_RESTARTS) & (batch.rows <= MOST_TINY_OPERATIONS)
+        children, key = self.children, draws.crossover
+        batch.apply(job_crossover, children, ~restarts, first=parents, second=mates, key=key)
+        batch.apply(at_random, children, restarts, key=key)
 
-    def _aims(self, box_caps: Integers, fronts: list[Front], draws: _Draws) -> Aims:
+    def _aims(self, box_caps: Integers, fronts: list[Front], ends: _Ends, draws: _Draws) -> Aims:
         batch, pareto = self._batch, self._pareto
         doublings = below(draws.weight, _WEIGHT_DOUBLINGS + 1)
         own_weights = np.take_along_axis(self._weights[batch.running], doublings, axis=1)
@@ -122,17 +152,23 @@ class Directions:
 
         has_box = ~happens(draws.is_open, _OPEN_DIRECTIONS) & (batch.generation > 0)
         steepness = _STEEPNESSES[below(draws.steepness, len(_STEEPNESSES))]
+        steepness = np.where(ends.is_sought, _END_STEEPNESS, steepness * has_box)
         ideals = np.array([front.ideal for front in fronts])
         bound = (own_weights * ideals[:, None]).sum(axis=2)
-        return Aims(weights, caps, steepness * has_box, bound)
+        return Aims(weights, caps, steepness, bound)
 
-    def _searches(self, aims: Aims, draws: _Draws) -> tuple[Tabu, Annealing]:
+    def _searches(self, aims: Aims, ends: _Ends, draws: _Draws) -> tuple[Tabu, Annealing]:
         tabu, annealing = self._improver.searches()
         if {TOTAL_WORKLOAD, MAX_WORKLOAD} & set(self._pareto):
             tabu = replace(tabu, time_penalty=below(draws.time_penalty, _MOST_TIME_PENALTY + 1))
+        # Tabu search would drag the other ends back to short schedules.
+        is_other_end = (ends.measure & (np.array(self._pareto) != MAKESPAN)).any(axis=2)
+        tabu = replace(tabu, steps=tabu.steps * ~is_other_end)
+        costs = (aims.weights * self._stakes[self._batch.running, None])[..., self._pareto]
         # Between what a typical operation costs below the caps, and what it costs above them
-        typical_cost = (aims.weights * self._stakes[self._batch.running, None]).sum(axis=2)
-        typical_cost *= np.sqrt(1 + aims.steepness)
+        between = costs.sum(axis=2) * np.sqrt(1 + aims.steepness)
+        alone = (costs * ends.measure).sum(axis=2) * (1 + aims.steepness)
+        typical_cost = np.where(ends.is_sought, alone, between)
         warmth = _LEAST_WARMTH * 2 ** below(draws.warmth, _WARMTH_DOUBLINGS + 1)
         temperature = annealing.start_temperature * warmth * typical_cost / DIRECTION_COST
         return tabu, replace(annealing, start_temperature=temperature.clip(max=MAX_TEMPERATURE))
