@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from gpu_fjsp.algorithms.steps.sizing import Steps
-from gpu_fjsp.algorithms.steps.stakes import completion_share, makespan_share, stakes
+from gpu_fjsp.algorithms.steps.stakes import completion_share, has_walls, makespan_share, stakes
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MAKESPAN
 from gpu_fjsp.model.objective import Objective
@@ -62,6 +62,13 @@ _MOST_WARM_OPERATIONS = 600
 """A larger shop starts cooler in proportion: it could not win back its greedy start in time."""
 _MOST_ANNEALING_STEPS_PER_PAIR = 20
 """Of operations. A tiny shop has few neighbours, and gains more from many children."""
+
+# Between walls, annealing must be hotter to leave a basin, and gains more from many short searches.
+_MOST_WALLED_OPERATIONS = 100
+"""A larger shop has enough ways round them."""
+_WALLED_WARMTH = 6
+_MOST_WALLED_STEPS_PER_PAIR = 5
+
 DIRECTION_COST = 2**16
 """For a front, the temperature is set for this typical cost, and scaled for each direction."""
 
@@ -92,7 +99,10 @@ def _steps_for_one_objective(instance: Instance, objective: Objective) -> dict[s
     fewest, most = _TABU_STEPS_PER_OPERATION
     tabu = min(fewest * rows + rows**2 // _OPERATIONS_PER_EXTRA_STEP, most * rows)
     per_operation = round(_by_alpha(_recipe(instance).steps_per_operation, alpha))
-    annealing = min(per_operation, _MOST_ANNEALING_STEPS_PER_PAIR * rows) * rows
+    per_pair = (
+        _MOST_WALLED_STEPS_PER_PAIR if _is_walled(instance) else _MOST_ANNEALING_STEPS_PER_PAIR
+    )
+    annealing = min(per_operation, per_pair * rows) * rows
     # For the makespan, moves off the critical path pay only where a detour shortens a setup, or
     # where zero times hide safe places from tabu search.
     is_plain = objective.is_makespan and not instance.has_extensions
@@ -108,6 +118,10 @@ def _steps_for_one_objective(instance: Instance, objective: Objective) -> dict[s
 def _alpha(instance: Instance, objective: Objective) -> float:
     share = makespan_share(instance, objective)
     return min(share, _MOST_ALPHA_WITH_BREAKS) if instance.downtime else share
+
+
+def _is_walled(instance: Instance) -> bool:
+    return instance.operation_count <= _MOST_WALLED_OPERATIONS and has_walls(instance)
 
 
 def _recipe(instance: Instance) -> _Recipe:
@@ -180,6 +194,7 @@ def _annealing(instance: Instance, objective: Objective, steps: int) -> Annealin
     recipe = _recipe(instance)
     share = _by_alpha(recipe.temperatures, _alpha(instance, objective))
     share *= min(_MOST_WARM_OPERATIONS / instance.operation_count, 1)
+    share *= _WALLED_WARMTH if _is_walled(instance) else 1
     typical_cost = (
         DIRECTION_COST if objective.pareto else float(stakes(instance) @ objective.weights)
     )

@@ -15,6 +15,10 @@ _DELAYED_JOBS = 0.25
 """The share of the jobs that an operation in a poor place holds up."""
 _COUNT = 3
 """Counts move in whole steps, so a search must be warmer to take any."""
+_WALL = 4
+"""In typical operations."""
+_LEAST_WALLS = 0.2
+"""As a share of the setups."""
 _OF_COMPLETIONS = MEASURES[: MEASURES.index("total_setup_time")]
 
 
@@ -22,10 +26,7 @@ _OF_COMPLETIONS = MEASURES[: MEASURES.index("total_setup_time")]
 def stakes(instance: Instance) -> NDArray[np.float64]:
     """For each measure, in its ticks."""
     _, longest_setups = affordable_extremes(instance)
-    table = instance.setup_tables[0]
-    # Files fill the cells that no schedule can use with huge numbers.
-    setups = table[table <= max(longest_setups.max(), table.min())]
-    time = instance.options["time"].mean() + np.median(setups)
+    time = _typical_time(instance)
     of_all_jobs = time * instance.job_count * _DELAYED_JOBS
     by_name = dict.fromkeys(MEASURES, time) | {
         "total_tardiness": of_all_jobs,
@@ -36,6 +37,23 @@ def stakes(instance: Instance) -> NDArray[np.float64]:
         "moved_operations": _COUNT,
     }
     return np.array([by_name[name] for name in MEASURES])
+
+
+@lru_cache(maxsize=8)
+def has_walls(instance: Instance) -> bool:
+    """Whether many setups dwarf a typical operation. Good schedules avoid those, but the single
+    moves that lead from one to another cannot."""
+    return bool(np.quantile(_setups(instance), 1 - _LEAST_WALLS) > _WALL * _typical_time(instance))
+
+
+def _typical_time(instance: Instance) -> float:
+    return float(instance.options["time"].mean() + np.median(_setups(instance)))
+
+
+def _setups(instance: Instance) -> NDArray[np.int64]:
+    """Of the first table. Files fill the cells that no schedule can use with huge numbers."""
+    table, longest = instance.setup_tables[0], affordable_extremes(instance)[1].max()
+    return table[table <= max(longest, table.min())]
 
 
 def makespan_share(instance: Instance, objective: Objective) -> float:
