@@ -9,13 +9,14 @@ import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
-from gpu_fjsp.algorithms.steps import sizing, widening
+from gpu_fjsp.algorithms.steps import exhaustion, sizing, widening
 from gpu_fjsp.algorithms.steps.directions import Directions
 from gpu_fjsp.algorithms.steps.epochs import Epochs
 from gpu_fjsp.algorithms.steps.first_population import populate_greedily
 from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
 from gpu_fjsp.algorithms.steps.islands import Islands
 from gpu_fjsp.devices.device import Device
+from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.operators import restore_start_order
@@ -37,9 +38,12 @@ class Memetic(Algorithm):
     annealing_steps: int | None = Field(None, ge=0, le=10**9)
     islands: int = Field(1, ge=1, le=100_000)
     epochs: int | None = Field(None, ge=1, le=10**9)
+    exhaustive: bool | None = None
 
     def search(self, batch: Batch) -> None:
-        if batch.runs[0].objective.pareto:
+        if self.exhaustive:
+            exhaustion.exhaust(batch)
+        elif batch.runs[0].objective.pareto:
             self._search_front(batch)
         else:
             self._search_best(batch)
@@ -72,6 +76,8 @@ class Memetic(Algorithm):
 
     @property
     def footprint(self) -> Footprint:
+        if self.exhaustive:
+            return exhaustion.FOOTPRINT
         size = self.population or 0
         children = self.islands * size
         return Footprint(
@@ -83,10 +89,20 @@ class Memetic(Algorithm):
         )
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
-        return Budget(evaluations=self.islands * sizing.default_evaluations(instance, objective))
+        evaluations = self.islands * sizing.default_evaluations(instance, objective)
+        if self.exhaustive:
+            evaluations = exhaustion.MOST_EVALUATIONS
+        elif not self.changed_parameters:
+            evaluations = max(evaluations, exhaustion.least_default_evaluations(instance))
+        return Budget(evaluations=evaluations)
+
+    def require_possible(self, instance: Instance, budget: Budget) -> None:
+        if self.exhaustive and not exhaustion.is_affordable(instance, Budget()):
+            raise InputError(f"{instance.name or 'the shop'} is too large for an exhaustive search")
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
-        fitted = self._with_defaults(**default_steps(instance, objective))
+        exhausts = not self.changed_parameters and exhaustion.is_affordable(instance, budget)
+        fitted = self._with_defaults(exhaustive=exhausts, **default_steps(instance, objective))
         children = sizing.children_within(budget, instance, fitted._steps)
         if children == math.inf:
             default = self.default_budget(instance, objective)
@@ -105,7 +121,7 @@ class Memetic(Algorithm):
     ) -> Self | None:
         if not self._can_widen(instance):
             return None
-        fitted = self._with_defaults(**default_steps(instance, objective))
+        fitted = self._with_defaults(exhaustive=False, **default_steps(instance, objective))
         searches, generation_seconds = widening.try_out(gpu, instance, objective, fitted._steps)
         if (shape := sizing.shape_on_gpu(seconds / generation_seconds)) is None:
             return None
@@ -115,7 +131,9 @@ class Memetic(Algorithm):
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})
 
     def _can_widen(self, instance: Instance) -> bool:
-        return "islands" not in self.given_parameters and widening.is_quick_to_build(instance)
+        is_tiny = instance.operation_count <= sizing.MOST_TINY_OPERATIONS
+        is_fixed = "islands" in self.given_parameters
+        return not (is_tiny or is_fixed) and widening.is_quick_to_build(instance)
 
     def evaluations_in(self, generations: int) -> int:
         return (generations + 1) * self.footprint.width * (1 + sum(self._steps))

@@ -11,6 +11,7 @@ from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.objective import Objective
 from tests import reference
 from tests.shops import FIGURE_2, shops
+from tests.support import SEARCHING
 
 
 def job(*times, **dates):
@@ -115,6 +116,5 @@ def test_no_schedule_is_below_the_lower_bound_and_the_search_finds_the_best(shop
         objective = Objective.of(shop, Goal.of(alpha))
         optimum = min(objective.cost(costs) for costs in every)
         assert lower_bound(shop, objective) <= optimum
-        assert fjsp.solve(shop, alpha=alpha, evaluations=20_000).objective == objective.value(
-            optimum
-        )
+        result = fjsp.solve(shop, alpha=alpha, evaluations=20_000, params=SEARCHING)
+        assert result.objective == objective.value(optimum)

@@ -1,0 +1,109 @@
+"""Costing every schedule of a tiny shop, which proves its optimum or its whole front.
+
+Two neighbouring rows that share neither job nor machine can swap, and the schedule stays the same.
+Of all the chromosomes that such swaps connect, only the lexicographically first is made.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.settings import Footprint
+
+Chromosomes = NDArray[np.uint8]
+OptionSets = NDArray[np.uint64]
+"""With a bit for each option."""
+
+MOST_SCHEDULES = 2_000_000
+"""Seven operations on five machines have fewer."""
+FOOTPRINT = Footprint(slots=4096, width=4096)
+
+_MOST_OPTIONS = 64
+_MOST_ALWAYS_EXHAUSTED = 7
+"""Up to so many operations, the default budget pays for every schedule."""
+_SCHEDULES_PER_SECOND = 200_000
+"""A nominal pace, well below any machine's."""
+_PREFIXES_PER_SCHEDULE = 3
+"""At the most, in a shop that is exhausted: some prefixes lead to no first chromosome."""
+_START = 1
+"""The evaluation of a user's own schedule."""
+MOST_EVALUATIONS = MOST_SCHEDULES + _START
+
+
+def least_default_evaluations(instance: Instance) -> int:
+    is_small = instance.operation_count <= _MOST_ALWAYS_EXHAUSTED
+    every = every_schedule(instance, MOST_SCHEDULES) if is_small else None
+    return 0 if every is None else len(every) + _START
+
+
+def is_affordable(instance: Instance, budget: Budget) -> bool:
+    if budget.generations or budget.stall:
+        return False
+    evaluations = min(budget.evaluations or np.inf, budget.seconds * _SCHEDULES_PER_SECOND)
+    return every_schedule(instance, int(min(evaluations - _START, MOST_SCHEDULES))) is not None
+
+
+def exhaust(batch: Batch) -> None:
+    """A user's own schedule comes first, and so wins a tie."""
+    waiting = []
+    for run in batch.runs:
+        every = every_schedule(run.instance, MOST_SCHEDULES)
+        assert every is not None
+        waiting.append(
+            every if run.start is None else np.vstack([run.start, every], dtype=np.int32)
+        )
+    while True:
+        parts = [waiting[run][: FOOTPRINT.width] for run in batch.running]
+        for slots, part in zip(batch.slots, parts, strict=True):
+            batch.write(slots[0], part)
+        costed = batch.evaluate_first(batch.slots, np.array(list(map(len, parts))))
+        for run, count in zip(batch.running, costed, strict=True):
+            waiting[run] = waiting[run][count:]
+        batch.mark_exhausted(np.array([len(waiting[run]) == 0 for run in batch.running]))
+        if not batch.next_generation():
+            return
+
+
+@lru_cache(maxsize=4)
+def every_schedule(instance: Instance, most: int) -> Chromosomes | None:
+    """One chromosome for each choice of machines and of their sequences; None if there are more.
+
+    All prefixes grow by a row at a time. An option is *asleep* behind a larger one that it could
+    swap with, until a row comes that it could not.
+    """
+    if instance.operation_count > MOST_TINY_OPERATIONS or len(instance.options) > _MOST_OPTIONS:
+        return None
+    job, operation, machine = (instance.options[name] for name in ("job", "operation", "machine"))
+    alternatives = _sets(operation[:, None] == operation)
+    successors = _sets((job[:, None] == job) & (operation[:, None] + 1 == operation))
+    swappable = _sets((job[:, None] != job) & (machine[:, None] != machine))
+    smaller = _sets(np.tri(len(job), k=-1, dtype=bool))
+
+    prefixes = np.zeros((1, 0), np.uint8)
+    ready = _sets(operation[None] == instance.first_operation[job])
+    asleep = np.zeros_like(ready)
+    for _ in range(instance.operation_count):
+        may_follow = _members(ready & ~asleep, len(job))
+        if np.count_nonzero(may_follow) > _PREFIXES_PER_SCHEDULE * most:
+            return None
+        prefix, option = np.nonzero(may_follow)
+        prefixes = np.column_stack([prefixes[prefix], option.astype(np.uint8)])
+        ready = ready[prefix] & ~alternatives[option] | successors[option]
+        asleep = (asleep[prefix] | smaller[option]) & swappable[option]
+    return prefixes if len(prefixes) <= most else None
+
+
+def _sets(members: NDArray[np.bool_]) -> OptionSets:
+    """From [set, option]."""
+    return (members.astype(np.uint64) << np.arange(members.shape[1], dtype=np.uint64)).sum(axis=1)
+
+
+def _members(sets: OptionSets, options: int) -> NDArray[np.uint8]:
+    """[set, option]"""
+    as_bytes = sets.astype("<u8")[:, None].view(np.uint8)
+    return np.unpackbits(as_bytes, axis=1, count=options, bitorder="little")
