@@ -15,7 +15,6 @@ from typing import NamedTuple
 import click
 import criteria
 import extensions
-import tiny
 from journal import Journal
 from timing import print_header, print_machine, print_row
 
@@ -126,14 +125,14 @@ def print_summary(title: str, work: Work, runs: list[dict]) -> None:
 @click.option("--device", default="cpu")
 @click.option("--out", type=Path, default="results/quality")
 @click.option("--data", type=Path, help="With pareto/, weighted-tardiness/ and learning/.")
-@click.argument("works", nargs=-1, type=click.Choice([*WORKS, "tiny", *WIDER_WORKS]))
+@click.argument("works", nargs=-1, type=click.Choice([*WORKS, *WIDER_WORKS]))
 def main(device: str, out: Path, data: Path | None, works: tuple[str, ...]) -> None:
     journal = Journal(out)
     with_setups = fjsp.read("classes/class1-1")
     for shop in (with_setups, with_setups.replace(setups=None)):  # no wall time includes compiling
         fjsp.solve(shop, alpha=0.5, generations=2, device=device)
     print_machine()
-    works = works or (*WORKS, "tiny", *(WIDER_WORKS if data else ()))
+    works = works or (*WORKS, *(WIDER_WORKS if data else ()))
     if plain := [title for title in works if title in WORKS]:
         print_header(
             "Work",
@@ -146,9 +145,6 @@ def main(device: str, out: Path, data: Path | None, works: tuple[str, ...]) -> N
         )
     for title in plain:
         print_summary(title, WORKS[title], runs_of(WORKS[title], device, journal))
-    if "tiny" in works:
-        print()
-        tiny.tiny_shops(device)
     for title in (title for title in works if title in WIDER_WORKS):
         if data is None:
             raise click.UsageError(f"{title} needs --data")
