@@ -11,6 +11,8 @@ from gpu_fjsp.devices.placement import Request
 from gpu_fjsp.errors import DeviceError, InputError, located
 from gpu_fjsp.model.extensions.clock import parse_time
 from gpu_fjsp.model.goal import Goal, WeightedSum
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.model.replanning.cut import Cut
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.execute import find
@@ -72,12 +74,13 @@ def replan(
     shop = read(instance)
     with located("at"):
         now = parse_time(at, shop.clock)
-    step = Replanning(shop, lines_of(plan, shop), now, asked, valid_seed(seed))
-    if step.cut.rows and all(row.machine is None for row in step.cut.rows):
+    cut = Cut(shop, lines_of(plan, shop), now)
+    step = Replanning(cut, Objective.of(cut.whole, asked.goal), asked, valid_seed(seed))
+    if cut.rows and all(row.machine is None for row in cut.rows):
         raise InputError("the plan is for another shop: it has none of this one's machines")
     with placed(step.run, request) as (step.run, placement):
         try:
-            finding = find([step.run], placement, watch)[0] if step.cut.rest else None
+            finding = find([step.run], placement, watch)[0] if cut.rest else None
         except DeviceError as error:
             error.result = error.result and step.result(error.result, placement)
             raise

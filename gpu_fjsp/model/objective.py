@@ -29,11 +29,11 @@ class Objective:
     @classmethod
     def of(cls, instance: Instance, goal: Goal) -> "Objective":
         require_measures(instance, goal.measures, asked_by=str(goal))
-        return cls.of_part(instance, goal)
+        return cls.of_part(instance, goal, instance.job_count)
 
     @classmethod
-    def of_part(cls, instance: Instance, goal: Goal) -> "Objective":
-        """A part of a shop may lack the due dates that the goal weighs."""
+    def of_part(cls, instance: Instance, goal: Goal, jobs: int) -> "Objective":
+        """Of a shop of so many jobs. The part may lack the due dates that the goal weighs."""
         if goal.alpha is None:
             wanted = dict(goal.weights) or {goal.pareto[0]: Fraction(1)}
             per_tick = {name: weight / instance.scale_of(name) for name, weight in wanted.items()}
@@ -41,8 +41,8 @@ class Objective:
             weights = {name: int(weight * divisor) for name, weight in per_tick.items()}
         else:  # α · makespan + (1 − α) · mean tardiness
             a, b = goal.alpha.as_integer_ratio()
-            weights = {"makespan": a * instance.job_count, "total_tardiness": b - a}
-            divisor = b * instance.job_count * 10**instance.decimals
+            weights = {"makespan": a * jobs, "total_tardiness": b - a}
+            divisor = b * jobs * 10**instance.decimals
         objective = cls(goal, tuple(weights.get(name, 0) for name in MEASURES), divisor)
         objective.refuse_overflow(instance)
         return objective

@@ -36,3 +36,8 @@ def below(keys: Keys, limit: ArrayLike) -> NDArray[np.int64]:
 
 def happens(keys: Keys, probability: float) -> NDArray[np.bool_]:
     return (keys >> np.uint64(32)) < round(probability * 2**32)
+
+
+def derived_seed(seed: int, number: int) -> int:
+    """For one of the runs within a run."""
+    return int(keys_for(seed, number, purpose=0, individuals=1)[0, 0] >> 1)

@@ -12,8 +12,10 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError
 from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.checking.checker import as_schedule
-from gpu_fjsp.model.replanning.cut import known_at
-from gpu_fjsp.model.schedule import ScheduledOperation
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.model.replanning.cut import Cut
+from gpu_fjsp.model.replanning.window import Window
+from gpu_fjsp.routines.keys import derived_seed
 from gpu_fjsp.runs.execute import Finding, checked, execute, find, verified
 from gpu_fjsp.runs.ledger import Account, Improvement
 from gpu_fjsp.runs.replanning import Replanning
@@ -46,7 +48,7 @@ def _execute_online(
         for batch in alike.values():
             findings = find([due[history].run for history in batch], placement, watch)
             for history, finding in zip(batch, findings, strict=True):
-                history.adopt(due[history].result(finding, placement))
+                history.adopt(due[history].cut, due[history].result(finding, placement))
     pairs = zip(histories, execute(runs, placement, watch), strict=True)
     return [history.result(all_known.objective, placement) for history, all_known in pairs]
 
@@ -55,7 +57,7 @@ class _History:
     def __init__(self, run: RunSpec) -> None:
         self._run = run
         self._results: list[Result] = []
-        self._plan: list[ScheduledOperation] = []
+        self._window = Window(run.instance)
         instance = run.instance
         breakdowns = (spans[:, 0] for spans in instance.downtime.breakdowns.values())
         events = np.unique(np.concatenate([instance.release, *breakdowns]))
@@ -63,24 +65,23 @@ class _History:
 
     def next_replanning(self) -> Replanning | None:
         """At the next event that leaves something to plan."""
-        run, instance = self._run, self._run.instance
+        run, window, number = self._run, self._window, len(self._results)
         for event in self._events:
-            step = Replanning(
-                known_at(instance, event), self._plan, instance.time(event), run.asked, run.seed
-            )
-            if step.cut.rest is not None:
-                return step
-            self._plan = step.cut.joined(None).operations  # a breakdown may still delay a fact
+            if (cut := window.cut_at(event)).rest is not None:
+                objective = Objective.of_part(cut.whole, run.asked.goal, window.known_jobs)
+                seed = derived_seed(run.seed, number) if number else run.seed
+                return Replanning(cut, objective, run.asked, seed)
+            window.adopt(cut, cut.joined(None))  # a breakdown may still delay a fact
         return None
 
-    def adopt(self, result: Result) -> None:
+    def adopt(self, cut: Cut, result: Result) -> None:
         self._results.append(result)
-        self._plan = result.schedule.operations
+        self._window.adopt(cut, result.schedule)
 
     def result(self, hindsight: float, placement: Placement) -> Result:
         """The schedule that was carried out, held to the whole instance."""
         run, steps = self._run, self._results
-        schedule = as_schedule(run.instance, self._plan)
+        schedule = as_schedule(run.instance, self._window.lines)
 
         def total(field: str) -> Any:
             return sum(getattr(step, field) for step in steps)

@@ -1,16 +1,12 @@
 """A run on what is left of a shop, and its result for the whole."""
 
 import dataclasses
-from collections.abc import Iterable
 from typing import Any
 
 from gpu_fjsp.devices.placement import Placement
-from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.changes import changes
 from gpu_fjsp.model.replanning.cut import Cut
-from gpu_fjsp.model.schedule import ScheduledOperation
-from gpu_fjsp.model.ticks import Number
 from gpu_fjsp.runs.execute import Finding, checked, verified
 from gpu_fjsp.runs.ledger import Account, Improvement
 from gpu_fjsp.runs.on_host import schedule_of
@@ -19,17 +15,8 @@ from gpu_fjsp.runs.spec import Asked, RunSpec
 
 
 class Replanning:
-    def __init__(
-        self,
-        instance: Instance,
-        plan: Iterable[ScheduledOperation],
-        at: Number,
-        asked: Asked,
-        seed: int,
-    ) -> None:
-        self.cut = cut = Cut(instance, plan, at)
-        fit = Objective.of_part if asked.online else Objective.of
-        objective = fit(cut.whole, asked.goal)
+    def __init__(self, cut: Cut, objective: Objective, asked: Asked, seed: int) -> None:
+        self.cut = cut
         self.run = dataclasses.replace(
             RunSpec.of(cut.rest or cut.whole, asked, objective), seed=seed
         )
@@ -58,8 +45,11 @@ class Replanning:
         return Finding(Account(cost, cost, 0, 0, "finished", [Improvement(0, 0, cost)]), [schedule])
 
     def _no_worse_than_start(self, finding: Finding) -> Finding:
-        """A rule takes no start. On a tie the old plan stays, so that nothing moves for nothing."""
-        if self.run.start is None or self.run.objective.pareto:
+        """A rule takes no start. On a tie the old plan stays, so that nothing moves for nothing.
+
+        An online run is an experiment on its algorithm, and carries out whatever that gives.
+        """
+        if self.run.start is None or self.run.objective.pareto or self.run.asked.online:
             return finding
         schedule = schedule_of(self.run.instance, self.run.start)
         cost: Any = verified(self.run, schedule).cost

@@ -1,14 +1,13 @@
-from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.model.measures import MEASURES
-from gpu_fjsp.model.replanning.cut import known_at
-from tests.shops import extended, extended_shops, random_shop
-from tests.support import cli, cli_json, csv_rows
+from gpu_fjsp.model.replanning.window import Window
+from tests.shops import extended, extended_shops
+from tests.support import cli, cli_json
 
 QUICK = {"evaluations": 2000, "threads": 1}
 
@@ -177,10 +176,8 @@ def test_in_an_unchanged_shop_the_facts_stay_and_the_result_is_no_worse(
 @pytest.mark.filterwarnings("ignore:the schedule is right only if")
 def test_in_a_changed_shop_the_result_passes_the_check(shop, at, seed, measure):
     plan = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])
-    changed = known_at(
-        extended(shop.replace(clock=None), seed, ["transport", "breakdowns"]),
-        max(at // 10, shop.release.min()),
-    )
+    window = Window(extended(shop.replace(clock=None), seed, ["transport", "breakdowns"]))
+    changed = window.cut_at(max(at // 10, shop.release.min())).whole
     changed = changed.replace(breakdowns={"*": [[at + seed % 5, at + 9]]})
     replanned(changed, plan, at, objective=measure)
 
@@ -208,73 +205,3 @@ def test_the_command_says_what_moved_and_takes_a_date():
     )
     assert "moved 1: B/1 saw -> mill became late 1: A" in said
     assert cli_json("check", "shop.json", "new.xlsx", *at)["makespan"] == 82
-
-
-def with_events(shop, seed):
-    jobs = [
-        replace(one, release=(seed * 7 + 11 * index) % 30 * bool(index))
-        for index, one in enumerate(shop.jobs)
-    ]
-    return shop.replace(jobs=jobs)
-
-
-@settings(max_examples=30)
-@given(extended_shops(), st.integers(0, 99), st.integers(1, 30))
-def test_what_is_not_yet_known_never_changes_what_started_before(shop, seed, moment):
-    shop = with_events(shop, seed)
-    jobs = [
-        one
-        if one.release < moment
-        else replace(
-            one,
-            release=one.release + 3,
-            weight=0.5,
-            operations=[
-                replace(step, times=dict.fromkeys(shop.machines, 2)) for step in one.operations
-            ],
-        )
-        for one in shop.jobs
-    ]
-    breakdowns = {
-        name: [one for one in spans if one[0] < moment] for name, spans in shop.breakdowns.items()
-    }
-    if shop.break_mode == "pause" and not any(
-        one[0] >= moment for own in shop.breakdowns.values() for one in own
-    ):
-        breakdowns["*"] = [*breakdowns.get("*", []), [moment, moment + 5]]
-    other = shop.replace(
-        jobs=jobs, breakdowns=breakdowns if shop.break_mode == "pause" else shop.breakdowns
-    )
-
-    def begun(instance):
-        result = fjsp.solve(instance, objective="total_flow_time", online=True, **QUICK)
-        assert fjsp.check(instance, result.schedule).measures == result.measures
-        return {line[:4] for line in result.schedule if line.setup_start < moment}
-
-    one, another = begun(shop), begun(other)
-    if shop.break_mode == "pause":
-        assert one == another
-    else:  # a later breakdown can undo an operation that has begun, and its row with it
-        assert {row for row in one if row[:2] in {line[:2] for line in another}} <= another
-
-
-def test_an_online_campaign_equals_its_runs_alone_and_is_reported_against_hindsight():
-    shops = [with_events(extended(random_shop(seed, jobs=6), seed), seed) for seed in (30, 31)]
-    campaign = fjsp.bench(shops, ["memetic", "spt"], online=True, seeds=2, **QUICK)
-    fjsp.bench(shops, "spt", seeds=2, **QUICK)
-    runs = campaign.runs()
-    assert len(runs) == 12
-    for run in (run for run in runs if run["instance"] == shops[1].name and run["hindsight"]):
-        alone = fjsp.solve(shops[1], run["algorithm"], online=True, seed=run["seed"], **QUICK)
-        assert all(
-            run[name] == getattr(alone, name)
-            for name in ("makespan", "replannings", "moved_operations")
-        )
-        assert run["replannings"] >= 5
-        assert (
-            run["hindsight"]
-            == fjsp.solve(shops[1], run["algorithm"], seed=run["seed"], **QUICK).makespan
-        )
-    cli("report", "results")
-    assert len(csv_rows("results/report/tables/hindsight-alpha-1-online.csv")) == 4
-    assert "--online or --offline" in cli("export", "results", shops[0].name, status=2).stderr

@@ -55,7 +55,7 @@ class Custom(AlgorithmSettings):
     def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
         run = Run(ledger, placement)
         with suppress(BudgetSpent), _warning_when_overdue(ledger):
-            if run.start is not None:
+            if run.start is not None and not ledger.specs[0].asked.online:
                 run.evaluate(run.start[None])
             self.function(run, **self.changes)
         if ledger.kept is None:

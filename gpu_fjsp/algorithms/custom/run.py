@@ -10,7 +10,7 @@ from gpu_fjsp.devices.conversion import Converter
 from gpu_fjsp.devices.evaluation import TickEvaluator, beside, to_host
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.chromosome import Chromosome
-from gpu_fjsp.routines.keys import keys_for
+from gpu_fjsp.routines.keys import derived_seed
 from gpu_fjsp.runs.budget import UNLIMITED, Budget
 from gpu_fjsp.runs.ledger import Ledger
 
@@ -28,9 +28,10 @@ class Run:
         instance: The shop.
         alpha: The makespan's weight in the objective; None under `objective` or `pareto`.
         pareto: The measures of the front that is asked for; else empty.
-        seed: The run's seed.
+        seed: The run's seed. Each replanning of an online run has one of its own.
         rng: A NumPy generator with that seed. Draw from it alone, and the run is reproducible.
-        start: The chromosome of the schedule to improve, or None.
+        start: The chromosome of the schedule to improve, or None. In an online run it is the old
+            plan, repaired, and counts only if the function evaluates it.
     """
 
     def __init__(self, ledger: Ledger, placement: Placement) -> None:
@@ -79,7 +80,7 @@ class Run:
         """
         self._require_time()
         ledger, (spec,) = self._ledger, self._ledger.specs
-        seed = int(keys_for(spec.seed, ledger.generation, purpose=0, individuals=1)[0, 0] >> 1)
+        seed = derived_seed(spec.seed, ledger.generation)
         with self._evaluator.device.activated():
             given = self._evaluator.as_array(population)
             self._evaluator.evaluate(given)  # refuses a malformed chromosome

@@ -1,4 +1,4 @@
-"""Cutting a shop down: to what is known at a moment, or to what is left to do."""
+"""Cutting a shop down to what is left to do."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -13,9 +13,9 @@ from gpu_fjsp.model.checking.timetable import Timetable, in_ticks
 from gpu_fjsp.model.chromosome import from_assignment
 from gpu_fjsp.model.extensions.past import Past
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.measures import TOTAL_FLOW_TIME
 from gpu_fjsp.model.parts import Setups, SetupTable
-from gpu_fjsp.model.replanning.facts import START_ROW, Facts, Fixed
+from gpu_fjsp.model.replanning.facts import Facts, Fixed
 from gpu_fjsp.model.replanning.repair import Kept, repaired
 from gpu_fjsp.model.replanning.rows import fine_enough, match
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
@@ -24,28 +24,22 @@ from gpu_fjsp.model.ticks import Number
 Integers = NDArray[np.int64]
 
 
-def known_at(instance: Instance, now: int) -> Instance:
-    """Without the jobs that are released later, and the breakdowns that begin later."""
-    jobs = np.flatnonzero(instance.release <= now)
-    operations = np.flatnonzero(np.isin(instance.operation_job, jobs))
-    breakdowns = instance.downtime.breakdowns.items()
-    return instance.replace(
-        jobs=[instance.jobs[job] for job in jobs],
-        setups=_setups_of(instance, operations, np.full(instance.machine_count, START_ROW)),
-        breakdowns={
-            name: instance.time(own[own[:, 0] <= now]).tolist() for name, own in breakdowns
-        },
-    )
-
-
 class Cut:
     """A shop and its old plan at some time.
 
     `whole` is the shop, aware of the old plan. `rest` is what is left to plan, or None. A schedule
-    of the rest has the measures of the whole, in the same ticks.
+    of the rest has the measures of the whole, in the same ticks. `gone` has the measures, loads
+    and counts of jobs that are done and in neither the shop nor the plan.
     """
 
-    def __init__(self, instance: Instance, plan: Iterable[ScheduledOperation], at: Number) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        plan: Iterable[ScheduledOperation],
+        at: Number,
+        gone: Past | None = None,
+    ) -> None:
+        gone = gone or Past.none(0, instance.machine_count, 0)
         lines, now = list(plan), in_ticks(instance, at)
         begun = (row for row in match(instance, lines) if row.setup_start < now)
         times = (time for row in begun for time in (row.setup_start, row.start, row.end))
@@ -53,15 +47,15 @@ class Cut:
 
         self.now = int(in_ticks(instance, at))
         self.rows = match(instance, lines)
-        self.facts = Facts(instance, self.rows, self.now)
-        self.whole = self._aware_of_plan(instance)
+        self.facts = Facts(instance, self.rows, self.now, gone.counts)
+        self.whole = self._aware_of_plan(instance, gone)
         is_left = (
             np.arange(instance.operation_count) >= self.facts.next_operation[instance.operation_job]
         )
         self._left = np.flatnonzero(is_left)
         self.rest = self._rest() if len(self._left) else None
 
-    def _aware_of_plan(self, instance: Instance) -> Instance:
+    def _aware_of_plan(self, instance: Instance, gone: Past) -> Instance:
         """A fact may have run on a machine that the shop does not offer it, so that is added."""
         jobs = list(instance.jobs)
         for fact in self.facts.fixed:
@@ -79,7 +73,12 @@ class Cut:
         for row in self.rows:
             if row.operation is not None:  # no machine has the number of one that is gone
                 past.homes[row.operation] = len(past.loads) if row.machine is None else row.machine
-        past = past._replace(now=np.int64(self.now), counts=self.facts.gone_counts)
+        past = past._replace(
+            now=np.int64(self.now),
+            measures=gone.measures,
+            loads=gone.loads,
+            counts=self.facts.gone_counts,
+        )
         return instance.replace(jobs=jobs, decimals=instance.decimals, past=past)
 
     def _rest(self) -> Instance:
@@ -98,7 +97,7 @@ class Cut:
             )
         return whole.replace(
             jobs=jobs,
-            setups=_setups_of(whole, self._left, facts.last_class),
+            setups=setups_of(whole, self._left, facts.last_class),
             machine_ready=dict(
                 zip(whole.machines, whole.time(facts.machine_free).tolist(), strict=True)
             ),
@@ -108,34 +107,41 @@ class Cut:
 
     def _past(self, open_jobs: Integers) -> Past:
         whole, facts = self.whole, self.facts
-        demands = Demands(whole, self._timetable(), self.now)
-        done_jobs = np.setdiff1d(np.arange(whole.job_count), open_jobs)
-        last_lines = demands.by_job[
-            np.isin(demands.lines.operation[demands.by_job], whole.first_operation[1:] - 1)
-        ]
-        done = measure(demands, done_jobs, demands.end[last_lines])
-        done["total_flow_time"] += int((facts.job_free - whole.release)[open_jobs].sum())
+        past = self._past_of(self._fixed_columns())
+        past.measures[TOTAL_FLOW_TIME] += (facts.job_free - whole.release)[open_jobs].sum()
+        return past._replace(origins=facts.origins[open_jobs], homes=whole.past.homes[self._left])
+
+    def settled(self) -> tuple[Integers, Past]:
+        """The jobs that are done and on which no later setup depends; and the past with them."""
+        whole, columns = self.whole, self._fixed_columns()
+        operations, machines, _, _, ends = columns
+        jobs, is_over = whole.operation_job[operations], ends < self.now
+        is_last = operations == whole.first_operation[jobs + 1] - 1
+        last_on_machine = dict(zip(machines[is_over], jobs[is_over], strict=True))
+        settled = np.setdiff1d(jobs[is_over & is_last], list(last_on_machine.values()))
+        return settled, self._past_of(columns[:, np.isin(jobs, settled)])
+
+    def _past_of(self, fixed_columns: Integers) -> Past:
+        """The whole's own past, with these facts."""
+        whole = self.whole
+        operations, machines, setup_starts, starts, ends = fixed_columns
+        times = whole.options["time"][from_assignment(whole, operations, machines)]
+        given, is_fact = np.ones(len(times), bool), setup_starts < self.now
+        lines = Timetable(
+            operations, machines, times, setup_starts, starts, ends, given, given, is_fact
+        )
+        demands, jobs = Demands(whole, lines, self.now), whole.operation_job[operations]
+        is_last = operations == whole.first_operation[jobs + 1] - 1
+        done = measure(demands, jobs[is_last], ends[is_last])
         done["total_workload"] = done["max_workload"] = 0
-        return Past(
-            now=np.int64(self.now),
-            measures=np.array([done[name] for name in MEASURES], np.int64),
+        return whole.past._replace(
+            measures=np.array(whole.past.joined(done), np.int64),
             loads=machine_loads(demands),
-            counts=facts.counts,
-            origins=facts.origins[open_jobs],
-            homes=whole.past.homes[self._left],
+            counts=whole.past.counts + np.bincount(machines, minlength=whole.machine_count),
         )
 
     def _fixed_columns(self) -> Integers:
         return np.array(self.facts.fixed, np.int64).reshape(-1, len(Fixed._fields)).T
-
-    def _timetable(self) -> Timetable:
-        operations, machines, setup_starts, starts, ends = self._fixed_columns()
-        times = self.whole.options["time"][from_assignment(self.whole, operations, machines)]
-        given = np.ones(len(times), bool)
-        is_fact = setup_starts < self.now
-        return Timetable(
-            operations, machines, times, setup_starts, starts, ends, given, given, is_fact
-        )
 
     def repaired_plan(self) -> Any:
         """The old plan, as a chromosome of the rest."""
@@ -163,7 +169,7 @@ class Cut:
         return Schedule(self.whole, chromosome, starts, setup_starts, ends)
 
 
-def _setups_of(instance: Instance, operations: Integers, last_class: Integers) -> Setups | None:
+def setups_of(instance: Instance, operations: Integers, last_class: Integers) -> Setups | None:
     """For some of the operations. Each machine's start row becomes that of its last class."""
     if instance.setup_by is None:
         return None

@@ -31,7 +31,7 @@ class Facts:
     their machines and their order too, and are timed as early as they can start.
     """
 
-    def __init__(self, instance: Instance, rows: list[Row], now: int) -> None:
+    def __init__(self, instance: Instance, rows: list[Row], now: int, gone_counts: Any) -> None:
         self.instance = instance
         self.now = now
         self.fixed: list[Fixed] = []
@@ -42,8 +42,9 @@ class Facts:
         self.next_operation = instance.first_operation[:-1].copy()
         self.machine_free = np.zeros(instance.machine_count, np.int64)
         self.last_class = np.full(instance.machine_count, START_ROW)
-        self.counts = np.zeros(instance.machine_count, np.int64)
-        self.gone_counts = self.counts.copy()
+        self.counts = gone_counts.copy()
+        self.gone_counts = gone_counts.copy()
+        """For each machine, its operations of jobs that the shop no longer has."""
 
         latest = max([now, *(row.end or row.start for row in rows)]) + instance.horizon
         self._calendars = instance.downtime.calendars(int(latest))

@@ -1,0 +1,88 @@
+"""The part of a shop that an online run has in view, so that a replanning costs no more for having
+a long past."""
+
+from collections import deque
+from operator import attrgetter
+
+import numpy as np
+
+from gpu_fjsp.model.extensions.calendar import Spans
+from gpu_fjsp.model.extensions.downtime import Breaks
+from gpu_fjsp.model.extensions.past import Past
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.replanning.cut import Cut, setups_of
+from gpu_fjsp.model.replanning.facts import START_ROW
+from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
+
+
+class Window:
+    """A job comes into view at its release. It leaves when it is done and no setup depends on it,
+    and lives on in a `Past`. A breakdown comes into view when it begins."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._parts = instance.parts
+        self._unreleased = deque(instance.release.argsort(kind="stable").tolist())
+        self._jobs: list[int] = []
+        self._plan: list[ScheduledOperation] = []
+        self._done: dict[tuple[str, int], ScheduledOperation] = {}
+        """By job and place in it, in the order in which they ran."""
+        self._gone = Past.none(0, instance.machine_count, 0)
+        """Of the jobs that have left, in the ticks of the last shop."""
+        self._last_shop: Instance | None = None
+
+    @property
+    def known_jobs(self) -> int:
+        return self._instance.job_count - len(self._unreleased)
+
+    @property
+    def lines(self) -> list[ScheduledOperation]:
+        """All that is done, and the plan for the rest."""
+        return [*self._done.values(), *(one for one in self._plan if one[:2] not in self._done)]
+
+    def cut_at(self, now: int) -> Cut:
+        instance = self._instance
+        while self._unreleased and instance.release[self._unreleased[0]] <= now:
+            self._jobs.append(self._unreleased.popleft())
+        self._jobs.sort()
+        shop = self._shop_at(now)
+        gone = _rescaled(self._gone, self._last_shop or shop, shop)
+        return Cut(shop, self._plan, instance.time(now), gone)
+
+    def adopt(self, cut: Cut, plan: Schedule) -> None:
+        """The plan that is carried out from the last cut on."""
+        lines, now = plan.operations, cut.whole.time(cut.now)
+        for line in sorted((one for one in lines if one.end < now), key=attrgetter("start", "end")):
+            self._done.setdefault(line[:2], line)
+        leaving, self._gone = cut.settled()
+        self._last_shop = cut.whole
+        self._jobs = np.delete(self._jobs, leaving).tolist()
+        names = {cut.whole.job_names[job] for job in leaving}
+        self._plan = [line for line in lines if line.job not in names]
+
+    def _shop_at(self, now: int) -> Instance:
+        instance, firsts = self._instance, self._instance.first_operation
+        operations = np.concatenate([np.arange(*firsts[job : job + 2]) for job in self._jobs])
+        since = min([instance.time(now), *(line.setup_start for line in self._plan)])
+
+        def in_view(lists: dict[str, Spans], until: float) -> Breaks:
+            kept = {name: instance.time(own[own[:, 0] <= until]) for name, own in lists.items()}
+            return {name: own[own[:, 1] >= since].tolist() for name, own in kept.items()}
+
+        parts = {
+            "jobs": [instance.jobs[job] for job in self._jobs],
+            "setups": setups_of(instance, operations, np.full(instance.machine_count, START_ROW)),
+            "breaks": in_view(instance.downtime.breaks, np.inf),
+            "breakdowns": in_view(instance.downtime.breakdowns, now),
+            "decimals": self._last_shop.decimals if self._last_shop else 0,
+        }
+        return Instance(**self._parts | parts)
+
+
+def _rescaled(past: Past, old: Instance, new: Instance) -> Past:
+    """Ticks get finer as jobs with more decimals become known."""
+    pairs = zip(MEASURES, past.measures.tolist(), strict=True)
+    measures = [ticks * new.scale_of(name) // old.scale_of(name) for name, ticks in pairs]
+    loads = past.loads * 10 ** (new.decimals - old.decimals)
+    return past._replace(measures=np.array(measures, np.int64), loads=loads)
