@@ -4,6 +4,7 @@ import hashlib
 import logging
 import shutil
 import sys
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -18,6 +19,8 @@ log = logging.getLogger(__name__)
 
 _COMPILED_SOURCES = ("routines/host/*.py", "routines/floor.py", "devices/*/numba_decoder.py")
 """Every file with code that numba compiles. Its constants and records are those of `kernels/`."""
+
+_NUMBAS_FILES = "*/*.nb[ic]"
 
 _helpers: list[Callable[..., Any]] = []
 
@@ -62,16 +65,33 @@ def through_cache(function: Callable[..., Any], compile_it: Callable[..., Any], 
         register_jitable(_helpers.pop())
     folder = _code_cache() / function.__qualname__.replace("<locals>", "")
     try:
-        if not any(folder.glob("*/*.nbi")):
+        _remove_damaged(folder)
+        if not (any(folder.glob("*/*.nbi")) and any(folder.glob("*/*.nbc"))):
             log.info("compiling %s; later starts will find it ready", function.__name__)
         folder.mkdir(parents=True, exist_ok=True)
         with _caching_in(folder, config):
-            return compile_it(cache=True)
+            dispatcher = compile_it(cache=True)
+        for path in folder.glob(_NUMBAS_FILES):
+            if not (seal := _seal_of(path)).exists():  # the cache may be read-only by now
+                seal.touch()
+        return dispatcher
     except Exception as error:  # unpickling a damaged file can raise anything
         dispatcher = compile_it()
         log.warning("cannot use the cache in %s, so compiling: %s", folder, error)
         shutil.rmtree(folder, ignore_errors=True)
         return dispatcher
+
+
+def _remove_damaged(folder: Path) -> None:
+    """numba would run damaged machine code. It compiles again what is missing."""
+    for path in folder.glob(_NUMBAS_FILES):
+        if not _seal_of(path).exists():
+            path.unlink(missing_ok=True)
+
+
+def _seal_of(path: Path) -> Path:
+    """An empty file, whose name vouches for that content."""
+    return path.with_name(f"{path.name}.{zlib.crc32(path.read_bytes()):08x}")
 
 
 @contextmanager

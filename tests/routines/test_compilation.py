@@ -25,6 +25,12 @@ def compiled_by(*arguments):
     return re.findall(r"compiling (\S+);", program(*arguments).stderr)
 
 
+def zero_16_bytes(path):
+    content = path.read_bytes()
+    at = re.compile(b"[^\0]{16}").search(content, len(content) // 8).start()
+    path.write_bytes(content[:at] + bytes(16) + content[at + 16 :])
+
+
 def append(path, line):
     with Path(path).open("a", encoding="utf-8") as file:
         print(line, file=file)
@@ -46,7 +52,7 @@ def test_a_library_serves_a_second_start_unless_it_is_damaged_or_a_header_is_edi
     assert not any("search" in name for name in first), "spt needs no local search"
     assert compiled_by(*SOLVE) == []
     decoder = next(Path().glob("kernels/built/*/decode*"))
-    decoder.write_bytes(decoder.read_bytes()[:4096])
+    zero_16_bytes(decoder)
     assert compiled_by(*SOLVE) == ["decode.cu"]
     append("kernels/core/timing.h", "#error this edit was seen")
     assert "this edit was seen" in program(*SOLVE, status=2).stderr
@@ -90,7 +96,7 @@ def test_numbas_cache_serves_a_second_start_and_follows_a_callee(clone):
     assert compiles()
     assert not list(Path().glob("gpu_fjsp/**/*.nbi")), "the package folder may be read-only"
     assert not compiles()
-    next(Path().glob("cache/**/*.nbi")).write_bytes(b"damaged")
+    zero_16_bytes(next(Path().glob("cache/**/*decode*.nbc")))
     assert compiles()
     append("gpu_fjsp/routines/floor.py", "# changed")
     assert compiles()
