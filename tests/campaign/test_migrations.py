@@ -84,6 +84,52 @@ def test_migrations_follow_each_other(format_1, monkeypatch):
     assert {algorithm for _, algorithm, *_ in viewed} == {"MEMETIC"}
 
 
+USERS_OWN = """
+    CREATE VIEW best AS SELECT min(objective) FROM runs;
+    CREATE INDEX by_objective ON Runs (objective);
+    CREATE TABLE notes (instance INTEGER REFERENCES instances (id), note TEXT);
+    CREATE TRIGGER noting AFTER INSERT ON instances
+        BEGIN INSERT INTO notes VALUES (new.id, ''); END;
+    ALTER TABLE runs ADD COLUMN "my ""remark" TEXT;
+    UPDATE runs SET "my ""remark" = 'seed ' || seed;
+"""
+THEIR_NAMES = (
+    "SELECT sql FROM sqlite_master WHERE name IN ('best', 'by_objective', 'notes', 'noting')"
+)
+
+
+def edit(script):
+    with closing(sqlite3.connect(STORE)) as connection:
+        connection.executescript(script)
+
+
+@pytest.mark.parametrize("release", ["format-1", "format-2"])
+def test_what_a_user_added_survives(release):
+    shutil.copytree(ROOT / "tests/releases" / release, "results")
+    edit(USERS_OWN)
+    questions = THEIR_NAMES, "SELECT * FROM best", 'SELECT "my ""remark" FROM runs WHERE seed = 1'
+    before = [sorted(query(one)) for one in questions]
+    assert fjsp.open_campaign("results").runs()
+    fjsp.bench("classes/class1-1", "spt", seeds=1, threads=1)
+    assert [sorted(query(one)) for one in questions[::2]] == before[::2]
+    assert query(questions[1]) == query("SELECT min(objective) FROM runs")
+    assert query("SELECT name FROM notes JOIN instances ON instance = id") == [
+        ("classes/class1-1",)
+    ]
+
+
+def test_a_view_that_an_earlier_migration_broke_blocks_no_other(format_1):
+    edit("CREATE VIEW best AS SELECT min(objective) FROM lost_runs")
+    assert fjsp.bench("example", "spt", seeds=1, threads=1).completed == 1
+
+
+def test_a_users_table_with_a_name_that_we_now_need_is_not_lost(format_1):
+    edit("CREATE TABLE points (mine); INSERT INTO points VALUES (1)")
+    assert fjsp.open_campaign("results").runs()
+    assert "points already exists" in cli("bench", "example", "--threads", 1, status=1).stderr
+    assert query("SELECT * FROM points") == [(1,)]
+
+
 def test_runs_that_a_newer_search_must_make_again_are_announced_first(format_1):
     command = ("bench", "results/instance.json", "--alpha", 0.5, "--seeds", 3, "--threads", 1)
     messages = cli(*command).stderr

@@ -30,31 +30,71 @@ MIGRATIONS = {
 """By the format that they start from. `{table}` stands for a table of that format. A table that is
 not named stays as it is. A released migration never changes."""
 
+_KEY_COLUMNS = '"series"', '"entry"', '"seed"', '"place"'
+"""Of the tables that have no `id`."""
+
 
 def view_as_current(connection: sqlite3.Connection, version: int) -> None:
-    changed = _sources({table: f"main.{table}" for table in _tables(connection)}, version)
+    changed = _sources({table: f"main.{table}" for table in _tables(version)}, version)
     for table, source in changed.items():
         if source != f"main.{table}":
             connection.execute(f"CREATE TEMP VIEW {table} AS SELECT * FROM {source}")
 
 
 def migrate(connection: sqlite3.Connection, version: int) -> None:
-    """It leaves its transaction open, for the caller to commit or roll back."""
+    """It leaves its transaction open, for the caller to commit or roll back.
+
+    What a user has added survives: tables, columns, views, indexes, triggers and foreign keys.
+    """
+    # Only with both of these does RENAME leave alone what refers to a table.
+    connection.execute("PRAGMA legacy_alter_table = ON")
+    connection.execute("PRAGMA foreign_keys = OFF")
     connection.execute("BEGIN EXCLUSIVE")
-    earlier = {table: f"earlier_{table}" for table in _tables(connection)}
+    earlier = {table: f"earlier_{table}" for table in _tables(version)}
+    attachments = _attachments(connection, list(earlier))
     for table, name in earlier.items():
         connection.execute(f"ALTER TABLE {table} RENAME TO {name}")
     schema.create(connection)
     for table, source in _sources(earlier, version).items():
-        connection.execute(f"INSERT INTO {table} SELECT * FROM {source}")
-    for name in earlier.values():
+        columns = ", ".join(_columns(connection, table))
+        connection.execute(f"INSERT INTO {table} SELECT {columns} FROM {source}")
+    for table, name in earlier.items():
+        _carry_users_columns(connection, name, table)
         connection.execute(f"DROP TABLE {name}")
+    for statement in attachments:
+        connection.execute(statement)
 
 
-def _tables(connection: sqlite3.Connection) -> list[str]:
-    """Ours. Any that a user added stay as they are."""
-    found = connection.execute("SELECT name FROM main.sqlite_master WHERE type = 'table'")
-    return [name for (name,) in found.fetchall() if name in schema.TABLES]
+def _tables(version: int) -> list[str]:
+    """Ours in that format."""
+    steps = (MIGRATIONS[step].items() for step in range(version, schema.FORMAT_VERSION))
+    later = {table for step in steps for table, query in step if f"{{{table}}}" not in query}
+    return [table for table in schema.TABLES if table not in later]
+
+
+def _attachments(connection: sqlite3.Connection, tables: list[str]) -> list[str]:
+    """The statements that made the user's indexes and triggers, which go when their table does."""
+    query = "SELECT tbl_name, sql FROM sqlite_master WHERE type IN ('index', 'trigger')"
+    return [sql for table, sql in connection.execute(query) if sql and table.lower() in tables]
+
+
+def _columns(connection: sqlite3.Connection, table: str) -> dict[str, str]:
+    """Their quoted names, with their types."""
+    found = connection.execute("SELECT name, type FROM pragma_table_info(?)", [table])
+    return {'"' + name.replace('"', '""') + '"': kind for name, kind in found}
+
+
+def _carry_users_columns(connection: sqlite3.Connection, source: str, table: str) -> None:
+    """No migration drops a column of ours."""
+    ours = _columns(connection, table)
+    key = ['"id"'] if '"id"' in ours else [one for one in _KEY_COLUMNS if one in ours]
+    same_row = " AND ".join(f"{source}.{column} = {table}.{column}" for column in key)
+    for column, kind in _columns(connection, source).items():
+        if column not in ours:
+            connection.execute(f"ALTER TABLE {table} ADD COLUMN {column} {kind}")
+            connection.execute(
+                f"UPDATE {table} SET {column} = (SELECT {column} FROM {source} WHERE {same_row})"
+            )
 
 
 def _sources(tables: dict[str, str], version: int) -> dict[str, str]:
