@@ -15,18 +15,6 @@ def _parse_range(context: click.Context, option: click.Parameter, text: str | No
 
 
 _RANGE: dict[str, Any] = {"metavar": "LOW-HIGH", "callback": _parse_range}
-_PARTS = (
-    "setups",
-    "due_dates",
-    "weights",
-    "learning",
-    "transport",
-    "transport_times",
-    "breaks",
-    "breakdowns",
-    "break_mode",
-    "arrivals",
-)
 
 
 @click.command("generate")
@@ -59,53 +47,13 @@ _PARTS = (
 @click.option("--break-mode", metavar="MODE", help="pause or avoid.  [default: pause]")
 @click.option("--arrivals", type=float, metavar="SHARE", help="Of the jobs, released after 0.")
 @click.option("--out", type=options.PATH, help=".json, .fjs, .xlsx or .csv.  [default: print JSON]")
-def command(source: str | None, seed: int, out: Path | None, **given: Any) -> None:
+def command(out: Path | None, **given: Any) -> None:
     """Generate a shop, or add parts to one."""
-    from gpu_fjsp.datasets import generator
-    from gpu_fjsp.datasets.names import read
+    from gpu_fjsp.api.generate import generate
     from gpu_fjsp.formats.json import instance_json, json_text
     from gpu_fjsp.formats.registry import write
 
-    def arguments(**names: str) -> dict[str, Any]:
-        return {own: given[name] for own, name in names.items() if given[name] is not None}
-
-    size = tuple(arguments(jobs="jobs", operations="operations", machines="machines").values())
-    if [source is not None, given["paper_class"] is not None, bool(size)].count(True) != 1 or len(
-        size
-    ) in (1, 2):
-        raise InputError("give one of: --class; --jobs, --operations and --machines; or --from")
-    if source is None:
-        size = size or generator.CLASSES[given["paper_class"]]
-        shop = generator.random_shop(
-            *size, seed=seed, **arguments(times="times", most_eligible="eligible")
-        )
-    elif any(given[part] for part in _PARTS):
-        shop = read(source)
-        shop.name = f"{shop.name.rpartition('/')[2]}-{seed}"  # it is no longer the set's member
-    else:
-        raise InputError("say what to add to the instance, such as --setups or --due-dates")
-
-    if given["setups"] or (source is None and given["setups"] is None):
-        setups = arguments(times="setup_times", initial="initial_times", mode="setup_mode")
-        shop = generator.add_setups(shop, seed=seed, **setups)
-    if given["due_dates"] or (source is None and given["due_dates"] is None):
-        shop = generator.add_due_dates(
-            shop, seed=seed, **arguments(tightness="tightness", spread="spread")
-        )
-    if given["weights"]:
-        shop = generator.add_weights(shop, seed=seed)
-    if given["arrivals"] is not None:
-        shop = generator.add_arrivals(shop, given["arrivals"], seed=seed)
-    if given["transport"] or given["transport_times"]:
-        shop = generator.add_transport(shop, seed=seed, **arguments(times="transport_times"))
-    for part in ("breaks", "breakdowns"):
-        if given[part]:
-            shop = generator.add_breaks(
-                shop, part, given[part], seed=seed, **arguments(times="break_times")
-            )
-    if given["break_mode"]:
-        shop = shop.replace(break_mode=given["break_mode"])
-    shop = read(shop, learning=given["learning"])
+    shop = generate(**given)
     if out is None:
         click.echo(json_text.dump(instance_json.to_document(shop)))
     else:

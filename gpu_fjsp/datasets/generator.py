@@ -2,10 +2,11 @@
 
 import dataclasses
 import math
+from numbers import Integral
 
 import numpy as np
 
-from gpu_fjsp.errors import InputError
+from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
@@ -22,14 +23,7 @@ _SHOP, _SETUPS, _DUE_DATES, _TRANSPORT, _BREAKS, _BREAKDOWNS, _ARRIVALS, _WEIGHT
 
 
 def generate(jobs: int, operations: int, machines: int, *, seed: int = 0) -> Instance:
-    """A shop of the paper's kind, with attached setups and due dates.
-
-    Args:
-        jobs: How many jobs.
-        operations: How many each job has.
-        machines: How many machines.
-        seed: The same seed gives the same shop.
-    """
+    """A shop of the paper's kind, with attached setups and due dates."""
     return add_due_dates(
         add_setups(random_shop(jobs, operations, machines, seed=seed), seed=seed), seed=seed
     )
@@ -167,7 +161,9 @@ def _stream(seed: int, purpose: int) -> np.random.Generator:
 
 
 def _uniform(random: np.random.Generator, bounds: Range, shape: tuple[int, ...]) -> np.ndarray:
-    low, high = bounds
-    if not 0 <= low <= high < 2**62:
-        raise InputError(f"{low}-{high} is not a range of times")
-    return random.integers(low, high, shape, endpoint=True)
+    match bounds:
+        case (Integral() as low, Integral() as high):
+            if 0 <= int(low) <= int(high) < 2**62:
+                return random.integers(int(low), int(high), shape, endpoint=True)
+            raise InputError(f"{low}-{high} is not a range of times")
+    raise InputError(f"a range is a pair of whole numbers, such as (20, 60), not {excerpt(bounds)}")

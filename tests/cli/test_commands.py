@@ -1,3 +1,4 @@
+import inspect
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import gpu_fjsp as fjsp
+from gpu_fjsp.cli import main
 from tests.support import COMMAND, cli, cli_json, csv_rows, write
 
 SHARED_FAULTS = [
@@ -62,6 +64,23 @@ def test_bad_input_gets_one_message_before_any_work(arguments, cause):
     (message,) = result.stderr.splitlines()
     assert cause in message
     assert (result.stdout, os.listdir()) == ("", [])
+
+
+def test_generate_takes_in_python_every_option_of_the_command():
+    flags = {one.name for one in main.commands["generate"].params} - {"out"}
+    assert flags == inspect.signature(fjsp.generate).parameters.keys()
+    options = "--class 2 --times 5-9 --eligible 2 --weights --transport --breaks 1 --arrivals 0.5"
+    cli("generate", *options.split(), "--out", "shop.json")
+    parts = {"weights": True, "transport": True, "breaks": 1, "arrivals": 0.5}
+    assert fjsp.read("shop.json") == fjsp.generate(paper_class=2, times=(5, 9), eligible=2, **parts)
+    source = fjsp.read("example")
+    assert (fjsp.generate(source=source, due_dates=True).name, source.name) == (
+        "example-0",
+        "example",
+    )
+    for wrong in ({"times": "5-9"}, {"times": (1.5, 3)}, {"breaks": -1}, {"eligible": 1.5}):
+        with pytest.raises(fjsp.InputError):
+            fjsp.generate(2, 2, 2, **wrong)
 
 
 def test_solve_prints_the_documented_json():
