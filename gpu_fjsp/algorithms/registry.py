@@ -11,7 +11,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpu_fjsp.errors import InputError, unknown
+from gpu_fjsp.errors import InputError, excerpt, unknown
 
 if TYPE_CHECKING:
     from gpu_fjsp.runs.settings import AlgorithmSettings
@@ -34,7 +34,9 @@ DEFAULT = "memetic"
 
 AlgorithmLike = str | Callable[..., object]
 """One of our names, or a user's own function of a `Run`; as text, that is MODULE:FUNCTION."""
-Algorithms = Iterable[AlgorithmLike] | Mapping[str, AlgorithmLike]
+Configured = tuple[AlgorithmLike, Mapping[str, Any]]
+"""With parameters of its own."""
+Algorithms = Iterable[AlgorithmLike] | Mapping[str, AlgorithmLike | Configured]
 
 _MOST_SWEPT = 1000
 
@@ -48,8 +50,12 @@ def choose(wanted: Algorithms, params: Mapping[str, Any]) -> list[AlgorithmSetti
 
     A list of values gives a setting for each, and several lists one for each combination.
     """
+    if not isinstance(params, Mapping):
+        raise InputError(f"params must be a dict by name, not {excerpt(params)}")
     algorithms = _by_label(wanted)
     settings: dict[str, dict[str, Any]] = {label: {} for label in algorithms}
+    if isinstance(wanted, Mapping):
+        settings = {str(label): dict(_configured(one)[1]) for label, one in wanted.items()}
     for key, value in params.items():
         label, _, name = key.rpartition(".")
         label = label or _owner(name, algorithms)
@@ -72,7 +78,7 @@ def choose_one(wanted: AlgorithmLike, params: Mapping[str, Any] | None) -> Algor
 
 def _by_label(wanted: Algorithms) -> dict[str, AlgorithmSettings]:
     if isinstance(wanted, Mapping):
-        algorithms = {str(label): _load(one) for label, one in wanted.items()}
+        algorithms = {str(label): _load(_configured(one)[0]) for label, one in wanted.items()}
     else:
         algorithms, seen = {}, []
         for one in (one for one in wanted if one not in seen):
@@ -87,6 +93,17 @@ def _by_label(wanted: Algorithms) -> dict[str, AlgorithmSettings]:
     if not algorithms:
         raise InputError("name at least one algorithm")
     return algorithms
+
+
+def _configured(wanted: Any) -> Configured:
+    match wanted:
+        case (algorithm, Mapping() as params):
+            return algorithm, params
+        case tuple() | list():
+            raise InputError(
+                f"give an algorithm and a dict of its parameters, not {excerpt(wanted)}"
+            )
+    return wanted, {}
 
 
 def _read(algorithm: AlgorithmSettings, name: str, text: str) -> Any:

@@ -20,6 +20,7 @@ from gpu_fjsp.model.measures import (
 from gpu_fjsp.model.objective import Objective, require_measures
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import UNLIMITED, Budget
+from gpu_fjsp.runs.counting import count_evaluations
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Costs:
 
 class Evaluator:
     """Decodes populations of one instance. Use it from one thread at a time.
+
+    Inside a user's algorithm, its work counts towards that run's evaluations.
 
     Args:
         instance: An `Instance`, or what `read` takes.
@@ -124,6 +127,7 @@ class Evaluator:
                 all_measures=max(places, default=0) >= PAPER_MEASURES,
                 details=completions or loads,
             )
+            count_evaluations(len(genes))
             values, first_load = ticks.measures, ALL_MEASURES + shop.job_count
             measures = {
                 MEASURES[place]: shop.measured(MEASURES[place], values[place])
@@ -162,7 +166,7 @@ class Evaluator:
         with self._ticks.device.activated():
             given = self._ticks.as_array(population)
             self._ticks.evaluate(given)  # refuses a malformed chromosome
-            genes, _ = improved(
+            genes, steps_taken = improved(
                 self.instance,
                 aim,
                 self._placement,
@@ -171,4 +175,5 @@ class Evaluator:
                 valid_seed(seed),
                 Budget(evaluations=UNLIMITED - 1),
             )
+            count_evaluations(len(genes) + steps_taken)
             return beside(given, genes)

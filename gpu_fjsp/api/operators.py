@@ -13,6 +13,7 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines import operators
 from gpu_fjsp.routines.keys import Keys, below, keys_for, valid_seed
+from gpu_fjsp.runs.counting import count_evaluations
 from gpu_fjsp.runs.on_host import children_of, schedule_of
 
 Population = NDArray[np.int32]
@@ -95,6 +96,7 @@ def decode(instance: Instance, chromosome: ArrayLike) -> Schedule:
         instance: The shop.
         chromosome: An option index for each row.
     """
+    count_evaluations(1)
     return schedule_of(instance, validated(instance, chromosome))
 
 

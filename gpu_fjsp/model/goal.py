@@ -39,6 +39,11 @@ class Goal:
         given = {"alpha": alpha, "objective": objective, "pareto": pareto}
         if len(names := [name for name, value in given.items() if value is not None]) > 1:
             raise InputError(f"give only one of {' and '.join(names)}")
+        if not isinstance(objective, Iterable | None):
+            raise InputError(
+                f"objective takes a measure's name, or weights by name, not {excerpt(objective)}. "
+                "For a cost of your own, compute it from what an `Evaluator` returns."
+            )
         if pareto is not None:
             return cls(pareto=_parse_pareto(pareto))
         if objective is not None and (weights := _parse_sum(objective)) != (("makespan", 1),):
@@ -85,7 +90,7 @@ def parse_alpha(alpha: object) -> Fraction:
 
 def known_measures(names: Iterable[str] | str) -> tuple[str, ...]:
     """Each is one of `MEASURES`, and none is repeated. A dash may stand for an underscore."""
-    written = [names] if isinstance(names, str) else names
+    written = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     listed = tuple(str(name).strip().casefold().replace("-", "_") for name in written)
     for name, count in Counter(listed).items():
         if name not in MEASURES:

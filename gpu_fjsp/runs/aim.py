@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.model.measures import ALL_MEASURES
 
@@ -24,8 +24,10 @@ class Aims(NamedTuple):
     """A search that reaches this cost stops."""
 
     @classmethod
-    def plain(cls, weights: Integers, bounds: Integers) -> "Aims":
-        return cls(weights, np.full(weights.shape, NO_CAP), np.zeros_like(bounds), bounds)
+    def plain(cls, weights: ArrayLike, bounds: Integers) -> "Aims":
+        return cls(
+            np.array(weights), np.full(np.shape(weights), NO_CAP), np.zeros_like(bounds), bounds
+        )
 
     def picked(self, index: Any) -> "Aims":
         return Aims(*(array[index] for array in self))

@@ -23,9 +23,10 @@ class Archive:
 
     def offer(self, candidates: Integers) -> tuple[Integers, Integers]:
         """Returns the indices of the candidates that enter, and the places for them."""
-        points = np.vstack([self.points, candidates])
+        candidates = np.ascontiguousarray(candidates)  # numba has compiled for that layout alone
+        points = np.ascontiguousarray(np.vstack([self.points, candidates]))
         places = np.append(self.places, np.zeros(len(candidates), np.int64))
-        count = admit_points(points, places, len(self.places), np.ascontiguousarray(candidates))
+        count = admit_points(points, places, len(self.places), candidates)
         kept = _thinned(points[:count])
         self.points, self.places = points[kept], places[kept]
         is_new = self.places < 0

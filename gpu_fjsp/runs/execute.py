@@ -13,6 +13,7 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError, InputWarning
 from gpu_fjsp.model.checking.checker import Verdict, judge
 from gpu_fjsp.model.schedule import Point, Schedule
+from gpu_fjsp.runs.counting import count_evaluations
 from gpu_fjsp.runs.ledger import NO_BOUND, Account, Ledger
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.result import Result
@@ -34,7 +35,6 @@ class Finding(NamedTuple):
 
     account: Account
     schedules: list[Schedule]
-    seconds: float = 0
     batch_seconds: float = 0
     batch_runs: int = 1
 
@@ -61,23 +61,20 @@ def find(runs: Sequence[RunSpec], placement: Placement, watch: Watch | None) -> 
         if ledger.kept:
             error.result = _rescued(ledger)
         raise
-    seconds = ledger.elapsed()
-    accounts = [ledger.account(run) for run in range(len(runs))]
-    work = ledger.evaluations * np.array([run.instance.operation_count for run in runs], float)
-    shares = (work / work.sum()).tolist()
+    seconds = ledger.close()
+    count_evaluations(int(ledger.evaluations.sum()))
     return [
-        Finding(account, own, seconds * share, seconds, len(runs))
-        for account, own, share in zip(accounts, schedules, shares, strict=True)
+        Finding(ledger.account(run), own, seconds, len(runs)) for run, own in enumerate(schedules)
     ]
 
 
 def _rescued(ledger: Ledger) -> Finding:
     chromosome, cost = cast(tuple[Any, int], ledger.kept)
-    account = ledger.account(0)
+    seconds, account = ledger.close(), ledger.account(0)
     improvements = [one for one in account.improvements if one.cost >= cost]
     account = account._replace(cost=cost, improvements=improvements, stopped_by="device_error")
     schedule = schedule_of(ledger.specs[0].instance, chromosome)
-    return Finding(account, [schedule], ledger.elapsed(), ledger.elapsed())
+    return Finding(account, [schedule], seconds)
 
 
 def verified(run: RunSpec, schedule: Schedule, now: int | None = None) -> Verdict:
@@ -128,7 +125,7 @@ def checked(run: RunSpec, finding: Finding, placement: Placement, now: int | Non
         evaluations=account.evaluations,
         generations=account.generations,
         stopped_by=account.stopped_by,
-        seconds=finding.seconds,
+        seconds=account.seconds,
         batch_seconds=finding.batch_seconds,
         batch_runs=finding.batch_runs,
         device=device.name,

@@ -38,6 +38,8 @@ class Account(NamedTuple):
     """At the end of each launch, so they are the same on every device."""
     trace: Sequence[tuple[float, int]] = ()
     """The seconds and the cost of those too that a search reported on its way."""
+    seconds: float = 0
+    """Like all seconds here, the run's share of its batch's."""
 
 
 class Ledger:
@@ -79,6 +81,10 @@ class Ledger:
         self._improvements: list[list[Improvement]] = [[] for _ in specs]
         self._traces: list[list[tuple[float, int]]] = [[] for _ in specs]
         self._least_seen = self._best.copy()
+        self._rows = np.array([spec.instance.operation_count for spec in specs], float)
+        self._is_charged = np.ones(len(specs), dtype=bool)
+        self._own_seconds = np.zeros(len(specs))
+        self._charged_until = 0.0
 
     def remaining(self, runs: Integers) -> Integers:
         return self._most_evaluations[runs] - self.evaluations[runs]
@@ -95,9 +101,10 @@ class Ledger:
         better = costs < self._best[runs]
         self._best[runs[better]] = costs[better]
         self.bound[runs[costs < self.bound[runs]]] = NO_BOUND
-        seconds = self.elapsed()
+        seconds = self._charge_time()
         for run, cost in zip(runs[better].tolist(), costs[better].tolist(), strict=True):
-            self._improvements[run].append(Improvement(int(self.evaluations[run]), seconds, cost))
+            evaluations = int(self.evaluations[run])
+            self._improvements[run].append(Improvement(evaluations, float(seconds[run]), cost))
         self._trace(runs, costs)
         return better
 
@@ -112,10 +119,17 @@ class Ledger:
             self.raise_bound(run, self._best[run])
 
     def _trace(self, owners: Integers, costs: Integers) -> None:
-        least, seconds = self._least_seen.copy(), self.elapsed()
+        least, seconds = self._least_seen.copy(), self._charge_time()
         np.minimum.at(self._least_seen, owners, costs)
         for run in np.flatnonzero(self._least_seen < least).tolist():
-            self._traces[run].append((seconds, int(self._least_seen[run])))
+            self._traces[run].append((float(seconds[run]), int(self._least_seen[run])))
+
+    def _charge_time(self) -> NDArray[np.float64]:
+        """Share the time since the last call among the runs still going, by their work."""
+        now, work = self.elapsed(), self._is_charged * self._rows * np.maximum(self.evaluations, 1)
+        self._own_seconds += (now - self._charged_until) * work / work.sum()
+        self._charged_until = now
+        return self._own_seconds
 
     def during_search(self, costs: Integers, steps: Integers, owners: Integers) -> bool:
         """Report on searches under way. Returns whether they may go on."""
@@ -156,6 +170,9 @@ class Ledger:
         stopping = np.logical_or.reduce(reached)
         for place in np.flatnonzero(stopping):
             self._stopped_by[runs[place]] = list(reasons)[reached[:, place].argmax()]
+        if stopping.any() and not stopping.all():  # the last runs pay for the batch's end
+            self._charge_time()
+            self._is_charged[runs[stopping]] = False
         self.generation += 1
         return ~stopping
 
@@ -168,6 +185,11 @@ class Ledger:
             self.ideals[run] = np.full_like(self.ideals[run], NO_BOUND)
         return has_changed, bool((archive.points <= self.ideals[run]).all(axis=1).any())
 
+    def close(self) -> float:
+        """Returns the batch's seconds, to which those of its runs add up."""
+        self._charge_time()
+        return self._charged_until
+
     def account(self, run: int) -> Account:
         return Account(
             cost=int(self._best[run]),
@@ -177,6 +199,7 @@ class Ledger:
             stopped_by=self._stopped_by[run],
             improvements=self._improvements[run],
             trace=self._traces[run],
+            seconds=float(self._own_seconds[run]),
         )
 
     def elapsed(self) -> float:

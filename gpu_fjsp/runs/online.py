@@ -93,11 +93,10 @@ class _History:
             evaluations=evaluations,
             generations=total("generations"),
             stopped_by=steps[-1].stopped_by,
-            improvements=[Improvement(evaluations, total("batch_seconds"), cost)],
+            improvements=[Improvement(evaluations, total("seconds"), cost)],
+            seconds=total("seconds"),
         )
-        finding = Finding(
-            account, [schedule], total("seconds"), total("batch_seconds"), steps[0].batch_runs
-        )
+        finding = Finding(account, [schedule], total("batch_seconds"), steps[0].batch_runs)
         return dataclasses.replace(
             checked(run, finding, placement),
             parameters=run.asked.algorithm.parameters,

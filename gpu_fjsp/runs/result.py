@@ -30,7 +30,8 @@ class Result:
         generations: Those after the first population.
         stopped_by: The limit reached, or "lower_bound", "target", "finished", "interrupted" or
             "device_error".
-        seconds: The run's share of `batch_seconds`, by the work that it did.
+        seconds: The run's share of `batch_seconds`. The runs still going share each moment, by
+            their work.
         batch_seconds: The wall time of its batch, without compilation.
         batch_runs: The runs in that batch.
         device: "cpu", or a GPU's index.
@@ -39,8 +40,8 @@ class Result:
         convergence: (evaluations, objective) after each generation that found a better schedule.
         schedule: The schedule.
         measures: Each measure of the schedule, by name.
-        convergence_seconds: For each point of `convergence`, the seconds since its batch began.
-        trace: (seconds since its batch began, objective) for every improvement, thinned to a
+        convergence_seconds: For each point of `convergence`, the run's `seconds` until then.
+        trace: (the run's `seconds` so far, objective) for every improvement, thinned to a
             hundredth of the time. A search under way reports after each slice.
         proven_optimal: Whether the objective equals the lower bound.
         goal: What was minimised, in words.

@@ -117,6 +117,11 @@ class AlgorithmSettings(BaseModel):
         """Tells versions of a user's algorithm apart. Ours change with the product's version."""
         return ""
 
+    @property
+    def sources(self) -> dict[str, str]:
+        """The text of a user's algorithm, by module."""
+        return {}
+
     def own_modules(self) -> list[ModuleType]:
         """The user's modules that a worker cannot be expected to have."""
         return []

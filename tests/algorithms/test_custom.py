@@ -1,6 +1,8 @@
 import importlib
+import json
 import sys
 
+import numpy as np
 import pytest
 
 import gpu_fjsp as fjsp
@@ -72,3 +74,60 @@ def test_it_must_evaluate_something_and_not_take_our_names():
         fjsp.solve("example", ga)
     with pytest.raises(fjsp.InputError, match="without evaluating"):
         fjsp.solve("example", lambda run: None)
+
+
+def test_a_front_grows_from_one_chromosome_to_several():
+    def one_then_five(run):
+        for count in (1, 5):
+            run.evaluate(fjsp.random_population(run.instance, count, run.rng))
+
+    assert fjsp.solve("classes/class1-1", one_then_five, pareto=["makespan", "late_jobs"]).front
+
+
+def by_an_evaluator(shop, genes):
+    fjsp.Evaluator(shop, "cpu").evaluate(genes.repeat(100, axis=0))
+
+
+def by_improving(shop, genes):
+    fjsp.Evaluator(shop, "cpu").improve(genes, 99, alpha=0)
+
+
+def by_solving(shop, genes):
+    fjsp.solve(shop, "ais", evaluations=100)
+
+
+def by_decoding(shop, genes):
+    for _ in range(100):
+        fjsp.decode(shop, genes[0])
+
+
+@pytest.mark.parametrize("cost_100", [by_an_evaluator, by_improving, by_solving, by_decoding])
+def test_what_it_costs_on_the_side_counts(cost_100):
+    def sly(run):
+        while True:
+            cost_100(run.instance, genes := fjsp.random_population(run.instance, 1, run.rng))
+            run.evaluate(genes)
+
+    result = fjsp.solve("classes/class1-1", sly, evaluations=202)
+    assert (result.evaluations, result.generations) == (202, 1)
+    for limit, spent in ((2, 101), (150, 201)):
+        with pytest.warns(fjsp.InputWarning, match="went over its budget"):
+            assert fjsp.solve("classes/class1-1", sly, evaluations=limit).evaluations == spent
+
+
+def test_numpys_numbers_are_parameters_like_any_other():
+    def weighing(run, size=np.int8(3), weights=(1, 2)):  # noqa: B008
+        run.evaluate(fjsp.random_population(run.instance, size))
+
+    params = {"size": np.int64(10), "weights": (np.float32(0.5), np.bool_(True))}
+    result = fjsp.solve("example", weighing, params=params)
+    assert json.dumps(result.parameters) == '{"size": 10, "weights": [0.5, true]}'
+    params = {"population": np.int64(4), "exhaustive": np.bool_(False)}
+    assert fjsp.solve("example", params=params).parameters["population"] == 4
+
+
+@pytest.mark.parametrize("argument", ["objective", "pareto", "alpha", "params", "target", "seed"])
+@pytest.mark.parametrize("value", [lambda schedule: 0, 1.5j])
+def test_an_argument_of_the_wrong_type_gets_a_message(argument, value):
+    with pytest.raises(fjsp.InputError):
+        fjsp.solve("example", **{argument: value})

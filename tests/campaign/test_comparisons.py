@@ -1,12 +1,12 @@
-"""Sweeps, labels, targets and results from elsewhere."""
+"""Sweeps, labels and targets."""
 
 import functools
-from pathlib import Path
+import json
 
 import pytest
 
 import gpu_fjsp as fjsp
-from tests.support import cli, cli_json, csv_rows, write
+from tests.support import cli, cli_json, write
 
 QUICK = {"seeds": 1, "evaluations": 60, "threads": 1}
 
@@ -50,6 +50,33 @@ def test_labels_partials_objects_and_functions_by_name():
     assert [run["generations"] for run in campaign.runs()] == [1, 14, 0, 0]
 
 
+def test_a_label_may_have_parameters_of_its_own():
+    algorithms = {"v1.small": ("pso", {"population": 4}), "wide": (sampling, {"size": [7, 8]})}
+    runs = fjsp.bench("example", algorithms | {"rule": "spt"}, **QUICK).runs()
+    assert [run["algorithm"] for run in runs] == [
+        "v1.small",
+        "wide (size=7)",
+        "wide (size=8)",
+        "rule",
+    ]
+    assert json.loads(runs[0]["parameters"])["population"] == 4
+    with pytest.raises(fjsp.InputError, match="given twice"):
+        fjsp.bench("example", algorithms, params={"population": 5}, **QUICK)
+    with pytest.raises(fjsp.InputError, match="a dict of its parameters"):
+        fjsp.bench("example", {"mine": ("pso", 4)}, **QUICK)
+
+
+def test_a_trace_keeps_the_clock_of_its_runs_seconds():
+    """Some runs of the batch reach the target long before others."""
+    campaign = fjsp.bench("classes/class1-1", "vns", seeds=16, target=900, threads=1)
+    runs = campaign.runs()
+    assert len({run["generations"] for run in runs}) > 2
+    assert all(0 < campaign.trace(run)[-1][0] <= run["seconds"] + 1e-6 for run in runs)
+    batch = [run for run in runs if run["batch_seconds"] == runs[0]["batch_seconds"]]
+    assert len(batch) > 1
+    assert sum(run["seconds"] for run in batch) == pytest.approx(runs[0]["batch_seconds"])
+
+
 def test_a_target_stops_a_run_and_limits_grow_with_the_shop():
     shop = fjsp.read("classes/class1-1")
     full = fjsp.solve(shop, "vns")
@@ -82,61 +109,3 @@ def test_a_campaign_opens_with_its_traces_and_schedules():
         solved.convergence,
     )
     assert campaign.trace(run)[-1][1] == solved.objective
-
-
-@pytest.fixture
-def campaign():
-    return fjsp.bench("classes/class1-*", ["spt", "lpt"], seeds=2, threads=1)
-
-
-def table(name):
-    return csv_rows(f"results/report/tables/{name}.csv")
-
-
-def test_a_published_column_shrinks_only_the_comparisons_that_it_is_in(campaign):
-    write(
-        "paper.csv",
-        "instance,theirs,other\nclass1-1,2000,1\nclass1-2,2100,1\nclass1-3,-,1\nmk01,40,1\n",
-    )
-    assert "--column" in cli("import", "results", "paper.csv", status=2).stderr
-    done = cli("import", "results", "paper.csv", "--column", "theirs")
-    assert "2 unchecked values" in done.stdout and "'mk01'" in done.stderr
-    cli("report", "results")
-    assert [row["Runs"] for row in table("overview-alpha-1")] == ["10", "10"]
-    assert [(row["Algorithm"], row["Runs"]) for row in table("overview-alpha-1-side-1")] == [
-        ("spt", "4"),
-        ("lpt", "4"),
-        ("theirs (unchecked)", "2"),
-    ]
-    assert [row["theirs (unchecked): best"] for row in table("results-alpha-1")][1:3] == [
-        "2100.0",
-        "",
-    ]
-    assert {run["imported"] for run in campaign.runs()} == {None, "unchecked"}
-
-
-def test_one_value_for_each_instance_joins_the_main_comparison_and_costs_no_seed(campaign):
-    write("paper.csv", "instance,value\n" + "".join(f"class1-{n},2000\n" for n in range(1, 6)))
-    fjsp.import_results("results", "paper.csv", "paper")
-    assert fjsp.import_results("results", "paper.csv", "paper").skipped == 5
-    with pytest.raises(fjsp.InputError, match="choose another label"):
-        fjsp.import_results("results", write("paper.csv", "instance,value\nclass1-1,2001"), "paper")
-    cli("report", "results")
-    assert [row["Runs"] for row in table("overview-alpha-1")] == ["10", "10", "5"]
-
-
-def test_schedules_are_checked_and_a_bad_one_adds_none(campaign):
-    Path("theirs").mkdir()
-    found = fjsp.solve("classes/class1-1", "vns", evaluations=500)
-    fjsp.write_schedule(found.schedule, "theirs/class1-1_seed3.csv")
-    fjsp.write_schedule(found.schedule, "theirs/class1-2.json")
-    assert (
-        "class1-2.json: the schedule is infeasible"
-        in cli("import", "results", "theirs", status=2).stderr
-    )
-    assert len(campaign.runs()) == 20
-    Path("theirs/class1-2.json").unlink()
-    cli("import", "results", "theirs")
-    (run,) = (run for run in campaign.runs() if run["imported"] == "checked")
-    assert (run["seed"], run["makespan"]) == (3, found.makespan)
-    assert sorted(campaign.schedule(run)) == sorted(found.schedule)

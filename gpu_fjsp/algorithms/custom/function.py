@@ -3,6 +3,7 @@
 import inspect
 import json
 import logging
+import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -10,11 +11,19 @@ from functools import partial
 from types import ModuleType
 from typing import Any, ClassVar, Self
 
-from gpu_fjsp.algorithms.custom.revision import modules_of, revision_of, revisions_of_names
+import numpy as np
+
+from gpu_fjsp.algorithms.custom.revision import (
+    modules_of,
+    revision_of,
+    revisions_of_names,
+    sources_of,
+)
 from gpu_fjsp.algorithms.custom.run import BudgetSpent, Run
 from gpu_fjsp.devices.placement import Placement
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.runs.counting import counting_for
 from gpu_fjsp.runs.ledger import Ledger
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.settings import AlgorithmSettings, Footprint
@@ -47,25 +56,32 @@ class Custom(AlgorithmSettings):
             raise InputError(
                 f"{_name_of(function)} must take a run, and have defaults for the rest"
             )
-        defaults = {one.name: one.default for one in others if _is_plain(one.default)}
+        defaults = {one.name: _without_numpy(one.default) for one in others}
+        defaults = {name: value for name, value in defaults.items() if _is_plain(value)}
         version = getattr(function, "version", None)
         code = revision_of(function) if version is None else str(version)
         return cls(function=function, defaults=defaults, changes={}, code=code)
 
     def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
         run = Run(ledger, placement)
-        with suppress(BudgetSpent), _warning_when_overdue(ledger):
+        with suppress(BudgetSpent), counting_for(ledger), _warning_when_overdue(ledger):
             if run.start is not None and not ledger.specs[0].asked.online:
                 run.evaluate(run.start[None])
             self.function(run, **self.changes)
         if ledger.kept is None:
             raise InputError(f"{self.label} returned without evaluating a chromosome")
+        if ledger.evaluations[0] > (ledger.specs[0].budget.evaluations or math.inf):
+            warn(
+                f"{self.label} went over its budget of evaluations, by costing schedules outside "
+                "`run.evaluate`; the result counts them all"
+            )
         kept = [ledger.kept[0]]
         if run.pareto:
             kept = [run._front[place] for place in ledger.archives[0].sorted_places]
         return [[schedule_of(run.instance, chromosome) for chromosome in kept]]
 
     def configured(self, parameters: Mapping[str, Any]) -> Self:
+        parameters = {name: _without_numpy(value) for name, value in parameters.items()}
         for name, value in parameters.items():
             if name not in self.defaults:
                 raise unknown(f"parameter of {self.label}", name, self.defaults)
@@ -98,6 +114,10 @@ class Custom(AlgorithmSettings):
     @property
     def revision(self) -> str:
         return self.code
+
+    @property
+    def sources(self) -> dict[str, str]:
+        return sources_of(self.function)
 
     def own_modules(self) -> list[ModuleType]:
         return modules_of(self.function)
@@ -142,6 +162,17 @@ def _warning_when_overdue(ledger: Ledger) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+def _without_numpy(value: Any) -> Any:
+    match value:
+        case np.generic() | np.ndarray(ndim=0):
+            return value.item()
+        case list() | tuple() if type(value) in (list, tuple):
+            return type(value)(map(_without_numpy, value))
+        case dict():
+            return {key: _without_numpy(one) for key, one in value.items()}
+    return value
 
 
 def _is_plain(value: object) -> bool:

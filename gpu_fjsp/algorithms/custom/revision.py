@@ -46,6 +46,25 @@ def modules_of(function: Callable[..., object]) -> list[ModuleType]:
     return list(walk.modules)
 
 
+def sources_of(function: Callable[..., object]) -> dict[str, str]:
+    """The text of the user's modules that it is made of. Where one has no file, as in a notebook,
+    that of its functions and classes. Python keeps none of what is typed at its prompt."""
+    walk = _Walk(function)
+    deque(walk.describe(function), maxlen=0)
+    sources = {module.__name__: _text_of(module) for module in walk.modules}
+    for one in walk.definitions:
+        if not sources.get(one.__module__):
+            sources[f"{one.__module__}.{one.__qualname__}"] = _text_of(one)
+    return {name: text for name, text in sorted(sources.items()) if text}
+
+
+def _text_of(thing: Any) -> str:
+    try:
+        return inspect.getsource(thing)
+    except (OSError, TypeError):
+        return ""
+
+
 def _is_users(module: ModuleType | None, home: str) -> bool:
     """A module is the user's own if it is no library, or is in the function's `home` package."""
     if module is None or module.__name__ == "__main__":
@@ -62,6 +81,7 @@ class _Walk:
         inner = function.func if isinstance(function, partial) else function
         self._home = (inner.__module__ or "").partition(".")[0]
         self.modules: set[ModuleType] = set()
+        self.definitions: list[Any] = []
         self._seen: dict[int, tuple[int, Any]] = {}
         """By id: its number, and the value itself, which keeps that id its own."""
 
@@ -116,6 +136,7 @@ class _Walk:
     def _definition_parts(self, value: Any) -> list[Any]:
         if not self._owns(value):
             return [value.__module__, value.__qualname__, getattr(value, "__wrapped__", None)]
+        self.definitions.append(value)
         if isinstance(value, type):
             members = vars(value).items()
             kept = [(name, one) for name, one in members if callable(one) or name[:2] != "__"]

@@ -91,7 +91,7 @@ class Run:
                 to_host(given),
                 steps,
                 seed,
-                Budget(evaluations=int(min(ledger.remaining(_ONLY)[0], UNLIMITED - 1))),
+                Budget(evaluations=min(self._allowance, UNLIMITED - 1)),
                 watch=lambda *_: not ledger.goes_on(),
             )
             ledger.evaluations += taken
@@ -100,14 +100,23 @@ class Run:
     def _require_time(self) -> None:
         """What comes after the limit does not count."""
         ledger = self._ledger
-        if ledger.kept and not self._stopped and ledger.elapsed() > ledger.specs[0].budget.seconds:
+        is_over = ledger.elapsed() > ledger.specs[0].budget.seconds or ledger.remaining(_ONLY) <= 0
+        if ledger.kept and not self._stopped and is_over:
             self._stopped = not ledger.close_generation(_ONLY)[0]
         if self._stopped:
             raise BudgetSpent
 
+    @property
+    def _allowance(self) -> int:
+        """A function that has spent all on an `Evaluator` of its own may still hand in a result."""
+        remaining = int(self._ledger.remaining(_ONLY)[0])
+        if remaining <= 0 and self._ledger.kept is None:
+            return self._ledger.specs[0].budget.evaluations or UNLIMITED
+        return max(remaining, 0)
+
     def _cost(self, chromosomes: Any) -> NDArray[np.float64]:
         ledger = self._ledger
-        genes = chromosomes[: ledger.remaining(_ONLY)[0]]
+        genes = chromosomes[: self._allowance]
         measures = to_host(
             self._evaluator.evaluate(genes, all_measures=self._all_measures).measures
         )

@@ -5,6 +5,7 @@ Of all the chromosomes that such swaps connect, only the lexicographically first
 """
 
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
+from gpu_fjsp.runs.spec import RunSpec
 
 Chromosomes = NDArray[np.uint8]
 OptionSets = NDArray[np.uint64]
@@ -50,13 +52,7 @@ def is_affordable(instance: Instance, budget: Budget) -> bool:
 
 def exhaust(batch: Batch) -> None:
     """A user's own schedule comes first, and so wins a tie."""
-    waiting = []
-    for run in batch.runs:
-        every = every_schedule(run.instance, MOST_SCHEDULES)
-        assert every is not None
-        waiting.append(
-            every if run.start is None else np.vstack([run.start, every], dtype=np.int32)
-        )
+    waiting = list(map(_chromosomes_for, batch.runs))
     while True:
         parts = [waiting[run][: FOOTPRINT.width] for run in batch.running]
         for slots, part in zip(batch.slots, parts, strict=True):
@@ -67,6 +63,11 @@ def exhaust(batch: Batch) -> None:
         batch.mark_exhausted(np.array([len(waiting[run]) == 0 for run in batch.running]))
         if not batch.next_generation():
             return
+
+
+def _chromosomes_for(run: RunSpec) -> NDArray[np.integer]:
+    every = cast(Chromosomes, every_schedule(run.instance, MOST_SCHEDULES))
+    return every if run.start is None else np.vstack([run.start, every])
 
 
 @lru_cache(maxsize=4)

@@ -3,6 +3,7 @@ a long past."""
 
 from collections import deque
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,7 @@ class Window:
             kept = {name: instance.time(own[own[:, 0] <= until]) for name, own in lists.items()}
             return {name: own[own[:, 1] >= since].tolist() for name, own in kept.items()}
 
-        parts = {
+        parts: dict[str, Any] = {
             "jobs": [instance.jobs[job] for job in self._jobs],
             "setups": setups_of(instance, operations, np.full(instance.machine_count, START_ROW)),
             "breaks": in_view(instance.downtime.breaks, np.inf),
