@@ -1,5 +1,6 @@
 from .algorithms.custom.run import Run
 from .api.evaluator import Costs, Evaluator
+from .api.generate import generate
 from .api.operators import (
     decode,
     job_crossover,
@@ -12,7 +13,7 @@ from .api.solve import solve
 from .campaign.bench import bench
 from .campaign.campaign import Campaign, open_campaign
 from .campaign.importing import import_results
-from .datasets.generator import generate
+from .campaign.verifying import Verification, verify
 from .datasets.names import read
 from .errors import CampaignError, DeviceError, InputError, InputWarning
 from .formats.registry import write
@@ -50,6 +51,7 @@ __all__ = [
     "SetupTable",
     "Setups",
     "Verdict",
+    "Verification",
     "__version__",
     "as_schedule",
     "bench",
@@ -70,6 +72,7 @@ __all__ = [
     "solve",
     "to_matrix",
     "to_vectors",
+    "verify",
     "write",
     "write_gantt",
     "write_report",

@@ -23,7 +23,7 @@ TOPICS = {
     "as_schedule write_gantt",
     "Populations": "Evaluator Costs random_population order_crossover job_crossover mutate decode "
     "to_vectors from_vectors to_matrix from_matrix",
-    "Campaigns": "bench import_results open_campaign Campaign write_report",
+    "Campaigns": "bench import_results open_campaign Campaign verify Verification write_report",
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
 MEMBERS = {
@@ -36,7 +36,7 @@ MEMBERS = {
     "ScheduledOperation": "operation_name",
     "Verdict": "feasible",
     "Evaluator": "evaluate improve",
-    "Campaign": "runs schedule front trace convergence",
+    "Campaign": "runs schedule front trace convergence commands",
 }
 _SECTION = re.compile(r"\n(Args|Attributes):\n")
 

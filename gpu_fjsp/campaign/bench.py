@@ -24,6 +24,7 @@ from gpu_fjsp.campaign.store.reader import Reader
 from gpu_fjsp.campaign.store.writer import Writer, open_writer
 from gpu_fjsp.campaign.values import best_known_values
 from gpu_fjsp.datasets.names import BUNDLED_SETS, InstanceLike, read_all
+from gpu_fjsp.devices.environment import all_packages
 from gpu_fjsp.devices.placement import Request, advise_if_idle
 from gpu_fjsp.errors import CampaignError, InputError, counted
 from gpu_fjsp.formats.format import ReadOptions
@@ -73,7 +74,8 @@ def bench(
     Args:
         instances: One or several, each an `Instance`, a file, a folder, a glob or a set. With none,
             it runs the bundled ones with 3 seeds and a small budget.
-        algorithms: One or several, as in `solve`; or a dict of them by label.
+        algorithms: One or several, as in `solve`; or a dict of them by label, in which a pair
+            (algorithm, params) has parameters of its own.
         alphas: One or several, as in `solve`.
         objective: As in `solve`.
         pareto: As in `solve`.
@@ -202,7 +204,7 @@ def _run_missing(
 
     _announce_repeats(portions, writer)
     log.info("%s on %s", counted(total, "run"), executor.description)
-    writer.begin(command_line(), code=_own_code(portions, writer))
+    writer.begin(command_line(), **_own_code(portions, writer))
     capacity = executor.capacity()
     batches = plan((portion for portion in portions if portion.seeds), capacity)
     advise_if_idle(max(work.threads for work in batches), capacity.gpu_threads)
@@ -237,11 +239,14 @@ def _announce_repeats(portions: list[Portion], writer: Writer) -> None:
 
 
 def _own_code(portions: list[Portion], writer: Writer) -> dict[str, Any]:
-    """The hashes of the user's algorithms. Where one has changed, it says in which names."""
+    """The hashes and the text of the user's algorithms, and the packages that they may use. Where
+    one has changed, it says in which names."""
     code = {}
+    sources: dict[str, str] = {}
     for label, algorithm in {
         series.setting.algorithm: series.spec.algorithm for series, _ in portions
     }.items():
+        sources |= algorithm.sources
         if names := algorithm.revisions_of_names:
             code[label] = {"revision": algorithm.revision, "names": names}
             if (earlier := writer.earlier_code(label, algorithm.revision)) is not None:
@@ -252,7 +257,8 @@ def _own_code(portions: list[Portion], writer: Writer) -> dict[str, Any]:
                     label,
                     ", ".join(changed) or "its own code",
                 )
-    return code
+    has_own = any(series.setting.revision for series, _ in portions)
+    return {"code": code, "sources": sources, "packages": all_packages() if has_own else {}}
 
 
 def command_line() -> str:

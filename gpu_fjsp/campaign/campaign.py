@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_fjsp.campaign.store import export
-from gpu_fjsp.campaign.store.reader import Entry, Reader, open_reader
+from gpu_fjsp.campaign.store.reader import Entry, Reader, open_reader, own_trace
 from gpu_fjsp.model.schedule import Point, Schedule
 
 Row = Mapping[str, Any]
@@ -62,7 +62,9 @@ class Campaign:
         Args:
             run: One of `runs()`.
         """
-        return list(map(tuple, self._document(run, "details").get("trace", [])))
+        trace = self._document(run, "details").get("trace", [])
+        with self._opened(run) as (_, entry):
+            return own_trace(entry, trace, run["seconds"], run["batch_seconds"])
 
     def convergence(self, run: Row) -> list[tuple[int, float]]:
         """A run's (evaluations, objective), as in `Result`.
@@ -71,6 +73,13 @@ class Campaign:
             run: One of `runs()`.
         """
         return list(map(tuple, self._document(run, "convergence")))
+
+    def commands(self) -> list[dict[str, Any]]:
+        """What added runs, oldest first: its `command`, when it `started`, the machine, and the
+        `versions` of the libraries. With a user's algorithm it has its `sources` by module, and
+        all installed `packages`."""
+        with open_reader(self.folder) as reader:
+            return reader.commands()
 
     def _document(self, run: Row, column: str) -> Any:
         with self._opened(run) as (reader, entry):

@@ -4,23 +4,25 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import partial
+from fractions import Fraction
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpu_fjsp.campaign.bench import command_line
 from gpu_fjsp.campaign.campaign import Campaign
+from gpu_fjsp.campaign.proved import is_impossible, proved_bound
 from gpu_fjsp.campaign.series import Setting, as_json, key_of
 from gpu_fjsp.campaign.store import export, schema
-from gpu_fjsp.campaign.store.reader import Reader
+from gpu_fjsp.campaign.store.reader import Entry, Reader
 from gpu_fjsp.campaign.store.writer import Writer, open_writer
-from gpu_fjsp.campaign.values import meant_name, read_values
+from gpu_fjsp.campaign.value_columns import columns_of
+from gpu_fjsp.campaign.values import Published, meant_name, read_values
 from gpu_fjsp.datasets.names import InstanceLike, read_all
 from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.schedules import SUFFIXES, read_schedule
-from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.checking.checker import as_schedule, judge
 from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.instance import Instance
@@ -28,17 +30,21 @@ from gpu_fjsp.model.objective import Objective
 
 _SEEDED = re.compile(r"(.+?)[ ._-]+(?:seed|run)?[ ._-]?([0-9]{1,9})")
 
+_Runs = dict[Instance, dict[int, dict[str, Any]]]
+"""Rows by seed."""
+
 
 class _Outside(NamedTuple):
     instance: Instance
     seed: int | None
     row: dict[str, Any]
+    algorithm: str | None = None
 
 
 def import_results(
     folder: str | os.PathLike[str],
     source: str | os.PathLike[str],
-    label: str,
+    label: str | None = None,
     *,
     instances: Iterable[InstanceLike] = (),
     alpha: float | str | None = None,
@@ -50,9 +56,11 @@ def import_results(
 
     Args:
         folder: The campaign's folder.
-        source: A table with the columns instance and value, and perhaps seed and seconds. Or a
-            folder of schedules, each named INSTANCE or INSTANCE-SEED, or in a folder INSTANCE.
-        label: What reports call them.
+        source: A table with the columns instance and value, or best and mean; and perhaps
+            algorithm, seed and seconds. Or a folder of schedules, each named INSTANCE or
+            INSTANCE-SEED, or in a folder INSTANCE.
+        label: What reports call them; by default the table's algorithms, else `column`, else the
+            source's name. It goes in front of the names of several algorithms.
         instances: Those that the campaign does not have yet.
         alpha: What the values measure, as in `solve`; by default the makespan.
         objective: Likewise.
@@ -60,7 +68,7 @@ def import_results(
         decimal: "." or ",", where a table leaves its decimal mark open.
     """
     goal, path = Goal.of(alpha, objective), Path(source)
-    if not label.strip():
+    if label is not None and not label.strip():
         raise InputError("imported results need a label")
     with open_writer(Path(folder)) as writer:
         reader = Reader(writer.connection)
@@ -81,10 +89,21 @@ def import_results(
                 f"such as {excerpt(shops.unknown[0])}; --instances adds instances"
             )
         terms = as_json(goal.terms | {"imported": "checked" if path.is_dir() else "unchecked"})
-        setting = Setting(label, "{}", goal.alpha_number, "{}", "", "", "", terms)
-        campaign = _store(writer, reader, setting, found, Campaign(Path(folder)))
-        export.write_runs_csv(reader, campaign.folder)
-    return campaign
+        labels = _labels(found, label, default=column or path.resolve().stem)
+        by_setting = {
+            Setting(own, "{}", goal.alpha_number, "{}", "", "", "", terms): _seeded(
+                [one for one in found if one.algorithm == algorithm]
+            )
+            for algorithm, own in labels.items()
+        }
+        return _store(writer, reader, by_setting, Path(folder))
+
+
+def _labels(found: list[_Outside], label: str | None, default: str) -> dict[str | None, str]:
+    algorithms = list(dict.fromkeys(one.algorithm for one in found))
+    if len(algorithms) == 1:
+        return {algorithms[0]: label or algorithms[0] or default}
+    return {one: f"{label or ''} {one}".strip() for one in algorithms}
 
 
 class _Shops:
@@ -92,13 +111,19 @@ class _Shops:
 
     def __init__(self, reader: Reader, added: list[Instance]) -> None:
         self._reader = reader
-        self._entries: dict[str, dict[str, Any]] = defaultdict(dict)
+        self._entries: dict[str, dict[str, Entry]] = defaultdict(dict)
+        self._entries_by_digest: dict[str, list[Entry]] = defaultdict(list)
         for entry in reader.entries():
             self._entries[entry.instance.name][entry.instance.digest] = entry
+            self._entries_by_digest[entry.instance.digest].append(entry)
         self._loaded = {shop.name: shop for shop in added}
         self.unknown: list[str] = []
+        self.find, self.bound = cache(self._find), cache(self._bound)
 
-    def find(self, text: str) -> Instance | None:
+    def _bound(self, shop: Instance, goal: Goal) -> float:
+        return proved_bound(shop, goal, self._reader, self._entries_by_digest[shop.digest])
+
+    def _find(self, text: str) -> Instance | None:
         name = meant_name(text, [*self._loaded, *self._entries])
         if name is not None and name not in self._loaded:
             entry, *namesakes = self._entries[name].values()
@@ -113,29 +138,61 @@ class _Shops:
 def _values(
     path: Path, shops: _Shops, goal: Goal, column: str | None, decimal: str | None
 ) -> Iterator[_Outside]:
-    for name, value, seed, seconds in read_values(path, column, decimal):
-        if (shop := shops.find(name)) is None:
-            shops.unknown.append(name)
+    faults, rows = [], read_values(path, partial(columns_of, wanted=column), decimal)
+    for one in _of_goal(rows, goal):
+        if (shop := shops.find(one.instance)) is None:
+            shops.unknown.append(one.instance)
             continue
-        objective = Objective.of(shop, goal)
-        if value < (bound := objective.value(lower_bound(shop, objective))):
-            warn(f"{name}: {value} is below the lower bound {bound:g}; is it for another shop?")
-        makespan = float(value) if goal.alpha == 1 else None
-        yield _Outside(shop, seed, _row(objective=float(value), makespan=makespan, seconds=seconds))
+        if is_impossible(float(least := one.values[0]), bound := shops.bound(shop, goal)):
+            cause = f"{least} is below the proved bound {bound:g}; is it for another shop?"
+            faults.append(f"{one.instance}: {cause}")
+        yield _Outside(shop, one.seed, _bare_row(one, goal), one.algorithm)
+    _refuse(faults, "value")
+
+
+def _of_goal(rows: list[Published], goal: Goal) -> list[Published]:
+    own = [one for one in rows if one.alpha is None or Fraction(one.alpha) == goal.alpha]
+    if others := len(rows) - len(own):
+        warn(f"passed over {counted(others, 'row')} whose alpha differs; --alpha chooses one")
+    return own
+
+
+def _bare_row(one: Published, goal: Goal) -> dict[str, Any]:
+    """A summary of several runs stands as its mean, if it has one."""
+    value, summary = float(one.values[-1]), {"best": one.best, "mean": one.mean}
+    details = {name: None if own is None else float(own) for name, own in summary.items()}
+    return _row(
+        objective=value,
+        makespan=value if goal.alpha == 1 else None,
+        seconds=one.seconds,
+        details=as_json(details) if one.value is None else "{}",
+    )
 
 
 def _schedules(folder: Path, shops: _Shops, goal: Goal) -> Iterator[_Outside]:
-    faults = []
+    faults, places = [], defaultdict(set)
     for path in sorted(folder.rglob("*"), key=natural_order):
         if path.suffix.lower() not in SUFFIXES or path.name.startswith((".", "~$")):
             continue
         try:
-            yield from _schedule_in(path, path.relative_to(folder).with_suffix(""), shops, goal)
+            for one in _schedule_in(path, path.relative_to(folder).with_suffix(""), shops, goal):
+                places[one.instance].add(path.parent.relative_to(folder).as_posix())
+                yield one
         except InputError as error:
             faults.append(str(error))
+    _refuse(faults, "schedule")
+    for shop, own in places.items():
+        if len({re.sub("[0-9]+", "", place) for place in own}) > 1:  # run1 and run2 are seeds
+            raise InputError(
+                f"{shop.name} has schedules in {' and '.join(sorted(own))}, which may be of "
+                "different algorithms; import each folder with a label of its own"
+            )
+
+
+def _refuse(faults: list[str], kind: str) -> None:
     if faults:
         raise InputError(
-            "\n  ".join([f"{counted(len(faults), 'schedule')} cannot be imported:", *faults])
+            "\n  ".join([f"{counted(len(faults), kind)} cannot be imported:", *faults])
         )
 
 
@@ -175,32 +232,48 @@ def _row(**columns: Any) -> dict[str, Any]:
     )
 
 
-def _store(
-    writer: Writer, reader: Reader, setting: Setting, found: list[_Outside], campaign: Campaign
-) -> Campaign:
-    """Results without a seed are counted from 0. One that is stored already must be the same."""
-    runs: dict[Instance, dict[int, dict[str, Any]]] = defaultdict(dict)
-    for shop, seed, row in sorted(found, key=lambda one: one.seed is None):
-        own = runs[shop]
-        if seed in own:
-            raise InputError(f"{shop.name} has two results with the seed {seed}")
-        own[max(own, default=-1) + 1 if seed is None else seed] = row
-    by_digest = {shop.digest: own for shop, own in runs.items()}
-    for entry in (entry for entry in reader.entries() if entry.setting == setting):
-        for seed, value in reader.runs(entry, ["objective"]):
-            again = by_digest.get(entry.instance.digest, {}).get(seed)
-            if again and again["objective"] != value:
-                raise InputError(
-                    f"{setting.algorithm} has {value:g} on {entry.instance.name} already, and not "
-                    f"{again['objective']:g}; choose another label"
-                )
-            campaign.skipped += again is not None
+def _seeded(found: list[_Outside]) -> _Runs:
+    """Results without a seed are counted on from the last that has one, or from 0."""
+    runs: _Runs = defaultdict(dict)
+    for one in sorted(found, key=lambda one: (one.seed is None, one.seed)):
+        own = runs[one.instance]
+        if one.seed in own:
+            raise InputError(f"{one.instance.name} has two results with the seed {one.seed}")
+        own[next(reversed(own), -1) + 1 if one.seed is None else one.seed] = one.row
+    return runs
+
+
+def _store(writer: Writer, reader: Reader, found: dict[Setting, _Runs], folder: Path) -> Campaign:
+    before, campaign = reader.entries(), Campaign(folder)
+    for entry in (one for one in before if one.setting in found):
+        campaign.skipped += _stored_already(reader, entry, found[entry.setting])
 
     writer.begin(command_line())
-    for shop, own in runs.items():
-        key, resolved = key_of(shop, setting), {"parameters": "{}", "budget": "{}"}
-        writer.patiently(partial(writer.enter, shop, setting, key, resolved, list(own), None))
-        writer.add([schema.Outcome(key, seed, row) for seed, row in own.items()])
+    entered, resolved = set(), {"parameters": "{}", "budget": "{}"}
+    for setting, runs in found.items():
+        for shop, own in runs.items():
+            key = key_of(shop, setting)
+            enter = partial(writer.enter, shop, setting, key, resolved, list(own), None)
+            entered.add(writer.patiently(enter))
+            writer.add([schema.Outcome(key, seed, row) for seed, row in own.items()])
+            campaign.completed += len(own)
     writer.flush()
-    campaign.completed = len(found) - campaign.skipped
+    campaign.completed -= campaign.skipped
+    if entered.isdisjoint(entry.id for entry in before):
+        export.extend_runs_csv(reader, folder, entered)
+    else:
+        export.write_runs_csv(reader, folder)
     return campaign
+
+
+def _stored_already(reader: Reader, entry: Entry, runs: _Runs) -> int:
+    """How many of the results are. Those must be the same."""
+    own = next((own for shop, own in runs.items() if shop.digest == entry.instance.digest), {})
+    stored = [run for run in reader.runs(entry, ["objective", "details"]) if run[0] in own]
+    for seed, value, details in stored:
+        if (own[seed]["objective"], own[seed]["details"]) != (value, details):
+            raise InputError(
+                f"{entry.setting.algorithm} has another result on {entry.instance.name} already, "
+                f"{value:g}; choose another label"
+            )
+    return len(stored)

@@ -64,7 +64,8 @@ class Series:
     """Equal for series whose runs are the same, whatever they are called and however asked for."""
 
     @classmethod
-    def of(cls, spec: RunSpec, hardware: str) -> "Series":
+    def of(cls, spec: RunSpec, hardware: str, revision: str | None = None) -> "Series":
+        """`revision` stands in for that of a user's algorithm."""
         asked, algorithm = spec.asked, spec.asked.algorithm
         terms = asked.goal.terms | _given(
             online=asked.online, target=asked.target and str(asked.target)
@@ -76,7 +77,7 @@ class Series:
             budget=as_json(asked.budget.limits),
             hardware=hardware if spec.budget.time_limit else "",
             version=VERSION,
-            revision=algorithm.revision,
+            revision=algorithm.revision if revision is None else revision,
             terms=as_json(terms | _given(limit_per=asked.limit_per, sweep=algorithm.sweep)),
         )
         resolved = replace(as_asked, algorithm=algorithm.own_name)

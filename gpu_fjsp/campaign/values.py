@@ -2,10 +2,12 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from gpu_fjsp.campaign.value_columns import Columns, best_known_columns, is_header
 from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.labels import folded
@@ -13,67 +15,91 @@ from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.sources import read_sheets
 from gpu_fjsp.model.ticks import Number, exact
 
-_INSTANCE_TITLES = ("instance", "name", "problem", "instance name")
-_VALUE_TITLES = ("objective", "value", "best known", "makespan", "cmax", "best", "ub")
-"""Of several, the first counts."""
-_SECONDS_TITLES = ("seconds", "time", "time (s)", "cpu", "cpu (s)")
+_MOST_ROWS_ABOVE_HEADER = 10
 
 
 class Published(NamedTuple):
+    """A row. It has the `value` of one run, or else the `best` or the `mean` of several."""
+
     instance: str
-    value: Number
+    algorithm: str | None
     seed: int | None
+    alpha: Number | None
+    value: Number | None
+    best: Number | None
+    mean: Number | None
     seconds: float | None
+
+    @property
+    def values(self) -> list[Number]:
+        """The least first."""
+        return [one for one in (self.value, self.best, self.mean) if one is not None]
 
 
 def read_values(
-    path: Path, column: str | None = None, decimal: str | None = None
+    path: Path, columns_in: Callable[[list[str]], Columns], decimal: str | None = None
 ) -> list[Published]:
-    """`column` is the title of the values. A row that has no value is passed over."""
+    """A row that has no value is passed over."""
     with located(path):
         for sheet in read_sheets(Source(path), decimal):
-            for header in sheet.rows[:10]:
-                titles = {
-                    folded(header.text(place).replace("_", " ")): place
-                    for place in range(len(header.cells))
-                }
-                if _first_of(titles, _INSTANCE_TITLES) is not None:
-                    return _rows_under(sheet, header, titles, column)
+            for place, header in enumerate(sheet.rows[:_MOST_ROWS_ABOVE_HEADER]):
+                if is_header(titles := list(map(header.text, range(len(header.cells))))):
+                    return _published(sheet, sheet.rows[place + 1 :], columns_in(titles), titles)
         raise InputError("it needs the columns instance and value")
 
 
-def _rows_under(
-    sheet: Sheet, header: Row, titles: dict[str, int], column: str | None
+def _published(
+    sheet: Sheet, rows: list[Row], columns: Columns, titles: list[str]
 ) -> list[Published]:
-    name, seed, seconds = (
-        _first_of(titles, one) for one in (_INSTANCE_TITLES, ["seed", "run"], _SECONDS_TITLES)
-    )
-    others = [place for place in titles.values() if place not in (name, seed, seconds)]
-    value = _first_of(titles, [folded(column.replace("_", " "))] if column else _VALUE_TITLES)
-    if value is None and (column or len(others) != 1):
-        listed = ", ".join(map(header.text, others))
-        raise InputError(f"say with --column which of these holds the values: {listed}")
-    value = others[0] if value is None else value
+    found, alike = [], defaultdict(list)
+    for row in rows:
+        if one := _row(sheet, row, columns):
+            found.append(one)
+            alike[one.instance, one.algorithm, one.alpha].append(row)
+    if repeated := [own for own in alike.values() if len(own) > 1 and columns.seed is None]:
+        for own in repeated:
+            _require_runs_of_one_kind(sheet, own, columns, titles)
+        return [one._replace(value=one.values[0], best=None) for one in found]  # each run's best
+    return found
 
-    def number(row: Row, place: int | None) -> Number | None:
+
+def _row(sheet: Sheet, row: Row, columns: Columns) -> Published | None:
+    def number(place: int | None) -> Number | None:
         return (
             None if place is None or is_marked_empty(row.text(place)) else sheet.number(row, place)
         )
 
-    found = []
-    for row in sheet.rows[sheet.rows.index(header) + 1 :]:
-        if (own := number(row, value)) is not None:
-            own_seed, time = number(row, seed), number(row, seconds)
-            if own_seed is not None and not isinstance(own_seed, int):
-                sheet.fail(row, seed, "a seed is a whole number")
-            found.append(
-                Published(row.text(name), own, own_seed, None if time is None else float(time))
+    value, best, mean = map(number, (columns.value, columns.best, columns.mean))
+    if (value, best, mean) == (None, None, None):
+        return None
+    if best is not None and mean is not None and best > mean:
+        sheet.fail(row, columns.best, f"the best, {best}, is above the mean, {mean}")
+    if columns.algorithm is not None and not row.text(columns.algorithm):
+        sheet.fail(row, columns.algorithm, "the algorithm is missing")
+    seed, time = number(columns.seed), number(columns.seconds)
+    if seed is not None and not isinstance(seed, int):
+        sheet.fail(row, columns.seed, "a seed is a whole number")
+    names = row.text(columns.instance), row.text(columns.algorithm) or None
+    seconds = None if time is None else float(time) * columns.seconds_per_unit
+    return Published(*names, seed, number(columns.alpha), value, best, mean, seconds)
+
+
+def _require_runs_of_one_kind(
+    sheet: Sheet, rows: list[Row], columns: Columns, titles: list[str]
+) -> None:
+    """Rows of one instance count as seeds, unless something else tells them apart."""
+    if columns.mean is not None:
+        sheet.fail(
+            rows[1], None, "this instance has a mean already; name its algorithm in a column"
+        )
+    for place in columns.unread:
+        texts = {row.text(place) for row in rows}
+        if len(texts) > 1 and any(not is_marked_empty(one) and one[0].isalpha() for one in texts):
+            raise InputError(
+                f"the rows of {excerpt(rows[0].text(columns.instance))} differ in "
+                f'{excerpt(titles[place])}. Call that column "algorithm" if it names one; if they '
+                'are runs of one algorithm, add a column "seed".'
             )
-    return found
-
-
-def _first_of(titles: dict[str, int], wanted: Iterable[str]) -> int | None:
-    return next((titles[title] for title in wanted if title in titles), None)
 
 
 def meant_name(text: str, names: Iterable[str]) -> str | None:
@@ -97,7 +123,7 @@ def best_known_values(
     rows = (
         given.items()
         if isinstance(given, Mapping)
-        else (one[:2] for one in read_values(Path(given)))
+        else ((one.instance, one.values[0]) for one in read_values(Path(given), best_known_columns))
     )
     values: dict[str, float] = {}
     for text, written in rows:

@@ -19,6 +19,7 @@ from gpu_fjsp.cli import (
     replan,
     report,
     solve,
+    verify,
 )
 from gpu_fjsp.cli.console import BAD_INPUT, FAILED, INTERRUPTED, messages_on_stderr
 from gpu_fjsp.errors import CampaignError, DeviceError, InputError
@@ -66,5 +67,6 @@ for _module in (
     replan,
     report,
     solve,
+    verify,
 ):
     main.add_command(_module.command)

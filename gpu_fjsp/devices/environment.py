@@ -1,5 +1,6 @@
 """The versions and the hardware that a result or a bug report should name."""
 
+import importlib.metadata
 import platform
 from typing import Any
 
@@ -7,7 +8,10 @@ from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.libraries import COMPILERS, installed
 from gpu_fjsp.version import VERSION
 
-_LIBRARIES = ("numpy", "numba", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "cupy", "distributed")
+_LIBRARIES = (
+    *("numpy", "numba", "llvmlite", "scipy", "moocore", "ortools", "distributed"),
+    *("numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "cupy"),
+)
 
 
 def environment() -> dict[str, Any]:
@@ -20,3 +24,9 @@ def environment() -> dict[str, Any]:
         "processor": hardware.processor_name(),
         "cores": hardware.usable_cores(),
     }
+
+
+def all_packages() -> dict[str, str]:
+    """A user's algorithm may import any of them as it runs."""
+    found = (one.metadata for one in importlib.metadata.distributions())
+    return {one["Name"]: one["Version"] for one in found if "Name" in one}

@@ -95,7 +95,7 @@ def test_a_failed_run_is_recorded_and_retried():
         assert "ZeroDivisionError: not today" in fjsp.write_report("results").read_text()
     Path("bad-mood").unlink()
     assert counts("example", moody, seeds=3, evaluations=None) == (1, 2)
-    assert "not today" not in fjsp.write_report("results").read_text()
+    assert "ZeroDivisionError: not today" not in fjsp.write_report("results").read_text()
 
 
 def test_a_busy_folder_refuses_a_second_writer_but_not_a_reader():

@@ -1,8 +1,11 @@
 """A store's runs as rows, as `runs.csv`, and summed up by instance."""
 
+import csv
 import json
+import shutil
 import statistics
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +19,27 @@ from gpu_fjsp.runs.result import ONLINE_FACTS
 
 _FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
 _LAST = ("parameters", "budget", "version", "revision", "instance_digest")
-_ADDED = ("goal", *OF_ANY_SCHEDULE, "points", *ONLINE_FACTS, "proven_optimal", "imported", "entry")
+_ADDED = (
+    "goal",
+    *OF_ANY_SCHEDULE,
+    "points",
+    *ONLINE_FACTS,
+    "proven_optimal",
+    "imported",
+    "entry",
+    "best",
+    "mean",
+)
 """Blank where a run does not have them."""
 COLUMNS = tuple(dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_FACTS, *_LAST, *_ADDED)))
 _POINTS = "(SELECT nullif(count(*), 0) FROM points WHERE series = runs.series AND seed = runs.seed)"
 
 
-def run_rows(reader: Reader) -> Iterator[dict[str, Any]]:
+def run_rows(reader: Reader, only: Collection[int] | None = None) -> Iterator[dict[str, Any]]:
+    """Of all entries, or `only` of those with these ids."""
     entries = reader.entries()
     names = distinct_names(entry.instance for entry in entries)
-    for entry in entries:
+    for entry in (one for one in entries if only is None or one.id in only):
         shared = {
             "instance": names[entry.instance],
             "instance_digest": entry.instance.digest,
@@ -54,6 +68,28 @@ def write_runs_csv(reader: Reader, folder: Path) -> None:
     ):
         write_csv(file, [COLUMNS])
         write_csv(file, (list(row.values()) for row in run_rows(reader)))
+
+
+def extend_runs_csv(reader: Reader, folder: Path, new_entries: Collection[int]) -> None:
+    """Add their rows at its end. A file that is not otherwise up to date is written anew."""
+    path, entries = folder / "runs.csv", reader.entries()
+    earlier = [entry for entry in entries if entry.id not in new_entries]
+    has_new_shops = len({one.instance for one in earlier}) < len({one.instance for one in entries})
+    if has_new_shops or _rows_in(path) != sum(map(reader.run_count, earlier)):
+        write_runs_csv(reader, folder)
+        return
+    with replacing(path) as draft:
+        shutil.copyfile(path, draft)
+        with draft.open("a", encoding="utf-8", newline="") as file:
+            write_csv(file, (list(row.values()) for row in run_rows(reader, new_entries)))
+
+
+def _rows_in(path: Path) -> int | None:
+    """None unless it is as we write it."""
+    with suppress(OSError, ValueError, csv.Error), path.open(encoding="utf-8", newline="") as file:
+        if tuple(next(rows := csv.reader(file), ())) == COLUMNS:
+            return sum(1 for _ in rows)
+    return None
 
 
 def summarise(

@@ -9,6 +9,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,10 +18,15 @@ from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store import migrations, schema
 from gpu_fjsp.campaign.store.damage import noticing_damage, require_whole_pages
 from gpu_fjsp.errors import InputError
+from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.schedule import Point, Schedule
 
 _BUSY_SECONDS = 600
+_WITH_FALSE_BOUNDS = "1.1.0", "1.2.0"
+"""In shops with breaks or shifts."""
+_WITH_TRACES_BY_BATCH = "1.1.0", "1.2.0"
 
 
 class StoredInstance(NamedTuple):
@@ -79,6 +85,7 @@ class Reader:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
+        self._last_instance = lru_cache(maxsize=1)(self._read_instance)
 
     def entries(self) -> list[Entry]:
         rows = self._all(
@@ -93,12 +100,33 @@ class Reader:
 
     def runs(self, entry: Entry, columns: Iterable[str]) -> list[tuple[Any, ...]]:
         """The seed, and then the given columns, of each finished run."""
+        columns = [self._standing_bound(entry) if one == "lower_bound" else one for one in columns]
         return self._all(
             f"""SELECT seed, {", ".join(columns)} FROM planned JOIN runs USING (seed)
                 WHERE entry = ? AND series = ? ORDER BY seed""",
             entry.id,
             entry.series,
         )
+
+    def run_count(self, entry: Entry) -> int:
+        query = "SELECT count(*) FROM planned JOIN runs USING (seed) WHERE entry = ? AND series = ?"
+        return int(self._all(query, entry.id, entry.series)[0][0])
+
+    def bound_cap(self, entry: Entry) -> float | None:
+        """Today's bound, where the version that made the runs could claim a false one."""
+        if entry.setting.version not in _WITH_FALSE_BOUNDS:
+            return None
+        if not (instance := self.instance(entry)).downtime:
+            return None
+        objective = Objective.of(instance, entry.setting.goal)
+        return objective.value(lower_bound(instance, objective))
+
+    def _standing_bound(self, entry: Entry) -> str:
+        cap = self.bound_cap(entry)
+        return "lower_bound" if cap is None else f"min(lower_bound, {cap!r})"
+
+    def key(self, entry: Entry) -> str:
+        return str(self._all("SELECT key FROM series WHERE id = ?", entry.series)[0][0])
 
     def unfinished(self, entry: Entry) -> dict[int, str | None]:
         """The seeds that were asked for and are not there, each with its failure if it had one."""
@@ -112,8 +140,11 @@ class Reader:
         return dict(rows)
 
     def instance(self, entry: Entry) -> Instance:
+        return self._last_instance(entry.instance)
+
+    def _read_instance(self, stored: StoredInstance) -> Instance:
         query = "SELECT document FROM instances WHERE name = ? AND digest = ?"
-        ((document,),) = self._all(query, *entry.instance[:2])
+        ((document,),) = self._all(query, stored.name, stored.digest)
         return schema.unpack_instance(document)
 
     def schedule(self, entry: Entry, seed: int) -> Schedule:
@@ -148,6 +179,13 @@ class Reader:
 
     def _all(self, query: str, *values: object) -> list[Any]:
         return self._connection.execute(query, values).fetchall()
+
+
+def own_trace(entry: Entry, trace: list[Any], seconds: Any, batch_seconds: Any) -> list[Any]:
+    """In the run's own seconds, also where an earlier version stored those of its batch."""
+    is_by_batch = entry.setting.version in _WITH_TRACES_BY_BATCH and batch_seconds
+    share = seconds / batch_seconds if is_by_batch else 1
+    return [(moment * share, value) for moment, value in trace]
 
 
 def _entry(row: Sequence[Any]) -> Entry:
