@@ -41,10 +41,14 @@ def test_its_report_has_the_tables_that_it_had_and_leaves_the_store_alone(releas
     before = store.read_bytes()
     cli("report", release)
     cli("export", release, "two-jobs")
+    assert fjsp.verify(release).differences == []
     tables = list(Path(release, "tables").iterdir())
     assert len(tables) >= 4
     for table in tables:
-        assert csv_rows(Path(release, "report/tables", table.name)) == csv_rows(table)
+        old, new = csv_rows(table), csv_rows(Path(release, "report/tables", table.name))
+        assert [
+            list(row.items())[: len(old[0])] for row in new if row.get("Instance") != "Mean"
+        ] == [list(row.items()) for row in old]
     assert store.read_bytes() == before
 
 

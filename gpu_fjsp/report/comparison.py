@@ -2,17 +2,17 @@
 
 import re
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store.reader import StoredInstance
-from gpu_fjsp.errors import counted
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.report.labels import Labels
@@ -25,11 +25,13 @@ _LONGEST_SLUG = 80
 
 @dataclass(frozen=True)
 class SharedInstance:
-    """An instance that every setting ran, with the runs that are compared."""
+    """An instance that every setting tried, with the runs that are compared."""
 
     instance: StoredInstance
     runs: list[list[StoredRun]]
     """[setting][seed]"""
+    failed: list[float]
+    """For each setting, the share of its runs that gave no schedule."""
 
     @cached_property
     def values(self) -> list[NDArray[np.float64]]:
@@ -37,15 +39,24 @@ class SharedInstance:
 
     @property
     def means(self) -> list[float]:
-        return [fmean(values) for values in self.values]
+        return [fmean(values) if len(values) else np.nan for values in self.values]
 
     @cached_property
     def best(self) -> float:
-        return float(min(map(np.min, self.values)))
+        return min(run.best or run.objective for runs in self.runs for run in runs)
+
+    @cached_property
+    def worst(self) -> float:
+        return max(run.objective for runs in self.runs for run in runs)
 
     def rpd(self, values: object) -> NDArray[np.float64]:
         """The paper's equation 2. It is undefined where the best value is 0."""
         return 100 * (np.asarray(values) - self.best) / self.best
+
+    def rdi(self, values: object) -> NDArray[np.float64]:
+        """The relative deviation index: 0 at the best of all runs, and 100 from the worst on."""
+        excess, span = np.asarray(values) - self.best, self.worst - self.best
+        return 100 * (np.minimum(excess / span, 1) if span else np.sign(excess))
 
 
 class Study(NamedTuple):
@@ -83,25 +94,78 @@ class Comparison:
             (one for one in instances if side is None or one.digest in side.digests),
             key=lambda one: natural_order(one.name),
         )
-        matched = (SharedInstance(one, self._matched_runs(results, one)) for one in self.instances)
-        self.shared = [shared for shared in matched if all(shared.runs)]
+        matched = (self._matched(results, one) for one in self.instances)
+        self.ranked = [
+            one for one in matched if any(one.runs) and all(map(_has_tried, one.runs, one.failed))
+        ]
+        """The instances of the ranks and tests."""
+        self.shared = [shared for shared in self.ranked if all(shared.runs)]
+        """Those on which every setting has a schedule."""
         self.relative = [shared for shared in self.shared if shared.best > 0]
         """The shared instances that have an RPD."""
+        self.index = "RPD" if len(self.relative) == len(self.shared) else "RDI"
+        """The `deviation`."""
 
-    def _matched_runs(self, results: Results, instance: StoredInstance) -> list[list[StoredRun]]:
-        """Settings that were asked for the same seeds count those that all of them finished."""
-        each = self.runs_on(instance)
-        asked = [
-            frozenset([*runs, *results.missing.get((setting, instance.digest), ())])
-            for setting, runs in zip(self.settings, each, strict=True)
-        ]
-        finished = {seeds: set(seeds) for seeds in asked}
-        for seeds, runs in zip(asked, each, strict=True):
-            finished[seeds] &= runs.keys()
+    def _matched(self, results: Results, instance: StoredInstance) -> SharedInstance:
+        """Settings that were asked for the same seeds count those that all of them have tried."""
+        each = list(map(_with_means, self.runs_on(instance)))
+        missing = [results.missing.get((one, instance.digest), {}) for one in self.settings]
+        asked = [frozenset([*runs, *own]) for runs, own in zip(each, missing, strict=True)]
+        tried = {seeds: set(seeds) for seeds in asked}
+        for seeds, causes in zip(asked, missing, strict=True):
+            tried[seeds] -= {seed for seed, cause in causes.items() if cause is None}
+        runs, failed = [], []
+        for seeds, own in zip(asked, each, strict=True):
+            runs.append([own[seed] for seed in sorted(tried[seeds] & own.keys())])
+            failed.append(len(tried[seeds] - own.keys()) / max(len(tried[seeds]), 1))
+        return SharedInstance(instance, runs, failed)
+
+    def scores(self, losses: Callable[[SharedInstance], ArrayLike]) -> NDArray[np.float64]:
+        """[instance of `ranked`, setting]. A setting with failed runs comes last there, and by more
+        than any two others differ anywhere."""
+        shape = len(self.ranked), len(self.settings)
+        values = np.reshape([losses(one) for one in self.ranked], shape)
+        failed = np.reshape([one.failed for one in self.ranked], shape)
+        if not failed.any():
+            return values
+        worst, span = np.nanmax(values), np.nanmax(values) - np.nanmin(values) + 1
+        return np.where(failed > 0, worst + span * (1 + failed), values)
+
+    @property
+    def solved(self) -> list[int]:
+        """For each setting, the instances of `ranked` on which all its runs gave a schedule."""
         return [
-            [runs[seed] for seed in sorted(finished[seeds])]
-            for seeds, runs in zip(asked, each, strict=True)
+            sum(not one.failed[index] for one in self.ranked) for index in range(len(self.settings))
         ]
+
+    def runs_of(self, index: int) -> list[StoredRun]:
+        """A setting's, on the shared instances."""
+        return [run for shared in self.shared for run in shared.runs[index]]
+
+    @property
+    def batched_labels(self) -> list[str]:
+        """Of the settings whose runs shared the time of a batch."""
+        return [
+            label
+            for index, label in enumerate(self.labels)
+            if any((run.batch_runs or 1) > 1 for run in self.runs_of(index))
+        ]
+
+    def deviation(self, shared: SharedInstance, values: object) -> NDArray[np.float64]:
+        """The RPD, unless some instance's best value is 0."""
+        return shared.rpd(values) if self.index == "RPD" and shared.best else shared.rdi(values)
+
+    @cached_property
+    def deviations(self) -> NDArray[np.float64]:
+        """[instance of `shared`, setting], of the mean over seeds."""
+        rows = [self.deviation(shared, shared.means) for shared in self.shared]
+        return np.reshape(rows, (len(rows), len(self.settings)))
+
+    @cached_property
+    def rdi(self) -> NDArray[np.float64]:
+        """Likewise."""
+        rows = [shared.rdi(shared.means) for shared in self.shared]
+        return np.reshape(rows, (len(rows), len(self.settings)))
 
     def runs_on(self, instance: StoredInstance) -> list[Runs]:
         return [by_instance.get(instance.digest, {}) for by_instance in self.runs.values()]
@@ -115,7 +179,8 @@ class Comparison:
     @property
     def title(self) -> str:
         if self.alpha is None:
-            title = f"Pareto {self.goal}" if self.goal.pareto else f"Objective {self.goal}"
+            words = str(self.goal).replace("_", " ").replace("*", "×")
+            title = f"Pareto {words}" if self.goal.pareto else words[0].upper() + words[1:]
         else:
             kind = "Makespan (α = {:g})" if self.alpha == 1 else "Aggregate objective, α = {:g}"
             title = kind.format(self.alpha)
@@ -132,8 +197,8 @@ class Comparison:
         return f"{slug}-side-{self.side.number}" if self.side else slug
 
     def classes(self) -> list[str]:
-        """For each instance of `relative`: the paper's class, else its set, else its size."""
-        instances = [shared.instance for shared in self.relative]
+        """For each shared instance: the paper's class, else its set, else its size."""
+        instances = [shared.instance for shared in self.shared]
         named = [
             f"class {match[1]}"
             if (match := re.search(r"\bclass([0-9])\b", one.name))
@@ -143,35 +208,6 @@ class Comparison:
         if len(set(named)) > 1 or any(name.startswith("class ") for name in named):
             return [name or "other" for name in named]
         return [f"{one.jobs} × {one.machines}" for one in instances]
-
-    def caveats(self) -> list[str]:
-        notes = []
-        runs = sum(len(runs) for instance in self.instances for runs in self.runs_on(instance))
-        if left_out := runs - sum(len(own) for shared in self.shared for own in shared.runs):
-            notes.append(
-                f"RPD, figures and tests use only what all algorithms share: {len(self.shared)} "
-                f"of {counted(len(self.instances), 'instance')}. "
-                f"That leaves out {counted(left_out, 'run')}."
-            )
-        if not self.goal.pareto and (zero := len(self.shared) - len(self.relative)):
-            notes.append(
-                f"On {counted(zero, 'instance')} the best value is 0, so RPD is undefined there "
-                "and left out of its averages and figures. The tests include those instances."
-            )
-        if len({(setting.budget, setting.hardware) for setting in self.settings}) > 1 or (
-            len(self.settings) > 1 and self.settings[0].budget == "{}"
-        ):
-            notes.append(
-                "The algorithms did not run under one budget; mind their evaluations and times."
-            )
-        if not all(setting.is_checked for setting in self.settings):
-            notes.append("Values that are marked as unchecked came with no schedule.")
-        seeds = [set(map(len, shared.runs)) for shared in self.shared]
-        if any(len(counts) > 1 for counts in seeds):
-            notes.append("The algorithms have different numbers of runs; each counts all its own.")
-        if seeds and all(counts == {1} for counts in seeds):
-            notes.append("There is one seed, so nothing can be said about the spread over seeds.")
-        return notes
 
 
 def compare(results: Results, labels: Labels) -> list[Comparison]:
@@ -184,10 +220,11 @@ def compare(results: Results, labels: Labels) -> list[Comparison]:
     comparisons = []
     for study in studies:
         own = [one for one in labels if study_of(one) == study and any(results.runs[one].values())]
-        asked = {one: frozenset(results.runs[one]) for one in own}
+        asked = {one: _instances_of(results, one) for one in own}
+        own = [one for one in own if asked[one]]
         if not own:
             continue
-        widest = _most_telling(list(asked.values()))
+        widest = _most_telling([asked[one] for one in own])
         main = [one for one in own if asked[one] >= widest]
         comparisons.append(Comparison(results, study, {one: labels[one] for one in main}))
         narrower = dict.fromkeys(asked[one] for one in own if one not in main)
@@ -200,6 +237,23 @@ def compare(results: Results, labels: Labels) -> list[Comparison]:
             guests = [label for one, label in group.items() if one not in main]
             comparisons.append(Comparison(results, study, group, Side(number, guests, instances)))
     return comparisons
+
+
+def _instances_of(results: Results, setting: Setting) -> frozenset[str]:
+    """Those on which it was asked for, but for imported values that cannot be compared."""
+    return frozenset(
+        digest
+        for digest, runs in results.runs[setting].items()
+        if _with_means(runs) or (setting, digest) in results.missing
+    )
+
+
+def _with_means(runs: Runs) -> Runs:
+    return {seed: run for seed, run in runs.items() if run.mean is not None}
+
+
+def _has_tried(runs: list[StoredRun], failed: float) -> bool:
+    return bool(runs or failed)
 
 
 def _most_telling(instance_sets: list[frozenset[str]]) -> frozenset[str]:

@@ -34,7 +34,13 @@ def house_style() -> Iterator[None]:
 
 def render(figure: Figure, format: str) -> bytes:
     figure.savefig(content := io.BytesIO(), format=format, dpi=150)
+    figure.set_layout_engine(None)  # a further format need not lay it out again
     return content.getvalue()
+
+
+def in_words(name: str) -> str:
+    """A measure or a parameter, as an axis names it."""
+    return name[:1].upper() + name[1:].replace("_", " ")
 
 
 def shortened(name: str, most: int = 40) -> str:

@@ -1,6 +1,5 @@
 """How large the differences are: intervals, effect sizes, and one algorithm against all."""
 
-from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,8 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.significance import DECIMALS, LEVEL, holm, wilcoxon_p
+from gpu_fjsp.report.results import mean_of
+from gpu_fjsp.report.significance import DECIMALS, LEVEL, Pair
 from gpu_fjsp.report.table import Column, Table
 
 Values = NDArray[np.float64]
@@ -18,9 +18,9 @@ _INTERVAL = [Column("95% from", ".2f"), Column("95% to", ".2f")]
 
 def mean_with_interval(values: Values) -> list[Any]:
     """By Student's t. One value has no interval."""
-    mean = float(values.mean())
     if len(values) < 2:
-        return [mean, None, None]
+        return [mean_of(values.tolist()), None, None]
+    mean = float(values.mean())
     half = float(stats.t.isf(LEVEL / 2, len(values) - 1) * values.std(ddof=1) / len(values) ** 0.5)
     return [mean, mean - half, mean + half]
 
@@ -53,35 +53,37 @@ def intervals(comparison: Comparison) -> Table:
     columns = [Column("Instance"), Column("Algorithm"), Column("Of"), Column("Values", "exact")]
     columns += [Column("Mean", ".2f"), *_INTERVAL]
     title = f"{comparison.title}: confidence intervals"
-    return Table(f"intervals-{comparison.slug}", title, columns, overall + rows)
+    return Table(f"intervals-{comparison.slug}", title, columns, overall + rows, keys=2)
 
 
-def against_control(comparison: Comparison, control: int) -> Table:
-    """On RPD, so that every instance weighs the same. Positive numbers favour the control."""
+def against_control(comparison: Comparison, control: int, pairs: list[Pair]) -> Table:
+    """Positive numbers favour the control. `pairs` are its tests against the others."""
     others = [index for index in range(len(comparison.labels)) if index != control]
-    others = others if comparison.relative else []
-    gaps = [
-        np.round(comparison.rpd[:, one] - comparison.rpd[:, control], DECIMALS) for one in others
-    ]
-    p_values = list(map(wilcoxon_p, gaps))
-    rows = [
-        [
-            comparison.labels[control],
-            comparison.labels[other],
-            *mean_with_interval(gap),
-            rank_biserial(gap),
-            fmean(
-                chance_of_winning(shared.values[control], shared.values[other])
-                for shared in comparison.relative
-            ),
-            *((p_value, adjusted) if gap.any() else (None, None)),
-        ]
-        for other, gap, p_value, adjusted in zip(
-            others, gaps, p_values, holm(p_values), strict=True
+    scores, rows = deviation_scores(comparison), []
+    for other, pair in zip(others, pairs, strict=False):
+        rpd, rdi, tested = (
+            np.round(table[:, other] - table[:, control], DECIMALS)
+            for table in (comparison.rpd, comparison.rdi, scores)
         )
-    ]
+        chances = (
+            chance_of_winning(shared.values[control], shared.values[other])
+            for shared in comparison.shared
+        )
+        row = [pair.first, pair.second, *mean_with_interval(rpd), rank_biserial(tested)]
+        row += [mean_of(chances) if _has_runs(comparison, control, other) else None]
+        rows.append([*row, pair.p_value, pair.adjusted, mean_of(rdi.tolist())])
     columns = [Column("Control"), Column("Other"), Column("RPD above control", ".2f"), *_INTERVAL]
     columns += [Column("Rank-biserial r", ".2f"), Column("A12", ".2f")]
-    columns += [Column("p", ".3g"), Column("p (Holm)", ".3g")]
+    columns += [Column("p", ".3g"), Column("p (Holm)", ".3g"), Column("RDI above control", ".2f")]
     title = f"{comparison.title}: one against all"
-    return Table(f"control-{comparison.slug}", title, columns, rows)
+    return Table(f"control-{comparison.slug}", title, columns, rows, keys=2)
+
+
+def deviation_scores(comparison: Comparison) -> Values:
+    """In these, every instance weighs the same."""
+    return comparison.scores(lambda one: comparison.deviation(one, one.means))
+
+
+def _has_runs(comparison: Comparison, *settings: int) -> bool:
+    """And not only an imported mean."""
+    return not any(run.is_summary for index in settings for run in comparison.runs_of(index))

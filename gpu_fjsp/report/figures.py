@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import NDArray
 
@@ -17,77 +15,30 @@ from gpu_fjsp.algorithms.registry import PEERS
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.drawing import house_style, render, shortened
+from gpu_fjsp.report.drawing import shortened
+from gpu_fjsp.report.plots import MOST_BANDS, Drawing, Legend, Plot, Style, Styles, plotted
 from gpu_fjsp.report.results import CHECKPOINTS, StoredRun
 
-# The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
-_COLOURS = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#000000",
-    "#8c6d31",
-    "#7f7f7f",
-)
-_MARKERS = "os^DvP*X"
 _FEW_DECADES = 300
-
-Styles = list[dict[str, Any]]
-Drawing = Callable[[Axes, Comparison, Styles], None]
-
-
-class Plot(NamedTuple):
-    name: str
-    caption: str
-    png: bytes
-    pdf: bytes
-
-
-def styles_of(comparison: Comparison, all_labels: Sequence[str]) -> Styles:
-    """An algorithm has the same colour and marker in every figure of the report."""
-    count = len(all_labels)
-    colours = _COLOURS if count <= len(_COLOURS) else colormaps["turbo"](np.linspace(0, 1, count))
-    places = map(all_labels.index, comparison.labels)
-    return [{"color": to_hex(colours[n]), "marker": _MARKERS[n % len(_MARKERS)]} for n in places]
-
-
-def finished(
-    figure: Figure, name: str, caption: str, comparison: Comparison, styles: Styles
-) -> Plot:
-    """With its legend. It must still be inside `house_style`."""
-    labels = [shortened(label, 90) for label in comparison.labels]
-    columns = min(max(90 // (max(map(len, labels)) + 8), 1), 6)
-    handles = [Line2D([], [], **style) for style in styles]
-    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-    return Plot(f"{name}-{comparison.slug}", caption, render(figure, "png"), render(figure, "pdf"))
+_MOST_JOB_TICKS = 6
+_MOST_LEVEL_LABELS = 5
+_BOX_INCHES = 0.3
 
 
 def plots(comparison: Comparison, styles: Styles) -> Iterator[Plot]:
+    index = comparison.index
     drawings: list[tuple[str, str, Drawing]] = [
-        ("rpd-by-jobs", "Mean RPD by the number of jobs.", _by_jobs),
-        ("rpd-by-class", "Mean RPD by class of instance.", _by_class),
+        ("rpd-by-jobs", f"Mean {index} by the number of jobs.", _by_jobs),
+        ("rpd-by-class", f"Mean {index} by class of instance.", _by_class),
     ]
     # An online run has no schedule of the whole until its end.
     if not comparison.is_online and any(map(_is_counted, comparison.settings)):
-        caption = "RPD of the best schedule so far; the band spans the seeds."
-        drawings.append(("convergence", caption, _convergence))
-    if any(len(runs) > 1 for shared in comparison.relative for runs in shared.runs):
+        drawings.append(("convergence", descent_caption(comparison, "evaluations"), _convergence))
+    if any(len(runs) > 1 for shared in comparison.shared for runs in shared.runs):
         caption = "Each run against the mean of its seeds: median, quartiles and extremes."
         drawings.append(("spread", caption, _spread))
-    for name, caption, draw in drawings if comparison.relative else ():
+    for name, caption, draw in drawings if comparison.shared else ():
         yield plotted(name, caption, draw, comparison, styles)
-
-
-def plotted(name: str, caption: str, draw: Drawing, comparison: Comparison, styles: Styles) -> Plot:
-    with house_style():
-        figure = Figure(figsize=(6.4, 3.7 + 0.09 * len(styles)), layout="constrained")
-        axes = figure.add_subplot(title=shortened(comparison.title, 80), ylabel="RPD (%)")
-        axes.grid(axis="y")
-        draw(axes, comparison, styles)
-        return finished(figure, name, caption, comparison, styles)
 
 
 def _is_counted(setting: Setting) -> bool:
@@ -98,44 +49,58 @@ def _is_counted(setting: Setting) -> bool:
 def grouped_rpd(
     comparison: Comparison, keys: Sequence[Any]
 ) -> tuple[list[Any], NDArray[np.float64]]:
-    """The groups in order, and the mean RPD as [setting, group]."""
+    """The groups in order, and the mean deviation as [setting, group]."""
     groups = sorted(set(keys), key=natural_order)
     return groups, np.array(
-        [comparison.rpd[np.array(keys) == one].mean(axis=0) for one in groups]
+        [comparison.deviations[np.array(keys) == one].mean(axis=0) for one in groups]
     ).T
 
 
-def _by_jobs(axes: Axes, comparison: Comparison, styles: Styles) -> None:
-    jobs, means = grouped_rpd(comparison, [shared.instance.jobs for shared in comparison.relative])
-    for row, style in zip(means, styles, strict=True):
-        axes.plot(jobs, row, **style, markersize=5, clip_on=False)
+def _by_jobs(axes: Axes, comparison: Comparison, styles: Styles) -> Legend:
+    jobs, means = grouped_rpd(comparison, [shared.instance.jobs for shared in comparison.shared])
+    lines = [
+        axes.plot(jobs, row, **style.line, clip_on=False)[0]
+        for row, style in zip(means, styles, strict=True)
+    ]
     axes.set(xlabel="Jobs", ylim=(0, None))
-    if len(jobs) <= 6:
+    if len(jobs) <= _MOST_JOB_TICKS:
         axes.set_xticks(jobs)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return dict(enumerate(lines))
 
 
-def _by_class(axes: Axes, comparison: Comparison, styles: Styles) -> None:
+def _by_class(axes: Axes, comparison: Comparison, styles: Styles) -> Legend:
     classes, means = grouped_rpd(comparison, comparison.classes())
     width, places = 0.8 / len(styles), np.arange(len(classes))
-    for index, (row, style) in enumerate(zip(means, styles, strict=True)):
-        axes.bar(places - 0.4 + (index + 0.5) * width, row, width, color=style["color"])
+    legend: Legend = {
+        index: axes.bar(places - 0.4 + (index + 0.5) * width, row, width, **style.bar)[0]
+        for index, (row, style) in enumerate(zip(means, styles, strict=True))
+    }
     axes.set_xticks(places, [shortened(name, 20) for name in classes])
-    for label in axes.get_xticklabels() if len(classes) > 5 else ():
+    for label in axes.get_xticklabels() if len(classes) > _MOST_LEVEL_LABELS else ():
         label.set(rotation=40, ha="right", rotation_mode="anchor")
     axes.set_ylim(0, None)
+    return legend
 
 
-def _convergence(axes: Axes, comparison: Comparison, styles: Styles) -> None:
+def _convergence(axes: Axes, comparison: Comparison, styles: Styles) -> Legend:
+    legend = {}
     for index, style in enumerate(styles):
         if _is_counted(comparison.settings[index]):
-            runs = (run for shared in comparison.relative for run in shared.runs[index])
-            longest = max(run.evaluations or 0 for run in runs)
+            longest = max(run.evaluations or 0 for run in comparison.runs_of(index))
             counts = CHECKPOINTS[: np.searchsorted(CHECKPOINTS, longest) + 1].clip(max=longest)
-            draw_descent(axes, comparison, index, counts, attrgetter("curve"), style)
+            legend[index] = draw_descent(
+                axes, comparison, index, counts, attrgetter("curve"), style
+            )
     axes.set(xlabel="Evaluations", ylim=(0, None))
     logarithmic_x(axes, "{x:,.0f}")
+    return legend
+
+
+def descent_caption(comparison: Comparison, against: str) -> str:
+    band = "; the band spans the seeds" * (len(comparison.settings) <= MOST_BANDS)
+    return f"Mean {comparison.index} of the best schedule so far, against {against}{band}."
 
 
 def draw_descent(
@@ -144,18 +109,20 @@ def draw_descent(
     index: int,
     moments: NDArray[np.float64],
     curve_of: Callable[[StoredRun], NDArray[np.float64]],
-    style: dict[str, Any],
-) -> None:
-    """A setting's mean RPD at the moments, from when all its runs have a schedule."""
-    seeds = min(len(shared.runs[index]) for shared in comparison.relative)
+    style: Style,
+) -> Artist:
+    """A setting's mean deviation at the moments, from when all its runs have a schedule."""
+    seeds = min(len(shared.runs[index]) for shared in comparison.shared)
     curves = [
-        shared.rpd([curve_of(run)[: len(moments)] for run in shared.runs[index][:seeds]])
-        for shared in comparison.relative
+        comparison.deviation(
+            one, [curve_of(run)[: len(moments)] for run in one.runs[index][:seeds]]
+        )
+        for one in comparison.shared
     ]
     by_seed = np.mean(curves, axis=0)
-    axes.plot(moments, by_seed.mean(axis=0), **style, markevery=[-1], markersize=5)
-    band = by_seed.min(axis=0), by_seed.max(axis=0)
-    axes.fill_between(moments, *band, color=style["color"], alpha=0.2, lw=0)
+    if len(comparison.settings) <= MOST_BANDS:
+        axes.fill_between(moments, by_seed.min(axis=0), by_seed.max(axis=0), **style.band)
+    return axes.plot(moments, by_seed.mean(axis=0), **style.curve(len(moments)))[0]
 
 
 def logarithmic_x(axes: Axes, spelling: str) -> None:
@@ -168,16 +135,27 @@ def logarithmic_x(axes: Axes, spelling: str) -> None:
     axes.set_xlim(min(low, high / 11), high)  # so that at least one tick shows
 
 
-def _spread(axes: Axes, comparison: Comparison, styles: Styles) -> None:
-    for index, style in enumerate(styles):
-        rpd = [shared.rpd(shared.values[index]) for shared in comparison.relative]
-        axes.boxplot(
-            np.concatenate([runs - runs.mean() for runs in rpd]),
-            positions=[index],
-            whis=(0, 100),
-            widths=0.6,
-            patch_artist=True,
-            boxprops={"facecolor": style["color"], "alpha": 0.7},
-            medianprops={"color": "black"},
-        )
-    axes.set(xticks=[], ylabel="RPD less its mean over seeds (points)")
+def _spread(axes: Axes, comparison: Comparison, styles: Styles) -> Legend:
+    """Of the settings that have several seeds."""
+    samples = {}
+    for index in range(len(styles)):
+        each = (comparison.deviation(one, one.values[index]) for one in comparison.shared)
+        if centred := [runs - runs.mean() for runs in each if len(runs) > 1]:
+            samples[index] = np.concatenate(centred)
+    parts = axes.boxplot(
+        list(samples.values()),
+        orientation="horizontal",
+        whis=(0, 100),
+        widths=0.6,
+        patch_artist=True,
+        medianprops={"color": "black"},
+        tick_labels=[shortened(comparison.labels[index], 48) for index in samples],
+    )
+    for index, box in zip(samples, parts["boxes"], strict=True):
+        box.set(**styles[index].bar | {"hatch": ""})
+    axes.set(ylabel="", xlabel=f"{comparison.index} less its mean over seeds (points)")
+    axes.invert_yaxis()
+    axes.grid(False)
+    axes.grid(axis="x")
+    cast(Figure, axes.figure).set_figheight(_BOX_INCHES * (len(samples) + 4))
+    return {}

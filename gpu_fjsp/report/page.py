@@ -8,22 +8,26 @@ from itertools import chain
 from pathlib import Path
 
 from gpu_fjsp.campaign.store.schema import FILE_NAME
+from gpu_fjsp.devices.libraries import installed
 from gpu_fjsp.errors import InputError, warn
 from gpu_fjsp.formats.files import make_folder, require_writable, write_atomically
-from gpu_fjsp.report import figures, tables
+from gpu_fjsp.report import caveats, latex, tables
 from gpu_fjsp.report.comparison import Comparison, Study, compare, study_of
 from gpu_fjsp.report.fronts.section import FrontSection
 from gpu_fjsp.report.gantt.chart import Chart, chart_of
 from gpu_fjsp.report.html import render_html
 from gpu_fjsp.report.labels import Labels, chosen_labels, label_settings, meant
+from gpu_fjsp.report.plots import Plot, styles_of
 from gpu_fjsp.report.results import Results, load
 from gpu_fjsp.report.section import Section
-from gpu_fjsp.report.table import Table, latex_document
+from gpu_fjsp.report.significance import futility
+from gpu_fjsp.report.table import Table
 from gpu_fjsp.runs.target import Target
 from gpu_fjsp.version import VERSION
 
 Folder = str | os.PathLike[str]
 
+_LIBRARIES = "scipy", "moocore", "matplotlib"
 _OUR_FILE = re.compile(r"([\w-]+-(alpha|goal)-[\w-]+|missing|settings)\.(csv|md|tex|png|pdf|html)")
 
 
@@ -70,9 +74,9 @@ def write_report(
     comparisons = compare(results, labels)
     sections: list[Section | FrontSection] = []
     names = list(dict.fromkeys(label for comparison in comparisons for label in comparison.labels))
-    wholes = _wholes(results, labels, comparisons)
+    wholes = _wholes(results, labels)
     for one in comparisons:
-        styles = figures.styles_of(one, names)
+        styles = styles_of(one, names)
         is_of_fronts = bool(one.goal.pareto)
         sections.append(
             FrontSection(one, styles)
@@ -97,18 +101,18 @@ def write_report(
         settings=settings,
         charts=[chart for whole in wholes.values() for chart in _best_charts(whole)],
         version=VERSION,
+        libraries={name: installed(name) for name in _LIBRARIES},
+        caveats=list(caveats.of_imports(results, labels)),
+        futility=futility,
     )
     write_atomically(page, content)
     return page
 
 
-def _wholes(
-    results: Results, labels: Labels, comparisons: list[Comparison]
-) -> dict[Study, Comparison]:
+def _wholes(results: Results, labels: Labels) -> dict[Study, Comparison]:
     """For each study, all its settings together."""
-    compared = {setting for comparison in comparisons for setting in comparison.settings}
     studies: dict[Study, Labels] = defaultdict(dict)
-    for setting in filter(compared.__contains__, labels):
+    for setting in (one for one in labels if any(results.runs[one].values())):
         studies[study_of(setting)][setting] = labels[setting]
     return {study: Comparison(results, study, own) for study, own in studies.items()}
 
@@ -132,11 +136,13 @@ def _best_charts(comparison: Comparison) -> Iterator[Chart]:
 def _write_files(
     folder: Path,
     all_tables: list[Table],
-    plots: list[figures.Plot],
+    plots: list[Plot],
     pages: Iterable[tuple[str, str]],
 ) -> None:
     filled = [table for table in all_tables if table.rows]
-    files: dict[str, str | bytes] = {"tables/tables.tex": latex_document(filled)}
+    files: dict[str, str | bytes] = {
+        "tables/tables.tex": latex.document(one.name for one in filled)
+    }
     for table in filled:
         stem = f"tables/{table.name}"
         files |= {

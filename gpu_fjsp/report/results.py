@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_fjsp.campaign.proved import is_impossible, proved_bound
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store.reader import (
     Entry,
@@ -18,6 +19,7 @@ from gpu_fjsp.campaign.store.reader import (
     StoredInstance,
     distinct_names,
     open_reader,
+    own_trace,
 )
 from gpu_fjsp.model.schedule import Point, Schedule
 
@@ -28,6 +30,7 @@ _COLUMNS = (
     "objective",
     "seconds",
     "batch_seconds",
+    "batch_runs",
     "evaluations",
     "convergence",
     "details",
@@ -39,12 +42,13 @@ _COLUMNS = (
 class StoredRun(NamedTuple):
     objective: float
     seconds: float | None
+    batch_runs: int | None
     evaluations: int | None
     """An imported run has none, and perhaps no seconds."""
     curve: NDArray[np.float64]
     """The best value at each checkpoint; NaN before the first population."""
     trace: NDArray[np.float64]
-    """[improvement, (seconds, value)], in the run's share of its batch's time. It may be empty."""
+    """[improvement, (seconds, value)], in the run's own seconds. It may be empty."""
     folder: Path
     entry: Entry
     seed: int
@@ -55,6 +59,19 @@ class StoredRun(NamedTuple):
     @property
     def is_checked(self) -> bool:
         return self.entry.setting.is_checked
+
+    @property
+    def best(self) -> float | None:
+        """An imported row may sum up several runs, and lack their best or their mean."""
+        return self.details.get("best", self.objective)
+
+    @property
+    def mean(self) -> float | None:
+        return self.details.get("mean", self.objective)
+
+    @property
+    def is_summary(self) -> bool:
+        return "mean" in self.details
 
     def seconds_to(self, value: float) -> float:
         """Infinite if it never got there."""
@@ -78,6 +95,8 @@ class Results:
     """[setting][digest][seed]"""
     missing: dict[tuple[Setting, str], dict[int, str | None]] = field(default_factory=dict)
     """Seeds that were asked for and are not there, with the cause if they failed."""
+    impossible: set[tuple[Setting, str]] = field(default_factory=set)
+    """Where an imported value is left out, because it lies below a proved bound."""
     commands: list[dict[str, Any]] = field(default_factory=list)
     devices: set[tuple[str, str]] = field(default_factory=set)
 
@@ -87,8 +106,8 @@ def load(folders: Iterable[Path]) -> Results:
     results = Results()
     for folder in dict.fromkeys(folders):
         with open_reader(folder) as reader:
-            for entry in reader.entries():
-                _add(results, folder, reader, entry)
+            for entry in (entries := reader.entries()):
+                _add(results, folder, reader, entry, _bound_on_import(reader, entry, entries))
             results.commands += reader.commands()
 
     for (setting, digest), seeds in list(results.missing.items()):
@@ -101,7 +120,15 @@ def load(folders: Iterable[Path]) -> Results:
     return results
 
 
-def _add(results: Results, folder: Path, reader: Reader, entry: Entry) -> None:
+def _bound_on_import(reader: Reader, entry: Entry, entries: list[Entry]) -> float | None:
+    """A proof may be newer than the values that it refutes."""
+    if entry.setting.is_checked:
+        return None
+    alike = [one for one in entries if one.instance.digest == entry.instance.digest]
+    return proved_bound(reader.instance(entry), entry.setting.goal, reader, alike)
+
+
+def _add(results: Results, folder: Path, reader: Reader, entry: Entry, bound: float | None) -> None:
     digest = entry.instance.digest
     if results.instances.setdefault(digest, entry.instance).best_known is None:
         known = results.instances[digest]._replace(best_known=entry.instance.best_known)
@@ -115,16 +142,20 @@ def _add(results: Results, folder: Path, reader: Reader, entry: Entry) -> None:
             continue
         stored = dict(zip(_COLUMNS, values, strict=True))
         details = json.loads(stored["details"])
-        trace = np.array(details.pop("trace", []), float).reshape(-1, 2)
-        if stored["batch_seconds"]:
-            trace[:, 0] *= stored["seconds"] / stored["batch_seconds"]
+        if bound is not None and is_impossible(details.get("best") or stored["objective"], bound):
+            results.impossible.add((entry.setting, digest))
+            continue
+        trace = own_trace(
+            entry, details.pop("trace", []), stored["seconds"], stored["batch_seconds"]
+        )
         points = reader.front_measures(entry, seed) if pareto else []
         runs[seed] = StoredRun(
             objective=stored["objective"],
             seconds=stored["seconds"],
+            batch_runs=stored["batch_runs"],
             evaluations=stored["evaluations"],
             curve=sampled(json.loads(stored["convergence"]), CHECKPOINTS),
-            trace=trace,
+            trace=np.array(trace, float).reshape(-1, 2),
             folder=folder,
             entry=entry,
             seed=seed,
@@ -139,6 +170,11 @@ def sampled(improvements: ArrayLike, moments: NDArray[np.float64]) -> NDArray[np
     """The best value at each of the moments; NaN before the first improvement."""
     own_moments, values = np.reshape(improvements, (-1, 2)).T
     return np.append(np.nan, values)[np.searchsorted(own_moments, moments, side="right")]
+
+
+def best_and_mean(runs: Collection[StoredRun]) -> tuple[float | None, float | None]:
+    bests = (run.best for run in runs if run.best is not None)
+    return min(bests, default=None), mean_of(run.mean for run in runs)
 
 
 def mean_of(values: Iterable[float | None]) -> float | None:

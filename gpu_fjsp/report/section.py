@@ -1,8 +1,11 @@
 """The report's section on the settings that sought one objective."""
 
-from gpu_fjsp.report import effects, figures, significance, tables
+from operator import attrgetter
+
+from gpu_fjsp.report import caveats, effects, figures, significance, tables
 from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.paper import paper_table
+from gpu_fjsp.report.plots import Styles
 from gpu_fjsp.report.ranks import rank_plot
 from gpu_fjsp.report.sweeps import sweep_plots
 from gpu_fjsp.report.timing import Timing
@@ -16,24 +19,28 @@ class Section:
         self,
         comparison: Comparison,
         whole: Comparison,
-        styles: figures.Styles,
+        styles: Styles,
         control: str | None,
         target: Target | None,
     ) -> None:
         self.comparison = comparison
-        means, labels = [shared.means for shared in comparison.shared], comparison.labels
+        self.caveats = caveats.of_comparison(comparison)
+        means, labels = comparison.scores(attrgetter("means")), comparison.labels
         self.friedman = significance.friedman(means, labels)
         self.pairs = significance.wilcoxon_pairs(means, labels)
         self.is_control_chosen = control in labels
         ranks = self.friedman.mean_ranks or [0]
         place = labels.index(control) if control in labels else ranks.index(min(ranks))
+        deviations = effects.deviation_scores(comparison)
+        self.control_pairs = significance.wilcoxon_pairs(deviations, labels, place)
         timing = Timing(comparison, target)
         self.target = timing.target_in_words
         self.tables = {
             "overview": tables.overview(comparison, self.friedman),
             "rpd": tables.rpd_by_instance(comparison),
+            "rdi": tables.rdi_by_instance(comparison),
             "pairwise": tables.pairwise(comparison, self.pairs),
-            "control": effects.against_control(comparison, place),
+            "control": effects.against_control(comparison, place, self.control_pairs),
             "intervals": effects.intervals(comparison),
             "times": timing.table(),
             "details": tables.details(comparison),
@@ -48,4 +55,4 @@ class Section:
             *sweep_plots(comparison, styles),
         ]
         if self.friedman.p_value is not None:
-            self.plots.append(rank_plot(comparison, self.friedman.mean_ranks, styles))
+            self.plots.append(rank_plot(comparison, self.friedman.mean_ranks))

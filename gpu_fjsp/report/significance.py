@@ -4,7 +4,7 @@ Both take [instance, algorithm] means, where lower is better.
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, count
 from typing import NamedTuple
 
 import numpy as np
@@ -75,20 +75,44 @@ def _obstacle(table: NDArray[np.float64]) -> str | None:
     return None
 
 
-def wilcoxon_pairs(means: ArrayLike, labels: Sequence[str]) -> list[Pair]:
-    """Two-sided; instances on which a pair ties are left out of its test."""
+def wilcoxon_pairs(
+    means: ArrayLike, labels: Sequence[str], control: int | None = None
+) -> list[Pair]:
+    """Of all pairs, or of those with the `control`. Two-sided; a pair's ties are left out."""
     table = np.asarray(means, dtype=float).reshape(-1, len(labels))
     pairs = list(combinations(range(len(labels)), 2)) if len(table) else []
+    if control is not None:
+        pairs = [(control, sum(pair) - control) for pair in pairs if control in pair]
     gaps = [np.round(table[:, one] - table[:, other], DECIMALS) for one, other in pairs]
     raw = list(map(wilcoxon_p, gaps))
+    least = holm([_least_p(np.count_nonzero(gap)) for gap in gaps])
     found = []
-    for (one, other), gap, p_value, adjusted in zip(pairs, gaps, raw, holm(raw), strict=True):
+    for (one, other), gap, p_value, adjusted, lowest in zip(
+        pairs, gaps, raw, holm(raw), least, strict=True
+    ):
         first, second = labels[one], labels[other]
         wins, ties, losses = (int(side.sum()) for side in (gap < 0, gap == 0, gap > 0))
         p, corrected = (p_value, adjusted) if wins + losses else (None, None)
-        sentence = _sentence((first, second), gap[gap != 0], adjusted)
+        sentence = _sentence((first, second), gap[gap != 0], adjusted, lowest)
         found.append(Pair(first, second, wins, ties, losses, p, corrected, sentence))
     return found
+
+
+def futility(tests: int, instances: int) -> str | None:
+    """Why none of so many Wilcoxon tests can succeed, if that is so."""
+    if not tests or (least := min(tests * _least_p(instances), 1)) < LEVEL:
+        return None
+    needed = next(more for more in count(instances) if tests * _least_p(more) < LEVEL)
+    return (
+        f"This test cannot show a difference here. With {counted(instances, 'instance')} and "
+        f"{counted(tests, 'pair')}, the least possible adjusted p is {least:.2g}, even for an "
+        f"algorithm that wins on every one. It takes at least {needed} instances."
+    )
+
+
+def _least_p(instances: int) -> float:
+    """When one side wins on all."""
+    return min(2 * 0.5**instances, 1)
 
 
 def wilcoxon_p(gaps: NDArray[np.float64]) -> float:
@@ -107,13 +131,15 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return np.maximum.accumulate(scaled).clip(max=1)[np.argsort(order)].tolist()
 
 
-def _sentence(names: tuple[str, str], gaps: NDArray[np.float64], adjusted: float) -> str:
+def _sentence(
+    names: tuple[str, str], gaps: NDArray[np.float64], adjusted: float, least: float
+) -> str:
     both = " and ".join(names)
     if len(gaps) == 0:
         return f"{both} tie on every instance."
-    if 2 / 2 ** len(gaps) >= LEVEL:
-        where = counted(len(gaps), "instance")
-        return f"{both} differ on {where}, too few for this test to show anything."
+    if min(adjusted, least) >= LEVEL:
+        score = f"{np.count_nonzero(gaps < 0)} to {np.count_nonzero(gaps > 0)}"
+        return f"{' against '.join(names)} stands {score}: too few for this test to show anything."
     if adjusted >= LEVEL:
         return f"These runs do not show a difference between {both} (adjusted {spell_p(adjusted)})."
     better, worse = names if np.sign(gaps) @ stats.rankdata(abs(gaps)) < 0 else names[::-1]

@@ -1,37 +1,23 @@
 """A table, and its CSV, Markdown and LaTeX. Whatever a cell says stays text in each."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.formats.sheets.sheet_writer import csv_bytes
-
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # after \\ they would be arguments
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\textquotedbl{}",
-    "`": r"\textasciigrave{}",
-    "α": r"$\alpha$",
-    "χ": r"$\chi$",
-    "²": r"$^2$",
-    "×": r"$\times$",
-    "–": r"\textendash{}",
-}
-_LATEX_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030a\u0327")
+from gpu_fjsp.report.latex import Heading, floats
 
 
 class Column(NamedTuple):
-    title: str
+    name: str
     style: str = "text"
     """"text", "exact", or a format such as ".2f". CSV always has the full value."""
+    group: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.group}: {self.name.lower()}" if self.group else self.name
 
 
 @dataclass
@@ -41,16 +27,24 @@ class Table:
     columns: list[Column]
     rows: list[list[Any]]
     bold: set[tuple[int, int]] = field(default_factory=set)
+    keys: int = 1
+    """The first columns, which say what a row is about."""
+    has_means: bool = False
+    """In its last row."""
 
     def cells(self) -> list[list[tuple[str, bool]]]:
         """Each cell as it is shown, and whether in bold."""
         return [
             [
-                (_shown(value, column.style), (number, place) in self.bold)
+                (_shown(value, self._style(number, column)), (number, place) in self.bold)
                 for place, (value, column) in enumerate(zip(row, self.columns, strict=True))
             ]
             for number, row in enumerate(self.rows)
         ]
+
+    def _style(self, row: int, column: Column) -> str:
+        is_mean = self.has_means and row == len(self.rows) - 1
+        return ".2f" if is_mean and column.style == "exact" else column.style
 
     def csv(self) -> bytes:
         return csv_bytes([[column.title for column in self.columns], *self.rows])
@@ -67,44 +61,8 @@ class Table:
         return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
     def latex(self) -> str:
-        """For the packages booktabs and longtable."""
-        alignment = "".join("l" if column.style == "text" else "r" for column in self.columns)
-        header = " & ".join(latex_text(column.title) for column in self.columns)
-        rows = map(latex_row, self.cells())
-        head = rf"\toprule {header} \\ \midrule"
-        return "\n".join(
-            [
-                rf"\begin{{longtable}}{{{alignment}}}",
-                rf"\caption{{{latex_text(self.title)}}} \\",
-                rf"{head} \endfirsthead",
-                rf"{head} \endhead",
-                r"\bottomrule \endfoot",
-                *rows,
-                "\\end{longtable}\n",
-            ]
-        )
-
-
-def latex_row(cells: list[tuple[str, bool]]) -> str:
-    texts = (
-        rf"\textbf{{{latex_text(text)}}}" if bold else latex_text(text) for text, bold in cells
-    )
-    return " & ".join(texts) + r" \\"
-
-
-def latex_document(tables: list[Table]) -> str:
-    return "\n".join(
-        [
-            r"\documentclass{article}",
-            r"\usepackage[T1]{fontenc}",
-            r"\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}",
-            r"\usepackage[a4paper,landscape,margin=15mm]{geometry}",
-            r"\usepackage{booktabs,longtable}",
-            r"\begin{document}\small",
-            *(rf"\input{{{table.name}.tex}}" for table in tables),
-            "\\end{document}\n",
-        ]
-    )
+        headings = [Heading(one.name, one.style == "text", one.group) for one in self.columns]
+        return floats(self.name, self.title, headings, self.cells(), self.keys, self.has_means)
 
 
 def _shown(value: Any, style: str) -> str:
@@ -117,18 +75,3 @@ def _shown(value: Any, style: str) -> str:
 
 def _markdown(text: str) -> str:
     return re.sub(r"[\\`*_\[\]|$~<>&]", r"\\\g<0>", text)
-
-
-def latex_text(text: str) -> str:
-    return re.sub(r"([-,'])(?=\1)", r"\1{}", "".join(map(_latex_character, text)))
-
-
-def _latex_character(character: str) -> str:
-    """What pdflatex has no glyph for is written as its code point, so that the table compiles."""
-    if character in _LATEX:
-        return _LATEX[character]
-    base, *accents = list(unicodedata.normalize("NFD", character))
-    accented = base.isalpha() and ord(character) < 0x180 and set(accents) <= _LATEX_ACCENTS
-    if character in "ßøØæÆłŁ" or (" " <= base <= "~" and (not accents or accented)):
-        return character
-    return f"{{[U+{ord(character):04X}]}}"

@@ -8,7 +8,7 @@ from typing import Any
 from gpu_fjsp.datasets.catalog import gap_percent
 from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.labels import Labels, particulars
-from gpu_fjsp.report.results import Results, mean_of
+from gpu_fjsp.report.results import Results, best_and_mean, mean_of
 from gpu_fjsp.report.significance import Friedman, Pair
 from gpu_fjsp.report.table import Column, Table
 from gpu_fjsp.runs.result import ONLINE_FACTS
@@ -18,8 +18,8 @@ _SIZE = Column("Size (n × m)")
 
 def overview(comparison: Comparison, friedman: Friedman) -> Table:
     rows = []
-    for index, label in enumerate(comparison.labels if comparison.shared else ()):
-        runs = [run for shared in comparison.shared for run in shared.runs[index]]
+    for index, label in enumerate(comparison.labels if comparison.ranked else ()):
+        runs = comparison.runs_of(index)
         gaps = [
             gap_percent(shared.means[index], shared.instance.best_known)
             for shared in comparison.shared
@@ -34,16 +34,19 @@ def overview(comparison: Comparison, friedman: Friedman) -> Table:
                 friedman.mean_ranks[index],
                 mean_of(run.evaluations for run in runs),
                 mean_of(run.seconds for run in runs),
+                comparison.solved[index],
+                mean_of(comparison.rdi[:, index].tolist()),
             ]
         )
     columns = [Column("Algorithm"), Column("Runs", "exact"), Column("Mean RPD", ".2f")]
     columns += [Column("Mean gap %", ".2f"), Column("Mean rank", ".2f")]
     columns += [Column("Evaluations", ".0f"), Column("Seconds", ".3f")]
+    columns += [Column("Instances solved", "exact"), Column("Mean RDI", ".2f")]
     return Table(f"overview-{comparison.slug}", f"{comparison.title}: overview", columns, rows)
 
 
 def rpd_by_instance(comparison: Comparison) -> Table:
-    """Laid out like the paper's Table 3, with the lowest of each row in bold."""
+    """Laid out like the paper's Table 3."""
     rows: list[list[Any]] = []
     for shared in comparison.shared:
         one = shared.instance
@@ -51,6 +54,23 @@ def rpd_by_instance(comparison: Comparison) -> Table:
         rows.append([one.name, f"{one.jobs} × {one.machines}", shared.best, *deviations])
     if comparison.relative:
         rows.append(["Average", "", "", *comparison.rpd.mean(axis=0).tolist()])
+    return _of_deviations(comparison, "RPD", rows, has_means=bool(comparison.relative))
+
+
+def rdi_by_instance(comparison: Comparison) -> Table:
+    rows: list[list[Any]] = [
+        [one.instance.name, f"{one.instance.jobs} × {one.instance.machines}", one.best, *own]
+        for one, own in zip(comparison.shared, comparison.rdi.tolist(), strict=True)
+    ]
+    if rows:
+        rows.append(["Average", "", "", *comparison.rdi.mean(axis=0).tolist()])
+    return _of_deviations(comparison, "RDI", rows, has_means=True)
+
+
+def _of_deviations(
+    comparison: Comparison, index: str, rows: list[list[Any]], has_means: bool
+) -> Table:
+    """With the lowest of each row in bold."""
     bold = {
         (number, place)
         for number, row in enumerate(rows)
@@ -63,8 +83,9 @@ def rpd_by_instance(comparison: Comparison) -> Table:
         Column("Best found", "exact" if comparison.alpha == 1 else ".2f"),
     ]
     columns += [Column(label, ".2f") for label in comparison.labels]
-    title = f"{comparison.title}: RPD of the mean over seeds"
-    return Table(f"rpd-{comparison.slug}", title, columns, rows, bold)
+    title = f"{comparison.title}: {index} of the mean over seeds"
+    name = f"{index.lower()}-{comparison.slug}"
+    return Table(name, title, columns, rows, bold, has_means=has_means)
 
 
 def details(comparison: Comparison) -> Table:
@@ -76,13 +97,13 @@ def details(comparison: Comparison) -> Table:
         best_known = one.best_known if comparison.alpha == 1 else None
         for index, runs in enumerate(comparison.runs_on(one)):
             if values := [run.objective for run in runs.values()]:
-                best, mean = min(values), fmean(values)
+                best, mean = best_and_mean(runs.values())
                 spread = stdev(values) if len(values) > 1 else None
-                row = [
+                row: list[Any] = [
                     one.name,
                     f"{one.jobs} × {one.machines}",
                     comparison.labels[index],
-                    len(values),
+                    None if any(run.is_summary for run in runs.values()) else len(values),
                 ]
                 row += [
                     best,
@@ -91,14 +112,16 @@ def details(comparison: Comparison) -> Table:
                     mean_of(run.seconds for run in runs.values()),
                     best_known,
                 ]
-                row += [gap_percent(best, best_known), gap_percent(mean, best_known)]
+                row += [
+                    None if own is None else gap_percent(own, best_known) for own in (best, mean)
+                ]
                 rows.append([*row, rpd[one.digest][index] if one.digest in rpd else None])
     columns = [Column("Instance"), _SIZE, Column("Algorithm"), Column("Runs", "exact")]
     columns += [Column("Best", "exact" if comparison.alpha == 1 else ".2f"), Column("Mean", ".2f")]
     columns += [Column("Std. dev.", ".2f"), Column("Seconds", ".3f"), Column("Best known", "exact")]
     columns += [Column(title, ".2f") for title in ("Best gap %", "Mean gap %", "RPD")]
     title = f"{comparison.title}: each instance and algorithm"
-    return Table(f"details-{comparison.slug}", title, columns, rows)
+    return Table(f"details-{comparison.slug}", title, columns, rows, keys=3)
 
 
 def online(comparison: Comparison) -> Table:
@@ -119,7 +142,7 @@ def online(comparison: Comparison) -> Table:
     columns += [Column(title, ".2f") for title in ("Online", "With all known", "Excess %")]
     columns += [Column(title, ".1f") for title in ("Replannings", "Operations moved")]
     title = f"{comparison.title}: against the run that knew everything"
-    return Table(f"hindsight-{comparison.slug}", title, columns, rows)
+    return Table(f"hindsight-{comparison.slug}", title, columns, rows, keys=2)
 
 
 def pairwise(comparison: Comparison, pairs: list[Pair], indicator: str = "") -> Table:
@@ -128,7 +151,7 @@ def pairwise(comparison: Comparison, pairs: list[Pair], indicator: str = "") -> 
     columns += [Column("p", ".3g"), Column("p (Holm)", ".3g")]
     title = f"{comparison.title}: Wilcoxon signed-rank tests" + f" of {indicator}" * bool(indicator)
     name = "-".join(["wilcoxon", *re.findall("[a-z]+", indicator.lower()), comparison.slug])
-    return Table(name, title, columns, [list(pair[:-1]) for pair in pairs])
+    return Table(name, title, columns, [list(pair[:-1]) for pair in pairs], keys=2)
 
 
 def missing(results: Results, labels: Labels) -> Table:
@@ -146,7 +169,7 @@ def missing(results: Results, labels: Labels) -> Table:
         Column("Seeds"),
         Column("Status"),
     ]
-    return Table("missing", "Runs that were asked for and are missing", columns, rows)
+    return Table("missing", "Runs that were asked for and are missing", columns, rows, keys=2)
 
 
 def settings(labels: Labels) -> Table:

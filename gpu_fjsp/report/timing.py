@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gpu_fjsp.report.comparison import Comparison, SharedInstance
-from gpu_fjsp.report.figures import Plot, Styles, draw_descent, logarithmic_x, plotted
-from gpu_fjsp.report.results import StoredRun, mean_of, sampled
+from gpu_fjsp.report.figures import descent_caption, draw_descent, logarithmic_x
+from gpu_fjsp.report.plots import Legend, Plot, Styles, plotted
+from gpu_fjsp.report.results import mean_of, sampled
 from gpu_fjsp.report.table import Column, Table
 from gpu_fjsp.runs.target import Target
 
@@ -25,7 +26,7 @@ class Timing:
         self._traced = [
             index
             for index in range(len(comparison.settings))
-            if (runs := self._runs(index)) and all(len(run.trace) for run in runs)
+            if (runs := comparison.runs_of(index)) and all(len(run.trace) for run in runs)
         ]
         if comparison.is_online:
             self._traced = []
@@ -36,7 +37,10 @@ class Timing:
     def target_in_words(self) -> str:
         if not self._target.is_gap:
             return f"the value {self._target}"
-        return f"{self._target} above the best known value, or else above the best found"
+        known = [self._best_known(shared) is not None for shared in self._comparison.shared]
+        if any(known) and not all(known):
+            return f"{self._target} above the best known value, or else above the best found"
+        return f"{self._target} above the best {'known' if any(known) else 'found'} value"
 
     def table(self) -> Table:
         comparison, rows = self._comparison, []
@@ -60,34 +64,44 @@ class Timing:
         columns = [Column("Instance"), Column("Algorithm"), Column("Runs", "exact")]
         columns += [Column("Mean seconds to best", ".3g"), Column("Target", ".2f")]
         columns += [Column("Runs at target", "exact"), Column("Median seconds to target", ".3g")]
-        return Table(f"times-{comparison.slug}", f"{comparison.title}: times", columns, rows)
+        return Table(
+            f"times-{comparison.slug}", f"{comparison.title}: times", columns, rows, keys=2
+        )
 
     def plots(self, styles: Styles) -> Iterator[Plot]:
         comparison = self._comparison
-        if self._traced and comparison.relative:
-            caption = "RPD of the best schedule so far against time; the band spans the seeds."
-            yield plotted("convergence-in-time", caption, self._convergence, comparison, styles)
         if self._traced:
+            caption = descent_caption(comparison, "time")
+            yield plotted("convergence-in-time", caption, self._convergence, comparison, styles)
             caption = f"The runs that have reached the target: {self.target_in_words}."
             yield plotted("time-to-target", caption, self._to_target, comparison, styles)
 
-    def _runs(self, index: int) -> list[StoredRun]:
-        return [run for shared in self._comparison.shared for run in shared.runs[index]]
+    @property
+    def _clock(self) -> str:
+        is_shared = bool(self._comparison.batched_labels)
+        return (
+            "Seconds (a run's share of its batch's wall time)"
+            if is_shared
+            else "Seconds (wall time)"
+        )
 
     def _span(self, index: int) -> tuple[float, float]:
         """From its first schedule to the end of its longest run."""
-        runs = self._runs(index)
+        runs = self._comparison.runs_of(index)
         first = max(min(run.trace[0, 0] for run in runs), _SHORTEST_SECONDS)
         return first, max(first, *(max(run.seconds or 0, run.trace[-1, 0]) for run in runs))
 
     def _target_on(self, shared: SharedInstance) -> float:
-        known = shared.instance.best_known if self._comparison.alpha == 1 else None
-        return float(self._target.value(known or shared.best) or 0)
+        return float(self._target.value(self._best_known(shared) or shared.best) or 0)
 
-    def _convergence(self, axes: Axes, comparison: Comparison, styles: Styles) -> None:
+    def _best_known(self, shared: SharedInstance) -> float | None:
+        return shared.instance.best_known if self._comparison.alpha == 1 else None
+
+    def _convergence(self, axes: Axes, comparison: Comparison, styles: Styles) -> Legend:
+        legend = {}
         for index in self._traced:
             moments = np.geomspace(*self._span(index), _MOMENTS)
-            draw_descent(
+            legend[index] = draw_descent(
                 axes,
                 comparison,
                 index,
@@ -95,10 +109,12 @@ class Timing:
                 lambda run, moments=moments: sampled(run.trace, moments),  # type: ignore[misc]
                 styles[index],
             )
-        axes.set(xlabel="Seconds", ylim=(0, None))
+        axes.set(xlabel=self._clock, ylim=(0, None))
         logarithmic_x(axes, "{x:g}")
+        return legend
 
-    def _to_target(self, axes: Axes, comparison: Comparison, styles: Styles) -> None:
+    def _to_target(self, axes: Axes, comparison: Comparison, styles: Styles) -> Legend:
+        legend: Legend = {}
         for index in self._traced:
             times = np.sort(
                 [
@@ -110,6 +126,9 @@ class Timing:
             first, last = self._span(index)
             moments = np.array([first, *times[np.isfinite(times)].clip(min=first), last])
             shares = 100 * np.searchsorted(times, moments, side="right") / len(times)
-            axes.step(moments, shares, where="post", **styles[index], markevery=[-1], markersize=5)
-        axes.set(xlabel="Seconds", ylabel="Runs at the target (%)", ylim=(-2, 102))
+            curve = styles[index].curve(len(moments))
+            (legend[index],) = axes.step(moments, shares, where="post", **curve)
+        axes.set_title(f"{axes.get_title()}\nTarget: {self.target_in_words}")
+        axes.set(xlabel=self._clock, ylabel="Runs at the target (%)", ylim=(-2, 102))
         logarithmic_x(axes, "{x:g}")
+        return legend

@@ -34,12 +34,12 @@ def three():
     shops = [shop(n, AWKWARD if n == 1 else f"s{n}") for n in range(1, 7)]
     fjsp.bench(shops, ["spt", "lpt", "pso"], seeds=2, evaluations=10, threads=1)
     edit_store(
-        """UPDATE runs SET seconds = 4, batch_seconds = 8, objective = makespan * (
+        """UPDATE runs SET seconds = 4, objective = makespan * (
            SELECT CASE algorithm WHEN 'spt' THEN 100 WHEN 'lpt' THEN 110 ELSE 130 END
            FROM entries JOIN settings ON setting = settings.id
            WHERE entries.series = runs.series)""",
         """UPDATE runs SET details = json_object('trace',
-           json_array(json_array(1, 999 * makespan), json_array(4, objective)))""",
+           json_array(json_array(1, 999 * makespan), json_array(2, objective)))""",
     )
 
 

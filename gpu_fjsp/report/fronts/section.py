@@ -1,6 +1,6 @@
 """The report's section on the settings that sought one kind of front."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from statistics import fmean
 from typing import NamedTuple
 
@@ -8,12 +8,12 @@ import numpy as np
 
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.model.schedule import Point
-from gpu_fjsp.report import significance, tables
-from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.figures import Styles
+from gpu_fjsp.report import caveats, significance, tables
+from gpu_fjsp.report.comparison import Comparison, SharedInstance
 from gpu_fjsp.report.fronts.figures import front_plots
 from gpu_fjsp.report.fronts.indicators import REFERENCE, Indicators
 from gpu_fjsp.report.gantt.files import front_page
+from gpu_fjsp.report.plots import Styles
 from gpu_fjsp.report.results import mean_of
 from gpu_fjsp.report.table import Column, Table
 
@@ -33,10 +33,12 @@ class FrontSection:
 
     def __init__(self, comparison: Comparison, styles: Styles) -> None:
         self.comparison = comparison
-        self._all = [Indicators(shared) for shared in comparison.shared]
+        self.caveats = caveats.of_comparison(comparison)
+        of = {one.instance: Indicators(one) for one in comparison.ranked}
+        self._all = [of[shared.instance] for shared in comparison.shared]
         self.tests = [
-            self._test("hypervolume", [-_means(one.hypervolume) for one in self._all]),
-            self._test("IGD+", [_means(one.igd_plus) for one in self._all]),
+            self._test("hypervolume", lambda one: -_means(of[one.instance].hypervolume)),
+            self._test("IGD+", lambda one: _means(of[one.instance].igd_plus)),
         ]
         self.tables = {
             "overview": self._overview(),
@@ -67,8 +69,8 @@ class FrontSection:
                     wanted -= own
             yield link, front_page([points[values] for values in sorted(points)], pareto, name)
 
-    def _test(self, indicator: str, losses: list[np.ndarray]) -> Test:
-        labels = self.comparison.labels
+    def _test(self, indicator: str, loss: Callable[[SharedInstance], np.ndarray]) -> Test:
+        labels, losses = self.comparison.labels, self.comparison.scores(loss)
         pairs = significance.wilcoxon_pairs(losses, labels)
         table = tables.pairwise(self.comparison, pairs, indicator)
         return Test(indicator, significance.friedman(losses, labels), pairs, table)
@@ -86,11 +88,13 @@ class FrontSection:
                     fmean(len(run.front) for run in runs),
                     mean_of(run.evaluations for run in runs),
                     mean_of(run.seconds for run in runs),
+                    self.comparison.solved[index],
                 ]
             )
         columns = [Column("Algorithm"), Column("Runs", "exact"), Column("Hypervolume", ".4f")]
         columns += [Column("IGD+", ".4f"), Column("Points", ".1f")]
         columns += [Column("Evaluations", ".0f"), Column("Seconds", ".3f")]
+        columns += [Column("Instances solved", "exact")]
         return self._table("overview", "overview", columns, rows)
 
     def _details(self) -> Table:
@@ -111,7 +115,7 @@ class FrontSection:
         columns = [Column("Instance"), Column("Algorithm"), Column("Runs", "exact")]
         titles = "Hypervolume", "Hypervolume std. dev.", "IGD+", "IGD+ std. dev."
         columns += [*(Column(title, ".4f") for title in titles), Column("Points", ".1f")]
-        return self._table("details", "each instance and algorithm", columns, rows)
+        return self._table("details", "each instance and algorithm", columns, rows, keys=2)
 
     def _references(self) -> Table:
         rows = [
@@ -123,13 +127,15 @@ class FrontSection:
         subject = f"the reference point, {spell(REFERENCE)} in each scaled measure"
         return self._table("reference-points", subject, columns, rows)
 
-    def _table(self, name: str, subject: str, columns: list[Column], rows: list) -> Table:
-        comparison = self.comparison
-        return Table(f"{name}-{comparison.slug}", f"{comparison.title}: {subject}", columns, rows)
+    def _table(
+        self, name: str, subject: str, columns: list[Column], rows: list, keys: int = 1
+    ) -> Table:
+        slug, title = self.comparison.slug, self.comparison.title
+        return Table(f"{name}-{slug}", f"{title}: {subject}", columns, rows, keys=keys)
 
 
 def _means(by_setting: list[np.ndarray]) -> np.ndarray:
-    return np.array([values.mean() for values in by_setting])
+    return np.array([values.mean() if len(values) else np.nan for values in by_setting])
 
 
 def _mean_and_spread(values: np.ndarray) -> tuple[float, float | None]:
