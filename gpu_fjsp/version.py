@@ -3,4 +3,4 @@
 It is part of every stored run's identity, so raise it whenever a seeded result changes.
 """
 
-VERSION = __version__ = "1.2.0"
+VERSION = __version__ = "1.3.0"
