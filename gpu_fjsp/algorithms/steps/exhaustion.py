@@ -28,6 +28,8 @@ FOOTPRINT = Footprint(slots=4096, width=4096)
 _MOST_OPTIONS = 64
 _MOST_ALWAYS_EXHAUSTED = 7
 """Up to so many operations, the default budget pays for every schedule."""
+_CHEAP_SCHEDULES = 200_000
+"""In any tiny shop it pays for so many, which take no longer than a search."""
 _SCHEDULES_PER_SECOND = 200_000
 """A nominal pace, well below any machine's."""
 _PREFIXES_PER_SCHEDULE = 3
@@ -39,7 +41,7 @@ MOST_EVALUATIONS = MOST_SCHEDULES + _START
 
 def least_default_evaluations(instance: Instance) -> int:
     is_small = instance.operation_count <= _MOST_ALWAYS_EXHAUSTED
-    every = every_schedule(instance, MOST_SCHEDULES) if is_small else None
+    every = every_schedule(instance, MOST_SCHEDULES if is_small else _CHEAP_SCHEDULES)
     return 0 if every is None else len(every) + _START
 
 
