@@ -13,7 +13,7 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError, InputWarning
 from gpu_fjsp.model.checking.checker import Verdict, judge
 from gpu_fjsp.model.schedule import Point, Schedule
-from gpu_fjsp.runs.counting import count_evaluations
+from gpu_fjsp.runs.counting import count_nested_run
 from gpu_fjsp.runs.ledger import NO_BOUND, Account, Ledger
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.result import Result
@@ -62,7 +62,7 @@ def find(runs: Sequence[RunSpec], placement: Placement, watch: Watch | None) -> 
             error.result = _rescued(ledger)
         raise
     seconds = ledger.close()
-    count_evaluations(int(ledger.evaluations.sum()))
+    count_nested_run(int(ledger.evaluations.sum()))
     return [
         Finding(ledger.account(run), own, seconds, len(runs)) for run, own in enumerate(schedules)
     ]

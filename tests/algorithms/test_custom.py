@@ -1,6 +1,7 @@
 import importlib
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -88,6 +89,11 @@ def by_an_evaluator(shop, genes):
     fjsp.Evaluator(shop, "cpu").evaluate(genes.repeat(100, axis=0))
 
 
+def in_another_thread(shop, genes):
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(by_an_evaluator, shop, genes).result()
+
+
 def by_improving(shop, genes):
     fjsp.Evaluator(shop, "cpu").improve(genes, 99, alpha=0)
 
@@ -101,7 +107,9 @@ def by_decoding(shop, genes):
         fjsp.decode(shop, genes[0])
 
 
-@pytest.mark.parametrize("cost_100", [by_an_evaluator, by_improving, by_solving, by_decoding])
+@pytest.mark.parametrize(
+    "cost_100", [by_an_evaluator, in_another_thread, by_improving, by_solving, by_decoding]
+)
 def test_what_it_costs_on_the_side_counts(cost_100):
     def sly(run):
         while True:
@@ -110,9 +118,21 @@ def test_what_it_costs_on_the_side_counts(cost_100):
 
     result = fjsp.solve("classes/class1-1", sly, evaluations=202)
     assert (result.evaluations, result.generations) == (202, 1)
-    for limit, spent in ((2, 101), (150, 201)):
+    for limit, spent in ((2, 101), (150, 202)):
         with pytest.warns(fjsp.InputWarning, match="went over its budget"):
             assert fjsp.solve("classes/class1-1", sly, evaluations=limit).evaluations == spent
+
+
+def test_what_it_found_over_its_budget_is_kept_and_the_report_says_so():
+    def greedy(run):
+        run.evaluate(fjsp.random_population(run.instance, 1))
+        run.evaluate(fjsp.solve(run.instance, "vns", evaluations=500).schedule.chromosome[None])
+
+    with pytest.warns(fjsp.InputWarning, match="went over its budget"):
+        (run,) = fjsp.bench("classes/class1-1", greedy, seeds=1, evaluations=9, threads=1).runs()
+    assert run["makespan"] == fjsp.solve("classes/class1-1", "vns", evaluations=500).makespan
+    caption = fjsp.write_report("results").parent / "tables/results-alpha-1.tex"
+    assert "over its budget, with up to 502" in caption.read_text(encoding="utf-8")
 
 
 def test_numpys_numbers_are_parameters_like_any_other():

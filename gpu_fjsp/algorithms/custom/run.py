@@ -100,19 +100,17 @@ class Run:
     def _require_time(self) -> None:
         """What comes after the limit does not count."""
         ledger = self._ledger
-        is_over = ledger.elapsed() > ledger.specs[0].budget.seconds or ledger.remaining(_ONLY) <= 0
-        if ledger.kept and not self._stopped and is_over:
+        if ledger.kept and not self._stopped and ledger.elapsed() > ledger.specs[0].budget.seconds:
             self._stopped = not ledger.close_generation(_ONLY)[0]
         if self._stopped:
             raise BudgetSpent
 
     @property
     def _allowance(self) -> int:
-        """A function that has spent all on an `Evaluator` of its own may still hand in a result."""
+        """A function that has spent all on an `Evaluator` of its own has one more call, in
+        which to hand in what it found."""
         remaining = int(self._ledger.remaining(_ONLY)[0])
-        if remaining <= 0 and self._ledger.kept is None:
-            return self._ledger.specs[0].budget.evaluations or UNLIMITED
-        return max(remaining, 0)
+        return remaining if remaining > 0 else self._ledger.specs[0].budget.evaluations or UNLIMITED
 
     def _cost(self, chromosomes: Any) -> NDArray[np.float64]:
         ledger = self._ledger
