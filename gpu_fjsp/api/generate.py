@@ -73,7 +73,10 @@ def generate(
         len(sizes) not in (0, 3)
         or [bool(sizes), paper_class is not None, source is not None].count(True) != 1
     ):
-        raise InputError("give one of: --class; --jobs, --operations and --machines; or --from")
+        raise InputError(
+            "give one of: a class; the jobs, operations and machines; or an instance to start from"
+        )
+    _require_flags(setups=setups, due_dates=due_dates, weights=weights, transport=transport)
     transport = transport or transport_times is not None
     is_new = source is None
     if source is None:
@@ -87,7 +90,7 @@ def generate(
         shop = read(source)  # it is no longer a set's member
         shop = shop.replace(name=f"{shop.name.rpartition('/')[2]}-{seed}")
     else:
-        raise InputError("say what to add to the instance, such as --setups or --due-dates")
+        raise InputError("say what to add to the instance, such as setups or due dates")
 
     if is_new if setups is None else setups:
         own = _given(times=setup_times, initial=initial_times, mode=setup_mode)
@@ -116,10 +119,16 @@ def _given(**options: Any) -> dict[str, Any]:
 
 def _require_counts(**counts: Any) -> None:
     for name, count in counts.items():
-        if not isinstance(count, Integral) or int(count) < 0:
+        if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 0:
             raise InputError(
                 f"{name} must be a whole number that is not negative, not {excerpt(count)}"
             )
+
+
+def _require_flags(**flags: Any) -> None:
+    for name, flag in flags.items():
+        if flag not in (None, False, True):
+            raise InputError(f"{name} must be True or False, not {excerpt(flag)}")
 
 
 def _size_of_class(number: Any) -> tuple[int, int, int]:

@@ -161,7 +161,7 @@ def _stream(seed: int, purpose: int) -> np.random.Generator:
 
 
 def _uniform(random: np.random.Generator, bounds: Range, shape: tuple[int, ...]) -> np.ndarray:
-    match bounds:
+    match np.asarray(bounds, object).tolist():
         case (Integral() as low, Integral() as high):
             if 0 <= int(low) <= int(high) < 2**62:
                 return random.integers(int(low), int(high), shape, endpoint=True)

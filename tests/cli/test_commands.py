@@ -78,7 +78,13 @@ def test_generate_takes_in_python_every_option_of_the_command():
         "example-0",
         "example",
     )
-    for wrong in ({"times": "5-9"}, {"times": (1.5, 3)}, {"breaks": -1}, {"eligible": 1.5}):
+    for wrong in (
+        {"times": "5-9"},
+        {"times": (1.5, 3)},
+        {"breaks": -1},
+        {"breaks": True},
+        {"setups": "no"},
+    ):
         with pytest.raises(fjsp.InputError):
             fjsp.generate(2, 2, 2, **wrong)
 
