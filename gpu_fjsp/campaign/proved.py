@@ -1,5 +1,7 @@
 """The least value that any schedule can have, by all that a campaign knows."""
 
+from typing import Any
+
 from gpu_fjsp.campaign.store.reader import Entry, Reader
 from gpu_fjsp.datasets import catalog
 from gpu_fjsp.model.bounds import lower_bound
@@ -25,3 +27,8 @@ def proved_bound(instance: Instance, goal: Goal, reader: Reader, entries: list[E
 
 def is_impossible(value: float, bound: float) -> bool:
     return value < bound - _ROUNDING
+
+
+def least_value(objective: float, details: dict[str, Any]) -> float:
+    """That a stored run claims. An imported summary's `objective` may be its mean."""
+    return objective if details.get("best") is None else details["best"]

@@ -1,15 +1,16 @@
 """What a reader must know before trusting a comparison."""
 
+import json
 from collections.abc import Iterator
 
 from gpu_fjsp.errors import counted
 from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.labels import Labels
-from gpu_fjsp.report.results import Results
+from gpu_fjsp.report.results import Results, StoredRun
 
 
 def of_comparison(comparison: Comparison) -> list[str]:
-    return [*_of_instances(comparison), *_of_budgets(comparison), *_of_seeds(comparison)]
+    return [*of_instances(comparison), *_of_budgets(comparison), *_of_seeds(comparison)]
 
 
 def of_imports(results: Results, labels: Labels) -> Iterator[str]:
@@ -29,7 +30,7 @@ def of_imports(results: Results, labels: Labels) -> Iterator[str]:
             )
 
 
-def _of_instances(comparison: Comparison) -> Iterator[str]:
+def of_instances(comparison: Comparison) -> Iterator[str]:
     instances, ranked, shared = comparison.instances, comparison.ranked, comparison.shared
     if len(shared) < len(instances):
         yield (
@@ -47,10 +48,12 @@ def _of_instances(comparison: Comparison) -> Iterator[str]:
                 f"{label} has runs that gave no schedule on {where}, and ranks last there. Its "
                 "means are of the runs that gave one, which flatters it."
             )
+    for label in comparison.without_schedules:
+        yield f"No run of {label} gave a schedule. It comes last, and is left out of the tests."
     if not comparison.goal.pareto and (zero := len(shared) - len(comparison.relative)):
         yield (
             f"On {counted(zero, 'instance')} the best value is 0, so RPD is undefined there and "
-            "left out of its averages. The figures show the RDI instead, which has every instance."
+            "left out of its averages. The RDI has every instance."
         )
 
 
@@ -60,6 +63,7 @@ def _of_budgets(comparison: Comparison) -> Iterator[str]:
         len(settings) > 1 and settings[0].budget == "{}"
     ):
         yield "The algorithms did not run under one budget; mind their evaluations and times."
+    yield from of_overspending(comparison)
     batched = comparison.batched_labels
     if 0 < len(batched) < len(settings):
         yield (
@@ -68,6 +72,18 @@ def _of_budgets(comparison: Comparison) -> Iterator[str]:
         )
     if not all(one.is_checked for one in settings):
         yield "Values that are marked as unchecked came with no schedule."
+
+
+def of_overspending(comparison: Comparison) -> Iterator[str]:
+    for index, label in enumerate(() if comparison.is_online else comparison.labels):
+        if most := max(map(_overspent, comparison.runs_of(index)), default=0):
+            yield f"{label} went over its budget, with up to {most:,} evaluations."
+
+
+def _overspent(run: StoredRun) -> int:
+    """Its evaluations, if they are more than it was given."""
+    spent = run.evaluations or 0
+    return spent if spent > json.loads(run.entry.budget).get("evaluations", spent) else 0
 
 
 def _of_seeds(comparison: Comparison) -> Iterator[str]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_fjsp.campaign.proved import least_value
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store.reader import StoredInstance
 from gpu_fjsp.formats.labels import natural_order
@@ -43,7 +44,7 @@ class SharedInstance:
 
     @cached_property
     def best(self) -> float:
-        return min(run.best or run.objective for runs in self.runs for run in runs)
+        return min(least_value(run.objective, run.details) for runs in self.runs for run in runs)
 
     @cached_property
     def worst(self) -> float:
@@ -105,6 +106,8 @@ class Comparison:
         """The shared instances that have an RPD."""
         self.index = "RPD" if len(self.relative) == len(self.shared) else "RDI"
         """The `deviation`."""
+        self.without_schedules: list[str] = []
+        """The labels of further settings, whose runs all failed."""
 
     def _matched(self, results: Results, instance: StoredInstance) -> SharedInstance:
         """Settings that were asked for the same seeds count those that all of them have tried."""
@@ -227,6 +230,11 @@ def compare(results: Results, labels: Labels) -> list[Comparison]:
         widest = _most_telling([asked[one] for one in own])
         main = [one for one in own if asked[one] >= widest]
         comparisons.append(Comparison(results, study, {one: labels[one] for one in main}))
+        comparisons[-1].without_schedules = [
+            label
+            for one, label in labels.items()
+            if study_of(one) == study and _has_only_failed(results, one)
+        ]
         narrower = dict.fromkeys(asked[one] for one in own if one not in main)
         for number, instances in enumerate(narrower, 1):
             group = {
@@ -246,6 +254,12 @@ def _instances_of(results: Results, setting: Setting) -> frozenset[str]:
         for digest, runs in results.runs[setting].items()
         if _with_means(runs) or (setting, digest) in results.missing
     )
+
+
+def _has_only_failed(results: Results, setting: Setting) -> bool:
+    by_instance = results.runs[setting]
+    causes = (results.missing.get((setting, digest), {}).values() for digest in by_instance)
+    return not any(by_instance.values()) and any(map(any, causes))
 
 
 def _with_means(runs: Runs) -> Runs:

@@ -50,6 +50,11 @@ def intervals(comparison: Comparison) -> Table:
         for label, rpd in zip(comparison.labels, comparison.rpd.T, strict=True)
         if len(rpd)
     ]
+    if comparison.index == "RDI":
+        pairs = zip(comparison.labels, comparison.rdi.T, strict=True)
+        overall += [
+            ["All", label, "RDI", len(rdi), *mean_with_interval(rdi)] for label, rdi in pairs
+        ]
     columns = [Column("Instance"), Column("Algorithm"), Column("Of"), Column("Values", "exact")]
     columns += [Column("Mean", ".2f"), *_INTERVAL]
     title = f"{comparison.title}: confidence intervals"
@@ -71,11 +76,12 @@ def against_control(comparison: Comparison, control: int, pairs: list[Pair]) -> 
         )
         row = [pair.first, pair.second, *mean_with_interval(rpd), rank_biserial(tested)]
         row += [mean_of(chances) if _has_runs(comparison, control, other) else None]
-        rows.append([*row, pair.p_value, pair.adjusted, mean_of(rdi.tolist())])
+        rows.append([*row, pair.p_value, pair.adjusted, *mean_with_interval(rdi)])
     columns = [Column("Control"), Column("Other"), Column("RPD above control", ".2f"), *_INTERVAL]
     columns += [Column("Rank-biserial r", ".2f"), Column("A12", ".2f")]
     columns += [Column("p", ".3g"), Column("p (Holm)", ".3g"), Column("RDI above control", ".2f")]
-    title = f"{comparison.title}: one against all"
+    columns += [Column(f"RDI {one.name}", one.style) for one in _INTERVAL]
+    title = f"{comparison.title}: one against all, tested on the {comparison.index}"
     return Table(f"control-{comparison.slug}", title, columns, rows, keys=2)
 
 

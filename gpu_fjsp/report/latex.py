@@ -45,7 +45,7 @@ _CHARACTER_WIDTHS = {
 _CAPITAL_WIDTH = 1.45
 _WIDEST_TEXT = 32
 _NARROWEST_TITLE = 5
-_MOST_LINES = 44
+_MOST_LINES = 40
 _MOST_WAITING_FLOATS = 15
 """LaTeX holds only so many back."""
 
@@ -90,18 +90,24 @@ class _Column(NamedTuple):
 
 
 def floats(
-    name: str, caption: str, headings: list[Heading], rows: list[list[Cell]], keys: int, footer: int
+    name: str,
+    caption: str,
+    headings: list[Heading],
+    rows: list[list[Cell]],
+    keys: int,
+    footer: int,
+    notes: list[str],
 ) -> str:
     """The first `keys` columns are in each float. A rule sets off the last `footer` rows.
 
-    A column that is empty is left out.
+    A column that is empty is left out, unless it is in a group.
     """
     columns = list(map(_Column.of, headings, zip(*rows, strict=True)))
     filled = [one for one in columns[keys:] if one.heading.group or {*one.cells} - _BLANK]
     parts = product(
         _column_sets(columns[:keys], filled or columns[keys:]), _row_spans(columns, len(rows))
     )
-    lines = []
+    lines, in_full = [], " ".join([f"{caption}.", *notes])
     for number, (own, span) in enumerate(parts, 1):
         kind = "table" if _total_width(own) <= _COLUMN_WIDTH else "table*"
         body = [
@@ -110,7 +116,7 @@ def floats(
         ]
         lines += [
             rf"\begin{{{kind}}}[tp]\centering\footnotesize\setlength{{\tabcolsep}}{{4pt}}",
-            rf"\caption{{{latex_text(caption)}{', continued' * (number > 1)}}}",
+            rf"\caption{{{latex_text(f'{caption}, continued' if number > 1 else in_full)}}}",
             rf"\label{{tab:{name}{f'-{number}' * (number > 1)}}}",
             rf"\begin{{tabular}}{{{''.join(one.alignment for one in own)}}}\toprule",
             *_group_titles(own),

@@ -5,7 +5,7 @@ from typing import Any
 
 from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.results import best_and_mean, mean_of
-from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.report.table import BOLD_NOTE, Column, Table
 
 _LEADING = 2
 _PARTS = ("Best", "Mean", "Time")
@@ -25,13 +25,15 @@ def paper_table(comparison: Comparison) -> Table:
     _, *values = zip(*rows, strict=True)
     rows.append(["Mean", *map(mean_of, values)])
 
-    styles = "exact" if comparison.alpha == 1 else ".2f", ".2f", ".2f"
+    styles = "exact" if comparison.alpha == 1 else ".2f", ".2f", ".3f"
     columns = [Column("Instance"), Column("Best known", "exact")]
     for label in comparison.labels:
         columns += map(Column, _PARTS, styles, [label] * len(_PARTS))
     title = f"{comparison.title}: best and mean over the runs, and mean seconds"
     name = f"results-{comparison.slug}"
-    return Table(name, title, columns, rows, _lowest(rows), keys=_LEADING, has_means=True)
+    return Table(
+        name, title, columns, rows, _lowest(rows), keys=_LEADING, has_means=True, notes=[BOLD_NOTE]
+    )
 
 
 def _lowest(rows: list[list[Any]]) -> set[tuple[int, int]]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_fjsp.campaign.proved import is_impossible, proved_bound
+from gpu_fjsp.campaign.proved import is_impossible, least_value, proved_bound
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.campaign.store.reader import (
     Entry,
@@ -142,7 +142,7 @@ def _add(results: Results, folder: Path, reader: Reader, entry: Entry, bound: fl
             continue
         stored = dict(zip(_COLUMNS, values, strict=True))
         details = json.loads(stored["details"])
-        if bound is not None and is_impossible(details.get("best") or stored["objective"], bound):
+        if bound is not None and is_impossible(least_value(stored["objective"], details), bound):
             results.impossible.add((entry.setting, digest))
             continue
         trace = own_trace(

@@ -49,6 +49,7 @@ class Section:
             self.tables["results"] = paper_table(whole)
         if comparison.is_online:
             self.tables["online"] = tables.online(comparison)
+        self._add_notes()
         self.plots = [
             *figures.plots(comparison, styles),
             *timing.plots(styles),
@@ -56,3 +57,12 @@ class Section:
         ]
         if self.friedman.p_value is not None:
             self.plots.append(rank_plot(comparison, self.friedman.mean_ranks))
+
+    def _add_notes(self) -> None:
+        comparison = self.comparison
+        notes = [*caveats.of_instances(comparison), *caveats.of_overspending(comparison)]
+        for name in self.tables.keys() & {"overview", "results", "rpd", "rdi", "control"}:
+            self.tables[name].notes += notes
+        for name, pairs in (("pairwise", self.pairs), ("control", self.control_pairs)):
+            if reason := significance.futility(len(pairs), len(comparison.ranked)):
+                self.tables[name].notes.append(reason)

@@ -8,6 +8,8 @@ from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.formats.sheets.sheet_writer import csv_bytes
 from gpu_fjsp.report.latex import Heading, floats
 
+BOLD_NOTE = "The lowest of a row is bold."
+
 
 class Column(NamedTuple):
     name: str
@@ -31,6 +33,8 @@ class Table:
     """The first columns, which say what a row is about."""
     has_means: bool = False
     """In its last row."""
+    notes: list[str] = field(default_factory=list)
+    """For its caption in a paper, where the page's own remarks are missing."""
 
     def cells(self) -> list[list[tuple[str, bool]]]:
         """Each cell as it is shown, and whether in bold."""
@@ -62,7 +66,9 @@ class Table:
 
     def latex(self) -> str:
         headings = [Heading(one.name, one.style == "text", one.group) for one in self.columns]
-        return floats(self.name, self.title, headings, self.cells(), self.keys, self.has_means)
+        return floats(
+            self.name, self.title, headings, self.cells(), self.keys, self.has_means, self.notes
+        )
 
 
 def _shown(value: Any, style: str) -> str:

@@ -10,7 +10,7 @@ from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.labels import Labels, particulars
 from gpu_fjsp.report.results import Results, best_and_mean, mean_of
 from gpu_fjsp.report.significance import Friedman, Pair
-from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.report.table import BOLD_NOTE, Column, Table
 from gpu_fjsp.runs.result import ONLINE_FACTS
 
 _SIZE = Column("Size (n × m)")
@@ -38,6 +38,7 @@ def overview(comparison: Comparison, friedman: Friedman) -> Table:
                 mean_of(comparison.rdi[:, index].tolist()),
             ]
         )
+    rows += [[label, 0, *[None] * 5, 0, None] for label in comparison.without_schedules]
     columns = [Column("Algorithm"), Column("Runs", "exact"), Column("Mean RPD", ".2f")]
     columns += [Column("Mean gap %", ".2f"), Column("Mean rank", ".2f")]
     columns += [Column("Evaluations", ".0f"), Column("Seconds", ".3f")]
@@ -85,7 +86,7 @@ def _of_deviations(
     columns += [Column(label, ".2f") for label in comparison.labels]
     title = f"{comparison.title}: {index} of the mean over seeds"
     name = f"{index.lower()}-{comparison.slug}"
-    return Table(name, title, columns, rows, bold, has_means=has_means)
+    return Table(name, title, columns, rows, bold, has_means=has_means, notes=[BOLD_NOTE])
 
 
 def details(comparison: Comparison) -> Table:

@@ -27,13 +27,14 @@ def gives_up(run):
 def test_no_schedule_ranks_last(goal):
     """It fails on three shops, and on one seed of a fourth."""
     shops = [shop(time, f"s{time}") for time in range(1, 7)]
-    fjsp.bench(shops, ["memetic", "nsga2", gives_up], seeds=2, threads=1, **goal)
-    assert "gave no schedule on 4 instances" in text_of(fjsp.write_report("results"))
+    fjsp.bench(shops, ["memetic", "nsga2", gives_up, lambda run: None], seeds=2, threads=1, **goal)
+    text = text_of(fjsp.write_report("results"))
+    assert "gave no schedule on 4 instances" in text and "No run of &lt;lambda&gt; gave a" in text
     overview, pairs = (
         table(min(Path("results/report/tables").glob(f"{name}*")).stem)
         for name in ("overview", "wilcoxon")
     )
-    assert [(row["Runs"], row["Instances solved"]) for row in overview] == [
+    assert [(row["Runs"], row["Instances solved"]) for row in overview[:3]] == [
         ("6", "6"),
         ("6", "6"),
         ("5", "2"),
@@ -41,6 +42,7 @@ def test_no_schedule_ranks_last(goal):
     assert [(row["Wins"], row["Ties"]) for row in pairs] == [("0", "6"), ("4", "2"), ("4", "2")]
     if not goal:
         assert float(overview[2]["Mean rank"]) == pytest.approx((4 * 3 + 2 * 2) / 6)
+        assert overview[3]["Instances solved"] == "0"
 
 
 def test_a_test_that_cannot_succeed_says_so():
