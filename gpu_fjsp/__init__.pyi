@@ -13,7 +13,8 @@ from .api.solve import solve
 from .campaign.bench import bench
 from .campaign.campaign import Campaign, open_campaign
 from .campaign.importing import import_results
-from .campaign.verifying import Verification, verify
+from .campaign.verifying.findings import Verification
+from .campaign.verifying.verify import verify
 from .datasets.names import read
 from .errors import CampaignError, DeviceError, InputError, InputWarning
 from .formats.registry import write

@@ -16,8 +16,9 @@ from gpu_fjsp.campaign.series import Setting, as_json, key_of
 from gpu_fjsp.campaign.store import export, schema
 from gpu_fjsp.campaign.store.reader import Entry, Reader
 from gpu_fjsp.campaign.store.writer import Writer, open_writer
-from gpu_fjsp.campaign.value_columns import columns_of
+from gpu_fjsp.campaign.value_columns import Columns, columns_of, require_goal
 from gpu_fjsp.campaign.values import Published, meant_name, read_values
+from gpu_fjsp.datasets import catalog
 from gpu_fjsp.datasets.names import InstanceLike, read_all
 from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
 from gpu_fjsp.formats.format import ReadOptions
@@ -92,15 +93,17 @@ def import_results(
         labels = _labels(found, label, default=column or path.resolve().stem)
         by_setting = {
             Setting(own, "{}", goal.alpha_number, "{}", "", "", "", terms): _seeded(
-                [one for one in found if one.algorithm == algorithm]
+                [one for one in found if labels[one.algorithm] == own]
             )
-            for algorithm, own in labels.items()
+            for own in labels.values()
         }
         return _store(writer, reader, by_setting, Path(folder))
 
 
 def _labels(found: list[_Outside], label: str | None, default: str) -> dict[str | None, str]:
     algorithms = list(dict.fromkeys(one.algorithm for one in found))
+    if label and len({one.instance for one in found}) == len(found):  # such as the best published
+        return dict.fromkeys(algorithms, label)
     if len(algorithms) == 1:
         return {algorithms[0]: label or algorithms[0] or default}
     return {one: f"{label or ''} {one}".strip() for one in algorithms}
@@ -119,6 +122,7 @@ class _Shops:
         self._loaded = {shop.name: shop for shop in added}
         self.unknown: list[str] = []
         self.find, self.bound = cache(self._find), cache(self._bound)
+        self.best_known = cache(catalog.best_known)
 
     def _bound(self, shop: Instance, goal: Goal) -> float:
         return proved_bound(shop, goal, self._reader, self._entries_by_digest[shop.digest])
@@ -138,16 +142,25 @@ class _Shops:
 def _values(
     path: Path, shops: _Shops, goal: Goal, column: str | None, decimal: str | None
 ) -> Iterator[_Outside]:
-    faults, rows = [], read_values(path, partial(columns_of, wanted=column), decimal)
-    for one in _of_goal(rows, goal):
+    def columns_in(titles: list[str]) -> Columns:
+        require_goal((columns := columns_of(titles, column)).title, goal)
+        return columns
+
+    faults, records = [], {}
+    for one in _of_goal(read_values(path, columns_in, decimal), goal):
         if (shop := shops.find(one.instance)) is None:
             shops.unknown.append(one.instance)
             continue
         if is_impossible(float(least := one.values[0]), bound := shops.bound(shop, goal)):
             cause = f"{least} is below the proved bound {bound:g}; is it for another shop?"
             faults.append(f"{one.instance}: {cause}")
+        if goal.alpha == 1 and least < (shops.best_known(shop) or 0):
+            records[one.instance] = least
         yield _Outside(shop, one.seed, _bare_row(one, goal), one.algorithm)
     _refuse(faults, "value")
+    if records:
+        listed = ", ".join(f"{name} ({value})" for name, value in records.items())
+        warn(f"these values lie below the best known, with no schedule to show for it: {listed}")
 
 
 def _of_goal(rows: list[Published], goal: Goal) -> list[Published]:
@@ -271,7 +284,7 @@ def _stored_already(reader: Reader, entry: Entry, runs: _Runs) -> int:
     own = next((own for shop, own in runs.items() if shop.digest == entry.instance.digest), {})
     stored = [run for run in reader.runs(entry, ["objective", "details"]) if run[0] in own]
     for seed, value, details in stored:
-        if (own[seed]["objective"], own[seed]["details"]) != (value, details):
+        if own[seed]["objective"] != value or details not in ("{}", own[seed]["details"]):
             raise InputError(
                 f"{entry.setting.algorithm} has another result on {entry.instance.name} already, "
                 f"{value:g}; choose another label"

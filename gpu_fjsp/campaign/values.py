@@ -31,6 +31,10 @@ class Published(NamedTuple):
     seconds: float | None
 
     @property
+    def series(self) -> tuple[object, ...]:
+        return self.instance, self.algorithm, self.alpha
+
+    @property
     def values(self) -> list[Number]:
         """The least first."""
         return [one for one in (self.value, self.best, self.mean) if one is not None]
@@ -51,16 +55,19 @@ def read_values(
 def _published(
     sheet: Sheet, rows: list[Row], columns: Columns, titles: list[str]
 ) -> list[Published]:
-    found, alike = [], defaultdict(list)
-    for row in rows:
-        if one := _row(sheet, row, columns):
-            found.append(one)
-            alike[one.instance, one.algorithm, one.alpha].append(row)
-    if repeated := [own for own in alike.values() if len(own) > 1 and columns.seed is None]:
-        for own in repeated:
-            _require_runs_of_one_kind(sheet, own, columns, titles)
-        return [one._replace(value=one.values[0], best=None) for one in found]  # each run's best
-    return found
+    read = [(row, one) for row in rows if (one := _row(sheet, row, columns))]
+    if columns.seed is not None:
+        if sum(bool(row.text(columns.seed)) for row in rows) > len(read):
+            warn("some seeds have no value, and are passed over; means leave such failures out")
+        return [one for _, one in read]
+    alike = defaultdict(list)
+    for row, one in read:
+        alike[one.series].append(row)
+    _require_seeds(sheet, [own for own in alike.values() if len(own) > 1], columns, titles)
+    return [
+        one._replace(value=one.values[0], best=None) if len(alike[one.series]) > 1 else one
+        for _, one in read  # several bests of one instance are those of its runs
+    ]
 
 
 def _row(sheet: Sheet, row: Row, columns: Columns) -> Published | None:
@@ -84,22 +91,30 @@ def _row(sheet: Sheet, row: Row, columns: Columns) -> Published | None:
     return Published(*names, seed, number(columns.alpha), value, best, mean, seconds)
 
 
-def _require_runs_of_one_kind(
-    sheet: Sheet, rows: list[Row], columns: Columns, titles: list[str]
+def _require_seeds(
+    sheet: Sheet, groups: list[list[Row]], columns: Columns, titles: list[str]
 ) -> None:
-    """Rows of one instance count as seeds, unless something else tells them apart."""
-    if columns.mean is not None:
-        sheet.fail(
-            rows[1], None, "this instance has a mean already; name its algorithm in a column"
-        )
+    """The rows of a group count as seeds. A column that runs through the same values in each of
+    several groups is a setting, unless it counts."""
+    if groups and columns.mean is not None:
+        cause = "this instance has a mean already; name its algorithm in a column"
+        sheet.fail(groups[0][1], None, cause)
+    varying = {}
     for place in columns.unread:
-        texts = {row.text(place) for row in rows}
-        if len(texts) > 1 and any(not is_marked_empty(one) and one[0].isalpha() for one in texts):
-            raise InputError(
-                f"the rows of {excerpt(rows[0].text(columns.instance))} differ in "
-                f'{excerpt(titles[place])}. Call that column "algorithm" if it names one; if they '
-                'are runs of one algorithm, add a column "seed".'
-            )
+        levels = [frozenset(row.text(place) for row in rows) for rows in groups]
+        if any(len(own) > 1 and not _is_count(own) for own in levels):
+            varying[excerpt(titles[place])] = len(levels) > 1 and len(set(levels)) == 1
+    remedy = 'Call a column "algorithm" if it names one, or number the runs in a column "seed".'
+    for title in (title for title, is_setting in varying.items() if is_setting):
+        raise InputError(f"the rows of each instance differ in {title}. {remedy}")
+    if varying:
+        warn(
+            f"rows that differ in {' and '.join(varying)} count as runs of one algorithm. {remedy}"
+        )
+
+
+def _is_count(texts: frozenset[str]) -> bool:
+    return any(texts == set(map(str, range(first, first + len(texts)))) for first in (0, 1))
 
 
 def meant_name(text: str, names: Iterable[str]) -> str | None:

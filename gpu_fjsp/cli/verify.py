@@ -23,7 +23,7 @@ _MOST_SHOWN = 50
 @options.as_json
 def command(as_json: bool, **settings: Any) -> None:
     """Check a campaign's schedules again, and repeat some of its runs."""
-    from gpu_fjsp.campaign.verifying import verify
+    from gpu_fjsp.campaign.verifying.verify import verify
 
     with console.progress(line_seconds=10) as update:
         found = verify(

@@ -89,7 +89,7 @@ def test_a_target_stops_a_run_and_limits_grow_with_the_shop():
 
 
 def test_own_best_known_values_give_gaps_and_targets():
-    write("known.csv", "Instance;UB\nCLASS1-1;5000\n")
+    write("known.csv", "Instance;opt;UB\nCLASS1-1;1;5000\n")
     (run,) = fjsp.bench(
         "classes/class1-1", "vns", best_known="known.csv", target="0%", **QUICK
     ).runs()

@@ -1,5 +1,6 @@
 """Results from elsewhere."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -87,6 +88,7 @@ def imported(campaign, *columns):
         ),
         ("GA best,GA time,TS best", "800,3,900", "TS best", (900, None, None)),
         ("LB,UB", "600,800", None, (800, None, None)),
+        ("best,mean,run,min time", "800,830.5,30,2", None, (800, 830.5, 2)),
         ("mean", "830.5", None, (None, 830.5, None)),
     ],
 )
@@ -128,7 +130,10 @@ def test_each_algorithm_of_a_table_is_its_own(campaign):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("variant,value\nclass1-1,hot,900\nclass1-1,cold,950", "differ in 'variant'"),
+        ("pop,value\nclass1-1,9,900\nclass1-1,50,950\nclass1-2,9,900\nclass1-2,50,950", "in 'pop'"),
+        ("RPD (%)\nclass1-1,900", "holds deviations"),
+        ("Total tardiness\nclass1-1,900", "does not fit the goal"),
+        ("CPU time\nclass1-1,900", "no column of values"),
         ("best,mean\nclass1-1,900,910\nclass1-1,950,960", "has a mean already"),
         ("best,mean\nclass1-1,920,910", "is above the mean"),
         ("best,mean,best,mean\nclass1-1,900,910,950,960", "several columns are titled"),
@@ -140,6 +145,33 @@ def test_each_algorithm_of_a_table_is_its_own(campaign):
 def test_a_table_that_would_mislead_is_refused_whole(campaign, text, cause):
     assert cause in cli("import", "results", write("t.csv", f"instance,{text}"), status=2).stderr
     assert imported(campaign) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("host,value\nclass1-1,a,900\nclass1-1,b,950", "differ in 'host' count as runs"),
+        ("seed,value\nclass1-1,0,900\nclass1-1,1,-\nclass1-1,2,950", "some seeds have no value"),
+        ("time to best,value\nclass1-1,3,900\nclass1-2,3,950", "no time is read"),
+    ],
+)
+def test_a_doubtful_table_is_read_with_a_warning(campaign, text, doubt):
+    assert doubt in cli("import", "results", write("t.csv", f"instance,{text}")).stderr
+    assert imported(campaign, "makespan", "mean") == [(900, None), (950, None)]
+
+
+def test_a_best_of_zero_counts_and_the_mean_tardiness_is_no_summary():
+    shop = fjsp.read("classes/class1-1")
+    fjsp.bench(
+        shop.replace(jobs=[replace(job, due=2 * job.due) for job in shop.jobs]),
+        "spt",
+        alphas=0,
+        seeds=1,
+    )
+    fjsp.import_results("results", write("a.csv", "instance,best,mean\nclass1-1,0,3"), alpha=0)
+    runs = write("b.csv", "instance,mean_tardiness\nclass1-1,4\nclass1-1,6")
+    assert fjsp.import_results("results", runs, alpha=0).completed == 2
+    assert "the best value is 0" in text_of(fjsp.write_report("results"))
 
 
 def test_rows_of_another_alpha_and_folders_of_other_algorithms_are_no_seeds(campaign):

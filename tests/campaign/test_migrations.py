@@ -91,6 +91,7 @@ USERS_OWN = """
     CREATE TRIGGER noting AFTER INSERT ON instances
         BEGIN INSERT INTO notes VALUES (new.id, ''); END;
     ALTER TABLE runs ADD COLUMN "my ""remark" TEXT;
+    ALTER TABLE planned ADD COLUMN why TEXT;
     UPDATE runs SET "my ""remark" = 'seed ' || seed;
 """
 THEIR_NAMES = (
@@ -121,6 +122,13 @@ def test_what_a_user_added_survives(release):
 def test_a_view_that_an_earlier_migration_broke_blocks_no_other(format_1):
     edit("CREATE VIEW best AS SELECT min(objective) FROM lost_runs")
     assert fjsp.bench("example", "spt", seeds=1, threads=1).completed == 1
+
+
+def test_a_generated_column_is_not_lost_in_silence(format_1):
+    edit("ALTER TABLE runs ADD COLUMN hours AS (seconds / 3600)")
+    before = dump()
+    assert "generated column hours" in cli("bench", "example", "--threads", 1, status=2).stderr
+    assert dump() == before
 
 
 def test_a_users_table_with_a_name_that_we_now_need_is_not_lost(format_1):

@@ -75,7 +75,7 @@ def extend_runs_csv(reader: Reader, folder: Path, new_entries: Collection[int]) 
     path, entries = folder / "runs.csv", reader.entries()
     earlier = [entry for entry in entries if entry.id not in new_entries]
     has_new_shops = len({one.instance for one in earlier}) < len({one.instance for one in entries})
-    if has_new_shops or _rows_in(path) != sum(map(reader.run_count, earlier)):
+    if has_new_shops or rows_in(path) != sum(map(reader.run_count, earlier)):
         write_runs_csv(reader, folder)
         return
     with replacing(path) as draft:
@@ -84,7 +84,7 @@ def extend_runs_csv(reader: Reader, folder: Path, new_entries: Collection[int]) 
             write_csv(file, (list(row.values()) for row in run_rows(reader, new_entries)))
 
 
-def _rows_in(path: Path) -> int | None:
+def rows_in(path: Path) -> int | None:
     """None unless it is as we write it."""
     with suppress(OSError, ValueError, csv.Error), path.open(encoding="utf-8", newline="") as file:
         if tuple(next(rows := csv.reader(file), ())) == COLUMNS:

@@ -8,6 +8,7 @@ their results, in one transaction.
 import sqlite3
 
 from gpu_fjsp.campaign.store import schema
+from gpu_fjsp.errors import InputError
 
 MIGRATIONS = {
     1: {
@@ -30,6 +31,7 @@ MIGRATIONS = {
 """By the format that they start from. `{table}` stands for a table of that format. A table that is
 not named stays as it is. A released migration never changes."""
 
+_GENERATED_COLUMNS = "SELECT name FROM pragma_table_xinfo(?) WHERE hidden"
 _KEY_COLUMNS = '"series"', '"entry"', '"seed"', '"place"'
 """Of the tables that have no `id`."""
 
@@ -86,6 +88,11 @@ def _columns(connection: sqlite3.Connection, table: str) -> dict[str, str]:
 
 def _carry_users_columns(connection: sqlite3.Connection, source: str, table: str) -> None:
     """No migration drops a column of ours."""
+    for (name,) in connection.execute(_GENERATED_COLUMNS, [source]).fetchall():
+        raise InputError(
+            f"the store must be upgraded, which cannot keep the generated column {name} of "
+            f"{table}; drop it, and add it again afterwards"
+        )
     ours = _columns(connection, table)
     key = ['"id"'] if '"id"' in ours else [one for one in _KEY_COLUMNS if one in ours]
     same_row = " AND ".join(f"{source}.{column} = {table}.{column}" for column in key)

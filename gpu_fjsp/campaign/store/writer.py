@@ -38,7 +38,11 @@ _RUN_COLUMNS = (
     "details",
     "schedule",
 )
-_INSERT_POINT = "INSERT OR IGNORE INTO points VALUES (?, ?, ?, ?, ?)"
+_INSERT_PLANNED = "INSERT OR IGNORE INTO planned (entry, seed) VALUES (?, ?)"
+_INSERT_FAILURE = "INSERT INTO failures (series, seed, cause) VALUES (?, ?, ?)"
+_INSERT_POINT = (
+    "INSERT OR IGNORE INTO points (series, seed, place, measures, schedule) VALUES (?, ?, ?, ?, ?)"
+)
 
 
 @contextmanager
@@ -129,7 +133,7 @@ class Writer:
         links = {"instance": stored, "setting": self._id("settings", asdict(setting))}
         entry = self._id("entries", links | {"series": self._series_ids[key]})
         rows = ((entry, seed) for seed in seeds)
-        self.connection.executemany("INSERT OR IGNORE INTO planned VALUES (?, ?)", rows)
+        self.connection.executemany(_INSERT_PLANNED, rows)
         return entry
 
     def missing(self, series: Series, seeds: Sequence[int]) -> Sequence[int]:
@@ -192,7 +196,7 @@ class Writer:
             series = self._series_ids[key]
             execute("DELETE FROM failures WHERE series = ? AND seed = ?", (series, seed))
             if row is None:
-                execute("INSERT INTO failures VALUES (?, ?, ?)", (series, seed, cause))
+                execute(_INSERT_FAILURE, (series, seed, cause))
             else:
                 execute(insert, row | {"series": series, "seed": seed, "command": self._command})
                 for place, point in enumerate(row["points"]):

@@ -1,0 +1,1 @@
+"""Checking a stored campaign again, and repeating a sample of its runs."""
