@@ -35,16 +35,23 @@ def folder():
     return path
 
 
-def build(source, library, *flags):
+@contextmanager
+def making(product):
+    """Yields a path to write it to, or None if it is there. One process at a time gets one."""
     import fcntl  # Windows lacks it, and imports this package to test a real GPU
 
-    with library.with_suffix(".lock").open("w") as lock:
+    with product.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not library.exists():
-            draft = library.with_suffix(".draft")
+        yield (draft := None if product.exists() else product.with_suffix(".draft"))
+        if draft:
+            draft.replace(product)
+
+
+def build(source, library, *flags):
+    with making(library) as draft:
+        if draft:
             command = ["g++", "-std=c++17", "-O1", "-shared", "-fPIC", "-I", HERE, *flags]
             subprocess.run([*command, source, "-o", draft], check=True)
-            draft.replace(library)
 
 
 @cache

@@ -8,11 +8,12 @@ lean on private parts of the libraries; tests/gpu/constraints.txt pins the versi
 import ctypes
 import importlib.abc
 import importlib.util
+import pickle
 import re
 from ctypes import c_int, c_uint64, c_void_p
 
-from tests.emulator import HERE, build, driver, folder
-from tests.emulator.loading import keep_ptx
+from tests.emulator import HERE, build, driver, folder, making
+from tests.emulator.loading import digest, keep_ptx
 
 HOST_TO_DEVICE, DEVICE_TO_HOST, DEVICE_TO_DEVICE = 1, 2, 3
 
@@ -60,10 +61,18 @@ def patch_cupy_compiler(compiler):
         if any(option.startswith("--maxrregcount") for option in options):
             # Only the PTX is run, and the registers are given, so machine code need not be good.
             options = (*options, "--ptxas-options=-O0")
-        compiled = compile_program(self, options, log_stream)
-        if self.method == "cubin":
-            keep_ptx(compiled[0], compiler.nvrtc.getPTX(self.ptr))
-        return compiled
+        if self.method != "cubin":
+            return compile_program(self, options, log_stream)
+        # Tests run side by side, and some with a fresh cache of CuPy's. NVRTC works once for all.
+        result = (
+            folder() / f"{digest(repr((self.src, options, self.name_expressions)).encode())}.nvrtc"
+        )
+        with making(result) as draft:
+            if draft:
+                compiled = compile_program(self, options, log_stream)
+                keep_ptx(compiled[0], compiler.nvrtc.getPTX(self.ptr))
+                draft.write_bytes(pickle.dumps(compiled))
+        return pickle.loads(result.read_bytes())
 
     compiler._NVRTCProgram.compile = compile_and_keep
 
