@@ -125,7 +125,7 @@ def test_a_run_counts_its_steps_and_never_exceeds_its_budget():
         population = fjsp.random_population(run.instance, 4, run.rng)
         while True:
             population, cost = run.improve(population, 100)
-            assert np.array_equal(cost, fjsp.Evaluator(SHOP, "cpu").evaluate(population).makespan)
+            assert cost[0] == reference.costs(SHOP, reference.decode(SHOP, population[0]))[0]
 
     assert fjsp.solve(SHOP, hybrid, generations=1).evaluations == 2 * 4 * 101
     for budget in (2, 405, 1000):

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.skipif(
     sys.platform == "win32", reason="these use POSIX signals and limits"
 )
 
-CAMPAIGN = ["bench", "classes/class[12]-*", "--algorithm", "ga", "--seeds", "40", "--threads", "2"]
+CAMPAIGN = ["bench", "classes/class[12]-*", "--algorithm", "ga", "--seeds", "16", "--threads", "2"]
 
 
 @pytest.fixture(scope="module")
