@@ -20,6 +20,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.operators import restore_start_order
+from gpu_fjsp.routines.records import WARP
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
@@ -85,7 +86,7 @@ class Memetic(Algorithm):
             width=children,
             searches=children,
             comparisons=children * 3 * size // 2,
-            is_mostly_search=True,
+            busy_threads=WARP * children,
         )
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:

@@ -10,7 +10,6 @@ from gpu_fjsp.devices.device import Device
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.records import WARP
 from gpu_fjsp.runs.budget import Budget
 
 PAPER_EVALUATIONS = 52_650
@@ -28,12 +27,13 @@ class Footprint(NamedTuple):
     """Local searches in one launch."""
     comparisons: int = 0
     """Pairs of chromosomes compared in one launch."""
-    is_mostly_search: bool = False
+    busy_threads: int | None = None
+    """Those of a GPU, where that is not one for each chromosome of a launch."""
 
     @property
     def threads(self) -> int:
-        """The threads of a GPU that it keeps busy: a warp for a search, or one for a chromosome."""
-        return WARP * self.searches if self.is_mostly_search else self.width
+        """The threads of a GPU that it keeps busy."""
+        return self.busy_threads or self.width
 
     @property
     def tasks(self) -> int:

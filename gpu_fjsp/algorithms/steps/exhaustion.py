@@ -23,7 +23,8 @@ OptionSets = NDArray[np.uint64]
 
 MOST_SCHEDULES = 2_000_000
 """Seven operations on five machines have fewer."""
-FOOTPRINT = Footprint(slots=4096, width=4096)
+FOOTPRINT = Footprint(slots=4096, width=4096, busy_threads=1)
+"""To list the schedules takes longer than to cost them, so a GPU is of no use."""
 
 _MOST_OPTIONS = 64
 _MOST_ALWAYS_EXHAUSTED = 7

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.first_population import populate
+from gpu_fjsp.routines.records import WARP
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.settings import Footprint
@@ -15,7 +16,7 @@ _FIRST_TRIES = 10
 class Trajectory(Algorithm):
     @property
     def footprint(self) -> Footprint:
-        return Footprint(slots=_FIRST_TRIES, width=_FIRST_TRIES, searches=1, is_mostly_search=True)
+        return Footprint(slots=_FIRST_TRIES, width=_FIRST_TRIES, searches=1, busy_threads=WARP)
 
 
 def begin(batch: Batch) -> None:
