@@ -85,7 +85,7 @@ def wilcoxon_pairs(
         pairs = [(control, sum(pair) - control) for pair in pairs if control in pair]
     gaps = [np.round(table[:, one] - table[:, other], DECIMALS) for one, other in pairs]
     raw = list(map(wilcoxon_p, gaps))
-    least = holm([_least_p(np.count_nonzero(gap)) for gap in gaps])
+    least = holm([_least_p(int(np.count_nonzero(gap))) for gap in gaps])
     found = []
     for (one, other), gap, p_value, adjusted, lowest in zip(
         pairs, gaps, raw, holm(raw), least, strict=True
