@@ -50,7 +50,7 @@ def test_a_plan_goes_through_a_workbook_with_dates():
     checked = cli_json("check", "shop.xlsx", "plan.xlsx")
     assert f"{checked['makespan']} (" in printed.stdout
     write("order.csv", "job,machine,time (h),due\nA,saw,2,12 Jan 2027 06:00\n")
-    assert fjsp.read("order.csv", origin="2027-01-11").jobs[0].due == 30
+    assert fjsp.read("order.csv", origin="2027-01-11").jobs[0].due == 30 * 60
 
 
 def test_cpsat_proves_an_optimum():

@@ -91,11 +91,12 @@ def test_a_failed_run_is_recorded_and_retried():
     write("bad-mood", "")
     first = fjsp.bench("example", moody, seeds=3, threads=1)
     assert (first.completed, [failure["seed"] for failure in first.failures]) == (2, [1])
+    cause = f"{ZeroDivisionError.__name__}: not today"  # the report shows this file's text too
     with pytest.warns(fjsp.InputWarning, match="unfinished"):
-        assert "ZeroDivisionError: not today" in fjsp.write_report("results").read_text()
+        assert cause in fjsp.write_report("results").read_text()
     Path("bad-mood").unlink()
     assert counts("example", moody, seeds=3, evaluations=None) == (1, 2)
-    assert "ZeroDivisionError: not today" not in fjsp.write_report("results").read_text()
+    assert cause not in fjsp.write_report("results").read_text()
 
 
 def test_a_busy_folder_refuses_a_second_writer_but_not_a_reader():

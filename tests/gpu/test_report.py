@@ -4,16 +4,16 @@ import runpy
 import subprocess
 import sys
 import sysconfig
-import time
 import venv
 from importlib.metadata import distribution
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
 from packaging.requirements import Requirement
 
-from tests.support import ROOT
+from tests.support import ROOT, wait_until
 
 SCRIPT = ROOT / "scripts/gpu-report"
 USERS_PACKAGES = "cupy-cuda12x", "numpy", "numba", "click", "pytest"
@@ -71,12 +71,16 @@ def script(monkeypatch):
 
 def test_a_part_that_runs_out_of_time_keeps_its_tracebacks(script):
     Path("test_slow.py").write_text(
-        "import time\ndef test_first(): assert 'lost' == 'kept'\ndef test_second(): time.sleep(99)"
+        "import pathlib, time\n"
+        "def test_first(): assert 'lost' == 'kept'\n"
+        "def test_second(): pathlib.Path(__file__).with_name('begun').touch(); time.sleep(999)"
     )
     report, test = script(SCRIPT), Path("test_slow.py").resolve()
     part = report["Part"]("Tests", 0, report["python"]("-m", "pytest", "--tb=short", str(test)))
     no_plugins = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
-    ending, output = report["run"](part, time.monotonic() + 8, no_plugins)
+    up_once_it_has_begun = SimpleNamespace(monotonic=lambda: wait_until(Path("begun").exists))
+    report["run"].__globals__["time"] = up_once_it_has_begun
+    ending, output = report["run"](part, 0, no_plugins)
     assert (ending, "assert 'lost' == 'kept'" in output) == ("ran out of time", True)
 
 

@@ -96,4 +96,5 @@ def assert_keeps_the_pins(bits):
 
 def test_a_width_that_the_processor_lacks_is_refused(monkeypatch):
     monkeypatch.setenv("GPUFJSP_VECTOR_BITS", "1024")
-    assert "GPUFJSP_VECTOR_BITS must be 128" in program("solve", "example", status=2).stderr
+    refusal = program("solve", "classes/class1-1", status=2).stderr
+    assert "GPUFJSP_VECTOR_BITS must be 128" in refusal
