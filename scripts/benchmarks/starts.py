@@ -17,6 +17,8 @@ import gpu_fjsp as fjsp
 
 sys.path.append(str(ROOT))  # for the emulator
 
+SEARCHED = "classes/class1-1"
+"""The example is so small that all its schedules are costed instead."""
 _COMPILE_FOR_GPU = """
 import time
 import gpu_fjsp as fjsp
@@ -74,19 +76,21 @@ class Start:
         environment = emulator.environment(ROOT / ".cache/emulator")
         paths = [str(self._package), environment["PYTHONPATH"]]
         environment |= {"PYTHONPATH": os.pathsep.join(paths), "CUPY_CACHE_DIR": str(self._folder)}
+        environment[emulator.TIMED_COMPILES] = "1"
         return float(self._output("-c", _COMPILE_FOR_GPU, **environment))
 
 
 def seconds_of(package: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
         other = Path(first, "other.json")
-        fjsp.write(fjsp.read("example").replace(learning=fjsp.Learning(-0.2)), other)
+        fjsp.write(fjsp.read(SEARCHED).replace(learning=fjsp.Learning(-0.2)), other)
         solving, benching = Start(package, Path(first)), Start(package, Path(second))
         solving.build()
         return {
             "`solve example`": solving.command("solve", "example"),
+            "Then a shop that is searched": solving.command("solve", SEARCHED),
             "Then a new kind of shop": solving.command("solve", str(other)),
-            "`solve example` again": solving.command("solve", "example"),
+            "The searched one again": solving.command("solve", SEARCHED),
             "Building, and `bench`": benching.build() + benching.command("bench"),
             "Tabu search and annealing for a GPU": solving.compile_for_gpu(),
         }

@@ -20,6 +20,8 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 FOLDER_VARIABLE = "CUDA_EMULATOR_FOLDER"
+TIMED_COMPILES = "CUDA_EMULATOR_TIMED_COMPILES"
+"""With this variable set, NVRTC does all the work that it would for a GPU."""
 
 
 @cache

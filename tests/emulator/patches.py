@@ -8,11 +8,12 @@ lean on private parts of the libraries; tests/gpu/constraints.txt pins the versi
 import ctypes
 import importlib.abc
 import importlib.util
+import os
 import pickle
 import re
 from ctypes import c_int, c_uint64, c_void_p
 
-from tests.emulator import HERE, build, driver, folder, making
+from tests.emulator import HERE, TIMED_COMPILES, build, driver, folder, making
 from tests.emulator.loading import digest, keep_ptx
 
 HOST_TO_DEVICE, DEVICE_TO_HOST, DEVICE_TO_DEVICE = 1, 2, 3
@@ -58,7 +59,8 @@ def patch_cupy_compiler(compiler):
     compile_program = compiler._NVRTCProgram.compile
 
     def compile_and_keep(self, options=(), log_stream=None):
-        if any(option.startswith("--maxrregcount") for option in options):
+        is_timed = TIMED_COMPILES in os.environ
+        if not is_timed and any(option.startswith("--maxrregcount") for option in options):
             # Only the PTX is run, and the registers are given, so machine code need not be good.
             options = (*options, "--ptxas-options=-O0")
         if self.method != "cubin":
@@ -67,6 +69,8 @@ def patch_cupy_compiler(compiler):
         result = (
             folder() / f"{digest(repr((self.src, options, self.name_expressions)).encode())}.nvrtc"
         )
+        if is_timed:
+            result.unlink(missing_ok=True)
         with making(result) as draft:
             if draft:
                 compiled = compile_program(self, options, log_stream)
