@@ -1,18 +1,22 @@
 """Reading a file's bytes as people save them, and writing files whole or not at all."""
 
 import codecs
-import json
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 
-from bs4.dammit import UnicodeDammit
+import chardet
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model import limits
+
+_MARKED_ENCODINGS = ("utf-8-sig", "utf-16", "utf-32")
+"""A byte-order mark wins over --encoding, so that the plans which we write can be read back."""
+_ENCODINGS = (*_MARKED_ENCODINGS, "utf-8", "utf-16-le", "utf-16-be", "cp1252")
+_END_OF_DOS_FILE = b"\x1a"
 
 
 class Source:
@@ -48,22 +52,18 @@ class Source:
             return ""
         if self.data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("is an .xls or password-protected workbook; save it as plain .xlsx")
-        # Each is tried strictly and in turn. A statistical guess would misread some valid UTF-8.
-        encodings = (
-            [self._encoding] if self._encoding else [json.detect_encoding(self.data), "cp1252"]
+        content = self.data.removesuffix(_END_OF_DOS_FILE)
+        found = chardet.detect(
+            content, max_bytes=len(self.data), include_encodings=_ENCODINGS, compat_names=False
+        )["encoding"]
+        encoding = found if found in _MARKED_ENCODINGS else self._encoding or found
+        with suppress(UnicodeError):
+            if encoding and "\0" not in (text := self.data.decode(encoding)):
+                return text.lstrip("\ufeff").rstrip(_END_OF_DOS_FILE.decode())
+        raise InputError(
+            f"is neither text in {self._encoding or 'UTF-8, UTF-16 or Windows-1252'} nor an "
+            ".xlsx workbook; --encoding names another encoding"
         )
-        decoded = UnicodeDammit(self.data, user_encodings=encodings)
-        text = decoded.unicode_markup or ""
-        is_guessed = decoded.original_encoding not in (
-            *encodings,
-            decoded.detector.sniffed_encoding,
-        )
-        if is_guessed or "\0" in text:
-            raise InputError(
-                f"is neither text in {self._encoding or 'UTF-8, UTF-16 or Windows-1252'} nor an "
-                ".xlsx workbook; --encoding names another encoding"
-            )
-        return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 @contextmanager

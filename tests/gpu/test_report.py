@@ -47,7 +47,7 @@ def test_with_only_the_users_packages_it_checks_every_kernel_and_names_what_it_s
     report = report_of(python_with_only(*USERS_PACKAGES, *TOOLKIT))
     assert "Every kernel against the CPU: passed" in report
     assert (report.count("| yes |"), report.count("NO")) == (16, 0)
-    assert "Whole runs: skipped\n\nIt needs bs4, loky, pydantic." in report
+    assert "Whole runs: skipped\n\nIt needs chardet, loky, pydantic." in report
 
 
 def test_with_all_packages_it_compares_whole_runs_too(emulated):
