@@ -10,12 +10,13 @@ from statistics import fmean
 import click
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.report import significance, tables
+from gpu_fjsp.report import significance
 from gpu_fjsp.report.comparison import Comparison, compare
-from gpu_fjsp.report.figures import grouped_rpd
+from gpu_fjsp.report.figures.deviations import grouped_rpd
 from gpu_fjsp.report.labels import label_settings
 from gpu_fjsp.report.results import Results, load
-from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.report.tables import summaries
+from gpu_fjsp.report.tables.table import Column, Table
 from gpu_fjsp.runs.settings import PAPER_EVALUATIONS
 
 ALGORITHMS = ["ga", "vns", "ts", "ais", "pso", "memetic"]
@@ -85,7 +86,7 @@ def main(out: Path, seeds: int, device: str) -> None:
     show(by_class(among(results, FIGURES_5_TO_7)[1:]))
     for comparison in compare(results, label_settings(list(results.runs))):
         means = [shared.means for shared in comparison.shared]
-        show(tables.overview(comparison, significance.friedman(means, comparison.labels)))
+        show(summaries.overview(comparison, significance.friedman(means, comparison.labels)))
         pairs = significance.wilcoxon_pairs(means, comparison.labels)
         print(*(pair.sentence for pair in pairs if pair.first == "ga"), "", sep="\n")
 

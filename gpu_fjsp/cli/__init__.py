@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from gpu_fjsp.cli import (
+from gpu_fjsp.cli.commands import (
     bench,
     check,
     convert,

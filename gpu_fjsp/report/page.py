@@ -11,17 +11,18 @@ from gpu_fjsp.campaign.store.schema import FILE_NAME
 from gpu_fjsp.devices.libraries import installed
 from gpu_fjsp.errors import InputError, warn
 from gpu_fjsp.formats.files import make_folder, require_writable, write_atomically
-from gpu_fjsp.report import caveats, latex, tables
+from gpu_fjsp.report import caveats
 from gpu_fjsp.report.comparison import Comparison, Study, compare, study_of
+from gpu_fjsp.report.figures.plots import Plot, styles_of
 from gpu_fjsp.report.fronts.section import FrontSection
 from gpu_fjsp.report.gantt.chart import Chart, chart_of
 from gpu_fjsp.report.html import render_html
 from gpu_fjsp.report.labels import Labels, chosen_labels, label_settings, meant
-from gpu_fjsp.report.plots import Plot, styles_of
 from gpu_fjsp.report.results import Results, load
 from gpu_fjsp.report.section import Section
 from gpu_fjsp.report.significance import futility
-from gpu_fjsp.report.table import Table
+from gpu_fjsp.report.tables import latex, summaries
+from gpu_fjsp.report.tables.table import Table
 from gpu_fjsp.runs.target import Target
 from gpu_fjsp.version import VERSION
 
@@ -83,7 +84,7 @@ def write_report(
             if is_of_fronts
             else Section(one, wholes[one.study], styles, control, aim)
         )
-    missing, settings = tables.missing(results, labels), tables.settings(labels)
+    missing, settings = summaries.missing(results, labels), summaries.settings(labels)
     if missing_runs := sum(map(len, results.missing.values())):
         warn(f"the campaign is unfinished: the report names the {missing_runs:,} missing runs")
 

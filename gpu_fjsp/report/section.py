@@ -2,12 +2,14 @@
 
 from operator import attrgetter
 
-from gpu_fjsp.report import caveats, effects, figures, significance, tables
+from gpu_fjsp.report import caveats, significance
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.paper import paper_table
-from gpu_fjsp.report.plots import Styles
-from gpu_fjsp.report.ranks import rank_plot
-from gpu_fjsp.report.sweeps import sweep_plots
+from gpu_fjsp.report.figures.deviations import plots as deviation_plots
+from gpu_fjsp.report.figures.plots import Styles
+from gpu_fjsp.report.figures.ranks import rank_plot
+from gpu_fjsp.report.figures.sweeps import sweep_plots
+from gpu_fjsp.report.tables import effects, summaries
+from gpu_fjsp.report.tables.paper import paper_table
 from gpu_fjsp.report.timing import Timing
 from gpu_fjsp.runs.target import Target
 
@@ -36,22 +38,22 @@ class Section:
         timing = Timing(comparison, target)
         self.target = timing.target_in_words
         self.tables = {
-            "overview": tables.overview(comparison, self.friedman),
-            "rpd": tables.rpd_by_instance(comparison),
-            "rdi": tables.rdi_by_instance(comparison),
-            "pairwise": tables.pairwise(comparison, self.pairs),
+            "overview": summaries.overview(comparison, self.friedman),
+            "rpd": summaries.rpd_by_instance(comparison),
+            "rdi": summaries.rdi_by_instance(comparison),
+            "pairwise": summaries.pairwise(comparison, self.pairs),
             "control": effects.against_control(comparison, place, self.control_pairs),
             "intervals": effects.intervals(comparison),
             "times": timing.table(),
-            "details": tables.details(comparison),
+            "details": summaries.details(comparison),
         }
         if comparison.side is None:
             self.tables["results"] = paper_table(whole)
         if comparison.is_online:
-            self.tables["online"] = tables.online(comparison)
+            self.tables["online"] = summaries.online(comparison)
         self._add_notes()
         self.plots = [
-            *figures.plots(comparison, styles),
+            *deviation_plots(comparison, styles),
             *timing.plots(styles),
             *sweep_plots(comparison, styles),
         ]

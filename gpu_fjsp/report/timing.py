@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gpu_fjsp.report.comparison import Comparison, SharedInstance
-from gpu_fjsp.report.figures import descent_caption, draw_descent, logarithmic_x
-from gpu_fjsp.report.plots import Legend, Plot, Styles, plotted
+from gpu_fjsp.report.figures.deviations import descent_caption, draw_descent, logarithmic_x
+from gpu_fjsp.report.figures.plots import Legend, Plot, Styles, plotted
 from gpu_fjsp.report.results import mean_of, sampled
-from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.report.tables.table import Column, Table
 from gpu_fjsp.runs.target import Target
 
 _DEFAULT_TARGET = "1%"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.report import plots
+from gpu_fjsp.report.figures import plots
 from gpu_fjsp.report.fronts import figures as front_figures
 from gpu_fjsp.report.significance import futility, wilcoxon_pairs
 from tests.report.test_report import AWKWARD, edit_store, shop, table, text_of

@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.report import effects, ranks, significance
+from gpu_fjsp.report import significance
+from gpu_fjsp.report.figures import ranks
+from gpu_fjsp.report.tables import effects
 from tests.report.test_report import AWKWARD, edit_store, shop, table
 from tests.support import cli, write
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.drawing import house_style, in_words, shortened
+from gpu_fjsp.report.figures.drawing import house_style, in_words, shortened
+from gpu_fjsp.report.figures.plots import MOST_BANDS, Plot, Style, Styles, finished
 from gpu_fjsp.report.fronts.indicators import Indicators
-from gpu_fjsp.report.plots import MOST_BANDS, Plot, Style, Styles, finished
 
 Pair = list[int]
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.model.schedule import Point
-from gpu_fjsp.report import caveats, significance, tables
+from gpu_fjsp.report import caveats, significance
 from gpu_fjsp.report.comparison import Comparison, SharedInstance
+from gpu_fjsp.report.figures.plots import Styles
 from gpu_fjsp.report.fronts.figures import front_plots
 from gpu_fjsp.report.fronts.indicators import REFERENCE, Indicators
 from gpu_fjsp.report.gantt.files import front_page
-from gpu_fjsp.report.plots import Styles
 from gpu_fjsp.report.results import mean_of
-from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.report.tables import summaries
+from gpu_fjsp.report.tables.table import Column, Table
 
 MOST_PLOTTED = 12
 """Of the instances. Each has a page of its own too."""
@@ -72,7 +73,7 @@ class FrontSection:
     def _test(self, indicator: str, loss: Callable[[SharedInstance], np.ndarray]) -> Test:
         labels, losses = self.comparison.labels, self.comparison.scores(loss)
         pairs = significance.wilcoxon_pairs(losses, labels)
-        table = tables.pairwise(self.comparison, pairs, indicator)
+        table = summaries.pairwise(self.comparison, pairs, indicator)
         return Test(indicator, significance.friedman(losses, labels), pairs, table)
 
     def _overview(self) -> Table:

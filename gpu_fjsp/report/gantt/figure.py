@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from gpu_fjsp.report.drawing import house_style, render, shortened
+from gpu_fjsp.report.figures.drawing import house_style, render, shortened
 from gpu_fjsp.report.gantt.chart import EPOCH, Chart
 
 _LATE = "#c00000"

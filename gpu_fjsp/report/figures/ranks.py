@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.drawing import house_style, render, shortened
-from gpu_fjsp.report.plots import Plot
+from gpu_fjsp.report.figures.drawing import house_style, render, shortened
+from gpu_fjsp.report.figures.plots import Plot
 from gpu_fjsp.report.significance import critical_difference
 
 _BAR_PITCH = 0.45

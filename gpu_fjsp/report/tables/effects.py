@@ -9,7 +9,7 @@ from scipy import stats
 from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.results import mean_of
 from gpu_fjsp.report.significance import DECIMALS, LEVEL, Pair
-from gpu_fjsp.report.table import Column, Table
+from gpu_fjsp.report.tables.table import Column, Table
 
 Values = NDArray[np.float64]
 

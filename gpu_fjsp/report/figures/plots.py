@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.drawing import house_style, render, shortened
+from gpu_fjsp.report.figures.drawing import house_style, render, shortened
 
 # The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
 _COLOURS = (

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.drawing import in_words, shortened
-from gpu_fjsp.report.effects import mean_with_interval
-from gpu_fjsp.report.plots import Legend, Plot, Styles, plotted
+from gpu_fjsp.report.figures.drawing import in_words, shortened
+from gpu_fjsp.report.figures.plots import Legend, Plot, Styles, plotted
+from gpu_fjsp.report.tables.effects import mean_with_interval
 
 Sweep = dict[Any, list[int]]
 """The settings with each value."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from gpu_fjsp.report.comparison import Comparison
 from gpu_fjsp.report.results import best_and_mean, mean_of
-from gpu_fjsp.report.table import BOLD_NOTE, Column, Table
+from gpu_fjsp.report.tables.table import BOLD_NOTE, Column, Table
 
 _LEADING = 2
 _PARTS = ("Best", "Mean", "Time")

@@ -15,8 +15,8 @@ from gpu_fjsp.algorithms.registry import PEERS
 from gpu_fjsp.campaign.series import Setting
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.report.comparison import Comparison
-from gpu_fjsp.report.drawing import shortened
-from gpu_fjsp.report.plots import MOST_BANDS, Drawing, Legend, Plot, Style, Styles, plotted
+from gpu_fjsp.report.figures.drawing import shortened
+from gpu_fjsp.report.figures.plots import MOST_BANDS, Drawing, Legend, Plot, Style, Styles, plotted
 from gpu_fjsp.report.results import CHECKPOINTS, StoredRun
 
 _FEW_DECADES = 300

@@ -1,0 +1,1 @@
+"""A report's tables, each as CSV, Markdown and LaTeX."""
