@@ -8,7 +8,7 @@ struct DecodeOrder {
   int64 chromosomes;
   int64 validate;
   int64 times;     // a `RowTime`
-  int64 measures;  // how many: the paper's, or all
+  int64 measures;  // the mask of those wanted
   int64 details;   // with all measures: also each job's completion, and then each machine's load
 };
 
@@ -17,7 +17,7 @@ struct Decoding {
   const Tile* tiles;
   const int64* offsets;
   const uint32* genes;
-  int64* measures;  // [measure][chromosome]. Any details follow as further rows.
+  int64* measures;  // [wanted measure][chromosome]. Any details follow as further rows.
   int* malformed;   // by tile, when validating. The other results of such a tile mean nothing.
   int* times;       // beside the genes
   DecodeOrder order;
@@ -32,12 +32,11 @@ void write_measures(const Shop& shop, const Floor<KEEPS, STRIDE>& floor, const D
                     int chromosome) {
   int64* cell = decoding.measures + chromosome;
   const auto write = [&](int64 value) { *cell = value, cell += decoding.order.chromosomes; };
-  write(measure(shop, floor, MAKESPAN));
-  write(measure(shop, floor, TOTAL_TARDINESS));
-  if constexpr (KEEPS & TALLIES) {
-    for (int which = PAPER_MEASURES; which < decoding.order.measures; ++which)
-      write(measure(shop, floor, which));
-    if (!decoding.order.details) return;
+  const uint32 wanted = decoding.order.measures & (KEEPS & TALLIES ? ALL_MEASURES : PAPER_MEASURES);
+  UNROLLED
+  for (int which = 0; which < MEASURE_COUNT; ++which)
+    if (wanted >> which & 1) write(measure(shop, floor, which));
+  if (KEEPS & TALLIES && decoding.order.details) {
     for (int job = 0; job < shop.job_count; ++job) write(floor.completion(job));
     for (int machine = 0; machine < shop.machine_count; ++machine) write(floor.load(machine));
   }
@@ -155,7 +154,7 @@ __attribute__((noinline, flatten)) void decode_tiles(const Decoding& decoding, i
 // Times are rarely wanted, so they share the most general loop.
 KERNEL(decode, Decoding) {
   const DecodeOrder& order = context.order;
-  const bool tallies = order.measures > PAPER_MEASURES;
+  const bool tallies = order.measures & ~PAPER_MEASURES;
   const auto loop = order.times != NO_TIMES || (tallies && order.validate)
                         ? decode_tiles<PROGRESS | TALLIES, true>
                     : tallies        ? decode_tiles<TALLIES>

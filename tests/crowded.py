@@ -125,8 +125,11 @@ def wrong_claims(seed, most_operations=MOST_OPERATIONS):
 
 
 def false_bounds(shop):
-    least = zip(shop.measures, least_measures(shop), every_vector(shop).min(axis=0), strict=False)
-    return [(shop.name, f"the bound of {name}") for name, bound, best in least if bound > best]
+    least, bounds = (
+        zip(shop.measures, every_vector(shop).min(axis=0), strict=True),
+        least_measures(shop),
+    )
+    return [(shop.name, f"the bound of {name}") for name, best in least if bounds[name] > best]
 
 
 def front_of(points):

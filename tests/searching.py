@@ -4,7 +4,7 @@ import numpy as np
 
 from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.cpu.device import cpu_device
-from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
+from gpu_fjsp.model.measures import MEASURES, mask_of
 from gpu_fjsp.routines.methods import Annealing, Descent, Tabu
 from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.pool import Pool
@@ -32,15 +32,13 @@ def search(shop, genes, method, key=5, weights=(1, 0), device=None, features=Non
 
     The `weights` and `caps` are those of the first measures.
     """
-    all_measures = len(weights) > PAPER_MEASURES
-    aims = Aims.plain([np.pad(weights, (0, ALL_MEASURES - len(weights)))], np.array([-1]))
+    measures = mask_of([*MEASURES][: len(weights)])
+    aims = Aims.plain([np.pad(weights, (0, len(MEASURES) - len(weights)))], np.array([-1]))
     if caps:
         aims.caps[0, : len(caps)], aims.steepness[0] = caps, STEEPNESS
     device, only = device or cpu_device(), np.zeros(1, np.int64)
     with device.activated():
-        pool = Pool(
-            device, device, [shop], only, most_sent=1, most_tasks=1, all_measures=all_measures
-        )
+        pool = Pool(device, device, [shop], only, most_sent=1, most_tasks=1, measures=measures)
         pool.features = features or pool.features
         pool.write(0, np.array(genes))
         fields = {"offset": pool.send(only), "key": key, **aims.search_fields}

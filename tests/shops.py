@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.model.measures import OF_ANY_SCHEDULE, OF_DUE_DATES
+from gpu_fjsp.model.measures import OF_DUE_DATES
 from tests import reference
 
 FIGURE_2 = [1, 6, 9, 3, 4, 11, 13, 14, 15]
@@ -142,7 +142,7 @@ def assert_decodes_like_the_reference(evaluator, count):
         if found.starts is not None:
             assert found.starts.tolist() == [[row.start for row in rows] for rows in expected]
 
-    names = [name for name in OF_ANY_SCHEDULE if shop.has_due_dates or name not in OF_DUE_DATES]
+    names = [name for name in shop.measures if shop.has_due_dates or name not in OF_DUE_DATES]
     measuring = fjsp.Evaluator(shop, evaluator.device, evaluator.backend, measures=names)
     found = measuring.evaluate(population, completions=True, loads=True)
     for index, rows in enumerate(expected):

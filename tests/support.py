@@ -10,12 +10,15 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
+import gpu_fjsp as fjsp
 from gpu_fjsp.cli import main
 from gpu_fjsp.datasets import catalog
 
 ROOT = Path(__file__).parents[1]
 CACHE = ROOT / ".cache"
 CLAIMS = ROOT / "tests/samples/claims"
+OF_ANY_SCHEDULE = fjsp.Instance(["a"], [fjsp.Job([fjsp.Operation({"a": 1})])]).measures
+"""The measures that need neither an old plan nor power."""
 SEARCHING = {"exhaustive": False}
 """Parameters that make `memetic` search a shop whose schedules it could all cost."""
 CLASSIC_SETS = [name for name in catalog.public_sets() if name not in ("large-jsp", "naderi")]

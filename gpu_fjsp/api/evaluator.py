@@ -10,13 +10,7 @@ from gpu_fjsp.devices.conversion import Converter
 from gpu_fjsp.devices.evaluation import TickEvaluator, beside, to_host
 from gpu_fjsp.devices.placement import ANY_WIDTH, Request
 from gpu_fjsp.model.goal import Goal, WeightedSum, known_measures
-from gpu_fjsp.model.measures import (
-    ALL_MEASURES,
-    MAKESPAN,
-    MEASURES,
-    PAPER_MEASURES,
-    TOTAL_TARDINESS,
-)
+from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES, mask_of, names_in
 from gpu_fjsp.model.objective import Objective, require_measures
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import UNLIMITED, Budget
@@ -73,7 +67,7 @@ class Evaluator:
         self._placement = Request(device, backend, threads).open_one(ANY_WIDTH)
         opened = self._placement.open()
         self.instance = read(instance)
-        self.measures = MEASURES[:PAPER_MEASURES] if measures is None else known_measures(measures)
+        self.measures = known_measures(names_in(PAPER_MEASURES) if measures is None else measures)
         for name in () if measures is None else self.measures:
             require_measures(self.instance, [name], asked_by=name)
         self._arguments = self.instance, device, backend, threads
@@ -116,7 +110,8 @@ class Evaluator:
             completions: Also return the end of each job.
             loads: Also return the processing time of each machine.
         """
-        shop, places = self.instance, list(map(MEASURES.index, self.measures))
+        shop, details = self.instance, completions or loads
+        mask = ALL_MEASURES if details else PAPER_MEASURES | mask_of(self.measures)
         with self._ticks.device.activated():
             genes, ticks = self._converter.evaluate(
                 population,
@@ -124,22 +119,20 @@ class Evaluator:
                 fill_gaps,
                 validate=validate,
                 starts=starts,
-                all_measures=max(places, default=0) >= PAPER_MEASURES,
-                details=completions or loads,
+                measures=mask,
+                details=details,
             )
             count_evaluations(len(genes))
-            values, first_load = ticks.measures, ALL_MEASURES + shop.job_count
-            measures = {
-                MEASURES[place]: shop.measured(MEASURES[place], values[place])
-                for place in {MAKESPAN, TOTAL_TARDINESS, *places}
-            }
+            rows = zip(names_in(mask), ticks.measures, strict=False)
+            measures = {name: shop.measured(name, row) for name, row in rows}
+            detail_rows = ticks.measures[len(measures) :]
             return Costs(
                 makespan=measures["makespan"],
                 total_tardiness=measures["total_tardiness"],
                 starts=shop.time(ticks.starts) if starts else None,
                 measures={name: measures[name] for name in self.measures},
-                completions=shop.time(values[ALL_MEASURES:first_load]).T if completions else None,
-                loads=shop.time(values[first_load:]).T if loads else None,
+                completions=shop.time(detail_rows[: shop.job_count]).T if completions else None,
+                loads=shop.time(detail_rows[shop.job_count :]).T if loads else None,
                 population=genes,
             )
 
@@ -162,13 +155,13 @@ class Evaluator:
             objective: Likewise.
             seed: It fixes the result on every device.
         """
-        aim = Objective.of(self.instance, Goal.of(alpha, objective))
+        minimised = Objective.of(self.instance, Goal.of(alpha, objective))
         with self._ticks.device.activated():
             given = self._ticks.as_array(population)
             self._ticks.evaluate(given)  # refuses a malformed chromosome
             genes, steps_taken = improved(
                 self.instance,
-                aim,
+                minimised,
                 self._placement,
                 to_host(given),
                 steps,

@@ -137,5 +137,5 @@ def run_bytes(spec: RunSpec) -> int:
     needs, instance = spec.algorithm.footprint, spec.instance
     kept = MOST_POINTS if spec.objective.pareto else 1
     chromosomes = 4 * instance.operation_count * (needs.slots + kept)
-    searches = needs.searches * search_bytes(instance, spec.needs_all_measures)
+    searches = needs.searches * search_bytes(instance, spec.objective.measures)
     return chromosomes + searches + needs.tasks * _BYTES_PER_TASK

@@ -9,7 +9,7 @@ from gpu_fjsp.devices.device import Device
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import fault
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
+from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES, Mask
 from gpu_fjsp.routines.needs import features_of
 from gpu_fjsp.routines.packing import even_tiles, tables_of
 from gpu_fjsp.routines.records import NO_TIMES, STARTS, WARP, Array, DecodeOrder, Decoding
@@ -24,7 +24,7 @@ class Decoded(NamedTuple):
     """Arrays where the population was."""
 
     measures: Any
-    """[measure, chromosome]. Any details follow as further rows."""
+    """[measure that was asked for, chromosome]. With details it has all, and then those."""
     starts: Any
     """[chromosome, row], with no rows unless they were asked for."""
 
@@ -52,7 +52,7 @@ class TickEvaluator:
         *,
         validate: bool = True,
         starts: bool = False,
-        all_measures: bool = False,
+        measures: Mask = PAPER_MEASURES,
         details: bool = False,
     ) -> Decoded:
         order = DecodeOrder(
@@ -60,7 +60,7 @@ class TickEvaluator:
             chromosomes=0,
             validate=bool(validate),
             times=STARTS if starts else NO_TIMES,
-            measures=ALL_MEASURES if all_measures or details else PAPER_MEASURES,
+            measures=ALL_MEASURES if details else measures,
             details=bool(details),
         )
         with self.device.activated():
@@ -105,8 +105,9 @@ class TickEvaluator:
             )
         if len(parts) == 1:
             return parts[0]
-        all_measures, all_starts = zip(*parts, strict=True)
-        return Decoded(np.hstack(all_measures), np.vstack(all_starts))
+        return Decoded(
+            np.hstack([one.measures for one in parts]), np.vstack([one.starts for one in parts])
+        )
 
     def _evaluate_on_gpu(self, population: Any, order: DecodeOrder) -> Decoded:
         import cupy
@@ -124,7 +125,7 @@ class TickEvaluator:
 
     def _values_of_each(self, order: DecodeOrder) -> int:
         details = self._instance.job_count + self._instance.machine_count
-        return order.measures + details * order.details
+        return order.measures.bit_count() + details * order.details
 
     def _narrowed(self, population: Any) -> Any:
         """As int32, such that a gene out of range does not wrap round into range."""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.horizon import learned_extremes
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import MEASURES, Least
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import affordable_extremes
 
@@ -36,14 +37,20 @@ def lower_bound(instance: Instance, objective: Objective) -> int:
 
 
 @lru_cache(maxsize=8)
-def least_measures(instance: Instance) -> list[int]:
+def least_measures(instance: Instance) -> dict[str, int]:
+    least = _least(instance)
+    values = {name: int(measure.least(instance, least)) for name, measure in MEASURES.items()}
+    return instance.past.joined(values)
+
+
+def _least(instance: Instance) -> Least:
     options, firsts, past = instance.options, instance.first_option[:-1], instance.past
     setup, time = learned_extremes(instance, affordable_extremes(instance)[0], np.minimum)
     attached = instance.setup_mode == "attached"
 
     # How long an operation holds its machine, and how long it holds its job, at the least.
-    work = np.minimum.reduceat(time, firsts)
-    load = np.minimum.reduceat(time + setup, firsts)
+    work = instance.least_option(time)
+    load = instance.least_option(time + setup)
     travel = _least_travel(instance)
     stay = (load if attached else work) + travel
     job = instance.operation_job
@@ -67,24 +74,19 @@ def least_measures(instance: Instance) -> list[int]:
         workload = int(work[confined].sum() + past.loads[group].sum())
         max_workload = max(max_workload, -(-workload // len(group)))
 
-    tardiness = np.maximum(completion - instance.due, 0)
-    last_is_late_by = max(makespan - int(instance.due.max()), 0)
     can_stay = np.logical_or.reduceat(
         options["machine"] == past.homes[options["operation"]], firsts
     )
-    least = {
-        "makespan": makespan,
-        "total_tardiness": tardiness.sum(),
-        "weighted_tardiness": tardiness @ instance.weights,
-        "max_tardiness": max(tardiness.max(), last_is_late_by),
-        "late_jobs": max(np.count_nonzero(tardiness), last_is_late_by > 0),
-        "total_flow_time": (completion - instance.release).sum(),
-        "total_setup_time": np.minimum.reduceat(setup, firsts).sum(),
-        "total_workload": work.sum() + past.loads.sum(),
-        "max_workload": max_workload,
-        "moved_operations": np.count_nonzero(~can_stay & (past.homes != NOWHERE)),
-    }
-    return [int(value) for value in past.joined(least)]
+    return Least(
+        makespan,
+        completion,
+        tardiness=np.maximum(completion - instance.due, 0),
+        tardiness_of_last=max(makespan - int(instance.due.max()), 0),
+        times=time,
+        setups=setup,
+        highest_load=max_workload,
+        moves=int(np.count_nonzero(~can_stay & (past.homes != NOWHERE))),
+    )
 
 
 def _least_travel(instance: Instance) -> Integers:

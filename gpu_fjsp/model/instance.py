@@ -22,7 +22,7 @@ from gpu_fjsp.model.extensions.learning import Learning, factors
 from gpu_fjsp.model.extensions.past import Past
 from gpu_fjsp.model.extensions.transport import Transport, WrittenTransport
 from gpu_fjsp.model.horizon import refuse_overflow, worst_makespan
-from gpu_fjsp.model.measures import COUNTS, MEASURES, OF_ANY_SCHEDULE
+from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Operation, Setups, SetupTable
 from gpu_fjsp.model.setups import WrittenSetups
 from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, Times, exact, signed
@@ -247,7 +247,8 @@ class Instance:
     @property
     def measures(self) -> tuple[str, ...]:
         """The names of the measures that its schedules have."""
-        return MEASURES if self.has_past else OF_ANY_SCHEDULE
+        needs = {name: measure.needs for name, measure in MEASURES.items()}
+        return tuple(name for name, one in needs.items() if one.is_zero_without or one.is_met(self))
 
     @cached_property
     def eligible(self) -> list[dict[int, int]]:
@@ -258,14 +259,17 @@ class Instance:
             for first, last in pairwise(self.first_option.tolist())
         ]
 
+    def least_option(self, values: NDArray[Any]) -> NDArray[Any]:
+        """For each operation, the least of the values of its options."""
+        return np.minimum.reduceat(values, self.first_option[:-1])
+
     def time(self, ticks: Any) -> Any:
         """Ticks, one or an array, in the user's unit: integers unless the shop has fractions."""
         return ticks / 10**self.decimals if self.decimals else ticks
 
     def scale_of(self, measure: str) -> int:
         """The ticks in a unit of the measure."""
-        of_weights = self.weight_decimals * (measure == "weighted_tardiness")
-        return 1 if measure in COUNTS else 10 ** (self.decimals + of_weights)
+        return int(10 ** MEASURES[measure].decimals(self))
 
     def measured(self, measure: str, ticks: Any) -> Any:
         """As `time`, for any measure."""
@@ -377,7 +381,7 @@ class Instance:
             arrays += [self.operation_class, self.machine_table, self.setup_tables]
         if self.has_extensions or self.has_past:
             facts += [self.learning and astuple(self.learning), self.break_mode]
-            arrays += [self.transport_table, *self.past]
+            arrays += [self.transport_table, *self.past.hashed]
             arrays += [calendar.breaks for calendar in self.calendars]
         return _digest(facts, arrays)
 

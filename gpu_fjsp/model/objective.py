@@ -1,8 +1,7 @@
 """A goal on one instance, as an integer cost that every backend ranks alike."""
 
 import math
-import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,7 +10,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_COST, MAX_TICKS
-from gpu_fjsp.model.measures import MAKESPAN, MEASURES, OF_DUE_DATES, PAPER_MEASURES
+from gpu_fjsp.model.measures import MEASURES, PLACES, Mask, mask_of
 
 FRONT_HEADROOM = 2**16
 """The searches for a front weigh its measures together, and some of them steeply."""
@@ -48,36 +47,42 @@ class Objective:
         return objective
 
     def refuse_overflow(self, instance: Instance) -> None:
-        pairs = zip(MEASURES, self.weights, strict=True)
-        weights = [max(one, FRONT_HEADROOM * (name in self.goal.pareto)) for name, one in pairs]
+        weights = self.weighted | {
+            name: max(self.weighted.get(name, 0), FRONT_HEADROOM) for name in self.goal.pareto
+        }
 
         def overflows(horizon: int) -> bool:
-            most = (max(value, 1) for value in most_measures(instance, horizon))
-            return sum(map(operator.mul, weights, most)) > MAX_COST
+            most = most_measures(instance, horizon)
+            return sum(weight * max(most[name], 1) for name, weight in weights.items()) > MAX_COST
 
         if overflows(MAX_TICKS) and overflows(instance.horizon):  # which takes longer to find
             name = instance.name or "the instance"
             remedy = "alpha fewer decimals" if self.goal.alpha is not None else "smaller weights"
             raise InputError(f"costs on {name} could overflow; give {remedy}")
 
-    def cost(self, measures: Iterable[Any]) -> Any:
-        """Of a vector of measures in ticks; each may be an array. It may lack unused ones."""
-        pairs = zip(self.weights, measures, strict=False)
-        return sum(weight * value for weight, value in pairs if weight)
+    @property
+    def weighted(self) -> dict[str, int]:
+        """The weights that are not 0."""
+        return {name: one for name, one in zip(MEASURES, self.weights, strict=True) if one}
+
+    @property
+    def measures(self) -> Mask:
+        """All that a run must know of a schedule."""
+        return mask_of([*self.weighted, *self.goal.pareto])
 
     @property
     def pareto(self) -> list[int]:
         """The places of a front's measures in `MEASURES`."""
-        return [MEASURES.index(name) for name in self.goal.pareto]
+        return [PLACES[name] for name in self.goal.pareto]
 
     @property
     def is_makespan(self) -> bool:
         """Whether nothing else counts."""
-        return sum(self.weights) == self.weights[MAKESPAN] and not self.goal.pareto
+        return self.measures == mask_of(["makespan"])
 
-    @property
-    def needs_all_measures(self) -> bool:
-        return any(self.weights[PAPER_MEASURES:]) or bool(self.goal.pareto)
+    def cost(self, measures: Mapping[str, Any]) -> Any:
+        """Of measures in ticks. Each may be an array."""
+        return sum(weight * measures[name] for name, weight in self.weighted.items())
 
     def value(self, cost: int) -> float:
         """A cost as the objective value that users see."""
@@ -85,29 +90,13 @@ class Objective:
 
 
 def require_measures(instance: Instance, measures: Iterable[str], asked_by: str) -> None:
-    for measure in measures:
-        if measure not in instance.measures:
-            raise InputError(f"{measure} needs an old plan, so only `replan` can measure it")
-        if measure in OF_DUE_DATES and not instance.has_due_dates:
-            raise InputError(
-                f"{asked_by} weighs tardiness, but {instance.name or 'the instance'} has no due "
-                "dates; add them with "
-                "`gpufjsp generate --from INSTANCE --due-dates --out FILE.json`"
-            )
+    for name in measures:
+        if not (need := MEASURES[name].needs).is_met(instance):
+            shop = instance.name or "the instance"
+            raise InputError(need.refusal.format(measure=name, goal=asked_by, shop=shop))
 
 
-def most_measures(instance: Instance, horizon: int) -> list[int]:
+def most_measures(instance: Instance, horizon: int) -> dict[str, int]:
     """No schedule that ends by that tick has larger ones."""
-    jobs, loads = instance.job_count, instance.past.loads
-    lateness = horizon + instance.overdue
-    most = dict.fromkeys(MEASURES, horizon) | {
-        "total_tardiness": jobs * lateness,
-        "weighted_tardiness": sum(instance.weights.tolist()) * lateness,
-        "max_tardiness": lateness,
-        "late_jobs": jobs,
-        "total_flow_time": jobs * horizon,
-        "total_workload": horizon + int(loads.sum()),
-        "max_workload": horizon + int(loads.max()),
-        "moved_operations": instance.operation_count,
-    }
+    most = {name: measure.most(instance, horizon) for name, measure in MEASURES.items()}
     return instance.past.joined(most)

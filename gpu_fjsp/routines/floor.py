@@ -1,24 +1,13 @@
 """The shop floor of the `numba` and `numba-cuda` decoders: the twin of `kernels/core/floor.h`.
 
-A floor is one array of words: two totals, those of each job, and those of each machine.
+A floor is one array of words: the count of moves, those of each job, and those of each machine.
 """
 
 from typing import Any
 
 from numpy import int64, uint32
 
-from gpu_fjsp.model.measures import (
-    ALL_MEASURES,
-    LATE_JOBS,
-    MAKESPAN,
-    MAX_TARDINESS,
-    MOVED_OPERATIONS,
-    PAPER_MEASURES,
-    TOTAL_FLOW_TIME,
-    TOTAL_SETUP_TIME,
-    TOTAL_TARDINESS,
-    WEIGHTED_TARDINESS,
-)
+from gpu_fjsp.model.measures import FURTHER_MEASURES, PLACES
 from gpu_fjsp.routines.jit import helper
 from gpu_fjsp.routines.packing import Sizes
 from gpu_fjsp.routines.records import NO_TIMES, SETUP_STARTS, STARTS, Array, Decoding, Tables
@@ -26,8 +15,13 @@ from gpu_fjsp.routines.records import NO_TIMES, SETUP_STARTS, STARTS, Array, Dec
 Record = Any
 
 _JOB_READY, _NEXT_OPERATION, _LAST_MACHINE, _JOB_WORDS = range(4)
-_MACHINE_READY, _SETUP_ROW, _POSITION, _NEXT_BREAK, _LOAD, _MACHINE_WORDS = range(6)
-_ALL_SETUPS, _ALL_MOVED, _TOTAL_WORDS = range(3)
+_MACHINE_READY, _SETUP_ROW, _POSITION, _NEXT_BREAK, _LOAD, _SETUPS, _MACHINE_WORDS = range(7)
+_ALL_MOVED, _TOTAL_WORDS = range(2)
+
+_MAKESPAN, _TARDINESS = PLACES["makespan"], PLACES["total_tardiness"]
+_WEIGHTED, _WORST = PLACES["weighted_tardiness"], PLACES["max_tardiness"]
+_LATE_JOBS, _FLOW_TIME = PLACES["late_jobs"], PLACES["total_flow_time"]
+_MOVED, _MEASURE_COUNT = PLACES["moved_operations"], len(PLACES)
 
 
 def floor_words(sizes: Sizes) -> int:
@@ -46,7 +40,7 @@ def _machine_words(shop: Record, machine: int) -> uint32:
 
 @helper
 def clear(tables: Tables, shop: Record, floor: Array) -> None:
-    floor[_ALL_SETUPS] = floor[_ALL_MOVED] = 0
+    floor[_ALL_MOVED] = 0
     for index in range(shop.job_count):
         job, words = tables.jobs[shop.first_job + index], _job_words(index)
         floor[words + _JOB_READY] = job.release
@@ -58,7 +52,7 @@ def clear(tables: Tables, shop: Record, floor: Array) -> None:
         floor[words + _SETUP_ROW] = machine.start_row
         floor[words + _POSITION] = machine.past_count
         floor[words + _NEXT_BREAK] = machine.first_break
-        floor[words + _LOAD] = 0
+        floor[words + _LOAD] = floor[words + _SETUPS] = 0
 
 
 @helper
@@ -81,7 +75,7 @@ def place_rows(decoding: Decoding, shop: Record, floor: Array, genes: Array, tim
     options, setups = tables.options[shop.first_option :], tables.setups[shop.first_setup :]
     first_machine_word, attached = _machine_words(shop, 0), shop.attached
     is_plain = not (shop.factor_count or shop.transport_count or shop.break_count)
-    if is_plain and order.times == NO_TIMES and order.measures == PAPER_MEASURES:
+    if is_plain and order.times == NO_TIMES and not order.measures & FURTHER_MEASURES:
         for row in range(genes.size):
             option = options[uint32(genes[row])]
             job = _job_words(option.job)
@@ -139,7 +133,7 @@ def _place(tables: Tables, shop: Record, floor: Array, gene: int) -> tuple[int, 
     floor[job + _LAST_MACHINE], floor[machine + _SETUP_ROW] = option.machine, option.row
     home = tables.operations[shop.first_operation + tables.option_operations[gene]].home
     floor[machine + _LOAD] += time
-    floor[_ALL_SETUPS] += setup
+    floor[machine + _SETUPS] += setup
     floor[_ALL_MOVED] += (home >= 0) & (home != option.machine)
     return times
 
@@ -185,9 +179,9 @@ def _in_gap(breaks: Array, times: tuple[int, int, int]) -> tuple[int, int, int]:
 def write_measures(decoding: Decoding, shop: Record, floor: Array, chromosome: int) -> None:
     jobs, machines = decoding.tables.jobs, decoding.tables.machines
     order, past, cells = decoding.order, shop.past, decoding.measures
-    makespan, tardiness = past[MAKESPAN], past[TOTAL_TARDINESS]
-    weighted, worst = past[WEIGHTED_TARDINESS], past[MAX_TARDINESS]
-    late_jobs, flow_time = past[LATE_JOBS], past[TOTAL_FLOW_TIME]
+    makespan, tardiness = past[_MAKESPAN], past[_TARDINESS]
+    weighted, worst = past[_WEIGHTED], past[_WORST]
+    late_jobs, flow_time = past[_LATE_JOBS], past[_FLOW_TIME]
     for index in range(shop.job_count):
         job, completion = jobs[shop.first_job + index], int64(floor[_job_words(index)])
         late_by = max(completion - job.due, 0)
@@ -197,18 +191,21 @@ def write_measures(decoding: Decoding, shop: Record, floor: Array, chromosome: i
         late_jobs += late_by > 0
         flow_time += completion - job.release
         if order.details:
-            cells[(ALL_MEASURES + index) * order.chromosomes + chromosome] = completion
+            cells[(_MEASURE_COUNT + index) * order.chromosomes + chromosome] = completion
 
-    workload = highest = 0
-    for index in range(shop.machine_count if order.measures > PAPER_MEASURES else 0):
-        load = floor[_machine_words(shop, index) + _LOAD]
-        whole = load + machines[shop.first_machine + index].past_load
-        workload, highest = workload + whole, max(highest, whole)
+    setup_time = workload = highest = 0
+    for index in range(shop.machine_count if order.measures & FURTHER_MEASURES else 0):
+        machine, words = machines[shop.first_machine + index], _machine_words(shop, index)
+        load = floor[words + _LOAD] + machine.past_load
+        setups = floor[words + _SETUPS] + machine.past_setups
+        setup_time, workload, highest = setup_time + setups, workload + load, max(highest, load)
         if order.details:
-            cells[(ALL_MEASURES + shop.job_count + index) * order.chromosomes + chromosome] = load
+            row = _MEASURE_COUNT + shop.job_count + index
+            cells[row * order.chromosomes + chromosome] = floor[words + _LOAD]
+
     of_jobs = makespan, tardiness, weighted, worst, late_jobs, flow_time
-    setup_time = past[TOTAL_SETUP_TIME] + floor[_ALL_SETUPS]
-    moved = past[MOVED_OPERATIONS] + floor[_ALL_MOVED]
-    measures = (*of_jobs, setup_time, workload, highest, moved)
-    for index in range(order.measures):
-        cells[index * order.chromosomes + chromosome] = measures[index]
+    measures = (*of_jobs, setup_time, workload, highest, past[_MOVED] + floor[_ALL_MOVED])
+    for place in range(_MEASURE_COUNT):
+        if order.measures >> place & 1:
+            cells[chromosome] = measures[place]
+            cells = cells[order.chromosomes :]

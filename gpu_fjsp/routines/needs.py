@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_fjsp.model.horizon import worst_makespan
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import FURTHER_MEASURES, PAPER_MEASURES, Mask
 from gpu_fjsp.routines.features import Features
 from gpu_fjsp.routines.records import LANES
 
@@ -17,10 +18,10 @@ _SPARE_NUMBERS = 2 * LANES
 """For annealing's guests, or for the run of places behind the last machine's."""
 
 
-def features_for(instances: Iterable[Instance], further_measures: bool = False) -> Features:
+def features_for(instances: Iterable[Instance], measures: Mask = PAPER_MEASURES) -> Features:
     """The least that serve all of the shops."""
     features = Features(*map(any, zip(*map(features_of, instances), strict=True)))
-    return features._replace(further_measures=features.further_measures or further_measures)
+    return features.adding(["further_measures"] if measures & FURTHER_MEASURES else [])
 
 
 @lru_cache(maxsize=8)

@@ -36,7 +36,7 @@ class Sizes(NamedTuple):
         """Of a `Floor` in `kernels/core/floor.h`."""
         for_job = 1 + keeps_progress + features.transport
         for_machine = 1 + features.setups + features.learning + 2 * features.breaks
-        return self.jobs * for_job + self.machines * (for_machine + features.further_measures)
+        return self.jobs * for_job + self.machines * (for_machine + 2 * features.further_measures)
 
 
 def pack(instances: Sequence[Instance]) -> Tables:
@@ -102,6 +102,7 @@ def tables_of(instance: Instance) -> Tables:
             first_break=first_break,
             break_stop=break_stop,
             past_load=past.loads,
+            past_setups=past.setups,
             past_count=past.counts,
         ),
         operations=records(

@@ -1,11 +1,12 @@
 """What local searches minimise: a weighted sum of the measures, steeper above their caps."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_fjsp.model.measures import ALL_MEASURES
+from gpu_fjsp.model.measures import PLACES
 
 Integers = NDArray[np.int64]
 
@@ -32,13 +33,13 @@ class Aims(NamedTuple):
     def picked(self, index: Any) -> "Aims":
         return Aims(*(array[index] for array in self))
 
-    def cost(self, measures: Integers) -> Integers:
-        """Of [..., measure]. The vectors may end after the last measure that has a weight."""
-        count = measures.shape[-1]
-        excess = np.maximum(measures - self.caps[..., :count], 0) * self.steepness[..., None]
-        return ((measures + excess) * self.weights[..., :count]).sum(axis=-1)
+    def cost(self, measures: Mapping[str, Integers]) -> Integers:
+        """Those without a weight may be left out."""
+        values, places = np.stack([*measures.values()], -1), [PLACES[name] for name in measures]
+        excess = np.maximum(values - self.caps[..., places], 0) * self.steepness[..., None]
+        return ((values + excess) * self.weights[..., places]).sum(axis=-1)
 
     @property
     def search_fields(self) -> dict[str, Any]:
-        weighted = (self.weights > 0) @ (1 << np.arange(ALL_MEASURES))
+        weighted = (self.weights > 0) @ (1 << np.arange(len(PLACES)))
         return {**self._asdict(), "weighted": weighted}

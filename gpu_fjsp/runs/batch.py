@@ -5,13 +5,15 @@ learns which device it has.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.devices.placement import Placement
+from gpu_fjsp.model.measures import PLACES
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.host.replacement import UNCOSTED
 from gpu_fjsp.routines.keys import Keys, keys_for
@@ -69,7 +71,7 @@ class Batch:
             slot_shops,
             most_sent=len(runs) * footprint.width,
             most_tasks=len(runs) * footprint.tasks,
-            all_measures=any(run.needs_all_measures for run in runs),
+            measures=reduce(or_, (run.objective.measures for run in runs)),
         )
         self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
         self._keeps_best = len(runs) == 1 and placement.gpu is not None
@@ -205,7 +207,7 @@ class Batch:
         if claimed is not None:
             self._pool.take_back(slots[granted])
         measures = self._pool.decode()
-        if claimed is not None and not np.array_equal(aims.cost(measures.T), claimed):
+        if claimed is not None and not np.array_equal(aims.cost(measures), claimed):
             raise RuntimeError("the local search and the decoder disagree on a cost")
         return self._account_for(slots, granted, measures)
 
@@ -241,11 +243,15 @@ class Batch:
         each, extra = np.divmod(remaining, np.maximum(granted.sum(axis=1, keepdims=True), 1))
         return np.minimum(wanted, each + (np.arange(granted.shape[1]) < extra)) * granted
 
-    def _account_for(self, slots: Slots, granted: NDArray[np.bool_], measures: Costs) -> Costs:
+    def _account_for(
+        self, slots: Slots, granted: NDArray[np.bool_], measures: dict[str, Costs]
+    ) -> Costs:
         """Take in the decoder's [measure, chromosome], and keep each run's best."""
         weights = self._weights[self.running].T[:, :, None]
-        pairs = zip(measures, weights, strict=False)
-        cost: Any = sum(_unflattened(values, granted) * weight for values, weight in pairs)
+        cost: Any = sum(
+            _unflattened(values, granted) * weights[PLACES[name]]
+            for name, values in measures.items()
+        )
         cost[~granted] = UNCOSTED
         self.cost[slots] = cost
 
@@ -253,7 +259,9 @@ class Batch:
         better = self._ledger.record(self.running, cost[best])
         if self._pareto:
             self.criteria[slots] = UNCOSTED
-            self.criteria[slots[granted]] = measures[self._pareto].T
+            self.criteria[slots[granted]] = np.column_stack(
+                [measures[name] for name in self.runs[0].objective.goal.pareto]
+            )
             self._update_fronts(slots, granted)
         else:
             self.apply(clone, self._champions[self.running], better, first=slots[best])

@@ -60,7 +60,7 @@ class Ledger:
         self.archives = [Archive(criteria) for _ in specs] if criteria else []
         """One for each run, if they ask for fronts."""
         self.ideals = [
-            np.array(least_measures(spec.instance))[spec.objective.pareto]
+            np.array([least_measures(spec.instance)[name] for name in spec.objective.goal.pareto])
             for spec in specs[: len(self.archives)]
         ]
         """For each archive, the lower bound of each measure."""

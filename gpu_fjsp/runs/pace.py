@@ -1,12 +1,13 @@
 """How quickly a device runs many local searches at once, as a short trial shows."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from gpu_fjsp.devices.device import Device
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import PAPER_MEASURES
+from gpu_fjsp.model.measures import MEASURES, mask_of
 from gpu_fjsp.routines.compilation import clock
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import SHORTEST, by_rule
@@ -28,8 +29,8 @@ def seconds_per_step(
 ) -> float:
     """Of `at_once` searches side by side. Slices grow until one takes half of `trial_seconds`."""
     slots, shops = np.arange(at_once), np.zeros(at_once, np.int64)
-    all_measures = any(weights[PAPER_MEASURES:])
-    pool = Pool(device, device, [instance], shops, at_once, at_once, all_measures)
+    measures = mask_of(compress(MEASURES, weights))
+    pool = Pool(device, device, [instance], shops, at_once, at_once, measures)
     pool.apply(by_rule, slots, key=slots, rule=SHORTEST, noise=1)
     fields = vars(search) | Aims.plain([weights], np.array([_NO_BOUND])).search_fields
     fields |= {"offset": pool.send(slots), "key": slots, "steps": _ENDLESS}

@@ -11,7 +11,7 @@ from gpu_fjsp.devices.device import Device
 from gpu_fjsp.devices.hardware import MOST_THREAD_VISITS
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
+from gpu_fjsp.model.measures import PAPER_MEASURES, Mask, names_in
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.needs import features_for
 from gpu_fjsp.routines.operators import Operator, restore_start_order
@@ -50,11 +50,11 @@ class Pool:
         slot_shops: NDArray[np.int64],
         most_sent: int,
         most_tasks: int,
-        all_measures: bool = False,
+        measures: Mask = PAPER_MEASURES,
     ) -> None:
         self.device = device
         self.instances = instances
-        self.features = features_for(instances, all_measures)
+        self.features = features_for(instances, measures)
         self._most_at_once = min(most_sent, most_tasks)
         self._breeder = breeder
         self._host_tables = tables = pack(instances)
@@ -86,8 +86,8 @@ class Pool:
 
         self._tiles = device.buffer(most_tiles, TILE)
         self._offsets = device.buffer(most_sent, np.int64)
-        measure_count = ALL_MEASURES if all_measures else PAPER_MEASURES
-        self._measures = device.buffer(measure_count * most_sent, np.int64)
+        self._measure_names = names_in(measures)
+        self._measures = device.buffer(measures.bit_count() * most_sent, np.int64)
         unused = device.empty(0, np.int32)
         self._decoding = Decoding(
             self.tables,
@@ -97,7 +97,7 @@ class Pool:
             self._measures.device,
             malformed=unused,
             times=unused,
-            order=DecodeOrder(0, 0, False, NO_TIMES, measure_count, details=False),
+            order=DecodeOrder(0, 0, False, NO_TIMES, measures, details=False),
         )
         self._sent = self._decoding.order
 
@@ -182,11 +182,12 @@ class Pool:
             changed = self._staging.pull(int(rows.sum()))
             copy_spans(self._breeding.genes, self.slots["offset"][slots], changed, packed, rows)
 
-    def decode(self) -> NDArray[np.int64]:
-        """[measure, chromosome], of those last sent."""
+    def decode(self) -> dict[str, NDArray[np.int64]]:
+        """The measures of the chromosomes last sent."""
         self._decoder(self._decoding._replace(order=self._sent))
-        shape = self._sent.measures, self._sent.chromosomes
-        return self._measures.pull(shape[0] * shape[1]).reshape(shape)
+        shape = len(self._measure_names), self._sent.chromosomes
+        rows = self._measures.pull(shape[0] * shape[1]).reshape(shape)
+        return dict(zip(self._measure_names, rows, strict=True))
 
     def schedules(self, slots: Slots) -> list[Schedule]:
         """The chromosomes in start order, with the decoder's times."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.device import Device, Slice
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import PAPER_MEASURES, Mask
 from gpu_fjsp.routines.compilation import clock
 from gpu_fjsp.routines.features import Features
 from gpu_fjsp.routines.methods import EXPONENTIALS, METHODS, LocalSearch
@@ -130,15 +131,15 @@ def search_words(
 
 
 def resident_searches(
-    device: Device, method: type[LocalSearch], instance: Instance, all_measures: bool = False
+    device: Device, method: type[LocalSearch], instance: Instance, measures: Mask = PAPER_MEASURES
 ) -> int:
-    features = features_for([instance], all_measures)
+    features = features_for([instance], measures)
     (words,) = search_words(device, method, features, [instance])
     return device.resident_searches(method, features, int(words))
 
 
-def search_bytes(instance: Instance, all_measures: bool) -> int:
+def search_bytes(instance: Instance, measures: Mask) -> int:
     """The memory of one search on the CPU. A GPU takes about as much, or less."""
-    features = features_for([instance], all_measures)
+    features = features_for([instance], measures)
     words = max(search_words(cpu_device(), one, features, [instance])[0] for one in METHODS)
     return np.dtype(np.int32).itemsize * int(words) + SEARCH.itemsize

@@ -89,7 +89,3 @@ class RunSpec:
         return cls(
             instance, fitted, objective, budget, asked, best_known=best_known, target_cost=target
         )
-
-    @property
-    def needs_all_measures(self) -> bool:
-        return self.objective.needs_all_measures or self.instance.has_past

@@ -31,7 +31,8 @@ class Floor {
     NEXT_BREAK = POSITION + FEATURES.learning,
     BREAK_BEGIN,  // of that break. Most operations end before it, and need no other test.
     LOAD = NEXT_BREAK + 2 * FEATURES.breaks,
-    MACHINE_WORDS = LOAD + bool(KEEPS & TALLIES),
+    SETUP_TIME,
+    MACHINE_WORDS = LOAD + 2 * bool(KEEPS & TALLIES),
   };
 
  public:
@@ -54,12 +55,12 @@ class Floor {
       if (FEATURES.setups) of_machine(machine, SETUP_ROW) = record.start_row;
       if (FEATURES.learning) of_machine(machine, POSITION) = record.past_count + 1;
       if (FEATURES.breaks) note_breaks(machine, Breaks(shop, machine, record.first_break));
-      if (KEEPS & TALLIES) of_machine(machine, LOAD) = 0;
+      if (KEEPS & TALLIES) of_machine(machine, LOAD) = of_machine(machine, SETUP_TIME) = 0;
     }
     clear_totals();
   }
 
-  void clear_totals() { all_setups = all_moved = 0; }
+  void clear_totals() { all_moved = 0; }
 
   // The times of an option, if it came next.
   Placing placing_of(const Option& option) const {
@@ -92,7 +93,7 @@ class Floor {
     }
     if (KEEPS & TALLIES) {
       of_machine(machine, LOAD) += placing.work.time;
-      all_setups += placing.work.setup;
+      of_machine(machine, SETUP_TIME) += placing.work.setup;
       all_moved += shop.is_move(gene);
     }
     return placing;
@@ -119,7 +120,9 @@ class Floor {
   }
   int completion(int job) const { return of_job(job, JOB_READY); }
   int load(int machine) const { return KEEPS & TALLIES ? of_machine(machine, LOAD) : 0; }
-  int setup_time() const { return all_setups; }
+  int setup_time(int machine) const {
+    return KEEPS & TALLIES ? of_machine(machine, SETUP_TIME) : 0;
+  }
   int moved() const { return all_moved; }
 
  private:
@@ -139,5 +142,5 @@ class Floor {
 
   const Shop& shop;
   StridedWords<STRIDE> jobs, machines;
-  int all_setups = 0, all_moved = 0;
+  int all_moved = 0;
 };

@@ -1,22 +1,21 @@
 // What a schedule costs: the one statement of it for all kernels.
 //
 // A `Schedule` is anything that has these, as single numbers or as lanes:
-//   last_end(), completion(job), load(machine), setup_time(), moved()
+//   last_end(), completion(job), load(machine), setup_time(machine), moved()
 // and a type `Fold`, which says who runs the loops over its jobs and machines.
 #pragma once
 
 #include "core/lanes.h"
 #include "core/shop.h"
 
-constexpr int PAPER_MEASURES = TOTAL_TARDINESS + 1;
-
-// Those for which the rows must be tallied.
-constexpr uint32 OF_WORK = 1 << TOTAL_SETUP_TIME | 1 << TOTAL_WORKLOAD | 1 << MAX_WORKLOAD;
+// Sets of measures, with a bit for each
+constexpr uint32 PAPER_MEASURES = 1 << MAKESPAN | 1 << TOTAL_TARDINESS;
+constexpr uint32 ALL_MEASURES = (1 << MEASURE_COUNT) - 1;
+constexpr uint32 COMPILED_MEASURES = FEATURES.further_measures ? ALL_MEASURES : PAPER_MEASURES;
+constexpr uint32 OF_MACHINES = 1 << TOTAL_SETUP_TIME | 1 << TOTAL_WORKLOAD | 1 << MAX_WORKLOAD;
 
 inline bool weighs(const Search& search, uint32 measures) {
-  constexpr uint32 COMPILED =
-      (1 << (FEATURES.further_measures ? ALL_MEASURES : PAPER_MEASURES)) - 1;
-  return search.weighted & measures & COMPILED;
+  return search.weighted & measures & COMPILED_MEASURES;
 }
 
 // For a schedule that is one thread's own. Terms are not negative.
@@ -76,6 +75,9 @@ auto measure(const Shop& shop, const Schedule& schedule, int which) {
   const auto workload = [&](int machine) {
     return widened(schedule.load(machine)) + int64{shop.machines[machine].past_load};
   };
+  const auto setup_time = [&](int machine) {
+    return widened(schedule.setup_time(machine)) + int64{shop.machines[machine].past_setups};
+  };
   const int jobs = shop.job_count, machines = shop.machine_count;
   const Value past = FEATURES.further_measures ? shop.record.past[which] : 0;
 
@@ -86,7 +88,7 @@ auto measure(const Shop& shop, const Schedule& schedule, int which) {
   if (which == MAX_TARDINESS) return max(past, Fold::largest(jobs, late_by));
   if (which == LATE_JOBS) return past + Fold::sum(jobs, is_late);
   if (which == TOTAL_FLOW_TIME) return past + Fold::sum(jobs, flow_time);
-  if (which == TOTAL_SETUP_TIME) return past + widened(schedule.setup_time());
+  if (which == TOTAL_SETUP_TIME) return Fold::sum(machines, setup_time);
   if (which == TOTAL_WORKLOAD) return Fold::sum(machines, workload);
   if (which == MAX_WORKLOAD) return Fold::largest(machines, workload);
   return past + widened(schedule.moved());

@@ -23,7 +23,7 @@ enum Measure {
   TOTAL_WORKLOAD,
   MAX_WORKLOAD,
   MOVED_OPERATIONS,
-  ALL_MEASURES,
+  MEASURE_COUNT,
 };
 
 // What a decoder writes for each row, beside the measures.
@@ -60,7 +60,7 @@ struct ShopRecord {
   int32 cheap_setup;  // what a setup takes where the machine has its pick of the jobs
   int32 learns_setups;
   int32 avoids_breaks;
-  int64 past[ALL_MEASURES];  // of what was done before a replanning
+  int64 past[MEASURE_COUNT];  // of what was done before a replanning
 };
 
 struct Job {
@@ -79,6 +79,7 @@ struct Machine {
   int32 first_break;
   int32 break_stop;  // one past its last
   int32 past_load;
+  int32 past_setups;
   int32 past_count;
 };
 
@@ -148,8 +149,8 @@ struct Search {
   int64 offset;  // of the chromosome that it starts from, and keeps its best schedule in
   int64 first_word;
   uint64 key;
-  int64 weights[ALL_MEASURES];
-  int64 caps[ALL_MEASURES];
+  int64 weights[MEASURE_COUNT];
+  int64 caps[MEASURE_COUNT];
   int64 steepness;  // a unit above its measure's cap costs this many weights more
   int64 bound;      // no schedule costs less
   int64 cost;

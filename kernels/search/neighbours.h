@@ -18,7 +18,7 @@ enum Visit { UNCHANGED_ROW, ROW, GUEST };
 class Clocks {
  public:
   static int cells(Sizes sizes) {
-    return LANES * (sizes.jobs + sizes.machines * (1 + FEATURES.further_measures));
+    return LANES * (sizes.jobs + sizes.machines * (1 + 2 * FEATURES.further_measures));
   }
 
   Clocks(Sizes sizes, Arena& arena, const Graph& graph)
@@ -26,19 +26,21 @@ class Clocks {
         is_changed(arena.take<bool>(MARKS_CHANGES * (sizes.operations + 1)) - NO_ROW),
         times(graph.end),
         first_machine(LANES * sizes.jobs + member()),
-        first_load(first_machine + LANES * sizes.machines) {}
+        first_load(first_machine + LANES * sizes.machines),
+        first_setup_time(first_load + LANES * sizes.machines) {}
 
   // The cells of this member's lanes.
   Time* of_job(uint32 job) const { return times + (LANES * job + member()); }
   Time* of_machine(uint32 machine) const { return times + (LANES * machine + first_machine); }
   Time* load(uint32 machine) const { return times + (LANES * machine + first_load); }
+  Time* setup_time(uint32 machine) const { return times + (LANES * machine + first_setup_time); }
 
   int* next_break;   // by machine, of all lanes that a thread holds
   bool* is_changed;  // by row, from `NO_ROW`
 
  private:
   Time* times;
-  uint32 first_machine, first_load;
+  uint32 first_machine, first_load, first_setup_time;
 };
 
 class Neighbours {
@@ -51,7 +53,7 @@ class Neighbours {
         graph(graph),
         clocks(clocks),
         proposals(proposals),
-        tallies_work(weighs(search, OF_WORK)),
+        tallies_work(weighs(search, OF_MACHINES)),
         moved_node(proposals.moved.all()) {
     clear();
     walk();
@@ -63,7 +65,7 @@ class Neighbours {
   }
   Values completion(int job) const { return Values::load(clocks.of_job(job)); }
   Values load(int machine) const { return Values::load(clocks.load(machine)); }
-  Values setup_time() const { return all_setups; }
+  Values setup_time(int machine) const { return Values::load(clocks.setup_time(machine)); }
   Values moved() const {
     const int before = Timetable::moved_operations(shop, graph);
     ByLane<Time> counts;
@@ -80,7 +82,8 @@ class Neighbours {
       Values(shop.jobs[job].release).store(clocks.of_job(job));
     for (int machine = 0; machine < shop.machine_count; ++machine) {
       Values(shop.machines[machine].ready).store(clocks.of_machine(machine));
-      if (tallies_work) Values(0).store(clocks.load(machine));
+      if (tallies_work)
+        Values(0).store(clocks.load(machine)), Values(0).store(clocks.setup_time(machine));
       if (FEATURES.breaks)
         clocks.next_break[machine * MEMBERS] = shop.machines[machine].first_break;
     }
@@ -149,8 +152,11 @@ class Neighbours {
     where(skips, left, end).store(job_clock);
     where(skips, ready, end).store(machine_clock);
     if (!tallies_work) return;
-    (load(node.machine) + where(skips, Values(0), work.time)).store(clocks.load(node.machine));
-    all_setups += where(skips, Values(0), work.setup);
+    const auto tally = [&](Time* sum, Values term) {
+      (Values::load(sum) + where(skips, Values(0), term)).store(sum);
+    };
+    tally(clocks.load(node.machine), work.time);
+    if (FEATURES.setups) tally(clocks.setup_time(node.machine), work.setup);
   }
 
   template <Visit VISIT>
@@ -214,7 +220,6 @@ class Neighbours {
   const Proposals& proposals;
   const bool tallies_work;
   const Values moved_node;
-  Values all_setups = 0;
   // The machines that the moved operation has left and reached
   Values lost_on = -1, gained_on = -1;
 };

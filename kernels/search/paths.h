@@ -72,19 +72,8 @@ class Timetable {
   int last_end() const { return latest; }
   int completion(int job) const { return graph.end_of(last_node(shop, job)); }
 
-  int load(int machine) const {
-    int sum = 0;
-    for (int place = graph.first_place[machine] + 1; place < graph.first_place[machine + 1];
-         ++place)
-      sum += duration_of(shop, graph, graph.nodes[graph.node_at[place]]).time;
-    return sum;
-  }
-
-  int setup_time() const {
-    return Together::sum(shop.operation_count,
-                         [&](int row) { return graph.setup(graph.order[row]); });
-  }
-
+  int load(int machine) const { return work_on(machine).time; }
+  int setup_time(int machine) const { return work_on(machine).setup; }
   int moved() const { return moved_operations(shop, graph); }
 
   static int moved_operations(const Shop& shop, const Graph& graph) {
@@ -93,6 +82,16 @@ class Timetable {
   }
 
  private:
+  Work<int> work_on(int machine) const {
+    Work<int> sum{0, 0};
+    for (int place = graph.first_place[machine] + 1; place < graph.first_place[machine + 1];
+         ++place) {
+      const Work<int> work = duration_of(shop, graph, graph.nodes[graph.node_at[place]]);
+      sum.setup += work.setup, sum.time += work.time;
+    }
+    return sum;
+  }
+
   const Shop& shop;
   const Graph& graph;
   const int latest;

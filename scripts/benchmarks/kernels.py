@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 from statistics import median
 from typing import Any
 
@@ -19,7 +20,7 @@ from gpu_fjsp.devices.gpu.device import GpuDevice
 from gpu_fjsp.devices.self_test import self_test
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES
+from gpu_fjsp.model.measures import MEASURES, PAPER_MEASURES, Mask, mask_of
 from gpu_fjsp.routines import operators
 from gpu_fjsp.routines.methods import Annealing, Descent, LocalSearch, Tabu
 from gpu_fjsp.runs.aim import Aims
@@ -32,8 +33,8 @@ from gpu_fjsp.runs.searches import Searches, resident_searches
 TABU = Tabu(steps=40, tenure=15, path_sample=29, time_penalty=0)
 ANNEALING = Annealing(steps=640, start_temperature=60_000, focus=160, moves_per_survey=2)
 SEARCHES = {"tabu": TABU, "annealing": ANNEALING, "descent": Descent(steps=40, focus=128)}
-MAKESPAN, WITH_TARDINESS = (np.pad(one, (0, ALL_MEASURES - 2)) for one in ((1, 0), (5, 1)))
-EVERY_MEASURE = np.ones(ALL_MEASURES, int)
+MAKESPAN, WITH_TARDINESS = (np.pad(one, (0, len(MEASURES) - 2)) for one in ((1, 0), (5, 1)))
+EVERY_MEASURE = np.ones(len(MEASURES), int)
 
 CHECKED = 3
 """Chromosomes, in each comparison."""
@@ -56,9 +57,9 @@ def shops() -> Iterator[tuple[str, Instance, np.ndarray]]:
     yield "every extension", wider.replace(learning=Learning(-0.2, True, 0)), EVERY_MEASURE
 
 
-def random_pool(device: Device, shop: Instance, all_measures: bool = False) -> Pool:
+def random_pool(device: Device, shop: Instance, measures: Mask = PAPER_MEASURES) -> Pool:
     slots = np.arange(3 * CHECKED)
-    pool = Pool(device, device, [shop], 0 * slots, len(slots), len(slots), all_measures)
+    pool = Pool(device, device, [shop], 0 * slots, len(slots), len(slots), measures)
     pool.apply(operators.at_random, slots, key=slots)
     return pool
 
@@ -74,12 +75,19 @@ def bred(device: Device, shop: Instance) -> list[Any]:
 
 
 def searched(device: Device, shop: Instance, weights: np.ndarray, search: LocalSearch) -> list[Any]:
-    pool, slots = random_pool(device, shop, weights[PAPER_MEASURES:].any()), np.arange(CHECKED)
+    pool, slots = (
+        random_pool(device, shop, mask_of(compress(MEASURES, weights))),
+        np.arange(CHECKED),
+    )
     fields = vars(search) | Aims.plain([weights], np.array([-1])).search_fields
     fields |= {"offset": pool.send(slots), "key": slots}
     *_, records = Searches(pool, np.array([CHECKED])).slices(type(search), slots, fields, list)
     chromosomes = [pool.read(slot).tolist() for slot in slots]
-    return [records["best_cost"].tolist(), pool.decode().tolist(), chromosomes]
+    return [
+        records["best_cost"].tolist(),
+        np.array([*pool.decode().values()]).tolist(),
+        chromosomes,
+    ]
 
 
 def beside(device: Device, array: np.ndarray) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.datasets import generator
-from gpu_fjsp.model.measures import OF_ANY_SCHEDULE
+from tests.support import OF_ANY_SCHEDULE
 
 SEED = 7
 SHORT_SEARCHES = {"tabu_steps": 150, "annealing_steps": 1600}

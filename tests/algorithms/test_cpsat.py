@@ -7,11 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.model.measures import OF_ANY_SCHEDULE
 from tests import reference
 from tests.crowded import crowded_shop, every_vector, rest_of
 from tests.shops import extended, shops
-from tests.support import cli, cli_json
+from tests.support import OF_ANY_SCHEDULE, cli, cli_json
 
 cp_model = pytest.importorskip(
     "ortools.sat.python.cp_model", reason="the exact extra is not installed"

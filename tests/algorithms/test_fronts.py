@@ -12,12 +12,11 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.algorithms.nsga2 import crowded_order
 from gpu_fjsp.algorithms.steps.directions import boxes
-from gpu_fjsp.model.measures import OF_ANY_SCHEDULE
 from gpu_fjsp.runs import archive
 from gpu_fjsp.runs.batch import Front
 from tests import reference
 from tests.shops import CORNERS, extended_shops
-from tests.support import CLAIMS, SEARCHING, cli, cli_json, csv_rows, outcomes
+from tests.support import CLAIMS, OF_ANY_SCHEDULE, SEARCHING, cli, cli_json, csv_rows, outcomes
 
 WORKLOADS = ["makespan", "total_workload", "max_workload"]
 FLAGS = [word for name in WORKLOADS for word in ("--pareto", name)]

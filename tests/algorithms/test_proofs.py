@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms.steps.exhaustion import MOST_SCHEDULES, every_schedule
 from gpu_fjsp.model import bounds
-from gpu_fjsp.model.measures import ALL_MEASURES
+from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.runs import ledger
 from tests import reference
 from tests.crowded import crowded_shop, every_vector, rest_of, wrong_claims
@@ -86,7 +86,7 @@ def test_annealing_gets_over_walls_of_long_setups():
 @pytest.fixture
 def false_bound(monkeypatch):
     def too_high(instance):
-        return [10**6] * ALL_MEASURES
+        return dict.fromkeys(MEASURES, 10**6)
 
     monkeypatch.setattr(bounds, "least_measures", too_high)
     monkeypatch.setattr(ledger, "least_measures", too_high)

@@ -6,10 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.model.measures import OF_ANY_SCHEDULE
 from gpu_fjsp.model.replanning.cut import Cut
 from tests.shops import extended, extended_shops, random_shop
-from tests.support import cli, csv_rows
+from tests.support import OF_ANY_SCHEDULE, cli, csv_rows
 
 QUICK = {"evaluations": 2000, "threads": 1}
 

@@ -49,6 +49,6 @@ def test_the_decoder_that_brute_force_rests_on_is_right_on_crowded_shops(seed):
 )
 def test_a_setup_may_run_before_the_break_that_its_job_waits_out(file, options, optimum):
     shop = fjsp.read(CLAIMS / file, **options)
-    assert least_measures(shop)[0] <= optimum
+    assert least_measures(shop)["makespan"] <= optimum
     result = fjsp.solve(shop)
     assert (result.makespan, result.proven_optimal) == (optimum, True)

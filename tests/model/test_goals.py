@@ -61,7 +61,7 @@ def test_the_checker_measures_as_the_reference_does_and_no_measure_is_below_its_
             fjsp.decode(shop, genes),
         )
         assert fjsp.check(shop, schedule).measures == expected
-        assert all(map(int.__le__, least_measures(shop), expected.values()))
+        assert all(least_measures(shop)[name] <= value for name, value in expected.items())
         assert expected["makespan"] <= shop.horizon
         bare = [line._replace(setup_start=None, end=None) for line in schedule]
         if (schedule.ends > schedule.starts).all():  # without ends, ties would have no order

@@ -105,8 +105,8 @@ def test_an_ineligible_machine_has_no_chromosome():
 
 def test_the_cost_is_an_exact_multiple_of_the_objective():
     objective = Objective.of(fjsp.read("classes/class1-1"), Goal.of("0.35"))
-    assert objective.cost([100, 30]) == 7 * 10 * 100 + 13 * 30
-    assert objective.value(objective.cost([100, 30])) == 36.95
+    assert objective.cost({"makespan": 100, "total_tardiness": 30}) == 7 * 10 * 100 + 13 * 30
+    assert objective.value(objective.cost({"makespan": 100, "total_tardiness": 30})) == 36.95
 
 
 @given(shops(jobs=3, longest=2))
@@ -114,7 +114,9 @@ def test_no_schedule_is_below_the_lower_bound_and_the_search_finds_the_best(shop
     every = reference.all_costs(shop)
     for alpha in (1, 0.5, 0):
         objective = Objective.of(shop, Goal.of(alpha))
-        optimum = min(objective.cost(costs) for costs in every)
+        optimum = min(
+            objective.cost({"makespan": end, "total_tardiness": late}) for end, late in every
+        )
         assert lower_bound(shop, objective) <= optimum
         result = fjsp.solve(shop, alpha=alpha, evaluations=20_000, params=SEARCHING)
         assert result.objective == objective.value(optimum)

@@ -77,7 +77,7 @@ def test_so_has_each_argument_of_a_kernel(header):
 
 def test_the_kernels_number_the_measures_as_the_model_does():
     numbers = [records.CONSTANTS[name.upper()] for name in measures.MEASURES]
-    assert numbers == list(range(records.CONSTANTS["ALL_MEASURES"]))
+    assert numbers == list(range(records.CONSTANTS["MEASURE_COUNT"]))
 
 
 def test_each_narrower_vector_gives_the_pinned_results():

@@ -122,8 +122,9 @@ class _Tally:
 
     def take(self, chromosome: Chromosome) -> None:
         ledger = self._ledger
-        measures = self._evaluator.evaluate(chromosome[None], all_measures=True).measures
-        cost = ledger.specs[0].objective.cost(measures)
+        objective = ledger.specs[0].objective
+        rows = self._evaluator.evaluate(chromosome[None], measures=objective.measures).measures
+        cost = objective.cost(dict(zip(objective.weighted, rows, strict=True)))
         ledger.evaluations += 1
         if ledger.record(_ONLY, cost)[0]:
             ledger.kept = chromosome, int(cost[0])

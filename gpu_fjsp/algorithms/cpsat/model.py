@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 import numpy as np
 from ortools.sat.python import cp_model
 
+from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import NEVER_DUE, Instance
-from gpu_fjsp.model.measures import LARGEST_VALUES, MEASURES, TOTAL_SETUP_TIME
+from gpu_fjsp.model.measures import MEASURES, PLACES, Reads, mask_reading
 from gpu_fjsp.model.objective import Objective, most_measures
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.model.setup_ranges import obeys_triangle_inequality
@@ -42,19 +43,19 @@ class ShopModel:
             self._times(instance.operation_count),
         )
         self._is_chosen = [model.new_bool_var("") for _ in self._in_time(self._time)]
-        self._setups: list[Any] = []
-        """The terms of the total setup time."""
+        self._setups: list[list[Any]] = [[past] for past in instance.past.setups.tolist()]
+        """The terms of each machine's setup time."""
         self._ranks = self._starts
         """They rise along every job and machine. With zero times the starts need not."""
         if not all(self._time) and instance.has_setups:
             self._ranks = [model.new_int_var(0, len(self._starts), "") for _ in self._starts]
 
         self._add_jobs()
-        needs_order = objective.weights[TOTAL_SETUP_TIME] or self._ranks is not self._starts
+        reads_setups = objective.measures & mask_reading(Reads.SETUPS) and instance.has_setups
+        needs_order = reads_setups or self._ranks is not self._starts
         for machine in range(instance.machine_count):
             self._add_machine(machine, bool(needs_order))
-        weights = zip(MEASURES, objective.weights, strict=True)
-        cost = sum(weight * self._with_past(name) for name, weight in weights if weight)
+        cost = sum(weight * self._with_past(name) for name, weight in objective.weighted.items())
         model.add(cost >= least_cost)
         model.minimize(cost)
 
@@ -121,11 +122,11 @@ class ShopModel:
             or shop.setup_mode == "attached"
             or not obeys_triangle_inequality(shop, machine)
         ):
-            self._add_circuit(genes)
+            self._add_circuit(machine, genes)
         else:
             self._separate_pairs(genes)
 
-    def _add_circuit(self, genes: list[int]) -> None:
+    def _add_circuit(self, machine: int, genes: list[int]) -> None:
         """An arc for each option that may follow another at once. Node 0 is the start row."""
         model = self.model
         nodes = dict(enumerate([_START_ROW, *genes]))
@@ -136,7 +137,8 @@ class ShopModel:
         for tail, head in self._in_time(permutations(nodes, 2)):
             if head and self._may_follow(nodes[tail], nodes[head]):
                 arcs.append((tail, head, follows := model.new_bool_var("")))
-                self._setups.append(self._add_setup(nodes[tail], nodes[head], [follows]) * follows)
+                setup = self._add_setup(nodes[tail], nodes[head], [follows])
+                self._setups[machine].append(setup * follows)
         model.add_circuit(arcs)
 
     def _separate_pairs(self, genes: list[int]) -> None:
@@ -171,14 +173,12 @@ class ShopModel:
             self.model.add(self._starts[operation] >= moment + setup).only_enforce_if(conditions)
         return setup
 
-    def _with_past(self, measure: str) -> Any:
-        place = MEASURES.index(measure)
-        terms, past = self._terms_of(measure), int(self._shop.past.measures[place])
-        if measure not in LARGEST_VALUES:
+    def _with_past(self, name: str) -> Any:
+        shop, measure, terms = self._shop, MEASURES[name], self._terms_of(name)
+        past = 0 if measure.is_of_machines else int(shop.past.measures[PLACES[name]])
+        if not measure.is_largest:
             return sum(terms) + past
-        largest = self.model.new_int_var(
-            past, most_measures(self._shop, self._shop.horizon)[place], ""
-        )
+        largest = self.model.new_int_var(past, most_measures(shop, shop.horizon)[name], "")
         self.model.add_max_equality(largest, [*terms, past])
         return largest
 
@@ -189,23 +189,28 @@ class ShopModel:
         match measure:
             case "makespan":
                 return completions
+            case "total_tardiness" | "weighted_tardiness" | "max_tardiness" | "late_jobs":
+                dated = np.flatnonzero(shop.due != NEVER_DUE).tolist()
+                return [self._lateness(measure, job, completions[job]) for job in dated]
             case "total_flow_time":
                 return [*completions, -int(shop.release.sum())]
             case "total_setup_time":
-                return self._setups
+                return list(map(sum, self._setups))
             case "total_workload" | "max_workload":
-                loads = shop.past.loads.tolist()
-                for machine, time, is_chosen in zip(
-                    self._machine, self._time, self._is_chosen, strict=True
-                ):
-                    loads[machine] += time * is_chosen
-                return loads
+                return self._loads()
             case "moved_operations":
                 homes = shop.past.homes[self._operation]
                 is_away = (homes != NOWHERE) & (homes != self._machine)
                 return [self._is_chosen[gene] for gene in np.flatnonzero(is_away)]
-        dated = np.flatnonzero(shop.due != NEVER_DUE).tolist()
-        return [self._lateness(measure, job, completions[job]) for job in dated]
+        raise InputError(f"cpsat cannot model {measure}")
+
+    def _loads(self) -> list[Any]:
+        loads = self._shop.past.loads.tolist()
+        for machine, time, is_chosen in zip(
+            self._machine, self._time, self._is_chosen, strict=True
+        ):
+            loads[machine] += time * is_chosen
+        return loads
 
     def _lateness(self, measure: str, job: int, completion: Any) -> Any:
         due = int(self._shop.due[job])

@@ -10,6 +10,7 @@ from gpu_fjsp.devices.conversion import Converter
 from gpu_fjsp.devices.evaluation import TickEvaluator, beside, to_host
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.chromosome import Chromosome
+from gpu_fjsp.model.measures import names_in
 from gpu_fjsp.routines.keys import derived_seed
 from gpu_fjsp.runs.budget import UNLIMITED, Budget
 from gpu_fjsp.runs.ledger import Ledger
@@ -47,7 +48,6 @@ class Run:
         self._evaluator = TickEvaluator(spec.instance, placement.open())
         self._converter = Converter(spec.instance, self._evaluator)
         self._placement = placement
-        self._all_measures = spec.needs_all_measures
         self._front: dict[int, Chromosome] = {}
         """By place in the archive."""
         self._stopped = False
@@ -115,11 +115,11 @@ class Run:
     def _cost(self, chromosomes: Any) -> NDArray[np.float64]:
         ledger = self._ledger
         genes = chromosomes[: self._allowance]
-        measures = to_host(
-            self._evaluator.evaluate(genes, all_measures=self._all_measures).measures
-        )
+        mask = self._objective.measures
+        rows = to_host(self._evaluator.evaluate(genes, measures=mask).measures)
+        measures = dict(zip(names_in(mask), rows, strict=True))
         cost = self._objective.cost(measures)
-        criteria = measures[self._objective.pareto].T
+        criteria = np.array([measures[name] for name in self.pareto]).T
         ledger.evaluations += len(cost)
         if len(cost) and ledger.record(_ONLY, cost.min(keepdims=True))[0]:
             best = to_host(genes[int(cost.argmin())])

@@ -15,7 +15,7 @@ from gpu_fjsp.algorithms.steps.improvement import DIRECTION_COST, Improver
 from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
 from gpu_fjsp.algorithms.steps.stakes import stakes
 from gpu_fjsp.model.limits import MAX_COST
-from gpu_fjsp.model.measures import ALL_MEASURES, MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD
+from gpu_fjsp.model.measures import MEASURES, PLACES, Reads, mask_reading
 from gpu_fjsp.model.objective import FRONT_HEADROOM, most_measures
 from gpu_fjsp.routines.keys import Keys, below, happens
 from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, Tabu
@@ -145,7 +145,7 @@ class Directions:
         batch, pareto = self._batch, self._pareto
         doublings = below(draws.weight, _WEIGHT_DOUBLINGS + 1)
         own_weights = np.take_along_axis(self._weights[batch.running], doublings, axis=1)
-        weights = np.zeros((*draws.parent.shape, ALL_MEASURES), np.int64)
+        weights = np.zeros((*draws.parent.shape, len(MEASURES)), np.int64)
         weights[..., pareto] = own_weights
         caps = np.full(weights.shape, NO_CAP)
         caps[..., pareto] = box_caps
@@ -159,10 +159,10 @@ class Directions:
 
     def _searches(self, aims: Aims, ends: _Ends, draws: _Draws) -> tuple[Tabu, Annealing]:
         tabu, annealing = self._improver.searches()
-        if {TOTAL_WORKLOAD, MAX_WORKLOAD} & set(self._pareto):
+        if self._batch.runs[0].objective.measures & mask_reading(Reads.LOADS):
             tabu = replace(tabu, time_penalty=below(draws.time_penalty, _MOST_TIME_PENALTY + 1))
         # Tabu search would drag the other ends back to short schedules.
-        is_other_end = (ends.measure & (np.array(self._pareto) != MAKESPAN)).any(axis=2)
+        is_other_end = (ends.measure & (np.array(self._pareto) != PLACES["makespan"])).any(axis=2)
         tabu = replace(tabu, steps=tabu.steps * ~is_other_end)
         costs = (aims.weights * self._stakes[self._batch.running, None])[..., self._pareto]
         # Between what a typical operation costs below the caps, and what it costs above them
@@ -202,6 +202,6 @@ def _weight_choices(run: RunSpec) -> Integers:
     weights = (
         _LEAST_WEIGHT * at_stake.max() / at_stake * 2 ** np.arange(_WEIGHT_DOUBLINGS + 1)[:, None]
     )
-    most = np.array(most_measures(instance, instance.horizon), float)[pareto]
+    most = np.array([*most_measures(instance, instance.horizon).values()], float)[pareto]
     room = MAX_COST / FRONT_HEADROOM / max(weights[-1] @ most, 1)
     return np.maximum(weights * min(room / 2, 1), 1).astype(np.int64)

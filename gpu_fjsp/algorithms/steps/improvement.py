@@ -9,7 +9,6 @@ import numpy as np
 from gpu_fjsp.algorithms.steps.sizing import Steps
 from gpu_fjsp.algorithms.steps.stakes import completion_share, has_walls, makespan_share, stakes
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import MAKESPAN
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import has_shortcuts
 from gpu_fjsp.routines.keys import below
@@ -85,7 +84,7 @@ _FRONT_ANNEALING_STEPS_PER_OPERATION = 50, 200
 
 def default_steps(instance: Instance, objective: Objective) -> dict[str, int]:
     if objective.pareto:
-        has_makespan = MAKESPAN in objective.pareto
+        has_makespan = "makespan" in objective.goal.pareto
         per_operation = {
             "tabu_steps": _FRONT_TABU_STEPS_PER_OPERATION * has_makespan,
             "annealing_steps": _FRONT_ANNEALING_STEPS_PER_OPERATION[not has_makespan],

@@ -7,36 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import MEASURES, OF_DUE_DATES
+from gpu_fjsp.model.measures import MEASURES, OF_DUE_DATES, Reads, Typical
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import affordable_extremes
 
-_DELAYED_JOBS = 0.25
-"""The share of the jobs that an operation in a poor place holds up."""
-_COUNT = 3
-"""Counts move in whole steps, so a search must be warmer to take any."""
 _WALL = 4
 """In typical operations."""
 _LEAST_WALLS = 0.2
 """As a share of the setups."""
-_OF_COMPLETIONS = MEASURES[: MEASURES.index("total_setup_time")]
+_OF_COMPLETIONS = tuple(name for name, one in MEASURES.items() if one.reads == Reads.COMPLETIONS)
 
 
 @lru_cache(maxsize=8)
 def stakes(instance: Instance) -> NDArray[np.float64]:
     """For each measure, in its ticks."""
     _, longest_setups = affordable_extremes(instance)
-    time = _typical_time(instance)
-    of_all_jobs = time * instance.job_count * _DELAYED_JOBS
-    by_name = dict.fromkeys(MEASURES, time) | {
-        "total_tardiness": of_all_jobs,
-        "weighted_tardiness": of_all_jobs * instance.weights.mean(),
-        "late_jobs": _COUNT,
-        "total_flow_time": of_all_jobs,
-        "total_setup_time": longest_setups.mean(),
-        "moved_operations": _COUNT,
-    }
-    return np.array([by_name[name] for name in MEASURES])
+    typical = Typical(_typical_time(instance), longest_setups.mean())
+    return np.array([one.typical_change(instance, typical) for one in MEASURES.values()], float)
 
 
 @lru_cache(maxsize=8)
@@ -73,7 +60,7 @@ def completion_share(instance: Instance, objective: Objective) -> float:
 
 
 def _share(instance: Instance, objective: Objective, measures: tuple[str, ...]) -> float:
-    counts: NDArray[Any] = np.isin(MEASURES, objective.goal.pareto)
+    counts: NDArray[Any] = np.isin([*MEASURES], objective.goal.pareto)
     if not objective.goal.pareto:
         counts = np.maximum(stakes(instance), 1) * objective.weights
-    return float(counts[np.isin(MEASURES, measures)].sum() / counts.sum())
+    return float(counts[np.isin([*MEASURES], measures)].sum() / counts.sum())

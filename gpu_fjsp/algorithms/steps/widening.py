@@ -33,7 +33,7 @@ def try_out(
     all_searches = searches_for(instance, objective, steps)
     used = [(search, count) for search, count in zip(all_searches, steps, strict=True) if count]
     at_once = min(
-        resident_searches(gpu, type(search), instance, objective.needs_all_measures)
+        resident_searches(gpu, type(search), instance, objective.measures)
         for search, _ in used or [(all_searches[0], 0)]
     )
     searching = sum(

@@ -14,14 +14,15 @@ from gpu_fjsp.campaign.store.schema import RUN_FACTS
 from gpu_fjsp.datasets.catalog import gap_percent
 from gpu_fjsp.formats.files import replacing
 from gpu_fjsp.formats.sheets.sheet_writer import write_csv
-from gpu_fjsp.model.measures import OF_ANY_SCHEDULE
+from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.runs.result import ONLINE_FACTS
 
 _FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
 _LAST = ("parameters", "budget", "version", "revision", "instance_digest")
 _ADDED = (
     "goal",
-    *OF_ANY_SCHEDULE,
+    *("weighted_tardiness", "max_tardiness", "late_jobs", "total_flow_time", "total_setup_time"),
+    *("total_workload", "max_workload"),
     "points",
     *ONLINE_FACTS,
     "proven_optimal",
@@ -29,8 +30,9 @@ _ADDED = (
     "entry",
     "best",
     "mean",
+    *MEASURES,
 )
-"""Blank where a run does not have them."""
+"""Blank where a run does not have them. A column keeps its place, so new measures come last."""
 COLUMNS = tuple(dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_FACTS, *_LAST, *_ADDED)))
 _POINTS = "(SELECT nullif(count(*), 0) FROM points WHERE series = runs.series AND seed = runs.seed)"
 

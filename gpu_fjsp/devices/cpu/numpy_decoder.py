@@ -1,6 +1,6 @@
 """The `numpy` backend's decoder: the semantics stated plainly, across all chromosomes at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Any
 
@@ -8,13 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.devices.device import Decoder
-from gpu_fjsp.model.measures import (
-    LARGEST_VALUES,
-    MAKESPAN,
-    MEASURES,
-    PAPER_MEASURES,
-    TOTAL_TARDINESS,
-)
+from gpu_fjsp.model.measures import FURTHER_MEASURES, MEASURES, PLACES, names_in
 from gpu_fjsp.routines.records import (
     ENDS,
     NO_TIMES,
@@ -94,7 +88,7 @@ class _Shop:
         machine_ready = for_each(self.machines["ready"])
         machine_row = for_each(self.machines["start_row"])
         position = for_each(self.machines["past_count"])
-        loads, setup_time = np.zeros(position.shape, np.int64), np.zeros(len(each), np.int64)
+        loads, setups = np.zeros((2, *position.shape), np.int64)
         times = np.empty(genes.shape, dtype=np.int32)
 
         for row, option in enumerate(self.options.take(row_genes) for row_genes in genes):
@@ -114,17 +108,17 @@ class _Shop:
             placed = self._place(option["machine"], arrival, machine_ready[machine], setup, time)
             job_ready[job] = machine_ready[machine] = placed[ENDS]
             machine_row[machine] = option["row"]
-            if order.measures > PAPER_MEASURES:
+            if order.measures & FURTHER_MEASURES:
                 loads[machine] += time
-                setup_time += setup
+                setups[machine] += setup
             if order.times != NO_TIMES:
                 times[row] = placed[order.times]
 
-        tardiness = np.maximum(job_ready - self.jobs["due"], 0, dtype=np.int64)
-        if order.measures == PAPER_MEASURES:
-            makespan = np.maximum(job_ready.max(axis=1), self.past[MAKESPAN])
-            return [makespan, tardiness.sum(axis=1) + self.past[TOTAL_TARDINESS]], times
-        measures = self._measure(genes, job_ready, tardiness, loads, setup_time)
+        formulas = self._formulas(genes, job_ready, loads, setups)
+        measures = [
+            MEASURES[name].joined(self.past[PLACES[name]], formulas[name](), np.maximum)
+            for name in names_in(order.measures)
+        ]
         return [*measures, *job_ready.T, *loads.T] if order.details else measures, times
 
     def _start(self, arrival: Vector, ready: Vector, setup: Vector) -> Vector:
@@ -176,28 +170,25 @@ class _Shop:
             begin, end = (np.where(index < stop, own[side], _NEVER) for side in ("begin", "end"))
             yield begin, end
 
-    def _measure(
-        self, genes: NDArray[Any], ends: Vector, tardiness: Vector, loads: Vector, setups: Vector
-    ) -> list[Vector]:
-        loads = loads + self.machines["past_load"]
+    def _formulas(
+        self, genes: NDArray[Any], ends: Vector, loads: Vector, setups: Vector
+    ) -> dict[str, Callable[[], Vector]]:
+        tardiness = np.maximum(ends - self.jobs["due"], 0, dtype=np.int64)
+        loads, setups = loads + self.machines["past_load"], setups + self.machines["past_setups"]
         homes = self.operations["home"][self.option_operations]
         is_moved = (homes >= 0) & (homes != self.options["machine"])
-        measures = {
-            "makespan": ends.max(axis=1),
-            "total_tardiness": tardiness.sum(axis=1),
-            "weighted_tardiness": tardiness @ self.jobs["weight"],
-            "max_tardiness": tardiness.max(axis=1),
-            "late_jobs": np.count_nonzero(tardiness, axis=1),
-            "total_flow_time": (ends - self.jobs["release"]).sum(axis=1, dtype=np.int64),
-            "total_setup_time": setups,
-            "total_workload": loads.sum(axis=1),
-            "max_workload": loads.max(axis=1),
-            "moved_operations": is_moved[genes].sum(axis=0),
+        return {
+            "makespan": lambda: ends.max(axis=1),
+            "total_tardiness": lambda: tardiness.sum(axis=1),
+            "weighted_tardiness": lambda: tardiness @ self.jobs["weight"],
+            "max_tardiness": lambda: tardiness.max(axis=1),
+            "late_jobs": lambda: np.count_nonzero(tardiness, axis=1),
+            "total_flow_time": lambda: (ends - self.jobs["release"]).sum(axis=1, dtype=np.int64),
+            "total_setup_time": lambda: setups.sum(axis=1),
+            "total_workload": lambda: loads.sum(axis=1),
+            "max_workload": lambda: loads.max(axis=1),
+            "moved_operations": lambda: is_moved[genes].sum(axis=0),
         }
-        return [
-            np.maximum(measures[name], past) if name in LARGEST_VALUES else measures[name] + past
-            for name, past in zip(MEASURES, self.past, strict=True)
-        ]
 
     def is_well_formed(self, genes: NDArray[Any]) -> NDArray[np.bool_]:
         """Whether every gene is an option of its job's next operation."""

@@ -5,7 +5,7 @@ import numpy as np
 from gpu_fjsp.devices.device import Decoder, Device
 from gpu_fjsp.devices.gpu.compiler import kernel
 from gpu_fjsp.devices.hardware import WORD_BYTES, Gpu
-from gpu_fjsp.model.measures import PAPER_MEASURES
+from gpu_fjsp.model.measures import FURTHER_MEASURES
 from gpu_fjsp.routines import floor
 from gpu_fjsp.routines.features import Features
 from gpu_fjsp.routines.packing import largest_sizes
@@ -48,7 +48,7 @@ class GpuDecoder(Decoder):
         if order.tiles == 0:
             return
         features = self._features
-        if order.measures > PAPER_MEASURES:
+        if order.measures & FURTHER_MEASURES:
             features = features._replace(further_measures=True)
         words = self._words_of_floors(features, order.validate)
         in_shared = words <= self._shared_words

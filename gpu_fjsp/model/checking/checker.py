@@ -91,20 +91,19 @@ def judge(
         return Verdict(violations)
 
     completions = demands.end[demands.by_job[instance.first_operation[1:] - 1]]
-    vector = instance.past.joined(measure(demands, np.arange(instance.job_count), completions))
-    ticks = dict(zip(instance.measures, vector, strict=False))
-    measures = {name: in_unit(instance, value, name) for name, value in ticks.items()}
+    ticks = instance.past.joined(measure(demands, np.arange(instance.job_count), completions))
+    measures = {name: in_unit(instance, ticks[name], name) for name in instance.measures}
     jobs_in_ticks = instance.job_count * 10**instance.decimals
     return Verdict(
         violations=[],
         makespan=measures["makespan"],
         total_tardiness=measures["total_tardiness"],
         mean_tardiness=float(ticks["total_tardiness"] / jobs_in_ticks),
-        objective=objective.value(objective.cost(vector)),
+        objective=objective.value(objective.cost(ticks)),
         late_jobs=[instance.job_names[job] for job in np.flatnonzero(completions > instance.due)],
         sequence=sequence,
         measures=measures,
-        cost=objective.cost(vector),
+        cost=objective.cost(ticks),
     )
 
 
@@ -133,8 +132,7 @@ def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
     instance, lines = demands.instance, demands.lines
     tardiness = np.maximum(completions - instance.due[jobs], 0).tolist()
     weights = instance.weights[jobs].tolist()
-    loads = machine_loads(demands).tolist()
-    set_up = demands.worked(lines.start) - demands.worked(demands.setup_start)
+    loads, setups = machine_loads(demands).tolist(), machine_setups(demands).tolist()
     homes = instance.past.homes[lines.operation]
     return {
         "makespan": max(completions.tolist(), default=0),
@@ -143,7 +141,7 @@ def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
         "max_tardiness": max(tardiness, default=0),
         "late_jobs": sum(late_by > 0 for late_by in tardiness),
         "total_flow_time": sum((completions - instance.release[jobs]).tolist()),
-        "total_setup_time": sum(np.where(lines.is_fact, set_up, demands.setup).tolist()),
+        "total_setup_time": sum(setups),
         "total_workload": sum(loads),
         "max_workload": max(loads),
         "moved_operations": int(np.count_nonzero((homes != NOWHERE) & (homes != lines.machine))),
@@ -152,6 +150,16 @@ def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
 
 def machine_loads(demands: Demands) -> Any:
     times = demands.worked(demands.end) - demands.worked(demands.lines.start)
-    loads = demands.instance.past.loads.astype(times.dtype)
-    np.add.at(loads, demands.lines.machine, times)
-    return loads
+    return _by_machine(demands, times, demands.instance.past.loads)
+
+
+def machine_setups(demands: Demands) -> Any:
+    taken = demands.worked(demands.lines.start) - demands.worked(demands.setup_start)
+    times = np.where(demands.lines.is_fact, taken, demands.setup)
+    return _by_machine(demands, times, demands.instance.past.setups)
+
+
+def _by_machine(demands: Demands, times: Any, past: Any) -> Any:
+    sums = past.astype(times.dtype)
+    np.add.at(sums, demands.lines.machine, times)
+    return sums

@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.model.extensions.transport import NOWHERE
-from gpu_fjsp.model.measures import ALL_MEASURES, LARGEST_VALUES, MEASURES
+from gpu_fjsp.model.measures import MEASURES
 
 Integers = NDArray[np.int64]
+
+_HASHED_MEASURES = 10
+"""Stored digests hold so many zeros."""
 
 
 class Past(NamedTuple):
@@ -17,9 +20,11 @@ class Past(NamedTuple):
 
     now: np.int64
     measures: Integers
-    """Of what is done. The workloads are 0 here, and follow from `loads`."""
+    """Of what is done. Those of machines follow from `loads` and `setups` instead."""
     loads: Integers
     """For each machine, its processing time so far."""
+    setups: Integers
+    """For each machine, its setup time so far."""
     counts: Integers
     """For each machine, its operations so far."""
     origins: Integers
@@ -31,16 +36,22 @@ class Past(NamedTuple):
     def none(cls, jobs: int, machines: int, operations: int) -> "Past":
         return cls(
             now=np.int64(0),
-            measures=np.zeros(ALL_MEASURES, np.int64),
+            measures=np.zeros(len(MEASURES), np.int64),
             loads=np.zeros(machines, np.int64),
+            setups=np.zeros(machines, np.int64),
             counts=np.zeros(machines, np.int64),
             origins=np.full(jobs, NOWHERE),
             homes=np.full(operations, NOWHERE),
         )
 
-    def joined(self, rest: Mapping[str, Any]) -> list[Any]:
-        """The vector of measures of the whole, from those of the rest."""
-        return [
-            max(done, rest[name]) if name in LARGEST_VALUES else done + rest[name]
-            for name, done in zip(MEASURES, self.measures.tolist(), strict=True)
-        ]
+    def joined(self, rest: Mapping[str, Any]) -> dict[str, Any]:
+        """The measures of the whole, from those of the rest."""
+        done = dict(zip(MEASURES, self.measures.tolist(), strict=True))
+        return {name: MEASURES[name].joined(done[name], value) for name, value in rest.items()}
+
+    @property
+    def hashed(self) -> list[Any]:
+        """A shop with no past has these zeros in its digest, so their number must stay."""
+        first, later = np.split(self.measures, [_HASHED_MEASURES])
+        further = [one for one in (later, self.setups) if one.any()]
+        return [self.now, first, self.loads, self.counts, self.origins, self.homes, *further]

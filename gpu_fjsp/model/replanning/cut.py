@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.model.checking.checker import machine_loads, measure
+from gpu_fjsp.model.checking.checker import machine_loads, machine_setups, measure
 from gpu_fjsp.model.checking.demands import Demands
 from gpu_fjsp.model.checking.timetable import Timetable, in_ticks
 from gpu_fjsp.model.chromosome import from_assignment
 from gpu_fjsp.model.extensions.past import Past
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.measures import TOTAL_FLOW_TIME
+from gpu_fjsp.model.measures import MEASURES, PLACES
 from gpu_fjsp.model.parts import Setups, SetupTable
 from gpu_fjsp.model.replanning.facts import Facts, Fixed
 from gpu_fjsp.model.replanning.repair import Kept, repaired
@@ -77,6 +77,7 @@ class Cut:
             now=np.int64(self.now),
             measures=gone.measures,
             loads=gone.loads,
+            setups=gone.setups,
             counts=self.facts.gone_counts,
         )
         return instance.replace(jobs=jobs, decimals=instance.decimals, past=past)
@@ -108,7 +109,8 @@ class Cut:
     def _past(self, open_jobs: Integers) -> Past:
         whole, facts = self.whole, self.facts
         past = self._past_of(self._fixed_columns())
-        past.measures[TOTAL_FLOW_TIME] += (facts.job_free - whole.release)[open_jobs].sum()
+        flowed = (facts.job_free - whole.release)[open_jobs].sum()
+        past.measures[PLACES["total_flow_time"]] += flowed
         return past._replace(origins=facts.origins[open_jobs], homes=whole.past.homes[self._left])
 
     def settled(self) -> tuple[Integers, Past]:
@@ -132,11 +134,11 @@ class Cut:
         )
         demands, jobs = Demands(whole, lines, self.now), whole.operation_job[operations]
         is_last = operations == whole.first_operation[jobs + 1] - 1
-        done = measure(demands, jobs[is_last], ends[is_last])
-        done["total_workload"] = done["max_workload"] = 0
+        done = whole.past.joined(measure(demands, jobs[is_last], ends[is_last]))
         return whole.past._replace(
-            measures=np.array(whole.past.joined(done), np.int64),
+            measures=np.array([done[name] for name in MEASURES], np.int64),
             loads=machine_loads(demands),
+            setups=machine_setups(demands),
             counts=whole.past.counts + np.bincount(machines, minlength=whole.machine_count),
         )
 

@@ -85,5 +85,7 @@ def _rescaled(past: Past, old: Instance, new: Instance) -> Past:
     """Ticks get finer as jobs with more decimals become known."""
     pairs = zip(MEASURES, past.measures.tolist(), strict=True)
     measures = [ticks * new.scale_of(name) // old.scale_of(name) for name, ticks in pairs]
-    loads = past.loads * 10 ** (new.decimals - old.decimals)
-    return past._replace(measures=np.array(measures, np.int64), loads=loads)
+    finer = 10 ** (new.decimals - old.decimals)
+    return past._replace(
+        measures=np.array(measures, np.int64), loads=past.loads * finer, setups=past.setups * finer
+    )
