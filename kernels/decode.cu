@@ -70,7 +70,7 @@ void decode_tile(const Decoding& decoding, int index, int* floors) {
     sync();
 
     for (int row = 0; row < rows && is_sound; ++row) {
-      if (KEEPS & PROGRESS) is_sound = floor.admit(own[row], shop.record.option_count);
+      if (KEEPS & NEXT_OPERATIONS) is_sound = floor.admit(own[row], shop.record.option_count);
       if (is_sound) own[row] = time_wanted(wanted, floor.place(own[row]).times);
     }
     sync();
@@ -81,7 +81,7 @@ void decode_tile(const Decoding& decoding, int index, int* floors) {
   }
 
   if (lane < tile.count) write_measures(shop, floor, decoding, tile.first + lane);
-  if (KEEPS & PROGRESS) {
+  if (KEEPS & NEXT_OPERATIONS) {
     const bool is_malformed = anyone(lane < tile.count && !is_sound);
     if (is_leader()) decoding.malformed[index] = is_malformed;
   }
@@ -93,7 +93,7 @@ KERNEL(decode, Decoding) {
       IN_SHARED_MEMORY ? shared_words + WARP * STAGE_PITCH : scratch + blockIdx.x * block_words;
   for (int index = first + blockIdx.x; index < stop; index += gridDim.x) {
     if (context.order.validate)
-      decode_tile<KEEPS | PROGRESS>(context, index, floors);
+      decode_tile<KEEPS | NEXT_OPERATIONS>(context, index, floors);
     else
       decode_tile<KEEPS>(context, index, floors);
   }
@@ -126,9 +126,9 @@ bool decode_tile(const Decoding& decoding, Tile tile, int* scratch) {
     left.clear_totals(), right.clear_totals();
     for (int row = 0; row < shop.operation_count; ++row) {
       const uint32 left_gene = left_genes[row], right_gene = right_genes[row];
-      if (KEEPS & PROGRESS && !left.admit(left_gene, option_count)) return false;
+      if (KEEPS & NEXT_OPERATIONS && !left.admit(left_gene, option_count)) return false;
       const Times<int> left_times = left.place(left_gene).times;
-      if (KEEPS & PROGRESS && !right.admit(right_gene, option_count)) return false;
+      if (KEEPS & NEXT_OPERATIONS && !right.admit(right_gene, option_count)) return false;
       const Times<int> right_times = right.place(right_gene).times;
       if (WRITES_TIMES && wanted != NO_TIMES) {
         decoding.times[left_offset + row] = time_wanted(wanted, left_times);
@@ -156,9 +156,9 @@ KERNEL(decode, Decoding) {
   const DecodeOrder& order = context.order;
   const bool tallies = order.measures & ~PAPER_MEASURES;
   const auto loop = order.times != NO_TIMES || (tallies && order.validate)
-                        ? decode_tiles<PROGRESS | TALLIES, true>
+                        ? decode_tiles<NEXT_OPERATIONS | TALLIES, true>
                     : tallies        ? decode_tiles<TALLIES>
-                    : order.validate ? decode_tiles<PROGRESS>
+                    : order.validate ? decode_tiles<NEXT_OPERATIONS>
                                      : decode_tiles<ONLY_CLOCKS>;
   loop(context, first, stop, scratch);
 }

@@ -6,8 +6,8 @@ from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.model.measures import MEASURES, mask_of
 from gpu_fjsp.routines.methods import Annealing, Descent, Tabu
-from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.pool import Pool
+from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
 
 STEEPNESS = 7
@@ -33,15 +33,17 @@ def search(shop, genes, method, key=5, weights=(1, 0), device=None, features=Non
     The `weights` and `caps` are those of the first measures.
     """
     measures = mask_of([*MEASURES][: len(weights)])
-    aims = Aims.plain([np.pad(weights, (0, len(MEASURES) - len(weights)))], np.array([-1]))
+    scalarization = Scalarization.plain(
+        [np.pad(weights, (0, len(MEASURES) - len(weights)))], np.array([-1])
+    )
     if caps:
-        aims.caps[0, : len(caps)], aims.steepness[0] = caps, STEEPNESS
+        scalarization.caps[0, : len(caps)], scalarization.steepness[0] = caps, STEEPNESS
     device, only = device or cpu_device(), np.zeros(1, np.int64)
     with device.activated():
         pool = Pool(device, device, [shop], only, most_sent=1, most_tasks=1, measures=measures)
         pool.features = features or pool.features
         pool.write(0, np.array(genes))
-        fields = {"offset": pool.send(only), "key": key, **aims.search_fields}
+        fields = {"offset": pool.send(only), "key": key, **scalarization.search_fields}
         slices = Searches(pool, only + 1).slices(type(method), only, vars(method) | fields, list)
         *_, records = slices
         return pool.read(0).tolist(), int(records["best_cost"][0])

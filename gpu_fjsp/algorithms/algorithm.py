@@ -3,7 +3,7 @@
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.runs.batch import Batch
-from gpu_fjsp.runs.ledger import Ledger
+from gpu_fjsp.runs.progress import Progress
 from gpu_fjsp.runs.settings import AlgorithmSettings
 
 
@@ -12,8 +12,8 @@ class Algorithm(AlgorithmSettings):
         """Advance all runs of the batch together, until none is left."""
         raise NotImplementedError
 
-    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
+    def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
         with placement.open().activated():
-            batch = Batch(ledger, placement)
+            batch = Batch(progress, placement)
             self.search(batch)
             return batch.best_schedules()

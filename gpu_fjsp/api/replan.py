@@ -18,7 +18,7 @@ from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.execute import find
 from gpu_fjsp.runs.replanning import Replanning
 from gpu_fjsp.runs.result import Result
-from gpu_fjsp.runs.spec import Asked, Watch
+from gpu_fjsp.runs.spec import RunOptions, Watch
 
 
 def replan(
@@ -69,13 +69,13 @@ def replan(
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
     chosen = registry.choose_one(algorithm, params)
-    asked = Asked(chosen, Goal.of(alpha, objective, pareto), budget, limit_per=limit_per)
-    asked.require_possible()
+    options = RunOptions(chosen, Goal.of(alpha, objective, pareto), budget, limit_per=limit_per)
+    options.require_possible()
     shop = read(instance)
     with located("at"):
         now = parse_time(at, shop.clock)
     cut = Cut(shop, lines_of(plan, shop), now)
-    step = Replanning(cut, Objective.of(cut.whole, asked.goal), asked, valid_seed(seed))
+    step = Replanning(cut, Objective.of(cut.whole, options.goal), options, valid_seed(seed))
     if cut.rows and all(row.machine is None for row in cut.rows):
         raise InputError("the plan is for another shop: it has none of this one's machines")
     with placed(step.run, request) as (step.run, placement):

@@ -22,7 +22,7 @@ from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.online import execute_any
 from gpu_fjsp.runs.result import Result
-from gpu_fjsp.runs.spec import Asked, RunSpec, Watch
+from gpu_fjsp.runs.spec import RunOptions, RunSpec, Watch
 from gpu_fjsp.runs.target import Target
 
 Start = Iterable[ScheduledOperation] | str | os.PathLike[str]
@@ -92,7 +92,7 @@ def solve(
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
     chosen = registry.choose_one(algorithm, params)
-    asked = Asked(
+    options = RunOptions(
         chosen,
         Goal.of(alpha, objective, pareto),
         budget,
@@ -100,14 +100,14 @@ def solve(
         None if target is None else Target.of(target),
         limit_per,
     )
-    asked.require_possible()
+    options.require_possible()
     if start is not None and online:
         raise InputError("an online run cannot start from a schedule, which knows what is to come")
     if start is not None and not chosen.takes_start:
         raise InputError(f"{chosen.label} builds one schedule and cannot improve another")
     shop = read(instance)
     run = dataclasses.replace(
-        RunSpec.of(shop, asked),
+        RunSpec.of(shop, options),
         seed=valid_seed(seed),
         start=None if start is None else start_chromosome(shop, lines_of(start, shop)),
     )
@@ -147,7 +147,7 @@ def placed(run: RunSpec, request: Request) -> Iterator[tuple[RunSpec, Placement]
 
 def _opened(run: RunSpec, request: Request) -> tuple[RunSpec, Placement]:
     """A counted budget is never widened: its result must not depend on the device."""
-    may_widen = run.budget.limits.keys() == {"time_limit"} and not run.asked.online
+    may_widen = run.budget.limits.keys() == {"time_limit"} and not run.options.online
     if may_widen and (widened := _widened(run, request)):
         return widened
     placement = request.place_one(run.algorithm.footprint.threads)
@@ -156,7 +156,7 @@ def _opened(run: RunSpec, request: Request) -> tuple[RunSpec, Placement]:
 
 
 def _widened(run: RunSpec, request: Request) -> tuple[RunSpec, Placement] | None:
-    algorithm, work = run.asked.algorithm, (run.instance, run.objective, run.budget.seconds)
+    algorithm, work = run.options.algorithm, (run.instance, run.objective, run.budget.seconds)
     threads = 0
     if run.budget.seconds >= _SECONDS_WORTH_A_GPU and algorithm.may_fill_a_gpu(*work):
         threads = request.place_one(ANY_WIDTH).gpu_threads or 0

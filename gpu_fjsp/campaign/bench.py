@@ -31,11 +31,11 @@ from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.measures import OF_DUE_DATES
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.spec import Asked
+from gpu_fjsp.runs.spec import RunOptions
 from gpu_fjsp.runs.target import Target
 from gpu_fjsp.version import VERSION
 
-Progress = Callable[[int, int], None]
+ProgressCallback = Callable[[int, int], None]
 """Called with the runs that have ended, and the runs to do."""
 
 DEFAULT_SEEDS, DEMO_SEEDS = 10, 3
@@ -67,7 +67,7 @@ def bench(
     breed: str = "auto",
     scheduler: str | None = None,
     read_options: Mapping[str, Any] | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Campaign:
     """Run instances × algorithms × alphas × seeds into `out`, skipping what is there already.
 
@@ -111,12 +111,14 @@ def bench(
         seeds = DEMO_SEEDS if seeds is None else seeds
         budget = budget or DEMO_BUDGET
         log.info("no instance given: running the bundled ones, for %s each", budget)
-    aim = None if target is None else Target.of(target)
-    all_asked = [
-        Asked(one, goal, budget, bool(online), aim, limit_per) for goal in goals for one in chosen
+    stop_at = None if target is None else Target.of(target)
+    all_options = [
+        RunOptions(one, goal, budget, bool(online), stop_at, limit_per)
+        for goal in goals
+        for one in chosen
     ]
-    for asked in all_asked:
-        asked.require_possible()
+    for one in all_options:
+        one.require_possible()
     seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
     options = ReadOptions(**read_options or {})
     campaign = Campaign(Path(out))
@@ -126,7 +128,7 @@ def bench(
     with closing(Spares(workers)) as spares:
         shops = read_all(_several(instances), options)
         known = best_known_values(best_known, [shop.name for shop in shops])
-        specs = specs_for(shops, all_asked, known)
+        specs = specs_for(shops, all_options, known)
         if not specs:
             raise InputError("name at least one instance and one alpha")
         width = len(seed_list) * sum(spec.algorithm.footprint.threads for spec in specs)
@@ -162,7 +164,7 @@ def _complete(
     seeds: Sequence[int],
     executor: Executor,
     writer: Writer,
-    progress: Progress | None,
+    progress: ProgressCallback | None,
 ) -> None:
     """Run what is missing and write `runs.csv`, which an interrupted campaign gets too."""
     entries = writer.register(all_series, seeds)
@@ -189,7 +191,7 @@ def _run_missing(
     seeds: Sequence[int],
     executor: Executor,
     writer: Writer,
-    progress: Progress | None,
+    progress: ProgressCallback | None,
 ) -> None:
     by_key = {series.key: series for series in all_series}
     portions = [Portion(series, writer.missing(series, seeds)) for series in by_key.values()]
@@ -208,9 +210,9 @@ def _run_missing(
     capacity = executor.capacity()
     batches = plan((portion for portion in portions if portion.seeds), capacity)
     advise_if_idle(max(work.threads for work in batches), capacity.gpu_threads)
-    for outcomes in executor.run(Backlog(batches)):
-        writer.add(outcomes, at_once=executor.is_in_process)
-        for key, seed, row, cause in outcomes:
+    for results in executor.run(Backlog(batches)):
+        writer.add(results, at_once=executor.is_in_process)
+        for key, seed, row, cause in results:
             campaign.completed += row is not None
             if row is None:
                 series = by_key[key]

@@ -219,12 +219,12 @@ def _schedule_in(path: Path, name: Path, shops: _Shops, goal: Goal) -> Iterator[
             with located(path):
                 schedule = as_schedule(shop, lines)
             verdict = judge(shop, schedule, Objective.of(shop, goal))
-            facts = {name: getattr(verdict, name, None) for name in schema.RUN_FACTS}
+            fields = {name: getattr(verdict, name, None) for name in schema.RUN_COLUMNS}
             packed = {
                 "measures": as_json(verdict.measures),
                 "schedule": schema.pack_schedule(schedule),
             }
-            yield _Outside(shop, seed, _row(**facts | packed))
+            yield _Outside(shop, seed, _row(**fields | packed))
             return
     shops.unknown.append(path.name)
 
@@ -238,7 +238,7 @@ def _row(**columns: Any) -> dict[str, Any]:
         "points": [],
     }
     return (
-        dict.fromkeys([*schema.RUN_FACTS, "schedule"])
+        dict.fromkeys([*schema.RUN_COLUMNS, "schedule"])
         | empty
         | columns
         | {"stopped_by": "imported"}
@@ -268,7 +268,7 @@ def _store(writer: Writer, reader: Reader, found: dict[Setting, _Runs], folder: 
             key = key_of(shop, setting)
             enter = partial(writer.enter, shop, setting, key, resolved, list(own), None)
             entered.add(writer.patiently(enter))
-            writer.add([schema.Outcome(key, seed, row) for seed, row in own.items()])
+            writer.add([schema.PackedResult(key, seed, row) for seed, row in own.items()])
             campaign.completed += len(own)
     writer.flush()
     campaign.completed -= campaign.skipped

@@ -14,7 +14,7 @@ from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.keys import valid_seed
-from gpu_fjsp.runs.spec import Asked, RunSpec
+from gpu_fjsp.runs.spec import RunOptions, RunSpec
 from gpu_fjsp.version import VERSION
 
 _MOST_SEEDS = 1_000_000
@@ -66,27 +66,27 @@ class Series:
     @classmethod
     def of(cls, spec: RunSpec, hardware: str, revision: str | None = None) -> "Series":
         """`revision` stands in for that of a user's algorithm."""
-        asked, algorithm = spec.asked, spec.asked.algorithm
-        terms = asked.goal.terms | _given(
-            online=asked.online, target=asked.target and str(asked.target)
+        options, algorithm = spec.options, spec.options.algorithm
+        terms = options.goal.terms | _given(
+            online=options.online, target=options.target and str(options.target)
         )
         as_asked = Setting(
             algorithm=algorithm.label,
             parameters=as_json(algorithm.changed_parameters),
-            alpha=asked.goal.alpha_number,
-            budget=as_json(asked.budget.limits),
+            alpha=options.goal.alpha_number,
+            budget=as_json(options.budget.limits),
             hardware=hardware if spec.budget.time_limit else "",
             version=VERSION,
             revision=algorithm.revision if revision is None else revision,
-            terms=as_json(terms | _given(limit_per=asked.limit_per, sweep=algorithm.sweep)),
+            terms=as_json(terms | _given(limit_per=options.limit_per, sweep=algorithm.sweep)),
         )
         resolved = replace(as_asked, algorithm=algorithm.own_name)
-        if not asked.online:  # which resolves its defaults anew at each replanning
+        if not options.online:  # which resolves its defaults anew at each replanning
             resolved = replace(
                 resolved,
                 parameters=as_json(spec.algorithm.parameters),
                 budget=as_json(spec.budget.limits),
-                terms=as_json(terms | _given(target=asked.target and str(spec.target_cost))),
+                terms=as_json(terms | _given(target=options.target and str(spec.target_cost))),
             )
         return cls(spec, as_asked, key_of(spec.instance, resolved))
 
@@ -106,18 +106,18 @@ def as_json(value: object) -> str:
 
 def specs_for(
     instances: Sequence[Instance],
-    all_asked: Sequence[Asked],
+    all_options: Sequence[RunOptions],
     best_known: Mapping[str, float] | None = None,
 ) -> list[RunSpec]:
     """Every combination. If a goal does not fit some instances, the error lists them all."""
     specs, faults = [], {}
-    for _, alike in groupby(all_asked, key=lambda asked: asked.goal):
+    for _, alike in groupby(all_options, key=lambda options: options.goal):
         of_goal = list(alike)
         for instance in instances:
             try:
                 specs += [
-                    RunSpec.of(instance, asked, best_known=(best_known or {}).get(instance.name))
-                    for asked in of_goal
+                    RunSpec.of(instance, options, best_known=(best_known or {}).get(instance.name))
+                    for options in of_goal
                 ]
             except InputError as error:
                 faults[instance] = str(error)

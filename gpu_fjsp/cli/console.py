@@ -102,12 +102,12 @@ def print_table(
     _echo_whole(table)
 
 
-def print_facts(facts: dict[str, object]) -> None:
+def print_fields(fields: dict[str, object]) -> None:
     from rich.table import Table
     from rich.text import Text
 
     table = Table.grid(padding=(0, 2))
-    for name, value in facts.items():
+    for name, value in fields.items():
         if value is not None:
             table.add_row(Text(name), Text(str(value)))
     _echo_whole(table)

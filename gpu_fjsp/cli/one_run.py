@@ -54,12 +54,12 @@ def deliver(
                 raise
             result, failure = error.result, error
 
-    facts = result.facts()
+    fields = result.facts()
     if as_json:
-        console.print_json(schedule_document(result.schedule, facts))
+        console.print_json(schedule_document(result.schedule, fields))
     else:
         _print(result)
-    files.write(result.schedule, facts, result.front)
+    files.write(result.schedule, fields, result.front)
     if result.alpha == 1 and (late := result.measures["late_jobs"]):
         warn(
             f"{late} of {result.schedule.instance.job_count} jobs {'is' if late == 1 else 'are'} "
@@ -84,7 +84,7 @@ def _print(result: Result) -> None:
         titles = ["job", "operation", "machine", "setup start", "start", "end"]
         console.print_table(titles, lines, left=(0, 2))
         click.echo()
-    console.print_facts(
+    console.print_fields(
         {"instance": result.instance}
         | ({"points": len(result.front)} if result.front else _costs(result))
         | _of_online_run(result)

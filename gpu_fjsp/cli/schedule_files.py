@@ -46,16 +46,18 @@ class ScheduleFiles:
                         require_cell_text(name)
 
     def write(
-        self, schedule: Schedule, facts: Mapping[str, Any], front: Sequence[Point] = ()
+        self, schedule: Schedule, fields: Mapping[str, Any], front: Sequence[Point] = ()
     ) -> None:
         """A picture of a front shows its first point."""
         for path in self.tables:
             if front and path.suffix.lower() != ".json":
-                write_front_table(front, facts["pareto"], path)
+                write_front_table(front, fields["pareto"], path)
             else:
-                schedules.write_schedule(schedule, path, facts)
+                schedules.write_schedule(schedule, path, fields)
         for path in self.charts:
             if front and path.suffix.lower() == ".html":
-                write_atomically(path, gantt.front_page(front, facts["pareto"], facts["instance"]))
+                write_atomically(
+                    path, gantt.front_page(front, fields["pareto"], fields["instance"])
+                )
             else:
                 gantt.write_gantt(schedule, path, colour=self.colour)

@@ -1,4 +1,4 @@
-"""Facts about the public benchmark sets: where each file is published, and its bounds."""
+"""The public benchmark sets: where each file is published, and its bounds."""
 
 import csv
 from dataclasses import dataclass

@@ -26,7 +26,7 @@ _NOT_INSTANCES = re.compile(
 )
 
 
-class _Found(NamedTuple):
+class _Location(NamedTuple):
     source: Path | catalog.Entry
     name: str | None = None
 
@@ -94,7 +94,7 @@ def bundled() -> dict[str, Path]:
     return {path.relative_to(catalog.BUNDLED).with_suffix("").as_posix(): path for path in paths}
 
 
-def _load(found: _Found, options: ReadOptions) -> Instance:
+def _load(found: _Location, options: ReadOptions) -> Instance:
     path = found.source if isinstance(found.source, Path) else download.fetch(found.source)
     instance = read_file(path, options)
     instance.name = found.name or _catalog_name(instance, path) or instance.name
@@ -116,7 +116,7 @@ def _catalog_name(instance: Instance, path: Path) -> str | None:
     return same[0].full_name if same else None
 
 
-def _find(text: str, list_members: Callable[[], dict[str, _Found]]) -> list[_Found]:
+def _find(text: str, list_members: Callable[[], dict[str, _Location]]) -> list[_Location]:
     if not text:
         raise InputError("an instance's name is empty")
     if os.path.lexists(text):
@@ -137,20 +137,20 @@ def _find(text: str, list_members: Callable[[], dict[str, _Found]]) -> list[_Fou
     raise unknown("file, set or instance", text, [*BUNDLED_SETS, *catalog.public_sets(), *members])
 
 
-def _members() -> dict[str, _Found]:
-    members = {name: _Found(path, name) for name, path in bundled().items()}
+def _members() -> dict[str, _Location]:
+    members = {name: _Location(path, name) for name, path in bundled().items()}
     for name, entry in catalog.entries().items():
-        members[name] = _Found(download.local_file(entry) or entry, name)
+        members[name] = _Location(download.local_file(entry) or entry, name)
     if folder := download.data_folder():
         for path in sorted(folder.glob("*/*.fjs"), key=natural_order):
             name = f"{path.parent.name}/{path.stem}"
-            members.setdefault(name, _Found(path, name))
+            members.setdefault(name, _Location(path, name))
     return members
 
 
-def _files_at(path: Path) -> list[_Found]:
+def _files_at(path: Path) -> list[_Location]:
     if not path.is_dir():
-        return [_Found(path)]
+        return [_Location(path)]
     files = [
         file
         for file in sorted(path.rglob("*"), key=natural_order)
@@ -161,4 +161,4 @@ def _files_at(path: Path) -> list[_Found]:
         files = [file for file in files if file not in tables]
     if not files:
         raise InputError(f"{path}: the folder holds no instance files")
-    return [_Found(file) for file in companions.leaders(files)]
+    return [_Location(file) for file in companions.leaders(files)]

@@ -79,10 +79,10 @@ def usable_cores() -> int:
 @cache
 def processor_name() -> str:
     try:
-        facts = Path("/proc/cpuinfo").read_text()[:2000]
+        text = Path("/proc/cpuinfo").read_text()[:2000]
     except OSError:
-        facts = ""
-    found = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", facts, re.MULTILINE))
+        text = ""
+    found = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", text, re.MULTILINE))
     if len(found) < 3:
         return f"{platform.processor()} {platform.machine()}".strip()
     # Virtual machines often give one name to several generations.

@@ -26,8 +26,8 @@ SUFFIXES = (".json", ".csv", ".xlsx")
 POINT_SHEET = "point "
 
 
-def schedule_document(schedule: Schedule, facts: Mapping[str, Any]) -> dict[str, Any]:
-    return {"version": VERSION, **facts, "operations": schedule.records()}
+def schedule_document(schedule: Schedule, fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {"version": VERSION, **fields, "operations": schedule.records()}
 
 
 def schedule_table(schedule: Schedule) -> list[list[Any]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpu_fjsp.campaign.store.reader import distinct_names, open_reader
-from gpu_fjsp.campaign.store.schema import RUN_FACTS
+from gpu_fjsp.campaign.store.schema import RUN_COLUMNS
 from gpu_fjsp.datasets.names import read
 from gpu_fjsp.errors import InputError, counted, unknown
 from gpu_fjsp.formats.schedules import read_schedule
@@ -15,12 +15,12 @@ from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.report.comparison import study_of
 from gpu_fjsp.report.labels import label_settings
 
-_COLUMNS = (*RUN_FACTS, "measures", "details")
+_COLUMNS = (*RUN_COLUMNS, "measures", "details")
 
 
-class Found(NamedTuple):
+class StoredSchedule(NamedTuple):
     schedule: Schedule
-    facts: dict[str, Any]
+    fields: dict[str, Any]
     front: list[Point]
 
 
@@ -32,7 +32,7 @@ def best_run(
     online: bool | None,
     seed: int | None,
     **goal: Any,
-) -> Found:
+) -> StoredSchedule:
     """The best run that matches, or one point of its front. None matches anything."""
     wanted = Goal.of(**goal) if any(value is not None for value in goal.values()) else None
     with open_reader(folder) as reader:
@@ -55,33 +55,36 @@ def best_run(
         if not matching:
             raise InputError(f"{folder} has no finished run on {instance} that matches")
         _require_one_study({study_of(entry.setting) for _, entry in matching})
-        facts, entry = min(matching, key=lambda match: match[0]["objective"])
+        fields, entry = min(matching, key=lambda match: match[0]["objective"])
         setting = entry.setting
         heading = {"instance": instance, "algorithm": labels[setting], "alpha": setting.alpha}
-        facts |= {"measures": json.loads(facts["measures"]), "goal": str(setting.goal)}
-        facts |= json.loads(facts.pop("details"))
-        front = reader.front(entry, facts["seed"])
+        fields |= {"measures": json.loads(fields["measures"]), "goal": str(setting.goal)}
+        fields |= json.loads(fields.pop("details"))
+        front = reader.front(entry, fields["seed"])
         if point is not None:
             if point > len(front):
                 raise InputError(
                     f"there is no point {point}: that run has {counted(len(front), 'point')}"
                 )
-            return _found_point(front[point - 1], heading | {"seed": facts["seed"], "point": point})
+            return _of_point(front[point - 1], heading | {"seed": fields["seed"], "point": point})
         if front:
-            facts |= {"pareto": list(setting.goal.pareto), "front": [one.record() for one in front]}
-        return Found(reader.schedule(entry, facts["seed"]), heading | facts, front)
+            fields |= {
+                "pareto": list(setting.goal.pareto),
+                "front": [one.record() for one in front],
+            }
+        return StoredSchedule(reader.schedule(entry, fields["seed"]), heading | fields, front)
 
 
-def point_in_file(path: Path, instance: str, point: int) -> Found:
+def point_in_file(path: Path, instance: str, point: int) -> StoredSchedule:
     shop = read(instance)
     schedule = as_schedule(shop, read_schedule(path, shop, point=point))
     found = Point(check(shop, schedule).measures, schedule)
-    return _found_point(found, {"instance": shop.name, "point": point})
+    return _of_point(found, {"instance": shop.name, "point": point})
 
 
-def _found_point(point: Point, heading: dict[str, Any]) -> Found:
-    facts = {"makespan": point.measures["makespan"], "measures": point.measures}
-    return Found(point.schedule, heading | facts, front=[])
+def _of_point(point: Point, heading: dict[str, Any]) -> StoredSchedule:
+    fields = {"makespan": point.measures["makespan"], "measures": point.measures}
+    return StoredSchedule(point.schedule, heading | fields, front=[])
 
 
 def _require_one_study(studies: set[Any]) -> None:

@@ -62,9 +62,9 @@ def admit_rows(tables: Tables, shop: Record, floor: Array, genes: Array) -> bool
     for row in range(genes.size):
         is_option = uint32(genes[row]) < shop.option_count
         gene = uint32(shop.first_option + uint32(genes[row]) * is_option)
-        progress = uint32(_job_words(tables.options[gene].job) + _NEXT_OPERATION)
-        is_sound &= is_option & (tables.option_operations[gene] == floor[progress])
-        floor[progress] += 1
+        word = uint32(_job_words(tables.options[gene].job) + _NEXT_OPERATION)
+        is_sound &= is_option & (tables.option_operations[gene] == floor[word])
+        floor[word] += 1
     return is_sound
 
 

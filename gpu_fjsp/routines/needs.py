@@ -15,7 +15,7 @@ _MOST_NARROW = np.iinfo(np.int16).max
 _MOST_SUMMABLE = 2**25
 """Four such times, and a penalty of 16 more, stay below tabu search's estimate of a tabu move."""
 _SPARE_NUMBERS = 2 * LANES
-"""For annealing's guests, or for the run of places behind the last machine's."""
+"""For annealing's guests, or for the vector of places behind the last machine's."""
 
 
 def features_for(instances: Iterable[Instance], measures: Mask = PAPER_MEASURES) -> Features:

@@ -40,7 +40,7 @@ class Operator(NamedTuple):
 
 
 def _floor(sizes: Sizes) -> int:
-    return sizes.floor_words(ALL_FEATURES, keeps_progress=True)
+    return sizes.floor_words(ALL_FEATURES, keeps_next_operations=True)
 
 
 at_random = Operator("construct", "at_random", lambda sizes: sizes.jobs)

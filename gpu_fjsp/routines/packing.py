@@ -32,9 +32,9 @@ class Sizes(NamedTuple):
     operations: int
     options: int
 
-    def floor_words(self, features: Features, keeps_progress: bool) -> int:
+    def floor_words(self, features: Features, keeps_next_operations: bool) -> int:
         """Of a `Floor` in `kernels/core/floor.h`."""
-        for_job = 1 + keeps_progress + features.transport
+        for_job = 1 + keeps_next_operations + features.transport
         for_machine = 1 + features.setups + features.learning + 2 * features.breaks
         return self.jobs * for_job + self.machines * (for_machine + 2 * features.further_measures)
 

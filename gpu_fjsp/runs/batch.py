@@ -19,10 +19,10 @@ from gpu_fjsp.routines.host.replacement import UNCOSTED
 from gpu_fjsp.routines.keys import Keys, keys_for
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import Operator, at_random, clone
-from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.archive import MOST_POINTS
-from gpu_fjsp.runs.ledger import Ledger
 from gpu_fjsp.runs.pool import Pool, Slots
+from gpu_fjsp.runs.progress import Progress
+from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
 from gpu_fjsp.runs.spec import RunSpec
 
@@ -43,9 +43,9 @@ class Front(NamedTuple):
 
 
 class Batch:
-    def __init__(self, ledger: Ledger, placement: Placement) -> None:
-        self._ledger = ledger
-        self.runs = runs = ledger.specs
+    def __init__(self, progress: Progress, placement: Placement) -> None:
+        self._progress = progress
+        self.runs = runs = progress.specs
         self.running = np.arange(len(runs))
         footprint = runs[0].algorithm.footprint
         instances = list(dict.fromkeys(run.instance for run in runs))
@@ -82,14 +82,14 @@ class Batch:
 
     def next_generation(self) -> bool:
         """Retire the runs that have reached a limit. Returns whether any are left."""
-        going = self._ledger.close_generation(self.running)
+        going = self._progress.close_generation(self.running)
         if not going.all():
             self.running, self.slots = self.running[going], self.slots[going]
         return len(self.running) > 0
 
     @property
     def generation(self) -> int:
-        return self._ledger.generation
+        return self._progress.generation
 
     @property
     def rows(self) -> NDArray[np.int64]:
@@ -99,11 +99,11 @@ class Batch:
     @property
     def idle(self) -> NDArray[np.int64]:
         """[run]: generations since its best schedule improved."""
-        return self._ledger.idle[self.running]
+        return self._progress.idle[self.running]
 
     def spent(self) -> NDArray[np.float64]:
         """[run]: the share of its budget that is gone."""
-        return self._ledger.spent()[self.running]
+        return self._progress.spent()[self.running]
 
     @property
     def running_specs(self) -> list[RunSpec]:
@@ -112,7 +112,7 @@ class Batch:
     @property
     def fronts(self) -> list[Front]:
         """Of each running run."""
-        archives, ideals = self._ledger.archives, self._ledger.ideals
+        archives, ideals = self._progress.archives, self._progress.ideals
         return [
             Front(archives[run].points, self._champions[run] + archives[run].places, ideals[run])
             for run in self.running
@@ -138,7 +138,7 @@ class Batch:
         wanted = np.broadcast_to(where, targets.shape)
         turns = (wanted.cumsum(axis=1) - 1) // self._pool.tasks_at_once(operator, len(targets))
         for turn in range(turns.max() + 1):
-            if self._has_built and self._pool.is_slow(operator) and not self._ledger.goes_on():
+            if self._has_built and self._pool.is_slow(operator) and not self._progress.goes_on():
                 self.apply(at_random, targets, wanted & (turns >= turn), key=choices["key"])
                 return
             self.apply(operator, targets, wanted & (turns == turn), **choices)
@@ -177,24 +177,28 @@ class Batch:
 
     def mark_exhausted(self, runs: NDArray[np.bool_]) -> None:
         """These have costed every schedule, and end with this generation."""
-        self._ledger.mark_exhausted(self.running[runs])
+        self._progress.mark_exhausted(self.running[runs])
 
     def improve(
         self,
         slots: Slots,
         *searches: LocalSearch,
-        aims: Aims | None = None,
+        scalarization: Scalarization | None = None,
         meanwhile: Callable[[], object] = lambda: None,
     ) -> Costs:
         """Replace each chromosome by the best that the searches find from it in turn, and cost it.
 
-        Without `aims`, as [run, individual], they seek the run's own objective. `meanwhile` is
-        called once, and on a GPU while that is searching.
+        Without a `scalarization`, as [run, individual], they seek the run's own objective.
+        `meanwhile` is called once, and on a GPU while that is searching.
         """
         granted = self._grant(slots)
         owners = self.running[np.nonzero(granted)[0]]
-        aims = self._own_aims(owners) if aims is None else aims.picked(granted)
-        shared = aims.search_fields | {"offset": self._pool.send(slots[granted])}
+        scalarization = (
+            self._own_scalarization(owners)
+            if scalarization is None
+            else scalarization.picked(granted)
+        )
+        shared = scalarization.search_fields | {"offset": self._pool.send(slots[granted])}
         once = cache(meanwhile)
         claimed = None
         for turn, search in enumerate(searches):
@@ -207,13 +211,13 @@ class Batch:
         if claimed is not None:
             self._pool.take_back(slots[granted])
         measures = self._pool.decode()
-        if claimed is not None and not np.array_equal(aims.cost(measures), claimed):
+        if claimed is not None and not np.array_equal(scalarization.cost(measures), claimed):
             raise RuntimeError("the local search and the decoder disagree on a cost")
         return self._account_for(slots, granted, measures)
 
-    def _own_aims(self, runs: NDArray[np.int64]) -> Aims:
-        return Aims.plain(
-            self._weights[runs], np.maximum(self._ledger.bound, self._ledger.target)[runs]
+    def _own_scalarization(self, runs: NDArray[np.int64]) -> Scalarization:
+        return Scalarization.plain(
+            self._weights[runs], np.maximum(self._progress.bound, self._progress.target)[runs]
         )
 
     def _search(
@@ -225,21 +229,21 @@ class Batch:
     ) -> Costs:
         for records in self._searches.slices(method, fields.pop("targets"), fields, meanwhile):
             costs = np.full(len(owners), UNCOSTED) if self._pareto else records["best_cost"]
-            if not self._ledger.during_search(costs, records["step"], owners):
+            if not self._progress.during_search(costs, records["step"], owners):
                 break
-        np.add.at(self._ledger.evaluations, owners, records["step"])
+        np.add.at(self._progress.evaluations, owners, records["step"])
         return records["best_cost"].copy()
 
     def _grant(self, slots: Slots, wanted: Costs | None = None) -> NDArray[np.bool_]:
         """Charge for as many of the chromosomes as each run can afford."""
         wanted = np.array(slots.shape[1]) if wanted is None else wanted
-        counts = np.minimum(self._ledger.remaining(self.running), wanted)
-        self._ledger.evaluations[self.running] += counts
+        counts = np.minimum(self._progress.remaining(self.running), wanted)
+        self._progress.evaluations[self.running] += counts
         return np.arange(slots.shape[1]) < counts[:, None]
 
     def _share(self, wanted: ArrayLike, granted: NDArray[np.bool_]) -> NDArray[np.int64]:
         """Steps for each search: what remains is shared out by index, before anything runs."""
-        remaining = self._ledger.remaining(self.running)[:, None]
+        remaining = self._progress.remaining(self.running)[:, None]
         each, extra = np.divmod(remaining, np.maximum(granted.sum(axis=1, keepdims=True), 1))
         return np.minimum(wanted, each + (np.arange(granted.shape[1]) < extra)) * granted
 
@@ -256,7 +260,7 @@ class Batch:
         self.cost[slots] = cost
 
         best = np.arange(len(slots)), cost.argmin(axis=1)
-        better = self._ledger.record(self.running, cost[best])
+        better = self._progress.record(self.running, cost[best])
         if self._pareto:
             self.criteria[slots] = UNCOSTED
             self.criteria[slots[granted]] = np.column_stack(
@@ -266,13 +270,13 @@ class Batch:
         else:
             self.apply(clone, self._champions[self.running], better, first=slots[best])
         if self._keeps_best and better[0]:
-            self._ledger.kept = self._pool.read(slots[best][0]), int(cost[best][0])
+            self._progress.kept = self._pool.read(slots[best][0]), int(cost[best][0])
         return cost
 
     def _update_fronts(self, slots: Slots, granted: NDArray[np.bool_]) -> None:
         sources, targets = [], []
         for run, own, is_costed in zip(self.running, slots, granted, strict=True):
-            entrants, places = self._ledger.archives[run].offer(self.criteria[own[is_costed]])
+            entrants, places = self._progress.archives[run].offer(self.criteria[own[is_costed]])
             sources.append(own[entrants])
             targets.append(self._champions[run] + places)
         self.apply(clone, np.concatenate(targets), first=np.concatenate(sources))
@@ -281,7 +285,7 @@ class Batch:
         """For each run, its best alone, or its front."""
         if not self._pareto:
             return [[schedule] for schedule in self._pool.schedules(self._champions)]
-        pairs = zip(self._champions, self._ledger.archives, strict=True)
+        pairs = zip(self._champions, self._progress.archives, strict=True)
         return [self._pool.schedules(first + archive.sorted_places) for first, archive in pairs]
 
 

@@ -14,8 +14,8 @@ from gpu_fjsp.errors import DeviceError, InputWarning
 from gpu_fjsp.model.checking.checker import Verdict, judge
 from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.runs.counting import count_nested_run
-from gpu_fjsp.runs.ledger import NO_BOUND, Account, Ledger
 from gpu_fjsp.runs.on_host import schedule_of
+from gpu_fjsp.runs.progress import NO_BOUND, Account, Progress
 from gpu_fjsp.runs.result import Result
 from gpu_fjsp.runs.spec import RunSpec, Watch
 
@@ -26,8 +26,8 @@ _TRACE_RESOLUTION = 1.01
 class Solver(Protocol):
     """What the algorithms above add to their settings."""
 
-    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
-        """Make the ledger's runs. Returns for each its best schedule alone, or its front."""
+    def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
+        """Make the progress's runs. Returns for each its best schedule alone, or its front."""
 
 
 class Finding(NamedTuple):
@@ -54,26 +54,26 @@ def execute(
 def find(runs: Sequence[RunSpec], placement: Placement, watch: Watch | None) -> list[Finding]:
     """If the device fails under a lone run, the error has that run's `Finding` so far."""
     placement.open()
-    ledger = Ledger(runs, watch)
+    progress = Progress(runs, watch)
     try:
-        schedules = cast(Solver, runs[0].algorithm).find_schedules(ledger, placement)
+        schedules = cast(Solver, runs[0].algorithm).find_schedules(progress, placement)
     except DeviceError as error:
-        if ledger.kept:
-            error.result = _rescued(ledger)
+        if progress.kept:
+            error.result = _rescued(progress)
         raise
-    seconds = ledger.close()
-    count_nested_run(int(ledger.evaluations.sum()))
+    seconds = progress.close()
+    count_nested_run(int(progress.evaluations.sum()))
     return [
-        Finding(ledger.account(run), own, seconds, len(runs)) for run, own in enumerate(schedules)
+        Finding(progress.account(run), own, seconds, len(runs)) for run, own in enumerate(schedules)
     ]
 
 
-def _rescued(ledger: Ledger) -> Finding:
-    chromosome, cost = cast(tuple[Any, int], ledger.kept)
-    seconds, account = ledger.close(), ledger.account(0)
+def _rescued(progress: Progress) -> Finding:
+    chromosome, cost = cast(tuple[Any, int], progress.kept)
+    seconds, account = progress.close(), progress.account(0)
     improvements = [one for one in account.improvements if one.cost >= cost]
     account = account._replace(cost=cost, improvements=improvements, stopped_by="device_error")
-    schedule = schedule_of(ledger.specs[0].instance, chromosome)
+    schedule = schedule_of(progress.specs[0].instance, chromosome)
     return Finding(account, [schedule], seconds)
 
 

@@ -17,7 +17,7 @@ from gpu_fjsp.model.replanning.cut import Cut
 from gpu_fjsp.model.replanning.window import Window
 from gpu_fjsp.routines.keys import derived_seed
 from gpu_fjsp.runs.execute import Finding, checked, execute, find, verified
-from gpu_fjsp.runs.ledger import Account, Improvement
+from gpu_fjsp.runs.progress import Account, Improvement
 from gpu_fjsp.runs.replanning import Replanning
 from gpu_fjsp.runs.result import Result
 from gpu_fjsp.runs.spec import RunSpec, Watch
@@ -27,7 +27,7 @@ def execute_any(
     runs: Sequence[RunSpec], placement: Placement, watch: Watch | None = None
 ) -> list[Result]:
     """As `execute`, for runs that may be online."""
-    if not runs[0].asked.online:
+    if not runs[0].options.online:
         return execute(runs, placement, watch)
     try:
         return _execute_online(runs, placement, watch)
@@ -68,9 +68,9 @@ class _History:
         run, window, number = self._run, self._window, len(self._results)
         for event in self._events:
             if (cut := window.cut_at(event)).rest is not None:
-                objective = Objective.of_part(cut.whole, run.asked.goal, window.known_jobs)
+                objective = Objective.of_part(cut.whole, run.options.goal, window.known_jobs)
                 seed = derived_seed(run.seed, number) if number else run.seed
-                return Replanning(cut, objective, run.asked, seed)
+                return Replanning(cut, objective, run.options, seed)
             window.adopt(cut, cut.joined(None))  # a breakdown may still delay a fact
         return None
 
@@ -99,7 +99,7 @@ class _History:
         finding = Finding(account, [schedule], total("batch_seconds"), steps[0].batch_runs)
         return dataclasses.replace(
             checked(run, finding, placement),
-            parameters=run.asked.algorithm.parameters,
+            parameters=run.options.algorithm.parameters,
             replannings=len(steps) - 1,
             moved_operations=sum(int(step.measures["moved_operations"]) for step in steps),
             hindsight=hindsight,

@@ -11,8 +11,8 @@ from gpu_fjsp.model.measures import MEASURES, mask_of
 from gpu_fjsp.routines.compilation import clock
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import SHORTEST, by_rule
-from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.pool import Pool
+from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
 
 _ENDLESS = 2**31 - 1
@@ -32,7 +32,7 @@ def seconds_per_step(
     measures = mask_of(compress(MEASURES, weights))
     pool = Pool(device, device, [instance], shops, at_once, at_once, measures)
     pool.apply(by_rule, slots, key=slots, rule=SHORTEST, noise=1)
-    fields = vars(search) | Aims.plain([weights], np.array([_NO_BOUND])).search_fields
+    fields = vars(search) | Scalarization.plain([weights], np.array([_NO_BOUND])).search_fields
     fields |= {"offset": pool.send(slots), "key": slots, "steps": _ENDLESS}
 
     searches = Searches(pool, np.array([at_once]), trial_seconds)

@@ -8,17 +8,17 @@ from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.changes import changes
 from gpu_fjsp.model.replanning.cut import Cut
 from gpu_fjsp.runs.execute import Finding, checked, verified
-from gpu_fjsp.runs.ledger import Account, Improvement
 from gpu_fjsp.runs.on_host import schedule_of
+from gpu_fjsp.runs.progress import Account, Improvement
 from gpu_fjsp.runs.result import Result
-from gpu_fjsp.runs.spec import Asked, RunSpec
+from gpu_fjsp.runs.spec import RunOptions, RunSpec
 
 
 class Replanning:
-    def __init__(self, cut: Cut, objective: Objective, asked: Asked, seed: int) -> None:
+    def __init__(self, cut: Cut, objective: Objective, options: RunOptions, seed: int) -> None:
         self.cut = cut
         self.run = dataclasses.replace(
-            RunSpec.of(cut.rest or cut.whole, asked, objective), seed=seed
+            RunSpec.of(cut.rest or cut.whole, options, objective), seed=seed
         )
         """It is to be made only if something is left to plan."""
         if cut.rest is not None:
@@ -49,7 +49,7 @@ class Replanning:
 
         An online run is an experiment on its algorithm, and carries out whatever that gives.
         """
-        if self.run.start is None or self.run.objective.pareto or self.run.asked.online:
+        if self.run.start is None or self.run.objective.pareto or self.run.options.online:
             return finding
         schedule = schedule_of(self.run.instance, self.run.start)
         cost: Any = verified(self.run, schedule).cost

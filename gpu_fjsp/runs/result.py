@@ -5,7 +5,7 @@ from typing import Any
 
 from gpu_fjsp.model.schedule import Point, Schedule
 
-ONLINE_FACTS = ("replannings", "moved_operations", "hindsight")
+ONLINE_FIELDS = ("replannings", "moved_operations", "hindsight")
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Result:
         facts["front"] = [point.record() for point in self.front]
         absent = [
             name
-            for name in ("pareto", "front", *ONLINE_FACTS, "changes")
+            for name in ("pareto", "front", *ONLINE_FIELDS, "changes")
             if facts[name] in (None, [])
         ]
         return {name: value for name, value in facts.items() if name not in absent}

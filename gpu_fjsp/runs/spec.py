@@ -25,7 +25,7 @@ _SIZES: dict[str, Callable[[Instance], int]] = {
 }
 
 
-class Asked(NamedTuple):
+class RunOptions(NamedTuple):
     """What the user asks of runs, before it is fitted to an instance."""
 
     algorithm: AlgorithmSettings
@@ -60,7 +60,7 @@ class RunSpec:
     algorithm: AlgorithmSettings
     objective: Objective
     budget: Budget
-    asked: Asked
+    options: RunOptions
     """An online run fits this anew at each replanning."""
     seed: int = 0
     start: Chromosome | None = None
@@ -71,21 +71,25 @@ class RunSpec:
     def of(
         cls,
         instance: Instance,
-        asked: Asked,
+        options: RunOptions,
         objective: Objective | None = None,
         best_known: float | None = None,
     ) -> "RunSpec":
         """`best_known` is a makespan, in place of the catalog's."""
-        objective = objective or Objective.of(instance, asked.goal)
-        budget = asked.budget or asked.algorithm.default_budget(instance, objective)
-        if asked.limit_per:
-            budget = budget.times(_SIZES[asked.limit_per](instance))
-        asked.algorithm.require_possible(instance, budget)
-        best_known = (best_known or catalog.best_known(instance)) if asked.goal.alpha == 1 else None
-        target = (
-            asked.target.cost(best_known, objective.divisor, instance.name) if asked.target else -1
+        objective = objective or Objective.of(instance, options.goal)
+        budget = options.budget or options.algorithm.default_budget(instance, objective)
+        if options.limit_per:
+            budget = budget.times(_SIZES[options.limit_per](instance))
+        options.algorithm.require_possible(instance, budget)
+        best_known = (
+            (best_known or catalog.best_known(instance)) if options.goal.alpha == 1 else None
         )
-        fitted = asked.algorithm.fitted(instance, objective, budget)
+        target = (
+            options.target.cost(best_known, objective.divisor, instance.name)
+            if options.target
+            else -1
+        )
+        fitted = options.algorithm.fitted(instance, objective, budget)
         return cls(
-            instance, fitted, objective, budget, asked, best_known=best_known, target_cost=target
+            instance, fitted, objective, budget, options, best_known=best_known, target_cost=target
         )

@@ -12,7 +12,7 @@ struct Placing {
 };
 
 // What a floor keeps beside its clocks.
-enum Keeps { ONLY_CLOCKS = 0, PROGRESS = 1, TALLIES = 2 };
+enum Keeps { ONLY_CLOCKS = 0, NEXT_OPERATIONS = 1, TALLIES = 2 };
 
 // The words of a job lie together, and those of a machine, so that a floor is just two pointers.
 // `Sizes.floor_words` in gpu_fjsp/routines/packing.py counts them for the host.
@@ -21,7 +21,7 @@ class Floor {
   enum {
     JOB_READY,
     NEXT_OPERATION,
-    LAST_MACHINE = NEXT_OPERATION + bool(KEEPS & PROGRESS),
+    LAST_MACHINE = NEXT_OPERATION + bool(KEEPS & NEXT_OPERATIONS),
     JOB_WORDS = LAST_MACHINE + FEATURES.transport,
   };
   enum {
@@ -46,7 +46,7 @@ class Floor {
   void clear() {
     for (int job = 0; job < shop.job_count; ++job) {
       of_job(job, JOB_READY) = shop.jobs[job].release;
-      if (KEEPS & PROGRESS) of_job(job, NEXT_OPERATION) = shop.first_operation(job);
+      if (KEEPS & NEXT_OPERATIONS) of_job(job, NEXT_OPERATION) = shop.first_operation(job);
       if (FEATURES.transport) of_job(job, LAST_MACHINE) = shop.jobs[job].origin;
     }
     for (int machine = 0; machine < shop.machine_count; ++machine) {
@@ -99,7 +99,7 @@ class Floor {
     return placing;
   }
 
-  // With `PROGRESS`
+  // With `NEXT_OPERATIONS`
   int next_operation(int job) const { return of_job(job, NEXT_OPERATION); }
   bool is_open(int job) const { return next_operation(job) <= shop.last_operation(job); }
   void advance(int job) { of_job(job, NEXT_OPERATION) = Shop::successor(next_operation(job)); }

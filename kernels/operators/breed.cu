@@ -2,7 +2,7 @@
 // gpu_fjsp/routines/host/breeding.py, which explains them.
 
 #include "operators/breeding.h"
-#include "operators/progress.h"
+#include "operators/next_operations.h"
 
 OPERATOR(clone_first) { order.copy_first(); }
 
@@ -22,9 +22,9 @@ OPERATOR(order_crossover) {
     const int gene = second[wrapped(source)];
     if (inherited[shop.option_operations[gene]] == NO_GENE) inherit(gene, wrapped(row++));
   }
-  Progress progress(shop, scratch);
+  NextOperations next_operations(shop, scratch);
   for (int row = 0; row < rows; ++row)
-    order.target[row] = inherited[progress.advance(order.target[row])];
+    order.target[row] = inherited[next_operations.advance(order.target[row])];
 }
 
 OPERATOR(job_crossover) {

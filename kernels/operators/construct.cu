@@ -3,7 +3,7 @@
 #include "core/floor.h"
 #include "operators/breeding.h"
 #include "operators/heaps.h"
-#include "operators/progress.h"
+#include "operators/next_operations.h"
 
 // Noise is in proportion to the time. This stands in for a time of zero.
 constexpr int ZERO_TIME_NOISE = 8;
@@ -21,15 +21,15 @@ OPERATOR(at_random) {
     genes[row] = shop.operations[row].job;
     swap(genes[row], genes[draw(order.task.key, 2 * row, row + 1)]);
   }
-  Progress progress(shop, scratch);
+  NextOperations next_operations(shop, scratch);
   for (int row = 0; row < order.rows; ++row) {
-    const Operation operation = shop.operations[progress.advance(genes[row])];
+    const Operation operation = shop.operations[next_operations.advance(genes[row])];
     genes[row] = operation.first_option + draw(order.task.key, 2 * row + 1, operation.option_count);
   }
 }
 
 // With a `noise` of 1, each end is blurred by up to the operation's time.
-inline int first_to_end(const Shop& shop, const Floor<PROGRESS>& floor, Operation operation,
+inline int first_to_end(const Shop& shop, const Floor<NEXT_OPERATIONS>& floor, Operation operation,
                         int noise, uint64 key) {
   int chosen = 0;
   int64 earliest = MOST<int64>;
@@ -47,7 +47,7 @@ inline int first_to_end(const Shop& shop, const Floor<PROGRESS>& floor, Operatio
 // machine where it ends first.
 OPERATOR(by_rule) {
   const Shop& shop = order.shop;
-  Floor<PROGRESS> floor(shop, scratch);
+  Floor<NEXT_OPERATIONS> floor(shop, scratch);
   Heaps heaps(shop.job_count, scratch);
   floor.clear();
   int waiting = EMPTY;
@@ -113,7 +113,7 @@ struct Offer {
 OPERATOR(greedily) {
   const Shop& shop = order.shop;
   const Task& task = order.task;
-  Floor<PROGRESS> floor(shop, scratch);
+  Floor<NEXT_OPERATIONS> floor(shop, scratch);
   const Words work_left = scratch.take_filled(shop.job_count, 0), regrets = scratch;
   floor.clear();
   for (int operation = 0; operation < order.rows; ++operation)

@@ -2,7 +2,7 @@
 
 #include "operators/buckets.h"
 #include "operators/converting.h"
-#include "operators/progress.h"
+#include "operators/next_operations.h"
 
 inline int gene_on(const Shop& shop, const int* table, int index, int machine) {
   if (table) return table[index * shop.machine_count + machine];
@@ -21,17 +21,18 @@ bool read_vectors(const Converting& converting, int64 index, Words scratch) {
   const Integer* jobs = static_cast<const Integer*>(converting.sequences) + index * rows;
   const Integer* machines = static_cast<const Integer*>(converting.machines) + index * rows;
   int* const genes = converting.genes + index * rows;
-  Progress progress(shop, scratch);
+  NextOperations next_operations(shop, scratch);
   for (int row = 0; row < rows; ++row) {
     if (uint64(jobs[row]) >= uint64(shop.job_count)) return false;
-    const int operation = progress.advance(jobs[row]);
+    const int operation = next_operations.advance(jobs[row]);
     if (operation >= rows || uint64(machines[operation]) >= uint64(shop.machine_count))
       return false;
     genes[row] = gene_on(shop, converting.gene_of, operation, machines[operation]);
     if (genes[row] == NO_GENE) return false;
   }
   for (int job = 0; job < shop.job_count; ++job)
-    if (progress.next_operation(job) != Shop::successor(shop.last_operation(job))) return false;
+    if (next_operations.next_operation(job) != Shop::successor(shop.last_operation(job)))
+      return false;
   return true;
 }
 
@@ -95,9 +96,9 @@ inline void convert_keys(const Converting& converting, int64 index, Words scratc
   if (is_malformed) return;
 
   sort_jobs(shop, keys, genes, scratch);
-  Progress progress(shop, scratch);
+  NextOperations next_operations(shop, scratch);
   for (int row = 0; row < rows; ++row) {
-    const int next = progress.advance(genes[row]);
+    const int next = next_operations.advance(genes[row]);
     const Operation operation = shop.operations[next];
     const int choice = int64{keys[rows + next]} * operation.option_count >> KEY_BITS;
     genes[row] = operation.first_option + choice;

@@ -16,7 +16,7 @@
 
 constexpr int NO_NODE = 0, NO_ROW = -1;
 // The neighbouring places that tabu search screens at once: a vector, or one for a GPU's thread.
-constexpr int RUN = MEMBERS == 1 ? 8 : 1;
+constexpr int VECTOR_WIDTH = MEMBERS == 1 ? 8 : 1;
 // Whether an operation may take other than its listed times.
 constexpr bool HAS_OWN_TIMES = FEATURES.learning || FEATURES.breaks;
 
@@ -39,8 +39,8 @@ inline int spare_node(const Shop& shop, int job) {
 }
 
 inline int node_count(Sizes sizes) { return sizes.operations + sizes.jobs + 1; }
-// Of the machines. A run may start at the last one.
-inline int place_count(Sizes sizes) { return sizes.operations + sizes.machines + 1 + RUN; }
+// Of the machines. A vector may start at the last one.
+inline int place_count(Sizes sizes) { return sizes.operations + sizes.machines + 1 + VECTOR_WIDTH; }
 
 struct Graph {
   // A search may ask for more nodes, and may use the room of the ends and tails for other times.

@@ -1,10 +1,10 @@
 // The places that tabu search tries for an operation of the critical path.
 //
-// A run of neighbouring places is screened at once, in lanes: is the place safe from cycles, and
+// A vector of neighbouring places is screened at once, in lanes: is the place safe from cycles, and
 // how long is the path through the operation there? Only a move that may still win is looked at
 // by itself: is it tabu, and how long are the other paths that it changes?
 //
-// On a GPU, a *squad* of threads works on each operation. They share out its places on its own
+// On a GPU, a small group of threads works on each operation. They share out its places on its own
 // machine, and then its other options.
 #pragma once
 
@@ -14,9 +14,9 @@
 // The most places that an operation is tried in, on one machine and in one direction.
 constexpr int REACH = 24;
 
-using Run = Lanes<Sum, RUN>;
+using Vector = Lanes<Sum, VECTOR_WIDTH>;
 
-constexpr int SQUAD = MEMBERS == 1 ? 1 : 4;
+constexpr int GROUP_WIDTH = MEMBERS == 1 ? 1 : 4;
 
 // A stretch of the critical path that stays on one machine.
 struct Block {
@@ -81,7 +81,7 @@ class Mover {
 
   void try_other_machines(Operation operation) {
     const Sum gap_path = gap.path(graph);
-    for (int turn = member() % SQUAD; turn < operation.option_count; turn += SQUAD) {
+    for (int turn = member() % GROUP_WIDTH; turn < operation.option_count; turn += GROUP_WIDTH) {
       const int gene = operation.first_option + turn;
       const Option option = shop.options[gene];
       const Sum time = time_with(option);
@@ -98,7 +98,7 @@ class Mover {
         const int centre = place_before_row(graph, machine, graph.row(node));
         first = max(first, centre - REACH), last = min(last, centre + REACH);
       }
-      first = skip_long_tails(first, last, longest - arrived, max(RUN / 2, 1));
+      first = skip_long_tails(first, last, longest - arrived, max(VECTOR_WIDTH / 2, 1));
       try_places<false>({gene, machine, time, first, last, 0, 0, penalty, gap_path});
     }
   }
@@ -131,45 +131,46 @@ class Mover {
   // Whether the paths into and out of some place may be so short together. Without setups, that
   // rules out most machines, and a CPU sees it with no branch that it could guess wrong.
   bool may_fit(int first, int last, Sum longest) const {
-    constexpr int SCANNED = 4 * RUN;
-    int run = skip_long_tails(first, last, longest - arrived, SCANNED);
-    Run fits = 0;
-    for (const int stop = min(last + 1, run + SCANNED); run < stop; run += RUN) {
-      const Run ends = Run::load(graph.end + run), tails = Run::load(graph.tail + run + 1);
-      const Run paths = max(ends, arrived) + max(tails, job_tail);
-      fits = fits | ((paths <= longest) & (Run::numbers() <= last - run));
+    constexpr int SCANNED = 4 * VECTOR_WIDTH;
+    int place = skip_long_tails(first, last, longest - arrived, SCANNED);
+    Vector fits = 0;
+    for (const int stop = min(last + 1, place + SCANNED); place < stop; place += VECTOR_WIDTH) {
+      const Vector ends = Vector::load(graph.end + place),
+                   tails = Vector::load(graph.tail + place + 1);
+      const Vector paths = max(ends, arrived) + max(tails, job_tail);
+      fits = fits | ((paths <= longest) & (Vector::numbers() <= last - place));
     }
-    return in_any_lane(fits) | ((run <= last) & (graph.end[run] + job_tail <= longest));
+    return in_any_lane(fits) | ((place <= last) & (graph.end[place] + job_tail <= longest));
   }
 
   template <bool IS_OWN>
   void try_places(const Target& target) {
     const SetupTable setups(shop, graph, target.machine);
     const Sum least_rest = target.time + job_tail + target.penalty - target.end_gain;
-    const int sharers = IS_OWN ? SQUAD : 1;
+    const int sharers = IS_OWN ? GROUP_WIDTH : 1;
     // Ends rise along a machine, so one that is too late rules out the rest.
-    for (int run = target.first_place + member() % sharers;
-         run <= target.last_place && graph.end[run] + least_rest <= choice.estimate;
-         run += RUN * sharers)
-      screen<IS_OWN>(target, setups, run);
+    for (int place = target.first_place + member() % sharers;
+         place <= target.last_place && graph.end[place] + least_rest <= choice.estimate;
+         place += VECTOR_WIDTH * sharers)
+      screen<IS_OWN>(target, setups, place);
   }
 
-  // The run that starts behind the place `first`.
+  // The vector that starts behind the place `first`.
   template <bool IS_OWN>
   void screen(const Target& target, const SetupTable& setups, int first) {
-    const Run ends = Run::load(graph.end + first) - target.end_gain;
-    const Run tails = Run::load(graph.tail + first + 1) - target.tail_gain;
-    const Run places = Run::numbers() + first;
-    const Run longest = choice.estimate - target.penalty;
-    Run paths = paths_through<Run>(target, ends, tails, 0, 0);
+    const Vector ends = Vector::load(graph.end + first) - target.end_gain;
+    const Vector tails = Vector::load(graph.tail + first + 1) - target.tail_gain;
+    const Vector places = Vector::numbers() + first;
+    const Vector longest = choice.estimate - target.penalty;
+    Vector paths = paths_through<Vector>(target, ends, tails, 0, 0);
     uint32 hopeful =
         true_lanes((paths <= longest) & (places <= target.last_place) & is_safe(first));
     if (FEATURES.setups && hopeful) {  // in a large shop, a setup is a cache miss
       const Index* nodes = graph.node_at + first;
       paths = paths_through(
           target, ends, tails,
-          Run::made_of([&](int lane) { return setups.between(nodes[lane], node); }),
-          Run::made_of([&](int lane) { return setups.between(node, nodes[lane + 1]); }));
+          Vector::made_of([&](int lane) { return setups.between(nodes[lane], node); }),
+          Vector::made_of([&](int lane) { return setups.between(node, nodes[lane + 1]); }));
       hopeful &= true_lanes(paths <= longest);
     }
     while (hopeful) {
@@ -187,15 +188,15 @@ class Mover {
 
   // A cycle needs a path from the place's follower to the job predecessor, or from the job
   // successor to the place's own operation. Along any path, times rise and tails fall.
-  Run is_safe(int first) const {
-    const Run before = Run::load(graph.node_at + first),
-              behind = Run::load(graph.node_at + first + 1);
-    const Run spares_predecessor = (behind != job_predecessor(node)) &
-                                   ((Run::load(graph.end + first + 1) > predecessor_start) |
-                                    (Run::load(graph.tail + first + 1) < predecessor_tail));
-    const Run spares_successor =
-        (before != job_successor(node)) & ((Run::load(graph.end + first) < successor_end) |
-                                           (Run::load(graph.tail + first) > successor_rest));
+  Vector is_safe(int first) const {
+    const Vector before = Vector::load(graph.node_at + first),
+                 behind = Vector::load(graph.node_at + first + 1);
+    const Vector spares_predecessor = (behind != job_predecessor(node)) &
+                                      ((Vector::load(graph.end + first + 1) > predecessor_start) |
+                                       (Vector::load(graph.tail + first + 1) < predecessor_tail));
+    const Vector spares_successor =
+        (before != job_successor(node)) & ((Vector::load(graph.end + first) < successor_end) |
+                                           (Vector::load(graph.tail + first) > successor_rest));
     return (spares_predecessor | (behind == NO_NODE)) & (spares_successor | (before == NO_NODE));
   }
 

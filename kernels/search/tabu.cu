@@ -52,11 +52,11 @@ inline Block block_around(const Graph& graph, int entry, int length) {
   return {first, last};
 }
 
-// Calls `visit` for this member's entries of the path. A squad takes the same ones.
+// Calls `visit` for this member's entries of the path. A group takes the same ones.
 template <class Visit>
 void for_entries(int first, int stop, Choice& choice, Visit visit) {
-  for (int turn = first; turn < stop; turn += MEMBERS / SQUAD) {
-    if (const int entry = turn + member() / SQUAD; entry < stop) visit(entry);
+  for (int turn = first; turn < stop; turn += MEMBERS / GROUP_WIDTH) {
+    if (const int entry = turn + member() / GROUP_WIDTH; entry < stop) visit(entry);
     choice.share_estimate();
   }
 }

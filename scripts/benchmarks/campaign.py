@@ -20,13 +20,13 @@ from gpu_fjsp.algorithms import registry
 from gpu_fjsp.campaign.series import Series
 from gpu_fjsp.campaign.store.export import write_runs_csv
 from gpu_fjsp.campaign.store.reader import Reader
-from gpu_fjsp.campaign.store.schema import Outcome, run_row
+from gpu_fjsp.campaign.store.schema import PackedResult, run_row
 from gpu_fjsp.campaign.store.writer import open_writer
 from gpu_fjsp.datasets.catalog import public_sets
 from gpu_fjsp.devices.hardware import usable_cores
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.spec import Asked, RunSpec
+from gpu_fjsp.runs.spec import RunOptions, RunSpec
 
 GPUFJSP = [sys.executable, "-m", "gpu_fjsp"]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -71,14 +71,14 @@ def campaign(title: str, out: Path, *arguments: object) -> None:
 def million_runs(out: Path) -> None:
     """The writer alone: one real run's row, stored under a million seeds."""
     (ga,), seeds = registry.choose(["ga"], {}), range(1_000_000)
-    spec = RunSpec.of(fjsp.read("sdst-hudata/la11"), Asked(ga, Goal.of(), Budget()))
+    spec = RunSpec.of(fjsp.read("sdst-hudata/la11"), RunOptions(ga, Goal.of(), Budget()))
     series = Series.of(spec, hardware="")
     row = run_row(fjsp.solve(spec.instance, "ga", device="cpu"))
     with open_writer(out) as writer:
         started = time.perf_counter()
         writer.register([series], seeds)
         for first in seeds[::1000]:
-            writer.add([Outcome(series.key, seed, row) for seed in range(first, first + 1000)])
+            writer.add([PackedResult(series.key, seed, row) for seed in range(first, first + 1000)])
         writer.flush()
         written = time.perf_counter()
         if writer.missing(series, seeds):

@@ -23,10 +23,10 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MEASURES, PAPER_MEASURES, Mask, mask_of
 from gpu_fjsp.routines import operators
 from gpu_fjsp.routines.methods import Annealing, Descent, LocalSearch, Tabu
-from gpu_fjsp.runs.aim import Aims
 from gpu_fjsp.runs.on_host import children_of
 from gpu_fjsp.runs.pace import seconds_per_step
 from gpu_fjsp.runs.pool import Pool
+from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches, resident_searches
 
 # About what `memetic` chooses for the paper's fourth class.
@@ -79,7 +79,7 @@ def searched(device: Device, shop: Instance, weights: np.ndarray, search: LocalS
         random_pool(device, shop, mask_of(compress(MEASURES, weights))),
         np.arange(CHECKED),
     )
-    fields = vars(search) | Aims.plain([weights], np.array([-1])).search_fields
+    fields = vars(search) | Scalarization.plain([weights], np.array([-1])).search_fields
     fields |= {"offset": pool.send(slots), "key": slots}
     *_, records = Searches(pool, np.array([CHECKED])).slices(type(search), slots, fields, list)
     chromosomes = [pool.read(slot).tolist() for slot in slots]

@@ -11,7 +11,7 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.execute import execute
-from gpu_fjsp.runs.spec import Asked, RunSpec
+from gpu_fjsp.runs.spec import RunOptions, RunSpec
 from tests.shops import FIGURE_2, random_shop, shops
 
 SEARCHES = ["memetic", "ga", "vns", "ts", "ais", "pso"]
@@ -31,7 +31,8 @@ def test_a_run_is_the_same_alone_or_in_any_batch(name):
     instances = [fjsp.read("classes/class4-1"), random_shop(7), fjsp.read("classes/class1-1")]
     runs = [
         dataclasses.replace(
-            RunSpec.of(shop, Asked(algorithm, Goal.of(alpha), Budget(evaluations=count))), seed=seed
+            RunSpec.of(shop, RunOptions(algorithm, Goal.of(alpha), Budget(evaluations=count))),
+            seed=seed,
         )
         for seed, alpha, count in [(0, 1, 9000), (1, 0.5, 5001), (2, 0, 2500)]
         for shop in instances

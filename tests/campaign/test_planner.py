@@ -6,14 +6,15 @@ from gpu_fjsp.campaign.planner import Capacity, Portion, plan, run_bytes
 from gpu_fjsp.campaign.series import Series, specs_for
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.spec import Asked
+from gpu_fjsp.runs.spec import RunOptions
 
 SHOPS = [fjsp.generate(jobs, 5, 4) for jobs in (2, 3, 10, 12, 100)]
 
 
 def planned(capacity, budget, seeds=300):
     specs = specs_for(
-        SHOPS, [Asked(one, Goal.of(), budget) for one in registry.choose(["ga", "memetic"], {})]
+        SHOPS,
+        [RunOptions(one, Goal.of(), budget) for one in registry.choose(["ga", "memetic"], {})],
     )
     return plan(
         [Portion(Series.of(spec, ""), range(seeds)) for spec in specs],

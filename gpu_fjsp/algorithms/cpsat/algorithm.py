@@ -19,8 +19,8 @@ from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.compilation import compiling
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.ledger import Ledger
 from gpu_fjsp.runs.on_host import schedule_of
+from gpu_fjsp.runs.progress import Progress
 from gpu_fjsp.runs.settings import AlgorithmSettings, Footprint
 
 _ONLY = np.array([0])
@@ -61,33 +61,33 @@ class CpSat(AlgorithmSettings):
                 f"a machine with setups, and the limit is {_MOST_SETUP_PAIRS:,}"
             )
 
-    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
+    def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
         with compiling():  # to load the library is no more part of the run than to load our kernels
             from gpu_fjsp.algorithms.cpsat.model import OutOfTime, ShopModel
 
-        (run,), tally = ledger.specs, _Tally(ledger)
+        (run,), tally = progress.specs, _Tally(progress)
         if run.start is not None:
             tally.take(run.start)
         try:
-            shop = ShopModel(run.instance, run.objective, int(ledger.bound[0]), ledger.goes_on)
+            shop = ShopModel(run.instance, run.objective, int(progress.bound[0]), progress.goes_on)
         except OutOfTime:
-            lack = f"cpsat was still building its model after {ledger.elapsed():.2g} s"
+            lack = f"cpsat was still building its model after {progress.elapsed():.2g} s"
         else:
-            self._solve(shop, ledger, tally, placement.threads)
-            lack = f"cpsat found no schedule in {ledger.elapsed():.2g} s"
-        ledger.close_generation(_ONLY)
-        if ledger.kept is None:
+            self._solve(shop, progress, tally, placement.threads)
+            lack = f"cpsat found no schedule in {progress.elapsed():.2g} s"
+        progress.close_generation(_ONLY)
+        if progress.kept is None:
             raise InputError(f"{lack}; give it more time")
-        return [[schedule_of(run.instance, ledger.kept[0])]]
+        return [[schedule_of(run.instance, progress.kept[0])]]
 
-    def _solve(self, shop: Any, ledger: Ledger, tally: "_Tally", threads: int) -> None:
+    def _solve(self, shop: Any, progress: Progress, tally: "_Tally", threads: int) -> None:
         from ortools.sat.python import cp_model
 
         class Listener(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
                 tally.arrivals.put(shop.chromosome(self))
 
-        (run,), solver = ledger.specs, cp_model.CpSolver()
+        (run,), solver = progress.specs, cp_model.CpSolver()
         if run.start is not None:
             shop.start_from(schedule_of(run.instance, run.start))
         solver.parameters.num_workers = self.workers or (
@@ -98,48 +98,48 @@ class CpSat(AlgorithmSettings):
         status = tally.follow(solver, shop.model, Listener())
         if status == cp_model.MODEL_INVALID:
             cause = shop.model.validate() or solver.solution_info()
-            _fail(ledger, f"CP-SAT refuses the model: {cause.splitlines()[0][:_LONGEST_CAUSE]}")
+            _fail(progress, f"CP-SAT refuses the model: {cause.splitlines()[0][:_LONGEST_CAUSE]}")
         elif status == cp_model.INFEASIBLE:
-            _fail(ledger, "CP-SAT finds the model infeasible, which is a fault in gpu-fjsp")
-        elif ledger.kept and abs(solver.best_objective_bound) < _EXACT_IN_FLOATS:
-            ledger.raise_bound(0, math.floor(solver.best_objective_bound))
+            _fail(progress, "CP-SAT finds the model infeasible, which is a fault in gpu-fjsp")
+        elif progress.kept and abs(solver.best_objective_bound) < _EXACT_IN_FLOATS:
+            progress.raise_bound(0, math.floor(solver.best_objective_bound))
 
 
-def _fail(ledger: Ledger, cause: str) -> None:
+def _fail(progress: Progress, cause: str) -> None:
     """A run that has a start keeps it."""
-    if ledger.kept is None:
+    if progress.kept is None:
         raise InputError(cause)
     warn(f"{cause}; the result is the start, and nothing is proved")
 
 
 class _Tally:
-    """The solver works in a thread of its own. This one keeps the ledger, and hears of Ctrl-C."""
+    """The solver works in a thread of its own. This one keeps the progress, and hears of Ctrl-C."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
-        self._evaluator = TickEvaluator(ledger.specs[0].instance, cpu_device("numpy"))
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self._evaluator = TickEvaluator(progress.specs[0].instance, cpu_device("numpy"))
         self.arrivals: queue.SimpleQueue[Chromosome] = queue.SimpleQueue()
 
     def take(self, chromosome: Chromosome) -> None:
-        ledger = self._ledger
-        objective = ledger.specs[0].objective
+        progress = self._progress
+        objective = progress.specs[0].objective
         rows = self._evaluator.evaluate(chromosome[None], measures=objective.measures).measures
         cost = objective.cost(dict(zip(objective.weighted, rows, strict=True)))
-        ledger.evaluations += 1
-        if ledger.record(_ONLY, cost)[0]:
-            ledger.kept = chromosome, int(cost[0])
+        progress.evaluations += 1
+        if progress.record(_ONLY, cost)[0]:
+            progress.kept = chromosome, int(cost[0])
 
     def follow(self, solver: Any, *arguments: Any) -> Any:
         """Solve until the run must stop. Returns the solver's status."""
-        ledger = self._ledger
+        progress = self._progress
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(solver.solve, *arguments)
             try:
                 while not solving.done():
                     wait([solving], _POLL_SECONDS)
                     self._take_arrivals()
-                    is_at_target = ledger.kept and ledger.kept[1] <= ledger.target[0]
-                    if is_at_target or not ledger.goes_on():
+                    is_at_target = progress.kept and progress.kept[1] <= progress.target[0]
+                    if is_at_target or not progress.goes_on():
                         break
             finally:
                 while not solving.done():  # a request that comes before its start is not heard

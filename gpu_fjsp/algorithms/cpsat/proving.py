@@ -18,14 +18,14 @@ _LEAST_SECONDS = 0.01
 
 def search_part(run: RunSpec) -> RunSpec:
     """It first refuses what CP-SAT could not go on with."""
-    if run.asked.goal.pareto or run.asked.online:
+    if run.options.goal.pareto or run.options.online:
         raise InputError("--prove needs one objective, and a run that is not online")
     CpSat().require_possible(run.instance, Budget(time_limit=_NO_LIMIT))
     if not run.budget.time_limit:
         return run
     budget = replace(run.budget, time_limit=run.budget.time_limit * _SEARCH_SHARE)
-    asked = run.asked._replace(budget=budget, limit_per=None)
-    return replace(RunSpec.of(run.instance, asked), seed=run.seed, start=run.start)
+    options = run.options._replace(budget=budget, limit_per=None)
+    return replace(RunSpec.of(run.instance, options), seed=run.seed, start=run.start)
 
 
 def with_proof(found: Result, run: RunSpec, placement: Placement, watch: Watch | None) -> Result:

@@ -24,8 +24,8 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.runs.counting import counting_for
-from gpu_fjsp.runs.ledger import Ledger
 from gpu_fjsp.runs.on_host import schedule_of
+from gpu_fjsp.runs.progress import Progress
 from gpu_fjsp.runs.settings import AlgorithmSettings, Footprint
 
 log = logging.getLogger(__name__)
@@ -62,22 +62,22 @@ class Custom(AlgorithmSettings):
         code = revision_of(function) if version is None else str(version)
         return cls(function=function, defaults=defaults, changes={}, code=code)
 
-    def find_schedules(self, ledger: Ledger, placement: Placement) -> list[list[Schedule]]:
-        run = Run(ledger, placement)
-        with suppress(BudgetSpent), counting_for(ledger), _warning_when_overdue(ledger):
-            if run.start is not None and not ledger.specs[0].asked.online:
+    def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
+        run = Run(progress, placement)
+        with suppress(BudgetSpent), counting_for(progress), _warning_when_overdue(progress):
+            if run.start is not None and not progress.specs[0].options.online:
                 run.evaluate(run.start[None])
             self.function(run, **self.changes)
-        if ledger.kept is None:
+        if progress.kept is None:
             raise InputError(f"{self.label} returned without evaluating a chromosome")
-        if ledger.evaluations[0] > (ledger.specs[0].budget.evaluations or math.inf):
+        if progress.evaluations[0] > (progress.specs[0].budget.evaluations or math.inf):
             warn(
                 f"{self.label} went over its budget of evaluations, by costing schedules outside "
                 "`run.evaluate`; the result counts them all"
             )
-        kept = [ledger.kept[0]]
+        kept = [progress.kept[0]]
         if run.pareto:
-            kept = [run._front[place] for place in ledger.archives[0].sorted_places]
+            kept = [run._front[place] for place in progress.archives[0].sorted_places]
         return [[schedule_of(run.instance, chromosome) for chromosome in kept]]
 
     def configured(self, parameters: Mapping[str, Any]) -> Self:
@@ -142,17 +142,17 @@ def _name_of(function: Callable[..., object]) -> str:
 
 
 @contextmanager
-def _warning_when_overdue(ledger: Ledger) -> Iterator[None]:
+def _warning_when_overdue(progress: Progress) -> Iterator[None]:
     """Only a call of `evaluate` can end the user's function."""
-    (spec,) = ledger.specs
+    (spec,) = progress.specs
     limit = spec.budget.seconds
     message = "%s on %s, seed %d, is far over its limit of %g s: it has stopped calling `evaluate`"
-    facts = spec.algorithm.label, spec.instance.name, spec.seed, limit
+    fields = spec.algorithm.label, spec.instance.name, spec.seed, limit
     patience = min(limit + max(limit, _LEAST_PATIENCE_SECONDS), threading.TIMEOUT_MAX)
 
     def warn_if_overdue() -> None:
-        if ledger.elapsed() > limit:  # its clock stands still while code is compiled
-            log.warning(message, *facts)
+        if progress.elapsed() > limit:  # its clock stands still while code is compiled
+            log.warning(message, *fields)
 
     timer = threading.Timer(patience, warn_if_overdue)
     timer.daemon = True

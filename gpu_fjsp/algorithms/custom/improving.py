@@ -14,9 +14,9 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.ledger import Ledger
+from gpu_fjsp.runs.progress import Progress
 from gpu_fjsp.runs.settings import AlgorithmSettings, Footprint
-from gpu_fjsp.runs.spec import Asked, RunSpec, Watch
+from gpu_fjsp.runs.spec import RunOptions, RunSpec, Watch
 
 _MOST_STEPS = 10**9
 
@@ -56,10 +56,12 @@ def improved(
     usual = default_steps(instance, objective)
     tabu = int(steps) * usual["tabu_steps"] // sum(usual.values())
     searches = _Searches(size=len(population), tabu_steps=tabu, annealing_steps=int(steps) - tabu)
-    run = RunSpec(instance, searches, objective, budget, Asked(searches, objective.goal, budget))
-    ledger = Ledger([dataclasses.replace(run, seed=seed)], watch)
-    batch = Batch(ledger, dataclasses.replace(placement, breed="host"))
+    run = RunSpec(
+        instance, searches, objective, budget, RunOptions(searches, objective.goal, budget)
+    )
+    progress = Progress([dataclasses.replace(run, seed=seed)], watch)
+    batch = Batch(progress, dataclasses.replace(placement, breed="host"))
     batch.write(batch.slots[0, 0], population)
     Improver(batch)(batch.slots)
     costed = min(len(population), budget.evaluations or len(population))
-    return batch.read(batch.slots[0]), int(ledger.evaluations[0]) - costed
+    return batch.read(batch.slots[0]), int(progress.evaluations[0]) - costed

@@ -13,7 +13,7 @@ from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.measures import names_in
 from gpu_fjsp.routines.keys import derived_seed
 from gpu_fjsp.runs.budget import UNLIMITED, Budget
-from gpu_fjsp.runs.ledger import Ledger
+from gpu_fjsp.runs.progress import Progress
 
 _ONLY = np.array([0])
 
@@ -35,8 +35,8 @@ class Run:
             plan, repaired, and counts only if the function evaluates it.
     """
 
-    def __init__(self, ledger: Ledger, placement: Placement) -> None:
-        (spec,) = ledger.specs
+    def __init__(self, progress: Progress, placement: Placement) -> None:
+        (spec,) = progress.specs
         self.instance = spec.instance
         self.alpha = spec.objective.goal.alpha_number
         self.pareto = spec.objective.goal.pareto
@@ -44,7 +44,7 @@ class Run:
         self.rng = np.random.default_rng(spec.seed)
         self.start = spec.start
         self._objective = spec.objective
-        self._ledger = ledger
+        self._progress = progress
         self._evaluator = TickEvaluator(spec.instance, placement.open())
         self._converter = Converter(spec.instance, self._evaluator)
         self._placement = placement
@@ -79,8 +79,8 @@ class Run:
             steps: For each chromosome.
         """
         self._require_time()
-        ledger, (spec,) = self._ledger, self._ledger.specs
-        seed = derived_seed(spec.seed, ledger.generation)
+        progress, (spec,) = self._progress, self._progress.specs
+        seed = derived_seed(spec.seed, progress.generation)
         with self._evaluator.device.activated():
             given = self._evaluator.as_array(population)
             self._evaluator.evaluate(given)  # refuses a malformed chromosome
@@ -92,16 +92,20 @@ class Run:
                 steps,
                 seed,
                 Budget(evaluations=min(self._allowance, UNLIMITED - 1)),
-                watch=lambda *_: not ledger.goes_on(),
+                watch=lambda *_: not progress.goes_on(),
             )
-            ledger.evaluations += taken
+            progress.evaluations += taken
             return beside(given, genes), self._cost(genes)
 
     def _require_time(self) -> None:
         """What comes after the limit does not count."""
-        ledger = self._ledger
-        if ledger.kept and not self._stopped and ledger.elapsed() > ledger.specs[0].budget.seconds:
-            self._stopped = not ledger.close_generation(_ONLY)[0]
+        progress = self._progress
+        if (
+            progress.kept
+            and not self._stopped
+            and progress.elapsed() > progress.specs[0].budget.seconds
+        ):
+            self._stopped = not progress.close_generation(_ONLY)[0]
         if self._stopped:
             raise BudgetSpent
 
@@ -109,25 +113,27 @@ class Run:
     def _allowance(self) -> int:
         """A function that has spent all on an `Evaluator` of its own has one more call, in
         which to hand in what it found."""
-        remaining = int(self._ledger.remaining(_ONLY)[0])
-        return remaining if remaining > 0 else self._ledger.specs[0].budget.evaluations or UNLIMITED
+        remaining = int(self._progress.remaining(_ONLY)[0])
+        return (
+            remaining if remaining > 0 else self._progress.specs[0].budget.evaluations or UNLIMITED
+        )
 
     def _cost(self, chromosomes: Any) -> NDArray[np.float64]:
-        ledger = self._ledger
+        progress = self._progress
         genes = chromosomes[: self._allowance]
         mask = self._objective.measures
         rows = to_host(self._evaluator.evaluate(genes, measures=mask).measures)
         measures = dict(zip(names_in(mask), rows, strict=True))
         cost = self._objective.cost(measures)
         criteria = np.array([measures[name] for name in self.pareto]).T
-        ledger.evaluations += len(cost)
-        if len(cost) and ledger.record(_ONLY, cost.min(keepdims=True))[0]:
+        progress.evaluations += len(cost)
+        if len(cost) and progress.record(_ONLY, cost.min(keepdims=True))[0]:
             best = to_host(genes[int(cost.argmin())])
-            ledger.kept = best.astype(np.int32), int(cost.min())
+            progress.kept = best.astype(np.int32), int(cost.min())
         if self.pareto:
-            entrants, places = ledger.archives[0].offer(criteria)
+            entrants, places = progress.archives[0].offer(criteria)
             self._front |= zip(places, to_host(genes[entrants]).astype(np.int32), strict=True)
-        if not ledger.close_generation(_ONLY)[0]:
+        if not progress.close_generation(_ONLY)[0]:
             self._stopped = True
             raise BudgetSpent
         if self.pareto:
@@ -137,4 +143,4 @@ class Run:
     @property
     def spent(self) -> float:
         """The share of the budget that is gone, from 0 to 1."""
-        return float(self._ledger.spent()[0])
+        return float(self._progress.spent()[0])

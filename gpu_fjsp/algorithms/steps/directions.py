@@ -1,4 +1,4 @@
-"""Where the searches for a Pareto front aim.
+"""The direction of each search for a Pareto front.
 
 A search gets a point of the front to start from, and a *box*: a cap on each measure, such that any
 schedule under all caps is a new point. Every point that is still missing lies in some such box, so
@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.steps.improvement import DIRECTION_COST, Improver
+from gpu_fjsp.algorithms.steps.scales import typical_changes
 from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
-from gpu_fjsp.algorithms.steps.stakes import stakes
 from gpu_fjsp.model.limits import MAX_COST
 from gpu_fjsp.model.measures import MEASURES, PLACES, Reads, mask_reading
 from gpu_fjsp.model.objective import FRONT_HEADROOM, most_measures
@@ -21,9 +21,9 @@ from gpu_fjsp.routines.keys import Keys, below, happens
 from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, Tabu
 from gpu_fjsp.routines.operators import at_random, job_crossover
 from gpu_fjsp.routines.records import ONE
-from gpu_fjsp.runs.aim import NO_CAP, Aims
 from gpu_fjsp.runs.batch import Batch, Front
 from gpu_fjsp.runs.pool import Slots
+from gpu_fjsp.runs.scalarization import NO_CAP, Scalarization
 from gpu_fjsp.runs.spec import RunSpec
 
 Integers = NDArray[np.int64]
@@ -89,7 +89,7 @@ class Directions:
         self._batch = batch
         self._pareto = batch.runs[0].objective.pareto
         self._improver = Improver(batch)
-        self._stakes = np.array([stakes(run.instance) for run in batch.runs])
+        self._typical_changes = np.array([typical_changes(run.instance) for run in batch.runs])
         self._weights = np.array([_weight_choices(run) for run in batch.runs])
 
     @property
@@ -106,8 +106,12 @@ class Directions:
             first, mates = (_slots_of(fronts, one) for one in (parents, below(draws.mate, sizes)))
             self._breed(first, mates, draws)
         turns = np.where(ends.measure, np.uint64(0), draws.turn)
-        aims = self._aims(np.array(list(map(boxes, fronts, parents, turns))), fronts, ends, draws)
-        self._batch.improve(self.children, *self._searches(aims, ends, draws), aims=aims)
+        scalarization = self._scalarization(
+            np.array(list(map(boxes, fronts, parents, turns))), fronts, ends, draws
+        )
+        self._batch.improve(
+            self.children, *self._searches(scalarization, ends, draws), scalarization=scalarization
+        )
 
     def _ends(self, fronts: list[Front], draws: _Draws) -> _Ends:
         """A measure that has reached its bound needs no more such searches."""
@@ -141,7 +145,9 @@ class Directions:
         batch.apply(job_crossover, children, ~restarts, first=parents, second=mates, key=key)
         batch.apply(at_random, children, restarts, key=key)
 
-    def _aims(self, box_caps: Integers, fronts: list[Front], ends: _Ends, draws: _Draws) -> Aims:
+    def _scalarization(
+        self, box_caps: Integers, fronts: list[Front], ends: _Ends, draws: _Draws
+    ) -> Scalarization:
         batch, pareto = self._batch, self._pareto
         doublings = below(draws.weight, _WEIGHT_DOUBLINGS + 1)
         own_weights = np.take_along_axis(self._weights[batch.running], doublings, axis=1)
@@ -155,19 +161,23 @@ class Directions:
         steepness = np.where(ends.is_sought, _END_STEEPNESS, steepness * has_box)
         ideals = np.array([front.ideal for front in fronts])
         bound = (own_weights * ideals[:, None]).sum(axis=2)
-        return Aims(weights, caps, steepness, bound)
+        return Scalarization(weights, caps, steepness, bound)
 
-    def _searches(self, aims: Aims, ends: _Ends, draws: _Draws) -> tuple[Tabu, Annealing]:
+    def _searches(
+        self, scalarization: Scalarization, ends: _Ends, draws: _Draws
+    ) -> tuple[Tabu, Annealing]:
         tabu, annealing = self._improver.searches()
         if self._batch.runs[0].objective.measures & mask_reading(Reads.LOADS):
             tabu = replace(tabu, time_penalty=below(draws.time_penalty, _MOST_TIME_PENALTY + 1))
         # Tabu search would drag the other ends back to short schedules.
         is_other_end = (ends.measure & (np.array(self._pareto) != PLACES["makespan"])).any(axis=2)
         tabu = replace(tabu, steps=tabu.steps * ~is_other_end)
-        costs = (aims.weights * self._stakes[self._batch.running, None])[..., self._pareto]
+        costs = (scalarization.weights * self._typical_changes[self._batch.running, None])[
+            ..., self._pareto
+        ]
         # Between what a typical operation costs below the caps, and what it costs above them
-        between = costs.sum(axis=2) * np.sqrt(1 + aims.steepness)
-        alone = (costs * ends.measure).sum(axis=2) * (1 + aims.steepness)
+        between = costs.sum(axis=2) * np.sqrt(1 + scalarization.steepness)
+        alone = (costs * ends.measure).sum(axis=2) * (1 + scalarization.steepness)
         typical_cost = np.where(ends.is_sought, alone, between)
         warmth = _LEAST_WARMTH * 2 ** below(draws.warmth, _WARMTH_DOUBLINGS + 1)
         temperature = annealing.start_temperature * warmth * typical_cost / DIRECTION_COST
@@ -198,9 +208,9 @@ def boxes(front: Front, parents: Integers, turns: Keys) -> Integers:
 def _weight_choices(run: RunSpec) -> Integers:
     """[doublings, measure]. Undoubled, a typical operation costs the same in each measure."""
     instance, pareto = run.instance, run.objective.pareto
-    at_stake = np.maximum(stakes(instance)[pareto], 1)
+    changes = np.maximum(typical_changes(instance)[pareto], 1)
     weights = (
-        _LEAST_WEIGHT * at_stake.max() / at_stake * 2 ** np.arange(_WEIGHT_DOUBLINGS + 1)[:, None]
+        _LEAST_WEIGHT * changes.max() / changes * 2 ** np.arange(_WEIGHT_DOUBLINGS + 1)[:, None]
     )
     most = np.array([*most_measures(instance, instance.horizon).values()], float)[pareto]
     room = MAX_COST / FRONT_HEADROOM / max(weights[-1] @ most, 1)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.steps import sizing
-from gpu_fjsp.algorithms.steps.stakes import due_date_share
+from gpu_fjsp.algorithms.steps.scales import due_date_share
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.operators import (
     LONGEST,

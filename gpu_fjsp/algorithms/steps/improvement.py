@@ -6,8 +6,13 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from gpu_fjsp.algorithms.steps.scales import (
+    completion_share,
+    has_walls,
+    makespan_share,
+    typical_changes,
+)
 from gpu_fjsp.algorithms.steps.sizing import Steps
-from gpu_fjsp.algorithms.steps.stakes import completion_share, has_walls, makespan_share, stakes
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import has_shortcuts
@@ -195,7 +200,7 @@ def _annealing(instance: Instance, objective: Objective, steps: int) -> Annealin
     share *= min(_MOST_WARM_OPERATIONS / instance.operation_count, 1)
     share *= _WALLED_WARMTH if _is_walled(instance) else 1
     typical_cost = (
-        DIRECTION_COST if objective.pareto else float(stakes(instance) @ objective.weights)
+        DIRECTION_COST if objective.pareto else float(typical_changes(instance) @ objective.weights)
     )
     return Annealing(
         steps=steps,

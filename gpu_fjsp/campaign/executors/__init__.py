@@ -1,1 +1,1 @@
-"""What turns batches into outcomes: this process, workers, or Dask."""
+"""What turns batches into results: this process, workers, or Dask."""

@@ -19,7 +19,7 @@ from gpu_fjsp.campaign.executors.perform import (
     shipped,
 )
 from gpu_fjsp.campaign.planner import Capacity, Work
-from gpu_fjsp.campaign.store.schema import Outcome
+from gpu_fjsp.campaign.store.schema import PackedResult
 from gpu_fjsp.devices.placement import Placement, Request
 from gpu_fjsp.errors import CampaignError, DeviceError, InputError, excerpt
 from gpu_fjsp.version import VERSION
@@ -71,13 +71,13 @@ class ClusterExecutor(Executor):
     def _threads(self) -> int:
         return max(sum(self._client.nthreads().values()), 1)
 
-    def run(self, backlog: Backlog) -> Iterator[list[Outcome]]:
+    def run(self, backlog: Backlog) -> Iterator[list[PackedResult]]:
         try:
             yield from self._run(backlog)
         except OSError:  # which Dask's errors of connection are
             raise CampaignError("the connection to the scheduler was lost") from None
 
-    def _run(self, backlog: Backlog) -> Iterator[list[Outcome]]:
+    def _run(self, backlog: Backlog) -> Iterator[list[PackedResult]]:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while backlog.waiting or self._running:
             if self._client.status != "running":
@@ -102,7 +102,7 @@ class ClusterExecutor(Executor):
             log.warning("no worker is left; waiting for one to join")
         self._had_workers = has_workers
 
-    def _outcomes(self, future: Any, backlog: Backlog) -> list[Outcome]:
+    def _outcomes(self, future: Any, backlog: Backlog) -> list[PackedResult]:
         work = self._running.pop(future)
         if future.cancelled():
             raise CampaignError("the scheduler cancelled a batch or went away")
@@ -157,7 +157,7 @@ def _survey(request: Request, width: int) -> _Survey:
 
 def _perform(
     payload: bytes, request: Request, width: int, version: str, timed_on: set[str] | None
-) -> list[Outcome]:
+) -> list[PackedResult]:
     """A worker that joined after the survey is held to the same terms."""
     work = pickle.loads(payload)
     placement = request.open_one(width)

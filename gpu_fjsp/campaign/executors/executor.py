@@ -1,11 +1,11 @@
-"""What turns batches into outcomes. Executors never touch the store."""
+"""What turns batches into results. Executors never touch the store."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 from gpu_fjsp.campaign.executors.perform import Backlog
 from gpu_fjsp.campaign.planner import GPU_BATCH_BYTES, Capacity
-from gpu_fjsp.campaign.store.schema import Outcome
+from gpu_fjsp.campaign.store.schema import PackedResult
 
 
 class Executor(ABC):
@@ -18,8 +18,8 @@ class Executor(ABC):
     def capacity(self) -> Capacity: ...
 
     @abstractmethod
-    def run(self, backlog: Backlog) -> Iterator[list[Outcome]]:
-        """Outcomes as they come; an empty list now and then while there are none."""
+    def run(self, backlog: Backlog) -> Iterator[list[PackedResult]]:
+        """Results as they come; an empty list now and then while there are none."""
 
     @abstractmethod
     def close(self) -> None:

@@ -13,7 +13,7 @@ from gpu_fjsp.campaign.executors.perform import Backlog, perform, shipped
 from gpu_fjsp.campaign.executors.processes import Process, Spares
 from gpu_fjsp.campaign.executors.worker import open_device, perform_shipped
 from gpu_fjsp.campaign.planner import Capacity, Work
-from gpu_fjsp.campaign.store.schema import Outcome
+from gpu_fjsp.campaign.store.schema import PackedResult
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError, InputError
 
@@ -78,7 +78,7 @@ class LocalExecutor(Executor):
         free = min(worker.free_memory or 0 for worker in self._workers)
         return gpu_capacity(len(self._workers), free, threads)
 
-    def run(self, backlog: Backlog) -> Iterator[list[Outcome]]:
+    def run(self, backlog: Backlog) -> Iterator[list[PackedResult]]:
         if not self._workers:
             shares = self._share_cores(len(backlog.waiting))
             if len(shares) == 1:
@@ -89,9 +89,9 @@ class LocalExecutor(Executor):
             self._hire(shares)
         self._hand_out(backlog)
         while backlog.waiting or any(worker.work for worker in self._workers):
-            outcomes = self._receive(backlog)
+            results = self._receive(backlog)
             self._hand_out(backlog)  # before the store is written, so that no worker waits for that
-            yield outcomes
+            yield results
 
     def _share_cores(self, batches: int) -> list[Placement]:
         whole = self._placements[0]
@@ -107,7 +107,7 @@ class LocalExecutor(Executor):
             if backlog.waiting and worker.is_idle:
                 worker.begin(backlog.waiting.popleft())
 
-    def _receive(self, backlog: Backlog) -> list[Outcome]:
+    def _receive(self, backlog: Backlog) -> list[PackedResult]:
         busy = {worker.task: worker for worker in self._workers if not worker.is_idle}
         done, _ = wait(busy, _PATIENCE_SECONDS, FIRST_COMPLETED)
         for worker in busy.values():
@@ -115,9 +115,9 @@ class LocalExecutor(Executor):
                 if text not in self._logged:
                     self._logged.add(text)
                     log.log(level, "%s", text)
-        return [outcome for task in done for outcome in self._collect(busy[task], backlog)]
+        return [result for task in done for result in self._collect(busy[task], backlog)]
 
-    def _collect(self, worker: _Worker, backlog: Backlog) -> list[Outcome]:
+    def _collect(self, worker: _Worker, backlog: Backlog) -> list[PackedResult]:
         error = worker.task.exception()
         if error and worker.work is None and not isinstance(error, BrokenProcessPool):
             raise error  # it cannot open its device
@@ -130,7 +130,7 @@ class LocalExecutor(Executor):
         worker.work = None
         return list(worker.task.result())
 
-    def _replace(self, worker: _Worker, backlog: Backlog, cause: str) -> list[Outcome]:
+    def _replace(self, worker: _Worker, backlog: Backlog, cause: str) -> list[PackedResult]:
         worker.process.end()
         self._false_starts += worker.free_memory is None
         if self._false_starts > _MOST_FALSE_STARTS * len(self._workers):

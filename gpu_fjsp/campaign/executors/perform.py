@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import cloudpickle
 
 from gpu_fjsp.campaign.planner import Work
-from gpu_fjsp.campaign.store.schema import Outcome, run_row
+from gpu_fjsp.campaign.store.schema import PackedResult, run_row
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError
 from gpu_fjsp.runs.online import execute_any
@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _TRIES = 3
 
 
-def perform(work: Work, placement: Placement) -> list[Outcome]:
+def perform(work: Work, placement: Placement) -> list[PackedResult]:
     """A batch that runs out of memory or fails is halved, until the runs at fault stand alone."""
     try:
         results = execute_any(work.specs(), placement)
@@ -29,11 +29,11 @@ def perform(work: Work, placement: Placement) -> list[Outcome]:
         cause = describe(error)
     else:
         pairs = zip(work, results, strict=True)
-        return [Outcome(series.key, seed, run_row(result)) for (series, seed), result in pairs]
+        return [PackedResult(series.key, seed, run_row(result)) for (series, seed), result in pairs]
     if len(work) == 1:
         return failed(work, cause)
     gc.collect()  # the failed attempt's buffers
-    return [outcome for half in work.halves() for outcome in perform(half, placement)]
+    return [result for half in work.halves() for result in perform(half, placement)]
 
 
 def describe(error: BaseException) -> str:
@@ -43,9 +43,9 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
 
 
-def failed(work: Work, cause: str) -> list[Outcome]:
+def failed(work: Work, cause: str) -> list[PackedResult]:
     cause = cause.encode(errors="backslashreplace").decode()  # a file name need not be valid text
-    return [Outcome(series.key, seed, cause=cause) for series, seed in work]
+    return [PackedResult(series.key, seed, cause=cause) for series, seed in work]
 
 
 def shipped(work: Work) -> bytes:
@@ -81,7 +81,7 @@ class Backlog:
                 [*largest.halves(), *(one for one in self.waiting if one is not largest)]
             )
 
-    def lose(self, work: Work, cause: str) -> list[Outcome]:
+    def lose(self, work: Work, cause: str) -> list[PackedResult]:
         """Its worker died. It is tried again in halves; a run that keeps killing workers fails."""
         log.warning("a worker was lost (%s); its runs start again", cause)
         if len(work) > 1:

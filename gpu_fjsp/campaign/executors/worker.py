@@ -57,6 +57,6 @@ def open_device(placement: "Placement") -> int:
 def perform_shipped(work: bytes, placement: "Placement") -> list[Any]:
     from gpu_fjsp.campaign.executors.perform import perform
 
-    outcomes = perform(pickle.loads(work), placement)
+    results = perform(pickle.loads(work), placement)
     sys.stdout.flush()
-    return outcomes
+    return results

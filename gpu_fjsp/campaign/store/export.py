@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from gpu_fjsp.campaign.store.reader import Reader, distinct_names
-from gpu_fjsp.campaign.store.schema import RUN_FACTS
+from gpu_fjsp.campaign.store.schema import RUN_COLUMNS
 from gpu_fjsp.datasets.catalog import gap_percent
 from gpu_fjsp.formats.files import replacing
 from gpu_fjsp.formats.sheets.sheet_writer import write_csv
 from gpu_fjsp.model.measures import MEASURES
-from gpu_fjsp.runs.result import ONLINE_FACTS
+from gpu_fjsp.runs.result import ONLINE_FIELDS
 
 _FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
 _LAST = ("parameters", "budget", "version", "revision", "instance_digest")
@@ -24,7 +24,7 @@ _ADDED = (
     *("weighted_tardiness", "max_tardiness", "late_jobs", "total_flow_time", "total_setup_time"),
     *("total_workload", "max_workload"),
     "points",
-    *ONLINE_FACTS,
+    *ONLINE_FIELDS,
     "proven_optimal",
     "imported",
     "entry",
@@ -33,7 +33,9 @@ _ADDED = (
     *MEASURES,
 )
 """Blank where a run does not have them. A column keeps its place, so new measures come last."""
-COLUMNS = tuple(dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_FACTS, *_LAST, *_ADDED)))
+COLUMNS = tuple(
+    dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_COLUMNS, *_LAST, *_ADDED))
+)
 _POINTS = "(SELECT nullif(count(*), 0) FROM points WHERE series = runs.series AND seed = runs.seed)"
 
 
@@ -54,10 +56,10 @@ def run_rows(reader: Reader, only: Collection[int] | None = None) -> Iterator[di
             "entry": entry.id,
         }
         for *values, measures, details in reader.runs(
-            entry, (*RUN_FACTS, _POINTS, "measures", "details")
+            entry, (*RUN_COLUMNS, _POINTS, "measures", "details")
         ):
             row = shared | json.loads(measures) | json.loads(details)
-            row |= zip(("seed", *RUN_FACTS, "points"), values, strict=True)
+            row |= zip(("seed", *RUN_COLUMNS, "points"), values, strict=True)
             row["proven_optimal"] = row["objective"] == row["lower_bound"] and not row["points"]
             row["gap_percent"] = gap_percent(row["objective"], entry.best_known)
             yield {column: row.get(column) for column in COLUMNS}

@@ -12,13 +12,13 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.json import instance_json
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.runs.result import ONLINE_FACTS, Result
+from gpu_fjsp.runs.result import ONLINE_FIELDS, Result
 
 FILE_NAME = "results.sqlite"
 FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"FJSP")
 
-RUN_FACTS = {
+RUN_COLUMNS = {
     "makespan": "NUMERIC",
     "mean_tardiness": "REAL",
     "total_tardiness": "NUMERIC",
@@ -40,7 +40,7 @@ RUN_DOCUMENTS = ("measures", "convergence", "convergence_seconds")
 
 _QUICKEST = 1
 """Of zlib's levels."""
-_RUN_COLUMNS = RUN_FACTS | dict.fromkeys(RUN_DOCUMENTS, "TEXT")
+_TYPED_COLUMNS = RUN_COLUMNS | dict.fromkeys(RUN_DOCUMENTS, "TEXT")
 _SETTING = "algorithm, parameters, alpha, budget, hardware, version, revision, terms"
 
 TABLES = {
@@ -64,7 +64,7 @@ TABLES = {
     "series": "(id INTEGER PRIMARY KEY, key TEXT UNIQUE, parameters TEXT, budget TEXT)",
     "runs": f"""(
         series INTEGER REFERENCES series, seed INTEGER, command INTEGER REFERENCES commands,
-        {", ".join(f"{name} {kind}" for name, kind in _RUN_COLUMNS.items())},
+        {", ".join(f"{name} {kind}" for name, kind in _TYPED_COLUMNS.items())},
         details TEXT DEFAULT '{{}}', schedule BLOB, UNIQUE (series, seed))""",
     # The front of a run that has several criteria
     "points": """(
@@ -75,7 +75,7 @@ TABLES = {
 }
 
 
-class Outcome(NamedTuple):
+class PackedResult(NamedTuple):
     """One run on its way to the store: its row, or why it failed."""
 
     key: str
@@ -114,13 +114,15 @@ def format_version(connection: sqlite3.Connection, path: Path) -> int | None:
 
 def run_row(result: Result) -> dict[str, Any]:
     """The columns of `runs` that a result fills, and its `points`."""
-    facts = {name: getattr(result, name) for name in RUN_FACTS}
+    fields = {name: getattr(result, name) for name in RUN_COLUMNS}
     documents = {name: _compact(getattr(result, name)) for name in RUN_DOCUMENTS}
-    details = {name: getattr(result, name) for name in ONLINE_FACTS if result.hindsight is not None}
+    details = {
+        name: getattr(result, name) for name in ONLINE_FIELDS if result.hindsight is not None
+    }
     details["trace"] = result.trace
     points = [(_compact(one.measures), pack_schedule(one.schedule)) for one in result.front]
     packed = {"details": _compact(details), "schedule": pack_schedule(result.schedule)}
-    return facts | documents | packed | {"points": points}
+    return fields | documents | packed | {"points": points}
 
 
 def pack_schedule(schedule: Schedule) -> bytes:

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from gpu_fjsp.campaign.series import Series, Setting, as_json
 from gpu_fjsp.campaign.store import migrations, schema
 from gpu_fjsp.campaign.store.damage import require_sound
-from gpu_fjsp.campaign.store.schema import Outcome
+from gpu_fjsp.campaign.store.schema import PackedResult
 from gpu_fjsp.datasets import catalog
 from gpu_fjsp.devices.environment import environment
 from gpu_fjsp.errors import CampaignError, InputError
@@ -29,11 +29,11 @@ log = logging.getLogger(__name__)
 _BUSY_SECONDS = 0.1
 _SILENT_WAIT_SECONDS = 5
 _COMMIT_INTERVAL = 1.0
-_RUN_COLUMNS = (
+_INSERTED_COLUMNS = (
     "series",
     "seed",
     "command",
-    *schema.RUN_FACTS,
+    *schema.RUN_COLUMNS,
     *schema.RUN_DOCUMENTS,
     "details",
     "schedule",
@@ -78,11 +78,11 @@ def open_writer(folder: Path) -> Iterator["Writer"]:
 
 
 class Writer:
-    """Under a rollback journal a reader blocks commits. Outcomes then wait here, and runs go on."""
+    """Under a rollback journal a reader blocks commits. Results then wait here, and runs go on."""
 
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
         self.connection = connection
-        self._pending: list[Outcome] = []
+        self._pending: list[PackedResult] = []
         self._series_ids: dict[str, int] = {}
         self._command = 0
         self._last_commit = 0.0
@@ -161,17 +161,17 @@ class Writer:
                 return None if code["revision"] == revision else code["names"]
         return None
 
-    def begin(self, command: str, **facts: Any) -> None:
+    def begin(self, command: str, **fields: Any) -> None:
         started = datetime.now(UTC).isoformat(timespec="seconds")
         row = {
             "started": started,
             "command": command,
-            "environment": as_json(environment() | facts),
+            "environment": as_json(environment() | fields),
         }
         self._command = self.patiently(lambda: self._id("commands", row))
 
-    def add(self, outcomes: list[Outcome], *, at_once: bool = False) -> None:
-        self._pending += outcomes
+    def add(self, results: list[PackedResult], *, at_once: bool = False) -> None:
+        self._pending += results
         if self._pending and (at_once or time.monotonic() - self._last_commit > _COMMIT_INTERVAL):
             self._last_commit = time.monotonic()
             try:
@@ -190,8 +190,8 @@ class Writer:
         """Repeatable, since an interrupt can come between a commit and its bookkeeping."""
         execute = self.connection.execute
         execute("BEGIN EXCLUSIVE")  # find out about readers before doing the work
-        values = ", ".join(f":{column}" for column in _RUN_COLUMNS)
-        insert = f"INSERT OR IGNORE INTO runs ({', '.join(_RUN_COLUMNS)}) VALUES ({values})"
+        values = ", ".join(f":{column}" for column in _INSERTED_COLUMNS)
+        insert = f"INSERT OR IGNORE INTO runs ({', '.join(_INSERTED_COLUMNS)}) VALUES ({values})"
         for key, seed, row, cause in self._pending:
             series = self._series_ids[key]
             execute("DELETE FROM failures WHERE series = ? AND seed = ?", (series, seed))

@@ -26,7 +26,7 @@ from gpu_fjsp.errors import InputError, InputWarning, counted
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.online import execute_any
 from gpu_fjsp.runs.settings import AlgorithmSettings
-from gpu_fjsp.runs.spec import Asked, RunSpec
+from gpu_fjsp.runs.spec import RunOptions, RunSpec
 from gpu_fjsp.runs.target import Target
 from gpu_fjsp.version import VERSION
 
@@ -72,8 +72,10 @@ def _spec_of(reader: Reader, entry: Entry, candidates: list[AlgorithmSettings]) 
     for candidate in candidates:
         with suppress(InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
             algorithm = candidate.configured(json.loads(resolved.parameters))
-            asked = Asked(algorithm, setting.goal, budget, setting.is_online, target, limit_per)
-            spec = RunSpec.of(instance, asked, best_known=entry.best_known)
+            options = RunOptions(
+                algorithm, setting.goal, budget, setting.is_online, target, limit_per
+            )
+            spec = RunSpec.of(instance, options, best_known=entry.best_known)
             if Series.of(spec, "", setting.revision).key == reader.key(entry):
                 return spec
     return None

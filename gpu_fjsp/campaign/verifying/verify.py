@@ -6,7 +6,7 @@ from numbers import Integral
 from pathlib import Path
 
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.campaign.bench import Progress
+from gpu_fjsp.campaign.bench import ProgressCallback
 from gpu_fjsp.campaign.store.reader import Reader, open_reader
 from gpu_fjsp.campaign.verifying.findings import Verification, runs_of
 from gpu_fjsp.campaign.verifying.repeating import in_turns, repeat, repeatable_runs
@@ -23,7 +23,7 @@ def verify(
     sample: int = 10,
     device: str | int = "auto",
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Verification:
     """Check every stored schedule again, and repeat some counted runs. It changes nothing.
 

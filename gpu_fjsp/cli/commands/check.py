@@ -44,16 +44,16 @@ def command(
         title = shop.name + ("" if verdict.feasible else " (infeasible)")
         draw_lines(shop, lines, path, title, colour)
     if as_json:
-        facts = {
+        fields = {
             name: value for name, value in vars(verdict).items() if name not in ("sequence", "cost")
         }
         heading = {"version": 1, "feasible": verdict.feasible, "alpha": goal.alpha_number}
-        console.print_json(heading | facts)
+        console.print_json(heading | fields)
     elif verdict.feasible:
         shown = ("makespan", "total_tardiness", "late_jobs")
         others = {name: value for name, value in verdict.measures.items() if name not in shown}
         click.echo("The schedule is feasible.")
-        console.print_facts(
+        console.print_fields(
             {
                 "makespan": number(verdict.makespan),
                 "total tardiness": number(verdict.total_tardiness),

@@ -21,14 +21,14 @@ def command(as_json: bool) -> None:
 
 
 def _print(found: dict[str, Any]) -> None:
-    facts = {
+    fields = {
         "versions": ", ".join(f"{name} {version}" for name, version in found["versions"].items()),
         "processor": f"{found['processor']}, {found['cores']} cores, {found['system']}",
         "driver": found["driver"],
         **{f"GPU {gpu['index']}": _describe(gpu) for gpu in found["gpus"]},
         "no GPU runs": found["gpu_problem"],
     }
-    console.print_facts(facts)
+    console.print_fields(fields)
     click.echo()
     rows = (
         [

@@ -36,12 +36,12 @@ def command(
 
     files = ScheduleFiles(out, gantt, wanted.pop("colour"))
     if campaign.is_file() and campaign.suffix.lower() in (".json", ".xlsx"):
-        schedule, facts, front = point_in_file(campaign, instance, point or 1)
+        schedule, fields, front = point_in_file(campaign, instance, point or 1)
     else:
-        schedule, facts, front = best_run(campaign, instance, point, **wanted)
-    files.write(schedule, facts, front)
+        schedule, fields, front = best_run(campaign, instance, point, **wanted)
+    files.write(schedule, fields, front)
     if out or gantt:
         shown = ("algorithm", "alpha", "seed", "point", "objective")
-        console.print_facts({name: facts.get(name) for name in shown})
+        console.print_fields({name: fields.get(name) for name in shown})
     else:
-        console.print_json(schedule_document(schedule, facts))
+        console.print_json(schedule_document(schedule, fields))

@@ -44,7 +44,7 @@ def _print_shop(shop: "Instance") -> None:
     overdue = sum(due < 0 for due in dues)
     clock = shop.clock
     breaks = sum(len(own) for part in (shop.breaks, shop.breakdowns) for own in part.values())
-    console.print_facts(
+    console.print_fields(
         {
             "shop": shop.name,
             "jobs": f"{shop.job_count:,}",

@@ -139,7 +139,7 @@ class _CompiledDecoder(Decoder):
         self._device = device
         self._features = features
         sizes = largest_sizes(tables)
-        words = _DECODER_FLOORS * sizes.floor_words(ALL_FEATURES, keeps_progress=True)
+        words = _DECODER_FLOORS * sizes.floor_words(ALL_FEATURES, keeps_next_operations=True)
         self._scratch = device.scratch(max(words, floor.floor_words(sizes)), tasks=0)
         self._rows_per_tile = WARP * int(tables.shops["operation_count"].mean())
 

@@ -9,7 +9,7 @@ from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.setup_runs import Entry, Run
+from gpu_fjsp.formats.sheets.setup_rows import Entry, SetupLine
 from gpu_fjsp.formats.sheets.setup_titles import SETUP_WORD
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import OTHER_MACHINES, SETUP_CLASSES, Job, Setups, SetupTable
@@ -25,33 +25,33 @@ _MOST_OWN_CLASSES = 300
 """Beyond so many operations, those with equal setups share a class, to keep the tables small."""
 
 
-def setups_of_runs(
-    runs: list[Run], jobs: Sequence[Job], mode: str, by: str | None, reading: Reading
+def setups_of_lines(
+    lines: list[SetupLine], jobs: Sequence[Job], mode: str, by: str | None, reading: Reading
 ) -> Setups | None:
-    runs = _fitting_runs(runs, jobs, reading)
-    if not runs:
+    lines = _fitting_lines(lines, jobs, reading)
+    if not lines:
         return None
-    named = dict.fromkeys(name for run in runs for name in _targets_of(run))
+    named = dict.fromkeys(name for line in lines for name in _targets_of(line))
     by = by or _kind_of(named, jobs)
     used = Labels(class_labels(jobs, by))
     classes = used
     if by == "family":  # a plant's table may list families that today's jobs do not have
         listed = (name for name in named if name != ANY_CLASS)
         classes = Labels([*(used.find(name) or name for name in listed), *used.index])
-    if by == "family" and not any(run.of_matrix for run in runs):
+    if by == "family" and not any(line.of_matrix for line in lines):
         for stranger in (name for name in classes.index if name not in used.index):
             cause = f"no operation has the family {excerpt(stranger)} of the setups"
-            reading.note(runs[0].sheet, None, None, cause, kind="spare family")
+            reading.note(lines[0].sheet, None, None, cause, kind="spare family")
 
-    machines = list(dict.fromkeys(run.machine for run in runs))
+    machines = list(dict.fromkeys(line.machine for line in lines))
     limits.SETUP_CELLS.enforce(len(machines) * len(classes.index) ** 2)
-    filling = _Filling(runs, classes, used, by, reading)
-    for run in runs:
+    filling = _Filling(lines, classes, used, by, reading)
+    for line in lines:
         with reading.problems.gathering():
-            filling.enter(run)
+            filling.enter(line)
     reading.problems.refuse_any()
-    for run in {run.machine: run for run in runs if run.of_matrix}.values():
-        filling.require_whole(run)
+    for line in {line.machine: line for line in lines if line.of_matrix}.values():
+        filling.require_whole(line)
     general = _or_else(filling.cells.get(OTHER_MACHINES, filling.blank()), 0)
     tables = {machine: _or_else(table, general) for machine, table in filling.cells.items()}
     families = list(classes.index) if by == "family" else []
@@ -59,24 +59,26 @@ def setups_of_runs(
     return Setups(split, mode, by, families)
 
 
-def _targets_of(run: Run) -> list[str]:
-    return [run.own_class] if run.is_turned else list(run.entries)
+def _targets_of(line: SetupLine) -> list[str]:
+    return [line.own_class] if line.is_turned else list(line.entries)
 
 
-def _fitting_runs(runs: list[Run], jobs: Sequence[Job], reading: Reading) -> list[Run]:
+def _fitting_lines(
+    lines: list[SetupLine], jobs: Sequence[Job], reading: Reading
+) -> list[SetupLine]:
     """A sheet whose title does not speak of setups must name some job or family."""
-    sheets = dict.fromkeys(run.sheet for run in runs if not SETUP_WORD.search(run.sheet.title))
+    sheets = dict.fromkeys(line.sheet for line in lines if not SETUP_WORD.search(line.sheet.title))
     known = (
         Labels(name for by in SETUP_CLASSES for name in class_labels(jobs, by))
         if sheets
         else Labels()
     )
-    fitting = {run.sheet for run in runs if any(map(known.find, _targets_of(run)))}
+    fitting = {line.sheet for line in lines if any(map(known.find, _targets_of(line)))}
     strangers = [sheet for sheet in sheets if sheet not in fitting]
     for sheet in strangers:
         cause = "it names no job or family, and is not read; --sheet transport=NAME reads machines"
         reading.note(sheet, None, None, cause)
-    return [run for run in runs if run.sheet not in strangers]
+    return [line for line in lines if line.sheet not in strangers]
 
 
 def class_labels(jobs: Sequence[Job], by: str) -> list[str]:
@@ -101,75 +103,75 @@ def _kind_of(names: dict[str, None], jobs: Sequence[Job]) -> str:
 
 
 class _Filling:
-    """Each machine's table, with the start row last, as the runs fill it."""
+    """Each machine's table, with the start row last, as the lines fill it."""
 
     def __init__(
-        self, runs: list[Run], classes: Labels, used: Labels, by: str, reading: Reading
+        self, lines: list[SetupLine], classes: Labels, used: Labels, by: str, reading: Reading
     ) -> None:
         self._classes = classes
         self._used = used
         self._by = by
         self._reading = reading
         self.cells = {
-            machine: self.blank() for machine in dict.fromkeys(run.machine for run in runs)
+            machine: self.blank() for machine in dict.fromkeys(line.machine for line in lines)
         }
         self._has_wildcards = ANY_CLASS not in classes.index and any(
-            ANY_CLASS in (run.own_class, *run.entries) for run in runs
+            ANY_CLASS in (line.own_class, *line.entries) for line in lines
         )
 
     def blank(self) -> np.ndarray:
         count = len(self._classes.index)
         return np.full((count + 1, count), None, dtype=object)
 
-    def enter(self, run: Run) -> None:
+    def enter(self, line: SetupLine) -> None:
         """Where a table has `*` for any class, the first rule that matches counts."""
-        table = self.cells[run.machine]
-        for source, target, entry in _changes_of(run):
-            cell = self._index(run, source, may_start=True), self._index(run, target)
-            time = self._unstated(run, source, target, entry) if entry.time is None else entry.time
+        table = self.cells[line.machine]
+        for source, target, entry in _changes_of(line):
+            cell = self._index(line, source, may_start=True), self._index(line, target)
+            time = self._unstated(line, source, target, entry) if entry.time is None else entry.time
             if self._has_wildcards:
                 table[cell] = _or_else(table[cell], time)
             elif table[cell] in (None, time):
                 table[cell] = time
             else:
-                run.sheet.fail(run.row, None, f"a second, different setup to {excerpt(target)}")
+                line.sheet.fail(line.row, None, f"a second, different setup to {excerpt(target)}")
 
-    def _index(self, run: Run, text: str, *, may_start: bool = False) -> int | slice:
+    def _index(self, line: SetupLine, text: str, *, may_start: bool = False) -> int | slice:
         if (name := self._classes.find(text)) is not None:
             return self._classes.index[name]
         if text == ANY_CLASS:
             return slice(len(self._classes.index))
         if not may_start or folded(text) not in _START_WORDS:
-            run.sheet.fail(run.row, None, str(unknown(self._by, text, self._classes.index)))
+            line.sheet.fail(line.row, None, str(unknown(self._by, text, self._classes.index)))
         return -1
 
-    def _unstated(self, run: Run, source: str, target: str, entry: Entry) -> Number:
+    def _unstated(self, line: SetupLine, source: str, target: str, entry: Entry) -> Number:
         ends = {self._used.find(source), self._used.find(target)}
         if len(ends) == 2 and None not in ends:
             mark, change = (
-                run.row.text(entry.column),
+                line.row.text(entry.column),
                 f"from {excerpt(source)} to {excerpt(target)}",
             )
             if mark.casefold() not in _HARMLESS_MARKS:
                 cause = f"{excerpt(mark)} may forbid the change {change}, which we cannot plan"
-                run.sheet.fail(run.row, entry.column, f"{cause}; give it a time, however long")
+                line.sheet.fail(line.row, entry.column, f"{cause}; give it a time, however long")
             cause = f"the setup {change} has no number, and takes 0"
-            self._reading.note(run.sheet, run.row, entry.column, cause, kind="blank setup")
+            self._reading.note(line.sheet, line.row, entry.column, cause, kind="blank setup")
         return 0
 
-    def require_whole(self, run: Run) -> None:
+    def require_whole(self, line: SetupLine) -> None:
         names = list(self._used.index)
         indices = [self._classes.index[name] for name in names]
-        lacking = np.argwhere(_is_blank(self.cells[run.machine][np.ix_(indices, indices)]))
+        lacking = np.argwhere(_is_blank(self.cells[line.machine][np.ix_(indices, indices)]))
         if len(lacking):
             source, target = (excerpt(names[index]) for index in lacking[0])
             cause = f"the matrix ends without the setup from {self._by} {source} to {target}"
-            run.sheet.fail(run.row, None, cause)
+            line.sheet.fail(line.row, None, cause)
 
 
-def _changes_of(run: Run) -> Iterator[tuple[str, str, Entry]]:
-    for other, entry in run.entries.items():
-        yield (other, run.own_class, entry) if run.is_turned else (run.own_class, other, entry)
+def _changes_of(line: SetupLine) -> Iterator[tuple[str, str, Entry]]:
+    for other, entry in line.entries.items():
+        yield (other, line.own_class, entry) if line.is_turned else (line.own_class, other, entry)
 
 
 def _or_else(table: object, otherwise: object) -> np.ndarray:

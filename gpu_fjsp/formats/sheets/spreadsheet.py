@@ -15,8 +15,8 @@ from gpu_fjsp.formats.sheets.operations import ShopTables
 from gpu_fjsp.formats.sheets.reading import Reading
 from gpu_fjsp.formats.sheets.recognition import recognise
 from gpu_fjsp.formats.sheets.settings import learning_of, read_settings
-from gpu_fjsp.formats.sheets.setup_runs import Run, RunReader
-from gpu_fjsp.formats.sheets.setups import setups_of_runs, with_own_setups
+from gpu_fjsp.formats.sheets.setup_rows import SetupLine, SetupReader
+from gpu_fjsp.formats.sheets.setups import setups_of_lines, with_own_setups
 from gpu_fjsp.formats.sheets.sources import DELIMITERS, find_delimiter, first_rows, read_sheets
 from gpu_fjsp.formats.sheets.times import Times
 from gpu_fjsp.formats.sheets.titles import role_of
@@ -64,13 +64,13 @@ def shop_of(reading: Reading, source: Source, options: ReadOptions) -> Instance:
     tables = ShopTables(reading, times, options.cannot_run)
     tables.read()
     extensions = ExtensionTables(reading, times, tables.machine_labels).read()
-    runs = _setup_runs(reading, RunReader(reading, times, tables.machine_labels))
+    lines = _setup_lines(reading, SetupReader(reading, times, tables.machine_labels))
     problems.refuse_any()
     jobs, own_setups = tables.jobs.built()
     problems.refuse_any()
 
     mode = settings.get("setup mode", SETUP_MODES[0])
-    setups = setups_of_runs(runs, jobs, mode, settings.get("setups by"), reading)
+    setups = setups_of_lines(lines, jobs, mode, settings.get("setups by"), reading)
     if tables.jobs.families.index and not (setups and setups.families):
         reading.notes["the families are not read, because no setups are by family"] = None
         jobs = list(map(_without_families, jobs))
@@ -96,16 +96,16 @@ def shop_of(reading: Reading, source: Source, options: ReadOptions) -> Instance:
     return shop
 
 
-def _setup_runs(reading: Reading, reader: RunReader) -> list[Run]:
-    runs: list[Run] = []
+def _setup_lines(reading: Reading, reader: SetupReader) -> list[SetupLine]:
+    lines: list[SetupLine] = []
     for kind, read_table in (
         ("setup_list", reader.of_list),
         ("setup_matrices", reader.of_matrices),
     ):
         for table in reading.tables[kind]:
             with reading.problems.gathering():
-                runs += read_table(table)
-    return runs
+                lines += read_table(table)
+    return lines
 
 
 def _sheets(source: Source, options: ReadOptions) -> Iterator[Sheet]:

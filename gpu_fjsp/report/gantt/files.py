@@ -67,9 +67,9 @@ def front_page(front: Sequence[Point], pareto: Sequence[str], title: str) -> str
     points = [[point.measures[name] for name in pareto] for point in front]
     charts = []
     for number, (point, values) in enumerate(zip(front, points, strict=True), 1):
-        facts = (f"{name} {spell(value)}" for name, value in zip(pareto, values, strict=True))
+        fields = (f"{name} {spell(value)}" for name, value in zip(pareto, values, strict=True))
         charts.append(
-            chart_of(point.schedule)._replace(title=f"Point {number}: {', '.join(facts)}")
+            chart_of(point.schedule)._replace(title=f"Point {number}: {', '.join(fields)}")
         )
     content = {"measures": pareto, "points": points}
     return render_html("front.html", title=f"{title}: Pareto front", charts=charts, front=content)

@@ -11,7 +11,7 @@ from gpu_fjsp.report.labels import Labels, particulars
 from gpu_fjsp.report.results import Results, best_and_mean, mean_of
 from gpu_fjsp.report.significance import Friedman, Pair
 from gpu_fjsp.report.tables.table import BOLD_NOTE, Column, Table
-from gpu_fjsp.runs.result import ONLINE_FACTS
+from gpu_fjsp.runs.result import ONLINE_FIELDS
 
 _SIZE = Column("Size (n × m)")
 
@@ -133,7 +133,7 @@ def online(comparison: Comparison) -> Table:
             if runs:
                 mean = fmean(run.objective for run in runs.values())
                 replannings, moved, hindsight = (
-                    fmean(run.details[fact] for run in runs.values()) for fact in ONLINE_FACTS
+                    fmean(run.details[field] for run in runs.values()) for field in ONLINE_FIELDS
                 )
                 excess = gap_percent(mean, hindsight or None)
                 rows.append(

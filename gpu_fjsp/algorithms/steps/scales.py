@@ -1,4 +1,4 @@
-"""What one typical operation means to each measure. Searches size their settings by it."""
+"""The scale of each measure in a shop: what one typical operation changes of it."""
 
 from functools import lru_cache
 from typing import Any
@@ -19,7 +19,7 @@ _OF_COMPLETIONS = tuple(name for name, one in MEASURES.items() if one.reads == R
 
 
 @lru_cache(maxsize=8)
-def stakes(instance: Instance) -> NDArray[np.float64]:
+def typical_changes(instance: Instance) -> NDArray[np.float64]:
     """For each measure, in its ticks."""
     _, longest_setups = affordable_extremes(instance)
     typical = Typical(_typical_time(instance), longest_setups.mean())
@@ -62,5 +62,5 @@ def completion_share(instance: Instance, objective: Objective) -> float:
 def _share(instance: Instance, objective: Objective, measures: tuple[str, ...]) -> float:
     counts: NDArray[Any] = np.isin([*MEASURES], objective.goal.pareto)
     if not objective.goal.pareto:
-        counts = np.maximum(stakes(instance), 1) * objective.weights
+        counts = np.maximum(typical_changes(instance), 1) * objective.weights
     return float(counts[np.isin([*MEASURES], measures)].sum() / counts.sum())

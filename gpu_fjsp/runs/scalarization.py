@@ -13,7 +13,7 @@ Integers = NDArray[np.int64]
 NO_CAP = 2**62
 
 
-class Aims(NamedTuple):
+class Scalarization(NamedTuple):
     """One for each search, in any shape. Its fields are fields of `SEARCH` too."""
 
     weights: Integers
@@ -25,13 +25,13 @@ class Aims(NamedTuple):
     """A search that reaches this cost stops."""
 
     @classmethod
-    def plain(cls, weights: ArrayLike, bounds: Integers) -> "Aims":
+    def plain(cls, weights: ArrayLike, bounds: Integers) -> "Scalarization":
         return cls(
             np.array(weights), np.full(np.shape(weights), NO_CAP), np.zeros_like(bounds), bounds
         )
 
-    def picked(self, index: Any) -> "Aims":
-        return Aims(*(array[index] for array in self))
+    def picked(self, index: Any) -> "Scalarization":
+        return Scalarization(*(array[index] for array in self))
 
     def cost(self, measures: Mapping[str, Integers]) -> Integers:
         """Those without a weight may be left out."""

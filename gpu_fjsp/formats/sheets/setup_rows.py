@@ -1,4 +1,4 @@
-"""The cells of tables of setups, lists and matrices alike, as runs from one class to others."""
+"""The rows of tables of setups, lists and matrices alike, as changes from one class to others."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -31,7 +31,7 @@ class Entry(NamedTuple):
     """None for a blank, a dash or another mark."""
 
 
-class Run(NamedTuple):
+class SetupLine(NamedTuple):
     """Setups between one class and others, as one row gives them."""
 
     sheet: Sheet
@@ -44,13 +44,13 @@ class Run(NamedTuple):
     """Whether the row's own class is the one that follows."""
 
 
-class RunReader:
+class SetupReader:
     def __init__(self, reading: Reading, times: Times, machines: Labels) -> None:
         self._reading = reading
         self._times = times
         self._machines = machines
 
-    def of_list(self, table: Table) -> Iterator[Run]:
+    def of_list(self, table: Table) -> Iterator[SetupLine]:
         """A blank machine is the one above."""
         sheet, column = table.sheet, table.columns.get("setup", table.columns.get("time"))
         if column is None:
@@ -59,46 +59,48 @@ class RunReader:
         for title in (row for row in sheet.rows if row.number < table.header.number):
             machine = self._machine_in(sheet, title) or machine
         unit = table.unit(column) or unit_of_sheet(table)
-        runs: list[Run] = []
+        lines: list[SetupLine] = []
         for row in table.rows():
             with self._reading.problems.gathering():
                 table.require_titles(row)
-                if runs and table.has("machine") and not table.text(row, "machine") and machine:
+                if lines and table.has("machine") and not table.text(row, "machine") and machine:
                     cause = f"the blank machine is read as {excerpt(machine)}; for all, write *"
                     self._reading.note(sheet, row, None, cause, kind="blank machine")
                 machine = self._machine(sheet, row, table.columns.get("machine")) or machine
                 entries = {table.required(row, "to"): self._entry(sheet, row, column, unit)}
                 source = table.name(row, "from")
-                runs.append(Run(sheet, row, machine or OTHER_MACHINES, source, entries, False))
-        self._refuse_unfilled_sources(runs)
-        return iter(runs)
+                lines.append(
+                    SetupLine(sheet, row, machine or OTHER_MACHINES, source, entries, False)
+                )
+        self._refuse_unfilled_sources(lines)
+        return iter(lines)
 
-    def _refuse_unfilled_sources(self, runs: list[Run]) -> None:
+    def _refuse_unfilled_sources(self, lines: list[SetupLine]) -> None:
         """A blank is the start row, unless the blanks look like `from` written once for a group."""
         by_machine = defaultdict(list)
-        for run in runs:
-            by_machine[run.machine].append(run)
+        for line in lines:
+            by_machine[line.machine].append(line)
         for own in by_machine.values():
             gaps = [
                 next(group)
-                for is_blank, group in groupby(own, lambda run: not run.own_class)
+                for is_blank, group in groupby(own, lambda line: not line.own_class)
                 if is_blank
             ]
             filled, source = set(), ""
-            for run in own:
-                source = run.own_class or source
-                filled.add((source, *run.entries))
+            for line in own:
+                source = line.own_class or source
+                filled.add((source, *line.entries))
             if len(gaps) > 1 and len(filled) == len(own):
                 cause = (
                     "a blank `from` may be the one above or the start row; fill it, or write start"
                 )
                 self._reading.refuse(gaps[0].sheet, gaps[0].row, None, cause)
 
-    def of_matrices(self, table: Table) -> Iterator[Run]:
+    def of_matrices(self, table: Table) -> Iterator[SetupLine]:
         """One or more, each under a header. A first column, a title row or the sheet's own title
         names the machine; with none of them, the matrix is for all machines."""
         sheet, unit = table.sheet, unit_of_sheet(table)
-        machine, header, has_runs = self._machine_of(sheet), None, False
+        machine, header, has_lines = self._machine_of(sheet), None, False
         margin = min(row.filled[0] for row in sheet.rows)
         for row in sheet.rows:
             if is_title(row) and row.filled[0] == margin:
@@ -114,15 +116,15 @@ class RunReader:
                 is_turned = role_of(row.text(labels)) in ("turned_corner", "to")
                 machine = self._machines.find(row.text(margin)) or machine
             elif row.cells != header.cells:
-                has_runs = True
+                has_lines = True
                 with self._reading.problems.gathering():
                     machine = (
                         self._machine(sheet, row, margin if labels > margin else None) or machine
                     )
                     entries = self._matrix_row(sheet, header, row, labels, unit)
                     own = machine or OTHER_MACHINES
-                    yield Run(sheet, row, own, row.text(labels), entries, True, is_turned)
-        if header is None and not has_runs:
+                    yield SetupLine(sheet, row, own, row.text(labels), entries, True, is_turned)
+        if header is None and not has_lines:
             sheet.fail(sheet.rows[-1], None, "no setup matrix or from/to list follows")
 
     def _matrix_row(

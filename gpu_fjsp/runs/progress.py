@@ -42,7 +42,7 @@ class Account(NamedTuple):
     """Like all seconds here, the run's share of its batch's."""
 
 
-class Ledger:
+class Progress:
     """Its arrays have an entry for every run; `runs` arguments are indices into them."""
 
     def __init__(self, specs: Sequence[RunSpec], watch: Watch | None) -> None:

@@ -4,9 +4,9 @@
 #include "core/shop.h"
 #include "core/words.h"
 
-class Progress {
+class NextOperations {
  public:
-  Progress(const Shop& shop, Words& scratch) : next(scratch.take(shop.job_count)) {
+  NextOperations(const Shop& shop, Words& scratch) : next(scratch.take(shop.job_count)) {
     for (int job = 0; job < shop.job_count; ++job) next[job] = shop.first_operation(job);
   }
 
