@@ -28,7 +28,7 @@ from .model.parts import Job, Operation, Setups, SetupTable
 from .model.schedule import Point, Schedule, ScheduledOperation
 from .report.gantt.files import write_gantt
 from .report.page import write_report
-from .runs.result import Result
+from .solving.result import Result
 from .version import __version__
 
 __all__ = [

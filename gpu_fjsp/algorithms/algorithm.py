@@ -1,4 +1,4 @@
-"""What every algorithm of ours is: validated parameters, and a search over a batch."""
+"""What every algorithm is: validated parameters, and a search. Ours advance a whole batch."""
 
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.schedule import Schedule
@@ -13,7 +13,8 @@ class Algorithm(AlgorithmSettings):
         raise NotImplementedError
 
     def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
+        """Make the runs. Returns for each its best schedule alone, or its front."""
         with placement.open().activated():
             batch = Batch(progress, placement)
             self.search(batch)
-            return batch.best_schedules()
+            return batch.schedules()

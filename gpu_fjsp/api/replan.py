@@ -5,25 +5,25 @@ from datetime import datetime
 from typing import Any
 
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.api.solve import Start, lines_of, placed
+from gpu_fjsp.api.plans import Plan, lines_of
 from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.devices.placement import Request
-from gpu_fjsp.errors import DeviceError, InputError, located
+from gpu_fjsp.errors import InputError, located
 from gpu_fjsp.model.extensions.clock import parse_time
 from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.cut import Cut
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.execute import find
-from gpu_fjsp.runs.replanning import Replanning
-from gpu_fjsp.runs.result import Result
 from gpu_fjsp.runs.spec import RunOptions, Watch
+from gpu_fjsp.solving.fitting import require_possible
+from gpu_fjsp.solving.replanning import Replanning
+from gpu_fjsp.solving.result import Result
 
 
 def replan(
     instance: InstanceLike,
-    plan: Start,
+    plan: Plan,
     at: float | str | datetime,
     algorithm: registry.AlgorithmLike = registry.DEFAULT,
     *,
@@ -70,18 +70,12 @@ def replan(
     budget = Budget(generations, evaluations, stall, time_limit)
     chosen = registry.choose_one(algorithm, params)
     options = RunOptions(chosen, Goal.of(alpha, objective, pareto), budget, limit_per=limit_per)
-    options.require_possible()
+    require_possible(options)
     shop = read(instance)
     with located("at"):
         now = parse_time(at, shop.clock)
     cut = Cut(shop, lines_of(plan, shop), now)
-    step = Replanning(cut, Objective.of(cut.whole, options.goal), options, valid_seed(seed))
     if cut.rows and all(row.machine is None for row in cut.rows):
         raise InputError("the plan is for another shop: it has none of this one's machines")
-    with placed(step.run, request) as (step.run, placement):
-        try:
-            finding = find([step.run], placement, watch)[0] if cut.rest else None
-        except DeviceError as error:
-            error.result = error.result and step.result(error.result, placement)
-            raise
-        return step.result(finding, placement)
+    replanning = Replanning(cut, Objective.of(cut.whole, options.goal), options, valid_seed(seed))
+    return replanning.execute(request, watch)

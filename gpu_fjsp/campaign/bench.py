@@ -33,6 +33,7 @@ from gpu_fjsp.model.measures import OF_DUE_DATES
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.spec import RunOptions
 from gpu_fjsp.runs.target import Target
+from gpu_fjsp.solving.fitting import require_possible
 from gpu_fjsp.version import VERSION
 
 ProgressCallback = Callable[[int, int], None]
@@ -118,7 +119,7 @@ def bench(
         for one in chosen
     ]
     for one in all_options:
-        one.require_possible()
+        require_possible(one)
     seed_list = parse_seeds(DEFAULT_SEEDS if seeds is None else seeds)
     options = ReadOptions(**read_options or {})
     campaign = Campaign(Path(out))

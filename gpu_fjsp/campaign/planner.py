@@ -10,8 +10,8 @@ from typing import NamedTuple
 from gpu_fjsp.campaign.series import Series
 from gpu_fjsp.routines.needs import features_of
 from gpu_fjsp.routines.packing import table_bytes
-from gpu_fjsp.runs.archive import MOST_POINTS
 from gpu_fjsp.runs.budget import UNLIMITED
+from gpu_fjsp.runs.incumbents import form_for
 from gpu_fjsp.runs.searches import search_bytes
 from gpu_fjsp.runs.spec import RunSpec
 
@@ -135,7 +135,7 @@ def effort(spec: RunSpec) -> int:
 def run_bytes(spec: RunSpec) -> int:
     """The memory of one run on a device, without its instance's tables."""
     needs, instance = spec.algorithm.footprint, spec.instance
-    kept = MOST_POINTS if spec.objective.pareto else 1
+    kept = form_for(spec.objective).places_per_run
     chromosomes = 4 * instance.operation_count * (needs.slots + kept)
     searches = needs.searches * search_bytes(instance, spec.objective.measures)
     return chromosomes + searches + needs.tasks * _BYTES_PER_TASK

@@ -15,6 +15,7 @@ from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.spec import RunOptions, RunSpec
+from gpu_fjsp.solving.fitting import fit
 from gpu_fjsp.version import VERSION
 
 _MOST_SEEDS = 1_000_000
@@ -116,7 +117,7 @@ def specs_for(
         for instance in instances:
             try:
                 specs += [
-                    RunSpec.of(instance, options, best_known=(best_known or {}).get(instance.name))
+                    fit(instance, options, best_known=(best_known or {}).get(instance.name))
                     for options in of_goal
                 ]
             except InputError as error:

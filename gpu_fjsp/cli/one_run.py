@@ -14,7 +14,7 @@ from gpu_fjsp.cli.schedule_files import ScheduleFiles
 from gpu_fjsp.errors import DeviceError, InputError, counted, warn
 from gpu_fjsp.formats.schedules import schedule_document
 from gpu_fjsp.model.extensions.clock import spell_date
-from gpu_fjsp.runs.result import Result
+from gpu_fjsp.solving.result import Result
 
 _MOST_LINES_SHOWN = 20
 _MOST_POINTS_SHOWN = 50

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
@@ -83,6 +86,11 @@ class Objective:
     def cost(self, measures: Mapping[str, Any]) -> Any:
         """Of measures in ticks. Each may be an array."""
         return sum(weight * measures[name] for name, weight in self.weighted.items())
+
+    def criteria(self, measures: Mapping[str, Any]) -> NDArray[np.int64]:
+        """Of arrays, as [schedule, measure of the front]. One objective has no such measure."""
+        shape = len(self.goal.pareto), len(next(iter(measures.values())))
+        return np.array([measures[name] for name in self.goal.pareto], np.int64).reshape(shape).T
 
     def value(self, cost: int) -> float:
         """A cost as the objective value that users see."""

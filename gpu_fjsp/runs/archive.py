@@ -19,7 +19,6 @@ class Archive:
         self.points = np.zeros((0, measures), np.int64)
         """[point, measure], in ticks. None dominates or repeats another."""
         self.places = np.zeros(0, np.int64)
-        self.is_changed = False
 
     def offer(self, candidates: Integers) -> tuple[Integers, Integers]:
         """Returns the indices of the candidates that enter, and the places for them."""
@@ -32,7 +31,6 @@ class Archive:
         is_new = self.places < 0
         entrants = -1 - self.places[is_new]
         if len(entrants):
-            self.is_changed = True
             free = np.setdiff1d(np.arange(MOST_POINTS), self.places)
             self.places[is_new] = free[: len(entrants)]
         return entrants, self.places[is_new]

@@ -6,8 +6,9 @@ learns which device it has.
 
 from collections.abc import Callable
 from functools import cache, reduce
+from itertools import islice
 from operator import or_
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +20,6 @@ from gpu_fjsp.routines.host.replacement import UNCOSTED
 from gpu_fjsp.routines.keys import Keys, keys_for
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import Operator, at_random, clone
-from gpu_fjsp.runs.archive import MOST_POINTS
 from gpu_fjsp.runs.pool import Pool, Slots
 from gpu_fjsp.runs.progress import Progress
 from gpu_fjsp.runs.scalarization import Scalarization
@@ -30,16 +30,6 @@ Costs = NDArray[np.int64]
 
 _FIRST_SEARCH_KEYS = -100
 """The purposes of the local searches' keys count down from here. Algorithms count from 0."""
-
-
-class Front(NamedTuple):
-    """A run's archive as an algorithm sees it."""
-
-    points: Costs
-    """[point, measure], in ticks"""
-    slots: Slots
-    ideal: Costs
-    """The lower bound of each measure."""
 
 
 class Batch:
@@ -53,15 +43,16 @@ class Batch:
         shops = np.array([shop_of[run.instance] for run in runs])
 
         # The first slots hold each run's best chromosome, or its front.
-        self._pareto = runs[0].objective.pareto
-        kept = MOST_POINTS if self._pareto else 1
+        self.incumbents = progress.incumbents
+        kept = self.incumbents.places_per_run
         slot_shops = np.concatenate([np.repeat(shops, kept), np.repeat(shops, footprint.slots)])
-        self._champions = np.arange(len(runs)) * kept
+        self.first_incumbent = np.arange(len(runs)) * kept
+        """For each run, the slot of the place 0."""
         self.slots: Slots = np.arange(len(runs) * kept, len(slot_shops)).reshape(len(runs), -1)
         """[run, place]. An algorithm replaces chromosomes by permuting a row."""
         self.cost: Costs = np.full(len(slot_shops), UNCOSTED)
         """By slot, as last evaluated."""
-        self.criteria: Costs = np.full((len(slot_shops), len(self._pareto)), UNCOSTED)
+        self.criteria: Costs = np.full((len(slot_shops), len(runs[0].objective.pareto)), UNCOSTED)
         """Likewise, the measures of the front that is asked for."""
 
         self._pool = Pool(
@@ -74,7 +65,7 @@ class Batch:
             measures=reduce(or_, (run.objective.measures for run in runs)),
         )
         self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
-        self._keeps_best = len(runs) == 1 and placement.gpu is not None
+        self._needs_backup = len(runs) == 1 and placement.gpu is not None
         self._has_built = False
         self._seeds = np.array([run.seed for run in runs], dtype=np.uint64)
         self._rows = np.array([run.instance.operation_count for run in runs])
@@ -108,15 +99,6 @@ class Batch:
     @property
     def running_specs(self) -> list[RunSpec]:
         return [self.runs[run] for run in self.running.tolist()]
-
-    @property
-    def fronts(self) -> list[Front]:
-        """Of each running run."""
-        archives, ideals = self._progress.archives, self._progress.ideals
-        return [
-            Front(archives[run].points, self._champions[run] + archives[run].places, ideals[run])
-            for run in self.running
-        ]
 
     def parameter(self, name: str) -> NDArray[Any]:
         """[run, 1]: a parameter that was fitted to each run."""
@@ -173,7 +155,7 @@ class Batch:
 
     def _evaluate(self, slots: Slots, granted: NDArray[np.bool_]) -> Costs:
         self._pool.send(slots[granted])
-        return self._account_for(slots, granted, self._pool.decode())
+        return self._record(slots, granted, self._pool.decode())
 
     def mark_exhausted(self, runs: NDArray[np.bool_]) -> None:
         """These have costed every schedule, and end with this generation."""
@@ -193,10 +175,9 @@ class Batch:
         """
         granted = self._grant(slots)
         owners = self.running[np.nonzero(granted)[0]]
+        seeks_own = scalarization is None
         scalarization = (
-            self._own_scalarization(owners)
-            if scalarization is None
-            else scalarization.picked(granted)
+            scalarization.picked(granted) if scalarization else self._own_objectives(owners)
         )
         shared = scalarization.search_fields | {"offset": self._pool.send(slots[granted])}
         once = cache(meanwhile)
@@ -206,18 +187,18 @@ class Batch:
             if steps.any():
                 keys = self.keys(_FIRST_SEARCH_KEYS - turn, slots.shape[1])
                 fields = _flattened(slots, granted, {**vars(search), "steps": steps, "key": keys})
-                claimed = self._search(type(search), owners, fields | shared, once)
+                claimed = self._search(type(search), owners, fields | shared, once, seeks_own)
         once()
         if claimed is not None:
             self._pool.take_back(slots[granted])
         measures = self._pool.decode()
         if claimed is not None and not np.array_equal(scalarization.cost(measures), claimed):
             raise RuntimeError("the local search and the decoder disagree on a cost")
-        return self._account_for(slots, granted, measures)
+        return self._record(slots, granted, measures)
 
-    def _own_scalarization(self, runs: NDArray[np.int64]) -> Scalarization:
+    def _own_objectives(self, runs: NDArray[np.int64]) -> Scalarization:
         return Scalarization.plain(
-            self._weights[runs], np.maximum(self._progress.bound, self._progress.target)[runs]
+            self._weights[runs], np.maximum(self.incumbents.bounds, self._progress.target)[runs]
         )
 
     def _search(
@@ -226,9 +207,10 @@ class Batch:
         owners: NDArray[np.int64],
         fields: dict[str, Any],
         meanwhile: Callable[[], object],
+        is_traced: bool,
     ) -> Costs:
         for records in self._searches.slices(method, fields.pop("targets"), fields, meanwhile):
-            costs = np.full(len(owners), UNCOSTED) if self._pareto else records["best_cost"]
+            costs = records["best_cost"] if is_traced else np.full(len(owners), UNCOSTED)
             if not self._progress.during_search(costs, records["step"], owners):
                 break
         np.add.at(self._progress.evaluations, owners, records["step"])
@@ -247,46 +229,37 @@ class Batch:
         each, extra = np.divmod(remaining, np.maximum(granted.sum(axis=1, keepdims=True), 1))
         return np.minimum(wanted, each + (np.arange(granted.shape[1]) < extra)) * granted
 
-    def _account_for(
+    def _record(
         self, slots: Slots, granted: NDArray[np.bool_], measures: dict[str, Costs]
     ) -> Costs:
-        """Take in the decoder's [measure, chromosome], and keep each run's best."""
+        """Take in what the decoder found, and keep each run's incumbents."""
         weights = self._weights[self.running].T[:, :, None]
         cost: Any = sum(
             _unflattened(values, granted) * weights[PLACES[name]]
             for name, values in measures.items()
         )
         cost[~granted] = UNCOSTED
+        criteria = np.full((*slots.shape, self.criteria.shape[1]), UNCOSTED)
+        if criteria.size:
+            criteria[granted] = self.runs[0].objective.criteria(measures)
+            self.criteria[slots] = criteria
         self.cost[slots] = cost
 
-        best = np.arange(len(slots)), cost.argmin(axis=1)
-        better = self._progress.record(self.running, cost[best])
-        if self._pareto:
-            self.criteria[slots] = UNCOSTED
-            self.criteria[slots[granted]] = np.column_stack(
-                [measures[name] for name in self.runs[0].objective.goal.pareto]
-            )
-            self._update_fronts(slots, granted)
-        else:
-            self.apply(clone, self._champions[self.running], better, first=slots[best])
-        if self._keeps_best and better[0]:
-            self._progress.kept = self._pool.read(slots[best][0]), int(cost[best][0])
+        least = self.incumbents.costs[0]
+        runs, individuals, places = self._progress.record(self.running, cost, criteria)
+        targets = self.first_incumbent[self.running[runs]] + places
+        self._pool.apply(clone, targets, first=slots[runs, individuals])
+        if self._needs_backup and cost.min() < least:
+            self._progress.backup = self._pool.read(slots[0, cost.argmin()]), int(cost.min())
         return cost
 
-    def _update_fronts(self, slots: Slots, granted: NDArray[np.bool_]) -> None:
-        sources, targets = [], []
-        for run, own, is_costed in zip(self.running, slots, granted, strict=True):
-            entrants, places = self._progress.archives[run].offer(self.criteria[own[is_costed]])
-            sources.append(own[entrants])
-            targets.append(self._champions[run] + places)
-        self.apply(clone, np.concatenate(targets), first=np.concatenate(sources))
-
-    def best_schedules(self) -> list[list[Schedule]]:
-        """For each run, its best alone, or its front."""
-        if not self._pareto:
-            return [[schedule] for schedule in self._pool.schedules(self._champions)]
-        pairs = zip(self._champions, self._progress.archives, strict=True)
-        return [self._pool.schedules(first + archive.sorted_places) for first, archive in pairs]
+    def schedules(self) -> list[list[Schedule]]:
+        """Those of each run's incumbents."""
+        slots = [
+            first + self.incumbents.places(run) for run, first in enumerate(self.first_incumbent)
+        ]
+        schedules = iter(self._pool.schedules(np.concatenate(slots)))
+        return [list(islice(schedules, len(own))) for own in slots]
 
 
 def _flattened(targets: Slots, where: Any, choices: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The accounts of a batch's runs: what each has spent, its best cost, and why it stopped."""
+"""The progress of a batch's runs: what each has spent, when it improved, and why it stopped."""
 
 import math
 from collections.abc import Sequence
@@ -7,17 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.model.bounds import least_measures, lower_bound
 from gpu_fjsp.model.chromosome import Chromosome
+from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.compilation import clock
-from gpu_fjsp.runs.archive import Archive
 from gpu_fjsp.runs.budget import UNLIMITED
+from gpu_fjsp.runs.incumbents import Entrants, form_for
 from gpu_fjsp.runs.spec import RunSpec, Watch
 
 Integers = NDArray[np.int64]
-
-NO_BOUND = -1
-"""In place of a bound that a schedule has beaten. The run then claims nothing, and goes on."""
 
 
 class Improvement(NamedTuple):
@@ -26,9 +23,11 @@ class Improvement(NamedTuple):
     cost: int
 
 
-class Account(NamedTuple):
-    """Of a run that has ended."""
+class RawResult(NamedTuple):
+    """What a run found and spent, in ticks and costs. It is not checked yet."""
 
+    schedules: list[Schedule]
+    """Its best alone, or its front."""
     cost: int
     bound: int
     evaluations: int
@@ -39,7 +38,26 @@ class Account(NamedTuple):
     trace: Sequence[tuple[float, int]] = ()
     """The seconds and the cost of those too that a search reported on its way."""
     seconds: float = 0
-    """Like all seconds here, the run's share of its batch's."""
+    """Like all seconds here but the next, the run's share of its batch's."""
+    batch_seconds: float = 0
+    batch_runs: int = 1
+
+    def followed_by(self, later: "RawResult") -> "RawResult":
+        """As one run, whose second part started from this one's schedule."""
+        improvements = [
+            Improvement(self.evaluations + evaluations, self.seconds + seconds, cost)
+            for evaluations, seconds, cost in later.improvements
+            if cost < self.cost
+        ]
+        trace = [(self.seconds + at, cost) for at, cost in later.trace if cost < self.cost]
+        return later._replace(
+            evaluations=self.evaluations + later.evaluations,
+            generations=self.generations + later.generations,
+            improvements=self.improvements + improvements,
+            trace=[*self.trace, *trace],
+            seconds=self.seconds + later.seconds,
+            batch_seconds=self.batch_seconds + later.batch_seconds,
+        )
 
 
 class Progress:
@@ -54,33 +72,23 @@ class Progress:
         self._most_evaluations = _limits(specs, "evaluations")
         self._most_idle = _limits(specs, "stall")
         self._whole_budget = np.array([_whole_budget(spec) for spec in specs])
-        self.bound = np.array([lower_bound(spec.instance, spec.objective) for spec in specs])
         self.target = np.array([spec.target_cost for spec in specs])
-        criteria = len(specs[0].objective.pareto)
-        self.archives = [Archive(criteria) for _ in specs] if criteria else []
-        """One for each run, if they ask for fronts."""
-        self.ideals = [
-            np.array([least_measures(spec.instance)[name] for name in spec.objective.goal.pareto])
-            for spec in specs[: len(self.archives)]
-        ]
-        """For each archive, the lower bound of each measure."""
+        self.incumbents = form_for(specs[0].objective)(specs)
 
         self.generation = 0
         """The first population is generation 0."""
         self.evaluations = np.zeros(len(specs), dtype=np.int64)
         self.idle = np.zeros(len(specs), dtype=np.int64)
         """Generations since the run's best schedule, or its front, improved."""
-        self.kept: tuple[Chromosome, int] | None = None
-        """The host's copy of a lone run's best chromosome, with its cost. A GPU's may get lost."""
+        self.backup: tuple[Chromosome, int] | None = None
+        """A lone run's best chromosome and its cost, on the host in case a GPU fails."""
         self._interrupted = False
         self._generations = np.zeros(len(specs), dtype=np.int64)
-        self._best = np.full(len(specs), UNLIMITED)
-        self._best_before = self._best.copy()
         self._is_exhausted = np.zeros(len(specs), dtype=bool)
         self._stopped_by = ["finished"] * len(specs)
         self._improvements: list[list[Improvement]] = [[] for _ in specs]
         self._traces: list[list[tuple[float, int]]] = [[] for _ in specs]
-        self._least_seen = self._best.copy()
+        self._least_seen = self.incumbents.costs.copy()
         self._rows = np.array([spec.instance.operation_count for spec in specs], float)
         self._is_charged = np.ones(len(specs), dtype=bool)
         self._own_seconds = np.zeros(len(specs))
@@ -96,27 +104,24 @@ class Progress:
         )
         return shares.clip(min(self.elapsed() / self._seconds, 1), 1)
 
-    def record(self, runs: Integers, costs: Integers) -> NDArray[np.bool_]:
-        """Note a cost for each run. Returns which of them are a new best."""
-        better = costs < self._best[runs]
-        self._best[runs[better]] = costs[better]
-        self.bound[runs[costs < self.bound[runs]]] = NO_BOUND
-        seconds = self._charge_time()
-        for run, cost in zip(runs[better].tolist(), costs[better].tolist(), strict=True):
+    def record(self, runs: Integers, costs: Integers, criteria: Integers) -> Entrants:
+        """Take in what was costed, as `Incumbents.offer` does."""
+        before = self.incumbents.costs[runs]
+        entrants = self.incumbents.offer(runs, costs, criteria)
+        least, seconds = self.incumbents.costs[runs], self._charge_time()
+        for run, cost in zip(
+            runs[least < before].tolist(), least[least < before].tolist(), strict=True
+        ):
             evaluations = int(self.evaluations[run])
             self._improvements[run].append(Improvement(evaluations, float(seconds[run]), cost))
-        self._trace(runs, costs)
-        return better
-
-    def raise_bound(self, run: int, proved: int) -> None:
-        """A proof may have built on a bound that was beaten, and then counts for nothing."""
-        is_sound = self.bound[run] != NO_BOUND and proved <= self._best[run]
-        self.bound[run] = max(self.bound[run], proved) if is_sound else NO_BOUND
+        self._trace(runs, least)
+        return entrants
 
     def mark_exhausted(self, runs: Integers) -> None:
+        """These have costed every schedule, and end with this generation."""
         self._is_exhausted[runs] = True
         for run in runs.tolist():
-            self.raise_bound(run, self._best[run])
+            self.incumbents.raise_bound(run, self.incumbents.costs[run])
 
     def _trace(self, owners: Integers, costs: Integers) -> None:
         least, seconds = self._least_seen.copy(), self._charge_time()
@@ -135,12 +140,12 @@ class Progress:
         """Report on searches under way. Returns whether they may go on."""
         self._trace(owners, costs)
         first = owners == 0
-        self._report(costs[first].min(initial=self._best[0]), int(steps[first].sum()))
+        self._report(costs[first].min(initial=UNLIMITED), int(steps[first].sum()))
         return self._has_time()
 
     def goes_on(self) -> bool:
         """Report, and return whether there is time for more."""
-        self._report(self._best[0], 0)
+        self._report()
         return self._has_time()
 
     def _has_time(self) -> bool:
@@ -148,18 +153,15 @@ class Progress:
 
     def close_generation(self, runs: Integers) -> NDArray[np.bool_]:
         """Which of the runs go on to another generation."""
-        has_gained = self._best[runs] < self._best_before[runs]
-        is_optimal = self._best[runs] <= self.bound[runs]
-        if self.archives:
-            has_gained, is_optimal = np.array([self._close_front(run) for run in runs]).T
-        self.idle[runs] = np.where(has_gained, 0, self.idle[runs] + 1)
-        self._best_before[:] = self._best
+        incumbents = self.incumbents
+        self.idle[runs] = np.where(incumbents.has_changed[runs], 0, self.idle[runs] + 1)
+        incumbents.has_changed[:] = False
         self._generations[runs] = self.generation
-        self._report(self._best[0], 0)
+        self._report()
         reasons = {
-            "lower_bound": is_optimal,
+            "lower_bound": incumbents.are_at_bound(runs),
             "finished": self._is_exhausted[runs],
-            "target": self._best[runs] <= self.target[runs],
+            "target": incumbents.costs[runs] <= self.target[runs],
             "evaluations": self.remaining(runs) <= 0,
             "generations": self.generation >= self._most_generations[runs],
             "stall": self.idle[runs] >= self._most_idle[runs],
@@ -176,37 +178,33 @@ class Progress:
         self.generation += 1
         return ~stopping
 
-    def _close_front(self, run: int) -> tuple[bool, bool]:
-        """Whether it has changed, and whether it has a point with every measure at its bound."""
-        archive = self.archives[run]
-        has_changed, archive.is_changed = archive.is_changed, False
-        if (archive.points < self.ideals[run]).any():
-            self.bound[run] = NO_BOUND
-            self.ideals[run] = np.full_like(self.ideals[run], NO_BOUND)
-        return has_changed, bool((archive.points <= self.ideals[run]).all(axis=1).any())
-
-    def close(self) -> float:
-        """Returns the batch's seconds, to which those of its runs add up."""
-        self._charge_time()
-        return self._charged_until
-
-    def account(self, run: int) -> Account:
-        return Account(
-            cost=int(self._best[run]),
-            bound=int(self.bound[run]),
-            evaluations=int(self.evaluations[run]),
-            generations=int(self._generations[run]),
-            stopped_by=self._stopped_by[run],
-            improvements=self._improvements[run],
-            trace=self._traces[run],
-            seconds=float(self._own_seconds[run]),
-        )
+    def close(self, schedules: list[list[Schedule]]) -> list[RawResult]:
+        """With those of each run's incumbents."""
+        seconds = self._charge_time().tolist()
+        return [
+            RawResult(
+                own,
+                cost=int(self.incumbents.costs[run]),
+                bound=int(self.incumbents.bounds[run]),
+                evaluations=int(self.evaluations[run]),
+                generations=int(self._generations[run]),
+                stopped_by=self._stopped_by[run],
+                improvements=self._improvements[run],
+                trace=self._traces[run],
+                seconds=seconds[run],
+                batch_seconds=self._charged_until,
+                batch_runs=len(self.specs),
+            )
+            for run, own in enumerate(schedules)
+        ]
 
     def elapsed(self) -> float:
         return clock() - self._started
 
-    def _report(self, best: int, steps: int) -> None:
+    def _report(self, cost: int = UNLIMITED, steps: int = 0) -> None:
+        """On the first run, with what its searches under way have reached and taken."""
         if self._watch:
+            best = min(cost, self.incumbents.costs[0])
             evaluations = int(self.evaluations[0]) + steps
             spent = float(min(max(self.spent()[0], evaluations / self._whole_budget[0]), 1))
             value = self.specs[0].objective.value(best) if best < UNLIMITED else math.inf

@@ -26,7 +26,8 @@ from gpu_fjsp.datasets.catalog import public_sets
 from gpu_fjsp.devices.hardware import usable_cores
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.spec import RunOptions, RunSpec
+from gpu_fjsp.runs.spec import RunOptions
+from gpu_fjsp.solving.fitting import fit
 
 GPUFJSP = [sys.executable, "-m", "gpu_fjsp"]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -71,7 +72,7 @@ def campaign(title: str, out: Path, *arguments: object) -> None:
 def million_runs(out: Path) -> None:
     """The writer alone: one real run's row, stored under a million seeds."""
     (ga,), seeds = registry.choose(["ga"], {}), range(1_000_000)
-    spec = RunSpec.of(fjsp.read("sdst-hudata/la11"), RunOptions(ga, Goal.of(), Budget()))
+    spec = fit(fjsp.read("sdst-hudata/la11"), RunOptions(ga, Goal.of(), Budget()))
     series = Series.of(spec, hardware="")
     row = run_row(fjsp.solve(spec.instance, "ga", device="cpu"))
     with open_writer(out) as writer:

@@ -15,8 +15,9 @@ from gpu_fjsp.campaign.planner import CPU_BATCH_BYTES, run_bytes
 from gpu_fjsp.devices.placement import Request
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.execute import execute
-from gpu_fjsp.runs.spec import RunOptions, RunSpec
+from gpu_fjsp.runs.spec import RunOptions
+from gpu_fjsp.solving.execute import execute
+from gpu_fjsp.solving.fitting import fit
 
 GENERATIONS = 150
 
@@ -27,7 +28,7 @@ def generation_cost(name: str, device: str, rounds: int) -> list[float]:
     placement = Request(device, threads=1).place_one(width=0)
 
     def batch(generations: int) -> Callable:
-        spec = RunSpec.of(shop, RunOptions(ga, Goal.of(), Budget(generations=generations)))
+        spec = fit(shop, RunOptions(ga, Goal.of(), Budget(generations=generations)))
         runs = [
             dataclasses.replace(spec, seed=seed)
             for seed in range(CPU_BATCH_BYTES // run_bytes(spec))

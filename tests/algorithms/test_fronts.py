@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.algorithms.nsga2 import crowded_order
-from gpu_fjsp.algorithms.steps.directions import boxes
+from gpu_fjsp.algorithms.steps.directions import Front, boxes
 from gpu_fjsp.runs import archive
-from gpu_fjsp.runs.batch import Front
 from tests import reference
 from tests.shops import CORNERS, extended_shops
 from tests.support import CLAIMS, OF_ANY_SCHEDULE, SEARCHING, cli, cli_json, csv_rows, outcomes

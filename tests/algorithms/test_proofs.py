@@ -9,7 +9,7 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms.steps.exhaustion import MOST_SCHEDULES, every_schedule
 from gpu_fjsp.model import bounds
 from gpu_fjsp.model.measures import MEASURES
-from gpu_fjsp.runs import progress as progress
+from gpu_fjsp.runs import incumbents
 from tests import reference
 from tests.crowded import crowded_shop, every_vector, rest_of, wrong_claims
 from tests.support import CLAIMS, SEARCHING, cli, csv_rows
@@ -89,7 +89,7 @@ def false_bound(monkeypatch):
         return dict.fromkeys(MEASURES, 10**6)
 
     monkeypatch.setattr(bounds, "least_measures", too_high)
-    monkeypatch.setattr(progress, "least_measures", too_high)
+    monkeypatch.setattr(incumbents, "least_measures", too_high)
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,10 @@ from gpu_fjsp.devices.cpu.device import CpuDevice
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.execute import execute
-from gpu_fjsp.runs.spec import RunOptions, RunSpec
+from gpu_fjsp.runs.spec import RunOptions
+from gpu_fjsp.solving.execute import execute
+from gpu_fjsp.solving.fitting import fit
+from tests import reference
 from tests.shops import FIGURE_2, random_shop, shops
 
 SEARCHES = ["memetic", "ga", "vns", "ts", "ais", "pso"]
@@ -31,7 +33,7 @@ def test_a_run_is_the_same_alone_or_in_any_batch(name):
     instances = [fjsp.read("classes/class4-1"), random_shop(7), fjsp.read("classes/class1-1")]
     runs = [
         dataclasses.replace(
-            RunSpec.of(shop, RunOptions(algorithm, Goal.of(alpha), Budget(evaluations=count))),
+            fit(shop, RunOptions(algorithm, Goal.of(alpha), Budget(evaluations=count))),
             seed=seed,
         )
         for seed, alpha, count in [(0, 1, 9000), (1, 0.5, 5001), (2, 0, 2500)]
@@ -59,7 +61,8 @@ def test_local_search_makes_no_cycle_and_carries_the_true_cost(shop):
     for alpha, tabu, annealing in [(1, 60, 0), (0.5, 20, 60), (0, 0, 100), (0, 30, 0)]:
         params = {"tabu_steps": tabu, "annealing_steps": annealing}
         result = fjsp.solve(shop, "ts", alpha=alpha, generations=4, params=params)
-        assert fjsp.check(shop, result.schedule, alpha).objective == result.objective
+        rows = reference.decode(shop, result.schedule.chromosome)
+        assert (result.makespan, result.total_tardiness) == reference.costs(shop, rows)
 
 
 @pytest.mark.parametrize("name", SEARCHES)

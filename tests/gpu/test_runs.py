@@ -10,8 +10,9 @@ from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.execute import execute
-from gpu_fjsp.runs.spec import RunOptions, RunSpec
+from gpu_fjsp.runs.spec import RunOptions
+from gpu_fjsp.solving.execute import execute
+from gpu_fjsp.solving.fitting import fit
 from tests import emulator
 from tests.shops import random_shop
 from tests.support import outcomes
@@ -54,7 +55,7 @@ def traffic_per_generation(algorithm, params, breed):
     counts = []
     for generations in (1, 2, 6):  # the first also opens the device
         with emulator.counting() as count:
-            run = RunSpec.of(
+            run = fit(
                 fjsp.read("classes/class4-1"), RunOptions(chosen, Goal.of(), Budget(generations))
             )
             execute([run, run], Placement(0, "cupy", 1, breed))

@@ -3,7 +3,6 @@
 import inspect
 import json
 import logging
-import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -13,6 +12,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.custom.revision import (
     modules_of,
     revision_of,
@@ -24,16 +24,16 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.runs.counting import counting_for
-from gpu_fjsp.runs.on_host import schedule_of
+from gpu_fjsp.runs.lone_run import LoneRun
 from gpu_fjsp.runs.progress import Progress
-from gpu_fjsp.runs.settings import AlgorithmSettings, Footprint
+from gpu_fjsp.runs.settings import Footprint
 
 log = logging.getLogger(__name__)
 
 _LEAST_PATIENCE_SECONDS = 3
 
 
-class Custom(AlgorithmSettings):
+class Custom(Algorithm):
     name: ClassVar[str] = "custom"
     makes_fronts: ClassVar[bool] = True
     shares_launches: ClassVar[bool] = False
@@ -63,22 +63,20 @@ class Custom(AlgorithmSettings):
         return cls(function=function, defaults=defaults, changes={}, code=code)
 
     def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
-        run = Run(progress, placement)
+        lone = LoneRun(progress, placement.open())
+        run = Run(lone, placement)
         with suppress(BudgetSpent), counting_for(progress), _warning_when_overdue(progress):
-            if run.start is not None and not progress.specs[0].options.online:
+            if run.start is not None and not lone.spec.options.online:
                 run.evaluate(run.start[None])
             self.function(run, **self.changes)
-        if progress.kept is None:
+        if not lone.has_schedule:
             raise InputError(f"{self.label} returned without evaluating a chromosome")
-        if progress.evaluations[0] > (progress.specs[0].budget.evaluations or math.inf):
+        if lone.remaining < 0:
             warn(
                 f"{self.label} went over its budget of evaluations, by costing schedules outside "
                 "`run.evaluate`; the result counts them all"
             )
-        kept = [progress.kept[0]]
-        if run.pareto:
-            kept = [run._front[place] for place in progress.archives[0].sorted_places]
-        return [[schedule_of(run.instance, chromosome) for chromosome in kept]]
+        return lone.schedules()
 
     def configured(self, parameters: Mapping[str, Any]) -> Self:
         parameters = {name: _without_numpy(value) for name, value in parameters.items()}

@@ -7,15 +7,11 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.custom.improving import improved
 from gpu_fjsp.devices.conversion import Converter
-from gpu_fjsp.devices.evaluation import TickEvaluator, beside, to_host
+from gpu_fjsp.devices.evaluation import beside, to_host
 from gpu_fjsp.devices.placement import Placement
-from gpu_fjsp.model.chromosome import Chromosome
-from gpu_fjsp.model.measures import names_in
 from gpu_fjsp.routines.keys import derived_seed
 from gpu_fjsp.runs.budget import UNLIMITED, Budget
-from gpu_fjsp.runs.progress import Progress
-
-_ONLY = np.array([0])
+from gpu_fjsp.runs.lone_run import LoneRun
 
 
 class BudgetSpent(BaseException):
@@ -35,21 +31,18 @@ class Run:
             plan, repaired, and counts only if the function evaluates it.
     """
 
-    def __init__(self, progress: Progress, placement: Placement) -> None:
-        (spec,) = progress.specs
+    def __init__(self, run: LoneRun, placement: Placement) -> None:
+        spec = run.spec
         self.instance = spec.instance
         self.alpha = spec.objective.goal.alpha_number
         self.pareto = spec.objective.goal.pareto
         self.seed = spec.seed
         self.rng = np.random.default_rng(spec.seed)
         self.start = spec.start
-        self._objective = spec.objective
-        self._progress = progress
-        self._evaluator = TickEvaluator(spec.instance, placement.open())
+        self._run = run
+        self._evaluator = run.evaluator
         self._converter = Converter(spec.instance, self._evaluator)
         self._placement = placement
-        self._front: dict[int, Chromosome] = {}
-        """By place in the archive."""
         self._stopped = False
 
     def evaluate(
@@ -79,7 +72,7 @@ class Run:
             steps: For each chromosome.
         """
         self._require_time()
-        progress, (spec,) = self._progress, self._progress.specs
+        progress, spec = self._run.progress, self._run.spec
         seed = derived_seed(spec.seed, progress.generation)
         with self._evaluator.device.activated():
             given = self._evaluator.as_array(population)
@@ -99,13 +92,10 @@ class Run:
 
     def _require_time(self) -> None:
         """What comes after the limit does not count."""
-        progress = self._progress
-        if (
-            progress.kept
-            and not self._stopped
-            and progress.elapsed() > progress.specs[0].budget.seconds
-        ):
-            self._stopped = not progress.close_generation(_ONLY)[0]
+        run = self._run
+        is_over = run.has_schedule and run.progress.elapsed() > run.spec.budget.seconds
+        if is_over and not self._stopped:
+            self._stopped = not run.next_generation()
         if self._stopped:
             raise BudgetSpent
 
@@ -113,34 +103,24 @@ class Run:
     def _allowance(self) -> int:
         """A function that has spent all on an `Evaluator` of its own has one more call, in
         which to hand in what it found."""
-        remaining = int(self._progress.remaining(_ONLY)[0])
-        return (
-            remaining if remaining > 0 else self._progress.specs[0].budget.evaluations or UNLIMITED
-        )
+        run = self._run
+        return run.remaining if run.remaining > 0 else run.spec.budget.evaluations or UNLIMITED
 
     def _cost(self, chromosomes: Any) -> NDArray[np.float64]:
-        progress = self._progress
-        genes = chromosomes[: self._allowance]
-        mask = self._objective.measures
-        rows = to_host(self._evaluator.evaluate(genes, measures=mask).measures)
-        measures = dict(zip(names_in(mask), rows, strict=True))
-        cost = self._objective.cost(measures)
-        criteria = np.array([measures[name] for name in self.pareto]).T
-        progress.evaluations += len(cost)
-        if len(cost) and progress.record(_ONLY, cost.min(keepdims=True))[0]:
-            best = to_host(genes[int(cost.argmin())])
-            progress.kept = best.astype(np.int32), int(cost.min())
-        if self.pareto:
-            entrants, places = progress.archives[0].offer(criteria)
-            self._front |= zip(places, to_host(genes[entrants]).astype(np.int32), strict=True)
-        if not progress.close_generation(_ONLY)[0]:
+        measures, objective = (
+            self._run.evaluate(chromosomes[: self._allowance]),
+            self._run.spec.objective,
+        )
+        if not self._run.next_generation():
             self._stopped = True
             raise BudgetSpent
         if self.pareto:
-            return criteria / np.array([self.instance.scale_of(name) for name in self.pareto])
-        return cost / self._objective.divisor
+            return objective.criteria(measures) / np.array(
+                [*map(self.instance.scale_of, self.pareto)]
+            )
+        return objective.cost(measures) / objective.divisor
 
     @property
     def spent(self) -> float:
         """The share of the budget that is gone, from 0 to 1."""
-        return float(self._progress.spent()[0])
+        return float(self._run.progress.spent()[0])

@@ -6,7 +6,7 @@ the searches also reach points that no weighted sum does.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,8 @@ from gpu_fjsp.routines.keys import Keys, below, happens
 from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, Tabu
 from gpu_fjsp.routines.operators import at_random, job_crossover
 from gpu_fjsp.routines.records import ONE
-from gpu_fjsp.runs.batch import Batch, Front
+from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.incumbents import Fronts
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.scalarization import NO_CAP, Scalarization
 from gpu_fjsp.runs.spec import RunSpec
@@ -72,6 +73,16 @@ class _Draws(NamedTuple):
     turn: Keys
 
 
+class Front(NamedTuple):
+    """Of one run."""
+
+    points: Integers
+    """[point, measure], in ticks"""
+    slots: Slots
+    ideal: Integers
+    """The lower bound of each measure."""
+
+
 class _Ends(NamedTuple):
     """For each [run, child], whether it seeks an end of the front, and which."""
 
@@ -98,7 +109,7 @@ class Directions:
 
     def advance(self) -> None:
         """Breed a child for each direction, and improve it that way."""
-        fronts, draws = self._batch.fronts, self._draw()
+        fronts, draws = self._fronts(), self._draw()
         sizes = [[len(front.slots)] for front in fronts]
         ends = self._ends(fronts, draws)
         parents = np.where(ends.is_sought, ends.point, below(draws.parent, sizes))
@@ -112,6 +123,14 @@ class Directions:
         self._batch.improve(
             self.children, *self._searches(scalarization, ends, draws), scalarization=scalarization
         )
+
+    def _fronts(self) -> list[Front]:
+        batch, fronts = self._batch, cast(Fronts, self._batch.incumbents)
+        archives = ((run, fronts.archives[run]) for run in batch.running)
+        return [
+            Front(own.points, batch.first_incumbent[run] + own.places, fronts.ideals[run])
+            for run, own in archives
+        ]
 
     def _ends(self, fronts: list[Front], draws: _Draws) -> _Ends:
         """A measure that has reached its bound needs no more such searches."""

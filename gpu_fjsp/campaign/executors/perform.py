@@ -12,7 +12,7 @@ from gpu_fjsp.campaign.planner import Work
 from gpu_fjsp.campaign.store.schema import PackedResult, run_row
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError
-from gpu_fjsp.runs.online import execute_any
+from gpu_fjsp.solving.execute import execute
 
 log = logging.getLogger(__name__)
 _TRIES = 3
@@ -21,7 +21,7 @@ _TRIES = 3
 def perform(work: Work, placement: Placement) -> list[PackedResult]:
     """A batch that runs out of memory or fails is halved, until the runs at fault stand alone."""
     try:
-        results = execute_any(work.specs(), placement)
+        results = execute(work.specs(), placement)
     except DeviceError as error:
         error.result = None
         raise  # this process's CUDA context may be poisoned

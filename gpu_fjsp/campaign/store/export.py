@@ -15,7 +15,7 @@ from gpu_fjsp.datasets.catalog import gap_percent
 from gpu_fjsp.formats.files import replacing
 from gpu_fjsp.formats.sheets.sheet_writer import write_csv
 from gpu_fjsp.model.measures import MEASURES
-from gpu_fjsp.runs.result import ONLINE_FIELDS
+from gpu_fjsp.solving.result import ONLINE_FIELDS
 
 _FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
 _LAST = ("parameters", "budget", "version", "revision", "instance_digest")

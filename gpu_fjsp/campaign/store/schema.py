@@ -12,7 +12,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.json import instance_json
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.runs.result import ONLINE_FIELDS, Result
+from gpu_fjsp.solving.result import ONLINE_FIELDS, Result
 
 FILE_NAME = "results.sqlite"
 FORMAT_VERSION = 2

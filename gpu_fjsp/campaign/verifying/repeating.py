@@ -24,10 +24,11 @@ from gpu_fjsp.campaign.verifying.findings import (
 from gpu_fjsp.devices.placement import Request
 from gpu_fjsp.errors import InputError, InputWarning, counted
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.online import execute_any
 from gpu_fjsp.runs.settings import AlgorithmSettings
 from gpu_fjsp.runs.spec import RunOptions, RunSpec
 from gpu_fjsp.runs.target import Target
+from gpu_fjsp.solving.execute import execute
+from gpu_fjsp.solving.fitting import fit
 from gpu_fjsp.version import VERSION
 
 
@@ -75,7 +76,7 @@ def _spec_of(reader: Reader, entry: Entry, candidates: list[AlgorithmSettings]) 
             options = RunOptions(
                 algorithm, setting.goal, budget, setting.is_online, target, limit_per
             )
-            spec = RunSpec.of(instance, options, best_known=entry.best_known)
+            spec = fit(instance, options, best_known=entry.best_known)
             if Series.of(spec, "", setting.revision).key == reader.key(entry):
                 return spec
     return None
@@ -93,7 +94,7 @@ def in_turns(reader: Reader, entries: Iterable[Entry]) -> list[tuple[Entry, int]
 
 def repeat(reader: Reader, run: StoredRun, spec: RunSpec, request: Request) -> Iterator[str]:
     placement = request.open_one(spec.algorithm.footprint.threads)
-    (result,) = execute_any([dataclasses.replace(spec, seed=run.seed)], placement)
+    (result,) = execute([dataclasses.replace(spec, seed=run.seed)], placement)
     again = schema.run_row(result)
     changes = [
         f"{name} {again[name]}, not {run.row[name]}"

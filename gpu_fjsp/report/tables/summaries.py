@@ -11,7 +11,7 @@ from gpu_fjsp.report.labels import Labels, particulars
 from gpu_fjsp.report.results import Results, best_and_mean, mean_of
 from gpu_fjsp.report.significance import Friedman, Pair
 from gpu_fjsp.report.tables.table import BOLD_NOTE, Column, Table
-from gpu_fjsp.runs.result import ONLINE_FIELDS
+from gpu_fjsp.solving.result import ONLINE_FIELDS
 
 _SIZE = Column("Size (n × m)")
 

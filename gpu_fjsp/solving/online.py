@@ -9,34 +9,21 @@ from typing import Any
 import numpy as np
 
 from gpu_fjsp.devices.placement import Placement
-from gpu_fjsp.errors import DeviceError
 from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.checking.checker import as_schedule
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.cut import Cut
 from gpu_fjsp.model.replanning.window import Window
 from gpu_fjsp.routines.keys import derived_seed
-from gpu_fjsp.runs.execute import Finding, checked, execute, find, verified
-from gpu_fjsp.runs.progress import Account, Improvement
-from gpu_fjsp.runs.replanning import Replanning
-from gpu_fjsp.runs.result import Result
+from gpu_fjsp.runs.progress import Improvement, RawResult
 from gpu_fjsp.runs.spec import RunSpec, Watch
+from gpu_fjsp.solving.checking import checked, verified
+from gpu_fjsp.solving.replanning import Replanning
+from gpu_fjsp.solving.result import Result
+from gpu_fjsp.solving.searching import search
 
 
-def execute_any(
-    runs: Sequence[RunSpec], placement: Placement, watch: Watch | None = None
-) -> list[Result]:
-    """As `execute`, for runs that may be online."""
-    if not runs[0].options.online:
-        return execute(runs, placement, watch)
-    try:
-        return _execute_online(runs, placement, watch)
-    except DeviceError as error:
-        error.result = None  # a plan for a part of the shop is no result
-        raise
-
-
-def _execute_online(
+def execute_online(
     runs: Sequence[RunSpec], placement: Placement, watch: Watch | None
 ) -> list[Result]:
     """The first replannings of all runs share batches, then the second ones, and so on."""
@@ -46,11 +33,11 @@ def _execute_online(
         for history, step in due.items():
             alike[step.run.algorithm.footprint].append(history)
         for batch in alike.values():
-            findings = find([due[history].run for history in batch], placement, watch)
-            for history, finding in zip(batch, findings, strict=True):
-                history.adopt(due[history].cut, due[history].result(finding, placement))
-    pairs = zip(histories, execute(runs, placement, watch), strict=True)
-    return [history.result(all_known.objective, placement) for history, all_known in pairs]
+            found = search([due[history].run for history in batch], placement, watch)
+            for history, raw in zip(batch, found, strict=True):
+                history.adopt(due[history].cut, due[history].result(raw, placement))
+    pairs = zip(histories, search(runs, placement, watch), strict=True)
+    return [history.result(all_known, placement) for history, all_known in pairs]
 
 
 class _History:
@@ -78,7 +65,7 @@ class _History:
         self._results.append(result)
         self._window.adopt(cut, result.schedule)
 
-    def result(self, hindsight: float, placement: Placement) -> Result:
+    def result(self, all_known: RawResult, placement: Placement) -> Result:
         """The schedule that was carried out, held to the whole instance."""
         run, steps = self._run, self._results
         schedule = as_schedule(run.instance, self._window.lines)
@@ -87,7 +74,8 @@ class _History:
             return sum(getattr(step, field) for step in steps)
 
         cost, evaluations = verified(run, schedule).cost, total("evaluations")
-        account = Account(
+        raw = RawResult(
+            [schedule],
             cost,
             bound=lower_bound(run.instance, run.objective),
             evaluations=evaluations,
@@ -95,12 +83,13 @@ class _History:
             stopped_by=steps[-1].stopped_by,
             improvements=[Improvement(evaluations, total("seconds"), cost)],
             seconds=total("seconds"),
+            batch_seconds=total("batch_seconds"),
+            batch_runs=steps[0].batch_runs,
         )
-        finding = Finding(account, [schedule], total("batch_seconds"), steps[0].batch_runs)
         return dataclasses.replace(
-            checked(run, finding, placement),
+            checked(run, raw, placement),
             parameters=run.options.algorithm.parameters,
             replannings=len(steps) - 1,
             moved_operations=sum(int(step.measures["moved_operations"]) for step in steps),
-            hindsight=hindsight,
+            hindsight=checked(run, all_known, placement).objective,
         )

@@ -1,0 +1,45 @@
+"""`solve --prove`: our search first, and then CP-SAT from its schedule."""
+
+from dataclasses import replace
+
+from gpu_fjsp.algorithms.cpsat.algorithm import CpSat
+from gpu_fjsp.devices.placement import Request
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.spec import RunSpec, Watch
+from gpu_fjsp.solving.checking import checked
+from gpu_fjsp.solving.fitting import fit
+from gpu_fjsp.solving.placing import placed
+from gpu_fjsp.solving.result import Result
+from gpu_fjsp.solving.searching import search
+
+_SEARCH_SHARE = 0.2
+"""Of a time limit."""
+_NO_LIMIT = 10**9
+_LEAST_SECONDS = 0.01
+
+
+def execute_with_proof(run: RunSpec, request: Request, watch: Watch | None) -> Result:
+    """Without a time limit, CP-SAT goes on until it has a proof or is interrupted."""
+    if run.options.goal.pareto or run.options.online:
+        raise InputError("--prove needs one objective, and a run that is not online")
+    CpSat().require_possible(run.instance, Budget(time_limit=_NO_LIMIT))
+    with placed(_first_part(run), request) as (first, placement):
+        (found,) = search([first], placement, watch, lambda raw: checked(first, raw, placement))
+        if found.cost == found.bound or found.stopped_by in ("interrupted", "target"):
+            return checked(first, found, placement)
+        seconds = max(min(run.budget.seconds, _NO_LIMIT) - found.seconds, _LEAST_SECONDS)
+        start, budget = found.schedules[0].chromosome, Budget(time_limit=seconds)
+        second = replace(run, algorithm=CpSat(), budget=budget, start=start)
+        both = found.followed_by(*search([second], placement, watch))
+        labelled = first.algorithm.labelled(f"{first.algorithm.label}+cpsat")
+        return checked(replace(run, algorithm=labelled), both, placement)
+
+
+def _first_part(run: RunSpec) -> RunSpec:
+    if not run.budget.time_limit:
+        return run
+    budget = replace(run.budget, time_limit=run.budget.time_limit * _SEARCH_SHARE)
+    return fit(
+        run.instance, run.options._replace(budget=budget, limit_per=None), run.seed, run.start
+    )
