@@ -4,10 +4,10 @@
 #include "core/random.h"
 
 // A key for each [seed][individual].
-EXPORTED void fill_keys(const uint64* seeds, int64 runs, int64 generation, int64 purpose,
+EXPORTED void fill_keys(const uint64* seeds, int64 runs, int64 generation, int64 stream,
                         uint64* keys, int64 individuals) {
   for (int64 run = 0; run < runs; ++run) {
-    const uint64 root = derive(derive(derive(seeds[run], 0), generation), purpose);
+    const uint64 root = derive(derive(derive(seeds[run], 0), generation), stream);
     for (int64 individual = 0; individual < individuals; ++individual)
       *keys++ = derive(root, individual);
   }

@@ -9,12 +9,10 @@ from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.first_population import populate
-from gpu_fjsp.routines.keys import below
+from gpu_fjsp.routines.keys import Stream, below
 from gpu_fjsp.routines.operators import at_random, shake
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.settings import Footprint
-
-_KIND, _MUTATION = range(2)
 
 
 class ImmuneSystem(Algorithm):
@@ -38,8 +36,8 @@ class ImmuneSystem(Algorithm):
         while batch.next_generation():
             self._rank(batch)
             antibodies, clones = np.hsplit(batch.slots, [size])
-            rows = below(batch.keys(_KIND, len(origin)), moves + 1)
-            keys = batch.keys(_MUTATION, len(origin))
+            rows = below(batch.keys(Stream.SELECTION, len(origin)), moves + 1)
+            keys = batch.keys(Stream.VARIATION, len(origin))
             parents = antibodies[:, origin]
             batch.apply(
                 shake,

@@ -17,6 +17,7 @@ from gpu_fjsp.errors import warn
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.host.mating import CERTAIN, Matings, draw_matings
+from gpu_fjsp.routines.keys import Stream
 from gpu_fjsp.routines.methods import Descent
 from gpu_fjsp.routines.operators import balance_mutation, order_crossover
 from gpu_fjsp.runs.batch import Batch
@@ -24,7 +25,6 @@ from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.settings import Footprint
 
-_MATING, _MUTATION = range(2)
 _GENERATIONS = 150
 
 
@@ -56,12 +56,12 @@ class GeneticAlgorithm(Algorithm):
 
     def _breed(self, batch: Batch, parents: Slots, children: Slots) -> None:
         matings = Matings(*np.empty((len(Matings._fields), *children.shape), np.int64))
-        keys = batch.keys(_MATING, -(-self.population // 2))
+        keys = batch.keys(Stream.SELECTION, -(-self.population // 2))
         draw_matings(keys, parents, batch.rows, round(self.crossover * CERTAIN), matings)
         choices = matings._asdict()
         is_crossed = choices.pop("is_crossed") == 1
         batch.apply(order_crossover, children, is_crossed, **choices)
-        keys = batch.keys(_MUTATION, self.population)
+        keys = batch.keys(Stream.VARIATION, self.population)
         batch.apply(balance_mutation, children, ~is_crossed, first=matings.first, key=keys)
 
     @property

@@ -8,13 +8,18 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field
 
-from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps import exhaustion, sizing, widening
 from gpu_fjsp.algorithms.steps.directions import Directions
 from gpu_fjsp.algorithms.steps.epochs import Epochs
 from gpu_fjsp.algorithms.steps.first_population import populate_greedily
-from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
+from gpu_fjsp.algorithms.steps.improvement import Improver, Improving, because
 from gpu_fjsp.algorithms.steps.islands import Islands
+from gpu_fjsp.algorithms.steps.parameters import (
+    AnnealingParameters,
+    ConstructionParameters,
+    FrontParameters,
+    TabuParameters,
+)
 from gpu_fjsp.devices.device import Device
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.instance import Instance
@@ -25,20 +30,17 @@ from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
 
-_CLOSE = 0.35
-"""The share of the operations within which two schedules are close, at the start of an epoch."""
-_MIGRATION_INTERVAL = 10
 
-
-class Memetic(Algorithm):
+class Memetic(FrontParameters, ConstructionParameters, Improving):
     name: ClassVar[str] = "memetic"
     makes_fronts: ClassVar[bool] = True
 
     population: int | None = Field(None, ge=2, le=1000)
-    tabu_steps: int | None = Field(None, ge=0, le=10**9)
-    annealing_steps: int | None = Field(None, ge=0, le=10**9)
     islands: int = Field(1, ge=1, le=100_000)
     epochs: int | None = Field(None, ge=1, le=10**9)
+    closeness: float = Field(0.35, ge=0, le=1)
+    """The share of the operations within which two schedules are close, when an epoch starts."""
+    migration_interval: int = Field(10, ge=1, le=10**9)
     exhaustive: bool | None = None
 
     def search(self, batch: Batch) -> None:
@@ -69,8 +71,10 @@ class Memetic(Algorithm):
             improve(islands.children, meanwhile=partial(islands.prepare, evolving))
             batch.apply(restore_start_order, islands.children)
             islands.restart(starting)
-            islands.admit(evolving, closeness=_CLOSE * batch.rows[:, 0] * (1 - epochs.progress))
-            if self.islands > 1 and batch.generation % _MIGRATION_INTERVAL == 0:
+            islands.admit(
+                evolving, closeness=self.closeness * batch.rows[:, 0] * (1 - epochs.progress)
+            )
+            if self.islands > 1 and batch.generation % self.migration_interval == 0:
                 islands.migrate()
             if not batch.next_generation():
                 break
@@ -103,18 +107,32 @@ class Memetic(Algorithm):
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         exhausts = not self.changed_parameters and exhaustion.is_affordable(instance, budget)
-        fitted = self._with_defaults(exhaustive=exhausts, **default_steps(instance, objective))
-        children = sizing.children_within(budget, instance, fitted._steps)
+        fitted = super().fitted(instance, objective, budget)._with_defaults(exhaustive=exhausts)
+        children = sizing.children_within(budget, instance, fitted.steps)
         if children == math.inf:
             default = self.default_budget(instance, objective)
-            children = sizing.children_within(default, instance, fitted._steps)
+            children = sizing.children_within(default, instance, fitted.steps)
         children /= self.islands
         fitted = fitted._with_defaults(epochs=sizing.epochs_for(children, instance))
         population = sizing.population_for(children / (fitted.epochs or 1))
         return fitted._with_defaults(population=population)
 
+    def unused_parameters(self, objective: Objective) -> dict[str, str]:
+        unused = super().unused_parameters(objective)
+        if self.islands == 1:
+            unused["migration_interval"] = "there is one island"
+        if objective.pareto:
+            of_one_objective = ("closeness", "migration_interval", "penalty_spread")
+            unused |= dict.fromkeys(of_one_objective, "a front is sought")
+        else:
+            unused |= because("no front is sought", FrontParameters)
+        if self.exhaustive:
+            searches = TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters
+            unused |= because(cause := "every schedule is costed", *searches) | {"closeness": cause}
+        return unused
+
     def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:
-        steps = self._with_defaults(**default_steps(instance, objective))._steps
+        steps = super().fitted(instance, objective, Budget()).steps
         return self._can_widen(instance) and widening.seems_long_enough(seconds, instance, steps)
 
     def widened(
@@ -122,8 +140,8 @@ class Memetic(Algorithm):
     ) -> Self | None:
         if not self._can_widen(instance):
             return None
-        fitted = self._with_defaults(exhaustive=False, **default_steps(instance, objective))
-        searches, generation_seconds = widening.try_out(gpu, instance, objective, fitted._steps)
+        fitted = super().fitted(instance, objective, Budget())._with_defaults(exhaustive=False)
+        searches, generation_seconds = widening.try_out(gpu, instance, objective, fitted)
         if (shape := sizing.shape_on_gpu(seconds / generation_seconds)) is None:
             return None
         fitted = fitted._with_defaults(
@@ -137,8 +155,4 @@ class Memetic(Algorithm):
         return not (is_tiny or is_fixed) and widening.is_quick_to_build(instance)
 
     def evaluations_in(self, generations: int) -> int:
-        return (generations + 1) * self.footprint.width * (1 + sum(self._steps))
-
-    @property
-    def _steps(self) -> sizing.Steps:
-        return sizing.Steps(self.tabu_steps or 0, self.annealing_steps or 0)
+        return (generations + 1) * self.footprint.width * (1 + sum(self.steps))

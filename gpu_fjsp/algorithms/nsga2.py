@@ -8,14 +8,12 @@ from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.first_population import populate
-from gpu_fjsp.routines.keys import below, happens
+from gpu_fjsp.routines.keys import Stream, below, happens
 from gpu_fjsp.routines.operators import job_crossover, shake
 from gpu_fjsp.runs.archive import crowding_distances
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.settings import Footprint
-
-_TOURNAMENT, _CHANCE, _OPERATOR = range(3)
 
 
 class Nsga2(Algorithm):
@@ -42,10 +40,10 @@ class Nsga2(Algorithm):
     def _breed(self, batch: Batch, parents: Slots, children: Slots) -> None:
         """The parents are sorted, so the lower of two places wins a binary tournament."""
         size = self.population
-        rivals = below(batch.keys(_TOURNAMENT, 4 * size), size).reshape(len(parents), 2, -1)
+        rivals = below(batch.keys(Stream.SELECTION, 4 * size), size).reshape(len(parents), 2, -1)
         first, second = np.hsplit(np.take_along_axis(parents, rivals.min(axis=1), axis=1), 2)
-        crosses, moves, changes = np.hsplit(batch.keys(_CHANCE, 3 * size), 3)
-        crossing, mutating = np.hsplit(batch.keys(_OPERATOR, 2 * size), 2)
+        crosses, moves, changes = np.hsplit(batch.keys(Stream.NSGA2_CHANCE, 3 * size), 3)
+        crossing, mutating = np.hsplit(batch.keys(Stream.NSGA2_VARIATION, 2 * size), 2)
         second = np.where(happens(crosses, self.crossover), second, first)
         batch.apply(job_crossover, children, first=first, second=second, key=crossing)
         batch.apply(

@@ -7,13 +7,11 @@ from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.first_population import populate
-from gpu_fjsp.routines.keys import below, happens
+from gpu_fjsp.routines.keys import Stream, below, happens
 from gpu_fjsp.routines.operators import clone, job_crossover, shake
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 from gpu_fjsp.runs.settings import Footprint
-
-_KIND, _MUTATION, _OWN, _SWARM = range(4)
 
 
 class ParticleSwarm(Algorithm):
@@ -36,23 +34,23 @@ class ParticleSwarm(Algorithm):
             particles, bests = np.hsplit(batch.slots, 2)
             leader = np.take_along_axis(bests, batch.cost[bests].argmin(axis=1)[:, None], axis=1)
             self._drift(batch, particles)
-            self._follow(batch, particles, bests, self.cognitive, _OWN)
-            self._follow(batch, particles, leader, self.social, _SWARM)
+            self._follow(batch, particles, bests, self.cognitive, Stream.OWN_BEST)
+            self._follow(batch, particles, leader, self.social, Stream.SWARMS_BEST)
             cost = batch.evaluate(particles)
             better = cost <= batch.cost[bests]
             batch.apply(clone, bests, better, first=particles)
             batch.cost[bests[better]] = cost[better]
 
     def _drift(self, batch: Batch, particles: Slots) -> None:
-        rows = below(batch.keys(_KIND, self.population), self.inertia + 1)
+        rows = below(batch.keys(Stream.SELECTION, self.population), self.inertia + 1)
         moves = {"row_moves": rows, "machine_changes": self.inertia - rows}
-        keys = batch.keys(_MUTATION, self.population)
+        keys = batch.keys(Stream.VARIATION, self.population)
         batch.apply(shake, particles, first=particles, key=keys, **moves)
 
     def _follow(
-        self, batch: Batch, particles: Slots, guide: Slots, chance: float, purpose: int
+        self, batch: Batch, particles: Slots, guide: Slots, chance: float, stream: Stream
     ) -> None:
-        whether, how = np.hsplit(batch.keys(purpose, 2 * self.population), 2)
+        whether, how = np.hsplit(batch.keys(stream, 2 * self.population), 2)
         follows = happens(whether, chance)
         batch.apply(job_crossover, particles, follows, first=particles, second=guide, key=how)
 

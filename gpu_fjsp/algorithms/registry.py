@@ -11,7 +11,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 
 if TYPE_CHECKING:
     from gpu_fjsp.runs.settings import AlgorithmSettings
@@ -161,5 +161,9 @@ def _owner(name: str, algorithms: dict[str, AlgorithmSettings]) -> str:
     owners = [label for label, algorithm in algorithms.items() if name in algorithm.parameters]
     if len(owners) > 1:
         choices = " or ".join(f"{label}.{name}" for label in owners)
+        # A call that names a parameter of the user's own must survive our adding one like it.
+        if len(theirs := [label for label in owners if algorithms[label].revision]) == 1:
+            warn(f"the parameter {name} is set for {theirs[0]} alone; to be sure, say {choices}")
+            return theirs[0]
         raise InputError(f"several algorithms have the parameter {name}; say {choices}")
     return owners[0] if owners else next(iter(algorithms))

@@ -1,26 +1,20 @@
 """Tabu search: one trajectory of the memetic's local search, thrown elsewhere when it stalls."""
 
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
+from gpu_fjsp.algorithms.steps.improvement import Improver, Improving
 from gpu_fjsp.algorithms.steps.trajectory import Trajectory, accept, begin, current_and_candidate
-from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.keys import Stream
 from gpu_fjsp.routines.operators import shake
 from gpu_fjsp.runs.batch import Batch
-from gpu_fjsp.runs.budget import Budget
-
-_DIVERSIFY = 0
 
 
-class TabuSearch(Trajectory):
+class TabuSearch(Trajectory, Improving):
     name: ClassVar[str] = "ts"
 
-    tabu_steps: int | None = Field(None, ge=0, le=10**9)
-    annealing_steps: int | None = Field(None, ge=0, le=10**9)
     patience: int = Field(3, ge=1, le=10**9)
     """Generations without a better schedule after which it diversifies."""
     diversification: float = Field(0.1, ge=0, le=10)
@@ -33,14 +27,11 @@ class TabuSearch(Trajectory):
             current, candidate = current_and_candidate(batch)
             stalled = (batch.idle > 0) & (batch.idle % self.patience == 0)
             moves = np.ceil(self.diversification * batch.rows * stalled[:, None]).astype(np.int64)
-            keys = batch.keys(_DIVERSIFY, 1)
+            keys = batch.keys(Stream.SHAKE, 1)
             batch.apply(
                 shake, candidate, first=current, key=keys, row_moves=moves, machine_changes=moves
             )
             accept(batch, (improve(candidate) <= batch.cost[current])[:, 0])
 
-    def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
-        return self._with_defaults(**default_steps(instance, objective))
-
     def evaluations_in(self, generations: int) -> int:
-        return generations * (1 + (self.tabu_steps or 0) + (self.annealing_steps or 0))
+        return generations * (1 + sum(self.steps))

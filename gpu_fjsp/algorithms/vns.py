@@ -8,14 +8,13 @@ from pydantic import Field
 from gpu_fjsp.algorithms.steps.trajectory import Trajectory, accept, begin, current_and_candidate
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.keys import Stream
 from gpu_fjsp.routines.methods import Descent
 from gpu_fjsp.routines.operators import shake
 from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 
-_SHAKE = 0
-_FOCUS = ONE // 2
 _STEPS_PER_OPERATION = 5
 _NEIGHBOURHOODS = np.array([(1, 0), (0, 1), (1, 1)])
 """Whether each one changes the sequence and the machines."""
@@ -27,6 +26,8 @@ class VariableNeighbourhoodSearch(Trajectory):
     strength: int = Field(1, ge=1, le=10**6)
     """Random moves of each kind in a shake."""
     descent_steps: int | None = Field(None, ge=1, le=10**9)
+    focus: float = Field(0.5, ge=0, le=1)
+    """The share of the descent's moves that take a critical operation."""
 
     def search(self, batch: Batch) -> None:
         begin(batch)
@@ -39,11 +40,12 @@ class VariableNeighbourhoodSearch(Trajectory):
                 shake,
                 candidate,
                 first=current,
-                key=batch.keys(_SHAKE, 1),
+                key=batch.keys(Stream.SHAKE, 1),
                 row_moves=rows,
                 machine_changes=machines,
             )
-            cost = batch.improve(candidate, Descent(batch.parameter("descent_steps"), _FOCUS))
+            descent = Descent(batch.parameter("descent_steps"), round(ONE * self.focus))
+            cost = batch.improve(candidate, descent)
             gain = (batch.cost[current] - cost)[:, 0]
             accept(batch, gain >= 0)
             neighbourhoods[batch.running] = np.where(gain > 0, 0, (k + 1) % len(_NEIGHBOURHOODS))

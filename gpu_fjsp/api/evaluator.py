@@ -1,6 +1,6 @@
 """The batch evaluator, for people who bring their own algorithm."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -144,6 +144,7 @@ class Evaluator:
         alpha: float | str | None = None,
         objective: WeightedSum | None = None,
         seed: int = 0,
+        params: Mapping[str, Any] | None = None,
     ) -> Any:
         """The best that our local search finds from each chromosome. None gets worse.
 
@@ -154,6 +155,7 @@ class Evaluator:
             alpha: What to minimise, as in `solve`.
             objective: Likewise.
             seed: It fixes the result on every device.
+            params: Those of tabu search and annealing, such as `tenure` or `temperature`.
         """
         minimised = Objective.of(self.instance, Goal.of(alpha, objective))
         with self._ticks.device.activated():
@@ -165,6 +167,7 @@ class Evaluator:
                 self._placement,
                 to_host(given),
                 steps,
+                params,
                 valid_seed(seed),
                 Budget(evaluations=UNLIMITED - 1),
             )

@@ -12,7 +12,7 @@ from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines import operators
-from gpu_fjsp.routines.keys import Keys, below, keys_for, valid_seed
+from gpu_fjsp.routines.keys import Keys, Stream, below, keys_for, valid_seed
 from gpu_fjsp.runs.counting import count_evaluations
 from gpu_fjsp.runs.on_host import children_of, schedule_of
 
@@ -102,7 +102,9 @@ def decode(instance: Instance, chromosome: ArrayLike) -> Schedule:
 
 def _keys(seed: Seed, count: int) -> tuple[Keys, Keys]:
     number = seed.integers(2**63) if isinstance(seed, np.random.Generator) else valid_seed(seed)
-    return keys_for(number, 0, 0, count)[0], keys_for(number, 0, 1, count)[0]
+    return keys_for(number, 0, Stream.SELECTION, count)[0], keys_for(
+        number, 0, Stream.VARIATION, count
+    )[0]
 
 
 def _parents(instance: Instance, *populations: ArrayLike) -> list[NDArray[Any]]:

@@ -85,7 +85,7 @@ class Series:
         if not options.online:  # which resolves its defaults anew at each replanning
             resolved = replace(
                 resolved,
-                parameters=as_json(spec.algorithm.parameters),
+                parameters=as_json(spec.parameters),
                 budget=as_json(spec.budget.limits),
                 terms=as_json(terms | _given(target=options.target and str(spec.target_cost))),
             )

@@ -34,8 +34,9 @@ class Tabu(LocalSearch):
 
     source = "tabu"
 
-    tenure: ArrayLike
-    """A broken arc is tabu for `LEAST_TENURE` steps, and a random number below this."""
+    min_tenure: ArrayLike
+    tenures: ArrayLike
+    """A broken arc is tabu for `min_tenure` steps, and a random number below this."""
     path_sample: ArrayLike
     """The most operations of the critical path that a step tries."""
     time_penalty: ArrayLike

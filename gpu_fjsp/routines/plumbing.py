@@ -11,8 +11,8 @@ def _call(name: str, *arguments: Any) -> int:
     return cpu_function("host", name)(*map(ctypes.c_int64, members_of(arguments)))
 
 
-def fill_keys(seeds: Array, generation: int, purpose: int, keys: Array) -> None:
-    _call("fill_keys", seeds, len(seeds), generation, purpose, keys, keys.shape[1])
+def fill_keys(seeds: Array, generation: int, stream: int, keys: Array) -> None:
+    _call("fill_keys", seeds, len(seeds), generation, stream, keys, keys.shape[1])
 
 
 def lay_tiles(chosen: Array, slots: Array, offsets: Array, tiles: Array) -> int:

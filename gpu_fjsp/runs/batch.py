@@ -17,7 +17,7 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.measures import PLACES
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.routines.host.replacement import UNCOSTED
-from gpu_fjsp.routines.keys import Keys, keys_for
+from gpu_fjsp.routines.keys import Keys, Stream, keys_for
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import Operator, at_random, clone
 from gpu_fjsp.runs.pool import Pool, Slots
@@ -28,8 +28,7 @@ from gpu_fjsp.runs.spec import RunSpec
 
 Costs = NDArray[np.int64]
 
-_FIRST_SEARCH_KEYS = -100
-"""The purposes of the local searches' keys count down from here. Algorithms count from 0."""
+_SEARCH_STREAMS = Stream.FIRST_SEARCH, Stream.SECOND_SEARCH
 
 
 class Batch:
@@ -67,6 +66,7 @@ class Batch:
         self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
         self._needs_backup = len(runs) == 1 and placement.gpu is not None
         self._has_built = False
+        self._parameters: dict[str, NDArray[Any]] = {}
         self._seeds = np.array([run.seed for run in runs], dtype=np.uint64)
         self._rows = np.array([run.instance.operation_count for run in runs])
         self._weights = np.array([run.objective.weights for run in runs])
@@ -102,11 +102,13 @@ class Batch:
 
     def parameter(self, name: str) -> NDArray[Any]:
         """[run, 1]: a parameter that was fitted to each run."""
-        return np.array([[getattr(run.algorithm, name)] for run in self.running_specs])
+        if name not in self._parameters:
+            self._parameters[name] = np.array([[getattr(run.algorithm, name)] for run in self.runs])
+        return self._parameters[name][self.running]
 
-    def keys(self, purpose: int, individuals: int, *, ahead: int = 0) -> Keys:
-        """[run, individual]: the random keys of this generation, or a later one, for a purpose."""
-        return keys_for(self._seeds[self.running], self.generation + ahead, purpose, individuals)
+    def keys(self, stream: Stream, individuals: int, *, ahead: int = 0) -> Keys:
+        """[run, individual]: the random keys of this generation, or a later one, for a stream."""
+        return keys_for(self._seeds[self.running], self.generation + ahead, stream, individuals)
 
     def apply(self, operator: Operator, targets: Slots, where: Any = None, **choices: Any) -> None:
         """Run an operator on the targets, or on those `where` says. Choices are broadcast."""
@@ -182,10 +184,10 @@ class Batch:
         shared = scalarization.search_fields | {"offset": self._pool.send(slots[granted])}
         once = cache(meanwhile)
         claimed = None
-        for turn, search in enumerate(searches):
+        for stream, search in zip(_SEARCH_STREAMS, searches, strict=False):
             steps = self._share(search.steps, granted)
             if steps.any():
-                keys = self.keys(_FIRST_SEARCH_KEYS - turn, slots.shape[1])
+                keys = self.keys(stream, slots.shape[1])
                 fields = _flattened(slots, granted, {**vars(search), "steps": steps, "key": keys})
                 claimed = self._search(type(search), owners, fields | shared, once, seeks_own)
         once()

@@ -64,6 +64,10 @@ class AlgorithmSettings(BaseModel):
         """With every parameter that was left as None chosen for this run."""
         return self
 
+    def unused_parameters(self, objective: Objective) -> dict[str, str]:
+        """Once it is fitted: those that make no difference to the run, each with the cause."""
+        return {}
+
     def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:
         """A guess at whether it can be `widened`, for which no GPU is opened."""
         return False
@@ -151,5 +155,5 @@ class AlgorithmSettings(BaseModel):
             raise InputError(f"{setting} cannot be {excerpt(first['input'])}: {cause}") from None
 
     def _with_defaults(self, **defaults: Any) -> Self:
-        unset = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        unset = {name: value for name, value in defaults.items() if getattr(self, name, 0) is None}
         return self.model_copy(update=unset)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.goal import Goal
@@ -45,3 +45,9 @@ class RunSpec:
     start: Chromosome | None = None
     best_known: float | None = None
     target_cost: int = NO_TARGET
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Those of its algorithm that it uses."""
+        unused = self.algorithm.unused_parameters(self.objective)
+        return {name: one for name, one in self.algorithm.parameters.items() if name not in unused}

@@ -58,7 +58,7 @@ def _setting(run: RunSpec) -> Fields:
     return {
         "instance": run.instance.name,
         "algorithm": run.algorithm.label,
-        "parameters": run.algorithm.parameters,
+        "parameters": run.parameters,
         "alpha": run.objective.goal.alpha_number,
         "goal": str(run.objective.goal),
         "budget": run.budget.limits,

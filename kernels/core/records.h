@@ -170,7 +170,8 @@ struct Search {
   int32 moves_since_survey;
   // Tabu search
   int32 best_makespan;
-  int32 tenure;
+  int32 min_tenure;
+  int32 tenures;
   int32 path_sample;
   int32 time_penalty;
 };

@@ -7,7 +7,6 @@
 #include "search/loading.h"
 #include "search/paths.h"
 
-constexpr int LEAST_TENURE = 3;
 // What a step draws. The hashes of its moves take the counters from 0.
 enum { JOB_DRAW = -4, TIES_DRAW, SAMPLE_DRAW, TENURE_DRAW };
 
@@ -90,13 +89,13 @@ struct Changed {
 };
 
 inline Changed make_move(const Shop& shop, const Graph& graph, const Step& step, Choice choice,
-                         int tenure) {
+                         const Search& search) {
   const Option option = shop.options[choice.gene];
   const int node = node_of(shop.option_operations[choice.gene], option.job);
   const int old_before = graph.machine_predecessor(node),
             old_behind = graph.machine_successor(node);
   const int new_behind = graph.node_at[choice.after + 1];
-  const int64 ban = int64{LEAST_TENURE} + draw(step.key, TENURE_DRAW, tenure);
+  const int64 ban = int64{search.min_tenure} + draw(step.key, TENURE_DRAW, search.tenures);
   sync();
   step.tabu.forbid_return(graph, node, option.machine, choice.after, step.number, ban);
   relink<true>(shop, graph, {node, choice.gene, choice.after});
@@ -139,7 +138,7 @@ struct TabuSearch {
         steps = number;
         break;
       }
-      changed = make_move(shop, graph, step, choice, search.tenure);
+      changed = make_move(shop, graph, step, choice, search);
     }
 
     sync();  // a precaution: all have read the record

@@ -30,7 +30,7 @@ from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches, resident_searches
 
 # About what `memetic` chooses for the paper's fourth class.
-TABU = Tabu(steps=40, tenure=15, path_sample=29, time_penalty=0)
+TABU = Tabu(steps=40, min_tenure=3, tenures=15, path_sample=29, time_penalty=0)
 ANNEALING = Annealing(steps=640, start_temperature=60_000, focus=160, moves_per_survey=2)
 SEARCHES = {"tabu": TABU, "annealing": ANNEALING, "descent": Descent(steps=40, focus=128)}
 MAKESPAN, WITH_TARDINESS = (np.pad(one, (0, len(MEASURES) - 2)) for one in ((1, 0), (5, 1)))

@@ -9,11 +9,13 @@ from itertools import pairwise
 from tests.naive.plan import Plan
 from tests.naive.random import derive, draw
 
-ONE, TABU, LEAST_ENTRIES, LEAST_TENURE, REACH = 256, 2**62, 512, 3, 24
+ONE, TABU, LEAST_ENTRIES, REACH = 256, 2**62, 512, 24
 JOB, TIES, SAMPLE, TENURE = range(-4, 0)
 
 
-def tabu_search(problem, genes, key, steps, tenure, path_sample, time_penalty, without=None):
+def tabu_search(
+    problem, genes, key, steps, min_tenure, tenures, path_sample, time_penalty, without=None
+):
     """It can do `without` its "memory" or its "reach", or estimate without "learning",
     "transport" or "waits"."""
     plan = best = Plan(problem, genes)
@@ -34,7 +36,7 @@ def tabu_search(problem, genes, key, steps, tenure, path_sample, time_penalty, w
         for arc in move.broken:
             entry, tag = table_entry(problem, *arc)
             tags[entry] = tag
-            until[entry] = step + 1 + LEAST_TENURE + draw(step_key, TENURE, tenure)
+            until[entry] = step + 1 + min_tenure + draw(step_key, TENURE, tenures)
         plan = move.apply()
         best_makespan = min(best_makespan, plan.makespan)
         best = plan if plan.cost < best.cost else best

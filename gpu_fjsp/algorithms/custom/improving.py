@@ -1,13 +1,16 @@
 """Our local search, for a population that the user brings."""
 
 import dataclasses
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import PrivateAttr
 
-from gpu_fjsp.algorithms.steps.improvement import Improver, default_steps
+from gpu_fjsp.algorithms.steps.improvement import Improver, Improving
+from gpu_fjsp.algorithms.steps.parameters import MOST_STEPS
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.instance import Instance
@@ -15,22 +18,18 @@ from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.progress import Progress
-from gpu_fjsp.runs.settings import AlgorithmSettings, Footprint
+from gpu_fjsp.runs.settings import Footprint
 from gpu_fjsp.runs.spec import RunOptions, RunSpec, Watch
 
-_MOST_STEPS = 10**9
 
-
-class _Searches(AlgorithmSettings):
+class _Searches(Improving):
     name: ClassVar[str] = "improve"
 
-    size: int
-    tabu_steps: int
-    annealing_steps: int
+    _size: int = PrivateAttr(0)
 
     @property
     def footprint(self) -> Footprint:
-        return Footprint(slots=self.size, width=self.size, searches=self.size)
+        return Footprint(slots=self._size, width=self._size, searches=self._size)
 
 
 def improved(
@@ -39,6 +38,7 @@ def improved(
     placement: Placement,
     population: NDArray[Any],
     steps: int,
+    params: Mapping[str, Any] | None,
     seed: int,
     budget: Budget,
     watch: Watch | None = None,
@@ -47,19 +47,24 @@ def improved(
 
     Tabu search and annealing share the steps as they do in `memetic`.
     """
-    if not isinstance(steps, Integral) or not 0 <= steps <= _MOST_STEPS:
+    if not isinstance(steps, Integral) or not 0 <= steps <= MOST_STEPS:
         raise InputError(f"steps must be a whole number from 0 to 10^9, not {excerpt(steps)}")
     if objective.pareto:
         raise InputError("improve needs one objective, not a front")
     if len(population) == 0:
         return population.astype(np.int32), 0
-    usual = default_steps(instance, objective)
-    tabu = int(steps) * usual["tabu_steps"] // sum(usual.values())
-    searches = _Searches(size=len(population), tabu_steps=tabu, annealing_steps=int(steps) - tabu)
-    run = RunSpec(
-        instance, searches, objective, budget, RunOptions(searches, objective.goal, budget)
+    if not isinstance(params, Mapping | None) or {"tabu_steps", "annealing_steps"} & {
+        *(params or ())
+    }:
+        raise InputError(f"improve takes a dict of parameters but the steps, not {excerpt(params)}")
+    searches = _Searches().configured(params or {}).fitted(instance, objective, budget)
+    tabu = int(steps) * searches.steps.tabu // sum(searches.steps)
+    searches = searches.model_copy(
+        update={"tabu_steps": tabu, "annealing_steps": int(steps) - tabu}
     )
-    progress = Progress([dataclasses.replace(run, seed=seed)], watch)
+    searches._size = len(population)
+    options = RunOptions(searches, objective.goal, budget)
+    progress = Progress([RunSpec(instance, searches, objective, budget, options, seed)], watch)
     batch = Batch(progress, dataclasses.replace(placement, breed="host"))
     batch.write(batch.slots[0, 0], population)
     Improver(batch)(batch.slots)

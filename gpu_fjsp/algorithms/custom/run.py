@@ -1,5 +1,6 @@
 """What a user's algorithm is handed."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,9 @@ class Run:
         with self._evaluator.device.activated():
             return self._cost(self._converter.chromosomes(population, encoding, fill_gaps))
 
-    def improve(self, population: Any, steps: int) -> tuple[Any, NDArray[np.float64]]:
+    def improve(
+        self, population: Any, steps: int, params: Mapping[str, Any] | None = None
+    ) -> tuple[Any, NDArray[np.float64]]:
         """Our local search from each chromosome. Returns the chromosomes and their objectives.
 
         It is a generation like `evaluate`, and each step counts as an evaluation.
@@ -70,6 +73,7 @@ class Run:
         Args:
             population: Chromosomes, as [chromosome, row].
             steps: For each chromosome.
+            params: Those of tabu search and annealing, such as `tenure` or `temperature`.
         """
         self._require_time()
         progress, spec = self._run.progress, self._run.spec
@@ -83,6 +87,7 @@ class Run:
                 self._placement,
                 to_host(given),
                 steps,
+                params,
                 seed,
                 Budget(evaluations=min(self._allowance, UNLIMITED - 1)),
                 watch=lambda *_: not progress.goes_on(),

@@ -13,14 +13,12 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.steps.improvement import DIRECTION_COST, Improver
 from gpu_fjsp.algorithms.steps.scales import typical_changes
-from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
 from gpu_fjsp.model.limits import MAX_COST
 from gpu_fjsp.model.measures import MEASURES, PLACES, Reads, mask_reading
 from gpu_fjsp.model.objective import FRONT_HEADROOM, most_measures
-from gpu_fjsp.routines.keys import Keys, below, happens
+from gpu_fjsp.routines.keys import Keys, Stream, below, happens
 from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, Tabu
 from gpu_fjsp.routines.operators import at_random, job_crossover
-from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.incumbents import Fronts
 from gpu_fjsp.runs.pool import Slots
@@ -29,7 +27,6 @@ from gpu_fjsp.runs.spec import RunSpec
 
 Integers = NDArray[np.int64]
 
-_FIRST_PURPOSE = 10
 # Each search draws its own weights and temperature: the least, doubled some times.
 _LEAST_WEIGHT = 16
 _WEIGHT_DOUBLINGS = 3
@@ -38,39 +35,7 @@ _LEAST_WARMTH = 0.25
 _WARMTH_DOUBLINGS = 4
 _STEEPNESSES = np.array([2, 4, 8, 16, 32, 64, 1024, FRONT_HEADROOM]) - 1
 """Gentle caps guide a search best. The steepest find a point that gains little at a high price."""
-_MOST_TIME_PENALTY = 2 * ONE
-"""Tabu search sees only the makespan. This keeps it from buying that with work."""
-_OPEN_DIRECTIONS = 0.2
-"""The share of the searches that have no caps, and so can run far ahead of the front."""
-_END_DIRECTIONS = 0.25
-"""The share that seek one measure alone. An end of the front often lies far from its next point,
-in a basin that no search for a compromise enters."""
 _END_STEEPNESS = 1023
-_CROSSOVER = 0.5
-_OUTSIDE_MATES = 0.5
-"""The share of the mates that are the last child in the same place, and not a point."""
-_TINY_RESTARTS = 0.5
-"""The share of a tiny shop's children that are random: long setups may wall a point in."""
-
-
-class _Draws(NamedTuple):
-    """Random keys, as [run, child] or for one run."""
-
-    parent: Keys
-    mate: Keys
-    crosses: Keys
-    is_outside: Keys
-    crossover: Keys
-    is_open: Keys
-    steepness: Keys
-    warmth: Keys
-    time_penalty: Keys
-    is_end: Keys
-    end: Keys
-    restarts: Keys
-    # With one for each measure of the front
-    weight: Keys
-    turn: Keys
 
 
 class Front(NamedTuple):
@@ -109,19 +74,21 @@ class Directions:
 
     def advance(self) -> None:
         """Breed a child for each direction, and improve it that way."""
-        fronts, draws = self._fronts(), self._draw()
+        fronts = self._fronts()
         sizes = [[len(front.slots)] for front in fronts]
-        ends = self._ends(fronts, draws)
-        parents = np.where(ends.is_sought, ends.point, below(draws.parent, sizes))
+        ends = self._ends(fronts)
+        parents = np.where(ends.is_sought, ends.point, below(self._keys(Stream.PARENT), sizes))
         if self._batch.generation > 0:
-            first, mates = (_slots_of(fronts, one) for one in (parents, below(draws.mate, sizes)))
-            self._breed(first, mates, draws)
-        turns = np.where(ends.measure, np.uint64(0), draws.turn)
+            first, mates = (
+                _slots_of(fronts, one) for one in (parents, below(self._keys(Stream.MATE), sizes))
+            )
+            self._breed(first, mates)
+        turns = np.where(ends.measure, np.uint64(0), self._keys_by_measure(Stream.TURN))
         scalarization = self._scalarization(
-            np.array(list(map(boxes, fronts, parents, turns))), fronts, ends, draws
+            np.array(list(map(boxes, fronts, parents, turns))), fronts, ends
         )
         self._batch.improve(
-            self.children, *self._searches(scalarization, ends, draws), scalarization=scalarization
+            self.children, *self._searches(scalarization, ends), scalarization=scalarization
         )
 
     def _fronts(self) -> list[Front]:
@@ -132,62 +99,61 @@ class Directions:
             for run, own in archives
         ]
 
-    def _ends(self, fronts: list[Front], draws: _Draws) -> _Ends:
+    def _ends(self, fronts: list[Front]) -> _Ends:
         """A measure that has reached its bound needs no more such searches."""
-        measures = below(draws.end, len(self._pareto))
+        measures = below(self._keys(Stream.END), len(self._pareto))
         points, is_open = [], []
         for front, own in zip(fronts, measures, strict=True):
             points.append(front.points.argmin(axis=0)[own])
             is_open.append((front.points.min(axis=0) > front.ideal)[own])
-        is_sought = happens(draws.is_end, _END_DIRECTIONS) & np.array(is_open)
+        is_sought = self._happens(Stream.IS_END, "end_directions") & np.array(is_open)
         is_measure = measures[..., None] == np.arange(len(self._pareto))
         return _Ends(is_sought, np.array(points), is_measure & is_sought[..., None])
 
-    def _draw(self) -> _Draws:
-        batch, count, measures = self._batch, self.children.shape[1], len(self._pareto)
-        *single, weight, turn = range(_FIRST_PURPOSE, _FIRST_PURPOSE + len(_Draws._fields))
-        return _Draws(
-            *(batch.keys(purpose, count) for purpose in single),
-            *(
-                batch.keys(one, count * measures).reshape(-1, count, measures)
-                for one in (weight, turn)
-            ),
-        )
+    def _keys(self, stream: Stream) -> Keys:
+        """[run, child]"""
+        return self._batch.keys(stream, self._batch.slots.shape[1] // 2)
 
-    def _breed(self, parents: Slots, mates: Slots, draws: _Draws) -> None:
+    def _keys_by_measure(self, stream: Stream) -> Keys:
+        """[run, child, measure of the front]"""
+        shape = self._batch.slots.shape[1] // 2, len(self._pareto)
+        return self._batch.keys(stream, shape[0] * shape[1]).reshape(-1, *shape)
+
+    def _happens(self, stream: Stream, share: str) -> NDArray[np.bool_]:
+        return happens(self._keys(stream), self._batch.parameter(share))
+
+    def _breed(self, parents: Slots, mates: Slots) -> None:
         batch, last_children = self._batch, self.children
         batch.slots = np.roll(batch.slots, last_children.shape[1], axis=1)
-        mates = np.where(happens(draws.is_outside, _OUTSIDE_MATES), last_children, mates)
-        mates = np.where(happens(draws.crosses, _CROSSOVER), mates, parents)
-        restarts = happens(draws.restarts, _TINY_RESTARTS) & (batch.rows <= MOST_TINY_OPERATIONS)
-        children, key = self.children, draws.crossover
+        mates = np.where(self._happens(Stream.IS_OUTSIDE, "outside_mates"), last_children, mates)
+        mates = np.where(self._happens(Stream.CROSSES, "crossed_children"), mates, parents)
+        restarts = self._happens(Stream.IS_RANDOM, "random_children")
+        children, key = self.children, self._keys(Stream.CROSSOVER)
         batch.apply(job_crossover, children, ~restarts, first=parents, second=mates, key=key)
         batch.apply(at_random, children, restarts, key=key)
 
-    def _scalarization(
-        self, box_caps: Integers, fronts: list[Front], ends: _Ends, draws: _Draws
-    ) -> Scalarization:
+    def _scalarization(self, box_caps: Integers, fronts: list[Front], ends: _Ends) -> Scalarization:
         batch, pareto = self._batch, self._pareto
-        doublings = below(draws.weight, _WEIGHT_DOUBLINGS + 1)
+        doublings = below(self._keys_by_measure(Stream.WEIGHT), _WEIGHT_DOUBLINGS + 1)
         own_weights = np.take_along_axis(self._weights[batch.running], doublings, axis=1)
-        weights = np.zeros((*draws.parent.shape, len(MEASURES)), np.int64)
+        weights = np.zeros((*ends.point.shape, len(MEASURES)), np.int64)
         weights[..., pareto] = own_weights
         caps = np.full(weights.shape, NO_CAP)
         caps[..., pareto] = box_caps
 
-        has_box = ~happens(draws.is_open, _OPEN_DIRECTIONS) & (batch.generation > 0)
-        steepness = _STEEPNESSES[below(draws.steepness, len(_STEEPNESSES))]
+        has_box = ~self._happens(Stream.IS_OPEN, "open_directions") & (batch.generation > 0)
+        steepness = _STEEPNESSES[below(self._keys(Stream.STEEPNESS), len(_STEEPNESSES))]
         steepness = np.where(ends.is_sought, _END_STEEPNESS, steepness * has_box)
         ideals = np.array([front.ideal for front in fronts])
         bound = (own_weights * ideals[:, None]).sum(axis=2)
         return Scalarization(weights, caps, steepness, bound)
 
-    def _searches(
-        self, scalarization: Scalarization, ends: _Ends, draws: _Draws
-    ) -> tuple[Tabu, Annealing]:
+    def _searches(self, scalarization: Scalarization, ends: _Ends) -> tuple[Tabu, Annealing]:
         tabu, annealing = self._improver.searches()
         if self._batch.runs[0].objective.measures & mask_reading(Reads.LOADS):
-            tabu = replace(tabu, time_penalty=below(draws.time_penalty, _MOST_TIME_PENALTY + 1))
+            tabu = replace(
+                tabu, time_penalty=below(self._keys(Stream.PENALTY), tabu.time_penalty + 1)
+            )
         # Tabu search would drag the other ends back to short schedules.
         is_other_end = (ends.measure & (np.array(self._pareto) != PLACES["makespan"])).any(axis=2)
         tabu = replace(tabu, steps=tabu.steps * ~is_other_end)
@@ -198,7 +164,7 @@ class Directions:
         between = costs.sum(axis=2) * np.sqrt(1 + scalarization.steepness)
         alone = (costs * ends.measure).sum(axis=2) * (1 + scalarization.steepness)
         typical_cost = np.where(ends.is_sought, alone, between)
-        warmth = _LEAST_WARMTH * 2 ** below(draws.warmth, _WARMTH_DOUBLINGS + 1)
+        warmth = _LEAST_WARMTH * 2 ** below(self._keys(Stream.WARMTH), _WARMTH_DOUBLINGS + 1)
         temperature = annealing.start_temperature * warmth * typical_cost / DIRECTION_COST
         return tabu, replace(annealing, start_temperature=temperature.clip(max=MAX_TEMPERATURE))
 

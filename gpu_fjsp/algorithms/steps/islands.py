@@ -6,15 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.routines.host.replacement import admit_children
-from gpu_fjsp.routines.keys import Keys, below
+from gpu_fjsp.routines.keys import Keys, Stream, below
 from gpu_fjsp.routines.operators import clone, distance, job_crossover
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
 
 Runs = NDArray[np.bool_]
 """Whether each running run is meant."""
-
-_MATE, _CROSSOVER = range(2)
 
 
 class _Matings(NamedTuple):
@@ -54,9 +52,9 @@ class Islands:
 
         batch, size = self._batch, self._size
         shape = len(batch.running), self._count, size
-        places_on = 1 + below(batch.keys(_MATE, self._count * size, ahead=1), size - 1)
+        places_on = 1 + below(batch.keys(Stream.SELECTION, self._count * size, ahead=1), size - 1)
         mate = (np.arange(size) + places_on.reshape(shape)) % size
-        keys = batch.keys(_CROSSOVER, self._count * size, ahead=1).reshape(shape)
+        keys = batch.keys(Stream.VARIATION, self._count * size, ahead=1).reshape(shape)
         self._matings = _Matings(batch.running, mate, keys)
 
     def cross(self, runs: Runs) -> None:

@@ -1,7 +1,7 @@
 """How many of a run's searches fill a GPU, and how long a generation of them takes."""
 
 from gpu_fjsp.algorithms.steps import sizing
-from gpu_fjsp.algorithms.steps.improvement import searches_for
+from gpu_fjsp.algorithms.steps.improvement import Improving, searches_for
 from gpu_fjsp.devices.device import Device
 from gpu_fjsp.devices.hardware import CORE_IN_WARPS, MOST_THREAD_VISITS
 from gpu_fjsp.model.instance import Instance
@@ -27,11 +27,13 @@ def seems_long_enough(seconds: float, instance: Instance, steps: sizing.Steps) -
 
 
 def try_out(
-    gpu: Device, instance: Instance, objective: Objective, steps: sizing.Steps
+    gpu: Device, instance: Instance, objective: Objective, fitted: Improving
 ) -> tuple[int, float]:
     """The searches that run at once, and the seconds of a generation with as many children."""
-    all_searches = searches_for(instance, objective, steps)
-    used = [(search, count) for search, count in zip(all_searches, steps, strict=True) if count]
+    all_searches = searches_for(instance, objective, fitted)
+    used = [
+        (search, count) for search, count in zip(all_searches, fitted.steps, strict=True) if count
+    ]
     at_once = min(
         resident_searches(gpu, type(search), instance, objective.measures)
         for search, _ in used or [(all_searches[0], 0)]

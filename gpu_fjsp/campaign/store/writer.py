@@ -106,7 +106,7 @@ class Writer:
     def _register(self, series: Series, seeds: Sequence[int]) -> int:
         spec = series.spec
         resolved = {
-            "parameters": as_json(spec.algorithm.parameters),
+            "parameters": as_json(spec.parameters),
             "budget": as_json(spec.budget.limits),
         }
         return self.enter(

@@ -75,7 +75,8 @@ def _faults_of_setting(entry: Entry) -> Iterator[str]:
     pairs = [(setting.parameters, entry.parameters)]
     pairs += [(setting.budget, entry.budget)] * (not setting.term("limit_per"))
     for asked, resolved in pairs:
-        if not json.loads(asked).items() <= json.loads(resolved).items():
+        used = json.loads(resolved)  # it lacks a parameter that had no effect
+        if any(used.get(name, value) != value for name, value in json.loads(asked).items()):
             yield f"{setting.algorithm} on {entry.instance.name}: {asked}, but ran with {resolved}"
 
 

@@ -1,0 +1,66 @@
+"""The parameters of the steps that algorithms share. An algorithm inherits those of its steps.
+
+One that is None is fitted to each run, by `defaults.py`. docs/research/parameters.md explains them.
+"""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+MOST_STEPS = 10**9
+_MOST_COUNT = 10**6
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class TabuParameters(Parameters):
+    tabu_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
+    """For each child."""
+    tenure: int | None = Field(None, ge=0, le=_MOST_COUNT)
+    """The most steps for which a broken machine arc is tabu. Each ban draws its own length."""
+    min_tenure: int = Field(3, ge=0, le=_MOST_COUNT)
+    """The fewest, unless `tenure` is less."""
+    path_sample: int | None = Field(None, ge=1, le=_MOST_COUNT)
+    """The most operations of a critical path that a step tries."""
+    time_penalty: float | None = Field(None, ge=0, le=8)
+    """How much of the processing time that a move adds counts against it."""
+    penalty_spread: float = Field(2.0, ge=1, le=2)
+    """Each search divides the penalty by this, keeps it, or multiplies it."""
+
+
+class AnnealingParameters(Parameters):
+    annealing_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
+    """The moves costed for each child."""
+    temperature: float | None = Field(None, ge=0, le=1000)
+    """At the start, as a share of what a typical operation costs. It falls evenly to 0."""
+    focus: float | None = Field(None, ge=0, le=1)
+    """The share of the moves that take a critical operation."""
+    moves_per_survey: int | None = Field(None, ge=1, le=_MOST_COUNT)
+    """After so many moves, the rows are sorted and the critical operations found again."""
+    sort_point: float | None = Field(None, ge=0, le=1)
+    """Rows are sorted by the time at which this share of their processing is done."""
+
+
+class ConstructionParameters(Parameters):
+    noise: float | None = Field(None, ge=0, le=1000)
+    """The greedy rule blurs an option's start by up to so many times its processing time."""
+    urgency: float | None = Field(None, ge=0, le=4)
+    """What a job's due date counts there, against the start."""
+    dispatch_period: int | None = Field(None, ge=0, le=_MOST_COUNT)
+    """One in so many first schedules is dispatched instead, or 0 for none."""
+    random_starts: bool | None = None
+    """Whether all but one of the others are random."""
+
+
+class FrontParameters(Parameters):
+    """Each is a share of a generation's children."""
+
+    open_directions: float = Field(0.2, ge=0, le=1)
+    """Those whose searches have no caps, and so can run far ahead of the front."""
+    end_directions: float = Field(0.25, ge=0, le=1)
+    """Those that seek one measure alone. An end of the front often lies far from its next point,
+    in a basin that no search for a compromise enters."""
+    crossed_children: float = Field(0.5, ge=0, le=1)
+    outside_mates: float = Field(0.5, ge=0, le=1)
+    """Of those, the ones whose mate is an earlier child, and not a point of the front."""
+    random_children: float | None = Field(None, ge=0, le=1)

@@ -1,0 +1,119 @@
+"""Every parameter of a search can be set, reaches it, and is stored with the run."""
+
+import json
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gpu_fjsp as fjsp
+from gpu_fjsp.algorithms.memetic import Memetic
+from gpu_fjsp.algorithms.steps import parameters
+from tests import reference
+from tests.shops import extended_shops
+from tests.support import cli
+
+SHOP = fjsp.read("classes/class2-1")
+BASE = {"population": 4, "islands": 2, "epochs": 1, "tabu_steps": 60, "annealing_steps": 640}
+BASE |= {"time_penalty": 1, "migration_interval": 2}
+OTHER_VALUES = {
+    "tenure": 40,
+    "min_tenure": 12,
+    "path_sample": 3,
+    "time_penalty": 4,
+    "penalty_spread": 1,
+    "temperature": 0.5,
+    "focus": 0.1,
+    "moves_per_survey": 7,
+    "sort_point": 1,
+    "noise": 1,
+    "urgency": 2,
+    "dispatch_period": 2,
+    "random_starts": True,
+    "closeness": 1,
+    "migration_interval": 1,
+} | dict.fromkeys(parameters.FrontParameters.model_fields, 0.9)
+
+
+def path_of(name, params):
+    is_of_fronts = name in parameters.FrontParameters.model_fields
+    goal = {"pareto": ["makespan", "total_tardiness"]} if is_of_fronts else {"alpha": 0.5}
+    with warnings.catch_warnings(action="ignore", category=fjsp.InputWarning):
+        result = fjsp.solve(SHOP, params=params, generations=12, threads=1, **goal)
+    return result.parameters, (result.convergence, [point.measures for point in result.front])
+
+
+def test_the_values_above_leave_no_parameter_out():
+    assert {*OTHER_VALUES, *BASE, "exhaustive"} == Memetic.model_fields.keys()
+
+
+@pytest.mark.parametrize("name", OTHER_VALUES)
+def test_a_parameter_changes_the_search_and_its_default_does_not(name):
+    defaults, usual = path_of(name, BASE)
+    used, other = path_of(name, BASE | {name: OTHER_VALUES[name]})
+    assert (used[name], other == usual) == (OTHER_VALUES[name], False)
+    assert path_of(name, defaults) == (defaults, usual)
+
+
+def ends_of(name):
+    limits = Memetic.model_fields[name].metadata
+    ends = [
+        getattr(limit, side) for limit in limits for side in ("ge", "le") if hasattr(limit, side)
+    ]
+    return st.sampled_from(ends or [False, True])
+
+
+@given(
+    extended_shops(),
+    st.fixed_dictionaries({}, optional={name: ends_of(name) for name in OTHER_VALUES}),
+    st.sampled_from([None, ["makespan", "max_workload"]]),
+)
+@pytest.mark.filterwarnings("ignore:.*has no effect")
+def test_at_the_ends_of_their_ranges_a_result_is_still_right(shop, params, pareto):
+    result = fjsp.solve(shop, params=BASE | params, pareto=pareto, generations=2, threads=1)
+    rows = reference.decode(shop, result.schedule.chromosome)
+    assert result.measures == reference.measures(shop, rows)
+
+
+def test_a_sweep_is_stored_with_every_default_and_can_be_repeated():
+    sweep = "--param", "tenure=5,30", "--alpha", 0.5, "--seeds", 1, "--threads", 1
+    cli("bench", "classes/class1-1", *sweep, "--evaluations", 60_000)
+    stored = [json.loads(run["parameters"]) for run in fjsp.open_campaign("results").runs()]
+    assert [(one["tenure"], one["focus"]) for one in stored] == [(5, 0.625), (30, 0.625)]
+    found = fjsp.verify("results", threads=1)
+    assert (found.repeated, found.differences) == (2, [])
+
+
+def test_a_parameter_with_no_effect_is_named_and_not_stored():
+    settings = {"params": {"temperature": [0.1, 0.2]}, "seeds": 1, "evaluations": 500, "threads": 1}
+    with pytest.warns(fjsp.InputWarning, match="temperature has no effect .* annealing_steps is 0"):
+        campaign = fjsp.bench(SHOP, **settings)
+    assert ["temperature" in run["parameters"] for run in campaign.runs()] == [False, False]
+    assert fjsp.verify("results", threads=1).differences == []
+
+
+@pytest.mark.parametrize("setting", ["focus=1.5", "tenure=-1", "temperature=nan", "tenure=2.5"])
+def test_a_value_out_of_range_is_refused_by_name(setting):
+    refusal = cli("solve", "example", "--param", setting, status=2).stderr
+    assert f"memetic.{setting.partition('=')[0]} cannot be" in refusal
+
+
+def test_a_name_that_we_have_too_still_reaches_a_users_algorithm():
+    def annealer(run, temperature=1):
+        run.evaluate(fjsp.random_population(run.instance, temperature))
+
+    settings = {"params": {"temperature": 7}, "seeds": 1, "evaluations": 50, "threads": 1}
+    with pytest.warns(fjsp.InputWarning, match="set for annealer alone"):
+        runs = fjsp.bench(SHOP, ["memetic", annealer], **settings).runs()
+    assert [run["evaluations"] for run in runs] == [50, 7]
+
+
+def test_improve_takes_them_too():
+    evaluator, population = fjsp.Evaluator(SHOP, "cpu"), fjsp.random_population(SHOP, 2)
+    usual, other = (evaluator.improve(population, 99, params=one) for one in ({}, {"tenure": 0}))
+    assert not np.array_equal(usual, other)
+    for params, cause in (({"tabu_steps": 5}, "but the steps"), ({"tenur": 5}, "unknown")):
+        with pytest.raises(fjsp.InputError, match=cause):
+            evaluator.improve(population, 99, params=params)
