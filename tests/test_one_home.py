@@ -65,6 +65,7 @@ def test_every_part_of_an_instance_is_in_its_digest_and_in_its_json():
     arguments = inspect.signature(fjsp.Instance).parameters.keys() - {
         "round_to",
         "decimals",
+        "listed_machines",
         "past",
     }
     assert arguments == SHOP.parts.keys() == {"name", *OTHER_PARTS}

@@ -1,11 +1,8 @@
 """A flexible job shop, validated once and held as read-only integer arrays."""
 
-import hashlib
-import json
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import FrozenInstanceError, astuple, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -15,25 +12,30 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.model import limits
+from gpu_fjsp.model.digests import Hashed, digest_of
 from gpu_fjsp.model.extensions.calendar import Calendar
-from gpu_fjsp.model.extensions.clock import Clock
-from gpu_fjsp.model.extensions.downtime import BREAK_MODES, Breaks, WrittenDowntime
+from gpu_fjsp.model.extensions.clock import Clock, hashed_clock
+from gpu_fjsp.model.extensions.downtime import BREAK_MODES, Breaks, Downtime, WrittenDowntime
 from gpu_fjsp.model.extensions.learning import Learning, factors
 from gpu_fjsp.model.extensions.past import Past
 from gpu_fjsp.model.extensions.transport import Transport, WrittenTransport
 from gpu_fjsp.model.horizon import refuse_overflow, worst_makespan
+from gpu_fjsp.model.jobs import NEVER_DUE, NO_OPERATION, WrittenJobs
 from gpu_fjsp.model.measures import MEASURES
-from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Operation, Setups, SetupTable
+from gpu_fjsp.model.parts import (
+    LONE_SURROGATE,
+    Job,
+    Setups,
+    distinct_names,
+)
 from gpu_fjsp.model.setups import WrittenSetups
-from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, Times, exact, signed
+from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, read_times
 
-NEVER_DUE = 2**62
-_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
-OPTION = np.dtype([("job", "i4"), ("operation", "i4"), ("machine", "i4"), ("time", "i8")])
+Integers = NDArray[np.int64]
 
 
 class Instance:
-    """A shop. Instances with the same content are equal, whatever their names.
+    """A shop. It is frozen but for its name, and equals any other with the same content.
 
     Its arrays count from 0 and hold ticks: the user's times × 10 ** `decimals`. Operations are
     numbered job by job. `options` has a row of `job`, `operation`, `machine` and `time` for each
@@ -53,8 +55,41 @@ class Instance:
         break_mode: Whether work may "pause" for a break, or must "avoid" it.
         clock: The `Clock`, which gives dates and shifts.
         decimals: Count ticks to at least this many decimals.
+        listed_machines: The order in which plans and charts show them; by default as above.
         past: For `replan`'s own use: what was done before this part of a shop.
     """
+
+    name: str
+    machines: tuple[str, ...]
+    listed_machines: tuple[str, ...]
+    job_names: tuple[str, ...]
+    operation_names: dict[int, str]
+    """By operation, for those whose name is more than their place."""
+    decimals: int
+    first_operation: Integers
+    first_option: Integers
+    options: NDArray[Any]
+    release: Integers
+    due: Integers
+    weights: Integers
+    weight_decimals: int
+    machine_ready: Integers
+    setup_mode: str
+    setup_by: str | None
+    families: tuple[str, ...]
+    operation_class: Integers
+    setup_tables: Integers
+    """[table, previous class, class]. The last previous class is the start row."""
+    machine_table: Integers
+    transport_table: Integers
+    learning: Learning | None
+    downtime: Downtime
+    calendars: list[Calendar]
+    """By machine."""
+    break_mode: str
+    clock: Clock | None
+    past: Past
+    has_past: bool
 
     def __init__(
         self,
@@ -72,6 +107,7 @@ class Instance:
         break_mode: str = "pause",
         clock: Clock | None = None,
         decimals: int = 0,
+        listed_machines: Sequence[str] | None = None,
         past: Past | None = None,
     ) -> None:
         if break_mode not in BREAK_MODES:
@@ -80,113 +116,52 @@ class Instance:
             raise InputError(f"times can be rounded to 0 to {MAX_DECIMALS} decimals")
         limits.MACHINES.enforce(len(machines))
         limits.OPERATIONS.enforce(sum(len(job.operations) for job in jobs))
-        self.name = _LONE_SURROGATE.sub("?", str(name))  # file names need not be valid text
-        self.machines = _names("machine", machines)
-        self.listed_machines = self.machines
-        """In the order in which the shop's file names them, for plans and charts."""
-        self.job_names = _names(
-            "job", (str(n) if job.name is None else job.name for n, job in enumerate(jobs, 1))
-        )
-        machine_index = {machine: index for index, machine in enumerate(self.machines)}
+        self.name = LONE_SURROGATE.sub("?", str(name))  # file names need not be valid text
+        self.machines = distinct_names("machine", machines)
+        self.listed_machines = tuple(listed_machines or machines)
+        if Counter(self.listed_machines) != Counter(self.machines):
+            raise InputError("listed_machines must name each of the machines once")
+        index = {machine: number for number, machine in enumerate(self.machines)}
 
-        self.first_operation = np.cumsum([0, *(len(job.operations) for job in jobs)])
-        self.options, times = self._list_options(jobs, machine_index)
-        self.first_option = np.searchsorted(
-            self.options["operation"], np.arange(self.operation_count + 1)
-        )
-        self.operation_names = self._name_operations(jobs)
-        """By operation, for those whose name is more than their place."""
-        self.weights, self.weight_decimals = self._weigh(jobs)
-        self.has_past = past is not None
-        self.past = past or Past.none(self.job_count, self.machine_count, self.operation_count)
-
-        written = WrittenSetups(setups, jobs, machine_index, round_to)
-        self.setup_mode = written.mode
-        self.setup_by = written.by
-        self.families = written.families
-        self.operation_class = written.operation_class
-
-        ready = [0] * self.machine_count if not machine_ready else self._ready(machine_ready)
-        with located("due dates"):
-            dues = [0 if job.due is None else signed(job.due) for job in jobs]
-        columns = {
-            "processing times": times,
-            "release dates": [job.release for job in jobs],
-            "due dates": list(map(abs, dues)),
-            "ready times": ready,
-        }
-        read = [_read_times(title, values, round_to) for title, values in columns.items()]
-        travel = WrittenTransport(transport or {}, machine_index, round_to)
+        work = WrittenJobs(jobs, index, round_to)
+        changes = WrittenSetups(setups, jobs, index, round_to)
+        ready = read_times("ready times", self._by_machine(machine_ready or {}), round_to)
+        travel = WrittenTransport(transport or {}, index, round_to)
         downtime = WrittenDowntime(breaks or {}, breakdowns or {}, clock, self.machines, round_to)
-        timed: list[Any] = [*read, written, travel, downtime, *filter(None, [learning])]
-        self.decimals: int = max(decimals, *(part.decimals for part in timed))
-        self.options["time"], self.release, self.due, self.machine_ready = (
-            column.ticks(self.decimals) for column in read
+        timed: list[Any] = [work, changes, ready, travel, downtime, *filter(None, [learning])]
+        self.decimals = max(decimals, *(part.decimals for part in timed))
+
+        self.job_names, self.operation_names = work.names, work.operation_names
+        self.first_operation = work.first_operation
+        self.options, self.release, self.due = work.in_ticks(self.decimals)
+        self.first_option = self.options["operation"].searchsorted(
+            np.arange(self.operation_count + 1)
         )
-        self.due[[due < 0 for due in dues]] *= -1
-        self.due[[job.due is None for job in jobs]] = NEVER_DUE
-        # setup_tables[table, previous class, class]; the last previous class is the start row.
-        self.setup_tables, self.machine_table = written.tables(self.decimals)
+        self.weights, self.weight_decimals = work.weights, work.weight_decimals
+        self.machine_ready = ready.ticks(self.decimals)
+        self.setup_mode, self.setup_by, self.families = changes.mode, changes.by, changes.families
+        self.operation_class = changes.operation_class
+        self.setup_tables, self.machine_table = changes.tables(self.decimals)
         self.transport_table = travel.table(self.decimals)
         self.learning = learning and replace(learning, decimals=self.decimals)
         self.downtime = downtime.in_ticks(self.decimals)
-        self.break_mode = break_mode
-        self.clock = clock
+        self.break_mode, self.clock = break_mode, clock
+        self.has_past = past is not None
+        self.past = past or Past.none(self.job_count, self.machine_count, self.operation_count)
 
         refuse_overflow(self)
-        self.calendars: list[Calendar] = self.downtime.calendars(
-            self.horizon if self.downtime else 0
-        )
-        """By machine."""
+        self.calendars = self.downtime.calendars(self.horizon if self.downtime else 0)
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
-    def _list_options(
-        self, jobs: Sequence[Job], machine_index: Mapping[str, int]
-    ) -> tuple[NDArray[Any], list[Number]]:
-        counts: list[int] = []
-        choices: list[tuple[int, Number]] = []
-        for name, written in zip(self.job_names, jobs, strict=True):
-            if not written.operations:
-                raise InputError(f"job {excerpt(name)} has no operations")
-            for step, operation in enumerate(written.operations, 1):
-                try:
-                    choices += _eligible(operation, machine_index)
-                except InputError as error:
-                    raise InputError(f"job {excerpt(name)}, operation {step}: {error}") from None
-                counts.append(len(operation.times))
-        options = np.zeros(len(choices), dtype=OPTION)
-        options["operation"] = np.repeat(np.arange(len(counts)), counts)
-        options["job"] = self.operation_job[options["operation"]]
-        options["machine"] = [machine for machine, _ in choices]
-        return options, [time for _, time in choices]
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Its digest, and all that is cached under that, would not follow a change."""
+        if name != "name" and name in Instance.__annotations__ and name in vars(self):
+            raise FrozenInstanceError(f"an Instance's {name} cannot be set; `replace` makes a copy")
+        super().__setattr__(name, value)
 
-    def _name_operations(self, jobs: Sequence[Job]) -> dict[int, str]:
-        named: dict[int, str] = {}
-        for job, written in enumerate(jobs):
-            if all(one.name is None for one in written.operations):
-                continue
-            steps = list(enumerate(written.operations, 1))
-            with located(f"job {excerpt(self.job_names[job])}"):
-                labels = (str(step) if one.name is None else one.name for step, one in steps)
-                names = enumerate(_names("operation", labels), 1)
-                before = int(self.first_operation[job]) - 1
-                named |= {before + step: name for step, name in names if name != str(step)}
-        return named
-
-    def _weigh(self, jobs: Sequence[Job]) -> tuple[NDArray[np.int64], int]:
-        """Whole weights, and the decimals that they were scaled by."""
-        for name, job in zip(self.job_names, jobs, strict=True):
-            try:
-                exact(job.weight)
-            except InputError:
-                cause = f"a weight is a number from 0, not {excerpt(job.weight)}"
-                raise InputError(f"job {excerpt(name)}: {cause}") from None
-        written = _read_times("weights", [job.weight for job in jobs], round_to=None)
-        return written.ticks(written.decimals), written.decimals
-
-    def _ready(self, machine_ready: Mapping[str, Number]) -> list[Number]:
+    def _by_machine(self, machine_ready: Mapping[str, Number]) -> list[Number]:
         if strangers := machine_ready.keys() - set(self.machines):
             with located("ready times"):
                 raise unknown("machine", min(strangers, key=str), self.machines)
@@ -222,6 +197,23 @@ class Instance:
     @cached_property
     def operation_job(self) -> NDArray[np.int64]:
         return np.repeat(np.arange(self.job_count), np.diff(self.first_operation))
+
+    @cached_property
+    def last_operation(self) -> Integers:
+        """Of each job."""
+        return self.first_operation[1:] - 1
+
+    @cached_property
+    def predecessor(self) -> Integers:
+        """For each operation, the one of its job that must end first, or `NO_OPERATION`."""
+        before = np.arange(self.operation_count) - 1
+        before[self.first_operation[:-1]] = NO_OPERATION
+        return before
+
+    @cached_property
+    def steps(self) -> Integers:
+        """For each operation, its place in its job, from 1."""
+        return np.arange(self.operation_count) - self.first_operation[self.operation_job] + 1
 
     @property
     def has_due_dates(self) -> bool:
@@ -278,29 +270,14 @@ class Instance:
 
     def label(self, operation: int) -> str:
         """An operation as messages name it."""
-        job = self.operation_job[operation]
-        step = operation - self.first_operation[job] + 1
-        if name := self.operation_names.get(operation):
-            step = excerpt(name)
+        name, job = self.operation_names.get(operation), self.operation_job[operation]
+        step = excerpt(name) if name else self.steps[operation]
         return f"operation {step} of job {excerpt(self.job_names[job])}"
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
         """The jobs in the user's names and unit."""
-        machines = [self.machines[machine] for machine in self.options["machine"].tolist()]
-        choices = list(zip(machines, self.time(self.options["time"]).tolist(), strict=True))
-        spans = pairwise(self.first_option.tolist())
-        families = [self.families[one] if self.families else None for one in self.operation_class]
-        operations = [
-            Operation(dict(choices[a:b]), families[index], self.operation_names.get(index))
-            for index, (a, b) in enumerate(spans)
-        ]
-        spans = pairwise(self.first_operation)
-        dues = [None if due == NEVER_DUE else self.time(due) for due in self.due.tolist()]
-        releases = self.time(self.release).tolist()
-        weights = self.weights / 10**self.weight_decimals if self.weight_decimals else self.weights
-        jobs: Any = zip(spans, self.job_names, dues, releases, weights.tolist(), strict=True)
-        return tuple(Job(operations[a:b], *facts) for (a, b), *facts in jobs)
+        return WrittenJobs.of(self)
 
     @property
     def ready_times(self) -> dict[str, Number]:
@@ -311,24 +288,12 @@ class Instance:
     @property
     def setups(self) -> Setups | None:
         """The setups in the user's unit; a table that machines share is listed once, as "*"."""
-        if self.setup_by is None:
-            return None
-        tables = [SetupTable(table[:-1], table[-1]) for table in self.time(self.setup_tables)]
-        commonest, users = Counter(self.machine_table.tolist()).most_common(1)[0]
-        machines = {
-            (OTHER_MACHINES if table == commonest and users > 1 else machine): tables[table]
-            for machine, table in zip(self.machines, self.machine_table, strict=True)
-        }
-        return Setups(machines, self.setup_mode, self.setup_by, self.families)
+        return WrittenSetups.of(self)
 
     @property
     def transport(self) -> Transport:
         """The transport times that are not 0, as [from][to]."""
-        rows: dict[str, dict[str, Number]] = {}
-        for source, target in np.argwhere(self.transport_table).tolist():
-            time = self.time(int(self.transport_table[source, target]))
-            rows.setdefault(self.machines[source], {})[self.machines[target]] = time
-        return rows
+        return WrittenTransport.of(self)
 
     @property
     def breaks(self) -> Breaks:
@@ -363,39 +328,39 @@ class Instance:
         Args:
             changes: Any of the constructor's arguments.
         """
-        copy = Instance(**(self.parts | changes))
-        if copy.machines == self.machines:
-            copy.listed_machines = self.listed_machines
-        return copy
+        order = None if "machines" in changes else self.listed_machines
+        return Instance(**{"listed_machines": order} | self.parts | changes)
 
     @cached_property
     def makespan_digest(self) -> str:
         """A hash of all that the makespan depends on: no labels, no due dates."""
-        arrays: list[Any] = [
-            self.options[field] for field in ("job", "operation", "machine", "time")
+        parts = [
+            WrittenJobs.hashed(self),
+            Hashed(arrays=[self.machine_ready]),
+            WrittenSetups.hashed(self),
         ]
-        arrays += [self.release, self.machine_ready]
-        facts: list[Any] = [self.decimals]
-        if self.has_setups:
-            facts.append(self.setup_mode)
-            arrays += [self.operation_class, self.machine_table, self.setup_tables]
         if self.has_extensions or self.has_past:
-            facts += [self.learning and astuple(self.learning), self.break_mode]
-            arrays += [self.transport_table, *self.past.hashed]
-            arrays += [calendar.breaks for calendar in self.calendars]
-        return _digest(facts, arrays)
+            breaks = [calendar.breaks for calendar in self.calendars]
+            parts.append(Hashed([self.learning and astuple(self.learning), self.break_mode]))
+            parts += [
+                Hashed(arrays=[self.transport_table]),
+                self.past.hashed,
+                Hashed(arrays=breaks),
+            ]
+        return digest_of(*parts)
 
     @cached_property
     def digest(self) -> str:
         """A hash of the whole content, but for its own name and those of its operations."""
-        labels = [self.makespan_digest, self.machines, self.job_names, self.families]
-        facts: list[Any] = [*labels, self.setup_mode, self.setup_by]
+        names = self.machines, self.job_names, self.families, self.setup_mode, self.setup_by
+        parts = [Hashed([self.makespan_digest, *names], [self.due, self.operation_class])]
         if self.has_later_parts:
-            facts += [self.weights.tolist(), self.weight_decimals]
-            facts += [self.breaks, self.breakdowns, self.break_mode]
-            if clock := self.clock:
-                facts += [clock.origin.isoformat(), clock.unit, sorted(clock.shifts.items())]
-        return _digest(facts, [self.due, self.operation_class])
+            parts.append(Hashed([self.weights.tolist(), self.weight_decimals]))
+            parts += [
+                Hashed([self.breaks, self.breakdowns, self.break_mode]),
+                hashed_clock(self.clock),
+            ]
+        return digest_of(*parts)
 
     @property
     def has_weights(self) -> bool:
@@ -422,39 +387,3 @@ class Instance:
             f"<Instance {self.name!r}: {self.job_count} jobs, {self.machine_count} machines, "
             f"{self.operation_count} operations>"
         )
-
-
-def _names(kind: str, names: Iterable[str]) -> tuple[str, ...]:
-    listed = tuple(names)
-    if not listed:
-        raise InputError(f"a shop needs at least one {kind}")
-    for name, count in Counter(listed).items():
-        if not isinstance(name, str) or not name.strip() or _LONE_SURROGATE.search(name):
-            raise InputError(f"every {kind}'s name must be text, not {name!r}")
-        if kind == "machine" and name == OTHER_MACHINES:
-            raise InputError('"*" stands for all machines and cannot name one')
-        if count > 1:
-            raise InputError(f"{count} {kind}s are named {excerpt(name)}")
-    return listed
-
-
-def _eligible(operation: Operation, machine_index: Mapping[str, int]) -> list[tuple[int, Number]]:
-    if not (times := operation.times):
-        raise InputError("no machine can run it")
-    try:
-        return sorted([(machine_index[name], exact(time)) for name, time in times.items()])
-    except KeyError as error:
-        raise unknown("machine", error.args[0], machine_index) from None
-
-
-def _read_times(title: str, values: Any, round_to: int | None) -> Times:
-    with located(title):
-        return Times(values, round_to)
-
-
-def _digest(facts: list[Any], arrays: Iterable[NDArray[Any]]) -> str:
-    digest = hashlib.sha256(json.dumps(facts).encode())
-    for array in arrays:
-        digest.update(repr(array.shape).encode())
-        digest.update(np.ascontiguousarray(array, dtype="<i8").data)
-    return digest.hexdigest()[:32]

@@ -1,14 +1,18 @@
 """The parts from which an instance is built, in the user's own names and units."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.ticks import Number
 
 SETUP_MODES = ("anticipatory", "attached")
 SETUP_CLASSES = ("job", "operation", "family")
 OTHER_MACHINES = "*"
+LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -74,3 +78,17 @@ class Setups:
     mode: str = "anticipatory"
     by: str = "job"
     families: Sequence[str] = ()
+
+
+def distinct_names(kind: str, names: Iterable[str]) -> tuple[str, ...]:
+    listed = tuple(names)
+    if not listed:
+        raise InputError(f"a shop needs at least one {kind}")
+    for name, count in Counter(listed).items():
+        if not isinstance(name, str) or not name.strip() or LONE_SURROGATE.search(name):
+            raise InputError(f"every {kind}'s name must be text, not {name!r}")
+        if kind == "machine" and name == OTHER_MACHINES:
+            raise InputError('"*" stands for all machines and cannot name one')
+        if count > 1:
+            raise InputError(f"{count} {kind}s are named {excerpt(name)}")
+    return listed

@@ -1,5 +1,6 @@
 """Setup tables: one shape for every kind of class."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,7 +9,8 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.model import limits
-from gpu_fjsp.model.parts import OTHER_MACHINES, SETUP_CLASSES, SETUP_MODES, Job, Setups
+from gpu_fjsp.model.digests import Hashed
+from gpu_fjsp.model.parts import OTHER_MACHINES, SETUP_CLASSES, SETUP_MODES, Job, Setups, SetupTable
 from gpu_fjsp.model.ticks import Times
 
 Integers = NDArray[np.int64]
@@ -98,3 +100,21 @@ class WrittenSetups:
             index_of[source] = distinct.setdefault(table.tobytes(), len(distinct))
         tables = np.frombuffer(b"".join(distinct), dtype=np.int64).reshape(-1, *shape)
         return tables, np.array([index_of[source] for source in self._sources])
+
+    @staticmethod
+    def of(shop: Any) -> Setups | None:
+        """An instance's, in the user's unit."""
+        if shop.setup_by is None:
+            return None
+        tables = [SetupTable(table[:-1], table[-1]) for table in shop.time(shop.setup_tables)]
+        commonest, users = Counter(shop.machine_table.tolist()).most_common(1)[0]
+        machines = {
+            (OTHER_MACHINES if table == commonest and users > 1 else machine): tables[table]
+            for machine, table in zip(shop.machines, shop.machine_table, strict=True)
+        }
+        return Setups(machines, shop.setup_mode, shop.setup_by, shop.families)
+
+    @staticmethod
+    def hashed(shop: Any) -> Hashed:
+        arrays = shop.operation_class, shop.machine_table, shop.setup_tables
+        return Hashed([shop.setup_mode], arrays) if shop.has_setups else Hashed()

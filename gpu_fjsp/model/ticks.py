@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.errors import InputError, excerpt, located
 
 Number = int | float | Decimal
 
@@ -61,6 +61,11 @@ class Times:
         _require_scalable(max(self._values, default=0), scale)
         ticks = [int(value * scale) for value in self._values]
         return np.array(ticks, dtype=np.int64).reshape(self.shape)
+
+
+def read_times(title: str, values: Any, round_to: int | None) -> Times:
+    with located(title):
+        return Times(values, round_to)
 
 
 def _rounded(value: int | Decimal, places: int | None) -> int | Decimal:

@@ -120,3 +120,11 @@ def test_no_schedule_is_below_the_lower_bound_and_the_search_finds_the_best(shop
         assert lower_bound(shop, objective) <= optimum
         result = fjsp.solve(shop, alpha=alpha, evaluations=20_000, params=SEARCHING)
         assert result.objective == objective.value(optimum)
+
+
+def test_only_its_name_can_be_set():
+    shop = fjsp.read("example")
+    shop.name, shop.tag, shop.tag = "mine", 1, 2
+    with pytest.raises(AttributeError, match="`replace` makes a copy"):
+        shop.setup_mode = "anticipatory"
+    assert (shop.name, shop.tag, shop.setup_mode) == ("mine", 2, "attached")

@@ -81,7 +81,7 @@ def shop_of(reading: Reading, source: Source, options: ReadOptions) -> Instance:
                 "--sheet ignore=NAME"
             )
         jobs, setups = with_own_setups(jobs, own_setups, mode)
-    shop = Instance(
+    return Instance(
         tables.machines,
         jobs,
         setups,
@@ -90,10 +90,9 @@ def shop_of(reading: Reading, source: Source, options: ReadOptions) -> Instance:
         round_to=options.round_to,
         learning=learning_of(settings),
         break_mode=settings.get("break mode", "pause"),
+        listed_machines=list(tables.machine_labels.index),
         **extensions,
     )
-    shop.listed_machines = tuple(tables.machine_labels.index)
-    return shop
 
 
 def _setup_lines(reading: Reading, reader: SetupReader) -> list[SetupLine]:

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal, InvalidOperation
 
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
+from gpu_fjsp.model.digests import Hashed
 from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, exact
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
@@ -148,3 +149,9 @@ def in_unit(seconds: int | Decimal, unit: str) -> Number:
     if time != round(time, MAX_DECIMALS):
         raise InputError(f"{seconds:,} s is no decimal number of {unit}; use a finer unit of time")
     return int(time) if time == int(time) else time
+
+
+def hashed_clock(clock: Clock | None) -> Hashed:
+    return Hashed(
+        [clock.origin.isoformat(), clock.unit, sorted(clock.shifts.items())] if clock else []
+    )

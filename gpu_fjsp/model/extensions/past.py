@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_fjsp.model.digests import Hashed
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.measures import MEASURES
 
@@ -50,8 +51,9 @@ class Past(NamedTuple):
         return {name: MEASURES[name].joined(done[name], value) for name, value in rest.items()}
 
     @property
-    def hashed(self) -> list[Any]:
+    def hashed(self) -> Hashed:
         """A shop with no past has these zeros in its digest, so their number must stay."""
         first, later = np.split(self.measures, [_HASHED_MEASURES])
         further = [one for one in (later, self.setups) if one.any()]
-        return [self.now, first, self.loads, self.counts, self.origins, self.homes, *further]
+        tallies = self.loads, self.counts, self.origins, self.homes
+        return Hashed(arrays=[np.array(self.now), first, *tallies, *further])

@@ -1,6 +1,7 @@
 """Transport times between machines."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,3 +46,12 @@ class WrittenTransport:
         table = np.zeros((self._machines + 1, self._machines), dtype=np.int64)
         table[tuple(np.array(self._pairs).T)] = ticks
         return table
+
+    @staticmethod
+    def of(shop: Any) -> Transport:
+        """An instance's that are not 0, in the user's unit."""
+        rows: dict[str, dict[str, Number]] = {}
+        for source, target in np.argwhere(shop.transport_table).tolist():
+            time = shop.time(int(shop.transport_table[source, target]))
+            rows.setdefault(shop.machines[source], {})[shop.machines[target]] = time
+        return rows
