@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.horizon import learned_extremes
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.jobs import NO_OPERATION
 from gpu_fjsp.model.measures import MEASURES, Least
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import affordable_extremes
@@ -56,7 +57,7 @@ def _least(instance: Instance) -> Least:
     job = instance.operation_job
     before = np.cumsum(stay) - stay
     head = instance.release[job] + before - before[instance.first_operation[job]]
-    completion = (head + stay)[instance.first_operation[1:] - 1]
+    completion = (head + stay)[instance.last_operation]
     tail = completion[job] - head - stay
     arrival = head + travel
     # The part of its load that a machine can do before the job arrives
@@ -94,11 +95,12 @@ def _least_travel(instance: Instance) -> Integers:
     travel = np.zeros(instance.operation_count, np.int64)
     if instance.has_transport:
         machines = np.split(instance.options["machine"], instance.first_option[1:-1])
-        sources = [machines[0], *machines[:-1]]
-        for job, first in enumerate(instance.first_operation[:-1]):
-            sources[first] = instance.past.origins[job : job + 1]
-        for operation, (source, target) in enumerate(zip(sources, machines, strict=True)):
-            travel[operation] = instance.transport_table[source[:, None], target].min()
+        origins = instance.past.origins[instance.operation_job, None]
+        for operation, before in enumerate(instance.predecessor.tolist()):
+            sources = origins[operation] if before == NO_OPERATION else machines[before]
+            travel[operation] = instance.transport_table[
+                sources[:, None], machines[operation]
+            ].min()
     return travel
 
 

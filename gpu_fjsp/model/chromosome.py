@@ -7,22 +7,23 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.jobs import NO_OPERATION
 
 Chromosome = NDArray[np.int32]
 
 
 def fault(instance: Instance, chromosome: NDArray[Any]) -> str | None:
     """What is wrong with a chromosome of the right length, or None."""
-    expected = instance.first_operation[:-1].copy()
+    is_placed = np.zeros(instance.operation_count, bool)
     for row, gene in enumerate(chromosome.tolist()):
         if not 0 <= gene < len(instance.options):
             return f"row {row} holds {gene}, but options run from 0 to {len(instance.options) - 1}"
-        job, operation = instance.options[["job", "operation"]][gene]
-        if operation < expected[job]:
+        operation = instance.options["operation"][gene]
+        if is_placed[operation]:
             return f"row {row} repeats {instance.label(operation)}"
-        if operation > expected[job]:
+        if (before := instance.predecessor[operation]) != NO_OPERATION and not is_placed[before]:
             return f"row {row} has {instance.label(operation)} before the job's earlier operations"
-        expected[job] += 1
+        is_placed[operation] = True
     return None
 
 

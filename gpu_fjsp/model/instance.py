@@ -328,8 +328,10 @@ class Instance:
         Args:
             changes: Any of the constructor's arguments.
         """
-        order = None if "machines" in changes else self.listed_machines
-        return Instance(**{"listed_machines": order} | self.parts | changes)
+        arguments = self.parts | changes
+        if tuple(arguments["machines"]) == self.machines:
+            arguments.setdefault("listed_machines", self.listed_machines)
+        return Instance(**arguments)
 
     @cached_property
     def makespan_digest(self) -> str:

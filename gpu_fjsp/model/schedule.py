@@ -78,7 +78,7 @@ class Schedule:
         options = instance.options[self.chromosome]
         columns = (
             [instance.job_names[job] for job in options["job"].tolist()],
-            (options["operation"] - instance.first_operation[options["job"]] + 1).tolist(),
+            instance.steps[options["operation"]].tolist(),
             [instance.machines[machine] for machine in options["machine"].tolist()],
             instance.time(self.setup_starts).tolist(),
             instance.time(self.starts).tolist(),

@@ -39,6 +39,12 @@ def _machine_words(shop: Record, machine: int) -> uint32:
 
 
 @helper
+def successor(operation: int) -> int:
+    """A job is a chain, and its operations are numbered along it."""
+    return operation + 1
+
+
+@helper
 def clear(tables: Tables, shop: Record, floor: Array) -> None:
     floor[_ALL_MOVED] = 0
     for index in range(shop.job_count):
@@ -64,7 +70,7 @@ def admit_rows(tables: Tables, shop: Record, floor: Array, genes: Array) -> bool
         gene = uint32(shop.first_option + uint32(genes[row]) * is_option)
         word = uint32(_job_words(tables.options[gene].job) + _NEXT_OPERATION)
         is_sound &= is_option & (tables.option_operations[gene] == floor[word])
-        floor[word] += 1
+        floor[word] = successor(floor[word])
     return is_sound
 
 

@@ -1,7 +1,7 @@
 """A shop as a model for CP-SAT. All times are in ticks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, permutations, product
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +10,8 @@ from ortools.sat.python import cp_model
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.extensions.transport import NOWHERE
-from gpu_fjsp.model.instance import NEVER_DUE, Instance
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.jobs import NEVER_DUE, NO_OPERATION
 from gpu_fjsp.model.measures import MEASURES, PLACES, Reads, mask_reading
 from gpu_fjsp.model.objective import Objective, most_measures
 from gpu_fjsp.model.schedule import Schedule
@@ -76,20 +77,21 @@ class ShopModel:
     def _add_jobs(self) -> None:
         model, shop = self.model, self._shop
         self._arrivals = self._times(shop.operation_count)
-        for job, (first, stop) in enumerate(pairwise(shop.first_operation.tolist())):
-            for operation in self._in_time(range(first, stop)):
-                genes = self._genes_of(operation)
-                model.add_exactly_one(self._is_chosen[gene] for gene in genes)
-                time = sum(self._time[gene] * self._is_chosen[gene] for gene in genes)
-                model.add(self._ends[operation] == self._starts[operation] + time)
-                model.add(self._starts[operation] >= self._arrivals[operation])
-                self._add_arrival(job, operation, is_first=operation == first)
+        for operation in self._in_time(range(shop.operation_count)):
+            genes = self._genes_of(operation)
+            model.add_exactly_one(self._is_chosen[gene] for gene in genes)
+            time = sum(self._time[gene] * self._is_chosen[gene] for gene in genes)
+            model.add(self._ends[operation] == self._starts[operation] + time)
+            model.add(self._starts[operation] >= self._arrivals[operation])
+            self._add_arrival(operation)
 
-    def _add_arrival(self, job: int, operation: int, is_first: bool) -> None:
+    def _add_arrival(self, operation: int) -> None:
         model, shop, arrival = self.model, self._shop, self._arrivals[operation]
-        free = int(shop.release[job]) if is_first else self._ends[operation - 1]
+        job, before = shop.operation_job[operation], shop.predecessor[operation]
+        is_first = before == NO_OPERATION
+        free = int(shop.release[job]) if is_first else self._ends[before]
         if not is_first and self._ranks is not self._starts:
-            model.add(self._ranks[operation] > self._ranks[operation - 1])
+            model.add(self._ranks[operation] > self._ranks[before])
         if not shop.has_transport:
             model.add(arrival == free)
             return
@@ -97,8 +99,7 @@ class ShopModel:
         sources: list[tuple[int, list[Any]]] = [(shop.past.origins[job], [])]
         if not is_first:
             sources = [
-                (self._machine[gene], [self._is_chosen[gene]])
-                for gene in self._genes_of(operation - 1)
+                (self._machine[gene], [self._is_chosen[gene]]) for gene in self._genes_of(before)
             ]
         for (source, there), gene in self._in_time(product(sources, self._genes_of(operation))):
             travel = int(shop.transport_table[source, self._machine[gene]])
@@ -185,7 +186,7 @@ class ShopModel:
     def _terms_of(self, measure: str) -> list[Any]:
         """Their sum or their largest is the measure."""
         shop = self._shop
-        completions = [self._ends[stop - 1] for stop in shop.first_operation[1:]]
+        completions = [self._ends[last] for last in shop.last_operation]
         match measure:
             case "makespan":
                 return completions

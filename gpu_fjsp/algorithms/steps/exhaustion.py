@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.jobs import NO_OPERATION
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
@@ -84,12 +85,12 @@ def every_schedule(instance: Instance, most: int) -> Chromosomes | None:
         return None
     job, operation, machine = (instance.options[name] for name in ("job", "operation", "machine"))
     alternatives = _sets(operation[:, None] == operation)
-    successors = _sets((job[:, None] == job) & (operation[:, None] + 1 == operation))
+    successors = _sets(operation[:, None] == instance.predecessor[operation])
     swappable = _sets((job[:, None] != job) & (machine[:, None] != machine))
     smaller = _sets(np.tri(len(job), k=-1, dtype=bool))
 
     prefixes = np.zeros((1, 0), np.uint8)
-    ready = _sets(operation[None] == instance.first_operation[job])
+    ready = _sets(instance.predecessor[operation][None] == NO_OPERATION)
     asleep = np.zeros_like(ready)
     for _ in range(instance.operation_count):
         may_follow = _members(ready & ~asleep, len(job))

@@ -90,7 +90,7 @@ def judge(
     if violations := violations + audit.violations:
         return Verdict(violations)
 
-    completions = demands.end[demands.by_job[instance.first_operation[1:] - 1]]
+    completions = demands.end[demands.by_job[instance.last_operation]]
     ticks = instance.past.joined(measure(demands, np.arange(instance.job_count), completions))
     measures = {name: in_unit(instance, ticks[name], name) for name in instance.measures}
     jobs_in_ticks = instance.job_count * 10**instance.decimals

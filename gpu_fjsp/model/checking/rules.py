@@ -59,8 +59,7 @@ class Audit:
             if lines.start[line] >= time:
                 event, time = "its transport arrives", demands.arrival[line]
             elif has_before[line]:
-                operation = lines.operation[demands.job_before[line]]
-                step = operation - instance.first_operation[instance.operation_job[operation]] + 1
+                step = instance.steps[lines.operation[demands.job_before[line]]]
                 event = f"its operation {step} ends"
             self._too_early(line, "starts", lines.start[line], event, time)
 

@@ -27,7 +27,7 @@ def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
         return {"job": line.job, "operation": line.operation, "operation_name": line.operation_name}
 
     def has_become_late(job: int) -> bool:
-        last = whole.first_operation[job + 1] - 1
+        last = whole.last_operation[job]
         was_late = last in old and (old[last].end or old[last].start) > whole.due[job]
         return ends[last] > whole.due[job] and not was_late
 

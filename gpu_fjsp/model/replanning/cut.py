@@ -61,10 +61,7 @@ class Cut:
         for fact in self.facts.fixed:
             if fact.machine not in instance.eligible[fact.operation]:
                 job = instance.operation_job[fact.operation]
-                steps, step = (
-                    list(jobs[job].operations),
-                    fact.operation - instance.first_operation[job],
-                )
+                steps, step = list(jobs[job].operations), instance.steps[fact.operation] - 1
                 times = {**steps[step].times, instance.machines[fact.machine]: 0}
                 steps[step] = dataclasses.replace(steps[step], times=times)
                 jobs[job] = dataclasses.replace(jobs[job], operations=steps)
@@ -118,7 +115,7 @@ class Cut:
         whole, columns = self.whole, self._fixed_columns()
         operations, machines, _, _, ends = columns
         jobs, is_over = whole.operation_job[operations], ends < self.now
-        is_last = operations == whole.first_operation[jobs + 1] - 1
+        is_last = operations == whole.last_operation[jobs]
         last_on_machine = dict(zip(machines[is_over], jobs[is_over], strict=True))
         settled = np.setdiff1d(jobs[is_over & is_last], list(last_on_machine.values()))
         return settled, self._past_of(columns[:, np.isin(jobs, settled)])
@@ -133,7 +130,7 @@ class Cut:
             operations, machines, times, setup_starts, starts, ends, given, given, is_fact
         )
         demands, jobs = Demands(whole, lines, self.now), whole.operation_job[operations]
-        is_last = operations == whole.first_operation[jobs + 1] - 1
+        is_last = operations == whole.last_operation[jobs]
         done = whole.past.joined(measure(demands, jobs[is_last], ends[is_last]))
         return whole.past._replace(
             measures=np.array([done[name] for name in MEASURES], np.int64),

@@ -9,6 +9,7 @@ from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.model.extensions.learning import factor_at, learned
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.jobs import NO_OPERATION
 from gpu_fjsp.model.replanning.rows import Row
 
 START_ROW = -1
@@ -82,14 +83,15 @@ class Facts:
                 )
         by_operation = {row.operation: row for row in facts if row.operation is not None}
         for operation, fact in by_operation.items():
-            if operation == instance.first_operation[fact.job] or fact.start >= self.now:
+            predecessor = instance.predecessor[operation]
+            if predecessor == NO_OPERATION or fact.start >= self.now:
                 continue
-            before = by_operation.get(operation - 1)
+            before = by_operation.get(predecessor)
             if before is None or before.end > fact.start:
                 state = f"ends at {instance.time(before.end)}" if before else "has not begun"
                 raise InputError(
                     f"the facts contradict each other: {fact} started at "
-                    f"{instance.time(fact.start)}, but {instance.label(operation - 1)} {state}"
+                    f"{instance.time(fact.start)}, but {instance.label(predecessor)} {state}"
                 )
 
     def _facts_and_forerunners(self, rows: list[Row]) -> list[Row]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from numpy import int64, uint32, uint64
 
+from gpu_fjsp.routines.floor import successor
 from gpu_fjsp.routines.host.random import derive, draw
 from gpu_fjsp.routines.jit import Compiled, helper
 from gpu_fjsp.routines.records import NO_GENE, Array, Breeding
@@ -93,7 +94,7 @@ def _refill(
     for row in range(rows.size):
         job = options[uint32(genes[row])].job
         operation = uint32(next_operation[job])
-        next_operation[job] = operation + 1
+        next_operation[job] = successor(operation)
         rows[row] = inherited[operation]
 
 
