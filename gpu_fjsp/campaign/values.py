@@ -11,8 +11,8 @@ from gpu_fjsp.campaign.value_columns import Columns, best_known_columns, is_head
 from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
-from gpu_fjsp.formats.sheets.sources import read_sheets
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.cells.sources import read_sheets
 from gpu_fjsp.model.ticks import Number, exact
 
 _MOST_ROWS_ABOVE_HEADER = 10

@@ -9,7 +9,7 @@ from gpu_fjsp.errors import located
 from gpu_fjsp.formats import schedules
 from gpu_fjsp.formats.files import require_writable, write_atomically
 from gpu_fjsp.formats.fronts import write_front_table
-from gpu_fjsp.formats.sheets.sheet_writer import require_cell_text
+from gpu_fjsp.formats.sheets.writing.tables import require_cell_text
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.report.gantt import files as gantt

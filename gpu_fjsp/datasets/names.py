@@ -15,7 +15,7 @@ from gpu_fjsp.errors import InputError, counted, located, unknown, warn
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.registry import read_file
-from gpu_fjsp.formats.sheets import companions
+from gpu_fjsp.formats.sheets.cells import companions
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from gpu_fjsp.formats.files import make_folder, write_atomically
 from gpu_fjsp.formats.schedules import POINT_SHEET, schedule_table
-from gpu_fjsp.formats.sheets import sheet_writer
+from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 from gpu_fjsp.model.schedule import Point
 
 _POINT_FILE = re.compile(r"point-[0-9]+\.csv")
@@ -23,18 +23,18 @@ def write_front_table(front: Sequence[Point], pareto: Sequence[str], path: Path)
             "front": _overview(front, pareto, titles),
             **dict(zip(titles, tables, strict=True)),
         }
-        write_atomically(path, sheet_writer.xlsx_bytes(sheets))
+        write_atomically(path, xlsx_bytes(sheets))
         return
 
     make_folder(folder := path.with_name(f"{path.stem}-points"))
     files = [folder / f"point-{number}.csv" for number in numbers]
     for file, table in zip(files, tables, strict=True):
-        write_atomically(file, sheet_writer.csv_bytes(table))
+        write_atomically(file, csv_bytes(table))
     for earlier in set(folder.iterdir()) - set(files):  # it must not pass for a point of this front
         if _POINT_FILE.fullmatch(earlier.name):
             earlier.unlink()
     places = [f"{folder.name}/{file.name}" for file in files]
-    write_atomically(path, sheet_writer.csv_bytes(_overview(front, pareto, places)))
+    write_atomically(path, csv_bytes(_overview(front, pareto, places)))
 
 
 def _overview(front: Sequence[Point], pareto: Sequence[str], places: list[str]) -> list[list[Any]]:

@@ -14,7 +14,7 @@ from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.format import Format, Misfit, ReadOptions
 from gpu_fjsp.formats.json import instance_json, json_dialects
 from gpu_fjsp.formats.sheets import spreadsheet
-from gpu_fjsp.formats.sheets.reading import Reading
+from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.text import (
     arcs,
     bare_grid,

@@ -10,13 +10,13 @@ from gpu_fjsp.errors import InputError, counted, excerpt, located
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.json import json_text
 from gpu_fjsp.formats.plan_names import Line, match_names, match_operations
-from gpu_fjsp.formats.sheets import sheet_writer
-from gpu_fjsp.formats.sheets.cells import Sheet
+from gpu_fjsp.formats.sheets.cells.sheet import Sheet
+from gpu_fjsp.formats.sheets.cells.sources import read_sheets
 from gpu_fjsp.formats.sheets.plan_table import TIMES, PlanTable
-from gpu_fjsp.formats.sheets.plan_workbook import plan_sheets
-from gpu_fjsp.formats.sheets.sources import read_sheets
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.titles import usual_role
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary.titles import usual_role
+from gpu_fjsp.formats.sheets.writing.plan import plan_sheets
+from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 from gpu_fjsp.model.extensions.clock import Clock
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation, named
@@ -51,9 +51,9 @@ def write_schedule(
         case ".json":
             write_atomically(path, json_text.dump(schedule_document(schedule, facts or {})) + "\n")
         case ".csv":
-            write_atomically(path, sheet_writer.csv_bytes(schedule_table(schedule)))
+            write_atomically(path, csv_bytes(schedule_table(schedule)))
         case _:
-            write_atomically(path, sheet_writer.xlsx_bytes(plan_sheets(schedule)))
+            write_atomically(path, xlsx_bytes(plan_sheets(schedule)))
 
 
 def read_schedule(

@@ -10,7 +10,7 @@ import click
 from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
-from gpu_fjsp.formats.sheets import sheet_writer
+from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 
 ROWS = 10_000, 100_000
 STEPS, MACHINES = 10, 30
@@ -48,8 +48,8 @@ def main(rounds: int) -> None:
         "Format", f"Seconds, {ROWS[1]:,} rows", f"Over {ROWS[0]:,}", "MB", f"Over {ROWS[0]:,}"
     )
     writers = {
-        "csv": sheet_writer.csv_bytes,
-        "xlsx": lambda table: sheet_writer.xlsx_bytes({"a": table}),
+        "csv": csv_bytes,
+        "xlsx": lambda table: xlsx_bytes({"a": table}),
     }
     with tempfile.TemporaryDirectory() as folder:
         for suffix, write in writers.items():

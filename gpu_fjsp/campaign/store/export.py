@@ -13,7 +13,7 @@ from gpu_fjsp.campaign.store.reader import Reader, distinct_names
 from gpu_fjsp.campaign.store.schema import RUN_COLUMNS
 from gpu_fjsp.datasets.catalog import gap_percent
 from gpu_fjsp.formats.files import replacing
-from gpu_fjsp.formats.sheets.sheet_writer import write_csv
+from gpu_fjsp.formats.sheets.writing.tables import write_csv
 from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.solving.result import ONLINE_FIELDS
 

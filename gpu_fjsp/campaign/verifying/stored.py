@@ -20,7 +20,7 @@ from gpu_fjsp.campaign.verifying.findings import (
 )
 from gpu_fjsp.datasets import catalog
 from gpu_fjsp.errors import counted
-from gpu_fjsp.formats.sheets.sheet_writer import write_csv
+from gpu_fjsp.formats.sheets.writing.tables import write_csv
 from gpu_fjsp.model.checking.checker import judge
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective

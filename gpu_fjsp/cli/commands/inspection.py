@@ -6,7 +6,7 @@ import click
 from gpu_fjsp.cli import console, options
 
 if TYPE_CHECKING:
-    from gpu_fjsp.formats.sheets.reading import Reading
+    from gpu_fjsp.formats.sheets.reading.reading import Reading
     from gpu_fjsp.model.instance import Instance
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from gpu_fjsp.errors import located
 from gpu_fjsp.formats.problems import Problems
-from gpu_fjsp.formats.sheets import dates
-from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary import dates
 from gpu_fjsp.model.extensions.clock import Clock, spell_date
 
 TIMES = ("setup_start", "start", "end")

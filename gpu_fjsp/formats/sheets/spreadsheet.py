@@ -8,18 +8,24 @@ from gpu_fjsp.errors import InputError, located, warn
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.format import Format, ReadOptions
 from gpu_fjsp.formats.json import json_text
-from gpu_fjsp.formats.sheets import companions, shop_writer
-from gpu_fjsp.formats.sheets.cells import Sheet
-from gpu_fjsp.formats.sheets.extensions import ExtensionTables
-from gpu_fjsp.formats.sheets.operations import ShopTables
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.recognition import recognise
-from gpu_fjsp.formats.sheets.settings import learning_of, read_settings
-from gpu_fjsp.formats.sheets.setup_rows import SetupLine, SetupReader
-from gpu_fjsp.formats.sheets.setups import setups_of_lines, with_own_setups
-from gpu_fjsp.formats.sheets.sources import DELIMITERS, find_delimiter, first_rows, read_sheets
-from gpu_fjsp.formats.sheets.times import Times
-from gpu_fjsp.formats.sheets.titles import role_of
+from gpu_fjsp.formats.sheets.building.extensions import ExtensionTables
+from gpu_fjsp.formats.sheets.building.operations import ShopTables
+from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
+from gpu_fjsp.formats.sheets.building.setups import setups_of_lines, with_own_setups
+from gpu_fjsp.formats.sheets.cells import companions
+from gpu_fjsp.formats.sheets.cells.sheet import Sheet
+from gpu_fjsp.formats.sheets.cells.sources import (
+    DELIMITERS,
+    find_delimiter,
+    first_rows,
+    read_sheets,
+)
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.recognition import recognise
+from gpu_fjsp.formats.sheets.reading.settings import learning_of, read_settings
+from gpu_fjsp.formats.sheets.reading.times import Times
+from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
+from gpu_fjsp.formats.sheets.writing import shop as writer
 from gpu_fjsp.formats.text.tokens import looks_like_numbers
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import SETUP_MODES, Job
@@ -121,5 +127,5 @@ def _without_families(job: Job) -> Job:
     return dataclasses.replace(job, operations=operations)
 
 
-XLSX = Format("xlsx", lambda source: source.is_zip, read, ".xlsx", shop_writer.write_xlsx)
-CSV = Format("csv", is_csv, read, ".csv", shop_writer.write_csv)
+XLSX = Format("xlsx", lambda source: source.is_zip, read, ".xlsx", writer.write_xlsx)
+CSV = Format("csv", is_csv, read, ".csv", writer.write_csv)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gpu_fjsp.formats.numbers import spell
-from gpu_fjsp.formats.sheets.sheet_writer import csv_bytes
+from gpu_fjsp.formats.sheets.writing.tables import csv_bytes
 from gpu_fjsp.report.tables.latex import Heading, floats
 
 BOLD_NOTE = "The lowest of a row is bold."

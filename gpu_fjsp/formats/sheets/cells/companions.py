@@ -6,8 +6,8 @@ from pathlib import Path
 
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.files import Source
-from gpu_fjsp.formats.sheets.sources import find_delimiter, first_rows
-from gpu_fjsp.formats.sheets.titles import role_of
+from gpu_fjsp.formats.sheets.cells.sources import find_delimiter, first_rows
+from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _PARTS = (
     "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|"

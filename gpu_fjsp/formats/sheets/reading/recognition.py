@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.sheets.cells import Sheet
-from gpu_fjsp.formats.sheets.columns import settle_columns
-from gpu_fjsp.formats.sheets.layouts import layout_of
-from gpu_fjsp.formats.sheets.operation_codes import table_without_job_title
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.routes import route_tables
-from gpu_fjsp.formats.sheets.rows import pass_over_summaries
-from gpu_fjsp.formats.sheets.setup_titles import SETUP_WORD
-from gpu_fjsp.formats.sheets.table import IGNORED, Table
-from gpu_fjsp.formats.sheets.titles import role_of
+from gpu_fjsp.formats.sheets.cells.sheet import Sheet
+from gpu_fjsp.formats.sheets.reading.columns import settle_columns
+from gpu_fjsp.formats.sheets.reading.layouts import layout_of
+from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.routes import route_tables
+from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
+from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
+from gpu_fjsp.formats.sheets.reading.table import IGNORED, Table
+from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _TITLED_KINDS = {
     "transport": re.compile(r"transport(s|ation)?( times?)?|travel times?"),

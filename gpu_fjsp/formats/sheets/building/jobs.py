@@ -7,13 +7,13 @@ from typing import Any
 
 from gpu_fjsp.errors import InputError, counted, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded, squeezed
-from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.operation_codes import job_and_step
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.routing import Step, in_routing_order, is_numbered, names_of
-from gpu_fjsp.formats.sheets.statuses import is_done
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.times import Times
+from gpu_fjsp.formats.sheets.building.routing import Step, in_routing_order, is_numbered, names_of
+from gpu_fjsp.formats.sheets.building.statuses import is_done
+from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
+from gpu_fjsp.formats.sheets.reading.operation_codes import job_and_step
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.times import Times
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import Job, Operation
 from gpu_fjsp.model.ticks import Number

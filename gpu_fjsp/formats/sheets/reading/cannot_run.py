@@ -2,8 +2,8 @@
 
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.numbers import parse_number
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.model.ticks import Number
 
 _BIG_MARKS = (999, 9999, 99_999, 999_999, 1_000_000)

@@ -1,11 +1,11 @@
 """Which columns of a table are read, and in which role. The others are named in a note."""
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.sheets.cells import is_marked_empty
-from gpu_fjsp.formats.sheets.dates import is_date
-from gpu_fjsp.formats.sheets.layouts import is_number
-from gpu_fjsp.formats.sheets.reading import OPERATION_KINDS, Reading
-from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
+from gpu_fjsp.formats.sheets.reading.layouts import is_number
+from gpu_fjsp.formats.sheets.reading.reading import OPERATION_KINDS, Reading
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
 
 _OF_JOBS = ("job", "due", "release", "weight", "priority", "family", "quantity", "status", "done")
 _OF_OPERATIONS = (*_OF_JOBS, "operation", "operation_name", "sequence", "setup")

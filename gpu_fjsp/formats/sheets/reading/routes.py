@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.sheets.cells import Sheet
-from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.cells.sheet import Sheet
+from gpu_fjsp.formats.sheets.reading.table import Table
 
 _ROUTES = re.compile(r"machine|rout(e|ing)", re.IGNORECASE)
 _TIMES = re.compile(r"time|duration", re.IGNORECASE)

@@ -6,10 +6,10 @@ from collections import Counter
 
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.files import Source
-from gpu_fjsp.formats.sheets.cells import Row, Sheet
-from gpu_fjsp.formats.sheets.sheet_writer import unescaped
-from gpu_fjsp.formats.sheets.titles import role_of
-from gpu_fjsp.formats.sheets.workbook import read_workbook
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
+from gpu_fjsp.formats.sheets.cells.workbook import read_workbook
+from gpu_fjsp.formats.sheets.vocabulary.formulas import unescaped
+from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 from gpu_fjsp.model import limits
 
 DELIMITERS = ";\t|,"

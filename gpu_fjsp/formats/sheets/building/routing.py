@@ -7,8 +7,8 @@ from typing import Any
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.labels import natural_order
-from gpu_fjsp.formats.sheets.cells import Row, Sheet
-from gpu_fjsp.formats.sheets.reading import Reading
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
+from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.model.ticks import Number
 
 _NUMBERED = re.compile(

@@ -8,9 +8,9 @@ import numpy as np
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
 from gpu_fjsp.formats.numbers import spell
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.setup_rows import Entry, SetupLine
-from gpu_fjsp.formats.sheets.setup_titles import SETUP_WORD
+from gpu_fjsp.formats.sheets.building.setup_rows import Entry, SetupLine
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import OTHER_MACHINES, SETUP_CLASSES, Job, Setups, SetupTable
 from gpu_fjsp.model.ticks import Number

@@ -3,9 +3,9 @@
 import re
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.sheets.cells import Row
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.cells.sheet import Row
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.table import Table
 
 _TOTAL = re.compile(
     r"\b((sub|grand)[ -]?)?(totals?|sum|summe|gesamt|ergebnis|average)\b", re.IGNORECASE

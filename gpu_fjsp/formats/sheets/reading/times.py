@@ -8,12 +8,12 @@ from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located
 from gpu_fjsp.formats.format import ReadOptions
-from gpu_fjsp.formats.sheets import dates
-from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
-from gpu_fjsp.formats.sheets.reading import TIMED_ROLES, Reading
-from gpu_fjsp.formats.sheets.setup_titles import unit_of_sheet
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.units import plain_unit, seconds_in
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.reading.reading import TIMED_ROLES, Reading
+from gpu_fjsp.formats.sheets.reading.setup_titles import unit_of_sheet
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary import dates
+from gpu_fjsp.formats.sheets.vocabulary.units import plain_unit, seconds_in
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, Clock, in_unit
 
 Time = int | Decimal

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 
-from gpu_fjsp.formats.sheets.cells import Sheet
-from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.cells.sheet import Sheet
+from gpu_fjsp.formats.sheets.reading.table import Table
 
 _OPERATION_CODES = (
     re.compile(r"[A-Za-z]*([0-9]+)[ _.,/-]*[Oo][Pp]?[ _-]?([0-9]+)"),

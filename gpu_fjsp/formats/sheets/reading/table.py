@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.sheets.cells import Row, Sheet
-from gpu_fjsp.formats.sheets.titles import role_of, unit_of, usual_role
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
+from gpu_fjsp.formats.sheets.vocabulary.titles import role_of, unit_of, usual_role
 
 IGNORED = "ignored"
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from gpu_fjsp.errors import excerpt, located, unknown
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.setup_titles import (
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.setup_titles import (
     SETUP_WORD,
     is_title,
     machine_in,
@@ -17,9 +17,9 @@ from gpu_fjsp.formats.sheets.setup_titles import (
     unit_in,
     unit_of_sheet,
 )
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.times import Time, Times
-from gpu_fjsp.formats.sheets.titles import role_of
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.times import Time, Times
+from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
 _ALL_WORDS = (OTHER_MACHINES, "all", "any", "all machines")

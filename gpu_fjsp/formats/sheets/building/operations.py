@@ -5,14 +5,14 @@ from contextlib import AbstractContextManager
 
 from gpu_fjsp.errors import InputError, excerpt, located
 from gpu_fjsp.formats.labels import Labels, natural_order, squeezed
-from gpu_fjsp.formats.sheets import cannot_run
-from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.jobs import Jobs, named
-from gpu_fjsp.formats.sheets.machine_names import MachineCells
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.routing import Step, is_numbered
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.times import Times
+from gpu_fjsp.formats.sheets.building.jobs import Jobs, named
+from gpu_fjsp.formats.sheets.building.machine_names import MachineCells
+from gpu_fjsp.formats.sheets.building.routing import Step, is_numbered
+from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
+from gpu_fjsp.formats.sheets.reading import cannot_run
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.times import Times
 from gpu_fjsp.model.ticks import Number
 
 

@@ -6,12 +6,11 @@ from typing import Any
 
 from gpu_fjsp.errors import excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.sheets.cells import Row, Sheet, is_marked_empty
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.times import Times
-from gpu_fjsp.formats.sheets.units import seconds_in
-from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.times import Times
+from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
 _ALL_WORDS = (OTHER_MACHINES, "all", "all machines")
@@ -114,24 +113,3 @@ def _time_of_day(table: Table, row: Row, role: str) -> str:
         seconds = table.sheet.number(row, column) * _HOUR
     hours, minutes = divmod(int(seconds) // 60, 60)
     return f"{hours:02}:{minutes:02}"
-
-
-def extension_tables(instance: Instance) -> dict[str, list[list[Any]]]:
-    """Each has a header, and perhaps no more."""
-
-    def listed(lists: Any) -> list[list[Any]]:
-        return [[machine, *span] for machine, spans in lists.items() for span in spans]
-
-    shifts = instance.clock.shifts if instance.clock else {}
-    return {
-        "transport": [
-            ["from", "to", "time"],
-            *listed({a: row.items() for a, row in instance.transport.items()}),
-        ],
-        "breaks": [["machine", "start", "end"], *listed(instance.breaks)],
-        "breakdowns": [["machine", "start", "end"], *listed(instance.breakdowns)],
-        "shifts": [
-            ["machine", "shift"],
-            *([name, one] for name, own in shifts.items() for one in own),
-        ],
-    }

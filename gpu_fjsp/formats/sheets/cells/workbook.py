@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gpu_fjsp.errors import InputError, counted, excerpt
-from gpu_fjsp.formats.sheets.cells import Row, Sheet
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.model import limits
 
 _EXCEL_ROWS = 2**20

@@ -5,12 +5,11 @@ from typing import Any
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.numbers import parse_number
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.units import UNIT_WORDS
-from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, spell_date
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary.units import UNIT_WORDS
+from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
 from gpu_fjsp.model.extensions.downtime import BREAK_MODES
 from gpu_fjsp.model.extensions.learning import Learning
-from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import SETUP_CLASSES, SETUP_MODES
 
 _YES, _NO = ("yes", "true"), ("no", "false")
@@ -59,18 +58,3 @@ def _refuse_without(needed: str, settings: dict[str, str], *names: str) -> None:
     for name in names:
         if name in settings and needed not in settings:
             raise InputError(f"the setting {excerpt(name)} needs the setting {excerpt(needed)}")
-
-
-def settings_table(instance: Instance) -> list[list[Any]]:
-    rows: list[list[Any]] = [["setting", "value"], ["name", instance.name]]
-    if instance.setup_by:
-        rows += [["setup mode", instance.setup_mode], ["setups by", instance.setup_by]]
-    if instance.downtime or instance.break_mode != "pause":
-        rows.append(["break mode", instance.break_mode])
-    if learning := instance.learning:
-        rows.append(["learning rate", learning.rate])
-        rows.append(["learning setups", "yes" if learning.setups else "no"])
-        rows.append(["learning decimals", learning.decimals])
-    if clock := instance.clock:
-        rows += [["origin", spell_date(clock.origin)], ["unit", clock.unit]]
-    return rows

@@ -9,10 +9,10 @@ from itertools import zip_longest
 from typing import Any, TextIO
 
 from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.formats.sheets.vocabulary.formulas import LIKE_A_FORMULA, escaped
 
 Table = Iterable[Sequence[Any]]
 
-_RISKY = re.compile(r"'*[=+\-@\t\r]")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_CELL_CHARACTERS = 32_767
 
@@ -20,15 +20,6 @@ _MOST_CELL_CHARACTERS = 32_767
 _WIDEST_COLUMN = 40
 _FILTER_BUTTON = 4
 _MEASURED_ROWS = 1000
-
-
-def escaped(cell: Any) -> Any:
-    """CSV has no types, so an apostrophe marks text that looks like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and _RISKY.match(cell) else cell
-
-
-def unescaped(text: str) -> str:
-    return text[1:] if text.startswith("'") and _RISKY.match(text) else text
 
 
 def write_csv(file: TextIO, table: Table) -> None:
@@ -91,6 +82,6 @@ def _text_cell(sheet: Any, text: str) -> Any:
 
     cell = WriteOnlyCell(sheet, text)
     cell.data_type = "s"
-    if _RISKY.match(text):
+    if LIKE_A_FORMULA.match(text):
         cell.quotePrefix = True
     return cell

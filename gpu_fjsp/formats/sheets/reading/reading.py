@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.problems import Problems
-from gpu_fjsp.formats.sheets.cells import Row, Sheet
-from gpu_fjsp.formats.sheets.table import Table
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
+from gpu_fjsp.formats.sheets.reading.table import Table
 
 OPERATION_KINDS = ("long", "wide", "flow", "routes")
 KINDS_IN_WORDS = {

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from gpu_fjsp.formats.sheets.units import UNIT_WORDS
+from gpu_fjsp.formats.sheets.vocabulary.units import UNIT_WORDS
 
 _USUAL_TITLES = {
     "job": "job jobs order",

@@ -8,11 +8,15 @@ from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import Labels, squeezed
 from gpu_fjsp.formats.numbers import read_with
-from gpu_fjsp.formats.sheets.cells import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.reading import Reading
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.titles import is_attribute, is_like_a_machine, speaks_of_work
-from gpu_fjsp.formats.sheets.units import seconds_in
+from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary.titles import (
+    is_attribute,
+    is_like_a_machine,
+    speaks_of_work,
+)
+from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
 
 Values = list[float | None]
 """A column's numbers, with None where the machine cannot run the row."""

@@ -5,10 +5,10 @@ from itertools import takewhile
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.sheets.cells import Row
-from gpu_fjsp.formats.sheets.table import Table
-from gpu_fjsp.formats.sheets.titles import unit_of
-from gpu_fjsp.formats.sheets.units import UNIT_WORDS
+from gpu_fjsp.formats.sheets.cells.sheet import Row
+from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary.titles import unit_of
+from gpu_fjsp.formats.sheets.vocabulary.units import UNIT_WORDS
 
 SETUP_WORD = re.compile(r"(set[ -]?ups?|change[ -]?overs?)([ _-]*(times?|matrix))?", re.IGNORECASE)
 

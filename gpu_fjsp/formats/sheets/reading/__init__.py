@@ -1,0 +1,1 @@
+"""The second step: what each sheet, column and row is, and how its numbers are meant."""

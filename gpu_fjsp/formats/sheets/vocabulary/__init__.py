@@ -1,0 +1,1 @@
+"""How people write titles, units, dates and names in cells."""

@@ -1,0 +1,1 @@
+"""Shops, plans and other tables as workbooks and CSV files."""
