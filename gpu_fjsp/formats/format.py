@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.files import Source
+from gpu_fjsp.formats.roles import OPTION_ROLES
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
@@ -15,20 +16,6 @@ from gpu_fjsp.model.parts import SETUP_MODES
 WHOLE_FILE = 2**62
 LAYOUTS = ("long", "wide", "flow")
 DATE_ORDERS = ("dmy", "mdy")
-COLUMN_ROLES = (
-    *(
-        "job",
-        "operation",
-        "operation_name",
-        "sequence",
-        "machine",
-        "time",
-        "piece_time",
-        "quantity",
-    ),
-    *("setup", "due", "release", "weight", "priority", "family", "status", "done", "ready"),
-    *("from", "to", "start", "end", "shift", "days"),
-)
 
 
 @dataclass(frozen=True)
@@ -63,7 +50,7 @@ class ReadOptions:
             ("layout", self.layout, LAYOUTS),
             ("unit", self.unit, tuple(UNIT_SECONDS)),
             ("order of dates", self.date_order, DATE_ORDERS),
-            *(("role of a column", role, COLUMN_ROLES) for role, _ in self.columns_by_role),
+            *(("role of a column", role, OPTION_ROLES) for role, _ in self.columns_by_role),
         ):
             if value is not None and value not in allowed:
                 raise unknown(title, value, map(str, allowed))

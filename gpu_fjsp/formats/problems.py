@@ -31,8 +31,10 @@ class Problems:
         if len(self.causes) >= _MOST_PROBLEMS:
             raise _Refusal("\n  ".join([f"the first {_MOST_PROBLEMS} problems:", *self.causes]))
 
+    def refusal(self) -> InputError:
+        heading = [f"{len(self.causes)} problems:"] * (len(self.causes) > 1)
+        return _Refusal("\n  ".join([*heading, *self.causes]))
+
     def refuse_any(self) -> None:
-        if len(self.causes) > 1:
-            raise _Refusal("\n  ".join([f"{len(self.causes)} problems:", *self.causes]))
         if self.causes:
-            raise _Refusal(next(iter(self.causes)))
+            raise self.refusal()

@@ -10,10 +10,11 @@ from gpu_fjsp.errors import InputError, counted, excerpt, located
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
 from gpu_fjsp.formats.json import json_text
 from gpu_fjsp.formats.plan_names import Line, match_names, match_operations
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.cells.sources import read_sheets
 from gpu_fjsp.formats.sheets.plan_table import TIMES, PlanTable
-from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.draft import Draft
 from gpu_fjsp.formats.sheets.vocabulary.titles import usual_role
 from gpu_fjsp.formats.sheets.writing.plan import plan_sheets
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
@@ -141,8 +142,10 @@ def _table_lines(
 ) -> list[Line]:
     if point is not None:
         sheets = [_point_of([one for one in sheets if one.title.startswith(POINT_SHEET)], point)]
-    for table in (table for sheet in sheets for table in Table.candidates(sheet)):
-        if table.has("job", "machine") and (table.has("start") or table.has("start_date")):
+    for table in (table for sheet in sheets for table in Draft.candidates(sheet)):
+        if table.has(Role.JOB, Role.MACHINE) and (
+            table.has(Role.START) or table.has(Role.START_DATE)
+        ):
             return PlanTable(table, clock, date_order).lines()
     raise InputError("no schedule was found: it needs the columns job, operation, machine, start")
 

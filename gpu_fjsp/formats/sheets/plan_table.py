@@ -5,12 +5,13 @@ from typing import Any
 
 from gpu_fjsp.errors import located
 from gpu_fjsp.formats.problems import Problems
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.vocabulary import dates
 from gpu_fjsp.model.extensions.clock import Clock, spell_date
 
-TIMES = ("setup_start", "start", "end")
+TIMES = (Role.SETUP_START, Role.START, Role.END)
 _SAME_DATE = timedelta(minutes=1)
 """A spreadsheet program drops the seconds when it saves CSV."""
 
@@ -24,25 +25,26 @@ class PlanTable:
         self._order = date_order or (next(filter(None, orders), None) if clock else None)
 
     def lines(self) -> list[dict[str, Any]]:
-        table, problems, lines = self._table, Problems(), []
-        names = [role for role in ("job", "operation", "machine") if table.has(role)]
+        table, problems = self._table, Problems()
+        lines: list[Any] = []
+        names = [role for role in (Role.JOB, Role.OPERATION, Role.MACHINE) if table.has(role)]
         for row in table.rows():
             with problems.gathering():
                 table.require_titles(row)
                 lines.append(
                     {role: table.required(row, role) for role in names}
-                    | {"operation_name": table.text(row, "operation_name")}
+                    | {Role.OPERATION_NAME: table.text(row, Role.OPERATION_NAME)}
                     | {role: self._time(row, role) for role in TIMES}
                 )
         problems.refuse_any()
         return lines
 
-    def _time(self, row: Row, role: str) -> Any:
+    def _time(self, row: Row, role: Role) -> Any:
         table = self._table
-        own, beside = table.columns.get(role), table.columns.get(f"{role}_date")
+        own, beside = table.columns.get(role), table.columns.get(Role(f"{role}_date"))
         has_date = self._clock and beside is not None and dates.is_date(row.cell(beside))
         if own is None or is_marked_empty(row.text(own)):
-            if not has_date and role != "start":
+            if not has_date and role != Role.START:
                 return None
             return self._moment(row, (beside if has_date or own is None else own) or 0)
         time = self._moment(row, own)

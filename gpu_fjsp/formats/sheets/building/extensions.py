@@ -6,45 +6,46 @@ from typing import Any
 
 from gpu_fjsp.errors import excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
+from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
-from gpu_fjsp.formats.sheets.reading.times import Times
+from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
 _ALL_WORDS = (OTHER_MACHINES, "all", "all machines")
-_SPANS = ("start", "end"), ("from", "to"), ("start_date", "end_date")
+_SPANS = (Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)
 _HOUR = 3600
 
 
 class ExtensionTables:
-    def __init__(self, reading: Reading, times: Times, machines: Labels) -> None:
+    def __init__(
+        self, reading: Reading, times: TimeFormat, machines: Labels, remarks: Remarks
+    ) -> None:
         self._reading = reading
         self._times = times
+        self._remarks = remarks
         self._machines = machines
         self._lists: dict[str, dict[str, Any]] = defaultdict(dict)
 
     def read(self) -> dict[str, Any]:
         """As arguments of `Instance`."""
         clock, tables = self._times.clock, self._reading.tables
-        for table in tables.pop("shifts") if clock is None else ():
-            cause = "shifts need dates, so it is not read; --origin DATE says when the plan begins"
-            if any(table.rows()):
-                self._reading.note(table.sheet, None, None, cause)
-        readers = {"transport": self._read_transport, "shifts": self._read_shift}
-        for kind in ("transport", "breaks", "breakdowns", "shifts"):
+        readers = {Kind.TRANSPORT: self._read_transport, Kind.SHIFTS: self._read_shift}
+        for kind in (Kind.TRANSPORT, Kind.BREAKS, Kind.BREAKDOWNS, Kind.SHIFTS):
             for table in tables[kind]:
                 for row in table.rows():
-                    with self._reading.problems.gathering():
+                    with self._remarks.gathering():
                         table.require_titles(row)
                         readers.get(kind, self._read_span)(kind, table, row)
         lists = dict(self._lists)
-        if clock and (shifts := lists.pop("shifts", None)):
+        if clock and (shifts := lists.pop(Kind.SHIFTS, None)):
             clock = dataclasses.replace(clock, shifts=shifts)
         return lists | {"clock": clock}
 
-    def _read_span(self, kind: str, table: Table, row: Row) -> None:
+    def _read_span(self, kind: Kind, table: Table, row: Row) -> None:
         roles = next(pair for pair in _SPANS if table.has(*pair))
         for role in roles:
             table.required(row, role)
@@ -55,36 +56,40 @@ class ExtensionTables:
             self._lists[kind].setdefault(self._machine_of(table, row), []).append([begin, end])
         elif end:
             cause = "this break has no length; a date without a time stands for 00:00"
-            self._reading.note(table.sheet, row, None, cause, kind="empty break")
+            self._remarks.note(table.sheet, row, None, cause, kind="empty break")
 
-    def _read_shift(self, kind: str, table: Table, row: Row) -> None:
+    def _read_shift(self, kind: Kind, table: Table, row: Row) -> None:
         roles = next((pair for pair in _SPANS if table.has(*pair)), None)
         if roles is None:
-            shift = table.required(row, "shift")
+            shift = table.required(row, Role.SHIFT)
         else:
             begin, end = (_time_of_day(table, row, role) for role in roles)
             shift = f"{begin}-{end}"
-            if not table.has("days"):
-                self._reading.note(
+            if not table.has(Role.DAYS):
+                self._remarks.note(
                     table.sheet, None, None, "with no column days, shifts hold every day"
                 )
-        days = table.text(row, "days")
+        days = table.text(row, Role.DAYS)
         self._lists[kind].setdefault(self._machine_of(table, row), []).append(
             f"{days} {shift}".strip()
         )
 
-    def _read_transport(self, kind: str, table: Table, row: Row) -> None:
+    def _read_transport(self, kind: Kind, table: Table, row: Row) -> None:
         """Of a list, or of a matrix whose corner says which way it runs."""
-        if table.has("time"):
+        if table.has(Role.TIME):
             pairs = {
-                table.columns["time"]: (table.required(row, "from"), table.required(row, "to"))
+                table.columns[Role.TIME]: (
+                    table.required(row, Role.FROM),
+                    table.required(row, Role.TO),
+                )
             }
-        elif table.has("corner"):
+        elif table.has(Role.CORNER):
             pairs = {
-                at: (table.required(row, "corner"), other) for at, other in table.machines.items()
+                at: (table.required(row, Role.CORNER), other)
+                for at, other in table.machines.items()
             }
         else:
-            own = table.required(row, "turned_corner")
+            own = table.required(row, Role.TURNED_CORNER)
             pairs = {at: (other, own) for at, other in table.machines.items()}
         for column, names in pairs.items():
             if not is_marked_empty(row.text(column)):
@@ -95,7 +100,7 @@ class ExtensionTables:
 
     def _machine_of(self, table: Table, row: Row) -> str:
         """Without a column of machines, a table is for all."""
-        text = table.required(row, "machine") if table.has("machine") else OTHER_MACHINES
+        text = table.required(row, Role.MACHINE) if table.has(Role.MACHINE) else OTHER_MACHINES
         is_all = folded(text) in _ALL_WORDS and not self._machines.find(text)
         return OTHER_MACHINES if is_all else self._machine(table.sheet, row, text)
 
@@ -105,7 +110,7 @@ class ExtensionTables:
         return name
 
 
-def _time_of_day(table: Table, row: Row, role: str) -> str:
+def _time_of_day(table: Table, row: Row, role: Role) -> str:
     """Of 06:00, or of the plain hour 6."""
     column = table.columns[role]
     seconds = seconds_in(row.cell(column), None, ".")

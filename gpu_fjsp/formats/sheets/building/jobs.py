@@ -7,18 +7,20 @@ from typing import Any
 
 from gpu_fjsp.errors import InputError, counted, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded, squeezed
+from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.building.routing import Step, in_routing_order, is_numbered, names_of
 from gpu_fjsp.formats.sheets.building.statuses import is_done
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.reading.operation_codes import job_and_step
+from gpu_fjsp.formats.sheets.reading.operation_codes import job_and_step, job_in
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
-from gpu_fjsp.formats.sheets.reading.times import Times
+from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import Job, Operation
 from gpu_fjsp.model.ticks import Number
 
-_NUMBERS_IN_WORDS = {"due": "due date", "release": "release date", "weight": "weight"}
+_NUMBERS_IN_WORDS = {Role.DUE: "due date", Role.RELEASE: "release date", Role.WEIGHT: "weight"}
 
 
 @dataclass
@@ -34,10 +36,11 @@ class _Job:
 
 
 class Jobs:
-    def __init__(self, reading: Reading, times: Times) -> None:
+    def __init__(self, reading: Reading, times: TimeFormat, remarks: Remarks) -> None:
         self.families = Labels(form=squeezed)
         self._reading = reading
         self._times = times
+        self._remarks = remarks
         self._labels = Labels()
         self._jobs: dict[str, _Job] = {}
         self._job: _Job | None = None
@@ -48,12 +51,12 @@ class Jobs:
 
     def list_job(self, table: Table, row: Row) -> None:
         table.require_titles(row)
-        name = self._labels.add(table.required(row, "job"))
+        name = self._labels.add(table.required(row, Role.JOB))
         job = self._jobs.setdefault(name, _Job(name))
         job.listed_at = table.sheet.where(row)
-        job.is_done = is_done(table, row, self._reading)
+        job.is_done = is_done(table, row, self._remarks)
         job.family = self._family(table, row) or job.family
-        job.quantity = _number(table, row, "quantity")
+        job.quantity = _number(table, row, Role.QUANTITY)
         self._read_numbers(table, row, job)
 
     def rows_of(self, table: Table) -> Iterator[Row]:
@@ -61,11 +64,11 @@ class Jobs:
         for row in table.rows():
             limits.OPERATIONS.enforce(self._operations)
             job = None
-            with self._reading.problems.gathering():
+            with self._remarks.gathering():
                 table.require_titles(row)
                 job = (
                     self._job
-                    if self._job and not table.text(row, "job")
+                    if self._job and not table.text(row, Role.JOB)
                     else self._find(table, row)
                 )
                 self._read_numbers(table, row, job)
@@ -75,22 +78,20 @@ class Jobs:
                 yield row
 
     def _find(self, table: Table, row: Row) -> _Job:
-        text = table.required(row, "job")
-        if table.columns["job"] == table.columns.get("operation"):
-            text = str((job_and_step(text) or [text])[0])
-        name = named(self._labels, text, table, row, self._reading)
+        text = job_in(table, table.required(row, Role.JOB))
+        name = named(self._labels, text, table, row, self._remarks)
         return self._jobs.setdefault(name, _Job(name))
 
     def step_of(self, table: Table, row: Row, machines: list[str] | None) -> Step:
         """The row's operation. Without `machines`, a row is a whole operation."""
-        job, sequence = self._job_at_hand, _number(table, row, "sequence")
-        has_key = table.has("operation") or table.has("sequence")
-        is_continued = has_key and not table.text(row, "operation") and sequence is None
+        job, sequence = self._job_at_hand, _number(table, row, Role.SEQUENCE)
+        has_key = table.has(Role.OPERATION) or table.has(Role.SEQUENCE)
+        is_continued = has_key and not table.text(row, Role.OPERATION) and sequence is None
         if is_continued and machines and self._step:
             return self._described(table, row, self._step)
-        name = table.required(row, "operation") if table.has("operation") else None
+        name = table.required(row, Role.OPERATION) if table.has(Role.OPERATION) else None
         label = folded(name or "")
-        if name and table.columns["job"] == table.columns["operation"]:
+        if name and table.columns[Role.JOB] == table.columns[Role.OPERATION]:
             label = str((job_and_step(name) or [0, 0])[1])
         key = label if is_numbered(label) else (sequence, label) if has_key else len(job.steps)
         step = job.by_key.get(key)
@@ -130,23 +131,23 @@ class Jobs:
     def _described(self, table: Table, row: Row, step: Step) -> Step:
         family = self._family(table, row)
         if family and step.family not in (None, family):
-            table.sheet.fail(row, table.columns["family"], "a second, different family")
+            table.sheet.fail(row, table.columns[Role.FAMILY], "a second, different family")
         step.family = family or step.family
-        step.description = table.text(row, "operation_name") or step.description
-        step.is_done |= is_done(table, row, self._reading)
-        if (quantity := _number(table, row, "quantity")) is not None:
+        step.description = table.text(row, Role.OPERATION_NAME) or step.description
+        step.is_done |= is_done(table, row, self._remarks)
+        if (quantity := _number(table, row, Role.QUANTITY)) is not None:
             step.quantity = quantity
         return step
 
     def _family(self, table: Table, row: Row) -> str | None:
-        text = table.name(row, "family")
-        return named(self.families, text, table, row, self._reading) if text else None
+        text = table.name(row, Role.FAMILY)
+        return named(self.families, text, table, row, self._remarks) if text else None
 
     def _read_numbers(self, table: Table, row: Row, job: _Job) -> None:
         for role in filter(table.has, _NUMBERS_IN_WORDS):
             number = (
                 _number(table, row, role)
-                if role == "weight"
+                if role == Role.WEIGHT
                 else self._times.moment(table, row, role)
             )
             if number is not None and job.numbers.setdefault(role, number) != number:
@@ -158,8 +159,8 @@ class Jobs:
         _, table = self._reading.operations
         jobs, setups, done = [], [], 0
         for job in self._jobs.values():
-            with self._reading.problems.gathering():
-                steps = in_routing_order(job.name, job.steps, table.sheet, self._reading)
+            with self._remarks.gathering():
+                steps = in_routing_order(job.name, job.steps, table.sheet, self._remarks)
                 left = [
                     (step, name)
                     for step, name in zip(steps, names_of(steps), strict=True)
@@ -178,7 +179,7 @@ class Jobs:
                     setups += [step.setups for step, _ in left]
         if done:
             cause = f"left out, since the status says done: {counted(done, 'operation')}"
-            self._reading.note(table.sheet, None, None, f"{cause}; --ignore-column plans them too")
+            self._remarks.note(table.sheet, None, None, f"{cause}; --ignore-column plans them too")
         return jobs, setups
 
     def _operation(
@@ -187,15 +188,15 @@ class Jobs:
         if not step.times:
             table.sheet.fail(step.row, None, "no machine can run this operation")
         quantity = quantity if step.quantity is None else step.quantity
-        tables = [table, *self._reading.tables["jobs"]]
-        if not table.has("piece_time") and not any(one.has("quantity") for one in tables):
+        tables = [table, *self._reading.tables[Kind.JOBS]]
+        if not table.has(Role.PIECE_TIME) and not any(one.has(Role.QUANTITY) for one in tables):
             return Operation(step.times, step.family or family, name)
-        if not any(one.has("quantity") for one in tables):
-            title = excerpt(table.title("piece_time"))
+        if not any(one.has(Role.QUANTITY) for one in tables):
+            title = excerpt(table.title(Role.PIECE_TIME))
             cause = (
                 f"{title} is for each piece; say --column quantity=TITLE, or --column time={title}"
             )
-            table.sheet.fail(table.header, table.columns["piece_time"], cause)
+            table.sheet.fail(table.header, table.columns[Role.PIECE_TIME], cause)
         if quantity is None:
             table.sheet.fail(step.row, None, "the quantity is missing")
         times = {machine: time * quantity for machine, time in step.times.items()}  # type: ignore[operator]
@@ -210,14 +211,14 @@ def _shared_by_steps(job: _Job) -> tuple[str | None, Number | None]:
     return family, quantities.pop() if len(quantities) == 1 else job.quantity
 
 
-def _number(table: Table, row: Row, role: str) -> Number | None:
+def _number(table: Table, row: Row, role: Role) -> Number | None:
     is_blank = is_marked_empty(table.text(row, role))
     return None if is_blank else table.sheet.number(row, table.columns[role])
 
 
-def named(labels: Labels, text: str, table: Table, row: Row, reading: Reading) -> str:
+def named(labels: Labels, text: str, table: Table, row: Row, remarks: Remarks) -> str:
     name = labels.find(text) or labels.add(text)
     if name != text:
         cause = f"{excerpt(text)} is read as {excerpt(name)}"
-        reading.note(table.sheet, None, None, cause, kind="spelling")
+        remarks.note(table.sheet, None, None, cause, kind="spelling")
     return name

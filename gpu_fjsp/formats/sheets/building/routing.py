@@ -8,7 +8,7 @@ from typing import Any
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
-from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.model.ticks import Number
 
 _NUMBERED = re.compile(
@@ -38,7 +38,7 @@ def is_numbered(label: str) -> bool:
     return bool(_NUMBERED.fullmatch(label))
 
 
-def in_routing_order(job: str, steps: list[Step], sheet: Sheet, reading: Reading) -> list[Step]:
+def in_routing_order(job: str, steps: list[Step], sheet: Sheet, remarks: Remarks) -> list[Step]:
     """By their sequence, by their numbers, or else as listed."""
     prefixes = {
         match[1].strip(" ._#(-") if (match := _NUMBERED.fullmatch(one.label)) else None
@@ -52,7 +52,7 @@ def in_routing_order(job: str, steps: list[Step], sheet: Sheet, reading: Reading
             one is not other for one, other in zip(ordered, by_label, strict=True)
         ):
             cause = f"job {excerpt(job)} has one order by its sequence and another by its numbers"
-            reading.refuse(sheet, steps[0].row, None, f"{cause}; drop one with --ignore-column")
+            remarks.refuse(sheet, steps[0].row, None, f"{cause}; drop one with --ignore-column")
         return ordered
     numbered = [step.label for step in steps if _ENDS_IN_NUMBER.fullmatch(step.label)]
     stems = {re.sub(r"[0-9].*", "", label) for label in numbered}
@@ -60,7 +60,7 @@ def in_routing_order(job: str, steps: list[Step], sheet: Sheet, reading: Reading
         cause = (
             f"the operations of job {excerpt(job)} run as listed, not by the numbers in their names"
         )
-        reading.note(sheet, steps[0].row, None, cause, kind="listed order")
+        remarks.note(sheet, steps[0].row, None, cause, kind="listed order")
     return by_label
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from gpu_fjsp.errors import excerpt, located, unknown
 from gpu_fjsp.formats.labels import Labels, folded
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
-from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.setup_titles import (
     SETUP_WORD,
     is_title,
@@ -18,7 +18,8 @@ from gpu_fjsp.formats.sheets.reading.setup_titles import (
     unit_of_sheet,
 )
 from gpu_fjsp.formats.sheets.reading.table import Table
-from gpu_fjsp.formats.sheets.reading.times import Time, Times
+from gpu_fjsp.formats.sheets.reading.time_format import Time, TimeFormat
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
@@ -45,14 +46,14 @@ class SetupLine(NamedTuple):
 
 
 class SetupReader:
-    def __init__(self, reading: Reading, times: Times, machines: Labels) -> None:
-        self._reading = reading
+    def __init__(self, times: TimeFormat, machines: Labels, remarks: Remarks) -> None:
+        self._remarks = remarks
         self._times = times
         self._machines = machines
 
     def of_list(self, table: Table) -> Iterator[SetupLine]:
         """A blank machine is the one above."""
-        sheet, column = table.sheet, table.columns.get("setup", table.columns.get("time"))
+        sheet, column = table.sheet, table.columns.get(Role.SETUP, table.columns.get(Role.TIME))
         if column is None:
             sheet.fail(table.header, None, "the column time is lacking; say --column time=TITLE")
         machine = self._machine_of(sheet)
@@ -61,14 +62,19 @@ class SetupReader:
         unit = table.unit(column) or unit_of_sheet(table)
         lines: list[SetupLine] = []
         for row in table.rows():
-            with self._reading.problems.gathering():
+            with self._remarks.gathering():
                 table.require_titles(row)
-                if lines and table.has("machine") and not table.text(row, "machine") and machine:
+                if (
+                    lines
+                    and table.has(Role.MACHINE)
+                    and not table.text(row, Role.MACHINE)
+                    and machine
+                ):
                     cause = f"the blank machine is read as {excerpt(machine)}; for all, write *"
-                    self._reading.note(sheet, row, None, cause, kind="blank machine")
-                machine = self._machine(sheet, row, table.columns.get("machine")) or machine
-                entries = {table.required(row, "to"): self._entry(sheet, row, column, unit)}
-                source = table.name(row, "from")
+                    self._remarks.note(sheet, row, None, cause, kind="blank machine")
+                machine = self._machine(sheet, row, table.columns.get(Role.MACHINE)) or machine
+                entries = {table.required(row, Role.TO): self._entry(sheet, row, column, unit)}
+                source = table.name(row, Role.FROM)
                 lines.append(
                     SetupLine(sheet, row, machine or OTHER_MACHINES, source, entries, False)
                 )
@@ -94,7 +100,7 @@ class SetupReader:
                 cause = (
                     "a blank `from` may be the one above or the start row; fill it, or write start"
                 )
-                self._reading.refuse(gaps[0].sheet, gaps[0].row, None, cause)
+                self._remarks.refuse(gaps[0].sheet, gaps[0].row, None, cause)
 
     def of_matrices(self, table: Table) -> Iterator[SetupLine]:
         """One or more, each under a header. A first column, a title row or the sheet's own title
@@ -112,12 +118,12 @@ class SetupReader:
                 header, machine = None if named else header, named or machine
             elif header is None:
                 header = row
-                labels = margin + (role_of(row.text(margin)) == "machine")
-                is_turned = role_of(row.text(labels)) in ("turned_corner", "to")
+                labels = margin + (role_of(row.text(margin)) == Role.MACHINE)
+                is_turned = role_of(row.text(labels)) in (Role.TURNED_CORNER, Role.TO)
                 machine = self._machines.find(row.text(margin)) or machine
             elif row.cells != header.cells:
                 has_lines = True
-                with self._reading.problems.gathering():
+                with self._remarks.gathering():
                     machine = (
                         self._machine(sheet, row, margin if labels > margin else None) or machine
                     )

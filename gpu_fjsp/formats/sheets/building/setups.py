@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.formats.sheets.building.setup_rows import Entry, SetupLine
-from gpu_fjsp.formats.sheets.reading.reading import Reading
-from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.model import limits
-from gpu_fjsp.model.parts import OTHER_MACHINES, SETUP_CLASSES, Job, Setups, SetupTable
+from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Setups, SetupTable
 from gpu_fjsp.model.ticks import Number
 
 START_ROW = "(start)"
@@ -26,13 +25,11 @@ _MOST_OWN_CLASSES = 300
 
 
 def setups_of_lines(
-    lines: list[SetupLine], jobs: Sequence[Job], mode: str, by: str | None, reading: Reading
+    lines: list[SetupLine], jobs: Sequence[Job], mode: str, by: str, remarks: Remarks
 ) -> Setups | None:
-    lines = _fitting_lines(lines, jobs, reading)
     if not lines:
         return None
     named = dict.fromkeys(name for line in lines for name in _targets_of(line))
-    by = by or _kind_of(named, jobs)
     used = Labels(class_labels(jobs, by))
     classes = used
     if by == "family":  # a plant's table may list families that today's jobs do not have
@@ -41,15 +38,15 @@ def setups_of_lines(
     if by == "family" and not any(line.of_matrix for line in lines):
         for stranger in (name for name in classes.index if name not in used.index):
             cause = f"no operation has the family {excerpt(stranger)} of the setups"
-            reading.note(lines[0].sheet, None, None, cause, kind="spare family")
+            remarks.note(lines[0].sheet, None, None, cause, kind="spare family")
 
     machines = list(dict.fromkeys(line.machine for line in lines))
     limits.SETUP_CELLS.enforce(len(machines) * len(classes.index) ** 2)
-    filling = _Filling(lines, classes, used, by, reading)
+    filling = _Filling(lines, classes, used, by, remarks)
     for line in lines:
-        with reading.problems.gathering():
+        with remarks.gathering():
             filling.enter(line)
-    reading.problems.refuse_any()
+    remarks.refuse_any()
     for line in {line.machine: line for line in lines if line.of_matrix}.values():
         filling.require_whole(line)
     general = _or_else(filling.cells.get(OTHER_MACHINES, filling.blank()), 0)
@@ -63,24 +60,6 @@ def _targets_of(line: SetupLine) -> list[str]:
     return [line.own_class] if line.is_turned else list(line.entries)
 
 
-def _fitting_lines(
-    lines: list[SetupLine], jobs: Sequence[Job], reading: Reading
-) -> list[SetupLine]:
-    """A sheet whose title does not speak of setups must name some job or family."""
-    sheets = dict.fromkeys(line.sheet for line in lines if not SETUP_WORD.search(line.sheet.title))
-    known = (
-        Labels(name for by in SETUP_CLASSES for name in class_labels(jobs, by))
-        if sheets
-        else Labels()
-    )
-    fitting = {line.sheet for line in lines if any(map(known.find, _targets_of(line)))}
-    strangers = [sheet for sheet in sheets if sheet not in fitting]
-    for sheet in strangers:
-        cause = "it names no job or family, and is not read; --sheet transport=NAME reads machines"
-        reading.note(sheet, None, None, cause)
-    return [line for line in lines if line.sheet not in strangers]
-
-
 def class_labels(jobs: Sequence[Job], by: str) -> list[str]:
     """What a table calls the classes: jobs' names, families, or JOB/NUMBER for operations."""
     if by == "family":
@@ -90,28 +69,16 @@ def class_labels(jobs: Sequence[Job], by: str) -> list[str]:
     return [str(job.name) for job in jobs]
 
 
-def _kind_of(names: dict[str, None], jobs: Sequence[Job]) -> str:
-    kinds = {by: Labels(class_labels(jobs, by)) for by in ("job", "family", "operation")}
-    known = {by: sum(map(bool, map(labels.find, names))) for by, labels in kinds.items()}
-    own_family = all(one.family == job.name for job in jobs for one in job.operations)
-    if known["job"] == known["family"] > 0 and not own_family:
-        raise InputError(
-            "the setups' names fit both jobs and families; add a sheet with the columns setting "
-            'and value, and in it the row "setups by" with job or family'
-        )
-    return max(known, key=known.__getitem__)
-
-
 class _Filling:
     """Each machine's table, with the start row last, as the lines fill it."""
 
     def __init__(
-        self, lines: list[SetupLine], classes: Labels, used: Labels, by: str, reading: Reading
+        self, lines: list[SetupLine], classes: Labels, used: Labels, by: str, remarks: Remarks
     ) -> None:
         self._classes = classes
         self._used = used
         self._by = by
-        self._reading = reading
+        self._remarks = remarks
         self.cells = {
             machine: self.blank() for machine in dict.fromkeys(line.machine for line in lines)
         }
@@ -156,7 +123,7 @@ class _Filling:
                 cause = f"{excerpt(mark)} may forbid the change {change}, which we cannot plan"
                 line.sheet.fail(line.row, entry.column, f"{cause}; give it a time, however long")
             cause = f"the setup {change} has no number, and takes 0"
-            self._reading.note(line.sheet, line.row, entry.column, cause, kind="blank setup")
+            self._remarks.note(line.sheet, line.row, entry.column, cause, kind="blank setup")
         return 0
 
     def require_whole(self, line: SetupLine) -> None:

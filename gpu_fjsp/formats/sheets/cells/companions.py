@@ -6,6 +6,8 @@ from pathlib import Path
 
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.files import Source
+from gpu_fjsp.formats.labels import folded
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sources import find_delimiter, first_rows
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
@@ -14,6 +16,7 @@ _PARTS = (
     "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
 )
 _TABLES = (".csv", ".tsv")
+_NAMES_INSTANCES = ("name", "instance")
 _OPERATIONS = re.compile(r"(^|[ ._-]+)operations$", re.IGNORECASE)
 
 
@@ -49,7 +52,7 @@ def unused_beside(main: Path) -> list[Path]:
 def _holds_operations(path: Path) -> bool:
     headers = (set(map(role_of, row)) for row in _first_rows_of(path))
     return any(
-        "job" in roles and roles & {"operation", "machine"} and "start" not in roles
+        Role.JOB in roles and roles & {Role.OPERATION, Role.MACHINE} and Role.START not in roles
         for roles in headers
     )
 
@@ -57,7 +60,9 @@ def _holds_operations(path: Path) -> bool:
 def lists_instances(path: Path) -> bool:
     """A collection's folder often has a table of its instances beside them."""
     header = next(iter(_first_rows_of(path)), [""]) if path.suffix.lower() in _TABLES else [""]
-    return header[0].strip().lower() in ("name", "instance") and "operation" not in header
+    # A column "operations" counts them, and a column "operation" names them.
+    singular = (title for title in header if not folded(title).endswith("s"))
+    return folded(header[0]) in _NAMES_INSTANCES and Role.OPERATION not in map(role_of, singular)
 
 
 def _first_rows_of(path: Path) -> list[list[str]]:

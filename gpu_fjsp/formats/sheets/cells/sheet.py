@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, NoReturn
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.numbers import parse_number, read_with
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 from gpu_fjsp.model.ticks import exact, signed
 
-_NAMING_ROLES = ("job", "operation", "machine", "family", "from", "to")
+_NAMING_ROLES = (Role.JOB, Role.OPERATION, Role.MACHINE, Role.FAMILY, Role.FROM, Role.TO)
 _EMPTY_MARKS = frozenset(["", "-", "--", "–", "—", "x", "na", "n/a", "null", "none", "inf", "∞"])
 
 

@@ -1,90 +1,101 @@
 """Which columns of a table are read, and in which role. The others are named in a note."""
 
 from gpu_fjsp.errors import excerpt
+from gpu_fjsp.formats.roles import OPERATION_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
+from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
-from gpu_fjsp.formats.sheets.reading.reading import OPERATION_KINDS, Reading
-from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
 
-_OF_JOBS = ("job", "due", "release", "weight", "priority", "family", "quantity", "status", "done")
-_OF_OPERATIONS = (*_OF_JOBS, "operation", "operation_name", "sequence", "setup")
-_SPAN = ("machine", "start", "end", "from", "to", "start_date", "end_date")
+_OF_JOBS = (
+    Role.JOB,
+    Role.DUE,
+    Role.RELEASE,
+    Role.WEIGHT,
+    Role.PRIORITY,
+    Role.FAMILY,
+    Role.QUANTITY,
+    Role.STATUS,
+    Role.DONE,
+)
+_OF_OPERATIONS = (*_OF_JOBS, Role.OPERATION, Role.OPERATION_NAME, Role.SEQUENCE, Role.SETUP)
+_SPAN = (Role.MACHINE, Role.START, Role.END, Role.FROM, Role.TO, Role.START_DATE, Role.END_DATE)
 _ROLES_BY_KIND = {
-    "long": (*_OF_OPERATIONS, "machine", "time", "piece_time"),
-    "wide": _OF_OPERATIONS,
-    "flow": _OF_JOBS,
-    "jobs": _OF_JOBS,
-    "machines": ("machine", "ready"),
-    "setup_list": ("machine", "from", "to", "setup", "time"),
-    "transport": ("from", "to", "time", "corner", "turned_corner"),
-    "breaks": _SPAN,
-    "breakdowns": _SPAN,
-    "shifts": ("machine", "shift", "days", "from", "to", "start", "end"),
+    Kind.LONG: (*_OF_OPERATIONS, Role.MACHINE, Role.TIME, Role.PIECE_TIME),
+    Kind.WIDE: _OF_OPERATIONS,
+    Kind.FLOW: _OF_JOBS,
+    Kind.JOBS: _OF_JOBS,
+    Kind.MACHINES: (Role.MACHINE, Role.READY),
+    Kind.SETUP_LIST: (Role.MACHINE, Role.FROM, Role.TO, Role.SETUP, Role.TIME),
+    Kind.TRANSPORT: (Role.FROM, Role.TO, Role.TIME, Role.CORNER, Role.TURNED_CORNER),
+    Kind.BREAKS: _SPAN,
+    Kind.BREAKDOWNS: _SPAN,
+    Kind.SHIFTS: (Role.MACHINE, Role.SHIFT, Role.DAYS, Role.FROM, Role.TO, Role.START, Role.END),
 }
-_HINTS = {
-    "quantity": "; if the times are for each piece, say --column quantity={}",
-    "priority": "; to have it weigh tardiness, say --column weight={}",
-    "ready": "; if it is when the machine can begin, and no capacity, say --column ready={}",
+_HINTS: dict[Role | None, str] = {
+    Role.QUANTITY: "; if the times are for each piece, say --column quantity={}",
+    Role.PRIORITY: "; to have it weigh tardiness, say --column weight={}",
+    Role.READY: "; if it is when the machine can begin, and no capacity, say --column ready={}",
 }
 _ANY_HINT = "; --column ROLE=TITLE gives it a role, and --ignore-column ends this warning"
 
 
-def settle_columns(kind: str, table: Table, reading: Reading) -> None:
+def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -> None:
     if kind not in _ROLES_BY_KIND:
         return
-    if kind == "transport" and not table.has("time"):
-        table.machines, table.others = table.others, {}
-    for column, title in list(table.others.items()) if kind == "shifts" else ():
+    if kind == Kind.TRANSPORT and not table.has(Role.TIME):
+        table.take_for_machines(list(table.others))
+    for column, title in list(table.others.items()) if kind == Kind.SHIFTS else ():
         if title.lower() in ("day", "days"):
-            table.columns["days"] = column
+            table.columns[Role.DAYS] = column
             del table.others[column]
-    dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, reading)}
+    dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, drafts, remarks)}
     for role in [*dropped.values(), *(table.columns.keys() - set(_ROLES_BY_KIND[kind]))]:
         table.drop(role)
     for column, title in sorted(table.others.items()):
-        if (role := table.rivals.get(column, "")) in table.columns:
+        if column in table.rivals and table.has(role := table.rivals[column]):
             cause = f"a second column means {role}; say which with --column {role}=TITLE"
-            reading.refuse(table.sheet, table.header, column, cause)
+            remarks.refuse(table.sheet, table.header, column, cause)
         else:
-            hint = _HINTS.get(dropped.get(column, ""), _ANY_HINT).format(excerpt(title))
+            hint = _HINTS.get(dropped.get(column), _ANY_HINT).format(excerpt(title))
             cause = f"the column {excerpt(title)} is not read{hint}"
-            reading.note(table.sheet, table.header, column, cause)
-    if table.has("priority"):
-        table.columns["weight"] = column = table.columns.pop("priority")
+            remarks.note(table.sheet, table.header, column, cause)
+    if table.has(Role.PRIORITY):
+        table.columns[Role.WEIGHT] = column = table.columns.pop(Role.PRIORITY)
         cause = (
-            f"the column {excerpt(table.title('weight'))} is read as the weight: a higher "
+            f"the column {excerpt(table.title(Role.WEIGHT))} is read as the weight: a higher "
             "number counts more in weighted_tardiness; if 1 comes first, say --ignore-column"
         )
         if column not in table.given:
-            reading.note(table.sheet, table.header, column, cause)
+            remarks.note(table.sheet, table.header, column, cause)
 
 
-def _doubtful_roles(kind: str, table: Table, reading: Reading) -> list[str]:
+def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -> list[Role]:
     """Those that a title suggests, but that the rest of the file does not bear out."""
-    tables = [one for own in (*OPERATION_KINDS, "jobs") for one in reading.tables[own]]
+    tables = [one for own in (*OPERATION_KINDS, Kind.JOBS) for one in drafts[own]]
     doubts = {
-        "quantity": lambda: not any(one.has("piece_time") for one in tables),
-        "piece_time": lambda: table.has("time"),
-        "priority": lambda: (
-            any(one.has("weight") for one in tables)
-            or not any(one.has("due") for one in tables)
-            or not _is_number_of_job(table, "priority")
+        Role.QUANTITY: lambda: not any(one.has(Role.PIECE_TIME) for one in tables),
+        Role.PIECE_TIME: lambda: table.has(Role.TIME),
+        Role.PRIORITY: lambda: (
+            any(one.has(Role.WEIGHT) for one in tables)
+            or not any(one.has(Role.DUE) for one in tables)
+            or not _is_number_of_job(table, Role.PRIORITY)
         ),
-        "ready": lambda: _is_capacity(table, reading),
-        "time": lambda: kind == "setup_list" and table.has("setup"),
+        Role.READY: lambda: _is_capacity(table, remarks),
+        Role.TIME: lambda: kind == Kind.SETUP_LIST and table.has(Role.SETUP),
     }
     unconfirmed = [
         role for role in doubts if table.has(role) and table.columns[role] not in table.given
     ]
-    if table.has("time", "piece_time") and table.columns["piece_time"] in table.given:
-        table.drop("time")
+    if table.has(Role.TIME, Role.PIECE_TIME) and table.columns[Role.PIECE_TIME] in table.given:
+        table.drop(Role.TIME)
     return [role for role in unconfirmed if table.has(role) and doubts[role]()]
 
 
-def _is_number_of_job(table: Table, role: str) -> bool:
+def _is_number_of_job(table: Draft, role: Role) -> bool:
     by_job: dict[str, str] = {}
-    cells = ((table.text(row, "job"), table.text(row, role)) for row in table.rows())
+    cells = ((table.text(row, Role.JOB), table.text(row, role)) for row in table.rows())
     return all(
         is_number(text) and (not job or by_job.setdefault(job, text) == text)
         for job, text in cells
@@ -92,18 +103,18 @@ def _is_number_of_job(table: Table, role: str) -> bool:
     )
 
 
-def _is_capacity(table: Table, reading: Reading) -> bool:
+def _is_capacity(table: Draft, remarks: Remarks) -> bool:
     """`Available (min)` may say for how long a machine can work, or from when."""
-    title = table.title("ready")
+    title = table.title(Role.READY)
     if not title.lower().startswith("avail") or any(
         word in title.lower() for word in ("from", " at")
     ):
         return False
-    cells = [row.cell(table.columns["ready"]) for row in table.rows()]
+    cells = [row.cell(table.columns[Role.READY]) for row in table.rows()]
     if any(map(is_date, cells)):
         return False
     if 0 not in cells and "0" not in cells:
         return True
     cause = f"the column {excerpt(title)} is read as the time from which a machine can work"
-    reading.note(table.sheet, table.header, table.columns["ready"], cause)
+    remarks.note(table.sheet, table.header, table.columns[Role.READY], cause)
     return False

@@ -8,9 +8,10 @@ from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import Labels, squeezed
 from gpu_fjsp.formats.numbers import read_with
+from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.reading.reading import Reading
-from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.draft import Draft
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.titles import (
     is_attribute,
     is_like_a_machine,
@@ -22,30 +23,32 @@ Values = list[float | None]
 """A column's numbers, with None where the machine cannot run the row."""
 
 _SAMPLED_ROWS = 2000
-_STRAY_ROLES = ("start", "end", "from", "to", "ready", "shift")
+_STRAY_ROLES = (Role.START, Role.END, Role.FROM, Role.TO, Role.READY, Role.SHIFT)
 _UNLIKE_SIZES = 20
 """One operation's times on two machines do not always differ by such a factor."""
 _AS_LONG = "for a long table, name its columns with --column machine=TITLE and --column time=TITLE"
 
 
-def layout_of(table: Table, reading: Reading, options: ReadOptions) -> str:
+def layout_of(
+    table: Draft, of_machines: list[Draft], options: ReadOptions, remarks: Remarks
+) -> Kind:
     """For any but a long table, it also finds the machines."""
-    if options.layout == "long" or (options.layout is None and table.has("machine")):
+    if options.layout == Kind.LONG or (options.layout is None and table.has(Role.MACHINE)):
         _require_long(table)
-        return "long"
+        return Kind.LONG
 
     listed = Labels(
-        (one.text(row, "machine") for one in reading.tables["machines"] for row in one.rows()),
+        (one.text(row, Role.MACHINE) for one in of_machines for row in one.rows()),
         squeezed,
     )
-    confirmed = {column for column in table.given if table.rivals.get(column) == "machine"}
+    confirmed = {column for column in table.given if table.rivals.get(column) == Role.MACHINE}
     for role, column in list(table.columns.items()):
-        if (role == "machine" and column in table.given) or listed.find(table.title(role)):
+        if (role == Role.MACHINE and column in table.given) or listed.find(table.title(role)):
             confirmed.add(column)
             table.drop(role)
     confirmed |= {column for column, title in table.others.items() if listed.find(title)}
     _refuse_stray_roles(table, confirmed, is_sure=options.layout is not None)
-    _find_machines(table, reading, confirmed, is_sure=options.layout is not None)
+    _find_machines(table, remarks, confirmed, is_sure=options.layout is not None)
     if options.layout is None and _has_one_row_for_each_job(table) and len(table.machines) > 1:
         table.sheet.fail(
             table.header,
@@ -53,22 +56,22 @@ def layout_of(table: Table, reading: Reading, options: ReadOptions) -> str:
             "each job has one row and no operation; say --layout flow if it visits the machine "
             "columns in turn, or --layout wide if it runs on just one of them",
         )
-    return options.layout or "wide"
+    return Kind(options.layout or Kind.WIDE)
 
 
-def _require_long(table: Table) -> None:
-    has_time = table.has("time") or table.has("piece_time")
-    for role, is_there in (("machine", table.has("machine")), ("time", has_time)):
+def _require_long(table: Draft) -> None:
+    has_time = table.has(Role.TIME) or table.has(Role.PIECE_TIME)
+    for role, is_there in ((Role.MACHINE, table.has(Role.MACHINE)), (Role.TIME, has_time)):
         if not is_there:
             titles = ", ".join(map(excerpt, table.others.values())) or "no other column"
             cause = f"the column {role} is lacking; of {titles}, name it with --column {role}=TITLE"
             table.sheet.fail(table.header, None, cause)
 
 
-def _refuse_stray_roles(table: Table, confirmed: set[int], *, is_sure: bool) -> None:
+def _refuse_stray_roles(table: Draft, confirmed: set[int], *, is_sure: bool) -> None:
     """Titles that belong in another kind of table, and that a machine might have too."""
     sheet, header = table.sheet, table.header
-    of_work = {table.columns[role] for role in ("time", "piece_time") if table.has(role)}
+    of_work = {table.columns[role] for role in (Role.TIME, Role.PIECE_TIME) if table.has(role)}
     of_work |= {column for column, title in table.others.items() if speaks_of_work(title)}
     strays = [table.columns[role] for role in _STRAY_ROLES if table.has(role)]
     for column in sorted({*of_work, *strays} - confirmed):
@@ -82,7 +85,7 @@ def _refuse_stray_roles(table: Table, confirmed: set[int], *, is_sure: bool) -> 
         sheet.fail(header, column, f"{title} may or may not be a machine; {remedy}")
 
 
-def _find_machines(table: Table, reading: Reading, confirmed: set[int], *, is_sure: bool) -> None:
+def _find_machines(table: Draft, remarks: Remarks, confirmed: set[int], *, is_sure: bool) -> None:
     sheet, header = table.sheet, table.header
     unknown = [
         column
@@ -93,7 +96,7 @@ def _find_machines(table: Table, reading: Reading, confirmed: set[int], *, is_su
     numbers = {column: own for column in unknown if (own := _values_of(table, column)) is not None}
     sums = [column for column in numbers if column not in confirmed and _is_sum(column, numbers)]
     columns = sorted(confirmed | numbers.keys() - set(sums[-1:]))
-    table.machines = {column: table.others.pop(column) for column in columns}
+    table.take_for_machines(columns)
     if not columns:
         sheet.fail(header, None, f"no column holds a machine's times; {_AS_LONG}")
     doubtful = [
@@ -102,12 +105,12 @@ def _find_machines(table: Table, reading: Reading, confirmed: set[int], *, is_su
     if doubtful and not is_sure:
         has_text = len(numbers) < len(unknown)
         _weigh_evidence(
-            table, reading, {one: numbers.get(one, []) for one in columns}, doubtful, has_text
+            table, remarks, {one: numbers.get(one, []) for one in columns}, doubtful, has_text
         )
 
 
 def _weigh_evidence(
-    table: Table, reading: Reading, numbers: dict[int, Values], doubtful: list[int], has_text: bool
+    table: Draft, remarks: Remarks, numbers: dict[int, Values], doubtful: list[int], has_text: bool
 ) -> None:
     """Gaps are what a table of eligible machines has, and a long table lacks."""
     sheet, header = table.sheet, table.header
@@ -119,20 +122,20 @@ def _weigh_evidence(
         sheet.fail(header, None, f"{cause}; {_AS_LONG}")
     if has_no_evidence and len(full) > 1:
         cause = f"{titles} are read as machines that can each run every operation"
-        reading.note(sheet, header, None, f"{cause}; --layout wide confirms that")
+        remarks.note(sheet, header, None, f"{cause}; --layout wide confirms that")
 
     for column in (one for one in full if one in doubtful and len(numbers) > 1):
         title = excerpt(header.text(column))
         remedy = f"say --ignore-column {title}, or --layout wide if it is a machine"
         if _is_constant_in_jobs(table, column):
             cause = f"{title} has one number for each job, which is unlike a machine"
-            reading.refuse(sheet, header, column, f"{cause}; {remedy}")
+            remarks.refuse(sheet, header, column, f"{cause}; {remedy}")
         elif not has_no_evidence:
             cause = f"{title} is read as a machine that can run every operation"
-            reading.note(sheet, header, column, f"{cause}; {remedy}")
+            remarks.note(sheet, header, column, f"{cause}; {remedy}")
 
 
-def _values_of(table: Table, column: int) -> Values | None:
+def _values_of(table: Draft, column: int) -> Values | None:
     """Of the first rows; None if these are mostly text."""
     values: Values = []
     texts = 0
@@ -143,7 +146,7 @@ def _values_of(table: Table, column: int) -> Values | None:
     return None if texts > sum(value is not None for value in values) else values
 
 
-def _sample(table: Table) -> list[Row]:
+def _sample(table: Draft) -> list[Row]:
     return list(islice(table.rows(), _SAMPLED_ROWS))
 
 
@@ -171,16 +174,16 @@ def _are_unlike(columns: list[Values]) -> bool:
     return bool(rows) and all(max(row) >= _UNLIKE_SIZES * min(row) for row in rows)
 
 
-def _is_constant_in_jobs(table: Table, column: int) -> bool:
+def _is_constant_in_jobs(table: Draft, column: int) -> bool:
     by_job, job = defaultdict(list), ""
     for row in _sample(table):
-        job = table.text(row, "job") or job
+        job = table.text(row, Role.JOB) or job
         by_job[job].append(row.text(column))
     longer = [texts for texts in by_job.values() if len(texts) > 1]
     return sum(map(len, longer)) > 2 and all(len(set(texts)) == 1 for texts in longer)
 
 
-def _has_one_row_for_each_job(table: Table) -> bool:
-    jobs = [table.text(row, "job") for row in table.rows()]
-    is_stepped = table.has("operation") or table.has("sequence")
+def _has_one_row_for_each_job(table: Draft) -> bool:
+    jobs = [table.text(row, Role.JOB) for row in table.rows()]
+    is_stepped = table.has(Role.OPERATION) or table.has(Role.SEQUENCE)
     return not is_stepped and all(jobs) and len(set(jobs)) == len(jobs)

@@ -4,7 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
+from gpu_fjsp.formats.sheets.reading.draft import Draft
 from gpu_fjsp.formats.sheets.reading.table import Table
 
 _OPERATION_CODES = (
@@ -17,21 +19,27 @@ _MOST_TITLE_ROWS = 10
 _LONGEST_CODE = 30
 
 
-def table_without_job_title(sheet: Sheet, roles: Mapping[str, str]) -> Table | None:
+def table_without_job_title(sheet: Sheet, roles: Mapping[str, Role]) -> Draft | None:
     """One whose corner is blank, or whose first column holds codes of operations."""
     for header in sheet.rows[:_MOST_TITLE_ROWS]:
-        table = Table.under(sheet, header, roles)
-        corner = table.columns.get("operation", header.filled[0] - 1)
+        table = Draft.under(sheet, header, roles)
+        corner = table.columns.get(Role.OPERATION, header.filled[0] - 1)
         labels = [row.text(corner) for row in table.rows()] if corner >= 0 else []
-        if not (labels and all(labels) and (table.others or table.has("machine", "time"))):
+        if not (labels and all(labels) and (table.others or table.has(Role.MACHINE, Role.TIME))):
             continue
         if _are_operation_codes(labels):
-            table.columns |= {"job": corner, "operation": corner}
+            table.columns.update({Role.JOB: corner, Role.OPERATION: corner})
             return table
         if not table.columns:
-            table.columns["job"] = corner
+            table.columns[Role.JOB] = corner
             return table
     return None
+
+
+def job_in(table: Table, text: str) -> str:
+    """The job that a cell of its column names, which may be an operation's code."""
+    is_code = table.columns[Role.JOB] == table.columns.get(Role.OPERATION)
+    return str((job_and_step(text) or [text])[0]) if is_code else text
 
 
 def job_and_step(code: str) -> tuple[int, int] | None:

@@ -1,56 +1,42 @@
 """A reading: what each sheet, column and row of a shop's file is taken to be."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.problems import Problems
-from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
+from gpu_fjsp.formats.roles import OPERATION_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.time_format import TIMED_ROLES, TimeFormat
+from gpu_fjsp.model.ticks import Number
 
-OPERATION_KINDS = ("long", "wide", "flow", "routes")
 KINDS_IN_WORDS = {
-    "long": "operations, with a row for each machine of each",
-    "wide": "operations, with a column for each machine",
-    "flow": "jobs that visit the machine columns in turn",
-    "routes": "the machine of each job's steps",
-    "route_times": "the time of each job's steps",
-    "setup_list": "setups, as a list",
-    "setup_matrices": "setups, as matrices",
+    Kind.LONG: "operations, with a row for each machine of each",
+    Kind.WIDE: "operations, with a column for each machine",
+    Kind.FLOW: "jobs that visit the machine columns in turn",
+    Kind.ROUTES: "the machine of each job's steps",
+    Kind.ROUTE_TIMES: "the time of each job's steps",
+    Kind.SETUP_LIST: "setups, as a list",
+    Kind.SETUP_MATRICES: "setups, as matrices",
 }
-TIMED_ROLES = ("time", "piece_time", "setup", "due", "release", "ready", "start", "end")
-_MOST_ALIKE_NOTES = 5
 _MOST_TITLES_IN_LINE = 8
 
 
-@dataclass
+@dataclass(frozen=True)
 class Reading:
-    tables: dict[str, list[Table]] = field(default_factory=lambda: defaultdict(list))
-    """By kind. A sheet of setup matrices has its first row for a header."""
-    problems: Problems = field(default_factory=Problems)
-    notes: dict[str, None] = field(default_factory=dict)
-    """What the user must be warned of."""
-    unit: str | None = None
-    _alike_notes: Counter[str] = field(default_factory=Counter)
-
-    def note(
-        self, sheet: Sheet, row: Row | None, column: int | None, text: str, kind: str = ""
-    ) -> None:
-        """Of notes of one `kind`, only the first few are kept."""
-        if self._alike_notes[kind] >= _MOST_ALIKE_NOTES:
-            return
-        place = sheet.place if row is None else sheet.where(row, column)
-        if (note := f"{place}: {text}".removeprefix(": ")) not in self.notes:
-            self._alike_notes[kind] += bool(kind)
-            is_last = self._alike_notes[kind] == _MOST_ALIKE_NOTES
-            self.notes[note + "; there may be more like it" * is_last] = None
-
-    def refuse(self, sheet: Sheet, row: Row, column: int | None, cause: str) -> None:
-        self.problems.add(f"{sheet.where(row, column)}: {cause}")
+    tables: Mapping[Kind, Sequence[Table]]
+    """Of every kind. A sheet of setup matrices has its first row for a header."""
+    notes: Sequence[str] = ()
+    problems: Sequence[str] = ()
+    times: TimeFormat | None = None
+    """None if a problem stopped the reading before it got so far."""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    cannot_run: Set[Number] = frozenset()
+    """The numbers that mark a machine as ineligible."""
+    setups_by: str = "job"
+    """What the tables of setups name."""
 
     @property
-    def operations(self) -> tuple[str, Table]:
+    def operations(self) -> tuple[Kind, Table]:
         return next((kind, table) for kind in OPERATION_KINDS for table in self.tables[kind])
 
     def summary(self) -> str:
@@ -60,7 +46,7 @@ class Reading:
             f"{role.replace('_', ' ')} = {excerpt(table.title(role))}" for role in table.columns
         ]
         machines = list(map(excerpt, table.machines.values()))
-        if kind != "routes" and machines:
+        if kind != Kind.ROUTES and machines:
             more = ", ..." * (len(machines) > _MOST_TITLES_IN_LINE)
             columns.append(f"machines = {', '.join(machines[:_MOST_TITLES_IN_LINE])}{more}")
         others = [
@@ -68,14 +54,15 @@ class Reading:
         ]
         parts = [f"a {kind} table with {', '.join(columns)}"]
         parts += [f"also {', '.join(others)}"] * bool(others)
-        return "; ".join(parts + [f"times in {self.unit}"] * bool(self.unit))
+        unit = self.times and self.times.unit
+        return "; ".join(parts + [f"times in {unit}"] * bool(unit))
 
     def sections(self) -> Iterator[tuple[str, list[list[str]]]]:
         """For each table a heading, and each column's title, role and unit."""
         for kind in sorted(self.tables, key=lambda kind: kind not in OPERATION_KINDS):
             for table in self.tables[kind]:
                 heading = f"{table.sheet.place or 'The table'}: {KINDS_IN_WORDS.get(kind, kind)}"
-                if kind == "setup_matrices":
+                if kind == Kind.SETUP_MATRICES:
                     yield heading, []
                     continue
                 rows = sum(1 for _ in table.rows())
@@ -83,8 +70,9 @@ class Reading:
                 yield heading, list(_columns_of(kind, table))
 
 
-def _columns_of(kind: str, table: Table) -> Iterator[list[str]]:
-    roles = dict.fromkeys(table.machines, "step" if kind.startswith("route") else "machine")
+def _columns_of(kind: Kind, table: Table) -> Iterator[list[str]]:
+    of_routes = kind in (Kind.ROUTES, Kind.ROUTE_TIMES)
+    roles: dict[int, str] = dict.fromkeys(table.machines, "step" if of_routes else Role.MACHINE)
     for role, column in table.columns.items():
         roles[column] = f"{roles[column]} and {role}" if column in roles else role
     for column in sorted({*roles, *table.header.filled}):

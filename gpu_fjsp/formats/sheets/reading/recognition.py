@@ -1,4 +1,4 @@
-"""From sheets of cells to a reading. Nothing here looks at what the tables mean together."""
+"""Which table each sheet holds, from its title and those of its columns."""
 
 import re
 from collections.abc import Sequence
@@ -6,74 +6,96 @@ from collections.abc import Sequence
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
+from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.columns import settle_columns
+from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
-from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
-from gpu_fjsp.formats.sheets.reading.table import IGNORED, Table
+from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _TITLED_KINDS = {
-    "transport": re.compile(r"transport(s|ation)?( times?)?|travel times?"),
-    "breaks": re.compile(r"breaks?|down ?times?|maintenance|holidays?"),
-    "breakdowns": re.compile(r"breakdowns?"),
-    "shifts": re.compile(r"shifts?( plan| calendar)?|working hours"),
+    Kind.TRANSPORT: re.compile(r"transport(s|ation)?( times?)?|travel times?"),
+    Kind.BREAKS: re.compile(r"breaks?|down ?times?|maintenance|holidays?"),
+    Kind.BREAKDOWNS: re.compile(r"breakdowns?"),
+    Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours"),
 }
-_EXTENSION_COLUMNS: dict[str, list[tuple[str, ...]]] = {
-    "transport": [("from", "to", "time"), ("corner",), ("turned_corner",)],
-    "breaks": [("start", "end"), ("from", "to"), ("start_date", "end_date")],
-    "breakdowns": [("start", "end"), ("from", "to"), ("start_date", "end_date")],
-    "shifts": [("from", "to"), ("start", "end"), ("shift",)],
+_EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
+    Kind.TRANSPORT: [(Role.FROM, Role.TO, Role.TIME), (Role.CORNER,), (Role.TURNED_CORNER,)],
+    Kind.BREAKS: [(Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)],
+    Kind.BREAKDOWNS: [
+        (Role.START, Role.END),
+        (Role.FROM, Role.TO),
+        (Role.START_DATE, Role.END_DATE),
+    ],
+    Kind.SHIFTS: [(Role.FROM, Role.TO), (Role.START, Role.END), (Role.SHIFT,)],
 }
-SHEET_KINDS = ("operations", "jobs", "machines", "setups", "settings", *_TITLED_KINDS, "ignore")
-_OF_JOBS = ("due", "release", "weight", "priority", "family", "quantity", "status")
+SHEET_KINDS = (
+    "operations",
+    Kind.JOBS,
+    Kind.MACHINES,
+    "setups",
+    Kind.SETTINGS,
+    *_TITLED_KINDS,
+    "ignore",
+)
+_OF_JOBS = (
+    Role.DUE,
+    Role.RELEASE,
+    Role.WEIGHT,
+    Role.PRIORITY,
+    Role.FAMILY,
+    Role.QUANTITY,
+    Role.STATUS,
+)
 _MOST_SCANNED_ROWS = 5000
 
 
-def recognise(sheets: Sequence[Sheet], options: ReadOptions) -> Reading:
-    """What is wrong with it is among the reading's `problems`."""
-    reading = Reading()
-    roles = {folded(title): role for role, title in options.columns_by_role}
-    roles |= dict.fromkeys(map(folded, options.ignore_columns or ()), IGNORED)
+def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> Drafts:
+    drafts: Drafts = {kind: [] for kind in Kind}
+    of_operations: list[Draft] = []
+    roles = {folded(title): Role(role) for role, title in options.columns_by_role}
+    roles |= dict.fromkeys(map(folded, options.ignore_columns or ()), Role.IGNORED)
     kinds = _kinds_by_option(sheets, options)
     sheets = [sheet for sheet in sheets if kinds.get(sheet) != "ignore"]
     _require_titles(sheets, roles)
     routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:
-        with reading.problems.gathering():
+        with remarks.gathering():
             _refuse_cells(sheet)
             kind, table = routes.get(sheet) or _kind_of(sheet, kinds.get(sheet), roles, len(sheets))
             is_rival = "operations" in kinds.values() and sheet not in kinds
             if table is None:
-                reading.note(sheet, None, None, "it has no table that we know, and is not read")
+                remarks.note(sheet, None, None, "it has no table that we know, and is not read")
             elif kind == "operations" and is_rival:
-                reading.note(sheet, None, None, "it is not read, since --sheet names another")
+                remarks.note(sheet, None, None, "it is not read, since --sheet names another")
             else:
-                reading.tables[kind].append(table)
+                (of_operations if kind == "operations" else drafts[Kind(kind)]).append(table)
                 if sheet.hidden:
-                    reading.note(
+                    remarks.note(
                         sheet, None, None, f"hidden, but read: {' and '.join(sheet.hidden)}"
                     )
-    with reading.problems.gathering():
-        _settle(reading, sheets, options)
-    return reading
+    with remarks.gathering():
+        if len(found := [*of_operations, *drafts[Kind.ROUTES]]) != 1:
+            raise InputError(_no_single_table(found, sheets))
+        _settle(of_operations, drafts, options, remarks)
+    return drafts
 
 
-def _settle(reading: Reading, sheets: Sequence[Sheet], options: ReadOptions) -> None:
-    found = reading.tables.pop("operations", [])
-    if len(found) + len(reading.tables["routes"]) != 1:
-        raise InputError(_no_single_table([*found, *reading.tables["routes"]], sheets))
-    for table in [*found, *reading.tables["jobs"], *reading.tables["machines"]]:
-        pass_over_summaries(table, reading)
-    for table in found:
-        reading.tables[layout_of(table, reading, options)].append(table)
-    for kind, tables in list(reading.tables.items()):
+def _settle(
+    of_operations: list[Draft], drafts: Drafts, options: ReadOptions, remarks: Remarks
+) -> None:
+    for table in [*of_operations, *drafts[Kind.JOBS], *drafts[Kind.MACHINES]]:
+        pass_over_summaries(table, remarks)
+    for table in of_operations:
+        drafts[layout_of(table, drafts[Kind.MACHINES], options, remarks)].append(table)
+    for kind, tables in drafts.items():
         for table in tables:
-            settle_columns(kind, table, reading)
+            settle_columns(kind, table, drafts, remarks)
 
 
 def _kinds_by_option(sheets: Sequence[Sheet], options: ReadOptions) -> dict[Sheet, str]:
@@ -89,13 +111,13 @@ def _kinds_by_option(sheets: Sequence[Sheet], options: ReadOptions) -> dict[Shee
     return kinds
 
 
-def _require_titles(sheets: Sequence[Sheet], roles: dict[str, str]) -> None:
-    tables = (table for sheet in sheets for table in Table.candidates(sheet, roles))
+def _require_titles(sheets: Sequence[Sheet], roles: dict[str, Role]) -> None:
+    tables = (table for sheet in sheets for table in Draft.candidates(sheet, roles))
     seen = (
         {folded(one.header.text(column)) for one in tables for column in one.given} if roles else ()
     )
     for title in roles:
-        if title not in seen and (roles[title] != IGNORED or not _has_cell(sheets, title)):
+        if title not in seen and (roles[title] != Role.IGNORED or not _has_cell(sheets, title)):
             raise InputError(f"no column is titled {excerpt(title)}")
 
 
@@ -118,68 +140,72 @@ def _refuse_cells(sheet: Sheet) -> None:
 
 
 def _kind_of(
-    sheet: Sheet, given: str | None, roles: dict[str, str], sheets: int
-) -> tuple[str, Table | None]:
+    sheet: Sheet, given: str | None, roles: dict[str, Role], sheets: int
+) -> tuple[str, Draft | None]:
     title = folded(sheet.title.replace("_", " "))
     titled = (kind for kind, pattern in _TITLED_KINDS.items() if pattern.fullmatch(title))
-    tables = list(Table.candidates(sheet, roles))
+    tables = list(Draft.candidates(sheet, roles))
     if (kind := given or next(titled, None)) in _EXTENSION_COLUMNS:
         choices = _EXTENSION_COLUMNS[kind]
         fitting = next((one for one in tables if any(one.has(*own) for own in choices)), None)
         if fitting or given:
             return kind, fitting or _lacking(sheet, choices[0])
-    if given in ("jobs", "machines", "settings"):
-        needed = ("setting", "value") if given == "settings" else (given[:-1],)
+    if given in (Kind.JOBS, Kind.MACHINES, Kind.SETTINGS):
+        needed = (Role.SETTING, Role.VALUE) if given == Kind.SETTINGS else (Role(given[:-1]),)
         return given, next((one for one in tables if one.has(*needed)), None) or _lacking(
             sheet, needed
         )
 
     is_of_setups = given == "setups" or (not given and bool(SETUP_WORD.search(sheet.title)))
-    whole = Table(sheet, sheet.rows[0])
+    whole = Draft(sheet, sheet.rows[0])
     for table in tables:
         if found := _kind_by_columns(table, is_of_setups, given == "operations"):
-            return found, whole if found == "setup_matrices" else table
+            return found, whole if found == Kind.SETUP_MATRICES else table
     if is_of_setups:
-        return "setup_matrices", whole
+        return Kind.SETUP_MATRICES, whole
     is_main = given == "operations" or sheets == 1 or not sheet.place or "oper" in title
     return "operations", table_without_job_title(sheet, roles) if is_main else None
 
 
-def _kind_by_columns(table: Table, is_of_setups: bool, is_of_operations: bool) -> str | None:
+def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -> str | None:
     if is_of_operations:
-        return "operations" if table.has("job") else None
-    if table.has("from", "to") and (table.has("time") or table.has("setup")):
-        return "setup_list"
-    if table.has("job", "machine") and (table.has("time") or table.has("piece_time")):
+        return "operations" if table.has(Role.JOB) else None
+    if table.has(Role.FROM, Role.TO) and (table.has(Role.TIME) or table.has(Role.SETUP)):
+        return Kind.SETUP_LIST
+    if table.has(Role.JOB, Role.MACHINE) and (table.has(Role.TIME) or table.has(Role.PIECE_TIME)):
         return "operations"
-    if table.has("corner") or table.has("turned_corner"):
-        return "setup_matrices"
-    if table.has("from", "to"):
-        return "setup_list" if is_of_setups else None
-    if table.has("from") and table.others:
-        return "setup_matrices"
-    if table.has("setting", "value"):
-        return "settings"
-    if is_of_setups and not table.has("operation"):
+    if table.has(Role.CORNER) or table.has(Role.TURNED_CORNER):
+        return Kind.SETUP_MATRICES
+    if table.has(Role.FROM, Role.TO):
+        return Kind.SETUP_LIST if is_of_setups else None
+    if table.has(Role.FROM) and table.others:
+        return Kind.SETUP_MATRICES
+    if table.has(Role.SETTING, Role.VALUE):
+        return Kind.SETTINGS
+    if is_of_setups and not table.has(Role.OPERATION):
         return None
-    if table.has("job", "operation") or table.has("job", "sequence") or table.has("job", "machine"):
+    if (
+        table.has(Role.JOB, Role.OPERATION)
+        or table.has(Role.JOB, Role.SEQUENCE)
+        or table.has(Role.JOB, Role.MACHINE)
+    ):
         return "operations"
-    if table.has("job"):
+    if table.has(Role.JOB):
         sheet = table.sheet
         is_beside = (
             any(map(table.has, _OF_JOBS)) and sheet.place and "oper" not in sheet.title.lower()
         )
-        is_list = not table.others or is_beside or role_of(sheet.title) == "job"
-        return "jobs" if is_list else "operations"
-    is_of_work = table.has("operation") or table.has("time")
-    return "machines" if table.has("machine") and not is_of_work else None
+        is_list = not table.others or is_beside or role_of(sheet.title) == Role.JOB
+        return Kind.JOBS if is_list else "operations"
+    is_of_work = table.has(Role.OPERATION) or table.has(Role.TIME)
+    return Kind.MACHINES if table.has(Role.MACHINE) and not is_of_work else None
 
 
-def _lacking(sheet: Sheet, roles: tuple[str, ...]) -> Table:
+def _lacking(sheet: Sheet, roles: tuple[str, ...]) -> Draft:
     raise InputError(f"{sheet.place}: it needs the columns {', '.join(roles)}")
 
 
-def _no_single_table(tables: list[Table], sheets: Sequence[Sheet]) -> str:
+def _no_single_table(tables: list[Draft], sheets: Sequence[Sheet]) -> str:
     if tables:
         places = " and ".join(table.sheet.place or "the file" for table in tables)
         return (

@@ -1,10 +1,12 @@
 """The table of settings: what holds for the whole shop."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.numbers import parse_number
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.vocabulary.units import UNIT_WORDS
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
@@ -26,12 +28,12 @@ _CHOICES = {
 }
 
 
-def read_settings(tables: list[Table]) -> dict[str, str]:
+def read_settings(tables: Sequence[Table]) -> dict[str, str]:
     settings = {}
     for table in tables:
         for row in table.rows():
-            name = folded(table.required(row, "setting").replace("_", " "))
-            value = table.text(row, "value")
+            name = folded(table.required(row, Role.SETTING).replace("_", " "))
+            value = table.text(row, Role.VALUE)
             if name == "unit":
                 value = UNIT_WORDS.get(folded(value), value)
             if name not in _CHOICES:
@@ -43,7 +45,7 @@ def read_settings(tables: list[Table]) -> dict[str, str]:
     return settings
 
 
-def learning_of(settings: dict[str, str]) -> Learning | None:
+def learning_of(settings: Mapping[str, str]) -> Learning | None:
     if "learning rate" not in settings:
         _refuse_without("learning rate", settings, "learning setups", "learning decimals")
         return None
@@ -54,7 +56,7 @@ def learning_of(settings: dict[str, str]) -> Learning | None:
     return Learning(rate, settings.get("learning setups") in _YES, decimals)
 
 
-def _refuse_without(needed: str, settings: dict[str, str], *names: str) -> None:
+def _refuse_without(needed: str, settings: Mapping[str, str], *names: str) -> None:
     for name in names:
         if name in settings and needed not in settings:
             raise InputError(f"the setting {excerpt(name)} needs the setting {excerpt(needed)}")

@@ -4,35 +4,36 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.vocabulary.units import UNIT_WORDS
 
 _USUAL_TITLES = {
-    "job": "job jobs order",
-    "operation": "operation operations op step task",
-    "operation_name": "operationname",
-    "machine": "machine machines resource workcenter workcentre",
-    "time": "time times duration processing processingtime processtime proctime",
-    "due": "due duedate duetime deadline",
-    "release": "release releasedate releasetime",
-    "weight": "weight jobweight",
-    "shift": "shift shifts",
-    "days": "weekday weekdays",
-    "family": "family productfamily setupfamily setupclass",
-    "ready": "ready readytime available availablefrom",
-    "from": "from fromjob fromfamily previous",
-    "to": "to tojob tofamily next",
-    "corner": "fromto",
-    "turned_corner": "tofrom",
-    "setup": "setup setups setuptime changeover changeovertime",
-    "setting": "setting",
-    "value": "value",
-    "setup_start": "setupstart setupstarttime",
-    "start": "start starttime begin",
-    "end": "end endtime finish finishtime completion completiontime",
-    "setup_start_date": "setupstartdate",
-    "start_date": "startdate",
-    "end_date": "enddate",
-    "note": "note notes comment comments description remark remarks",
+    Role.JOB: "job jobs order",
+    Role.OPERATION: "operation operations op step task",
+    Role.OPERATION_NAME: "operationname",
+    Role.MACHINE: "machine machines resource workcenter workcentre",
+    Role.TIME: "time times duration processing processingtime processtime proctime",
+    Role.DUE: "due duedate duetime deadline",
+    Role.RELEASE: "release releasedate releasetime",
+    Role.WEIGHT: "weight jobweight",
+    Role.SHIFT: "shift shifts",
+    Role.DAYS: "weekday weekdays",
+    Role.FAMILY: "family productfamily setupfamily setupclass",
+    Role.READY: "ready readytime available availablefrom",
+    Role.FROM: "from fromjob fromfamily previous",
+    Role.TO: "to tojob tofamily next",
+    Role.CORNER: "fromto",
+    Role.TURNED_CORNER: "tofrom",
+    Role.SETUP: "setup setups setuptime changeover changeovertime",
+    Role.SETTING: "setting",
+    Role.VALUE: "value",
+    Role.SETUP_START: "setupstart setupstarttime",
+    Role.START: "start starttime begin",
+    Role.END: "end endtime finish finishtime completion completiontime",
+    Role.SETUP_START_DATE: "setupstartdate",
+    Role.START_DATE: "startdate",
+    Role.END_DATE: "enddate",
+    Role.IGNORED: "note notes comment comments description remark remarks",
 }
 _ROLES = {title: role for role, titles in _USUAL_TITLES.items() for title in titles.split()}
 
@@ -47,102 +48,44 @@ _EACH = "((per |a )?(piece|pc|pcs|unit|part|item|each|ea|cycle) )"
 _CLASS = "((setup |product |part )?(family|job|order|product|class|type|colou?r|item|operation) )"
 _STEP = "(operation|oper|op|step|task|process|activity) "
 _LONGER_TITLES = {
-    "job": f"((production|prod|work|shop|manufacturing|mfg) )?(order|job|wo|mo) {_ID}",
-    "operation_name": f"{_STEP}(name|description|text|short text) ",
-    "operation": f"{_STEP}{_ID}",
-    "sequence": f"({_STEP}|routing )?(sequence|seq) {_ID}|{_STEP}(order|position) ",
-    "machine": (
+    Role.JOB: f"((production|prod|work|shop|manufacturing|mfg) )?(order|job|wo|mo) {_ID}",
+    Role.OPERATION_NAME: f"{_STEP}(name|description|text|short text) ",
+    Role.OPERATION: f"{_STEP}{_ID}",
+    Role.SEQUENCE: f"({_STEP}|routing )?(sequence|seq) {_ID}|{_STEP}(order|position) ",
+    Role.MACHINE: (
         "((eligible|allowed|alternative|compatible|possible|required|assigned|candidate) )?"
         f"(machines?|resources?|work ?(cent(er|re)s?|ctrs?|cntr|stations?)|"
         f"wc|stations?|equipment) {_ID}"
     ),
-    "setup": f"{_WORK}(set ?up|change ?over) {_TIME}*(in {_TIME})?",
-    "piece_time": f"{_WORK}({_TIME}+{_EACH}{_TIME}*|{_EACH}{_WORK}{_TIME}+)",
-    "time": f"{_WORK}{_TIME}({_WORK}{_TIME})?|(transport(ation)?|travel) {_TIME}+",
-    "quantity": "((order|job|lot|batch|total) )?(qty|quantity|pieces|pcs|units) |(lot|batch) size ",
-    "due": f"(order |job )?(due|deadline|(delivery|promised?|need|ship) date) (date |by )?{_TIME}*",
-    "release": f"((order|job) )?(release|earliest start|arrival) (date )?{_TIME}*",
-    "ready": f"(ready|available) (from |at |date )?{_TIME}*",
-    "priority": "((order|job) )?(priority|prio) ",
-    "status": f"(order |job |system |{_STEP})?(status|state) ",
-    "done": "(is )?(done|completed?|finished) ",
-    "family": f"((product|part|setup|changeover) (family|group|class)|family) {_ID}",
-    "corner": f"{_CLASS}?(from|previous) {_CLASS}?(to|next) {_CLASS}?",
-    "turned_corner": f"{_CLASS}?(to|next) {_CLASS}?(from|previous) {_CLASS}?",
-    "from": f"(from|previous|prev) ({_CLASS}|machine ){_ID}|{_CLASS}from ",
-    "to": f"(to|next) ({_CLASS}|machine ){_ID}|{_CLASS}to ",
-    "note": "(description|notes?|comments?) ",
+    Role.SETUP: f"{_WORK}(set ?up|change ?over) {_TIME}*(in {_TIME})?",
+    Role.PIECE_TIME: f"{_WORK}({_TIME}+{_EACH}{_TIME}*|{_EACH}{_WORK}{_TIME}+)",
+    Role.TIME: f"{_WORK}{_TIME}({_WORK}{_TIME})?|(transport(ation)?|travel) {_TIME}+",
+    Role.QUANTITY: (
+        "((order|job|lot|batch|total) )?(qty|quantity|pieces|pcs|units) |(lot|batch) size "
+    ),
+    Role.DUE: (
+        f"(order |job )?(due|deadline|(delivery|promised?|need|ship) date) (date |by )?{_TIME}*"
+    ),
+    Role.RELEASE: f"((order|job) )?(release|earliest start|arrival) (date )?{_TIME}*",
+    Role.READY: f"(ready|available) (from |at |date )?{_TIME}*",
+    Role.PRIORITY: "((order|job) )?(priority|prio) ",
+    Role.STATUS: f"(order |job |system |{_STEP})?(status|state) ",
+    Role.DONE: "(is )?(done|completed?|finished) ",
+    Role.FAMILY: f"((product|part|setup|changeover) (family|group|class)|family) {_ID}",
+    Role.CORNER: f"{_CLASS}?(from|previous) {_CLASS}?(to|next) {_CLASS}?",
+    Role.TURNED_CORNER: f"{_CLASS}?(to|next) {_CLASS}?(from|previous) {_CLASS}?",
+    Role.FROM: f"(from|previous|prev) ({_CLASS}|machine ){_ID}|{_CLASS}from ",
+    Role.TO: f"(to|next) ({_CLASS}|machine ){_ID}|{_CLASS}to ",
+    Role.IGNORED: "(description|notes?|comments?) ",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _LONGER_TITLES.items()}
 
-_ATTRIBUTE_WORDS = frozenset(
-    [
-        "amount",
-        "area",
-        "article",
-        "average",
-        "avg",
-        "batch",
-        "category",
-        "client",
-        "code",
-        "cost",
-        "count",
-        "customer",
-        "date",
-        "depth",
-        "diameter",
-        "drawing",
-        "grand",
-        "height",
-        "id",
-        "index",
-        "item",
-        "kg",
-        "length",
-        "line",
-        "lot",
-        "material",
-        "max",
-        "mean",
-        "min",
-        "mm",
-        "no",
-        "nr",
-        "number",
-        "of",
-        "operators",
-        "order",
-        "part",
-        "pos",
-        "position",
-        "price",
-        "product",
-        "qty",
-        "quantity",
-        "rank",
-        "rate",
-        "rev",
-        "revision",
-        "row",
-        "scrap",
-        "serial",
-        "size",
-        "sku",
-        "sum",
-        "thickness",
-        "total",
-        "totals",
-        "type",
-        "value",
-        "volume",
-        "week",
-        "weight",
-        "width",
-        "workers",
-        "year",
-        "yield",
-    ]
+_ATTRIBUTE_WORDS = (
+    "amount area article average avg batch category client code cost count customer date depth "
+    "diameter drawing grand height id index item kg length line lot material max mean min mm no "
+    "nr number of operators order part pos position price product qty quantity rank rate rev "
+    "revision row scrap serial size sku sum thickness total totals type value volume week weight "
+    "width workers year yield"
 )
 _SPEAKS_OF_WORK = re.compile(rf"(.* )?({_TIME}|eligible |machines ).*")
 _LIKE_A_MACHINE = re.compile(r"(m|mc|mach|machine|r|resource|wc|station|line)[ _.#-]*[0-9]+", re.I)
@@ -150,43 +93,30 @@ _LIKE_A_MACHINE = re.compile(r"(m|mc|mach|machine|r|resource|wc|station|line)[ _
 _BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]")
 _SUFFIX = re.compile(r"(id|no|nr|number|name|index|idx)$")
 _PER_PIECE = re.compile(r"(/|\bper\b) *(piece|pcs?|unit|part|item|ea)\b|\beach\b", re.IGNORECASE)
-_FOREIGN_UNITS = {
-    "ms",
-    "week",
-    "weeks",
-    "wk",
-    "month",
-    "months",
-    "shifts",
-    "kg",
-    "g",
-    "t",
-    "lb",
-    "lbs",
-}
+_FOREIGN_UNITS = "ms week weeks wk month months shifts kg g t lb lbs"
 _LONGEST_TITLE = 100
 
 
 @lru_cache(maxsize=1024)
-def usual_role(title: str) -> str | None:
+def usual_role(title: str) -> Role | None:
     """`Processing time (min)` is "time", and `Job ID` is "job"."""
     word = re.sub(r"[\W_]", "", _BRACKETS.sub("", _plain(title)).casefold())
     role = _ROLES.get(word) or _ROLES.get(_SUFFIX.sub("", word))
-    if role == "weight" and unit_of(title):  # a mass
+    if role == Role.WEIGHT and unit_of(title):  # a mass
         return None
     return _by_piece(role, title)
 
 
 @lru_cache(maxsize=1024)
-def role_of(title: str) -> str | None:
+def role_of(title: str) -> Role | None:
     """Also of a longer title, such as `standard_duration_minutes`."""
     words = _spaced(re.sub(r"(?<=.)[ _](h|s|d|hr|days)$", "", title))
     fitting = (role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words))
     return usual_role(title) or _by_piece(next(fitting, None), title)
 
 
-def _by_piece(role: str | None, title: str) -> str | None:
-    return "piece_time" if role == "time" and _PER_PIECE.search(title) else role
+def _by_piece(role: Role | None, title: str) -> Role | None:
+    return Role.PIECE_TIME if role == Role.TIME and _PER_PIECE.search(title) else role
 
 
 def unit_of(title: str) -> str | None:
@@ -197,14 +127,18 @@ def unit_of(title: str) -> str | None:
     else:
         words = [word for word in _spaced(title).split() if len(word) > 1 or role_of(title)]
     units = (
-        UNIT_WORDS.get(word, word) for word in words if word in UNIT_WORDS or word in _FOREIGN_UNITS
+        UNIT_WORDS.get(word, word)
+        for word in words
+        if word in UNIT_WORDS or word in _FOREIGN_UNITS.split()
     )
     return next(units, None)
 
 
 def is_attribute(title: str) -> bool:
     """Such as `Article no.` or `Total`: something of a row that is no machine."""
-    return set(_spaced(title).split()) <= _ATTRIBUTE_WORDS and not is_like_a_machine(title)
+    return set(_spaced(title).split()) <= set(_ATTRIBUTE_WORDS.split()) and not is_like_a_machine(
+        title
+    )
 
 
 def speaks_of_work(title: str) -> bool:

@@ -1,0 +1,66 @@
+"""What a column of a spreadsheet can be, and what a table."""
+
+from enum import StrEnum, auto
+
+
+class Role(StrEnum):
+    JOB = auto()
+    OPERATION = auto()
+    OPERATION_NAME = auto()
+    SEQUENCE = auto()
+    MACHINE = auto()
+    TIME = auto()
+    PIECE_TIME = auto()
+    QUANTITY = auto()
+    SETUP = auto()
+    DUE = auto()
+    RELEASE = auto()
+    WEIGHT = auto()
+    PRIORITY = auto()
+    FAMILY = auto()
+    STATUS = auto()
+    DONE = auto()
+    READY = auto()
+    FROM = auto()
+    TO = auto()
+    START = auto()
+    END = auto()
+    SHIFT = auto()
+    DAYS = auto()
+    # Only a title gives these
+    CORNER = auto()
+    """Of a matrix whose rows are where a change comes from."""
+    TURNED_CORNER = auto()
+    SETTING = auto()
+    VALUE = auto()
+    SETUP_START = auto()
+    SETUP_START_DATE = auto()
+    START_DATE = auto()
+    END_DATE = auto()
+    IGNORED = auto()
+    """Notes, and what --ignore-column names."""
+
+
+OPTION_ROLES = list(Role)[: list(Role).index(Role.CORNER)]
+"""Those that --column can give."""
+
+
+class Kind(StrEnum):
+    LONG = auto()
+    WIDE = auto()
+    FLOW = auto()
+    ROUTES = auto()
+    ROUTE_TIMES = auto()
+    JOBS = auto()
+    MACHINES = auto()
+    SETTINGS = auto()
+    SETUP_LIST = auto()
+    SETUP_MATRICES = auto()
+    TRANSPORT = auto()
+    BREAKS = auto()
+    BREAKDOWNS = auto()
+    SHIFTS = auto()
+
+
+OPERATION_KINDS = (Kind.LONG, Kind.WIDE, Kind.FLOW, Kind.ROUTES)
+SETUP_KINDS = (Kind.SETUP_LIST, Kind.SETUP_MATRICES)

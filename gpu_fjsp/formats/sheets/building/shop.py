@@ -1,0 +1,72 @@
+"""The shop of a reading."""
+
+import dataclasses
+
+from gpu_fjsp.errors import InputError
+from gpu_fjsp.formats.roles import Kind
+from gpu_fjsp.formats.sheets.building.extensions import ExtensionTables
+from gpu_fjsp.formats.sheets.building.operations import ShopTables
+from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
+from gpu_fjsp.formats.sheets.building.setups import setups_of_lines, with_own_setups
+from gpu_fjsp.formats.sheets.reading.reading import Reading
+from gpu_fjsp.formats.sheets.reading.settings import learning_of
+from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.parts import SETUP_MODES, Job
+
+
+def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks) -> Instance:
+    """The reading's problems are refused together with those of the rows."""
+    for cause in reading.problems:
+        remarks.add(cause)
+    if (times := reading.times) is None:
+        raise remarks.refusal()
+    tables, settings = ShopTables(reading, times, remarks), reading.settings
+    tables.read()
+    extensions = ExtensionTables(reading, times, tables.machine_labels, remarks).read()
+    lines = _setup_lines(reading, SetupReader(times, tables.machine_labels, remarks), remarks)
+    remarks.refuse_any()
+    jobs, own_setups = tables.jobs.built()
+    remarks.refuse_any()
+
+    mode = settings.get("setup mode", SETUP_MODES[0])
+    setups = setups_of_lines(lines, jobs, mode, reading.setups_by, remarks)
+    if tables.jobs.families.index and not (setups and setups.families):
+        remarks.notes["the families are not read, because no setups are by family"] = None
+        jobs = list(map(_without_families, jobs))
+    if any(any(own.values()) for own in own_setups):
+        if setups:
+            raise InputError(
+                "a column and a table both give setups; drop one with --ignore-column TITLE or "
+                "--sheet ignore=NAME"
+            )
+        jobs, setups = with_own_setups(jobs, own_setups, mode)
+    return Instance(
+        tables.machines,
+        jobs,
+        setups,
+        tables.ready,
+        settings.get("name") or name,
+        round_to=round_to,
+        learning=learning_of(settings),
+        break_mode=settings.get("break mode", "pause"),
+        listed_machines=list(tables.machine_labels.index),
+        **extensions,
+    )
+
+
+def _setup_lines(reading: Reading, reader: SetupReader, remarks: Remarks) -> list[SetupLine]:
+    lines: list[SetupLine] = []
+    for kind, read in (
+        (Kind.SETUP_LIST, reader.of_list),
+        (Kind.SETUP_MATRICES, reader.of_matrices),
+    ):
+        for table in reading.tables[kind]:
+            with remarks.gathering():
+                lines += read(table)
+    return lines
+
+
+def _without_families(job: Job) -> Job:
+    operations = [dataclasses.replace(one, family=None) for one in job.operations]
+    return dataclasses.replace(job, operations=operations)
