@@ -23,6 +23,7 @@ from .model.checking.checker import Verdict, as_schedule, check
 from .model.chromosome import from_matrix, from_vectors, to_matrix, to_vectors
 from .model.extensions.clock import Clock
 from .model.extensions.learning import Learning
+from .model.extensions.power import Power
 from .model.instance import Instance
 from .model.parts import Job, Operation, Setups, SetupTable
 from .model.schedule import Point, Schedule, ScheduledOperation
@@ -45,6 +46,7 @@ __all__ = [
     "Learning",
     "Operation",
     "Point",
+    "Power",
     "Result",
     "Run",
     "Schedule",

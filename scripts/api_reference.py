@@ -17,7 +17,8 @@ These names are the whole public interface, and later releases keep them working
 `python scripts/api_reference.py` writes this page from the docstrings.
 """
 TOPICS = {
-    "Instances": "read write generate Instance Job Operation Setups SetupTable Learning Clock",
+    "Instances": "read write generate Instance Job Operation Setups SetupTable Learning Clock "
+    "Power",
     "Solving": "solve replan Result Point Run",
     "Schedules": "Schedule ScheduledOperation check Verdict read_schedule write_schedule "
     "as_schedule write_gantt",
@@ -27,7 +28,7 @@ TOPICS = {
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
 MEMBERS = {
-    "Instance": "jobs setups ready_times transport breaks breakdowns "
+    "Instance": "jobs setups ready_times transport breaks breakdowns power "
     "job_count machine_count operation_count replace",
     "Clock": "date time",
     "Result": "facts",

@@ -13,6 +13,7 @@ import numpy as np
 import gpu_fjsp as fjsp
 from gpu_fjsp.model.bounds import least_measures
 from gpu_fjsp.model.replanning.cut import Cut
+from tests.shops import with_power
 
 PARTS = ("setups", "breaks", "breakdowns", "shifts", "transport", "learning", "ready")
 MOST_OPERATIONS = 7
@@ -21,6 +22,7 @@ MOST_OPERATIONS = 7
 def crowded_shop(seed, parts=None, most_operations=MOST_OPERATIONS):
     """With those parts, or with a random mix."""
     draw = random.Random(seed)
+    has_power = seed % 2 == 0 if parts is None else "power" in parts
     parts = parts if parts is not None else [part for part in PARTS if draw.random() < 0.55]
     names = ["a", "b", "c"][: draw.randint(1, 3)]
     changes = downtime(draw, names, parts)
@@ -57,7 +59,8 @@ def crowded_shop(seed, parts=None, most_operations=MOST_OPERATIONS):
         changes["learning"] = fjsp.Learning(draw.choice([-1, -0.3, 0.4]), draw.random() < 0.5, 0)
     if "ready" in parts:
         changes["machine_ready"] = {name: draw.choice(edges) for name in names}
-    return fjsp.Instance(names, jobs, name=f"crowded-{seed}", **changes)
+    shop = fjsp.Instance(names, jobs, name=f"crowded-{seed}", **changes)
+    return with_power(shop, seed) if has_power else shop
 
 
 def downtime(draw, names, parts):

@@ -138,7 +138,20 @@ def measures(shop, rows):
         "total_setup_time": sum(row.setup for row in rows),
         "total_workload": sum(loads),
         "max_workload": max(loads),
-    }
+    } | ({"energy": energy(shop, rows)} if shop.has_power else {})
+
+
+def energy(shop, rows):
+    """Unit by unit, by what each machine is doing then."""
+    total, makespan = 0, max(row.end for row in rows)
+    for machine, power in shop.power.items():
+        draws = [power.idle] * makespan
+        for row in (row for row in rows if row.machine == machine):
+            draws[row.setup_start : row.start] = [power.setup] * (row.start - row.setup_start)
+            draws[row.start : row.end] = [power.work] * (row.end - row.start)
+        stands = idle_units(shop, machine)
+        total += sum(draw for unit, draw in enumerate(draws) if not stands(unit))
+    return total
 
 
 def start_order(shop, rows):

@@ -11,7 +11,7 @@ from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
 
 STEEPNESS = 7
-EVERY_MEASURE = 2, 1, 1, 1, 5, 1, 1, 1, 3
+EVERY_MEASURE = 2, 1, 1, 1, 5, 1, 1, 1, 3, 0, 2
 EXAMPLES = {
     "tabu": Tabu(steps=30, min_tenure=2, tenures=7, path_sample=9, time_penalty=64),
     "annealing": Annealing(

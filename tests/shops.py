@@ -14,7 +14,7 @@ from tests import reference
 
 FIGURE_2 = [1, 6, 9, 3, 4, 11, 13, 14, 15]
 """The paper's chromosome for the `example` instance."""
-PARTS = ("learning", "transport", "breaks", "breakdowns", "shifts")
+PARTS = ("learning", "transport", "breaks", "breakdowns", "shifts", "power")
 
 
 def random_shop(seed, jobs=None, machines=None, longest=4, times=None):
@@ -105,7 +105,18 @@ def extended(shop, seed, parts=PARTS):
     if "shifts" in parts and changes.get("break_mode") != "avoid":
         shifts = {"*": ["06:00-14:00", "15:00-22:00"], names[0]: ["20:00-04:00"]}
         changes["clock"] = fjsp.Clock(f"2027-01-11T{draw.randrange(24):02}:00", "h", shifts)
-    return shop.replace(**changes)
+    return (
+        with_power(shop.replace(**changes), seed) if "power" in parts else shop.replace(**changes)
+    )
+
+
+def with_power(shop, seed):
+    """To idle may draw more than to work."""
+    draw = random.Random(f"power {seed}")
+    power = {name: fjsp.Power(*draw.choices([0, 1, 2, 9], k=3)) for name in shop.machines[1:]}
+    return shop.replace(
+        power=power | {"*": fjsp.Power(3, draw.choice([0, 5]), draw.choice([0, 1, 4]))}
+    )
 
 
 @st.composite

@@ -24,6 +24,7 @@ OTHER_PARTS = {
     "breaks": {"*": [[5, 9]]},
     "breakdowns": {"M1": [[5, 9.5]]},
     "break_mode": "avoid",
+    "power": {"M1": fjsp.Power(7.5, idle=1)},
     "clock": fjsp.Clock("2027-01-11T06:00", "min", {"M2": ["Mon-Fri 06:00-22:00"]}),
 }
 

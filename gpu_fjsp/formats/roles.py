@@ -27,6 +27,9 @@ class Role(StrEnum):
     END = auto()
     SHIFT = auto()
     DAYS = auto()
+    WORK_POWER = auto()
+    SETUP_POWER = auto()
+    IDLE_POWER = auto()
     # Only a title gives these
     CORNER = auto()
     """Of a matrix whose rows are where a change comes from."""
@@ -41,6 +44,7 @@ class Role(StrEnum):
     """Notes, and what --ignore-column names."""
 
 
+POWER_ROLES = Role.WORK_POWER, Role.SETUP_POWER, Role.IDLE_POWER
 OPTION_ROLES = list(Role)[: list(Role).index(Role.CORNER)]
 """Those that --column can give."""
 
@@ -60,6 +64,7 @@ class Kind(StrEnum):
     BREAKS = auto()
     BREAKDOWNS = auto()
     SHIFTS = auto()
+    POWER = auto()
 
 
 OPERATION_KINDS = (Kind.LONG, Kind.WIDE, Kind.FLOW, Kind.ROUTES)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.extensions.learning import learned
+from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.setup_ranges import setup_extremes
 from gpu_fjsp.model.ticks import ROUNDING_HINT
 
@@ -38,6 +39,8 @@ def refuse_overflow(shop: Any) -> None:
     most_tardiness = sum(shop.weights.tolist()) * (latest + shop.overdue)
     if shop.weights.max() > limits.MAX_WEIGHT or most_tardiness > limits.MAX_COST:
         raise InputError("the jobs' weights could overflow; give them fewer digits")
+    if MEASURES["energy"].most(shop, latest) > limits.MAX_COST:
+        raise InputError("the energy could overflow; give the power fewer digits")
 
 
 def worst_makespan(shop: Any, *, usable_only: bool) -> int:

@@ -18,6 +18,7 @@ from gpu_fjsp.model.extensions.clock import Clock, hashed_clock
 from gpu_fjsp.model.extensions.downtime import BREAK_MODES, Breaks, Downtime, WrittenDowntime
 from gpu_fjsp.model.extensions.learning import Learning, factors
 from gpu_fjsp.model.extensions.past import Past
+from gpu_fjsp.model.extensions.power import Power, WrittenPower
 from gpu_fjsp.model.extensions.transport import Transport, WrittenTransport
 from gpu_fjsp.model.horizon import refuse_overflow, worst_makespan
 from gpu_fjsp.model.jobs import NEVER_DUE, NO_OPERATION, WrittenJobs
@@ -54,6 +55,7 @@ class Instance:
         breakdowns: Likewise. An online run does not see these coming.
         break_mode: Whether work may "pause" for a break, or must "avoid" it.
         clock: The `Clock`, which gives dates and shifts.
+        power: A `Power` by machine name, for the measure `energy`; "*" stands for all not listed.
         decimals: Count ticks to at least this many decimals.
         listed_machines: The order in which plans and charts show them; by default as above.
         past: For `replan`'s own use: what was done before this part of a shop.
@@ -88,6 +90,9 @@ class Instance:
     """By machine."""
     break_mode: str
     clock: Clock | None
+    power_table: Integers
+    """[machine, state]"""
+    power_decimals: int
     past: Past
     has_past: bool
 
@@ -106,6 +111,7 @@ class Instance:
         breakdowns: Breaks | None = None,
         break_mode: str = "pause",
         clock: Clock | None = None,
+        power: Mapping[str, Power] | None = None,
         decimals: int = 0,
         listed_machines: Sequence[str] | None = None,
         past: Past | None = None,
@@ -146,6 +152,8 @@ class Instance:
         self.learning = learning and replace(learning, decimals=self.decimals)
         self.downtime = downtime.in_ticks(self.decimals)
         self.break_mode, self.clock = break_mode, clock
+        drawn = WrittenPower(power or {}, self.machines)
+        self.power_table, self.power_decimals = drawn.table, drawn.decimals
         self.has_past = past is not None
         self.past = past or Past.none(self.job_count, self.machine_count, self.operation_count)
 
@@ -233,6 +241,10 @@ class Instance:
         return self.transport_table.size > 0
 
     @property
+    def has_power(self) -> bool:
+        return bool(self.power_table.any())
+
+    @property
     def has_extensions(self) -> bool:
         return bool(self.learning or self.has_transport or self.downtime)
 
@@ -306,6 +318,11 @@ class Instance:
         return {name: self.time(spans).tolist() for name, spans in self.downtime.breakdowns.items()}
 
     @property
+    def power(self) -> dict[str, Power]:
+        """That of the machines that draw any, by name."""
+        return WrittenPower.of(self)
+
+    @property
     def parts(self) -> dict[str, Any]:
         """The constructor's arguments that build it again. All but the name are in its digest."""
         return {
@@ -320,6 +337,7 @@ class Instance:
             "breakdowns": self.breakdowns,
             "break_mode": self.break_mode,
             "clock": self.clock,
+            "power": self.power,
         }
 
     def replace(self, **changes: Any) -> "Instance":
@@ -362,7 +380,7 @@ class Instance:
                 Hashed([self.breaks, self.breakdowns, self.break_mode]),
                 hashed_clock(self.clock),
             ]
-        return digest_of(*parts)
+        return digest_of(*parts, WrittenPower.hashed(self))
 
     @property
     def has_weights(self) -> bool:

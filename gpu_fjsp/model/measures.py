@@ -102,6 +102,27 @@ OLD_PLAN = Need(
 )
 
 
+POWER = Need(
+    lambda shop: shop.has_power,
+    "{measure} needs the machines' power, but {shop} has none; add it to the file, or with "
+    "`gpufjsp generate --from INSTANCE --power --out FILE.json`",
+)
+
+
+def _least_energy(shop: Shop, least: Least) -> int:
+    """A machine draws the least of its powers for as long as it is on, and work adds to that."""
+    if not shop.has_power:
+        return 0
+    work, setup, idle = shop.power_table.T
+    base = idle.clip(max=work).clip(max=setup if shop.has_setups else idle)
+    until = max(least.makespan, shop.past.measures[PLACES["makespan"]])
+    on = [calendar.worked(until) for calendar in shop.calendars]
+    machine = shop.options["machine"]
+    of_options = (work - base)[machine] * least.times + (setup - base)[machine] * least.setups
+    of_past = (work - base) @ shop.past.loads + (setup - base) @ shop.past.setups
+    return int(base @ on + shop.least_option(of_options).sum() + of_past)
+
+
 def _delay_of_jobs(shop: Shop, typical: Typical) -> float:
     return typical.time * shop.job_count * _DELAYED_JOBS
 
@@ -183,6 +204,15 @@ _RECORDS = (
         typical_change=lambda shop, typical: _TYPICAL_COUNT,
         decimals=lambda shop: 0,
         needs=OLD_PLAN,
+    ),
+    Measure(
+        "energy",
+        Reads.COMPLETIONS | Reads.LOADS | Reads.SETUPS,
+        least=_least_energy,
+        most=lambda shop, horizon: sum(shop.power_table.max(axis=1).tolist()) * horizon,
+        typical_change=lambda shop, typical: typical.time * shop.power_table.max(axis=1).mean(),
+        decimals=lambda shop: shop.decimals + shop.power_decimals,
+        needs=POWER,
     ),
 )
 

@@ -182,6 +182,16 @@ def _in_gap(breaks: Array, times: tuple[int, int, int]) -> tuple[int, int, int]:
 
 
 @helper
+def _time_on(breaks: Array, machine: Record, until: int) -> int:
+    on = until
+    for index in range(machine.first_break, machine.break_stop):
+        if breaks[index].begin >= until:
+            break
+        on -= min(breaks[index].end, until) - breaks[index].begin
+    return on
+
+
+@helper
 def write_measures(decoding: Decoding, shop: Record, floor: Array, chromosome: int) -> None:
     jobs, machines = decoding.tables.jobs, decoding.tables.machines
     order, past, cells = decoding.order, shop.past, decoding.measures
@@ -199,18 +209,24 @@ def write_measures(decoding: Decoding, shop: Record, floor: Array, chromosome: i
         if order.details:
             cells[(_MEASURE_COUNT + index) * order.chromosomes + chromosome] = completion
 
-    setup_time = workload = highest = 0
+    setup_time = workload = highest = energy = 0
     for index in range(shop.machine_count if order.measures & FURTHER_MEASURES else 0):
         machine, words = machines[shop.first_machine + index], _machine_words(shop, index)
-        load = floor[words + _LOAD] + machine.past_load
-        setups = floor[words + _SETUPS] + machine.past_setups
+        load = int64(floor[words + _LOAD]) + machine.past_load
+        setups = int64(floor[words + _SETUPS]) + machine.past_setups
         setup_time, workload, highest = setup_time + setups, workload + load, max(highest, load)
+        idle = (
+            _time_on(decoding.tables.breaks[shop.first_break :], machine, makespan) - load - setups
+        )
+        energy += (
+            load * machine.work_power + setups * machine.setup_power + idle * machine.idle_power
+        )
         if order.details:
             row = _MEASURE_COUNT + shop.job_count + index
             cells[row * order.chromosomes + chromosome] = floor[words + _LOAD]
 
     of_jobs = makespan, tardiness, weighted, worst, late_jobs, flow_time
-    measures = (*of_jobs, setup_time, workload, highest, past[_MOVED] + floor[_ALL_MOVED])
+    measures = (*of_jobs, setup_time, workload, highest, past[_MOVED] + floor[_ALL_MOVED], energy)
     for place in range(_MEASURE_COUNT):
         if order.measures >> place & 1:
             cells[chromosome] = measures[place]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_fjsp.model.extensions.power import STATES
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_TICKS
 from gpu_fjsp.model.setup_ranges import cheap_setup
@@ -104,6 +105,10 @@ def tables_of(instance: Instance) -> Tables:
             past_load=past.loads,
             past_setups=past.setups,
             past_count=past.counts,
+            **{
+                f"{state}_power": own
+                for state, own in zip(STATES, instance.power_table.T, strict=True)
+            },
         ),
         operations=records(
             OPERATION,

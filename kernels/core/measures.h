@@ -5,14 +5,14 @@
 // and a type `Fold`, which says who runs the loops over its jobs and machines.
 #pragma once
 
-#include "core/lanes.h"
-#include "core/shop.h"
+#include "core/timing.h"
 
 // Sets of measures, with a bit for each
 constexpr uint32 PAPER_MEASURES = 1 << MAKESPAN | 1 << TOTAL_TARDINESS;
 constexpr uint32 ALL_MEASURES = (1 << MEASURE_COUNT) - 1;
 constexpr uint32 COMPILED_MEASURES = FEATURES.further_measures ? ALL_MEASURES : PAPER_MEASURES;
-constexpr uint32 OF_MACHINES = 1 << TOTAL_SETUP_TIME | 1 << TOTAL_WORKLOAD | 1 << MAX_WORKLOAD;
+constexpr uint32 OF_MACHINES =
+    1 << TOTAL_SETUP_TIME | 1 << TOTAL_WORKLOAD | 1 << MAX_WORKLOAD | 1 << ENERGY;
 
 inline bool weighs(const Search& search, uint32 measures) {
   return search.weighted & measures & COMPILED_MEASURES;
@@ -59,6 +59,19 @@ auto tardiness(T completion, int due) {
   return widened(max(completion, due_in_range) - due_in_range) + int64{max(-due, 0)};
 }
 
+// How long a machine is on until a time: all of it but its breaks.
+template <class T>
+T time_on(const Shop& shop, int machine, T until) {
+  T on = until;
+  if (!shop.has_breaks()) return on;
+  Breaks breaks(shop, machine, shop.machines[machine].first_break);
+  for (; breaks.begin_by(until); ++breaks.next) {
+    const T begin = breaks.next->begin, end = breaks.next->end;
+    on = on - (min(max(until, begin), end) - begin);
+  }
+  return on;
+}
+
 // With the shop's past.
 template <class Schedule>
 auto measure(const Shop& shop, const Schedule& schedule, int which) {
@@ -91,7 +104,17 @@ auto measure(const Shop& shop, const Schedule& schedule, int which) {
   if (which == TOTAL_SETUP_TIME) return Fold::sum(machines, setup_time);
   if (which == TOTAL_WORKLOAD) return Fold::sum(machines, workload);
   if (which == MAX_WORKLOAD) return Fold::largest(machines, workload);
-  return past + widened(schedule.moved());
+  if (which == MOVED_OPERATIONS) return past + widened(schedule.moved());
+
+  using Moment = decltype(schedule.last_end());
+  const Moment makespan = max(schedule.last_end(), Moment(int(shop.record.past[MAKESPAN])));
+  return Fold::sum(machines, [&](int machine) {  // `ENERGY`
+    const Machine& record = shop.machines[machine];
+    const Value working = workload(machine), setting_up = setup_time(machine);
+    const Value idle = widened(time_on(shop, machine, makespan)) - working - setting_up;
+    return working * int64{record.work_power} + setting_up * int64{record.setup_power} +
+           idle * int64{record.idle_power};
+  });
 }
 
 // What a schedule costs a search: a weighted sum of its measures, steeper above their caps.

@@ -23,6 +23,7 @@ enum Measure {
   TOTAL_WORKLOAD,
   MAX_WORKLOAD,
   MOVED_OPERATIONS,
+  ENERGY,
   MEASURE_COUNT,
 };
 
@@ -81,6 +82,9 @@ struct Machine {
   int32 past_load;
   int32 past_setups;
   int32 past_count;
+  int32 work_power;
+  int32 setup_power;
+  int32 idle_power;
 };
 
 struct alignas(16) Operation {

@@ -29,7 +29,7 @@ def test_it_proves_the_optimum_of_brute_force(shop, measure, seed):
 
 
 @settings(max_examples=60)
-@given(st.integers(0, 10**6), st.sets(st.sampled_from(["setups", "transport", "ready"])))
+@given(st.integers(0, 10**6), st.sets(st.sampled_from(["setups", "transport", "ready", "power"])))
 def test_its_proofs_hold_on_crowded_shops_and_on_what_a_replanning_leaves(seed, parts):
     shop, draw = crowded_shop(seed, parts), random.Random(seed)
     shop = (seed % 2 and rest_of(shop, seed)) or shop

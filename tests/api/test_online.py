@@ -108,14 +108,20 @@ def test_a_rule_is_not_credited_with_the_old_plan():
 
 
 @settings(max_examples=40)
-@given(st.integers(0, 999), st.sampled_from([*OF_ANY_SCHEDULE, None]), st.sampled_from([1, 0.5]))
+@given(
+    st.integers(0, 999),
+    st.sampled_from([*OF_ANY_SCHEDULE, "energy", None]),
+    st.sampled_from([1, 0.5]),
+)
 def test_to_forget_jobs_that_are_done_changes_no_cost_and_no_plan(seed, measure, last_release):
     parts = [
         part
         for bit, part in enumerate(["learning", "transport", "breaks", "breakdowns", "shifts"])
         if seed >> bit & 1
     ]
-    shop = extended(random_shop(seed, jobs=9, longest=2), seed, parts)
+    shop = extended(
+        random_shop(seed, jobs=9, longest=2), seed, parts + ["power"] * (measure == "energy")
+    )
     jobs = [replace(job, release=index * (seed % 13)) for index, job in enumerate(shop.jobs)]
     jobs[-1] = replace(jobs[-1], release=jobs[-1].release + last_release)
     goal = {"objective": measure} if measure else {"alpha": 0.5}

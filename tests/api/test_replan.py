@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import gpu_fjsp as fjsp
 from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.replanning.window import Window
-from tests.shops import extended, extended_shops
+from tests.shops import extended, extended_shops, with_power
 from tests.support import cli, cli_json
 
 QUICK = {"evaluations": 2000, "threads": 1}
@@ -162,6 +162,7 @@ def test_facts_that_cannot_be_are_refused(rows, cause):
 def test_in_an_unchanged_shop_the_facts_stay_and_the_result_is_no_worse(
     shop, at, measure, algorithm
 ):
+    shop = with_power(shop, at) if measure == "energy" else shop
     plan = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])
     result = replanned(shop, plan, at, algorithm=algorithm, objective=measure)
     new = by_operation(result.schedule)
@@ -175,7 +176,7 @@ def test_in_an_unchanged_shop_the_facts_stay_and_the_result_is_no_worse(
 @pytest.mark.filterwarnings("ignore:the schedule is right only if")
 def test_in_a_changed_shop_the_result_passes_the_check(shop, at, seed, measure):
     plan = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])
-    window = Window(extended(shop.replace(clock=None), seed, ["transport", "breakdowns"]))
+    window = Window(extended(shop.replace(clock=None), seed, ["transport", "breakdowns", "power"]))
     changed = window.cut_at(max(at // 10, shop.release.min())).whole
     changed = changed.replace(breakdowns={"*": [[at + seed % 5, at + 9]]})
     replanned(changed, plan, at, objective=measure)

@@ -27,7 +27,7 @@ def test_a_star_gives_the_table_of_the_machines_not_listed():
         ),
         (json.dumps(LEAST).replace("2}", '"2"}'), "times.m: '2' is not a number"),
         (json.dumps(LEAST).replace('"m": 2', '"m": 2, "m": 3'), "appears twice"),
-        (json.dumps(LEAST | {"version": 3}), "needs a newer gpu-fjsp"),
+        (json.dumps(LEAST | {"version": 4}), "needs a newer gpu-fjsp"),
         ('{"version": 1,\n "machines": [}', "line 2, column 15"),
         ("// my shop\n" + json.dumps(LEAST), "line 1, column 1"),
     ],

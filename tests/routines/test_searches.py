@@ -74,7 +74,7 @@ def test_on_more_rows_than_lanes(name, shop, weights):
     assert agrees(name, LARGER[shop], weights)
 
 
-def agrees_with_extras(name, shop, weights, caps, key=5, **other_settings):
+def agrees_with_extensions(name, shop, weights, caps, key=5, **other_settings):
     """With its twin, on the cost and on every row."""
     (start,), problem = (
         fjsp.random_population(shop, 1, key).tolist(),
@@ -89,30 +89,30 @@ def agrees_with_extras(name, shop, weights, caps, key=5, **other_settings):
 @every_search
 @given(
     shop=extended_shops(),
-    weights=st.lists(st.sampled_from([0, 0, 1, 3]), min_size=9, max_size=9).filter(any),
+    weights=st.lists(st.sampled_from([0, 0, 1, 3]), min_size=11, max_size=11).filter(any),
     caps=st.lists(st.sampled_from([2, 30]), max_size=9),
     key=st.integers(0, 99),
 )
 def test_with_any_extensions_and_measures(name, shop, weights, caps, key):
-    assert agrees_with_extras(name, shop, weights, caps, key)
+    assert agrees_with_extensions(name, shop, weights, caps, key)
 
 
 @every_search
 @pytest.mark.parametrize("seed", range(3))
 def test_with_extensions_on_more_rows_than_lanes(name, seed):
     shop = extended(random_shop(seed, jobs=14, machines=4, longest=6), seed)
-    assert agrees_with_extras(name, shop, [2, 0, 1, 0, 0, 0, 1, 0, 3], caps=[])
+    assert agrees_with_extensions(name, shop, [2, 0, 1, 0, 0, 0, 1, 0, 3], caps=[])
 
 
 @pytest.mark.parametrize("shop", EXTENDED)
 @pytest.mark.parametrize("key", range(3))
 def test_tabu_search_with_each_extension(shop, key):
-    assert agrees_with_extras("tabu", EXTENDED[shop], [1, 0, 0], [], key)
+    assert agrees_with_extensions("tabu", EXTENDED[shop], [1, 0, 0], [], key)
 
 
 @pytest.mark.parametrize("shop", CROWDED)
 def test_tabu_search_on_more_places_than_it_reaches(shop):
-    assert agrees_with_extras("tabu", CROWDED[shop], [1, 0, 0], [])
+    assert agrees_with_extensions("tabu", CROWDED[shop], [1, 0, 0], [])
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_a_twin_without_a_mechanism_takes_another_path(name, switched_off):
     ],
 )
 def test_so_does_a_tabu_twin_that_overlooks_something(shop, without):
-    assert not agrees_with_extras(
+    assert not agrees_with_extensions(
         "tabu", (EXTENDED | CROWDED)[shop], [1, 0, 0], [], without=without
     )
 

@@ -203,6 +203,13 @@ class ShopModel:
                 homes = shop.past.homes[self._operation]
                 is_away = (homes != NOWHERE) & (homes != self._machine)
                 return [self._is_chosen[gene] for gene in np.flatnonzero(is_away)]
+            case "energy":
+                makespan, setups = self._with_past("makespan"), map(sum, self._setups)
+                machines = zip(shop.power_table.tolist(), self._loads(), setups, strict=True)
+                return [
+                    work * load + setup * set_up + idle * (makespan - load - set_up)
+                    for (work, setup, idle), load, set_up in machines
+                ]
         raise InputError(f"cpsat cannot model {measure}")
 
     def _loads(self) -> list[Any]:

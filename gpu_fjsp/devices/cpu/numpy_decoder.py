@@ -188,7 +188,14 @@ class _Shop:
             "total_workload": lambda: loads.sum(axis=1),
             "max_workload": lambda: loads.max(axis=1),
             "moved_operations": lambda: is_moved[genes].sum(axis=0),
+            "energy": lambda: self._energy(ends.max(axis=1), loads, setups),
         }
+
+    def _energy(self, last_end: Vector, loads: Vector, setups: Vector) -> Vector:
+        machines, makespan = self.machines, np.maximum(last_end, self.past[PLACES["makespan"]])
+        on = self._worked(np.arange(len(machines)), np.tile(makespan[:, None], len(machines)))
+        states = {"work_power": loads, "setup_power": setups, "idle_power": on - loads - setups}
+        return np.sum([time @ machines[power] for power, time in states.items()], axis=0)
 
     def is_well_formed(self, genes: NDArray[Any]) -> NDArray[np.bool_]:
         """Whether every gene is an option of its job's next operation."""

@@ -15,16 +15,17 @@ from gpu_fjsp.formats.json.json_text import Document, Time
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.extensions.clock import Clock, spell_date
 from gpu_fjsp.model.extensions.learning import Learning
+from gpu_fjsp.model.extensions.power import Power
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
 from gpu_fjsp.model.ticks import signed
 
-VERSION = 2
-"""A shop that uses nothing that came with it is still written as version 1."""
+VERSION = 3
+"""A shop is written as the lowest version that holds it."""
 
 BreaksDocument = dict[str, list[tuple[Time, Time]]]
 Due = Annotated[Any, PlainValidator(signed), WithJsonSchema({"type": "number"})]
-Weight = Annotated[Any, WithJsonSchema({"type": "number", "minimum": 0})]
+Amount = Annotated[Any, WithJsonSchema({"type": "number", "minimum": 0})]
 Rate = Annotated[Any, WithJsonSchema({"type": "number", "minimum": -1, "maximum": 1})]
 
 
@@ -38,7 +39,7 @@ class JobDocument(Document):
     name: str | None = None
     due: Due | None = None
     release: Time = 0
-    weight: Weight = 1
+    weight: Amount = 1
     operations: list[OperationDocument]
 
 
@@ -68,10 +69,16 @@ class ClockDocument(Document):
     )
 
 
+class PowerDocument(Document):
+    work: Amount = 0
+    setup: Amount = 0
+    idle: Amount = Field(0, description="From time 0 to the makespan, but not in breaks.")
+
+
 class InstanceDocument(Document):
     """A flexible job shop with sequence-dependent setup times."""
 
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     name: str | None = None
     machines: list[str]
     machine_ready: dict[str, Time] = Field(default_factory=dict)
@@ -83,6 +90,9 @@ class InstanceDocument(Document):
     breakdowns: BreaksDocument = Field(default_factory=dict)
     break_mode: Literal["pause", "avoid"] = "pause"
     clock: ClockDocument | None = None
+    power: dict[str, PowerDocument] = Field(
+        default_factory=dict, description='"*" is every machine not listed.'
+    )
 
 
 def resembles(source: Source) -> bool:
@@ -132,12 +142,13 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
         breakdowns=shop.breakdowns,
         break_mode=shop.break_mode,
         clock=Clock(**dict(shop.clock)) if shop.clock else None,
+        power={name: Power(**dict(own)) for name, own in shop.power.items()},
     )
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
     return _given(
-        version=VERSION if instance.has_later_parts or instance.operation_names else 1,
+        version=_version_for(instance),
         name=instance.name or None,
         machines=list(instance.machines),
         machine_ready=instance.ready_times or None,
@@ -149,7 +160,14 @@ def to_document(instance: Instance) -> dict[str, Any]:
         breakdowns=instance.breakdowns or None,
         break_mode=None if instance.break_mode == "pause" else instance.break_mode,
         clock=_clock_document(instance.clock) if instance.clock else None,
+        power={name: asdict(own) for name, own in instance.power.items()} or None,
     )
+
+
+def _version_for(instance: Instance) -> int:
+    if instance.has_power:
+        return 3
+    return 2 if instance.has_later_parts or instance.operation_names else 1
 
 
 def _job_document(job: Job) -> dict[str, Any]:

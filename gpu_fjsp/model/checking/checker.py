@@ -18,6 +18,7 @@ from gpu_fjsp.model.extensions.clock import parse_time
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.measures import PLACES
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
 
@@ -134,8 +135,9 @@ def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
     weights = instance.weights[jobs].tolist()
     loads, setups = machine_loads(demands).tolist(), machine_setups(demands).tolist()
     homes = instance.past.homes[lines.operation]
+    makespan = max([*completions.tolist(), int(instance.past.measures[PLACES["makespan"]])])
     return {
-        "makespan": max(completions.tolist(), default=0),
+        "makespan": makespan,
         "total_tardiness": sum(tardiness),
         "weighted_tardiness": sum(w * t for w, t in zip(weights, tardiness, strict=True)),
         "max_tardiness": max(tardiness, default=0),
@@ -145,7 +147,17 @@ def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
         "total_workload": sum(loads),
         "max_workload": max(loads),
         "moved_operations": int(np.count_nonzero((homes != NOWHERE) & (homes != lines.machine))),
+        "energy": _energy(demands, loads, setups, makespan) if instance.has_power else 0,
     }
+
+
+def _energy(demands: Demands, loads: list[Ticks], setups: list[Ticks], makespan: Ticks) -> Ticks:
+    energy: Ticks = 0
+    for machine, (work, setup, idle) in enumerate(demands.instance.power_table.tolist()):
+        (on,) = demands.calendars[machine].worked(np.array([makespan])).tolist()
+        energy += work * loads[machine] + setup * setups[machine]
+        energy += idle * (on - loads[machine] - setups[machine])
+    return energy
 
 
 def machine_loads(demands: Demands) -> Any:

@@ -33,6 +33,8 @@ class Demands:
         self.job = instance.operation_job[lines.operation]
         self.job_before = _predecessors(self.by_job, self.job)
         self.machine_before = _predecessors(self.by_machine, lines.machine)
+        self.calendars = self._lasting_calendars()
+        """By machine."""
         self._calendars = self._calendars_by_lines()
 
         factor = self._factors()
@@ -63,14 +65,19 @@ class Demands:
     def worked(self, times: NDArray[Any]) -> NDArray[Any]:
         return self.by_calendar(Calendar.worked, times) if self.instance.downtime else times
 
-    def _calendars_by_lines(self) -> list[tuple[Calendar, Any]]:
+    def _lasting_calendars(self) -> list[Calendar]:
         instance = self.instance
-        if not instance.downtime:
-            return [(instance.calendars[0], slice(None))]
-        calendars = instance.calendars
-        if (last := math.ceil(self.lines.end.max(initial=0))) > instance.horizon:
-            calendars = instance.downtime.calendars(until=last + instance.horizon)
-        return [(calendars[self.lines.machine[own[0]]], own) for own in self._sequences()]
+        if (
+            instance.downtime
+            and (last := math.ceil(self.lines.end.max(initial=0))) > instance.horizon
+        ):
+            return instance.downtime.calendars(until=last + instance.horizon)
+        return instance.calendars
+
+    def _calendars_by_lines(self) -> list[tuple[Calendar, Any]]:
+        if not self.instance.downtime:
+            return [(self.calendars[0], slice(None))]
+        return [(self.calendars[self.lines.machine[own[0]]], own) for own in self._sequences()]
 
     def _sequences(self) -> list[Lines]:
         """The lines of each machine that has any."""

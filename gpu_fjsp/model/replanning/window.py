@@ -66,6 +66,8 @@ class Window:
         instance, firsts = self._instance, self._instance.first_operation
         operations = np.concatenate([np.arange(*firsts[job : job + 2]) for job in self._jobs])
         since = min([instance.time(now), *(line.setup_start or 0 for line in self._plan)])
+        if instance.has_power:  # the energy depends on every break since time 0
+            since = 0
 
         def in_view(lists: dict[str, Spans], until: float) -> Breaks:
             kept = {name: instance.time(own[own[:, 0] <= until]) for name, own in lists.items()}

@@ -1,4 +1,4 @@
-"""The tables of transport times, breaks, breakdowns and shifts."""
+"""The tables of transport times, breaks, breakdowns, shifts and power."""
 
 import dataclasses
 from collections import defaultdict
@@ -6,13 +6,14 @@ from typing import Any
 
 from gpu_fjsp.errors import excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.roles import Kind, Role
+from gpu_fjsp.formats.roles import POWER_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
+from gpu_fjsp.model.extensions.power import Power
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
 _ALL_WORDS = (OTHER_MACHINES, "all", "all machines")
@@ -34,7 +35,8 @@ class ExtensionTables:
         """As arguments of `Instance`."""
         clock, tables = self._times.clock, self._reading.tables
         readers = {Kind.TRANSPORT: self._read_transport, Kind.SHIFTS: self._read_shift}
-        for kind in (Kind.TRANSPORT, Kind.BREAKS, Kind.BREAKDOWNS, Kind.SHIFTS):
+        readers |= dict.fromkeys((Kind.POWER, Kind.MACHINES), self._read_power)
+        for kind in (Kind.BREAKS, Kind.BREAKDOWNS, *readers):
             for table in tables[kind]:
                 for row in table.rows():
                     with self._remarks.gathering():
@@ -97,6 +99,22 @@ class ExtensionTables:
                 time = self._times.duration(table, row, column)
                 if self._lists[kind].setdefault(source, {}).setdefault(target, time) != time:
                     table.sheet.fail(row, None, f"a second, different time to {excerpt(target)}")
+
+    def _read_power(self, kind: Kind, table: Table, row: Row) -> None:
+        """A blank is 0. A row that is all blank leaves its machine to the row `*`."""
+        filled = [role for role in POWER_ROLES if not is_marked_empty(table.text(row, role))]
+        numbers = {
+            role: table.sheet.number(row, table.columns[role], is_signed=True) for role in filled
+        }
+        for role in (role for role in filled if numbers[role] < 0):
+            table.sheet.fail(row, table.columns[role], "a power cannot be negative")
+        if filled:
+            machine, power = (
+                self._machine_of(table, row),
+                Power(*(numbers.get(role, 0) for role in POWER_ROLES)),
+            )
+            if self._lists[Kind.POWER].setdefault(machine, power) != power:
+                table.sheet.fail(row, None, f"a second, different power of {excerpt(machine)}")
 
     def _machine_of(self, table: Table, row: Row) -> str:
         """Without a column of machines, a table is for all."""

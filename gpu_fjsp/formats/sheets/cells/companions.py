@@ -12,7 +12,7 @@ from gpu_fjsp.formats.sheets.cells.sources import find_delimiter, first_rows
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _PARTS = (
-    "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|"
+    "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|power|"
     "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
 )
 _TABLES = (".csv", ".tsv")

@@ -1,12 +1,13 @@
 """Which columns of a table are read, and in which role. The others are named in a note."""
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.roles import OPERATION_KINDS, Kind, Role
+from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
+from gpu_fjsp.formats.sheets.vocabulary.titles import power_unit_of, role_beside_power
 
 _OF_JOBS = (
     Role.JOB,
@@ -26,7 +27,8 @@ _ROLES_BY_KIND = {
     Kind.WIDE: _OF_OPERATIONS,
     Kind.FLOW: _OF_JOBS,
     Kind.JOBS: _OF_JOBS,
-    Kind.MACHINES: (Role.MACHINE, Role.READY),
+    Kind.MACHINES: (Role.MACHINE, Role.READY, *POWER_ROLES),
+    Kind.POWER: (Role.MACHINE, *POWER_ROLES),
     Kind.SETUP_LIST: (Role.MACHINE, Role.FROM, Role.TO, Role.SETUP, Role.TIME),
     Kind.TRANSPORT: (Role.FROM, Role.TO, Role.TIME, Role.CORNER, Role.TURNED_CORNER),
     Kind.BREAKS: _SPAN,
@@ -50,6 +52,8 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         if title.lower() in ("day", "days"):
             table.columns[Role.DAYS] = column
             del table.others[column]
+    if kind == Kind.POWER or (kind == Kind.MACHINES and any(map(table.has, POWER_ROLES))):
+        _settle_power(kind, table, remarks)
     dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, drafts, remarks)}
     for role in [*dropped.values(), *(table.columns.keys() - set(_ROLES_BY_KIND[kind]))]:
         table.drop(role)
@@ -69,6 +73,26 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         )
         if column not in table.given:
             remarks.note(table.sheet, table.header, column, cause)
+
+
+def holds_power(table: Draft) -> bool:
+    titles = map(table.header.text, table.header.filled)
+    has_power = any(map(table.has, POWER_ROLES)) or any(map(role_beside_power, titles))
+    return table.has(Role.MACHINE) and has_power
+
+
+def _settle_power(kind: Kind, table: Draft, remarks: Remarks) -> None:
+    table.drop(Role.SETUP)
+    for column, title in list(table.others.items()):
+        if role := role_beside_power(title, is_all_power=kind == Kind.POWER):
+            if table.columns.setdefault(role, column) == column:
+                del table.others[column]
+            else:
+                table.rivals[column] = role
+    titles = [table.title(role) for role in POWER_ROLES if table.has(role)]
+    if len(set(filter(None, map(power_unit_of, titles)))) > 1:
+        cause = f"the power has several units, in {', '.join(map(excerpt, titles))}; use one"
+        remarks.refuse(table.sheet, table.header, None, cause)
 
 
 def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -> list[Role]:

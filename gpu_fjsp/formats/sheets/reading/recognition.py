@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.roles import Kind, Role
+from gpu_fjsp.formats.roles import POWER_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
-from gpu_fjsp.formats.sheets.reading.columns import settle_columns
+from gpu_fjsp.formats.sheets.reading.columns import holds_power, settle_columns
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
@@ -23,6 +23,7 @@ _TITLED_KINDS = {
     Kind.BREAKS: re.compile(r"breaks?|down ?times?|maintenance|holidays?"),
     Kind.BREAKDOWNS: re.compile(r"breakdowns?"),
     Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours"),
+    Kind.POWER: re.compile(r"(machines? )?(power|energy)( consumption)?"),
 }
 _EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
     Kind.TRANSPORT: [(Role.FROM, Role.TO, Role.TIME), (Role.CORNER,), (Role.TURNED_CORNER,)],
@@ -145,7 +146,11 @@ def _kind_of(
     title = folded(sheet.title.replace("_", " "))
     titled = (kind for kind, pattern in _TITLED_KINDS.items() if pattern.fullmatch(title))
     tables = list(Draft.candidates(sheet, roles))
-    if (kind := given or next(titled, None)) in _EXTENSION_COLUMNS:
+    if (kind := given or next(titled, None)) == Kind.POWER:
+        fitting = next(filter(holds_power, tables), None)
+        if fitting or given:
+            return Kind.POWER, fitting or _lacking(sheet, (Role.MACHINE, *POWER_ROLES))
+    if kind in _EXTENSION_COLUMNS:
         choices = _EXTENSION_COLUMNS[kind]
         fitting = next((one for one in tables if any(one.has(*own) for own in choices)), None)
         if fitting or given:

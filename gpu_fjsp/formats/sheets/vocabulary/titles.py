@@ -47,7 +47,14 @@ _WORK = (
 _EACH = "((per |a )?(piece|pc|pcs|unit|part|item|each|ea|cycle) )"
 _CLASS = "((setup |product |part )?(family|job|order|product|class|type|colou?r|item|operation) )"
 _STEP = "(operation|oper|op|step|task|process|activity) "
+_POWER = "(power |k ?w |watts? )+((draw|consumption|demand) )?"
+_STATES = {
+    Role.WORK_POWER: "(work|working|processing|run|running|operating|busy) ",
+    Role.SETUP_POWER: "(set ?up|change ?over) ",
+    Role.IDLE_POWER: "(idle|idling|stand ?by|waiting) ",
+}
 _LONGER_TITLES = {
+    **{role: f"{state}{_POWER}|{_POWER}{state}({_POWER})?" for role, state in _STATES.items()},
     Role.JOB: f"((production|prod|work|shop|manufacturing|mfg) )?(order|job|wo|mo) {_ID}",
     Role.OPERATION_NAME: f"{_STEP}(name|description|text|short text) ",
     Role.OPERATION: f"{_STEP}{_ID}",
@@ -113,6 +120,22 @@ def role_of(title: str) -> Role | None:
     words = _spaced(re.sub(r"(?<=.)[ _](h|s|d|hr|days)$", "", title))
     fitting = (role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words))
     return usual_role(title) or _by_piece(next(fitting, None), title)
+
+
+def role_beside_power(title: str, *, is_all_power: bool = True) -> Role | None:
+    """Beside other power, `power` is that of work. `setup` may also be a time, unless its unit or
+    its whole table says otherwise."""
+    words = _spaced(title)
+    if re.fullmatch(f"((rated|nominal) )?{_POWER}", words):
+        return Role.WORK_POWER
+    if unit_of(title) or not (is_all_power or power_unit_of(title)):
+        return None
+    return next((role for role, state in _STATES.items() if re.fullmatch(state, words)), None)
+
+
+def power_unit_of(title: str) -> str | None:
+    units = re.findall(r"(?<![a-z])([km]?w|hp)(?![a-z])", _plain(title).casefold())
+    return units[-1] if units else None
 
 
 def _by_piece(role: Role | None, title: str) -> Role | None:

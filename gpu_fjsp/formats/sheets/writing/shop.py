@@ -1,5 +1,6 @@
 """A shop as an .xlsx workbook or as CSV files."""
 
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from gpu_fjsp.formats.sheets.building.setups import START_ROW, class_labels
 from gpu_fjsp.formats.sheets.cells import companions
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 from gpu_fjsp.model.extensions.clock import spell_date
+from gpu_fjsp.model.extensions.power import STATES
 from gpu_fjsp.model.instance import Instance
 
 
@@ -81,6 +83,10 @@ def _extension_tables(instance: Instance) -> dict[str, list[list[Any]]]:
         ],
         "breaks": [["machine", "start", "end"], *listed(instance.breaks)],
         "breakdowns": [["machine", "start", "end"], *listed(instance.breakdowns)],
+        "power": [
+            ["machine", *STATES],
+            *([name, *astuple(own)] for name, own in instance.power.items()),
+        ],
         "shifts": [
             ["machine", "shift"],
             *([name, one] for name, own in shifts.items() for one in own),
