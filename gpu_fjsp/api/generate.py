@@ -36,6 +36,7 @@ def generate(
     break_times: Range | None = None,
     break_mode: str | None = None,
     arrivals: float | None = None,
+    power: bool = False,
 ) -> Instance:
     """A shop of the paper's kind, as the command `generate` makes it. A range is (low, high).
 
@@ -64,6 +65,7 @@ def generate(
         break_times: The range of the lengths of both; by default (20, 60).
         break_mode: "pause", the default, or "avoid".
         arrivals: The share of the jobs that are released after 0.
+        power: Give the machines power: 8 to 20 for work, 3 to 8 for setup, and 1 to 3 idle.
     """
     sizes = _given(jobs=jobs, operations=operations, machines=machines)
     _require_counts(
@@ -76,7 +78,9 @@ def generate(
         raise InputError(
             "give one of: a class; the jobs, operations and machines; or an instance to start from"
         )
-    _require_flags(setups=setups, due_dates=due_dates, weights=weights, transport=transport)
+    _require_flags(
+        setups=setups, due_dates=due_dates, weights=weights, transport=transport, power=power
+    )
     transport = transport or transport_times is not None
     is_new = source is None
     if source is None:
@@ -84,7 +88,7 @@ def generate(
         shop = generator.random_shop(
             *size, seed=seed, **_given(times=times, most_eligible=eligible)
         )
-    elif any(
+    elif power or any(
         [setups, due_dates, weights, learning, transport, breaks, breakdowns, break_mode, arrivals]
     ):
         shop = read(source)  # it is no longer a set's member
@@ -101,6 +105,8 @@ def generate(
         )
     if weights:
         shop = generator.add_weights(shop, seed=seed)
+    if power:
+        shop = generator.add_power(shop, seed=seed)
     if arrivals is not None:
         shop = generator.add_arrivals(shop, arrivals, seed=seed)
     if transport:

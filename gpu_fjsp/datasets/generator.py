@@ -8,6 +8,7 @@ import numpy as np
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model import limits
+from gpu_fjsp.model.extensions.power import Power
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
 from gpu_fjsp.model.ticks import exact, signed
@@ -19,7 +20,9 @@ CLASSES = {1: (10, 5, 5), 2: (10, 5, 8), 3: (10, 10, 5), 4: (15, 10, 10)}
 TIMES, SETUP_TIMES, INITIAL_TIMES = (20, 100), (20, 60), (20, 40)
 TIGHTNESS, SPREAD = 0.2, 1.0
 TRANSPORT_TIMES, BREAK_TIMES, WEIGHTS = (5, 30), (20, 60), (1, 4)
-_SHOP, _SETUPS, _DUE_DATES, _TRANSPORT, _BREAKS, _BREAKDOWNS, _ARRIVALS, _WEIGHTS = range(8)
+POWERS = (8, 20), (3, 8), (1, 3)
+"""For work, setup and idle."""
+_SHOP, _SETUPS, _DUE_DATES, _TRANSPORT, _BREAKS, _BREAKDOWNS, _ARRIVALS, _WEIGHTS, _POWER = range(9)
 
 
 def generate(jobs: int, operations: int, machines: int, *, seed: int = 0) -> Instance:
@@ -106,6 +109,12 @@ def add_weights(instance: Instance, *, seed: int = 0) -> Instance:
     weights = _uniform(_stream(seed, _WEIGHTS), WEIGHTS, (instance.job_count,)).tolist()
     pairs = zip(instance.jobs, weights, strict=True)
     return instance.replace(jobs=[dataclasses.replace(job, weight=one) for job, one in pairs])
+
+
+def add_power(instance: Instance, *, seed: int = 0) -> Instance:
+    random = _stream(seed, _POWER)
+    drawn = (_uniform(random, bounds, (instance.machine_count,)).tolist() for bounds in POWERS)
+    return instance.replace(power=dict(zip(instance.machines, map(Power, *drawn), strict=True)))
 
 
 def add_transport(instance: Instance, *, seed: int = 0, times: Range = TRANSPORT_TIMES) -> Instance:

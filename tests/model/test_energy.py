@@ -164,3 +164,10 @@ def test_power_that_cannot_be_is_refused_in_python_and_in_json(power, cause):
         fjsp.read(write("shop.json", json.dumps(document))).replace(power=power)
     with pytest.raises(fjsp.InputError, match=cause):
         fjsp.read(write("shop.json", json.dumps(document | {"power": power})))
+
+
+def test_generate_adds_power_and_changes_nothing_else():
+    cli("generate", "--from", "example", "--power", "--out", "shop.json")
+    shop = fjsp.read("shop.json")
+    assert shop.replace(power=None) == fjsp.read("example")
+    assert [one.work >= one.setup >= one.idle >= 1 for one in shop.power.values()] == [True] * 3

@@ -38,6 +38,7 @@ _RANGE: dict[str, Any] = {"metavar": "LOW-HIGH", "callback": _parse_range}
 @click.option("--tightness", type=float, help="T of the due dates; more is later.  [default: 0.2]")
 @click.option("--spread", type=float, help="R of the due dates.  [default: 1]")
 @click.option("--weights", is_flag=True, help="Give the jobs weights from 1 to 4.")
+@click.option("--power", is_flag=True, help="Give the machines power, for the measure energy.")
 @click.option("--learning", type=float, metavar="RATE", help="Such as -0.2.")
 @click.option("--transport", is_flag=True, help="Add transport times.")
 @click.option("--transport-times", **_RANGE, help="[default: 5-30]")

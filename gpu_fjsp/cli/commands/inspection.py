@@ -54,6 +54,7 @@ def _print_shop(shop: "Instance") -> None:
             "weights": "yes" if shop.has_weights else None,
             "setups": f"by {shop.setup_by}, {shop.setup_mode}" if shop.has_setups else "none",
             "transport": "yes" if shop.has_transport else None,
+            "power": console.listed(list(shop.power)) if shop.has_power else None,
             "learning": shop.learning and shop.learning.rate,
             "breaks": breaks or None,
             "time 0": clock and f"{spell_date(clock.origin)}, and times are in {clock.unit}",
