@@ -1,7 +1,7 @@
 """Tiny shops that crowd the edges of the model, and brute force on them.
 
 Times are drawn from the edges of the shop's own breaks, setups outlast the gaps between those,
-and many times are 0. `scripts/benchmarks/claims.py` draws thousands.
+and many times are 0. `scripts/benchmark claims` draws thousands.
 """
 
 import random

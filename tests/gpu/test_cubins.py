@@ -1,7 +1,6 @@
-import runpy
-
 import pytest
 
+from benchmarks.gpu import registers
 from tests.support import ROOT
 
 ARCHITECTURES = 70, 90, 120
@@ -10,19 +9,14 @@ LEAST_WARPS = {"150 operations": 24, "450 operations": 12}
 """On an H100."""
 
 
-def script():
-    pytest.importorskip("cupy")
-    return runpy.run_path(str(ROOT / "scripts/kernel_report.py"))
-
-
 @pytest.mark.parametrize("sources", ["tabu", "annealing", "descent", "the others"])
 def test_each_kernel_compiles_for_old_and_new_gpus_and_fits_an_h100(sources):
-    report, documented = script(), (ROOT / "docs/gpu.md").read_text(encoding="utf-8")
+    documented = (ROOT / "docs/gpu.md").read_text(encoding="utf-8")
     kernels = [
         kernel
-        for own in report["programs"]()
-        if sources == (own.source if own.source in report["SEARCHES"] else "the others")
-        for kernel in report["kernels_of"](own, ARCHITECTURES if "every" in own.title else [90])
+        for own in registers.programs()
+        if sources == (own.source if own.source in registers.SEARCHES else "the others")
+        for kernel in registers.kernels_of(own, ARCHITECTURES if "every" in own.title else [90])
     ]
     assert any(tuple(kernel.usage) == ARCHITECTURES for kernel in kernels)
     for kernel in kernels:

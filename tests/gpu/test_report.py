@@ -9,10 +9,10 @@ from importlib.metadata import distribution
 from pathlib import Path
 from types import SimpleNamespace
 
-import pytest
 from click.testing import CliRunner
 from packaging.requirements import Requirement
 
+from benchmarks.gpu import kernels
 from tests.support import ROOT, wait_until
 
 SCRIPT = ROOT / "scripts/gpu-report"
@@ -60,22 +60,13 @@ def test_the_emulator_is_never_timed(emulated):
     assert not Path("gpu-report.md").exists()
 
 
-@pytest.fixture
-def script(monkeypatch):
-    def load(path):
-        monkeypatch.syspath_prepend(path.parent)
-        return runpy.run_path(str(path))
-
-    return load
-
-
-def test_a_part_that_runs_out_of_time_keeps_its_tracebacks(script):
+def test_a_part_that_runs_out_of_time_keeps_its_tracebacks():
     Path("test_slow.py").write_text(
         "import pathlib, time\n"
         "def test_first(): assert 'lost' == 'kept'\n"
         "def test_second(): pathlib.Path(__file__).with_name('begun').touch(); time.sleep(999)"
     )
-    report, test = script(SCRIPT), Path("test_slow.py").resolve()
+    report, test = runpy.run_path(str(SCRIPT)), Path("test_slow.py").resolve()
     part = report["Part"]("Tests", 0, report["python"]("-m", "pytest", "--tb=short", str(test)))
     no_plugins = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     up_once_it_has_begun = SimpleNamespace(monotonic=lambda: wait_until(Path("begun").exists))
@@ -84,10 +75,10 @@ def test_a_part_that_runs_out_of_time_keeps_its_tracebacks(script):
     assert (ending, "assert 'lost' == 'kept'" in output) == ("ran out of time", True)
 
 
-def test_the_measuring_part_reaches_its_last_row(emulated, script):
+def test_the_measuring_part_reaches_its_last_row(emulated, monkeypatch):
     """In a tiny form, whose figures nobody sees."""
-    measure = script(ROOT / "scripts/benchmarks/kernels.py")["measure"]
     tiny = {"MEASURED_SHOPS": [(3, 3, 2)], "SLICE_SECONDS": 1e-4, "DECODED_GENES": 99}
-    measure.callback.__globals__.update(tiny)
-    printed = CliRunner().invoke(measure, ["--rounds=1"], catch_exceptions=False).stdout
+    for name, value in tiny.items():
+        monkeypatch.setattr(kernels, name, value)
+    printed = CliRunner().invoke(kernels.measure, ["--rounds=1"], catch_exceptions=False).stdout
     assert re.findall(r"^\| 9 \| (\w+)", printed, re.M) == ["tabu", "annealing", "decoding"]

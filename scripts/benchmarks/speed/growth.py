@@ -11,9 +11,9 @@ from statistics import median
 
 import click
 import numpy as np
-from timing import print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.timing import print_header, print_machine, print_row
 
 ARRIVALS = 50, 500
 OPERATIONS, MACHINES = 3, 5
@@ -60,7 +60,3 @@ def main(rounds: int) -> None:
         pairs = [(own[0], own[-1]) for own in (work() for _ in range(rounds))]
         medians = map(median, zip(*pairs, strict=True))
         print_row([title, *medians, median(last / first for first, last in pairs)])
-
-
-if __name__ == "__main__":
-    main()

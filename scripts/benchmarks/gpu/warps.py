@@ -1,4 +1,4 @@
-"""What a warp does in a local search, counted on the emulator, against an earlier commit's kernels.
+"""What a warp does in a local search, counted on the emulator.
 
 These are counts of PTX instructions and memory sectors, not times. The one time is the host's own.
 """
@@ -9,9 +9,13 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import click
-from release import BASELINE, ROOT, checkout
+
+from benchmarks import ROOT
+from benchmarks.commits import checkout
+from benchmarks.timing import print_header, print_row
 
 SEARCHES = {"tabu": (1, 100, 0), "annealing": (0.25, 0, 1600)}
 """α, and the steps of each search."""
@@ -41,8 +45,7 @@ def count() -> dict[str, list[float]]:
 
 
 def host_time() -> float:
-    from gpu import host_microseconds
-
+    from benchmarks.gpu.runs import host_microseconds
     from tests import emulator
 
     def clock() -> float:
@@ -51,37 +54,26 @@ def host_time() -> float:
     return host_microseconds("0", clock)
 
 
-def on_emulator(package: Path, part: str) -> object:
+def on_emulator(package: Path, part: str) -> Any:
     """In a process that has our emulator, and the gpu_fjsp in that folder."""
-    sys.path.append(str(ROOT))
     from tests import emulator
 
     environment = os.environ | emulator.environment(ROOT / ".cache/emulator")
     environment["GPUFJSP_CACHE"] = str(ROOT / ".cache")
-    script = f"import sys; sys.path[:0] = {[str(package), str(Path(__file__).parent)]!r}\n"
-    script += f"import json, warps; print(json.dumps(warps.{part}()))"
+    script = f"import sys; sys.path[:0] = {[str(package), str(ROOT / 'scripts')]!r}\n"
+    script += f"import json; from benchmarks.gpu import warps; print(json.dumps(warps.{part}()))"
     return json.loads(
         subprocess.check_output([sys.executable, "-P", "-c", script], env=environment)
     )
 
 
 @click.command(help=__doc__)
-@click.option("--against", default=BASELINE, help="The commit; by default that of version 1.1.0.")
-def main(against: str) -> None:
-    from timing import print_header, print_row
-
-    ours, theirs = (on_emulator(package, "count") for package in (ROOT, checkout(against)))
+@click.option("--against", metavar="COMMIT", help="Count that commit's kernels too.")
+def main(against: str | None) -> None:
+    packages = {"": ROOT} | ({f", at {against}": checkout(against)} if against else {})
     titles = "Active lanes, %", "Instructions for each evaluation", "Sectors for each evaluation"
-    print_header("Search", *(part for title in titles for part in (title, "Baseline")))
-    for name in SEARCHES:
-        print_row(
-            [
-                name,
-                *(value for pair in zip(ours[name], theirs[name], strict=True) for value in pair),
-            ]
-        )
+    print_header("Search", *titles)
+    for label, package in packages.items():
+        for name, counts in on_emulator(package, "count").items():
+            print_row([name + label, *counts])
     print(f"\nThe host's time for each child: {on_emulator(ROOT, 'host_time'):.1f} µs")
-
-
-if __name__ == "__main__":
-    main()

@@ -10,21 +10,18 @@ import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
-from cupy.cuda import nvrtc
+import click
 
 import gpu_fjsp as fjsp
+from benchmarks import ROOT
 from gpu_fjsp.devices.gpu.compiler import program
 from gpu_fjsp.routines.features import ALL_FEATURES, Features
 from gpu_fjsp.routines.methods import METHODS
 from gpu_fjsp.routines.needs import features_of
 from gpu_fjsp.routines.records import WARP
 from gpu_fjsp.routines.toolchain import SOURCES
-
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.append(str(ROOT))  # for the emulator
 
 
 class Processor(NamedTuple):
@@ -86,6 +83,8 @@ class Program(NamedTuple):
 
 def compiled(own: Program, architecture: int) -> tuple[dict[str, Usage], str]:
     """Each kernel's usage, and the PTX. A warning is an error."""
+    from cupy.cuda import nvrtc
+
     text, options = program(own.source, own.features, own.in_shared)
     handle = nvrtc.createProgram(text, "kernel.cu", [], [])
     nvrtc.compileProgram(handle, [*options, f"-arch=sm_{architecture}", "--ptxas-options=-v"])
@@ -148,6 +147,7 @@ def kernels_of(own: Program, architectures: Sequence[int]) -> Iterator[Kernel]:
         yield Kernel(own.title or name, has_floats, usage, shared_bytes(own))
 
 
+@click.command(help=__doc__)
 def main() -> None:
     shown = (75, 80, 86, 90, 120)
     print("| Kernel |", *(f"sm_{one} |" for one in shown), "Bytes spilled, sm_90 | Most |")
@@ -159,7 +159,3 @@ def main() -> None:
             max(one.spilled_bytes for one in kernel.usage.values()),
         )
         print(f"| {kernel.name} |", *cells, *(f"{size} |" for size in spills), flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -4,14 +4,14 @@ import ctypes
 import subprocess
 import tempfile
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import click
 import numpy as np
-from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.timing import median_seconds, print_header, print_machine, print_row
 
 INSTANCES = ("sdst-hudata/la11", "brandimarte/mk10", "behnke/behnke58")
 BUNDLED = ("classes/class3-1", "classes/class4-1")
@@ -25,6 +25,7 @@ class Shop(ctypes.Structure):
     )
 
 
+@cache
 def build_baseline() -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
         library, source = Path(folder, "baseline.so"), Path(__file__).with_name("baseline.c")
@@ -100,7 +101,3 @@ def main(device: str, rounds: int, bundled: bool, instances: tuple[str, ...]) ->
         seconds = median_seconds(rivals, rounds)
         per_row = [seconds[rival] / genes.size * 1e9 for rival in ("C", "cpp")]
         print_row([name, *per_row, *(seconds[top] / seconds[bottom] for top, bottom in ratios)])
-
-
-if __name__ == "__main__":
-    main()

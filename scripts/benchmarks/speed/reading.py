@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 import click
-from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.timing import median_seconds, print_header, print_machine, print_row
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 
 ROWS = 10_000, 100_000
@@ -61,7 +61,3 @@ def main(rounds: int) -> None:
             ).values()
             less, more = map(peak_megabytes, paths)
             print_row([suffix, large, large / small, more, more / less])
-
-
-if __name__ == "__main__":
-    main()

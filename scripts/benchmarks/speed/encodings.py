@@ -4,10 +4,10 @@ from functools import partial
 
 import click
 import numpy as np
-from decode import GENES, INSTANCES
-from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.speed.decoding import GENES, INSTANCES
+from benchmarks.timing import median_seconds, print_header, print_machine, print_row
 
 
 @click.command(help=__doc__)
@@ -38,7 +38,3 @@ def main(rounds: int) -> None:
         }
         plain, *others = median_seconds(rivals, rounds).values()
         print_row([name, *(seconds / plain for seconds in others)])
-
-
-if __name__ == "__main__":
-    main()

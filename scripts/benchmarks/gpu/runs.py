@@ -8,9 +8,9 @@ from itertools import pairwise
 from unittest import mock
 
 import click
-from timing import print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.timing import print_header, print_machine, print_row
 
 SEARCHES = {
     "tabu": {"alpha": 1, "params": {"annealing_steps": 0}},
@@ -91,7 +91,3 @@ def main(device: str, seconds: float, check_only: bool) -> None:
         for search in SEARCHES:
             print_row(compare(shop, search, device, seconds))
     print(f"\nThe host's time for each child: {host_microseconds(device):.1f} µs")
-
-
-if __name__ == "__main__":
-    main()

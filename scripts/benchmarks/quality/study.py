@@ -89,7 +89,3 @@ def main(out: Path, seeds: int, device: str) -> None:
         show(summaries.overview(comparison, significance.friedman(means, comparison.labels)))
         pairs = significance.wilcoxon_pairs(means, comparison.labels)
         print(*(pair.sentence for pair in pairs if pair.first == "ga"), "", sep="\n")
-
-
-if __name__ == "__main__":
-    main()

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 import numpy as np
-from timing import CORES, median_seconds, print_header, print_machine, print_row
 
+from benchmarks.timing import CORES, median_seconds, print_header, print_machine, print_row
 from gpu_fjsp.datasets import generator
 from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.conversion import Converter
@@ -110,15 +110,10 @@ def converted(device: Device, shop: Instance) -> list[Any]:
     ]
 
 
-@click.group(help=__doc__)
-def main() -> None:
-    pass
-
-
-@main.command()
+@click.command()
 @click.option("--device", default=0)
 def check(device: int) -> None:
-    """Compare the results, and time nothing."""
+    """Whether every kernel gives the CPU's results on a GPU. It times nothing."""
     in_shared, in_global = GpuDevice(hardware.gpu(device), "cupy").code_paths()
     self_test(in_shared)
     print_header("Shop", "Kernels", "The CPU's results")
@@ -154,7 +149,7 @@ def decoding_pace(device: Device, shop: Instance, rounds: int) -> float:
     return count / median_seconds({"decode": decode}, rounds)["decode"] / 1e6
 
 
-@main.command()
+@click.command()
 @click.option("--device", default=0)
 @click.option("--rounds", default=3)
 def measure(device: int, rounds: int) -> None:
@@ -171,7 +166,3 @@ def measure(device: int, rounds: int) -> None:
                 print_row([shop.operation_count, name, at_once, *paces, paces[2] / paces[0]])
             paces = [decoding_pace(one, shop, rounds) for one in devices]
             print_row([shop.operation_count, "decoding", "", *paces, paces[2] / paces[0]])
-
-
-if __name__ == "__main__":
-    main()

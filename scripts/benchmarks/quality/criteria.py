@@ -1,4 +1,4 @@
-"""The works of quality.py that have other criteria than the paper's."""
+"""Fronts and weighted tardiness, against published values and two NSGA-IIs."""
 
 import csv
 import dataclasses
@@ -9,11 +9,11 @@ from statistics import fmean
 
 import moocore
 import numpy as np
-from journal import Journal
-from rival_fronts import RIVALS
-from timing import print_header, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.quality.journal import Journal, command_of
+from benchmarks.quality.rival_fronts import RIVALS
+from benchmarks.timing import print_header, print_row
 
 WORKLOADS = ["makespan", "total_workload", "max_workload"]
 RIVALS_TIME = 10
@@ -125,3 +125,4 @@ WORKS = {
     "hypervolume": hypervolumes,
     "weighted-tardiness": weighted_tardiness,
 }
+main = command_of(WORKS, __doc__)

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import click
+
 import gpu_fjsp as fjsp
+from benchmarks.timing import print_machine
 
 
 class Journal:
@@ -28,3 +31,20 @@ class Journal:
         """A schedule that beats a published value."""
         path = self._records / f"{stem.replace('/', '-')}-{result.objective:g}.json"
         fjsp.write_schedule(result.schedule, path, facts)
+
+
+def command_of(works: dict[str, Callable[[Journal, Path, str], None]], text: Any) -> click.Command:
+    """For works that set our results against published values."""
+
+    @click.command(help=text)
+    @click.option("--device", default="cpu")
+    @click.option("--out", type=Path, default="results/quality")
+    @click.option("--data", type=Path, required=True, help="The folder of published values.")
+    @click.argument("titles", metavar="WORKS", nargs=-1, type=click.Choice(list(works)))
+    def main(device: str, out: Path, data: Path, titles: tuple[str, ...]) -> None:
+        print_machine()
+        for title in titles or works:
+            print(f"\n{title}\n")
+            works[title](Journal(out), data, device)
+
+    return main

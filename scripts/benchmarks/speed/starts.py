@@ -10,12 +10,11 @@ from pathlib import Path
 from statistics import median
 
 import click
-from release import BASELINE, ROOT, checkout
-from timing import print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
-
-sys.path.append(str(ROOT))  # for the emulator
+from benchmarks import ROOT
+from benchmarks.commits import BASELINE, checkout
+from benchmarks.timing import print_header, print_machine, print_row
 
 SEARCHED = "classes/class1-1"
 """The example is so small that all its schedules are costed instead."""
@@ -110,7 +109,3 @@ def main(against: str, rounds: int) -> None:
         seconds = [(ours[name], theirs[name]) for ours, theirs in pairs]
         medians = map(median, zip(*seconds, strict=True))
         print_row([name, *medians, median(ours / theirs for ours, theirs in seconds)])
-
-
-if __name__ == "__main__":
-    main()

@@ -1,14 +1,13 @@
-"""The works of quality.py on shops with learning, transport and breaks."""
+"""Learning against published values; transport and breaks against CP-SAT."""
 
 from functools import partial
 from itertools import product
 from pathlib import Path
 
-from criteria import RIVALS_TIME, published
-from journal import Journal
-from timing import print_header, print_row
-
 import gpu_fjsp as fjsp
+from benchmarks.quality.criteria import RIVALS_TIME, published
+from benchmarks.quality.journal import Journal, command_of
+from benchmarks.timing import print_header, print_row
 from gpu_fjsp.datasets import generator
 
 RATE = -0.2
@@ -45,7 +44,7 @@ def with_transport_and_breaks(size: tuple[int, int, int], mode: str, seed: int) 
 
 
 def transport_and_breaks(journal: Journal, data: Path, device: str, seconds: float = 10) -> None:
-    from peer_with_breaks import solve_with_cp_sat
+    from benchmarks.quality.peer_with_breaks import solve_with_cp_sat
 
     def theirs(shop: fjsp.Instance) -> dict:
         value, is_proven = solve_with_cp_sat(shop, RIVALS_TIME * seconds, workers=8)
@@ -65,3 +64,4 @@ def transport_and_breaks(journal: Journal, data: Path, device: str, seconds: flo
 
 
 WORKS = {"learning": learning, "transport-breaks": transport_and_breaks}
+main = command_of(WORKS, __doc__)

@@ -10,11 +10,12 @@ from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
 import click
-from parts import variants
-from release import BASELINE, ROOT, Solver, checkout, solver_in
-from timing import print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks import ROOT
+from benchmarks.commits import BASELINE, Solver, checkout, solver_in
+from benchmarks.speed.parts import variants
+from benchmarks.timing import print_header, print_machine, print_row
 from gpu_fjsp.datasets import generator
 
 PUBLIC_SHOPS = (
@@ -103,7 +104,3 @@ def main(against: str, rounds: int, only: str, searches: tuple[str, ...]) -> Non
                 rows.append(compare([ours, theirs], file, SEARCHES[search], rounds))
                 print_row([name, *rows[-1]])
             print_row(["Geometric mean", "", "", "", geometric_mean(row[-1] for row in rows)])
-
-
-if __name__ == "__main__":
-    main()

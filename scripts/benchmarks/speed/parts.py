@@ -4,9 +4,9 @@ import time
 from functools import partial
 
 import click
-from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.timing import median_seconds, print_header, print_machine, print_row
 from gpu_fjsp.datasets import generator
 
 SEARCHES = {
@@ -69,7 +69,3 @@ def main(device: str, rounds: int) -> None:
     for name in list(seconds[0])[1:]:
         print_row([name, *(column[name] / column["plain"] for column in seconds)])
     print(f"\nreplan of 1,000 operations under a limit of 1 s: {replanning_seconds(device):.2f} s")
-
-
-if __name__ == "__main__":
-    main()

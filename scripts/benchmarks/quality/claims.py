@@ -5,11 +5,8 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import click
-from release import ROOT
-from timing import print_header, print_row
 
-sys.path.append(str(ROOT))
-
+from benchmarks.timing import print_header, print_row
 from tests.crowded import wrong_claims
 
 
@@ -25,7 +22,3 @@ def main(shops: int, first: int) -> None:
     for shop, claim in faults:
         print(f"{shop}: {claim}")
     sys.exit(bool(faults))
-
-
-if __name__ == "__main__":
-    main()

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 import click
-from decode import INSTANCES
-from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.speed.decoding import INSTANCES, build_baseline, c_decoder
+from benchmarks.timing import median_seconds, print_header, print_machine, print_row
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.campaign.planner import CPU_BATCH_BYTES, run_bytes
 from gpu_fjsp.devices.placement import Request
@@ -20,6 +20,8 @@ from gpu_fjsp.solving.execute import execute
 from gpu_fjsp.solving.fitting import fit
 
 GENERATIONS = 150
+TRAJECTORIES = {"tabu_steps": 20_000, "annealing_steps": 400_000}
+DECODES = 5000
 
 
 def generation_cost(name: str, device: str, rounds: int) -> list[float]:
@@ -58,17 +60,19 @@ def thread_gain(name: str, rounds: int) -> float:
     return statistics.median(iterations(2) / iterations(1) for _ in range(rounds))
 
 
-def step_microseconds(jobs: int, device: str, rounds: int) -> float:
-    """One tabu trajectory of 21,000 steps less the same of 1,000."""
-    shop = fjsp.generate(jobs, 20, 20)
+def step_seconds(shop: fjsp.Instance, search: str, device: str, rounds: int) -> list[float]:
+    """Of a step, as a long trajectory less a short one; and of a decode in scalar C."""
     start = fjsp.solve(shop, evaluations=2, device=device).schedule
+    genes, steps = fjsp.random_population(shop, DECODES), TRAJECTORIES[search]
 
-    def search(steps: int) -> Callable:
-        settings = {"params": {"tabu_steps": steps}, "generations": 1, "start": start}
+    def trajectory(count: int) -> Callable:
+        params = dict.fromkeys(TRAJECTORIES, 0) | {search: count}
+        settings = {"params": params, "generations": 1, "start": start}
         return partial(fjsp.solve, shop, "ts", device=device, threads=1, **settings)
 
-    seconds = median_seconds({"long": search(21_000), "short": search(1000)}, rounds)
-    return (seconds["long"] - seconds["short"]) / 20_000 * 1e6
+    rivals = {"long": trajectory(steps + 1000), "short": trajectory(1000)}
+    seconds = median_seconds(rivals | {"C": c_decoder(build_baseline(), shop, genes)}, rounds)
+    return [(seconds["long"] - seconds["short"]) / steps, seconds["C"] / DECODES]
 
 
 @click.command(help=__doc__)
@@ -86,10 +90,11 @@ def main(device: str, rounds: int, parts: tuple[str, ...]) -> None:
         for name in INSTANCES:
             print_row([name, thread_gain(name, rounds)])
     if "steps" in parts or not parts:
-        print_header("µs per step, 1,000 operations", "10,000 operations", "Ratio")
-        small, large = (step_microseconds(jobs, device, rounds) for jobs in (50, 500))
-        print_row([small, large, large / small])
-
-
-if __name__ == "__main__":
-    main()
+        print_header("Instance", "Search", "µs per step", "Over a decode in scalar C")
+        for shop in (
+            *map(fjsp.read, INSTANCES),
+            *(fjsp.generate(jobs, 20, 20) for jobs in (50, 500)),
+        ):
+            for search in TRAJECTORIES:
+                step, decode = step_seconds(shop, search, device, rounds)
+                print_row([shop.name, search.removesuffix("_steps"), 1e6 * step, step / decode])

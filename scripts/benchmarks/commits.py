@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
+from benchmarks import ROOT
+
 BASELINE = "e78ba60"
 """Version 1.1.0, whose searches numba compiles. It needs lazy-loader, of the `peers` extra."""
 

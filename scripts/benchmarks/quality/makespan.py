@@ -1,8 +1,7 @@
-"""The quality of `memetic` at its defaults: one `solve` at a time, on two threads.
+"""The makespan of `memetic` at its defaults: one `solve` at a time, on two threads.
 
 Each run is appended to OUT/runs.jsonl, so the benchmark resumes where it stopped. Schedules that
-beat a published value go to OUT/records. CP-SAT and pymoo need the `peers` extra. The
-works with other criteria or extensions need --data, a folder of published values.
+beat a published value go to OUT/records. CP-SAT needs the `peers` extra.
 """
 
 import resource
@@ -13,12 +12,10 @@ from statistics import fmean
 from typing import NamedTuple
 
 import click
-import criteria
-import extensions
-from journal import Journal
-from timing import print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.quality.journal import Journal
+from benchmarks.timing import print_header, print_machine, print_row
 from gpu_fjsp.datasets import catalog
 
 PEERS = ("cp-sat-8",)
@@ -67,7 +64,6 @@ WORKS = {
     **{f"alpha-{alpha}": Work(CLASSES, 2, 1, alpha) for alpha in (0, 0.25, 0.5, 0.75)},
     "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 5),
 }
-WIDER_WORKS = criteria.WORKS | extensions.WORKS
 
 
 def load(name: str) -> fjsp.Instance:
@@ -77,7 +73,7 @@ def load(name: str) -> fjsp.Instance:
 def measure(work: Work, name: str, solver: str, seed: int, device: str, journal: Journal) -> dict:
     shop, started = load(name), time.perf_counter()
     if solver.startswith("cp-sat"):
-        from peer import solve_with_cp_sat
+        from benchmarks.quality.peer import solve_with_cp_sat
 
         value = solve_with_cp_sat(shop, work.seconds, workers=int(solver.rpartition("-")[2]))
     else:
@@ -124,33 +120,13 @@ def print_summary(title: str, work: Work, runs: list[dict]) -> None:
 @click.command(help=__doc__)
 @click.option("--device", default="cpu")
 @click.option("--out", type=Path, default="results/quality")
-@click.option("--data", type=Path, help="With pareto/, weighted-tardiness/ and learning/.")
-@click.argument("works", nargs=-1, type=click.Choice([*WORKS, *WIDER_WORKS]))
-def main(device: str, out: Path, data: Path | None, works: tuple[str, ...]) -> None:
+@click.argument("works", nargs=-1, type=click.Choice(list(WORKS)))
+def main(device: str, out: Path, works: tuple[str, ...]) -> None:
     journal = Journal(out)
     with_setups = fjsp.read("classes/class1-1")
     for shop in (with_setups, with_setups.replace(setups=None)):  # no wall time includes compiling
         fjsp.solve(shop, alpha=0.5, generations=2, device=device)
     print_machine()
-    works = works or (*WORKS, *(WIDER_WORKS if data else ()))
-    if plain := [title for title in works if title in WORKS]:
-        print_header(
-            "Work",
-            "Solver",
-            "Solved",
-            "Mean",
-            "Mean gap %",
-            "At or below the best known",
-            "Longest, s",
-        )
-    for title in plain:
+    print_header("Work", "Solver", "Solved", "Mean", "Mean gap %", "At or below it", "Longest, s")
+    for title in works or WORKS:
         print_summary(title, WORKS[title], runs_of(WORKS[title], device, journal))
-    for title in (title for title in works if title in WIDER_WORKS):
-        if data is None:
-            raise click.UsageError(f"{title} needs --data")
-        print(f"\n{title}\n")
-        WIDER_WORKS[title](journal, data, device)
-
-
-if __name__ == "__main__":
-    main()

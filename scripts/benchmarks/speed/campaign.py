@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import click
 import psutil
-from timing import median_seconds, print_header, print_machine, print_row
 
 import gpu_fjsp as fjsp
+from benchmarks.timing import median_seconds, print_header, print_machine, print_row
 from gpu_fjsp.algorithms import registry
 from gpu_fjsp.campaign.series import Series
 from gpu_fjsp.campaign.store.export import write_runs_csv
@@ -132,7 +132,3 @@ def main(device: str, parts: tuple[str, ...]) -> None:
             print_row([resume.seconds, watch("report", many).seconds, size])
         if "writer" in parts or not parts:
             million_runs(folder / "million")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,1 @@
+"""The kernels on a GPU, on the emulator, and as NVRTC compiles them."""

@@ -1,0 +1,1 @@
+"""How fast the CPU's code is, as ratios within one run."""
