@@ -17,6 +17,8 @@ _DELAYED_JOBS = 0.25
 """The share of the jobs that an operation in a poor place holds up."""
 _TYPICAL_COUNT = 3
 """Counts move in whole steps, so a search must be warmer to take any."""
+_MACHINES_PER_OPERATION = 2
+"""An operation draws its own machine's power, and about as much again by making others wait."""
 
 
 class Reads(Flag):
@@ -123,6 +125,10 @@ def _least_energy(shop: Shop, least: Least) -> int:
     return int(base @ on + shop.least_option(of_options).sum() + of_past)
 
 
+def _typical_energy(shop: Shop, typical: Typical) -> float:
+    return typical.time * shop.power_table.max(axis=1).mean() * _MACHINES_PER_OPERATION
+
+
 def _delay_of_jobs(shop: Shop, typical: Typical) -> float:
     return typical.time * shop.job_count * _DELAYED_JOBS
 
@@ -210,7 +216,7 @@ _RECORDS = (
         Reads.COMPLETIONS | Reads.LOADS | Reads.SETUPS,
         least=_least_energy,
         most=lambda shop, horizon: sum(shop.power_table.max(axis=1).tolist()) * horizon,
-        typical_change=lambda shop, typical: typical.time * shop.power_table.max(axis=1).mean(),
+        typical_change=_typical_energy,
         decimals=lambda shop: shop.decimals + shop.power_decimals,
         needs=POWER,
     ),

@@ -16,6 +16,9 @@ _WALL = 4
 _LEAST_WALLS = 0.2
 """As a share of the setups."""
 _OF_COMPLETIONS = tuple(name for name, one in MEASURES.items() if one.reads == Reads.COMPLETIONS)
+_PARTLY_OF_COMPLETIONS = tuple(
+    name for name, one in MEASURES.items() if Reads.COMPLETIONS in one.reads and one.is_of_machines
+)
 
 
 @lru_cache(maxsize=8)
@@ -55,8 +58,12 @@ def due_date_share(instance: Instance, objective: Objective) -> float:
 
 
 def completion_share(instance: Instance, objective: Objective) -> float:
-    """Of the measures that only an operation on some job's longest path can lower."""
-    return _share(instance, objective, _OF_COMPLETIONS)
+    """Of the measures that only an operation on some job's longest path can lower.
+
+    One that any other operation can lower too counts half.
+    """
+    partly = _share(instance, objective, _PARTLY_OF_COMPLETIONS)
+    return _share(instance, objective, _OF_COMPLETIONS) + partly / 2
 
 
 def _share(instance: Instance, objective: Objective, measures: tuple[str, ...]) -> float:
