@@ -18,7 +18,7 @@ from gpu_fjsp.cli import main
 from gpu_fjsp.formats.registry import FORMATS
 from tests.support import ROOT, cli, write
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def text(page):
@@ -90,4 +90,4 @@ def test_every_flag_format_and_parameter_is_documented():
     assert [one.name for one in FORMATS if f"`{one.name}`" not in text("docs/formats.md")] == []
     for algorithm in registry.choose([*registry.ALGORITHMS, *registry.PEERS], {}):
         for name in (algorithm.name, *algorithm.parameters):
-            assert f"`{name}`" in text("docs/algorithms.md")
+            assert f"`{name}`" in text("docs/research/algorithms.md")

@@ -1,6 +1,6 @@
 """The genetic algorithm of Azzouz, Ennigrou and Ben Said (2016), section 4, with no improvements.
 
-docs/algorithms.md lists what we chose where the paper is silent.
+docs/research/algorithms.md lists what we chose where the paper is silent.
 """
 
 import math

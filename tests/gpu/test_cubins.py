@@ -11,7 +11,7 @@ LEAST_WARPS = {"150 operations": 24, "450 operations": 12}
 
 @pytest.mark.parametrize("sources", ["tabu", "annealing", "descent", "the others"])
 def test_each_kernel_compiles_for_old_and_new_gpus_and_fits_an_h100(sources):
-    documented = (ROOT / "docs/gpu.md").read_text(encoding="utf-8")
+    documented = (ROOT / "docs/research/gpu.md").read_text(encoding="utf-8")
     kernels = [
         kernel
         for own in registers.programs()
