@@ -90,4 +90,6 @@ def test_every_flag_format_and_parameter_is_documented():
     assert [one.name for one in FORMATS if f"`{one.name}`" not in text("docs/formats.md")] == []
     for algorithm in registry.choose([*registry.ALGORITHMS, *registry.PEERS], {}):
         for name in (algorithm.name, *algorithm.parameters):
-            assert f"`{name}`" in text("docs/research/algorithms.md")
+            assert f"`{name}`" in text("docs/research/algorithms.md") + text(
+                "docs/research/parameters.md"
+            )
