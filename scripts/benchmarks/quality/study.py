@@ -1,6 +1,6 @@
 """The experiment of Azzouz, Ennigrou and Ben Said (2016), with our algorithms beside theirs.
 
-It resumes where it stopped, writes OUT/report, and prints the tables of docs/study.md.
+It resumes where it stopped, writes OUT/report, and prints the tables of docs/research/study.md.
 """
 
 import logging
