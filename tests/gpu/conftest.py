@@ -19,7 +19,7 @@ from tests.support import CACHE
 
 @cache
 def has_real_gpu():
-    """RunOptions in another process, because the first driver loaded into this one stays."""
+    """Asked in another process, because the first driver loaded into this one stays."""
     script = "from gpu_fjsp.devices import hardware; hardware.gpu(0)"
     return subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
 

@@ -16,7 +16,6 @@ from gpu_fjsp.devices.conversion import Converter
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.device import Device
 from gpu_fjsp.devices.evaluation import TickEvaluator, to_host
-from gpu_fjsp.devices.gpu.device import GpuDevice
 from gpu_fjsp.devices.self_test import self_test
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
@@ -48,6 +47,12 @@ CHANGES = (
 MEASURED_SHOPS = (10, 10, 5), (15, 10, 10), (30, 15, 15), (100, 20, 20)
 SLICE_SECONDS = 0.2
 DECODED_GENES = 2**24
+
+
+def open_gpu(number: int) -> Any:
+    from gpu_fjsp.devices.gpu.device import GpuDevice  # here, so that --help needs no CuPy
+
+    return GpuDevice(hardware.gpu(number), "cupy")
 
 
 def shops() -> Iterator[tuple[str, Instance, np.ndarray]]:
@@ -114,7 +119,7 @@ def converted(device: Device, shop: Instance) -> list[Any]:
 @click.option("--device", default=0)
 def check(device: int) -> None:
     """Whether every kernel gives the CPU's results on a GPU. It times nothing."""
-    in_shared, in_global = GpuDevice(hardware.gpu(device), "cupy").code_paths()
+    in_shared, in_global = open_gpu(device).code_paths()
     self_test(in_shared)
     print_header("Shop", "Kernels", "The CPU's results")
     outcomes = []
@@ -154,7 +159,7 @@ def decoding_pace(device: Device, shop: Instance, rounds: int) -> float:
 @click.option("--rounds", default=3)
 def measure(device: int, rounds: int) -> None:
     """The pace of the full GPU, of one core and of all cores."""
-    gpu = GpuDevice(hardware.gpu(device), "cupy")
+    gpu = open_gpu(device)
     devices = cpu_device(), cpu_device(threads=CORES), gpu
     print_machine()
     print_header("Operations", "Work", "At once", "One core, million/s", "All", "GPU", "In cores")

@@ -16,7 +16,6 @@ import click
 
 import gpu_fjsp as fjsp
 from benchmarks import ROOT
-from gpu_fjsp.devices.gpu.compiler import program
 from gpu_fjsp.routines.features import ALL_FEATURES, Features
 from gpu_fjsp.routines.methods import METHODS
 from gpu_fjsp.routines.needs import features_of
@@ -85,6 +84,8 @@ def compiled(own: Program, architecture: int) -> tuple[dict[str, Usage], str]:
     """Each kernel's usage, and the PTX. A warning is an error."""
     from cupy.cuda import nvrtc
 
+    from gpu_fjsp.devices.gpu.compiler import program
+
     text, options = program(own.source, own.features, own.in_shared)
     handle = nvrtc.createProgram(text, "kernel.cu", [], [])
     nvrtc.compileProgram(handle, [*options, f"-arch=sm_{architecture}", "--ptxas-options=-v"])
@@ -150,7 +151,11 @@ def kernels_of(own: Program, architectures: Sequence[int]) -> Iterator[Kernel]:
 @click.command(help=__doc__)
 def main() -> None:
     shown = (75, 80, 86, 90, 120)
-    print("| Kernel |", *(f"sm_{one} |" for one in shown), "Bytes spilled, sm_90 | Most |")
+    print(
+        "| Kernel |",
+        *(f"sm_{one} |" for one in shown),
+        "Bytes spilled, sm_90 | Most spilled on any |",
+    )
     print("|---" * (len(shown) + 3) + "|")
     for kernel in (one for own in programs() for one in kernels_of(own, list(PROCESSORS))):
         cells = (f"{kernel.usage[one].registers} / {kernel.resident_warps(one)} |" for one in shown)
