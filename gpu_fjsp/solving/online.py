@@ -74,13 +74,15 @@ class _History:
             return sum(getattr(step, field) for step in steps)
 
         cost, evaluations = verified(run, schedule).cost, total("evaluations")
+        # The last replanning's bound says nothing of the whole run.
+        stopped_by = "finished" if steps[-1].stopped_by == "lower_bound" else steps[-1].stopped_by
         raw = RawResult(
             [schedule],
             cost,
             bound=lower_bound(run.instance, run.objective),
             evaluations=evaluations,
             generations=total("generations"),
-            stopped_by=steps[-1].stopped_by,
+            stopped_by=stopped_by,
             improvements=[Improvement(evaluations, total("seconds"), cost)],
             seconds=total("seconds"),
             batch_seconds=total("batch_seconds"),

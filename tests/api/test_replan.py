@@ -205,3 +205,25 @@ def test_the_command_says_what_moved_and_takes_a_date():
     )
     assert "moved 1: B/1 saw -> mill became late 1: A" in said
     assert cli_json("check", "shop.json", "new.xlsx", *at)["makespan"] == 82
+
+
+@pytest.mark.parametrize("at", [4, 11, 13, 14, 15])
+def test_a_wait_after_an_early_setup_is_no_setup(at):
+    """J's setup on `a` was done at 4. Then J was held up until 10, and `a` had a break until 14."""
+    jobs = [
+        fjsp.Job([fjsp.Operation({"b": 5}), fjsp.Operation({"a": 5})], "J"),
+        fjsp.Job([fjsp.Operation({"b": 1})], "K", release=11),
+    ]
+    setups = fjsp.Setups({"a": fjsp.SetupTable([[0, 0], [0, 0]], [1, 0])})
+    shop = fjsp.Instance(
+        ["a", "b"], jobs, setups, breaks={"a": [[10, 14]]}, breakdowns={"b": [[4, 9]]}
+    )
+    plan = [
+        fjsp.ScheduledOperation("J", 1, "b", setup_start=0, start=0, end=10),
+        fjsp.ScheduledOperation("J", 2, "a", setup_start=3, start=14, end=19),
+        fjsp.ScheduledOperation("K", 1, "b", setup_start=11, start=11, end=12),
+    ]
+    for found in (fjsp.replan(shop, plan, at), fjsp.check(shop, plan, at=at)):
+        assert (found.makespan, found.measures["total_setup_time"]) == (19, 1)
+    online = fjsp.solve(shop.replace(breakdowns={"b": [[4.5, 9.5]]}), online=True)
+    assert (online.makespan, online.stopped_by) == (19, "finished")

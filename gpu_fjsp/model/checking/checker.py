@@ -166,7 +166,11 @@ def machine_loads(demands: Demands) -> Any:
 
 
 def machine_setups(demands: Demands) -> Any:
-    taken = demands.worked(demands.lines.start) - demands.worked(demands.setup_start)
+    """A fact's wait for its job, after a setup that was done early, is not part of that setup."""
+    started = demands.worked(demands.lines.start)
+    taken = started - demands.worked(demands.setup_start)
+    has_waited = started == demands.worked(demands.arrival)
+    taken = np.where(has_waited, np.minimum(taken, demands.setup), taken)
     times = np.where(demands.lines.is_fact, taken, demands.setup)
     return _by_machine(demands, times, demands.instance.past.setups)
 

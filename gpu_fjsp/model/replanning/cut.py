@@ -28,8 +28,8 @@ class Cut:
     """A shop and its old plan at some time.
 
     `whole` is the shop, aware of the old plan. `rest` is what is left to plan, or None. A schedule
-    of the rest has the measures of the whole, in the same ticks. `gone` has the measures, loads
-    and counts of jobs that are done and in neither the shop nor the plan.
+    of the rest has the measures of the whole, in the same ticks. `gone` has the measures, loads,
+    setups and counts of jobs that are done and in neither the shop nor the plan.
     """
 
     def __init__(

@@ -143,6 +143,9 @@ class Facts:
             return None if is_broken else (row.setup_start, start, end)
         if is_waiting:
             set_up = self._end_of_work(row.machine, row.setup_start, row.start, setup)
+            if calendar.worked(row.start) <= calendar.worked(self._arrival(row)):
+                # It waits for its job, so the span before its start need not all be setup.
+                set_up = min(set_up, calendar.finished(row.setup_start, setup))
             start = calendar.resumed(calendar.worked(max(start, set_up)))
             work = self._work_in(row.machine, row.start, row.end, time)
             return row.setup_start, start, calendar.finished(start, work)
