@@ -15,7 +15,8 @@ from gpu_fjsp.model import limits
 
 _MARKED_ENCODINGS = ("utf-8-sig", "utf-16", "utf-32")
 """A byte-order mark wins over --encoding, so that the plans which we write can be read back."""
-_ENCODINGS = (*_MARKED_ENCODINGS, "utf-8", "utf-16-le", "utf-16-be", "cp1252")
+_WIDE_ENCODINGS = ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+_ENCODINGS = (*_MARKED_ENCODINGS, "utf-8", *_WIDE_ENCODINGS, "cp1252")
 _END_OF_DOS_FILE = b"\x1a"
 
 
@@ -52,13 +53,13 @@ class Source:
             return ""
         if self.data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("is an .xls or password-protected workbook; save it as plain .xlsx")
-        content = self.data.removesuffix(_END_OF_DOS_FILE)
+        content = self.data.rstrip(_END_OF_DOS_FILE)
         found = chardet.detect(
             content, max_bytes=len(self.data), include_encodings=_ENCODINGS, compat_names=False
         )["encoding"]
-        encoding = found if found in _MARKED_ENCODINGS else self._encoding or found
+        encoding = found if found in _MARKED_ENCODINGS else self._encoding or found or "utf-8"
         with suppress(UnicodeError):
-            if encoding and "\0" not in (text := self.data.decode(encoding)):
+            if "\0" not in (text := self.data.removeprefix(codecs.BOM_UTF8).decode(encoding)):
                 return text.lstrip("\ufeff").rstrip(_END_OF_DOS_FILE.decode())
         raise InputError(
             f"is neither text in {self._encoding or 'UTF-8, UTF-16 or Windows-1252'} nor an "

@@ -1,5 +1,6 @@
 import json
 import tracemalloc
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -233,3 +234,24 @@ def test_another_encoding_is_read_when_named_and_never_guessed():
     ):
         with pytest.raises(fjsp.InputError, match=cause):
             fjsp.read("shop.csv", encoding=encoding)
+
+
+@pytest.mark.parametrize(
+    ("note", "end", "encoding"),
+    [
+        ("a\x1db", "", "utf-8"),
+        ("\x1b", "", "ascii"),
+        ("", "\x1a\x1a", "ascii"),
+        ("", "", "utf-32-le"),
+    ],
+)
+def test_control_characters_and_unmarked_utf_32_are_text(note, end, encoding):
+    text = f"job,operation,machine,time,note\nA,1,saw,3,{note}\n{end}"
+    Path("shop.csv").write_bytes(text.encode(encoding))
+    assert fjsp.read("shop.csv").machines == ("saw",)
+
+
+def test_rows_in_windows_1252_under_a_marked_header_are_read():
+    header, rows = "job,operation,machine,time\n", "A,1,Säge,3\n"
+    Path("shop.csv").write_bytes(header.encode("utf-8-sig") + rows.encode("cp1252"))
+    assert fjsp.read("shop.csv").machines == ("Säge",)
