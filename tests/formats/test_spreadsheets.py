@@ -177,3 +177,10 @@ def test_a_damaged_or_inflated_workbook_is_refused():
         archive.getinfo("padding").file_size = 2**30
     with pytest.raises(fjsp.InputError, match="unpacked workbook exceed"):
         fjsp.read("shop.xlsx")
+
+
+def test_a_job_that_is_done_does_not_decide_what_the_setups_name():
+    write("shop.setups.csv", "from,to,time\n1,2,5\n2,1,7\n")
+    rows = "1,1,saw,3,1,done\n2,1,saw,3,2,open\n3,1,saw,3,1,open\n"
+    shop = fjsp.read(write("shop.csv", f"job,operation,machine,time,family,status\n{rows}"))
+    assert (shop.setup_by, shop.job_count) == ("family", 2)

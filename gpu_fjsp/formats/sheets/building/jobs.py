@@ -9,13 +9,13 @@ from gpu_fjsp.errors import InputError, counted, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded, squeezed
 from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.building.routing import Step, in_routing_order, is_numbered, names_of
-from gpu_fjsp.formats.sheets.building.statuses import is_done
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.operation_codes import job_and_step, job_in
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.vocabulary.statuses import STATUS_ROLES, says_done
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.parts import Job, Operation
 from gpu_fjsp.model.ticks import Number
@@ -54,7 +54,7 @@ class Jobs:
         name = self._labels.add(table.required(row, Role.JOB))
         job = self._jobs.setdefault(name, _Job(name))
         job.listed_at = table.sheet.where(row)
-        job.is_done = is_done(table, row, self._remarks)
+        job.is_done = self._is_done(table, row)
         job.family = self._family(table, row) or job.family
         job.quantity = _number(table, row, Role.QUANTITY)
         self._read_numbers(table, row, job)
@@ -134,10 +134,19 @@ class Jobs:
             table.sheet.fail(row, table.columns[Role.FAMILY], "a second, different family")
         step.family = family or step.family
         step.description = table.text(row, Role.OPERATION_NAME) or step.description
-        step.is_done |= is_done(table, row, self._remarks)
+        step.is_done |= self._is_done(table, row)
         if (quantity := _number(table, row, Role.QUANTITY)) is not None:
             step.quantity = quantity
         return step
+
+    def _is_done(self, table: Table, row: Row) -> bool:
+        for role in filter(table.has, STATUS_ROLES):
+            if is_done := says_done(role, text := table.text(row, role)):
+                return True
+            cause = f"rows whose {role} is {excerpt(text)} are planned in full"
+            if is_done is None and not any(cause in note for note in self._remarks.notes):
+                self._remarks.note(table.sheet, row, table.columns[role], cause, kind="status")
+        return False
 
     def _family(self, table: Table, row: Row) -> str | None:
         text = table.name(row, Role.FAMILY)

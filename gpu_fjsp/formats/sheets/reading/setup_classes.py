@@ -8,11 +8,21 @@ from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.reading.operation_codes import job_in
 from gpu_fjsp.formats.sheets.reading.setup_titles import is_title
 from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary.statuses import STATUS_ROLES, says_done
 
 
 class SetupClasses:
-    def __init__(self, tables_with_jobs: Sequence[Table]) -> None:
-        pairs = {pair for table in tables_with_jobs for pair in _jobs_and_families(table)}
+    def __init__(self, operations: Table, lists_of_jobs: Sequence[Table]) -> None:
+        """Only what is left to do counts."""
+        steps = {(job, family) for job, family, is_done in _rows_of(operations) if not is_done}
+        listed = [row for table in lists_of_jobs for row in _rows_of(table)]
+        done = Labels(job for job, _, is_done in listed if is_done)
+        left = Labels(job for job, _ in steps if not done.find(job))
+        pairs = {
+            (job, family)
+            for job, family in [*steps, *(row[:2] for row in listed)]
+            if left.find(job)
+        }
         self._jobs = Labels(job for job, _ in pairs)
         self._families = Labels(family for _, family in pairs if family)
         with_family = {pair for pair in pairs if pair[1]}
@@ -40,11 +50,13 @@ class SetupClasses:
         return {by: sum(map(bool, own)) for by, own in found.items()}
 
 
-def _jobs_and_families(table: Table) -> Iterator[tuple[str, str]]:
+def _rows_of(table: Table) -> Iterator[tuple[str, str, bool]]:
+    """Each one's job, its family, and whether it is done."""
     job = ""
     for row in table.rows():
         if job := job_in(table, table.text(row, Role.JOB)) or job:
-            yield job, table.text(row, Role.FAMILY)
+            is_done = any(says_done(role, table.text(row, role)) for role in STATUS_ROLES)
+            yield job, table.text(row, Role.FAMILY), is_done
 
 
 def _targets_of(table: Table) -> Iterator[str]:

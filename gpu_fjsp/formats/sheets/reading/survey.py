@@ -47,7 +47,7 @@ def _with_meanings(
     if not any(tables[kind] for kind in SETUP_KINDS):
         return reading
 
-    classes = SetupClasses([reading.operations[1], *tables[Kind.JOBS]])
+    classes = SetupClasses(reading.operations[1], tables[Kind.JOBS])
     for kind in SETUP_KINDS:
         tables[kind] = tuple(one for one in tables[kind] if _holds_setups(one, classes, remarks))
     of_setups = [table for kind in SETUP_KINDS for table in tables[kind]]
