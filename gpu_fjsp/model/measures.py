@@ -106,8 +106,8 @@ OLD_PLAN = Need(
 
 POWER = Need(
     lambda shop: shop.has_power,
-    "{measure} needs the machines' power, but {shop} has none; add it to the file, or with "
-    "`gpufjsp generate --from INSTANCE --power --out FILE.json`",
+    "{measure} needs the machines' power, but {shop} has none; add it to the file, or draw "
+    "it at random with `gpufjsp generate --from INSTANCE --power --out FILE.json`",
 )
 
 
@@ -233,10 +233,6 @@ def mask_of(names: Iterable[str]) -> Mask:
 
 def names_in(mask: Mask) -> list[str]:
     return [name for name, place in PLACES.items() if mask >> place & 1]
-
-
-def places_in(mask: Mask) -> list[int]:
-    return [PLACES[name] for name in names_in(mask)]
 
 
 def mask_reading(part: Reads) -> Mask:

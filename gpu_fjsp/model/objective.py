@@ -61,6 +61,8 @@ class Objective:
         if overflows(MAX_TICKS) and overflows(instance.horizon):  # which takes longer to find
             name = instance.name or "the instance"
             remedy = "alpha fewer decimals" if self.goal.alpha is not None else "smaller weights"
+            if self.goal.pareto:
+                remedy = "the shop's times, weights and power fewer digits"
             raise InputError(f"costs on {name} could overflow; give {remedy}")
 
     @property

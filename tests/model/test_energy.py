@@ -132,27 +132,63 @@ def test_a_lone_column_of_power_is_read_only_if_it_is_named():
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        ("machine,work,idle\nsaw,4,-1\n", "line 2, column 3: a power cannot be negative"),
-        ("machine,work (kW),idle (W)\nsaw,4,300\n", "several units"),
+        ("machine,work (kW),idle (W)\nsaw,4,300\n", "must be in one unit"),
+        ("machine,work (kW),idle (watts)\nsaw,4,300\n", "must be in one unit"),
+        ("machine,work (kWh),idle (Wh)\nsaw,4,300\n", "must be in one unit"),
+        ("machine,work,idle (% of work)\nsaw,4,30\n", "must be in one unit"),
+        ("machine,work\nmill,3\nsaw,n/a\n", "line 3, column 2"),
+        ("machine,work\nmill,3\nsaw,2 kW\n", "line 3, column 2"),
+        ("machine,work,idle\nsaw,40000,0.123456\n", "more than nine digits"),
         ("machine,work\nsaw,4\nsaw,5\n", "a second, different power of 'saw'"),
         ("machine,work\nlathe,4\n", "unknown machine 'lathe'"),
         ("machine,work,power\nsaw,4,5\n", "a second column means work_power"),
     ],
 )
-def test_a_table_of_power_that_cannot_be_right_is_refused(table, cause):
+def test_a_shop_whose_power_has_a_fault_opens_without_any(table, cause):
+    """As it did before power was read."""
+    plain = fjsp.read(write("shop.csv", OPERATIONS))
     write("shop.power.csv", table)
-    with pytest.raises(fjsp.InputError, match=cause):
+    with pytest.warns(fjsp.InputWarning) as caught:
+        assert fjsp.read("shop.csv") == plain
+    assert any(
+        "no power is read" in str(one.message) and cause in str(one.message) for one in caught
+    )
+
+
+def test_a_negative_power_in_a_sheet_is_refused():
+    write("shop.power.csv", "machine,work,idle\nsaw,4,-1\n")
+    with pytest.raises(fjsp.InputError, match="line 2, column 3: a power cannot be negative"):
         fjsp.read(write("shop.csv", OPERATIONS))
+
+
+def test_a_power_from_a_formula_is_rounded():
+    write("shop.power.csv", "machine,work\nsaw,2.3333333333\n")
+    assert fjsp.read(write("shop.csv", OPERATIONS)).power["saw"].work == 2.333333
+
+
+def test_a_file_that_is_only_called_power_is_no_part_of_the_shop():
+    write("shop.power.csv", "machine,supply\nlathe,400V\n")
+    with pytest.warns(fjsp.InputWarning, match="is not read"):
+        assert fjsp.read(write("shop.csv", OPERATIONS)).machines == ("mill", "saw")
+
+
+@pytest.mark.parametrize(
+    ("title", "machines"), [("Work KW", 3), ("Power (kW)", 2), ("Idle power", 2)]
+)
+def test_in_a_wide_table_only_a_title_that_is_plainly_power_is_no_machine(title, machines):
+    table = f"job,operation,Laser,Saw,{title}\nA,1,3,,2\nA,2,,4,\nB,1,5,6,7\n"
+    assert fjsp.read(write("shop.csv", table)).machine_count == machines
 
 
 @pytest.mark.parametrize(
     ("power", "cause"),
     [
-        ({"saw": {"idle": -1}}, "machine 'saw': idle must be a number from 0, not '-1'"),
+        ({"saw": {"idle": -1}}, "machine 'saw': idle must be a number from 0 .* not '-1'"),
         ({"saw": {"work": "much"}}, "work must be a number from 0"),
         ({"saw": {"work": 1 / 3}}, "at most 6 decimals"),
         ({"saw": {"work": 10**10}}, "more than nine digits"),
         ({"saw": {"sleep": 1}}, "sleep"),
+        ([1], "power"),
         ({"lathe": {"work": 1}}, "unknown machine 'lathe'"),
         ({"*": {"idle": 2 * 10**9}}, "energy could overflow"),
     ],

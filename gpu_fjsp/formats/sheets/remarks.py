@@ -5,6 +5,7 @@ from collections import Counter
 from gpu_fjsp.formats.problems import Problems
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 
+NO_POWER = "no power is read"
 _MOST_ALIKE_NOTES = 5
 
 

@@ -11,7 +11,7 @@ from gpu_fjsp.model.digests import Hashed
 from gpu_fjsp.model.parts import OTHER_MACHINES
 from gpu_fjsp.model.ticks import Number, exact
 
-_MOST_DECIMALS = 6
+MOST_DECIMALS = 6
 _MOST_TICKS = 2**31 - 1
 
 
@@ -37,6 +37,8 @@ class WrittenPower:
     """Power as the user gave it, validated. Its `table` is [machine, state], in its own ticks."""
 
     def __init__(self, power: Mapping[str, Power], machines: Sequence[str]) -> None:
+        if not isinstance(power, Mapping):
+            raise InputError(f"power must be a dict by machine, not {excerpt(power)}")
         for stranger in power.keys() - {OTHER_MACHINES, *machines}:
             with located("power"):
                 raise unknown("machine", stranger, machines)
@@ -45,7 +47,7 @@ class WrittenPower:
         numbers = {number for row in set(rows) for number in row}
         self.decimals = next(
             places
-            for places in range(_MOST_DECIMALS + 1)
+            for places in range(MOST_DECIMALS + 1)
             if all(one == round(one, places) for one in numbers)
         )
         if max(numbers) * 10**self.decimals > _MOST_TICKS:
@@ -83,7 +85,9 @@ def _number(state: str, value: object) -> Number:
     try:
         number = exact(value)
     except InputError:
-        raise InputError(f"{state} must be a number from 0, not {excerpt(value)}") from None
-    if number != round(number, _MOST_DECIMALS):
-        raise InputError(f"{state} is {excerpt(value)}; give it at most {_MOST_DECIMALS} decimals")
+        raise InputError(
+            f"{state} must be a number from 0 to 2·10^9, not {excerpt(value)}"
+        ) from None
+    if number != round(number, MOST_DECIMALS):
+        raise InputError(f"{state} is {excerpt(value)}; give it at most {MOST_DECIMALS} decimals")
     return number

@@ -4,21 +4,22 @@ import dataclasses
 from collections import defaultdict
 from typing import Any
 
-from gpu_fjsp.errors import excerpt, unknown
+from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
 from gpu_fjsp.formats.roles import POWER_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
-from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
 from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
-from gpu_fjsp.model.extensions.power import Power
+from gpu_fjsp.model.extensions.power import MOST_DECIMALS, Power, WrittenPower
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
 _ALL_WORDS = (OTHER_MACHINES, "all", "all machines")
 _SPANS = (Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)
 _HOUR = 3600
+_DASHES = "-–—"
 
 
 class ExtensionTables:
@@ -35,7 +36,6 @@ class ExtensionTables:
         """As arguments of `Instance`."""
         clock, tables = self._times.clock, self._reading.tables
         readers = {Kind.TRANSPORT: self._read_transport, Kind.SHIFTS: self._read_shift}
-        readers |= dict.fromkeys((Kind.POWER, Kind.MACHINES), self._read_power)
         for kind in (Kind.BREAKS, Kind.BREAKDOWNS, *readers):
             for table in tables[kind]:
                 for row in table.rows():
@@ -45,7 +45,7 @@ class ExtensionTables:
         lists = dict(self._lists)
         if clock and (shifts := lists.pop(Kind.SHIFTS, None)):
             clock = dataclasses.replace(clock, shifts=shifts)
-        return lists | {"clock": clock}
+        return lists | {"clock": clock, "power": self._power()}
 
     def _read_span(self, kind: Kind, table: Table, row: Row) -> None:
         roles = next(pair for pair in _SPANS if table.has(*pair))
@@ -100,21 +100,39 @@ class ExtensionTables:
                 if self._lists[kind].setdefault(source, {}).setdefault(target, time) != time:
                     table.sheet.fail(row, None, f"a second, different time to {excerpt(target)}")
 
-    def _read_power(self, kind: Kind, table: Table, row: Row) -> None:
-        """A blank is 0. A row that is all blank leaves its machine to the row `*`."""
-        filled = [role for role in POWER_ROLES if not is_marked_empty(table.text(row, role))]
+    def _power(self) -> dict[str, Power]:
+        """Only the energy needs it, so a shop whose power has a fault is read without it."""
+        tables = [*self._reading.tables[Kind.POWER], *self._reading.tables[Kind.MACHINES]]
+        power: dict[str, Power] = {}
+        try:
+            for table in (one for one in tables if any(map(one.has, POWER_ROLES))):
+                for row in table.rows():
+                    if (own := self._power_in(table, row)) is None:
+                        continue
+                    if power.setdefault(machine := self._machine_of(table, row), own) != own:
+                        cause = f"a second, different power of {excerpt(machine)}"
+                        table.sheet.fail(row, None, cause)
+            if power:
+                WrittenPower(power, list(self._machines.index))
+        except InputError as fault:
+            self._remarks.notes[f"{NO_POWER}: {fault}"] = None
+            return {}
+        return power
+
+    def _power_in(self, table: Table, row: Row) -> Power | None:
+        """A blank or a dash is 0. A row of only those leaves its machine to the row `*`."""
+        table.require_titles(row)
         numbers = {
-            role: table.sheet.number(row, table.columns[role], is_signed=True) for role in filled
+            role: table.sheet.number(row, table.columns[role], is_signed=True)
+            for role in POWER_ROLES
+            if table.text(row, role).strip(_DASHES)
         }
-        for role in (role for role in filled if numbers[role] < 0):
-            table.sheet.fail(row, table.columns[role], "a power cannot be negative")
-        if filled:
-            machine, power = (
-                self._machine_of(table, row),
-                Power(*(numbers.get(role, 0) for role in POWER_ROLES)),
+        for role in (role for role in numbers if numbers[role] < 0):
+            self._remarks.refuse(
+                table.sheet, row, table.columns[role], "a power cannot be negative"
             )
-            if self._lists[Kind.POWER].setdefault(machine, power) != power:
-                table.sheet.fail(row, None, f"a second, different power of {excerpt(machine)}")
+        rounded: Any = (round(numbers.get(role, 0), MOST_DECIMALS) for role in POWER_ROLES)
+        return Power(*rounded) if numbers else None
 
     def _machine_of(self, table: Table, row: Row) -> str:
         """Without a column of machines, a table is for all."""

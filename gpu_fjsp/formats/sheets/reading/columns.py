@@ -5,12 +5,16 @@ from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
-from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
-from gpu_fjsp.formats.sheets.vocabulary.titles import power_unit_of, role_beside_power
+from gpu_fjsp.formats.sheets.vocabulary.titles import (
+    bracketed,
+    power_role_of,
+    power_unit_of,
+    role_beside_power,
+)
 
-_OF_JOBS = (
-    Role.JOB,
+JOB_ATTRIBUTES = (
     Role.DUE,
     Role.RELEASE,
     Role.WEIGHT,
@@ -18,8 +22,8 @@ _OF_JOBS = (
     Role.FAMILY,
     Role.QUANTITY,
     Role.STATUS,
-    Role.DONE,
 )
+_OF_JOBS = (Role.JOB, *JOB_ATTRIBUTES, Role.DONE)
 _OF_OPERATIONS = (*_OF_JOBS, Role.OPERATION, Role.OPERATION_NAME, Role.SEQUENCE, Role.SETUP)
 _SPAN = (Role.MACHINE, Role.START, Role.END, Role.FROM, Role.TO, Role.START_DATE, Role.END_DATE)
 _ROLES_BY_KIND = {
@@ -52,7 +56,7 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         if title.lower() in ("day", "days"):
             table.columns[Role.DAYS] = column
             del table.others[column]
-    if kind == Kind.POWER or (kind == Kind.MACHINES and any(map(table.has, POWER_ROLES))):
+    if kind == Kind.POWER or (kind == Kind.MACHINES and _names_power(table)):
         _settle_power(kind, table, remarks)
     dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, drafts, remarks)}
     for role in [*dropped.values(), *(table.columns.keys() - set(_ROLES_BY_KIND[kind]))]:
@@ -81,18 +85,30 @@ def holds_power(table: Draft) -> bool:
     return table.has(Role.MACHINE) and has_power
 
 
+def _names_power(table: Draft) -> bool:
+    return any(map(table.has, POWER_ROLES)) or any(map(power_role_of, table.others.values()))
+
+
 def _settle_power(kind: Kind, table: Draft, remarks: Remarks) -> None:
+    """Only the energy needs power, so a shop whose power is in doubt is read without it."""
     table.drop(Role.SETUP)
+    given, cause = set(table.columns), None
     for column, title in list(table.others.items()):
-        if role := role_beside_power(title, is_all_power=kind == Kind.POWER):
-            if table.columns.setdefault(role, column) == column:
-                del table.others[column]
-            else:
-                table.rivals[column] = role
+        role = role_beside_power(title, is_all_power=kind == Kind.POWER)
+        if role is None or role in given:
+            continue
+        if table.columns.setdefault(role, column) == column:
+            del table.others[column]
+        else:
+            cause = f"a second column means {role}; say which with --column {role}=TITLE"
     titles = [table.title(role) for role in POWER_ROLES if table.has(role)]
-    if len(set(filter(None, map(power_unit_of, titles)))) > 1:
-        cause = f"the power has several units, in {', '.join(map(excerpt, titles))}; use one"
-        remarks.refuse(table.sheet, table.header, None, cause)
+    units = {power_unit_of(title) or bracketed(title) or "" for title in titles} - {""}
+    if len(units) > 1 or any("%" in title for title in titles):
+        cause = f"{', '.join(map(excerpt, titles))} must be in one unit of power"
+    if cause:
+        remarks.note(table.sheet, table.header, None, f"{NO_POWER}: {cause}")
+        for role in POWER_ROLES:
+            table.drop(role)
 
 
 def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -> list[Role]:

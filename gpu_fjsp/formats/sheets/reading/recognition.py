@@ -8,7 +8,7 @@ from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import POWER_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
-from gpu_fjsp.formats.sheets.reading.columns import holds_power, settle_columns
+from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
@@ -23,7 +23,7 @@ _TITLED_KINDS = {
     Kind.BREAKS: re.compile(r"breaks?|down ?times?|maintenance|holidays?"),
     Kind.BREAKDOWNS: re.compile(r"breakdowns?"),
     Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours"),
-    Kind.POWER: re.compile(r"(machines? )?(power|energy)( consumption)?"),
+    Kind.POWER: re.compile(r"(machines? )?(power|energy)( consumption)?( ?\(.*\))?"),
 }
 _EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
     Kind.TRANSPORT: [(Role.FROM, Role.TO, Role.TIME), (Role.CORNER,), (Role.TURNED_CORNER,)],
@@ -43,15 +43,6 @@ SHEET_KINDS = (
     Kind.SETTINGS,
     *_TITLED_KINDS,
     "ignore",
-)
-_OF_JOBS = (
-    Role.DUE,
-    Role.RELEASE,
-    Role.WEIGHT,
-    Role.PRIORITY,
-    Role.FAMILY,
-    Role.QUANTITY,
-    Role.STATUS,
 )
 _MOST_SCANNED_ROWS = 5000
 
@@ -150,6 +141,8 @@ def _kind_of(
         fitting = next(filter(holds_power, tables), None)
         if fitting or given:
             return Kind.POWER, fitting or _lacking(sheet, (Role.MACHINE, *POWER_ROLES))
+        if sheet.delimiter and sheet.place:  # only its name made this file part of the shop
+            return Kind.POWER, None
     if kind in _EXTENSION_COLUMNS:
         choices = _EXTENSION_COLUMNS[kind]
         fitting = next((one for one in tables if any(one.has(*own) for own in choices)), None)
@@ -198,7 +191,9 @@ def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -
     if table.has(Role.JOB):
         sheet = table.sheet
         is_beside = (
-            any(map(table.has, _OF_JOBS)) and sheet.place and "oper" not in sheet.title.lower()
+            any(map(table.has, JOB_ATTRIBUTES))
+            and sheet.place
+            and "oper" not in sheet.title.lower()
         )
         is_list = not table.others or is_beside or role_of(sheet.title) == Role.JOB
         return Kind.JOBS if is_list else "operations"

@@ -54,7 +54,6 @@ _STATES = {
     Role.IDLE_POWER: "(idle|idling|stand ?by|waiting) ",
 }
 _LONGER_TITLES = {
-    **{role: f"{state}{_POWER}|{_POWER}{state}({_POWER})?" for role, state in _STATES.items()},
     Role.JOB: f"((production|prod|work|shop|manufacturing|mfg) )?(order|job|wo|mo) {_ID}",
     Role.OPERATION_NAME: f"{_STEP}(name|description|text|short text) ",
     Role.OPERATION: f"{_STEP}{_ID}",
@@ -122,9 +121,20 @@ def role_of(title: str) -> Role | None:
     return usual_role(title) or _by_piece(next(fitting, None), title)
 
 
+def power_role_of(title: str) -> Role | None:
+    """Of a title that names both power and a state. Only a table of machines has such a role."""
+    words = _spaced(title)
+    for role, state in _STATES.items():
+        if re.fullmatch(f"{state}{_POWER}|{_POWER}{state}({_POWER})?", words):
+            return role
+    return None
+
+
 def role_beside_power(title: str, *, is_all_power: bool = True) -> Role | None:
     """Beside other power, `power` is that of work. `setup` may also be a time, unless its unit or
     its whole table says otherwise."""
+    if role := power_role_of(title):
+        return role
     words = _spaced(title)
     if re.fullmatch(f"((rated|nominal) )?{_POWER}", words):
         return Role.WORK_POWER
@@ -134,8 +144,14 @@ def role_beside_power(title: str, *, is_all_power: bool = True) -> Role | None:
 
 
 def power_unit_of(title: str) -> str | None:
-    units = re.findall(r"(?<![a-z])([km]?w|hp)(?![a-z])", _plain(title).casefold())
+    text = re.sub("watts?", "w", _plain(title).casefold()).replace("kilo", "k")
+    units = re.findall(r"(?<![a-z])([km]?w|hp)(?![a-z])", text)
     return units[-1] if units else None
+
+
+def bracketed(title: str) -> str | None:
+    brackets = _BRACKETS.search(_plain(title))
+    return brackets and (brackets[1] or brackets[2] or "").casefold()
 
 
 def _by_piece(role: Role | None, title: str) -> Role | None:
@@ -145,8 +161,8 @@ def _by_piece(role: Role | None, title: str) -> Role | None:
 def unit_of(title: str) -> str | None:
     """One of the clock's units, or else a word that is known to be another."""
     title = _plain(title)
-    if brackets := _BRACKETS.search(title):
-        words = re.findall(r"[a-z]+(?::[a-z]+)*", (brackets[1] or brackets[2] or "").casefold())
+    if (remark := bracketed(title)) is not None:
+        words = re.findall(r"[a-z]+(?::[a-z]+)*", remark)
     else:
         words = [word for word in _spaced(title).split() if len(word) > 1 or role_of(title)]
     units = (
@@ -159,9 +175,10 @@ def unit_of(title: str) -> str | None:
 
 def is_attribute(title: str) -> bool:
     """Such as `Article no.` or `Total`: something of a row that is no machine."""
-    return set(_spaced(title).split()) <= set(_ATTRIBUTE_WORDS.split()) and not is_like_a_machine(
-        title
-    )
+    words = set(_spaced(title).split())
+    if "power" in words and (power_role_of(title) or power_unit_of(title)):
+        return True
+    return words <= set(_ATTRIBUTE_WORDS.split()) and not is_like_a_machine(title)
 
 
 def speaks_of_work(title: str) -> bool:
