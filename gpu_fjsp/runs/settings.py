@@ -1,13 +1,13 @@
 """What is known of an algorithm before it runs: its parameters, budget and footprint."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from types import ModuleType
 from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 
 from gpu_fjsp.devices.device import Device
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.runs.budget import Budget
@@ -67,6 +67,11 @@ class AlgorithmSettings(BaseModel):
     def unused_parameters(self, objective: Objective) -> dict[str, str]:
         """Once it is fitted: those that make no difference to the run, each with the cause."""
         return {}
+
+    def warn_of_unused(self, changed: Collection[str], objective: Objective) -> None:
+        for name, cause in self.unused_parameters(objective).items():
+            if name in changed:
+                warn(f"{name} has no effect on {self.own_name} where {cause}")
 
     def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:
         """A guess at whether it can be `widened`, for which no GPU is opened."""

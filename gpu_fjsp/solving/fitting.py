@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gpu_fjsp.datasets import catalog
-from gpu_fjsp.errors import InputError, unknown, warn
+from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
@@ -54,9 +54,7 @@ def fit(
     best_known = (best_known or catalog.best_known(instance)) if options.goal.alpha == 1 else None
     target_cost = target.cost(best_known, objective.divisor, instance.name) if target else NO_TARGET
     fitted = algorithm.fitted(instance, objective, budget)
-    for name, cause in fitted.unused_parameters(objective).items():
-        if name in algorithm.changed_parameters:
-            warn(f"{name} has no effect on {algorithm.own_name} where {cause}")
+    fitted.warn_of_unused(algorithm.changed_parameters, objective)
     return RunSpec(
         instance, fitted, objective, budget, options, seed, start, best_known, target_cost
     )

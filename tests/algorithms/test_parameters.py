@@ -114,6 +114,12 @@ def test_improve_takes_them_too():
     evaluator, population = fjsp.Evaluator(SHOP, "cpu"), fjsp.random_population(SHOP, 2)
     usual, other = (evaluator.improve(population, 99, params=one) for one in ({}, {"tenure": 0}))
     assert not np.array_equal(usual, other)
-    for params, cause in (({"tabu_steps": 5}, "but the steps"), ({"tenur": 5}, "unknown")):
+    for params, cause in (({"tabu_steps": 5}, "give no tabu_steps"), ({"tenur": 5}, "unknown")):
         with pytest.raises(fjsp.InputError, match=cause):
             evaluator.improve(population, 99, params=params)
+
+
+def test_improve_warns_of_a_parameter_without_effect():
+    shop = fjsp.generate(4, 3, 3, setups=False)
+    with pytest.warns(fjsp.InputWarning, match="temperature has no effect on improve"):
+        fjsp.Evaluator(shop).improve(fjsp.random_population(shop, 2), 9, params={"temperature": 5})

@@ -53,11 +53,13 @@ def improved(
         raise InputError("improve needs one objective, not a front")
     if len(population) == 0:
         return population.astype(np.int32), 0
-    if not isinstance(params, Mapping | None) or {"tabu_steps", "annealing_steps"} & {
-        *(params or ())
-    }:
-        raise InputError(f"improve takes a dict of parameters but the steps, not {excerpt(params)}")
-    searches = _Searches().configured(params or {}).fitted(instance, objective, budget)
+    if not isinstance(params, Mapping | None):
+        raise InputError(f"params must be a dict by name, not {excerpt(params)}")
+    asked = _Searches().configured(params or {})
+    if asked.tabu_steps is not None or asked.annealing_steps is not None:
+        raise InputError("improve shares out `steps` itself; give no tabu_steps or annealing_steps")
+    searches = asked.fitted(instance, objective, budget)
+    searches.warn_of_unused(asked.changed_parameters, objective)
     tabu = int(steps) * searches.steps.tabu // sum(searches.steps)
     searches = searches.model_copy(
         update={"tabu_steps": tabu, "annealing_steps": int(steps) - tabu}

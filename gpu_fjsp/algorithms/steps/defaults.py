@@ -38,7 +38,7 @@ _TABU_STEPS_PER_OPERATION = 4, 10
 _OPERATIONS_PER_EXTRA_STEP = 100
 _FULL_TABU_ALPHA = 2 / 3
 """Tabu search sees only the makespan, so below this α it gets ever fewer steps."""
-_LEAST_TENURE = 10
+_BASE_TENURE = 10
 _OPERATIONS_PER_TENURE = 2
 """On a machine."""
 _PATH_SAMPLES = 8, 48
@@ -60,7 +60,7 @@ def _tabu(shop: Instance, alpha: float) -> Values:
     is_large = rows > _MOST_UNPENALISED_OPERATIONS
     return {
         "tabu_steps": round(steps * share),
-        "tenure": _LEAST_TENURE + rows // shop.machine_count // _OPERATIONS_PER_TENURE,
+        "tenure": _BASE_TENURE + rows // shop.machine_count // _OPERATIONS_PER_TENURE,
         "path_sample": _LARGE_SHOP_PATH_SAMPLE if is_large else sample,
         "time_penalty": _time_penalty(shop) if is_large else 0.0,
     }

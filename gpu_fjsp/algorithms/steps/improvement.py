@@ -39,6 +39,8 @@ class Improving(AnnealingParameters, TabuParameters, Algorithm):
 
     def unused_parameters(self, objective: Objective) -> dict[str, str]:
         unused: dict[str, str] = {}
+        if self.time_penalty == 0:
+            unused["penalty_spread"] = "time_penalty is 0"
         if self.tabu_steps == 0:
             unused |= because("tabu_steps is 0", TabuParameters)
         if self.annealing_steps == 0:
