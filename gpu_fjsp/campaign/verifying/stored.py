@@ -72,11 +72,12 @@ def _notes_on_shop(stored: StoredInstance, instance: Instance) -> Iterator[str]:
 def _faults_of_setting(entry: Entry) -> Iterator[str]:
     """Reports show what was asked for. That must be what was run."""
     setting = entry.setting
-    pairs = [(setting.parameters, entry.parameters)]
-    pairs += [(setting.budget, entry.budget)] * (not setting.term("limit_per"))
-    for asked, resolved in pairs:
-        used = json.loads(resolved)  # it lacks a parameter that had no effect
-        if any(used.get(name, value) != value for name, value in json.loads(asked).items()):
+    # What was run lacks a parameter that had no effect.
+    pairs = [(setting.parameters, entry.parameters, json.loads(setting.parameters))]
+    pairs += [(setting.budget, entry.budget, {})] * (not setting.term("limit_per"))
+    for asked, resolved, may_lack in pairs:
+        used = may_lack | json.loads(resolved)
+        if any(used.get(name) != value for name, value in json.loads(asked).items()):
             yield f"{setting.algorithm} on {entry.instance.name}: {asked}, but ran with {resolved}"
 
 
