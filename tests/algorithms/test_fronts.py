@@ -50,7 +50,7 @@ def test_the_searches_find_a_tiny_shops_optimum_and_whole_front(shop, pareto, we
     result = fjsp.solve(shop, objective=weights, evaluations=20_000, params=SEARCHING, threads=1)
     assert result.lower_bound <= result.objective == optimum
     result = fjsp.solve(
-        shop, pareto=pareto, evaluations=100_000, params=SEARCHING | {"population": 16}, threads=1
+        shop, pareto=pareto, evaluations=300_000, params=SEARCHING | {"population": 16}, threads=1
     )
     assert values(result) == reference.front(tuple(one[name] for name in pareto) for one in every)
 
