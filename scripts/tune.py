@@ -41,7 +41,7 @@ def deviations(settings: Settings, shops: list[Instance], seed: int, run: Solve)
 
 
 def race(settings: Settings, shops: list[Instance], run: Solve) -> Settings:
-    print_header("Round", "Setting", "Percent from the mean, in all its rounds")
+    print_header("Round", "Setting", "Percent above the rivals' mean, over its rounds so far")
     history: dict[str, list[float]] = {label: [] for label in settings}
     for seed in range((len(settings) - 1).bit_length()):
         means = deviations(settings, shops, seed, run).mean(axis=0)
@@ -64,6 +64,7 @@ def report(winner: Settings, shops: list[Instance], run: Solve) -> None:
     p_value = f"{wilcoxon(gaps).pvalue:.2g}" if gaps.any() else ""
     print_header("Winner", "Percent above the defaults", "Shops won", "Lost", "Wilcoxon's p")
     print_row([*winner, gaps.mean(), (gaps < 0).sum(), (gaps > 0).sum(), p_value])
+    print("\nA large p means that these shops do not tell the winner from the defaults.")
 
 
 @click.command(help=__doc__)
@@ -78,6 +79,8 @@ def main(training: str, others: str, algorithm: str, params: dict[str, str], **r
         sets = [read_all([shops], ReadOptions()) for shops in (training, others)]
         if shared := set(sets[0]) & set(sets[1]):
             raise InputError(f"{shared.pop().name} is in both sets of shops")
+        if not params:
+            raise InputError("give the values to race, as in --param focus=0.3,0.9")
         swept = {one.label: one.changed_parameters for one in registry.choose([algorithm], params)}
         run = partial(solve, algorithm=algorithm, **rest)
         print_machine()
