@@ -102,9 +102,9 @@ def decode(instance: Instance, chromosome: ArrayLike) -> Schedule:
 
 def _keys(seed: Seed, count: int) -> tuple[Keys, Keys]:
     number = seed.integers(2**63) if isinstance(seed, np.random.Generator) else valid_seed(seed)
-    return keys_for(number, 0, Stream.SELECTION, count)[0], keys_for(
-        number, 0, Stream.VARIATION, count
-    )[0]
+    (selection,) = keys_for(number, 0, Stream.SELECTION, count)
+    (variation,) = keys_for(number, 0, Stream.VARIATION, count)
+    return selection, variation
 
 
 def _parents(instance: Instance, *populations: ArrayLike) -> list[NDArray[Any]]:

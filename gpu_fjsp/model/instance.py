@@ -388,7 +388,7 @@ class Instance:
 
     @property
     def has_later_parts(self) -> bool:
-        """Whether it uses more than version 1.0 knew. Any other shop keeps its digest."""
+        """Whether it uses what version 1.1 added. A shop without those keeps its digest of 1.0."""
         is_set = self.clock or self.break_mode != "pause"
         return bool(self.has_extensions or self.has_weights or self.overdue or is_set)
 

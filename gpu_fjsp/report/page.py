@@ -59,7 +59,7 @@ def write_report(
     )
     if not folders:
         raise InputError("name at least one campaign")
-    aim = None if target is None else Target.of(target)
+    checked_target = None if target is None else Target.of(target)
     results = load(folders)
     own_labels = label_settings(list(results.runs))
     wanted = [algorithms] if isinstance(algorithms, str) else algorithms
@@ -82,7 +82,7 @@ def write_report(
         sections.append(
             FrontSection(one, styles)
             if is_of_fronts
-            else Section(one, wholes[one.study], styles, control, aim)
+            else Section(one, wholes[one.study], styles, control, checked_target)
         )
     missing, settings = summaries.missing(results, labels), summaries.settings(labels)
     if missing_runs := sum(map(len, results.missing.values())):

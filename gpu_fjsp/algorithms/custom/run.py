@@ -112,17 +112,14 @@ class Run:
         return run.remaining if run.remaining > 0 else run.spec.budget.evaluations or UNLIMITED
 
     def _cost(self, chromosomes: Any) -> NDArray[np.float64]:
-        measures, objective = (
-            self._run.evaluate(chromosomes[: self._allowance]),
-            self._run.spec.objective,
-        )
+        measures = self._run.evaluate(chromosomes[: self._allowance])
+        objective = self._run.spec.objective
         if not self._run.next_generation():
             self._stopped = True
             raise BudgetSpent
         if self.pareto:
-            return objective.criteria(measures) / np.array(
-                [*map(self.instance.scale_of, self.pareto)]
-            )
+            scales = np.array([self.instance.scale_of(name) for name in self.pareto])
+            return objective.criteria(measures) / scales
         return objective.cost(measures) / objective.divisor
 
     @property

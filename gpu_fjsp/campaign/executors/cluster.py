@@ -92,7 +92,7 @@ class ClusterExecutor(Executor):
                 self._running[future] = work
                 future.add_done_callback(finished.put)
             try:
-                yield self._outcomes(finished.get(timeout=1), backlog)
+                yield self._results(finished.get(timeout=1), backlog)
             except queue.Empty:
                 yield []
 
@@ -102,7 +102,7 @@ class ClusterExecutor(Executor):
             log.warning("no worker is left; waiting for one to join")
         self._had_workers = has_workers
 
-    def _outcomes(self, future: Any, backlog: Backlog) -> list[PackedResult]:
+    def _results(self, future: Any, backlog: Backlog) -> list[PackedResult]:
         work = self._running.pop(future)
         if future.cancelled():
             raise CampaignError("the scheduler cancelled a batch or went away")

@@ -21,7 +21,7 @@ class Past(NamedTuple):
 
     now: np.int64
     measures: Integers
-    """Of what is done. Those of machines follow from `loads` and `setups` instead."""
+    """Of what is done. A decoder works those of machines out anew, from `loads` and `setups`."""
     loads: Integers
     """For each machine, its processing time so far."""
     setups: Integers
