@@ -75,7 +75,7 @@ def test_a_ga_generation_makes_a_fixed_few_transfers(emulated, population):
         1,
     ]
     assert genes < host["bytes_up"] <= genes + 10 * population
-    assert host["bytes_down"] == 16 * population
+    assert host["bytes_down"] == 8 * population  # the makespan alone
     assert device["launches"] <= 6
     assert device["synchronisations"] <= 2
     assert device["bytes_up"] + device["bytes_down"] <= 170 * population
