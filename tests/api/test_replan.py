@@ -1,5 +1,7 @@
+import dataclasses
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
@@ -227,3 +229,21 @@ def test_a_wait_after_an_early_setup_is_no_setup(at):
         assert (found.makespan, found.measures["total_setup_time"]) == (19, 1)
     online = fjsp.solve(shop.replace(breakdowns={"b": [[4.5, 9.5]]}), online=True)
     assert (online.makespan, online.stopped_by) == (19, "finished")
+
+
+@settings(max_examples=60)
+@given(
+    st.integers(0, 999),
+    st.lists(st.tuples(st.integers(1, 99), st.integers(5, 80)), min_size=4, max_size=4),
+)
+def test_after_each_of_several_breakdowns_the_measures_are_those_of_a_plain_check(seed, events):
+    shop = fjsp.generate(4, 3, 3, seed=seed, power=True)
+    shop = shop.replace(setups=dataclasses.replace(shop.setups, mode="anticipatory"))
+    plan, at, breakdowns = fjsp.solve(shop, "spt").schedule, 0, {}
+    for pause, length in events:
+        at += pause
+        breakdowns.setdefault(shop.machines[length % 3], []).append([at, at + length])
+        shop = shop.replace(breakdowns=breakdowns)
+        result = fjsp.replan(shop, plan, at, algorithm="spt")
+        plan = result.schedule
+        assert fjsp.check(shop, plan).measures.items() <= result.measures.items()
