@@ -22,8 +22,11 @@ class Stream(IntEnum):
     # Of any algorithm
     FIRST_POPULATION = -3
     TIME_PENALTY = -4
-    FIRST_SEARCH = -100
-    SECOND_SEARCH = -101
+    TABU_SEARCH = -100
+    DESCENT = -100
+    ANNEALING = -101
+    BEAM_SEARCH = -102
+    JOB_ANNEALING = -103
     # Breeding: who or what kind, and then the operator's own draws
     SELECTION = 0
     VARIATION = 1

@@ -1,4 +1,4 @@
-"""The local searches as the host sees them. `kernels/search/` has their code.
+"""The local searches as the host sees them. `kernels/search/` and `dispatching/` have their code.
 
 A setting is one number, or an array that is broadcast over [run, individual].
 """
@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpu_fjsp.routines.keys import Stream
 from gpu_fjsp.routines.records import LANES, ONE
 
 MAX_TEMPERATURE = 2**40
@@ -21,6 +22,7 @@ class LocalSearch:
     """A subclass's fields are fields of `SEARCH` too."""
 
     source: ClassVar[str]
+    stream: ClassVar[Stream]
     steps_per_pass: ClassVar[int] = 1
     """The schedules that it costs in one pass over the rows."""
 
@@ -33,6 +35,7 @@ class Tabu(LocalSearch):
     """Its estimates see only the makespan. It keeps the schedule of least cost that it passes."""
 
     source = "tabu"
+    stream = Stream.TABU_SEARCH
 
     min_tenure: ArrayLike
     tenures: ArrayLike
@@ -46,6 +49,7 @@ class Tabu(LocalSearch):
 @dataclass(frozen=True)
 class Annealing(LocalSearch):
     source = "annealing"
+    stream = Stream.ANNEALING
     steps_per_pass = LANES
 
     start_temperature: ArrayLike
@@ -61,9 +65,52 @@ class Annealing(LocalSearch):
 @dataclass(frozen=True)
 class Descent(LocalSearch):
     source = "descent"
+    stream = Stream.DESCENT
 
     focus: ArrayLike = 0
     """As in `Annealing`."""
 
 
-METHODS = Tabu, Annealing, Descent
+@dataclass(frozen=True)
+class Dispatching(LocalSearch):
+    """It builds schedules anew from a list of the jobs, and keeps the given one if that is best."""
+
+    work_weight: ArrayLike
+    """What a job's work counts in the list against its due date, in 1 / `ONE`."""
+    blur: ArrayLike
+    """The most ticks that chance adds to those."""
+
+
+@dataclass(frozen=True)
+class Beam(Dispatching):
+    """Passes of beam search. Each takes `width` steps for every operation."""
+
+    source = "beam"
+    stream = Stream.BEAM_SEARCH
+
+    width: ArrayLike
+    """The partial schedules that it keeps."""
+    window: ArrayLike
+    """The jobs that compete at once."""
+    overtaking: ArrayLike
+    """What a job loses when one from further down the list is served, in 1 / `ONE` of a tick."""
+    spare_jobs: ArrayLike
+    """Wasted time counts for the jobs that are left, and for so many more: at least 1."""
+
+
+@dataclass(frozen=True)
+class JobAnnealing(Dispatching):
+    """Annealing on the jobs' priorities. A step dispatches the whole shop."""
+
+    source = "job_annealing"
+    stream = Stream.JOB_ANNEALING
+
+    start_temperature: ArrayLike
+    """As in `Annealing`."""
+    longest_wait: ArrayLike
+    """The most ticks that a machine waits for a more urgent job."""
+
+
+MOVING_METHODS = Tabu, Annealing, Descent
+"""Those that move single operations."""
+METHODS = *MOVING_METHODS, Beam, JobAnnealing

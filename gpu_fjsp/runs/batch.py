@@ -28,8 +28,6 @@ from gpu_fjsp.runs.spec import RunSpec
 
 Costs = NDArray[np.int64]
 
-_SEARCH_STREAMS = Stream.FIRST_SEARCH, Stream.SECOND_SEARCH
-
 
 class Batch:
     def __init__(self, progress: Progress, placement: Placement) -> None:
@@ -184,10 +182,10 @@ class Batch:
         shared = scalarization.search_fields | {"offset": self._pool.send(slots[granted])}
         once = cache(meanwhile)
         claimed = None
-        for stream, search in zip(_SEARCH_STREAMS, searches, strict=False):
+        for search in searches:
             steps = self._share(search.steps, granted)
             if steps.any():
-                keys = self.keys(stream, slots.shape[1])
+                keys = self.keys(search.stream, slots.shape[1])
                 fields = _flattened(slots, granted, {**vars(search), "steps": steps, "key": keys})
                 claimed = self._search(type(search), owners, fields | shared, once, seeks_own)
         once()

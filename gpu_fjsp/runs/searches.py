@@ -126,7 +126,10 @@ class Searches:
 def search_words(
     device: Device, method: type[LocalSearch], features: Features, instances: Sequence[Instance]
 ) -> NDArray[np.int64]:
-    sizes = [(shop.job_count, shop.machine_count, shop.operation_count) for shop in instances]
+    sizes = [
+        (shop.job_count, shop.machine_count, shop.operation_count, len(shop.options))
+        for shop in instances
+    ]
     return device.search_words(method, features, np.array(sizes, SIZES))
 
 

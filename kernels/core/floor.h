@@ -38,6 +38,10 @@ class Floor {
  public:
   using Fold = Alone;
 
+  static int word_count(Sizes sizes) {
+    return JOB_WORDS * sizes.jobs + MACHINE_WORDS * sizes.machines;
+  }
+
   Floor(const Shop& shop, StridedWords<STRIDE>& scratch)
       : shop(shop),
         jobs(scratch.take(JOB_WORDS * shop.job_count)),
@@ -99,6 +103,8 @@ class Floor {
     return placing;
   }
 
+  int ready(int machine) const { return of_machine(machine, MACHINE_READY); }
+
   // With `NEXT_OPERATIONS`
   int next_operation(int job) const { return of_job(job, NEXT_OPERATION); }
   bool is_open(int job) const { return next_operation(job) <= shop.last_operation(job); }
@@ -144,3 +150,12 @@ class Floor {
   StridedWords<STRIDE> jobs, machines;
   int all_moved = 0;
 };
+
+// What a whole chromosome costs a search. One thread decodes it, in words of its own.
+inline int64 cost_of_chromosome(const Shop& shop, const Search& search, const int* genes,
+                                Words words) {
+  Floor<TALLIES> floor(shop, words);
+  floor.clear();
+  for (int row = 0; row < shop.operation_count; ++row) floor.place(genes[row]);
+  return cost_of(shop, floor, search);
+}

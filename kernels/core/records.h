@@ -113,6 +113,7 @@ struct Sizes {
   int32 jobs;
   int32 machines;
   int32 operations;
+  int32 options;
 };
 
 // Up to a warp of chromosomes of one shop, decoded side by side.
@@ -178,4 +179,17 @@ struct Search {
   int32 tenures;
   int32 path_sample;
   int32 time_penalty;
+  // Searches that dispatch
+  int32 work_weight;
+  int32 blur;
+  int32 longest_wait;
+  int32 width;
+  int32 window;
+  int32 overtaking;
+  int32 spare_jobs;
 };
+
+// The limits of a beam search's settings
+constexpr int MOST_WIDTH = 32;
+constexpr int MOST_WINDOW = 256;
+constexpr int MOST_WORK_WEIGHT = 65536;

@@ -49,7 +49,7 @@ struct Shop {
   bool has_transport() const { return FEATURES.transport && transport; }
   bool has_breaks() const { return FEATURES.breaks && downtime; }
 
-  Sizes sizes() const { return {job_count, machine_count, operation_count}; }
+  Sizes sizes() const { return {job_count, machine_count, operation_count, record.option_count}; }
   const Operation& operation_of(int gene) const { return operations[option_operations[gene]]; }
 
   // A job is a chain, and its operations are numbered along it.

@@ -17,6 +17,16 @@ struct StridedWords {
     return front;
   }
 
+  // From words that are not these.
+  void copy(StridedWords source, int count) const {
+#ifdef __CUDACC__
+    for (int index = 0; index < count; ++index) (*this)[index] = source[index];
+#else
+    static_assert(STRIDE == 1);
+    __builtin_memcpy(first, source.first, count * sizeof(int));
+#endif
+  }
+
   StridedWords take_filled(int count, int value) {
     for (int index = 0; index < count; ++index) (*this)[index] = value;
     return take(count);

@@ -4,6 +4,7 @@
 // if that is no more than the present cost. Draws are keyed by step and lane, and ties go to the
 // lower lane, so every device takes the same path.
 
+#include "core/cooling.h"
 #include "search/neighbours.h"
 #include "search/survey.h"
 
@@ -15,17 +16,11 @@ inline int winning_lane(const Proposals& proposals, const ByLane<int64>& costs, 
   int64 lowest = cost + 1;
   int winner = NO_LANE;
   for (int lane : share(count)) {
-    const int64 allowance = temperature * uint32(exponentials[proposals.luck[lane]]) / (ONE * ONE);
-    const int64 score = costs[lane] - allowance;
+    const int64 score = costs[lane] - allowance(temperature, exponentials, proposals.luck[lane]);
     const bool wins = (score < lowest) & (proposals.moved[lane] != NO_NODE);
     lowest = where(wins, score, lowest), winner = where(wins, lane, winner);
   }
   return least(lowest == least(lowest) ? winner : NO_LANE);
-}
-
-// It falls evenly to 0.
-inline uint64 temperature_at(const Search& search, int step) {
-  return search.start_temperature * (ONE - uint64{ONE} * step / uint32(search.steps)) / ONE;
 }
 
 struct Annealing {

@@ -15,7 +15,9 @@ from tests import emulator
 from tests.searching import EVERY_MEASURE, EXAMPLES, gpu_device, search
 from tests.shops import extended
 
-SEARCH_FILES = tuple(path.name for path in KERNELS.glob("search/*"))
+SEARCH_FILES = tuple(
+    path.name for folder in ("search", "dispatching") for path in (KERNELS / folder).iterdir()
+)
 
 SABOTAGE = {
     "first barrier": ("decode.cu", "+ lane];\n    sync();", "+ lane];", "ILLEGAL_ADDRESS"),

@@ -13,12 +13,13 @@ from gpu_fjsp.devices.cpu.device import CpuDevice
 from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.routines.features import ALL_FEATURES
 from gpu_fjsp.routines.needs import features_of
-from tests.naive import annealing, tabu
+from tests.naive import annealing, job_order, tabu
 from tests.naive.plan import Plan, Problem
 from tests.searching import EXAMPLES, STEEPNESS, search
 from tests.shops import PARTS, extended, extended_shops, random_shop, shops
 
 TWINS = {"tabu": tabu.tabu_search, "annealing": annealing.anneal, "descent": annealing.descend}
+TWINS |= {"job annealing": job_order.anneal_jobs, "beam": job_order.beam_search}
 ATTACHED = fjsp.read("classes/class1-1")
 LARGER = {
     "attached": ATTACHED,
@@ -126,6 +127,14 @@ def test_tabu_search_on_more_places_than_it_reaches(shop):
         ("annealing", {"moves_per_survey": 99}),
         ("annealing", {"sort_point": 0}),
         ("descent", {"focus": 0}),
+        ("job annealing", {"start_temperature": 0}),
+        ("job annealing", {"longest_wait": 0}),
+        ("job annealing", {"work_weight": 0}),
+        ("beam", {"without": "credit"}),
+        ("beam", {"without": "merging"}),
+        ("beam", {"overtaking": 0}),
+        ("beam", {"window": 99}),
+        ("beam", {"spare_jobs": 99}),
     ],
     ids=str,
 )

@@ -1,0 +1,14 @@
+// How both kinds of annealing cool, and what they accept.
+#pragma once
+
+#include "core/records.h"
+
+// It falls evenly to 0.
+inline uint64 temperature_at(const Search& search, int step) {
+  return search.start_temperature * (ONE - uint64{ONE} * step / uint32(search.steps)) / ONE;
+}
+
+// By how much a move may raise the cost. Its `luck` is a random number below `ONE`.
+inline int64 allowance(uint64 temperature, const int* exponentials, int luck) {
+  return temperature * uint32(exponentials[luck]) / (ONE * ONE);
+}
