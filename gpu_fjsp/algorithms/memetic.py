@@ -9,29 +9,45 @@ import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.steps import exhaustion, sizing, widening
+from gpu_fjsp.algorithms.steps.defaults import job_order_parameters
 from gpu_fjsp.algorithms.steps.directions import Directions
 from gpu_fjsp.algorithms.steps.epochs import Epochs
 from gpu_fjsp.algorithms.steps.first_population import populate_greedily
 from gpu_fjsp.algorithms.steps.improvement import Improver, Improving, because
 from gpu_fjsp.algorithms.steps.islands import Islands
+from gpu_fjsp.algorithms.steps.job_order import JobSearches
 from gpu_fjsp.algorithms.steps.parameters import (
     AnnealingParameters,
+    BeamParameters,
     ConstructionParameters,
     FrontParameters,
+    JobAnnealingParameters,
+    JobListParameters,
     TabuParameters,
 )
 from gpu_fjsp.devices.device import Device
+from gpu_fjsp.devices.hardware import CORE_IN_WARPS
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.methods import METHODS, MOVING_METHODS
 from gpu_fjsp.routines.operators import restore_start_order
 from gpu_fjsp.routines.records import WARP
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
 
+_JOB_ORDER_PARAMETERS = JobListParameters, BeamParameters, JobAnnealingParameters
 
-class Memetic(FrontParameters, ConstructionParameters, Improving):
+
+class Memetic(
+    FrontParameters,
+    JobAnnealingParameters,
+    BeamParameters,
+    JobListParameters,
+    ConstructionParameters,
+    Improving,
+):
     name: ClassVar[str] = "memetic"
     makes_fronts: ClassVar[bool] = True
 
@@ -40,6 +56,8 @@ class Memetic(FrontParameters, ConstructionParameters, Improving):
     epochs: int | None = Field(None, ge=1, le=10**9)
     closeness: float = Field(0.35, ge=0, le=1)
     """The share of the operations within which two schedules are close, when an epoch starts."""
+    crosses: bool | None = None
+    """Whether children have two parents. If not, each starts from its island's best member."""
     migration_interval: int = Field(10, ge=1, le=10**9)
     exhaustive: bool | None = None
 
@@ -62,13 +80,17 @@ class Memetic(FrontParameters, ConstructionParameters, Improving):
     def _search_best(self, batch: Batch) -> None:
         islands = Islands(batch, self.islands, self.population or 0)
         epochs = Epochs(batch)
-        improve = Improver(batch)
+        improve, job_searches = Improver(batch), JobSearches(batch)
         while True:
             epochs.advance()
             starting, evolving = epochs.is_new, ~epochs.is_new
             populate_greedily(batch, islands.children, starting)
             islands.cross(evolving)
-            improve(islands.children, meanwhile=partial(islands.prepare, evolving))
+            improve(
+                islands.children,
+                *job_searches.of(starting),
+                meanwhile=partial(islands.prepare, evolving),
+            )
             batch.apply(restore_start_order, islands.children)
             islands.restart(starting)
             islands.admit(
@@ -91,6 +113,7 @@ class Memetic(FrontParameters, ConstructionParameters, Improving):
             searches=children,
             comparisons=children * 3 * size // 2,
             busy_threads=WARP * children,
+            methods=METHODS if self.beam_passes or self.job_steps else MOVING_METHODS,
         )
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
@@ -115,20 +138,32 @@ class Memetic(FrontParameters, ConstructionParameters, Improving):
         children /= self.islands
         fitted = fitted._with_defaults(epochs=sizing.epochs_for(children, instance))
         population = sizing.population_for(children / (fitted.epochs or 1))
-        return fitted._with_defaults(population=population)
+        fitted = fitted._with_defaults(population=population)
+        starts = (fitted.population or 1) * (fitted.epochs or 1)
+        seconds = children / starts * sizing.child_seconds(instance, fitted.steps)
+        return fitted._with_defaults(**job_order_parameters(instance, objective, seconds))
 
     def unused_parameters(self, objective: Objective) -> dict[str, str]:
         unused = super().unused_parameters(objective)
+        if self.beam_passes == 0:
+            unused |= because("beam_passes is 0", BeamParameters)
+        if self.job_steps == 0:
+            unused |= because("job_steps is 0", JobAnnealingParameters)
+        if self.beam_passes == self.job_steps == 0:
+            unused |= because("beam_passes and job_steps are 0", JobListParameters)
         if self.islands == 1:
             unused["migration_interval"] = "there is one island"
         if objective.pareto:
             of_one_objective = ("closeness", "migration_interval", "penalty_spread")
-            unused |= dict.fromkeys(of_one_objective, "a front is sought")
+            unused |= dict.fromkeys(of_one_objective, cause := "a front is sought")
+            unused |= because(cause, *_JOB_ORDER_PARAMETERS)
         else:
             unused |= because("no front is sought", FrontParameters)
         if self.exhaustive:
             searches = TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters
-            unused |= because(cause := "every schedule is costed", *searches) | {"closeness": cause}
+            unused |= because(
+                cause := "every schedule is costed", *searches, *_JOB_ORDER_PARAMETERS
+            ) | {"closeness": cause}
         return unused
 
     def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:
@@ -147,6 +182,8 @@ class Memetic(FrontParameters, ConstructionParameters, Improving):
         fitted = fitted._with_defaults(
             population=min(shape.population, searches), epochs=shape.epochs
         )
+        member_seconds = seconds / (fitted.epochs or 1) / CORE_IN_WARPS
+        fitted = fitted._with_defaults(**job_order_parameters(instance, objective, member_seconds))
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})
 
     def _can_widen(self, instance: Instance) -> bool:

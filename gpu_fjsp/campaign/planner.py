@@ -137,5 +137,5 @@ def run_bytes(spec: RunSpec) -> int:
     needs, instance = spec.algorithm.footprint, spec.instance
     kept = form_for(spec.objective).places_per_run
     chromosomes = 4 * instance.operation_count * (needs.slots + kept)
-    searches = needs.searches * search_bytes(instance, spec.objective.measures)
+    searches = needs.searches * search_bytes(instance, spec.objective.measures, needs.methods)
     return chromosomes + searches + needs.tasks * _BYTES_PER_TASK

@@ -12,7 +12,7 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import PAPER_MEASURES, Mask
 from gpu_fjsp.routines.compilation import clock
 from gpu_fjsp.routines.features import Features
-from gpu_fjsp.routines.methods import EXPONENTIALS, METHODS, LocalSearch
+from gpu_fjsp.routines.methods import EXPONENTIALS, LocalSearch
 from gpu_fjsp.routines.needs import features_for
 from gpu_fjsp.routines.records import SEARCH, SIZES, Searching
 from gpu_fjsp.runs.pool import Pool, Slots
@@ -141,8 +141,8 @@ def resident_searches(
     return device.resident_searches(method, features, int(words))
 
 
-def search_bytes(instance: Instance, measures: Mask) -> int:
+def search_bytes(instance: Instance, measures: Mask, methods: Sequence[type[LocalSearch]]) -> int:
     """The memory of one search on the CPU. A GPU takes about as much, or less."""
     features = features_for([instance], measures)
-    words = max(search_words(cpu_device(), one, features, [instance])[0] for one in METHODS)
+    words = max(search_words(cpu_device(), one, features, [instance])[0] for one in methods)
     return np.dtype(np.int32).itemsize * int(words) + SEARCH.itemsize

@@ -10,6 +10,7 @@ from gpu_fjsp.devices.device import Device
 from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.methods import MOVING_METHODS, LocalSearch
 from gpu_fjsp.runs.budget import Budget
 
 PAPER_EVALUATIONS = 52_650
@@ -29,6 +30,8 @@ class Footprint(NamedTuple):
     """Pairs of chromosomes compared in one launch."""
     busy_threads: int | None = None
     """Those of a GPU, where that is not one for each chromosome of a launch."""
+    methods: tuple[type[LocalSearch], ...] = MOVING_METHODS
+    """Those that its searches may be."""
 
     @property
     def threads(self) -> int:

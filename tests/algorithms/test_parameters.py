@@ -18,6 +18,9 @@ from tests.support import cli
 SHOP = fjsp.read("classes/class2-1")
 BASE = {"population": 4, "islands": 2, "epochs": 1, "tabu_steps": 60, "annealing_steps": 640}
 BASE |= {"time_penalty": 1, "migration_interval": 2}
+ORDERING_JOBS = {"beam_passes": 2, "job_steps": 30}
+OF_JOB_ORDER = {"work_weight": 0, "blur": 100, "beam_width": 1, "window": 3, "overtaking": 9}
+OF_JOB_ORDER |= {"job_temperature": 50, "longest_wait": 0}
 OTHER_VALUES = {
     "tenure": 40,
     "min_tenure": 12,
@@ -32,9 +35,11 @@ OTHER_VALUES = {
     "urgency": 2,
     "dispatch_period": 2,
     "random_starts": True,
+    "crosses": False,
     "closeness": 1,
     "migration_interval": 1,
-} | dict.fromkeys(parameters.FrontParameters.model_fields, 0.9)
+} | OF_JOB_ORDER
+OTHER_VALUES |= dict.fromkeys(parameters.FrontParameters.model_fields, 0.9)
 
 
 def path_of(name, params):
@@ -46,13 +51,14 @@ def path_of(name, params):
 
 
 def test_the_values_above_leave_no_parameter_out():
-    assert {*OTHER_VALUES, *BASE, "exhaustive"} == Memetic.model_fields.keys()
+    assert {*OTHER_VALUES, *BASE, *ORDERING_JOBS, "exhaustive"} == Memetic.model_fields.keys()
 
 
 @pytest.mark.parametrize("name", OTHER_VALUES)
 def test_a_parameter_changes_the_search_and_its_default_does_not(name):
-    defaults, usual = path_of(name, BASE)
-    used, other = path_of(name, BASE | {name: OTHER_VALUES[name]})
+    base = BASE | ORDERING_JOBS if name in OF_JOB_ORDER else BASE
+    defaults, usual = path_of(name, base)
+    used, other = path_of(name, base | {name: OTHER_VALUES[name]})
     assert (used[name], other == usual) == (OTHER_VALUES[name], False)
     assert path_of(name, defaults) == (defaults, usual)
 
@@ -72,7 +78,8 @@ def ends_of(name):
 )
 @pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_at_the_ends_of_their_ranges_a_result_is_still_right(shop, params, pareto):
-    result = fjsp.solve(shop, params=BASE | params, pareto=pareto, generations=2, threads=1)
+    params = BASE | ORDERING_JOBS | params
+    result = fjsp.solve(shop, params=params, pareto=pareto, generations=2, threads=1)
     rows = reference.decode(shop, result.schedule.chromosome)
     assert result.measures == reference.measures(shop, rows)
 

@@ -149,7 +149,7 @@ class Directions:
         return Scalarization(weights, caps, steepness, bound)
 
     def _searches(self, scalarization: Scalarization, ends: _Ends) -> tuple[Tabu, Annealing]:
-        tabu, annealing = self._improver.searches()
+        tabu, annealing = self._improver.searches.running()
         if self._batch.runs[0].objective.measures & mask_reading(Reads.LOADS):
             tabu = replace(
                 tabu, time_penalty=below(self._keys(Stream.PENALTY), tabu.time_penalty + 1)

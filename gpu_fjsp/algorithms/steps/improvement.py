@@ -55,7 +55,7 @@ class Improving(AnnealingParameters, TabuParameters, Algorithm):
 def because(cause: str, *groups: type[Parameters]) -> dict[str, str]:
     """For each parameter of those, but for the steps, which a result always shows."""
     names = (name for group in groups for name in group.model_fields)
-    return {name: cause for name in names if not name.endswith("_steps")}
+    return {name: cause for name in names if not name.endswith(("_steps", "_passes"))}
 
 
 def searches_for(instance: Instance, objective: Objective, fitted: Any) -> tuple[Tabu, Annealing]:
@@ -68,11 +68,9 @@ def searches_for(instance: Instance, objective: Objective, fitted: Any) -> tuple
         path_sample=fitted.path_sample,
         time_penalty=round(ONE * fitted.time_penalty),
     )
-    typical_cost = float(typical_changes(instance) @ objective.weights)
-    temperature = ONE * fitted.temperature * (DIRECTION_COST if objective.pareto else typical_cost)
     annealing = Annealing(
         steps=fitted.annealing_steps,
-        start_temperature=min(round(temperature), MAX_TEMPERATURE),
+        start_temperature=whole_temperature(instance, objective, fitted.temperature),
         focus=round(ONE * fitted.focus),
         moves_per_survey=fitted.moves_per_survey,
         sort_point=round(ONE * fitted.sort_point),
@@ -80,27 +78,44 @@ def searches_for(instance: Instance, objective: Objective, fitted: Any) -> tuple
     return tabu, annealing
 
 
-class Improver:
-    def __init__(self, batch: Batch) -> None:
+def whole_temperature(instance: Instance, objective: Objective, share: float) -> int:
+    """That share of what a typical operation costs."""
+    typical_cost = float(typical_changes(instance) @ objective.weights)
+    temperature = ONE * share * (DIRECTION_COST if objective.pareto else typical_cost)
+    return min(round(temperature), MAX_TEMPERATURE)
+
+
+class PerRun:
+    """Some searches, each with its settings for every run of a batch."""
+
+    def __init__(self, batch: Batch, searches_of: Callable[..., Sequence[LocalSearch]]) -> None:
         self._batch = batch
-        each = (searches_for(run.instance, run.objective, run.algorithm) for run in batch.runs)
+        each = (searches_of(run.instance, run.objective, run.algorithm) for run in batch.runs)
         self._searches = list(map(_stacked, zip(*each, strict=True)))
 
-    def __call__(self, slots: Slots, meanwhile: Callable[[], object] = lambda: None) -> Costs:
-        batch, (tabu, annealing) = self._batch, self.searches()
-        if tabu.time_penalty.any():
-            draws = below(batch.keys(Stream.TIME_PENALTY, slots.shape[1]), len(_PENALTY_POWERS))
-            factors = batch.parameter("penalty_spread") ** _PENALTY_POWERS[draws]
-            tabu = replace(tabu, time_penalty=(tabu.time_penalty * factors).astype(np.int64))
-        return batch.improve(slots, tabu, annealing, meanwhile=meanwhile)
-
-    def searches(self) -> list[Any]:
-        """Tabu search and annealing, with their settings as [running run, 1]."""
+    def running(self) -> list[Any]:
+        """The searches, with their settings as [running run, 1]."""
         running = self._batch.running
         return [
             type(search)(*(values[running] for values in vars(search).values()))
             for search in self._searches
         ]
+
+
+class Improver:
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self.searches = PerRun(batch, searches_for)
+
+    def __call__(
+        self, slots: Slots, *earlier: LocalSearch, meanwhile: Callable[[], object] = lambda: None
+    ) -> Costs:
+        batch, (tabu, annealing) = self._batch, self.searches.running()
+        if tabu.time_penalty.any():
+            draws = below(batch.keys(Stream.TIME_PENALTY, slots.shape[1]), len(_PENALTY_POWERS))
+            factors = batch.parameter("penalty_spread") ** _PENALTY_POWERS[draws]
+            tabu = replace(tabu, time_penalty=(tabu.time_penalty * factors).astype(np.int64))
+        return batch.improve(slots, *earlier, tabu, annealing, meanwhile=meanwhile)
 
 
 def _stacked(searches: Sequence[Search]) -> Search:

@@ -58,9 +58,20 @@ class Islands:
         self._matings = _Matings(batch.running, mate, keys)
 
     def cross(self, runs: Runs) -> None:
-        """Every member has a child with another of its island."""
-        if not runs.any():
-            return
+        """Every member has a child with another of its island, or the best has them all."""
+        crosses = self._batch.parameter("crosses")[:, 0]
+        if (cloning := runs & ~crosses).any():
+            self._clone_best(cloning)
+        if (crossing := runs & crosses).any():
+            self._cross_members(crossing)
+
+    def _clone_best(self, runs: Runs) -> None:
+        members, children = np.split(self._slots, 2, axis=2)
+        best = self._batch.cost[members].argmin(axis=2, keepdims=True)
+        parents = np.take_along_axis(members, best, axis=2)
+        self._batch.apply(clone, children, runs[:, None, None], first=parents)
+
+    def _cross_members(self, runs: Runs) -> None:
         still_going = np.searchsorted(self._matings.runs, self._batch.running)
         members, children = np.split(self._slots, 2, axis=2)
         mates = np.take_along_axis(members, self._matings.mate[still_going], axis=2)

@@ -5,6 +5,8 @@ One that is None is fitted to each run, by `defaults.py`. docs/research/paramete
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from gpu_fjsp.routines.records import MOST_WIDTH, MOST_WINDOW, MOST_WORK_WEIGHT, ONE
+
 MOST_STEPS = 10**9
 _MOST_COUNT = 10**6
 
@@ -50,6 +52,35 @@ class ConstructionParameters(Parameters):
     """One in so many first schedules is dispatched instead, or 0 for none."""
     random_starts: bool | None = None
     """Whether all but one of the others are random."""
+
+
+class JobListParameters(Parameters):
+    """Of both searches that order whole jobs. They improve first schedules."""
+
+    work_weight: float = Field(3.0, ge=0, le=MOST_WORK_WEIGHT // ONE)
+    """The jobs are listed by their due date plus so many times their work."""
+    blur: float = Field(4.0, ge=0, le=1000)
+    """Chance adds up to so many typical operations to that."""
+
+
+class BeamParameters(Parameters):
+    beam_passes: int | None = Field(None, ge=0, le=_MOST_COUNT)
+    """For each first schedule. Each varies `work_weight`, `window` and `overtaking`."""
+    beam_width: int | None = Field(None, ge=1, le=MOST_WIDTH)
+    """The partial schedules that are kept."""
+    window: int | None = Field(None, ge=1, le=MOST_WINDOW)
+    """The unfinished jobs, from the top of the list, that compete for the machines."""
+    overtaking: float = Field(0.5, ge=0, le=100)
+    """What a job loses when one from further down is served, in typical operations."""
+
+
+class JobAnnealingParameters(Parameters):
+    job_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
+    """The priorities that are dispatched for each first schedule."""
+    job_temperature: float = Field(0.25, ge=0, le=1000)
+    """Like `temperature`."""
+    longest_wait: float = Field(1.0, ge=0, le=100)
+    """The longest that a machine waits for a more urgent job, in typical operations."""
 
 
 class FrontParameters(Parameters):

@@ -15,6 +15,8 @@ _WALL = 4
 """In typical operations."""
 _LEAST_WALLS = 0.2
 """As a share of the setups."""
+_LEAST_SHARE = 0.01
+_OF_EACH_JOB = "total_tardiness", "weighted_tardiness", "total_flow_time"
 _OF_COMPLETIONS = tuple(name for name, one in MEASURES.items() if one.reads == Reads.COMPLETIONS)
 _PARTLY_OF_COMPLETIONS = tuple(
     name for name, one in MEASURES.items() if Reads.COMPLETIONS in one.reads and one.is_of_machines
@@ -25,7 +27,7 @@ _PARTLY_OF_COMPLETIONS = tuple(
 def typical_changes(instance: Instance) -> NDArray[np.float64]:
     """For each measure, in its ticks."""
     _, longest_setups = affordable_extremes(instance)
-    typical = Typical(_typical_time(instance), longest_setups.mean())
+    typical = Typical(typical_time(instance), longest_setups.mean())
     return np.array([one.typical_change(instance, typical) for one in MEASURES.values()], float)
 
 
@@ -33,10 +35,12 @@ def typical_changes(instance: Instance) -> NDArray[np.float64]:
 def has_walls(instance: Instance) -> bool:
     """Whether many setups dwarf a typical operation. Good schedules avoid those, but the single
     moves that lead from one to another cannot."""
-    return bool(np.quantile(_setups(instance), 1 - _LEAST_WALLS) > _WALL * _typical_time(instance))
+    return bool(np.quantile(_setups(instance), 1 - _LEAST_WALLS) > _WALL * typical_time(instance))
 
 
-def _typical_time(instance: Instance) -> float:
+@lru_cache(maxsize=8)
+def typical_time(instance: Instance) -> float:
+    """Of an operation with its setup, in ticks."""
     return float(instance.options["time"].mean() + np.median(_setups(instance)))
 
 
@@ -55,6 +59,18 @@ def makespan_share(instance: Instance, objective: Objective) -> float:
 def due_date_share(instance: Instance, objective: Objective) -> float:
     alpha = objective.goal.alpha
     return _share(instance, objective, OF_DUE_DATES) if alpha is None else 1 - float(alpha)
+
+
+def job_share(instance: Instance, objective: Objective) -> float:
+    """Of the measures that add up a term for each job, and so depend on the order of them all."""
+    alpha = objective.goal.alpha
+    return _share(instance, objective, _OF_EACH_JOB) if alpha is None else 1 - float(alpha)
+
+
+def makespan_in_jobs(instance: Instance, objective: Objective) -> int:
+    """The late jobs whose delay costs as much as that of the makespan."""
+    others = max(1 - makespan_share(instance, objective), _LEAST_SHARE)
+    return round(instance.job_count * (1 - others) / others)
 
 
 def completion_share(instance: Instance, objective: Objective) -> float:

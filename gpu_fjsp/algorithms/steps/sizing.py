@@ -16,6 +16,10 @@ _VISITS_PER_SECOND = 1.6e8
 _EXTRA_VISITS_PER_STEP = 80
 _ANNEALING_STEPS_PER_TABU_STEP = 24
 _TABU_STEPS_PER_CROSSOVER = 10
+_VISITS_PER_DISPATCHED_ROW = 4
+_VISITS_PER_BEAM_STEP = 110
+_VISITS_PER_BEAM_OPTION = 0.7
+_COPIED_JOBS_PER_VISIT = 20
 
 # The default budget, in tabu steps: it grows with the shop, until the time would grow too long.
 _STEPS_PER_SQUARED_OPERATION = 100
@@ -61,6 +65,18 @@ def children_within(budget: Budget, instance: Instance, steps: Steps) -> float:
 
 def descent_steps_in(seconds: float, instance: Instance) -> float:
     return seconds * _VISITS_PER_SECOND / instance.operation_count
+
+
+def job_steps_in(seconds: float, instance: Instance) -> float:
+    return descent_steps_in(seconds, instance) / _VISITS_PER_DISPATCHED_ROW
+
+
+def beam_passes_in(seconds: float, instance: Instance, window: int) -> float:
+    """Of a beam of width 1."""
+    options = window * len(instance.options) / instance.operation_count
+    copying = instance.job_count / _COPIED_JOBS_PER_VISIT
+    visits = _VISITS_PER_BEAM_STEP + _VISITS_PER_BEAM_OPTION * options + copying
+    return descent_steps_in(seconds, instance) / visits
 
 
 def epochs_for(children: float, instance: Instance) -> int:

@@ -1,0 +1,61 @@
+"""Improving first schedules by the two searches that order whole jobs.
+
+Where jobs are late, a schedule is decided by which of them go first. Moves of single operations
+cannot change that.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_fjsp.algorithms.steps import scales
+from gpu_fjsp.algorithms.steps.improvement import PerRun, whole_temperature
+from gpu_fjsp.algorithms.steps.parameters import MOST_STEPS
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.limits import MAX_TICKS
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.methods import Beam, JobAnnealing, LocalSearch
+from gpu_fjsp.routines.records import ONE
+from gpu_fjsp.runs.batch import Batch
+
+_LEAST_SPARE_JOBS = 3
+"""Waste still counts at the end of a schedule."""
+
+
+def job_searches_for(
+    shop: Instance, objective: Objective, fitted: Any
+) -> tuple[Beam, JobAnnealing]:
+    """The parameters of a `Memetic`, in the whole numbers that the kernels take."""
+
+    def ticks(typical_operations: float) -> int:
+        return min(round(typical_operations * scales.typical_time(shop)), MAX_TICKS)
+
+    listing = {"work_weight": round(ONE * fitted.work_weight), "blur": ticks(fitted.blur)}
+    beam = Beam(
+        steps=min(fitted.beam_passes * fitted.beam_width * shop.operation_count, MOST_STEPS),
+        width=fitted.beam_width,
+        window=fitted.window,
+        overtaking=ticks(ONE * fitted.overtaking),
+        spare_jobs=_LEAST_SPARE_JOBS + scales.makespan_in_jobs(shop, objective),
+        **listing,
+    )
+    job_annealing = JobAnnealing(
+        steps=fitted.job_steps,
+        start_temperature=whole_temperature(shop, objective, fitted.job_temperature),
+        longest_wait=ticks(fitted.longest_wait),
+        **listing,
+    )
+    return beam, job_annealing
+
+
+class JobSearches:
+    def __init__(self, batch: Batch) -> None:
+        self._searches = PerRun(batch, job_searches_for)
+
+    def of(self, runs: NDArray[np.bool_]) -> list[LocalSearch]:
+        """With no steps for the other running runs."""
+        if not runs.any():
+            return []
+        return [replace(one, steps=one.steps * runs[:, None]) for one in self._searches.running()]
