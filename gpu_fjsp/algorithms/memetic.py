@@ -54,8 +54,8 @@ class Memetic(
     population: int | None = Field(None, ge=2, le=1000)
     islands: int = Field(1, ge=1, le=100_000)
     epochs: int | None = Field(None, ge=1, le=10**9)
-    closeness: float = Field(0.35, ge=0, le=1)
-    """The share of the operations within which two schedules are close, when an epoch starts."""
+    closeness: float | None = Field(None, ge=0, le=1)
+    """When an epoch starts, two schedules are close within this share of the mean distance."""
     crosses: bool | None = None
     """Whether children have two parents. If not, each starts from its island's best member."""
     migration_interval: int = Field(10, ge=1, le=10**9)
@@ -94,7 +94,7 @@ class Memetic(
             batch.apply(restore_start_order, islands.children)
             islands.restart(starting)
             islands.admit(
-                evolving, closeness=self.closeness * batch.rows[:, 0] * (1 - epochs.progress)
+                evolving, closeness=batch.parameter("closeness")[:, 0] * (1 - epochs.progress)
             )
             if self.islands > 1 and batch.generation % self.migration_interval == 0:
                 islands.migrate()
@@ -111,7 +111,7 @@ class Memetic(
             slots=2 * children,
             width=children,
             searches=children,
-            comparisons=children * 3 * size // 2,
+            comparisons=children * 2 * size,
             busy_threads=WARP * children,
             methods=METHODS if self.beam_passes or self.job_steps else MOVING_METHODS,
         )

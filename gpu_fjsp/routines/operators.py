@@ -92,7 +92,7 @@ restore_start_order = Operator(
     lambda sizes: _floor(sizes) + (3 + _BUCKETS) * sizes.operations,
 )
 fingerprint = Operator("start_order", "fingerprint", lambda sizes: sizes.machines)
-distance = Operator("start_order", "distance", lambda sizes: sizes.machines + 2 * sizes.operations)
+distance = Operator("start_order", "distance", lambda sizes: 2 * sizes.operations)
 
 FROM_VECTORS: dict[np.dtype, Operator] = {
     np.dtype(name): Operator("encodings", f"from_vectors_{name}", lambda sizes: sizes.jobs)

@@ -66,27 +66,19 @@ OPERATOR(fingerprint) {
   *order.answer = sum;
 }
 
-// Calls visit(operation, gene, the operation before it on its machine) for each row.
-template <class Visit>
-void for_machine_arcs(const Shop& shop, const int* genes, Words scratch, Visit visit) {
-  const Words last_operation = scratch.take_filled(shop.machine_count, NOTHING);
-  for (int row = 0; row < shop.operation_count; ++row) {
-    const int gene = genes[row], operation = shop.option_operations[gene];
-    int& last = last_operation[shop.options[gene].machine];
-    visit(operation, gene, last);
-    last = operation;
-  }
-}
-
-// How many operations have another machine or machine predecessor in `first`.
+// How many rows an operation lies from its row in `first`, in the mean and in 1 / `ONE`, rounded
+// up. One that is on another machine there counts half of all rows more.
 OPERATOR(distance) {
-  const Words chosen = scratch.take(order.rows), follows = scratch.take(order.rows);
-  for_machine_arcs(order.shop, order.target, scratch, [&](int operation, int gene, int before) {
-    chosen[operation] = gene, follows[operation] = before;
-  });
-  int differences = 0;
-  for_machine_arcs(order.shop, order.first(), scratch, [&](int operation, int gene, int before) {
-    differences += (chosen[operation] != gene) | (follows[operation] != before);
-  });
-  *order.answer = differences;
+  const Words gene_of = scratch.take(order.rows), row_of = scratch.take(order.rows);
+  for (int row = 0; row < order.rows; ++row) {
+    const int gene = order.target[row], operation = order.shop.option_operations[gene];
+    gene_of[operation] = gene, row_of[operation] = row;
+  }
+  int64 sum = 0;
+  for (int row = 0; row < order.rows; ++row) {
+    const int gene = order.first()[row], operation = order.shop.option_operations[gene];
+    const int shift = row - row_of[operation];
+    sum += max(shift, -shift) + (gene_of[operation] != gene) * (order.rows / 2);
+  }
+  *order.answer = (ONE * sum + order.rows - 1) / order.rows;
 }

@@ -1,5 +1,7 @@
 """The memetic's generations, watched from outside: who is admitted, who migrates, who restarts."""
 
+from itertools import combinations
+
 import pytest
 
 import gpu_fjsp as fjsp
@@ -36,38 +38,48 @@ def history(monkeypatch):
     )
 
     def run(**params):
-        params |= {"population": SIZE, "tabu_steps": 1, "annealing_steps": 0}
+        params = {"population": SIZE, "tabu_steps": 1, "annealing_steps": 0} | params
         fjsp.solve(SHOP, params=params, generations=GENERATIONS)
         return list(zip(made, ended, strict=True))
 
     return run
 
 
-def admitted(island, closeness):
-    members = island[:SIZE]
-    for cost, genes in island[SIZE:]:
-        apart = [distance(Problem(SHOP), genes, other) for _, other in members]
-        worst = max(range(SIZE), key=lambda place: members[place][0])
-        rival = apart.index(min(apart)) if min(apart) <= closeness else worst
-        if cost <= members[rival][0]:
-            members[rival] = cost, genes
-    return members
+def apart(one, other):
+    return distance(Problem(SHOP), one[1], other[1])
 
 
-def closeness_in(generation):
-    return 0.35 * SHOP.operation_count * (1 - min(generation / GENERATIONS, 0.999))
+def survivors(island, close):
+    chosen, rest = [], island[::-1]
+    while len(chosen) < SIZE:
+        room = [min([close + 1] + [apart(one, other) for other in chosen]) for one in rest]
+        chosen.append(rest.pop(min(range(len(rest)), key=lambda at: (-room[at], rest[at][0]))))
+    return chosen
 
 
-def test_a_child_competes_with_a_close_member_and_else_with_the_worst(history):
-    generations = list(enumerate(history(epochs=1)))[1:]
+def close_in(generation, first_island):
+    pairs = list(combinations(first_island[:SIZE], 2))
+    spread = sum(apart(*pair) for pair in pairs) // len(pairs)
+    return int(0.5 * (1 - min(generation / GENERATIONS, 0.999)) * spread)
+
+
+def test_the_best_survive_that_are_not_close_to_a_better_one(history):
+    (_, (_, (first,))), *generations = enumerate(history(epochs=1))
     for generation, ((made,), (ended,)) in generations:
-        assert ended[:SIZE] == admitted(made, closeness_in(generation))
-    assert any(ended[:SIZE] != admitted(made, -1) for _, ((made,), (ended,)) in generations)
+        assert ended[:SIZE] == survivors(made, close_in(generation, first))
+    assert any(ended[:SIZE] != survivors(made, 0) for _, ((made,), (ended,)) in generations)
+
+
+def test_without_crossover_each_child_starts_from_the_best_member(history):
+    for (made,), _ in history(epochs=1, crosses=False, tabu_steps=0)[1:]:
+        assert made[SIZE:] == SIZE * [min(made[:SIZE], key=lambda one: one[0])]
 
 
 def test_every_tenth_generation_each_islands_best_replaces_the_next_ones_worst(history):
-    for generation, (made, ended) in list(enumerate(history(epochs=1, islands=3)))[1:]:
-        expected = [admitted(island, closeness_in(generation)) for island in made]
+    (_, (_, firsts)), *generations = enumerate(history(epochs=1, islands=3))
+    for generation, (made, ended) in generations:
+        limits = (close_in(generation, first) for first in firsts)
+        expected = list(map(survivors, made, limits))
         if generation % 10 == 0:
             migrants = [min(members, key=lambda one: one[0]) for members in expected]
             for number, members in enumerate(expected):
@@ -81,4 +93,4 @@ def test_each_epoch_starts_with_a_new_population(history):
     for generation in (0, 7, 14):
         (made,), (ended,) = generations[generation]
         assert ended[:SIZE] == made[SIZE:]
-        assert generation == 0 or ended[:SIZE] != admitted(made, closeness_in(0))
+        assert generation == 0 or ended[:SIZE] != survivors(made, close_in(0, made))

@@ -121,9 +121,7 @@ def balance_mutation(problem, key, genes):
 
 
 def distance(problem, first, second):
-    one, other = Plan(problem, first), Plan(problem, second)
-    return sum(
-        (one.gene[op], one.machine_neighbours(op)[0])
-        != (other.gene[op], other.machine_neighbours(op)[0])
-        for op in one.order
-    )
+    one, other, rows = Plan(problem, first), Plan(problem, second), len(first)
+    shifts = sum(abs(one.order.index(op) - other.order.index(op)) for op in one.order)
+    moved = sum(one.gene[op] != other.gene[op] for op in one.order)
+    return -(-256 * (shifts + moved * (rows // 2)) // rows)

@@ -152,7 +152,7 @@ def test_the_mutation_relieves_the_most_loaded_machine():
 
 
 @given(shops())
-def test_distance_and_fingerprint_go_by_the_machines_sequences(shop):
+def test_a_distance_goes_by_the_rows_and_a_fingerprint_by_the_machines_sequences(shop):
     problem, (first, second) = Problem(shop), fjsp.random_population(shop, 2).tolist()
     for other in (second, fjsp.decode(shop, first).chromosome.tolist()):
         apart = naive.distance(problem, first, other)

@@ -161,6 +161,7 @@ _LEAST_PASSES = 12
 _LEAST_WIDTH = 4
 _JOBS_PER_MACHINE = 6
 """In the window."""
+_CLOSENESS, _ORDERED_CLOSENESS = 0.5, 0.8
 
 
 def job_order_parameters(shop: Instance, objective: Objective, seconds: float) -> Values:
@@ -180,6 +181,7 @@ def job_order_parameters(shop: Instance, objective: Objective, seconds: float) -
         "beam_width": width,
         "window": window,
         "job_steps": has_job_annealing * min(round(job_steps), 10**9),
+        "closeness": _ORDERED_CLOSENESS if has_job_annealing else _CLOSENESS,
         "crosses": not (is_ordered and rows > _MOST_WARM_OPERATIONS),
     }
 

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.routines.host.replacement import admit_children
+from gpu_fjsp.routines.host.replacement import keep_apart
 from gpu_fjsp.routines.keys import Keys, Stream, below
 from gpu_fjsp.routines.operators import clone, distance, job_crossover
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.pool import Slots
+
+_UNMEASURED = -1
 
 Runs = NDArray[np.bool_]
 """Whether each running run is meant."""
@@ -30,8 +32,9 @@ class Islands:
         self._batch = batch
         self._count = count
         self._size = size
-        # Each child is compared with every place before its own.
-        self._child, self._earlier = np.tril_indices(size, size - 1, 2 * size)
+        self._later, self._earlier = np.tril_indices(2 * size, -1)
+        self._spread = np.full((len(batch.runs), count), _UNMEASURED)
+        """[run, island]: the mean distance between the first members of its epoch."""
         self._matings: _Matings
         self._comparisons: tuple[Slots, Slots]
 
@@ -48,7 +51,7 @@ class Islands:
     def prepare(self, runs: Runs) -> None:
         """What the host can do without costs: list `admit`'s pairs, and draw the next mates."""
         slots = self._slots[runs]
-        self._comparisons = slots[:, :, self._size + self._child], slots[:, :, self._earlier]
+        self._comparisons = slots[:, :, self._later], slots[:, :, self._earlier]
 
         batch, size = self._batch, self._size
         shape = len(batch.running), self._count, size
@@ -81,21 +84,32 @@ class Islands:
     def restart(self, runs: Runs) -> None:
         """The children become the members."""
         self._slots[runs] = np.roll(self._slots[runs], self._size, axis=2)
+        self._spread[self._batch.running[runs]] = _UNMEASURED
 
     def admit(self, runs: Runs, closeness: NDArray[np.float64]) -> None:
-        """A child competes with its nearest member if that is close, and else with the worst.
+        """Of members and children, the best survive that are not close to a better one.
 
-        `closeness` is, for each run, the distance up to which two schedules are close.
+        `closeness` is, for each run, the share of its `_spread` up to which two are close.
         """
-        size = self._size
-        islands = self._slots[runs].reshape(-1, 2 * size)
-        children, others = self._comparisons
-        measured = self._batch.ask(distance, children, first=others)
-        distances = np.zeros((len(islands), size, 2 * size), dtype=np.int64)
-        distances[:, self._child, self._earlier] = measured.reshape(-1, len(self._child))
-        limits = closeness[runs].repeat(self._count).astype(np.int64)
-        admit_children(islands, self._batch.cost, distances, limits, np.arange(size))
+        size, own = self._size, self._batch.running[runs]
+        islands, distances = self._slots[runs].reshape(-1, 2 * size), self._distances()
+        spread = distances[:, :size, :size].sum(axis=(1, 2)) // (size * (size - 1))
+        is_new = self._spread[own] == _UNMEASURED
+        self._spread[own] = np.where(is_new, spread.reshape(is_new.shape), self._spread[own])
+        close = (closeness[runs, None] * self._spread[own]).astype(np.int64).ravel()
+
+        keep_apart(islands, self._batch.cost, distances, close, np.empty(4 * size, np.int64))
         self._slots[runs] = islands.reshape(-1, self._count, 2 * size)
+
+    def _distances(self) -> NDArray[np.int64]:
+        """[island, place, place], of the runs that `prepare` was given."""
+        later, earlier = self._comparisons
+        measured = self._batch.ask(distance, later, first=earlier).reshape(-1, len(self._later))
+        distances = np.zeros((len(measured), 2 * self._size, 2 * self._size), np.int64)
+        distances[:, self._later, self._earlier] = distances[:, self._earlier, self._later] = (
+            measured
+        )
+        return distances
 
     def migrate(self) -> None:
         """Each island's best takes the place of the next island's worst."""

@@ -5,6 +5,8 @@ from gpu_fjsp.routines.records import Array
 
 UNCOSTED = 2**62
 """The cost of a chromosome that the budget did not reach. It ranks behind every other."""
+_CHOSEN = -1
+"""Less room than any distance."""
 
 
 @Compiled
@@ -50,26 +52,22 @@ def _rank(ranked: Array, cost: Array, value: int) -> int:
 
 
 @Compiled
-def admit_children(
-    islands: Array, cost: Array, distances: Array, close: Array, origin: Array
-) -> None:
-    """One child after another competes with its nearest member if that is close, else the worst.
+def keep_apart(islands: Array, cost: Array, distances: Array, close: Array, room: Array) -> None:
+    """Order each island's slots, so that its first half survives.
 
-    `distances[island, child, place]` is by the places before any moved; `origin` tracks those.
+    The next is always the cheapest that is close to none before it. If all are close to one, it is
+    the farthest. A later place wins a tie. `distances` is [island, place, place].
     """
-    size = islands.shape[1] // 2
+    places = islands.shape[1]
+    slots = room[places:]
     for island in range(islands.shape[0]):
-        slots = islands[island]
-        for place in range(size):
-            origin[place] = place
-        for child in range(size):
-            apart, nearest, worst = distances[island, child], 0, 0
-            for member in range(size):
-                if apart[origin[member]] < apart[origin[nearest]]:
-                    nearest = member
-                if cost[slots[member]] > cost[slots[worst]]:
-                    worst = member
-            rival = nearest if apart[origin[nearest]] <= close[island] else worst
-            if cost[slots[size + child]] <= cost[slots[rival]]:
-                slots[rival], slots[size + child] = slots[size + child], slots[rival]
-                origin[rival] = size + child
+        for place in range(places):
+            slots[place], room[place] = islands[island, place], close[island] + 1
+        for turn in range(places):
+            best = 0
+            for place in range(places):
+                if (-room[place], cost[slots[place]]) <= (-room[best], cost[slots[best]]):
+                    best = place
+            islands[island, turn], room[best] = slots[best], _CHOSEN
+            for place in range(places):
+                room[place] = min(room[place], distances[island, best, place])
