@@ -5,7 +5,7 @@ import numpy as np
 from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.model.measures import MEASURES, mask_of
-from gpu_fjsp.routines.methods import Annealing, Beam, Descent, JobAnnealing, Tabu
+from gpu_fjsp.routines.methods import Annealing, Beam, Descent, JobAnnealing, Sweeps, Tabu
 from gpu_fjsp.runs.pool import Pool
 from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
@@ -18,6 +18,7 @@ EXAMPLES = {
         steps=333, start_temperature=4000, focus=128, moves_per_survey=2, sort_point=99
     ),
     "descent": Descent(steps=60, focus=100),
+    "sweeps": Sweeps(steps=6, start_temperature=3000, time_penalty=100),
     "job annealing": JobAnnealing(
         steps=40, work_weight=500, blur=30, start_temperature=9000, longest_wait=40
     ),

@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.steps import exhaustion, sizing, widening
-from gpu_fjsp.algorithms.steps.defaults import job_order_parameters
 from gpu_fjsp.algorithms.steps.directions import Directions
 from gpu_fjsp.algorithms.steps.epochs import Epochs
+from gpu_fjsp.algorithms.steps.first_defaults import first_parameters
 from gpu_fjsp.algorithms.steps.first_population import populate_greedily
+from gpu_fjsp.algorithms.steps.first_searches import FirstSearches
 from gpu_fjsp.algorithms.steps.improvement import Improver, Improving, because
 from gpu_fjsp.algorithms.steps.islands import Islands
-from gpu_fjsp.algorithms.steps.job_order import JobSearches
 from gpu_fjsp.algorithms.steps.parameters import (
     AnnealingParameters,
     BeamParameters,
@@ -23,6 +23,7 @@ from gpu_fjsp.algorithms.steps.parameters import (
     FrontParameters,
     JobAnnealingParameters,
     JobListParameters,
+    SweepParameters,
     TabuParameters,
 )
 from gpu_fjsp.devices.device import Device
@@ -30,14 +31,14 @@ from gpu_fjsp.devices.hardware import CORE_IN_WARPS
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.methods import METHODS, MOVING_METHODS
+from gpu_fjsp.routines.methods import MOVING_METHODS, Beam, JobAnnealing, Sweeps
 from gpu_fjsp.routines.operators import restore_start_order
 from gpu_fjsp.routines.records import WARP
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
 
-_JOB_ORDER_PARAMETERS = JobListParameters, BeamParameters, JobAnnealingParameters
+_OF_FIRST_SEARCHES = JobListParameters, BeamParameters, JobAnnealingParameters, SweepParameters
 
 
 class Memetic(
@@ -46,6 +47,7 @@ class Memetic(
     BeamParameters,
     JobListParameters,
     ConstructionParameters,
+    SweepParameters,
     Improving,
 ):
     name: ClassVar[str] = "memetic"
@@ -80,7 +82,7 @@ class Memetic(
     def _search_best(self, batch: Batch) -> None:
         islands = Islands(batch, self.islands, self.population or 0)
         epochs = Epochs(batch)
-        improve, job_searches = Improver(batch), JobSearches(batch)
+        improve, first_searches = Improver(batch), FirstSearches(batch)
         while True:
             epochs.advance()
             starting, evolving = epochs.is_new, ~epochs.is_new
@@ -88,7 +90,7 @@ class Memetic(
             islands.cross(evolving)
             improve(
                 islands.children,
-                *job_searches.of(starting),
+                *first_searches.of(starting),
                 meanwhile=partial(islands.prepare, evolving),
             )
             batch.apply(restore_start_order, islands.children)
@@ -107,13 +109,14 @@ class Memetic(
             return exhaustion.FOOTPRINT
         size = self.population or 0
         children = self.islands * size
+        first = (Beam, self.beam_passes), (JobAnnealing, self.job_steps), (Sweeps, self.sweep_steps)
         return Footprint(
             slots=2 * children,
             width=children,
             searches=children,
             comparisons=children * 2 * size,
             busy_threads=WARP * children,
-            methods=METHODS if self.beam_passes or self.job_steps else MOVING_METHODS,
+            methods=(*MOVING_METHODS, *(method for method, count in first if count)),
         )
 
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
@@ -127,6 +130,8 @@ class Memetic(
     def require_possible(self, instance: Instance, budget: Budget) -> None:
         if self.exhaustive and not exhaustion.is_affordable(instance, Budget()):
             raise InputError(f"{instance.name or 'the shop'} is too large for an exhaustive search")
+        if self.sweep_steps and instance.learning:
+            raise InputError("sweeps know nothing of learning, so sweep_steps must be 0 with it")
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         exhausts = not self.changed_parameters and exhaustion.is_affordable(instance, budget)
@@ -141,12 +146,14 @@ class Memetic(
         fitted = fitted._with_defaults(population=population)
         starts = (fitted.population or 1) * (fitted.epochs or 1)
         seconds = children / starts * sizing.child_seconds(instance, fitted.steps)
-        return fitted._with_defaults(**job_order_parameters(instance, objective, seconds))
+        return fitted._with_defaults(**first_parameters(instance, objective, seconds))
 
     def unused_parameters(self, objective: Objective) -> dict[str, str]:
         unused = super().unused_parameters(objective)
         if self.beam_passes == 0:
             unused |= because("beam_passes is 0", BeamParameters)
+        if self.sweep_steps == 0:
+            unused |= because("sweep_steps is 0", SweepParameters)
         if self.job_steps == 0:
             unused |= because("job_steps is 0", JobAnnealingParameters)
         if self.beam_passes == self.job_steps == 0:
@@ -156,13 +163,13 @@ class Memetic(
         if objective.pareto:
             of_one_objective = ("closeness", "migration_interval", "penalty_spread")
             unused |= dict.fromkeys(of_one_objective, cause := "a front is sought")
-            unused |= because(cause, *_JOB_ORDER_PARAMETERS)
+            unused |= because(cause, *_OF_FIRST_SEARCHES)
         else:
             unused |= because("no front is sought", FrontParameters)
         if self.exhaustive:
             searches = TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters
             unused |= because(
-                cause := "every schedule is costed", *searches, *_JOB_ORDER_PARAMETERS
+                cause := "every schedule is costed", *searches, *_OF_FIRST_SEARCHES
             ) | {"closeness": cause}
         return unused
 
@@ -183,7 +190,7 @@ class Memetic(
             population=min(shape.population, searches), epochs=shape.epochs
         )
         member_seconds = seconds / (fitted.epochs or 1) / CORE_IN_WARPS
-        fitted = fitted._with_defaults(**job_order_parameters(instance, objective, member_seconds))
+        fitted = fitted._with_defaults(**first_parameters(instance, objective, member_seconds))
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})
 
     def _can_widen(self, instance: Instance) -> bool:

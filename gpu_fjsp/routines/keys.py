@@ -27,6 +27,7 @@ class Stream(IntEnum):
     ANNEALING = -101
     BEAM_SEARCH = -102
     JOB_ANNEALING = -103
+    SWEEPS = -104
     # Breeding: who or what kind, and then the operator's own draws
     SELECTION = 0
     VARIATION = 1

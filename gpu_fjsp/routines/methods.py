@@ -25,6 +25,8 @@ class LocalSearch:
     stream: ClassVar[Stream]
     steps_per_pass: ClassVar[int] = 1
     """The schedules that it costs in one pass over the rows."""
+    cools: ClassVar[bool] = False
+    """Whether it is at its best only as its steps run out."""
 
     steps: ArrayLike
     """The most schedules that it may cost."""
@@ -51,6 +53,7 @@ class Annealing(LocalSearch):
     source = "annealing"
     stream = Stream.ANNEALING
     steps_per_pass = LANES
+    cools = True
 
     start_temperature: ArrayLike
     """In 1 / `ONE` of a unit of cost. It falls evenly to 0."""
@@ -69,6 +72,20 @@ class Descent(LocalSearch):
 
     focus: ArrayLike = 0
     """As in `Annealing`."""
+
+
+@dataclass(frozen=True)
+class Sweeps(LocalSearch):
+    """Its moves see only the makespan. It keeps the schedule of least cost that it passes."""
+
+    source = "sweeps"
+    stream = Stream.SWEEPS
+    cools = True
+
+    start_temperature: ArrayLike
+    """In 1 / `ONE` of a tick."""
+    time_penalty: ArrayLike
+    """As in `Tabu`, but setups count too."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +121,7 @@ class JobAnnealing(Dispatching):
 
     source = "job_annealing"
     stream = Stream.JOB_ANNEALING
+    cools = True
 
     start_temperature: ArrayLike
     """As in `Annealing`."""
@@ -113,4 +131,4 @@ class JobAnnealing(Dispatching):
 
 MOVING_METHODS = Tabu, Annealing, Descent
 """Those that move single operations."""
-METHODS = *MOVING_METHODS, Beam, JobAnnealing
+METHODS = *MOVING_METHODS, Beam, JobAnnealing, Sweeps

@@ -1,3 +1,5 @@
+from itertools import count
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +10,7 @@ from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.routines.operators import by_dispatch
 from gpu_fjsp.runs.on_host import children_of
 from gpu_fjsp.runs.pool import Pool
+from gpu_fjsp.runs.searches import Searches
 from tests.shops import extended_shops, shops
 
 
@@ -62,3 +65,50 @@ def test_an_interrupt_ends_the_building_of_first_schedules(algorithm, monkeypatc
         "interrupted",
         1,
     )
+
+
+def cost_with(params, shop, **goal):
+    return fjsp.solve(shop, params=params, evaluations=400_000, **goal).objective
+
+
+def test_the_beam_gives_a_large_shop_with_setups_less_tardiness():
+    shop = generator.generate(100, 10, 10)
+    assert cost_with({}, shop, alpha=0) < 0.95 * cost_with({"beam_passes": 0}, shop, alpha=0)
+
+
+def test_job_annealing_gives_a_job_shop_less_weighted_tardiness():
+    shop = generator.add_due_dates(generator.random_shop(30, 10, 10, most_eligible=1))
+    shop, goal = generator.add_weights(shop), {"objective": "weighted_tardiness"}
+    assert cost_with({}, shop, **goal) < 0.95 * cost_with({"job_steps": 0}, shop, **goal)
+
+
+def test_sweeps_shorten_a_square_job_shop_more_than_as_many_visits_of_tabu_search():
+    random = np.random.default_rng(0)
+    routes = (
+        [{f"M{m}": int(random.integers(1, 100))} for m in random.permutation(50)] for _ in range(50)
+    )
+    jobs = [fjsp.Job(list(map(fjsp.Operation, route))) for route in routes]
+    shop = fjsp.Instance([f"M{number}" for number in range(50)], jobs)
+    swept, searched = (
+        fjsp.solve(shop, params=steps | {"population": 2}, evaluations=2 + 2 * sum(steps.values()))
+        for steps in ({"sweep_steps": 500, "tabu_steps": 0}, {"sweep_steps": 0, "tabu_steps": 6500})
+    )
+    assert swept.makespan < searched.makespan
+
+
+@pytest.mark.parametrize(("budget", "is_hurried"), [({}, True), ({"generations": 9}, False)])
+def test_under_a_time_limit_alone_annealing_cools_in_time(budget, is_hurried, monkeypatch):
+    """By a clock that ticks whenever it is read."""
+    ticks, seen, slices = count(), [], Searches.slices
+    for module in ("searches", "progress"):
+        monkeypatch.setattr(f"gpu_fjsp.runs.{module}.clock", lambda: next(ticks))
+
+    def watched(*arguments):
+        for records in slices(*arguments):
+            seen.append((int(records["step"][0]), int(records["steps"][0])))
+            yield records
+
+    monkeypatch.setattr(Searches, "slices", watched)
+    params = {"annealing_steps": 10**9, "population": 2}
+    fjsp.solve("classes/class1-1", alpha=0, params=params, time_limit=900, threads=1, **budget)
+    assert any(step == steps for step, steps in seen) == is_hurried

@@ -16,7 +16,9 @@ from tests.searching import EVERY_MEASURE, EXAMPLES, gpu_device, search
 from tests.shops import extended
 
 SEARCH_FILES = tuple(
-    path.name for folder in ("search", "dispatching") for path in (KERNELS / folder).iterdir()
+    path.name
+    for folder in ("search", "dispatching", "sweeps")
+    for path in (KERNELS / folder).iterdir()
 )
 
 SABOTAGE = {

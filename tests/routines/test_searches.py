@@ -13,13 +13,14 @@ from gpu_fjsp.devices.cpu.device import CpuDevice
 from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.routines.features import ALL_FEATURES
 from gpu_fjsp.routines.needs import features_of
-from tests.naive import annealing, job_order, tabu
+from tests.naive import annealing, job_order, sweeps, tabu
 from tests.naive.plan import Plan, Problem
 from tests.searching import EXAMPLES, STEEPNESS, search
 from tests.shops import PARTS, extended, extended_shops, random_shop, shops
 
 TWINS = {"tabu": tabu.tabu_search, "annealing": annealing.anneal, "descent": annealing.descend}
 TWINS |= {"job annealing": job_order.anneal_jobs, "beam": job_order.beam_search}
+TWINS["sweeps"] = sweeps.anneal_in_sweeps
 ATTACHED = fjsp.read("classes/class1-1")
 LARGER = {
     "attached": ATTACHED,
@@ -130,6 +131,8 @@ def test_tabu_search_on_more_places_than_it_reaches(shop):
         ("job annealing", {"start_temperature": 0}),
         ("job annealing", {"longest_wait": 0}),
         ("job annealing", {"work_weight": 0}),
+        ("sweeps", {"start_temperature": 0}),
+        ("sweeps", {"time_penalty": 0}),
         ("beam", {"without": "credit"}),
         ("beam", {"without": "merging"}),
         ("beam", {"overtaking": 0}),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_fjsp.algorithms.steps import scales, sizing
+from gpu_fjsp.algorithms.steps import scales
 from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import Reads, mask_reading
@@ -15,7 +15,6 @@ from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import has_shortcuts
 from gpu_fjsp.routines.operators import greedily
 from gpu_fjsp.routines.packing import instance_sizes
-from gpu_fjsp.routines.records import MOST_WIDTH, MOST_WINDOW
 
 Values = dict[str, Any]
 
@@ -147,42 +146,6 @@ def _construction(shop: Instance, objective: Objective) -> Values:
         "urgency": _FULL_URGENCY * scales.due_date_share(shop, objective),
         "dispatch_period": 1 if is_greedy_slow else period,
         "random_starts": rows <= MOST_TINY_OPERATIONS,
-    }
-
-
-_LEAST_JOB_SHARE = 0.3
-_MOST_UNORDERED_OPERATIONS = 150
-"""In a shop with setups. Annealing finds its way through the orders of so few jobs by itself."""
-_MOST_JOB_ANNEALED_OPERATIONS = 1000
-_BEAM_SHARE, _JOB_ANNEALING_SHARE = 0.3, 0.25
-"""Of a member's time in an epoch."""
-_LEAST_PASSES = 12
-"""The beam is narrowed to make room for so many."""
-_LEAST_WIDTH = 4
-_JOBS_PER_MACHINE = 6
-"""In the window."""
-_CLOSENESS, _ORDERED_CLOSENESS = 0.5, 0.8
-
-
-def job_order_parameters(shop: Instance, objective: Objective, seconds: float) -> Values:
-    """For a population in which each member has so many nominal seconds in an epoch."""
-    rows, window = shop.operation_count, _JOBS_PER_MACHINE * shop.machine_count
-    window = min(window, shop.job_count, MOST_WINDOW)
-    is_ordered = not objective.pareto and scales.job_share(shop, objective) >= _LEAST_JOB_SHARE
-    is_ordered &= rows > (_MOST_UNORDERED_OPERATIONS if shop.has_setups else MOST_TINY_OPERATIONS)
-    has_job_annealing = is_ordered and not shop.has_setups and rows <= _MOST_JOB_ANNEALED_OPERATIONS
-    has_beam = is_ordered and not (has_job_annealing and len(shop.options) == rows)
-
-    narrowest_passes = sizing.beam_passes_in(_BEAM_SHARE * seconds, shop, window)
-    width = int(np.clip(narrowest_passes / _LEAST_PASSES, _LEAST_WIDTH, MOST_WIDTH))
-    job_steps = sizing.job_steps_in(_JOB_ANNEALING_SHARE * seconds, shop)
-    return {
-        "beam_passes": has_beam * min(round(narrowest_passes / width), 10**6),
-        "beam_width": width,
-        "window": window,
-        "job_steps": has_job_annealing * min(round(job_steps), 10**9),
-        "closeness": _ORDERED_CLOSENESS if has_job_annealing else _CLOSENESS,
-        "crosses": not (is_ordered and rows > _MOST_WARM_OPERATIONS),
     }
 
 

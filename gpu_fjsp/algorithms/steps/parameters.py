@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from gpu_fjsp.routines.records import MOST_WIDTH, MOST_WINDOW, MOST_WORK_WEIGHT, ONE
 
 MOST_STEPS = 10**9
-_MOST_COUNT = 10**6
+MOST_COUNT = 10**6
 
 
 class Parameters(BaseModel):
@@ -18,11 +18,11 @@ class Parameters(BaseModel):
 class TabuParameters(Parameters):
     tabu_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
     """For each child."""
-    tenure: int | None = Field(None, ge=0, le=_MOST_COUNT)
+    tenure: int | None = Field(None, ge=0, le=MOST_COUNT)
     """The most steps for which a broken machine arc is tabu. Each ban draws its own length."""
-    min_tenure: int = Field(3, ge=0, le=_MOST_COUNT)
+    min_tenure: int = Field(3, ge=0, le=MOST_COUNT)
     """The fewest, unless `tenure` is less."""
-    path_sample: int | None = Field(None, ge=1, le=_MOST_COUNT)
+    path_sample: int | None = Field(None, ge=1, le=MOST_COUNT)
     """The most operations of a critical path that a step tries."""
     time_penalty: float | None = Field(None, ge=0, le=8)
     """How much of the processing time that a move adds counts against it."""
@@ -37,10 +37,19 @@ class AnnealingParameters(Parameters):
     """At the start, as a share of what a typical operation costs. It falls evenly to 0."""
     focus: float | None = Field(None, ge=0, le=1)
     """The share of the moves that take a critical operation."""
-    moves_per_survey: int | None = Field(None, ge=1, le=_MOST_COUNT)
+    moves_per_survey: int | None = Field(None, ge=1, le=MOST_COUNT)
     """After so many moves, the rows are sorted and the critical operations found again."""
     sort_point: float | None = Field(None, ge=0, le=1)
     """Rows are sorted by the time at which this share of their processing is done."""
+
+
+class SweepParameters(Parameters):
+    sweep_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
+    """For each first schedule. A step sweeps backwards and forwards."""
+    sweep_temperature: float | None = Field(None, ge=0, le=1000)
+    """At the start, as a share of a typical operation's time."""
+    sweep_penalty: float = Field(1.5, ge=0, le=8)
+    """How much of the processing and setup time that a move adds counts against it."""
 
 
 class ConstructionParameters(Parameters):
@@ -48,7 +57,7 @@ class ConstructionParameters(Parameters):
     """The greedy rule blurs an option's start by up to so many times its processing time."""
     urgency: float | None = Field(None, ge=0, le=4)
     """What a job's due date counts there, against the start."""
-    dispatch_period: int | None = Field(None, ge=0, le=_MOST_COUNT)
+    dispatch_period: int | None = Field(None, ge=0, le=MOST_COUNT)
     """One in so many first schedules is dispatched instead, or 0 for none."""
     random_starts: bool | None = None
     """Whether all but one of the others are random."""
@@ -64,7 +73,7 @@ class JobListParameters(Parameters):
 
 
 class BeamParameters(Parameters):
-    beam_passes: int | None = Field(None, ge=0, le=_MOST_COUNT)
+    beam_passes: int | None = Field(None, ge=0, le=MOST_COUNT)
     """For each first schedule. Each varies `work_weight`, `window` and `overtaking`."""
     beam_width: int | None = Field(None, ge=1, le=MOST_WIDTH)
     """The partial schedules that are kept."""

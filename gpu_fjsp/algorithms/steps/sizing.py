@@ -17,6 +17,7 @@ _EXTRA_VISITS_PER_STEP = 80
 _ANNEALING_STEPS_PER_TABU_STEP = 24
 _TABU_STEPS_PER_CROSSOVER = 10
 _VISITS_PER_DISPATCHED_ROW = 4
+_VISITS_PER_SWEPT_ROW = 13
 _VISITS_PER_BEAM_STEP = 110
 _VISITS_PER_BEAM_OPTION = 0.7
 _COPIED_JOBS_PER_VISIT = 20
@@ -69,6 +70,10 @@ def descent_steps_in(seconds: float, instance: Instance) -> float:
 
 def job_steps_in(seconds: float, instance: Instance) -> float:
     return descent_steps_in(seconds, instance) / _VISITS_PER_DISPATCHED_ROW
+
+
+def sweep_steps_in(seconds: float, instance: Instance) -> float:
+    return descent_steps_in(seconds, instance) / _VISITS_PER_SWEPT_ROW
 
 
 def beam_passes_in(seconds: float, instance: Instance, window: int) -> float:

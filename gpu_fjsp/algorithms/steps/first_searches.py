@@ -1,7 +1,7 @@
-"""Improving first schedules by the two searches that order whole jobs.
+"""The searches that only first schedules get, before tabu search and annealing.
 
-Where jobs are late, a schedule is decided by which of them go first. Moves of single operations
-cannot change that.
+Each would undo what a child inherits. The beam and job annealing decide which jobs go first, which
+moves of single operations cannot change. Sweeps shorten the makespan everywhere at once.
 """
 
 from dataclasses import replace
@@ -16,7 +16,7 @@ from gpu_fjsp.algorithms.steps.parameters import MOST_STEPS
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_TICKS
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.routines.methods import Beam, JobAnnealing, LocalSearch
+from gpu_fjsp.routines.methods import Beam, JobAnnealing, LocalSearch, Sweeps
 from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch
 
@@ -24,9 +24,9 @@ _LEAST_SPARE_JOBS = 3
 """Waste still counts at the end of a schedule."""
 
 
-def job_searches_for(
+def first_searches_for(
     shop: Instance, objective: Objective, fitted: Any
-) -> tuple[Beam, JobAnnealing]:
+) -> tuple[Beam, JobAnnealing, Sweeps]:
     """The parameters of a `Memetic`, in the whole numbers that the kernels take."""
 
     def ticks(typical_operations: float) -> int:
@@ -47,12 +47,17 @@ def job_searches_for(
         longest_wait=ticks(fitted.longest_wait),
         **listing,
     )
-    return beam, job_annealing
+    sweeps = Sweeps(
+        steps=fitted.sweep_steps,
+        start_temperature=ticks(ONE * fitted.sweep_temperature),
+        time_penalty=round(ONE * fitted.sweep_penalty),
+    )
+    return beam, job_annealing, sweeps
 
 
-class JobSearches:
+class FirstSearches:
     def __init__(self, batch: Batch) -> None:
-        self._searches = PerRun(batch, job_searches_for)
+        self._searches = PerRun(batch, first_searches_for)
 
     def of(self, runs: NDArray[np.bool_]) -> list[LocalSearch]:
         """With no steps for the other running runs."""

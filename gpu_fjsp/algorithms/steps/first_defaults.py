@@ -1,0 +1,82 @@
+"""The defaults of the searches that first schedules get, and of what follows from those.
+
+They depend on the budget: `seconds` is a member's nominal time in an epoch, and each share is of
+that.
+"""
+
+import numpy as np
+
+from gpu_fjsp.algorithms.steps import scales, sizing
+from gpu_fjsp.algorithms.steps.defaults import Values
+from gpu_fjsp.algorithms.steps.parameters import MOST_COUNT, MOST_STEPS
+from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.records import MOST_WIDTH, MOST_WINDOW
+
+_LEAST_JOB_SHARE = 0.1
+"""Of the cost."""
+_MOST_SMALL_OPERATIONS = 150
+"""Tabu search and annealing find their own way through such a shop."""
+_MOST_JOB_ANNEALED_OPERATIONS = 1000
+_MOST_CROSSED_OPERATIONS = 600
+"""Where the jobs' order counts. In a larger shop, annealing cannot mend what crossover breaks."""
+_CLOSENESS, _JOB_ANNEALED_CLOSENESS = 0.5, 0.8
+
+
+def first_parameters(shop: Instance, objective: Objective, seconds: float) -> Values:
+    rows, is_rigid = shop.operation_count, len(shop.options) == shop.operation_count
+    is_single = not objective.pareto and rows > sizing.MOST_TINY_OPERATIONS
+    is_large = is_single and rows > _MOST_SMALL_OPERATIONS
+    orders_jobs = is_single and scales.job_share(shop, objective) >= _LEAST_JOB_SHARE
+
+    anneals_jobs = orders_jobs and not shop.has_setups and rows <= _MOST_JOB_ANNEALED_OPERATIONS
+    has_beam = orders_jobs and is_large and not (anneals_jobs and is_rigid)
+    sweeps = is_large and objective.is_makespan and not (shop.has_setups or shop.has_extensions)
+    return {
+        **_beam(shop, seconds * has_beam),
+        **_job_annealing(shop, seconds * anneals_jobs),
+        **_sweeps(shop, seconds * sweeps),
+        "closeness": _JOB_ANNEALED_CLOSENESS if anneals_jobs else _CLOSENESS,
+        "crosses": not (orders_jobs and rows > _MOST_CROSSED_OPERATIONS),
+    }
+
+
+_BEAM_SHARE = 0.3
+_LEAST_PASSES = 12
+"""The beam is narrowed to make room for so many."""
+_LEAST_WIDTH = 4
+_OPEN_JOBS_PER_MACHINE = 6
+
+
+def _beam(shop: Instance, seconds: float) -> Values:
+    window = min(_OPEN_JOBS_PER_MACHINE * shop.machine_count, shop.job_count, MOST_WINDOW)
+    narrowest_passes = sizing.beam_passes_in(_BEAM_SHARE * seconds, shop, window)
+    width = int(np.clip(narrowest_passes / _LEAST_PASSES, _LEAST_WIDTH, MOST_WIDTH))
+    passes = min(round(narrowest_passes / width), MOST_COUNT)
+    return {"beam_passes": passes, "beam_width": width, "window": window}
+
+
+_JOB_ANNEALING_SHARE = 0.25
+
+
+def _job_annealing(shop: Instance, seconds: float) -> Values:
+    steps = sizing.job_steps_in(_JOB_ANNEALING_SHARE * seconds, shop)
+    return {"job_steps": min(round(steps), MOST_STEPS)}
+
+
+_SWEEP_SHARES = 0.2, 1.5
+"""Their share grows with the shop, between these. Two threads have time for more than 1."""
+_OPERATIONS_PER_SHARE = 2000
+_LEAST_SWEEP_STEPS = 100
+"""Fewer cannot win back what their heat undoes."""
+_RIGID_TEMPERATURE, _FLEXIBLE_TEMPERATURE = 0.25, 0.1
+
+
+def _sweeps(shop: Instance, seconds: float) -> Values:
+    share = float(np.clip(shop.operation_count / _OPERATIONS_PER_SHARE, *_SWEEP_SHARES))
+    steps = min(round(sizing.sweep_steps_in(share * seconds, shop)), MOST_STEPS)
+    rigidity = shop.operation_count / len(shop.options)
+    return {
+        "sweep_steps": steps if steps >= _LEAST_SWEEP_STEPS else 0,
+        "sweep_temperature": max(_RIGID_TEMPERATURE * rigidity, _FLEXIBLE_TEMPERATURE),
+    }

@@ -1,0 +1,88 @@
+// A schedule as linked lists, one for each machine, in which any move takes constant time.
+//
+// A job's links lie side by side, with a spare one before and after. Each machine's list is a ring
+// through a spare link of its own. Times leave out breaks and learning.
+#pragma once
+
+#include "core/timing.h"
+#include "search/searching.h"
+
+// Along a job or a machine
+enum Direction { BACKWARDS, FORWARDS };
+
+// The `sweep` of a spare link: every sweep has passed it.
+constexpr int SPARE = MOST<int>;
+
+struct Link {
+  int end;   // of a spare one: when the job or the machine behind it is ready
+  int tail;  // the longest path from its start
+  int time;
+  int sweep;          // the last that has passed it
+  int neighbours[2];  // on its machine, by `Direction`
+  uint32 setup_row;
+  uint16 setup_column, machine;
+};
+
+class Chains {
+ public:
+  Chains(Sizes sizes, Arena& arena)
+      : links(arena.take<Link>(sizes.operations + sizes.jobs + 1 + sizes.machines)),
+        genes(arena.take<int>(sizes.operations + sizes.jobs + 1)),
+        first_ring(sizes.operations + sizes.jobs + 1) {}
+
+  // The links of its rows go to `order`.
+  void load(const Shop& shop, const int* chromosome, int* order) const {
+    for (int job = 0; job <= shop.job_count; ++job) {
+      const bool is_past = job == shop.job_count;
+      const int index = job + (is_past ? shop.operation_count : shop.first_operation(job));
+      links[index] = {is_past ? 0 : shop.jobs[job].release, 0, 0, SPARE, {}, 0, 0, 0};
+    }
+    for (int machine = 0; machine < shop.machine_count; ++machine) {
+      const Machine& record = shop.machines[machine];
+      const int ring = ring_of(machine);
+      links[ring] = {
+          record.ready,   0, 0, SPARE, {ring, ring}, uint32(record.start_row), uint16(shop.classes),
+          uint16(machine)};
+    }
+    for (int row = 0; row < shop.operation_count; ++row) {
+      const int gene = chromosome[row];
+      const int index = order[row] = shop.option_operations[gene] + shop.options[gene].job + 1;
+      links[index] = {};
+      choose(shop, index, gene);
+      insert<BACKWARDS>(index, ring_of(links[index].machine));
+    }
+  }
+
+  int ring_of(int machine) const { return first_ring + machine; }
+  bool is_spare(int index) const { return links[index].sweep == SPARE; }
+
+  void choose(const Shop& shop, int index, int gene) const {
+    take_option(links[index], shop.options[gene]);
+    genes[index] = gene;
+  }
+
+  static void take_option(Link& link, const Option& option) {
+    link.time = option.time, link.machine = option.machine;
+    link.setup_row = option.row, link.setup_column = option.column;
+  }
+
+  void remove(int index) const {
+    const int before = links[index].neighbours[BACKWARDS],
+              behind = links[index].neighbours[FORWARDS];
+    links[before].neighbours[FORWARDS] = behind, links[behind].neighbours[BACKWARDS] = before;
+  }
+
+  // Next to the `anchor`, on that side of it.
+  template <int SIDE>
+  void insert(int index, int anchor) const {
+    const int other = links[anchor].neighbours[SIDE];
+    links[index].neighbours[SIDE] = other, links[index].neighbours[!SIDE] = anchor;
+    links[anchor].neighbours[SIDE] = links[other].neighbours[!SIDE] = index;
+  }
+
+  Link* links;
+  int* genes;  // by link
+
+ private:
+  int first_ring;
+};
