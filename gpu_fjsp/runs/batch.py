@@ -209,7 +209,8 @@ class Batch:
         meanwhile: Callable[[], object],
         is_traced: bool,
     ) -> Costs:
-        for records in self._searches.slices(method, fields.pop("targets"), fields, meanwhile):
+        slots, seconds = fields.pop("targets"), self._progress.seconds_to_fill()
+        for records in self._searches.slices(method, slots, fields, meanwhile, seconds):
             costs = records["best_cost"] if is_traced else np.full(len(owners), UNCOSTED)
             if not self._progress.during_search(costs, records["step"], owners):
                 break

@@ -68,6 +68,7 @@ class Progress:
         self._watch = watch
         self.specs = specs
         self._seconds = specs[0].budget.seconds  # time-limited runs in one batch share their limit
+        self._is_only_timed = all(spec.budget.limits.keys() == {"time_limit"} for spec in specs)
         self._most_generations = _limits(specs, "generations")
         self._most_evaluations = _limits(specs, "evaluations")
         self._most_idle = _limits(specs, "stall")
@@ -147,6 +148,10 @@ class Progress:
         """Report, and return whether there is time for more."""
         self._report()
         return self._has_time()
+
+    def seconds_to_fill(self) -> float:
+        """Those that are left, if nothing but the time limits the runs."""
+        return self._seconds - self.elapsed() if self._is_only_timed else math.inf
 
     def _has_time(self) -> bool:
         return self.elapsed() < self._seconds and not self._interrupted

@@ -1,5 +1,6 @@
 """Running many local searches on a device, in slices short enough to stop between."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -23,6 +24,11 @@ Records = NDArray[Any]
 _MOST_SLICE_STEPS = 2**30
 _MOST_GROWTH = 8
 """From one slice to the next."""
+_HURRIED_SHARE = 0.95
+"""Of the time that was left. The rest is for whatever follows the search."""
+_LEAST_JUDGED_SHARE = 0.02
+"""Before that, loading the schedules distorts the pace."""
+_INSTANT = 1e-6
 
 
 class _Pace(NamedTuple):
@@ -61,11 +67,14 @@ class Searches:
         slots: Slots,
         fields: dict[str, Any],
         meanwhile: Callable[[], object],
+        seconds: float = math.inf,
     ) -> Iterator[Records]:
         """Search from each chromosome sent, and leave the best schedule found in its place.
 
         It yields the searches' records after each slice. Where the slices end never changes the
         result. `fields` are those of `SEARCH`. The host calls `meanwhile` while a GPU works.
+
+        A search that cools, and would not end within the `seconds`, cools faster.
         """
         pool = self._pool
         shops = pool.slots["shop"][slots]
@@ -76,11 +85,22 @@ class Searches:
         for field, values in (fields | placing).items():
             records[field] = values
         self._records.push(len(slots))
+        wanted, started = records["steps"].copy(), clock()
         while True:
             self._advance(method, records, meanwhile)
             yield records
             if (records["step"] == records["steps"]).all():
                 return
+            if method.cools and seconds < math.inf:
+                self._hurry(records, wanted, spent=(clock() - started) / max(seconds, _INSTANT))
+
+    def _hurry(self, records: Records, wanted: NDArray[Any], spent: float) -> None:
+        """Cut the steps to those that fit, at the pace of the share of the time that is `spent`."""
+        step = records["step"]
+        fitting = np.clip(step * _HURRIED_SHARE / max(spent, _INSTANT), step, wanted)
+        is_judged = (step < records["steps"]) & (spent >= _LEAST_JUDGED_SHARE)
+        records["steps"] = np.where(is_judged, fitting, records["steps"])
+        self._records.push(len(records))
 
     def _room_for(self, method: type[LocalSearch]) -> NDArray[np.int64]:
         """The words of one search on each shop. The memory grows at a method's first use."""
@@ -117,7 +137,7 @@ class Searches:
         device.search(self._searching._replace(slice_steps=steps), work)
         meanwhile()
         taken = int((self._records.pull(len(records))["step"] - before).max())
-        fitting = taken * self._slice_seconds / max(clock() - started, 1e-6)
+        fitting = taken * self._slice_seconds / max(clock() - started, _INSTANT)
         self._pace[method] = _Pace(
             min(fitting, _MOST_GROWTH * steps, _MOST_SLICE_STEPS), unfinished
         )
