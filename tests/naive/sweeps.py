@@ -48,7 +48,7 @@ class Floor:
         times = self.tail if is_forwards else self.end
         rest = {one: times[one] - self.time(one) for one in self.passed}
         scale = (len(rest) << 32) // (max(rest.values()) + 1)
-        order = sorted(self.passed[::-1], key=lambda one: -(rest[one] * scale >> 32))
+        order = sorted(self.passed, key=lambda one: rest[one] * scale >> 32)[::-1]
         self.ahead = {machine: ones[::-1] for machine, ones in self.behind.items()}
         self.behind = {machine: [] for machine in self.ahead}
         self.passed, self.is_forwards = [], is_forwards
