@@ -1,11 +1,9 @@
-"""Fronts and weighted tardiness, against published values and two NSGA-IIs."""
+"""Fronts, against published values and two NSGA-IIs."""
 
 import csv
-import dataclasses
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
-from statistics import fmean
 
 import moocore
 import numpy as np
@@ -73,56 +71,8 @@ def hypervolumes(journal: Journal, data: Path, device: str, seconds: float = 20)
         print_row([name, *(f"{volume:.4f}" for volume in volumes), *map(len, fronts)])
 
 
-def with_weighted_due_dates(name: str) -> fjsp.Instance:
-    """After Singer and Pinedo (1998), with the factor 1.3."""
-    shop = fjsp.read(name)
-    fifth = shop.job_count // 5
-    weights = [4] * fifth + [2] * (shop.job_count - 2 * fifth) + [1] * fifth
-    totals = (sum(min(step.times.values()) for step in job.operations) for job in shop.jobs)
-    jobs = [
-        dataclasses.replace(job, due=13 * total // 10, weight=weight)
-        for job, total, weight in zip(shop.jobs, totals, weights, strict=True)
-    ]
-    return shop.replace(jobs=jobs)
-
-
-def weighted_tardiness(journal: Journal, data: Path, device: str, seconds: float = 30) -> None:
-    def measure(row: dict[str, str]) -> dict:
-        shop = with_weighted_due_dates(row["name"])
-        result = fjsp.solve(
-            shop,
-            objective="weighted_tardiness",
-            time_limit=seconds,
-            device=device,
-            threads=2,
-            watch=lambda best, *_: best <= int(row["lower_bound"] or 0),  # nothing is left to find
-        )
-        if result.objective < int(row["best_known"]):
-            facts = {
-                "instance": row["name"],
-                "due_date_factor": 1.3,
-                "weighted_tardiness": result.objective,
-            }
-            journal.keep(result, f"{row['name']}-weighted-tardiness", **facts)
-        return {"value": result.objective}
-
-    rows = [row for row in published(data, "weighted-tardiness") if row["factor"] == "1.3"]
-    for row in rows:
-        row |= journal.run((row["name"], "weighted_tardiness", seconds), partial(measure, row))
-    columns = "value", "reference", "gpu", "best_known"
-    print_header(
-        "Optimum proven", "Instances", "Mean", *columns[1:], "At or below the best known", "Below"
-    )
-    for proven in ("yes", "no"):
-        own = [row for row in rows if row["proven"] == proven]
-        means = (fmean(float(row[column]) for row in own) for column in columns)
-        excess = np.array([row["value"] - int(row["best_known"]) for row in own])
-        print_row([proven, len(own), *means, (excess <= 0).sum(), (excess < 0).sum()])
-
-
 WORKS = {
     "complete-fronts": complete_fronts,
     "hypervolume": hypervolumes,
-    "weighted-tardiness": weighted_tardiness,
 }
 main = command_of(WORKS, __doc__)

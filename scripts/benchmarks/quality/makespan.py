@@ -52,17 +52,21 @@ WORKS = {
     "barnes": Work(members("barnes"), 10, rivals=PEERS),
     "dauzere": with_peer("dauzere/dpp", "07a 13a 18a"),
     "behnke": with_peer("behnke/behnke", "16 37 58"),
+    "dauzere-all": Work(members("dauzere"), 10, seeds=3),
+    "behnke-100": Work(
+        numbered("behnke/behnke", *range(16, 21), *range(36, 41), *range(56, 61)), 10, seeds=3
+    ),
     "hurink": with_peer("hurink-", "edata/la24 rdata/la27 vdata/la29 vdata/abz8"),
     "naderi": Work(members("naderi")[::12], 10),
     "taillard": Work(members("large-jsp", "ta7") + members("large-jsp", "ta8"), 10),
-    "square": Work(["large-jsp/tai_100_100_1"], 60),
+    "square": Work(["large-jsp/tai_100_100_1", "large-jsp/tai_100_100_2"], 60, seeds=3),
     "largest": Work(["large-jsp/tai_1000_100_1"], 20),
     "short": Work(members("large-jsp", "dct-short", "-10000-"), 30),
     "long-1000": Work(members("large-jsp", "dct-long-1000-"), 30),
     "long-100": Work(["large-jsp/dct-long-100-10000-1"], 30),
     "generated": Work(["500x20x20"], 20),
     **{f"alpha-{alpha}": Work(CLASSES, 2, 1, alpha) for alpha in (0, 0.25, 0.5, 0.75)},
-    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 5),
+    "hudata-open": Work(numbered("sdst-hudata/la", *range(6, 16)), 5, seeds=3),
 }
 
 
