@@ -88,9 +88,11 @@ class Memetic(
             starting, evolving = epochs.is_new, ~epochs.is_new
             populate_greedily(batch, islands.children, starting)
             islands.cross(evolving)
+            is_cloned = evolving[:, None] & ~batch.parameter("crosses")
             improve(
                 islands.children,
                 *first_searches.of(starting),
+                warmth=np.where(is_cloned, (1 - epochs.progress[:, None]) ** 2, 1),
                 meanwhile=partial(islands.prepare, evolving),
             )
             batch.apply(restore_start_order, islands.children)

@@ -11,6 +11,7 @@ from gpu_fjsp.algorithms.steps.defaults import Values
 from gpu_fjsp.algorithms.steps.parameters import MOST_COUNT, MOST_STEPS
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.model.setup_ranges import cheap_setup
 from gpu_fjsp.routines.records import MOST_WIDTH, MOST_WINDOW
 
 _LEAST_JOB_SHARE = 0.1
@@ -36,13 +37,26 @@ def first_parameters(shop: Instance, objective: Objective, seconds: float) -> Va
         **_beam(shop, seconds * has_beam),
         **_job_annealing(shop, seconds * anneals_jobs),
         **_sweeps(shop, seconds * sweeps),
+        "work_weight": _work_weight(shop),
         "closeness": _JOB_ANNEALED_CLOSENESS if anneals_jobs else _CLOSENESS,
         "crosses": not (orders_jobs and rows > _MOST_CROSSED_OPERATIONS),
     }
 
 
-_BEAM_SHARE = 0.3
-_LEAST_PASSES = 12
+_WORK_WEIGHTS = 1, 16
+_WORK_WEIGHT_PER_OVERLOAD = 4
+
+
+def _work_weight(shop: Instance) -> float:
+    """The less of the work can be done by the due dates, the more it pays to serve short jobs."""
+    load = shop.least_option(shop.options["time"]).sum() / shop.machine_count
+    load += shop.operation_count * cheap_setup(shop) / shop.machine_count
+    overload = load / max(np.median(shop.due - shop.release), 1) - 1
+    return round(float(np.clip(_WORK_WEIGHT_PER_OVERLOAD * overload, *_WORK_WEIGHTS)), 2)
+
+
+_BEAM_SHARE = 0.4
+_LEAST_PASSES = 40
 """The beam is narrowed to make room for so many."""
 _LEAST_WIDTH = 4
 _OPEN_JOBS_PER_MACHINE = 6

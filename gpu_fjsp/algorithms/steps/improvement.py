@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.defaults import default_parameters
@@ -108,9 +109,16 @@ class Improver:
         self.searches = PerRun(batch, searches_for)
 
     def __call__(
-        self, slots: Slots, *earlier: LocalSearch, meanwhile: Callable[[], object] = lambda: None
+        self,
+        slots: Slots,
+        *earlier: LocalSearch,
+        warmth: ArrayLike = 1,
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> Costs:
+        """Annealing starts at the share `warmth` of its temperature."""
         batch, (tabu, annealing) = self._batch, self.searches.running()
+        temperature = np.multiply(annealing.start_temperature, warmth).astype(np.int64)
+        annealing = replace(annealing, start_temperature=temperature)
         if tabu.time_penalty.any():
             draws = below(batch.keys(Stream.TIME_PENALTY, slots.shape[1]), len(_PENALTY_POWERS))
             factors = batch.parameter("penalty_spread") ** _PENALTY_POWERS[draws]

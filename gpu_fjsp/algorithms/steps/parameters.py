@@ -66,7 +66,7 @@ class ConstructionParameters(Parameters):
 class JobListParameters(Parameters):
     """Of both searches that order whole jobs. They improve first schedules."""
 
-    work_weight: float = Field(3.0, ge=0, le=MOST_WORK_WEIGHT // ONE)
+    work_weight: float | None = Field(None, ge=0, le=MOST_WORK_WEIGHT // ONE)
     """The jobs are listed by their due date plus so many times their work."""
     blur: float = Field(4.0, ge=0, le=1000)
     """Chance adds up to so many typical operations to that."""
@@ -79,7 +79,7 @@ class BeamParameters(Parameters):
     """The partial schedules that are kept."""
     window: int | None = Field(None, ge=1, le=MOST_WINDOW)
     """The unfinished jobs, from the top of the list, that compete for the machines."""
-    overtaking: float = Field(0.5, ge=0, le=100)
+    overtaking: float = Field(0.6, ge=0, le=100)
     """What a job loses when one from further down is served, in typical operations."""
 
 

@@ -1,4 +1,4 @@
-"""Shops in which jobs are late: against a search over job lists, release 1.1.0 and published values.
+"""Shops with late jobs: against a search over job lists, release 1.1.0 and published values.
 
 Each figure is the mean of three seeds. The release needs the `peers` extra.
 """
