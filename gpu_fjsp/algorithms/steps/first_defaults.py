@@ -21,7 +21,8 @@ _MOST_SMALL_OPERATIONS = 150
 _MOST_JOB_ANNEALED_OPERATIONS = 1000
 _MOST_CROSSED_OPERATIONS = 600
 """Where the jobs' order counts. In a larger shop, annealing cannot mend what crossover breaks."""
-_CLOSENESS, _JOB_ANNEALED_CLOSENESS = 0.5, 0.8
+_CLOSENESS, _PLAIN_JOBS_CLOSENESS = 0.5, 0.8
+"""The second where the jobs' order counts and there are no setups."""
 
 
 def first_parameters(shop: Instance, objective: Objective, seconds: float) -> Values:
@@ -30,15 +31,16 @@ def first_parameters(shop: Instance, objective: Objective, seconds: float) -> Va
     is_large = is_single and rows > _MOST_SMALL_OPERATIONS
     orders_jobs = is_single and scales.job_share(shop, objective) >= _LEAST_JOB_SHARE
 
-    anneals_jobs = orders_jobs and not shop.has_setups and rows <= _MOST_JOB_ANNEALED_OPERATIONS
-    has_beam = orders_jobs and is_large and not (anneals_jobs and is_rigid)
+    orders_plain_jobs = orders_jobs and not shop.has_setups
+    anneals_jobs = orders_plain_jobs and is_rigid and rows <= _MOST_JOB_ANNEALED_OPERATIONS
+    has_beam = orders_plain_jobs or (orders_jobs and is_large)
     sweeps = is_large and objective.is_makespan and not (shop.has_setups or shop.has_extensions)
     return {
-        **_beam(shop, seconds * has_beam),
+        **_beam(shop, seconds * (has_beam and not anneals_jobs)),
         **_job_annealing(shop, seconds * anneals_jobs),
         **_sweeps(shop, seconds * sweeps),
         "work_weight": _work_weight(shop),
-        "closeness": _JOB_ANNEALED_CLOSENESS if anneals_jobs else _CLOSENESS,
+        "closeness": _PLAIN_JOBS_CLOSENESS if orders_plain_jobs else _CLOSENESS,
         "crosses": not (orders_jobs and rows > _MOST_CROSSED_OPERATIONS),
     }
 
