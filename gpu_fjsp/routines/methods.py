@@ -1,4 +1,4 @@
-"""The local searches as the host sees them. `kernels/search/` and `dispatching/` have their code.
+"""The local searches as the host sees them. `kernels/builds.toml` says where their code is.
 
 A setting is one number, or an array that is broadcast over [run, individual].
 """
@@ -25,8 +25,8 @@ class LocalSearch:
     stream: ClassVar[Stream]
     steps_per_pass: ClassVar[int] = 1
     """The schedules that it costs in one pass over the rows."""
-    cools: ClassVar[bool] = False
-    """Whether it is at its best only as its steps run out."""
+    cooling_share: ClassVar[float | None] = None
+    """If it cools: the most that it takes of the time that is left. Later searches need some."""
 
     steps: ArrayLike
     """The most schedules that it may cost."""
@@ -53,7 +53,7 @@ class Annealing(LocalSearch):
     source = "annealing"
     stream = Stream.ANNEALING
     steps_per_pass = LANES
-    cools = True
+    cooling_share = 0.95
 
     start_temperature: ArrayLike
     """In 1 / `ONE` of a unit of cost. It falls evenly to 0."""
@@ -80,7 +80,7 @@ class Sweeps(LocalSearch):
 
     source = "sweeps"
     stream = Stream.SWEEPS
-    cools = True
+    cooling_share = 0.7
 
     start_temperature: ArrayLike
     """In 1 / `ONE` of a tick."""
@@ -121,7 +121,7 @@ class JobAnnealing(Dispatching):
 
     source = "job_annealing"
     stream = Stream.JOB_ANNEALING
-    cools = True
+    cooling_share = 0.5
 
     start_temperature: ArrayLike
     """As in `Annealing`."""

@@ -24,8 +24,6 @@ Records = NDArray[Any]
 _MOST_SLICE_STEPS = 2**30
 _MOST_GROWTH = 8
 """From one slice to the next."""
-_HURRIED_SHARE = 0.95
-"""Of the time that was left. The rest is for whatever follows the search."""
 _LEAST_JUDGED_SHARE = 0.02
 """Before that, loading the schedules distorts the pace."""
 _INSTANT = 1e-6
@@ -74,7 +72,7 @@ class Searches:
         It yields the searches' records after each slice. Where the slices end never changes the
         result. `fields` are those of `SEARCH`. The host calls `meanwhile` while a GPU works.
 
-        A search that cools, and would not end within the `seconds`, cools faster.
+        A search that cools, and would not end within its share of the `seconds`, cools faster.
         """
         pool = self._pool
         shops = pool.slots["shop"][slots]
@@ -91,13 +89,14 @@ class Searches:
             yield records
             if (records["step"] == records["steps"]).all():
                 return
-            if method.cools and seconds < math.inf:
-                self._hurry(records, wanted, spent=(clock() - started) / max(seconds, _INSTANT))
+            if method.cooling_share and seconds < math.inf:
+                allowed = max(method.cooling_share * seconds, _INSTANT)
+                self._hurry(records, wanted, spent=(clock() - started) / allowed)
 
     def _hurry(self, records: Records, wanted: NDArray[Any], spent: float) -> None:
         """Cut the steps to those that fit, at the pace of the share of the time that is `spent`."""
         step = records["step"]
-        fitting = np.clip(step * _HURRIED_SHARE / max(spent, _INSTANT), step, wanted)
+        fitting = np.clip(step / max(spent, _INSTANT), step, wanted)
         is_judged = (step < records["steps"]) & (spent >= _LEAST_JUDGED_SHARE)
         records["steps"] = np.where(is_judged, fitting, records["steps"])
         self._records.push(len(records))

@@ -1,6 +1,7 @@
 """The defaults of `parameters.py` for a shop and an objective, with all their tuned numbers.
 
-`scripts/tune.py` races other values against them. What depends on the budget is in `sizing.py`.
+`scripts/tune.py` races other values against them. What depends on the budget is in `sizing.py`
+and `first_defaults.py`.
 """
 
 from typing import Any, NamedTuple

@@ -1,6 +1,7 @@
 """The parameters of the steps that algorithms share. An algorithm inherits those of its steps.
 
-One that is None is fitted to each run, by `defaults.py`. docs/research/parameters.md explains them.
+One that is None is fitted to each run, by `defaults.py` or `first_defaults.py`.
+docs/research/parameters.md explains them.
 """
 
 from pydantic import BaseModel, ConfigDict, Field
