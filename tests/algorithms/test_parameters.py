@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections import ChainMap
 
 import numpy as np
 import pytest
@@ -18,11 +19,19 @@ from tests.support import cli
 SHOP = fjsp.read("classes/class2-1")
 BASE = {"population": 4, "islands": 2, "epochs": 1, "tabu_steps": 60, "annealing_steps": 640}
 BASE |= {"time_penalty": 1, "migration_interval": 2}
-ORDERING_JOBS = {"beam_passes": 2, "job_steps": 30}
-SWEEPING = {"sweep_steps": 20}
-OF_JOB_ORDER = {"work_weight": 0, "blur": 100, "beam_width": 1, "window": 3, "overtaking": 9}
-OF_JOB_ORDER |= {"job_temperature": 50, "longest_wait": 0}
-OF_SWEEPS = {"sweep_temperature": 0, "sweep_penalty": 0}
+OF_FIRST_SEARCHES = {
+    ("beam_passes", 2): {
+        "work_weight": 0,
+        "blur": 100,
+        "beam_width": 1,
+        "window": 3,
+        "overtaking": 9,
+    },
+    ("job_steps", 300): {"job_temperature": 50, "longest_wait": 0},
+    ("sweep_steps", 20): {"sweep_temperature": 0, "sweep_penalty": 0},
+}
+"""By the setting that switches the search on."""
+SWITCHES = dict(OF_FIRST_SEARCHES.keys())
 OTHER_VALUES = {
     "tenure": 40,
     "min_tenure": 12,
@@ -41,7 +50,7 @@ OTHER_VALUES = {
     "closeness": 1,
     "migration_interval": 1,
 }
-OTHER_VALUES |= OF_JOB_ORDER | OF_SWEEPS
+OTHER_VALUES |= ChainMap(*OF_FIRST_SEARCHES.values())
 OTHER_VALUES |= dict.fromkeys(parameters.FrontParameters.model_fields, 0.9)
 
 
@@ -54,18 +63,12 @@ def path_of(name, params):
 
 
 def test_the_values_above_leave_no_parameter_out():
-    assert {
-        *OTHER_VALUES,
-        *BASE,
-        *ORDERING_JOBS,
-        *SWEEPING,
-        "exhaustive",
-    } == Memetic.model_fields.keys()
+    assert {*OTHER_VALUES, *BASE, *SWITCHES, "exhaustive"} == Memetic.model_fields.keys()
 
 
 @pytest.mark.parametrize("name", OTHER_VALUES)
 def test_a_parameter_changes_the_search_and_its_default_does_not(name):
-    base = BASE | (ORDERING_JOBS if name in OF_JOB_ORDER else SWEEPING if name in OF_SWEEPS else {})
+    base = BASE | dict(switch for switch, own in OF_FIRST_SEARCHES.items() if name in own)
     defaults, usual = path_of(name, base)
     used, other = path_of(name, base | {name: OTHER_VALUES[name]})
     assert (used[name], other == usual) == (OTHER_VALUES[name], False)
@@ -87,7 +90,7 @@ def ends_of(name):
 )
 @pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_at_the_ends_of_their_ranges_a_result_is_still_right(shop, params, pareto):
-    params = BASE | ORDERING_JOBS | ({} if shop.learning else SWEEPING) | params
+    params = BASE | SWITCHES | ({"sweep_steps": 0} if shop.learning else {}) | params
     result = fjsp.solve(shop, params=params, pareto=pareto, generations=2, threads=1)
     rows = reference.decode(shop, result.schedule.chromosome)
     assert result.measures == reference.measures(shop, rows)
@@ -118,7 +121,7 @@ def test_a_value_out_of_range_is_refused_by_name(setting):
 
 def test_sweeps_are_refused_with_learning():
     with pytest.raises(fjsp.InputError, match="sweep_steps must be 0"):
-        fjsp.solve(SHOP.replace(learning=fjsp.Learning(-0.2)), params=SWEEPING)
+        fjsp.solve(SHOP.replace(learning=fjsp.Learning(-0.2)), params=SWITCHES)
 
 
 def test_a_name_that_we_have_too_still_reaches_a_users_algorithm():
