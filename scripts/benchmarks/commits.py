@@ -12,7 +12,7 @@ from typing import Any
 from benchmarks import ROOT
 
 BASELINE = "e78ba60"
-"""Version 1.1.0, whose searches numba compiles. It needs lazy-loader, of the `peers` extra."""
+"""Version 1.1.0, whose searches numba compiles. The `peers` extra has what else it needs."""
 
 _SERVER = """
 import functools, json, sys, time
