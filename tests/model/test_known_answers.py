@@ -83,6 +83,8 @@ def test_our_schedules_beat_the_published_values(public, published):
         name = "/".join(stem.rsplit("-", 1))
         if stem.startswith("naderi"):
             name = published / f"naderi-fjsp/{stem.rpartition('naderi')[2]}.fjs"
+        if stem.startswith("large-jsp"):
+            name = published / f"{name}.txt"
         if stem == "MK05":
             name = published / "learning/MK05.txt"
         shop = fjsp.read(name, learning=-0.2 if path.parent.name == "learning" else None)
