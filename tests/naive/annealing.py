@@ -1,7 +1,6 @@
 """Annealing and descent, with every neighbour built and decoded in full."""
 
-import math
-
+from tests.naive.cooling import allowance
 from tests.naive.plan import Plan
 from tests.naive.random import derive
 
@@ -15,13 +14,11 @@ def anneal(problem, genes, key, steps, start_temperature, focus, moves_per_surve
         if moves == moves_per_survey:
             plan, critical = survey(plan, sort_point)
             moves = 0
-        temperature = start_temperature * (ONE - ONE * step // steps) // ONE
         scored = []
         for lane in range(min(LANES, steps - step)):
             neighbour, luck = random_neighbour(plan, critical, focus, key, step + lane)
             if neighbour:
-                exponential = round(-math.log((luck + 0.5) / ONE) * ONE)
-                score = neighbour.cost - temperature * exponential // ONE**2
+                score = neighbour.cost - allowance(start_temperature, step, steps, luck)
                 scored.append((score, lane, neighbour))
         if scored and min(scored)[0] <= plan.cost:
             plan = min(scored)[2]

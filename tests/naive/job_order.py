@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gpu_fjsp.model.setup_ranges import cheap_setup
 from tests import reference
+from tests.naive.cooling import allowance
 from tests.naive.plan import Plan
 from tests.naive.random import derive, draw
 
@@ -66,9 +67,7 @@ def anneal_jobs(problem, genes, key, steps, work_weight, blur, start_temperature
     for step in range(steps):
         own_key = derive(key, step)
         plan = dispatch(moved := move(priorities, own_key))
-        temperature = start_temperature * (ONE - ONE * step // steps) // ONE
-        exponential = round(-math.log((draw(own_key, 3, ONE) + 0.5) / ONE) * ONE)
-        if plan.cost - temperature * exponential // ONE**2 <= cost:
+        if plan.cost - allowance(start_temperature, step, steps, draw(own_key, 3, ONE)) <= cost:
             priorities, cost = moved, plan.cost
             best = plan if plan.cost < best.cost else best
     return best

@@ -1,7 +1,6 @@
 """Annealing in sweeps, with a list for each machine. Its times know no break and no learning."""
 
-import math
-
+from tests.naive.cooling import allowance
 from tests.naive.plan import Plan
 from tests.naive.random import derive
 
@@ -11,12 +10,10 @@ ONE = 256
 def anneal_in_sweeps(problem, genes, key, steps, start_temperature, time_penalty):
     best, floor = Plan(problem, genes), Floor(problem, genes)
     for step in range(steps):
-        temperature = start_temperature * (ONE - ONE * step // steps) // ONE
 
-        def accepts(old, new, bits, temperature=temperature):
-            exponential = round(-math.log((bits % ONE + 0.5) / ONE) * ONE)
+        def accepts(old, new, bits, step=step):
             rise = new[0] - old[0] + (new[1] - old[1]) * time_penalty // ONE
-            return rise <= temperature * exponential // ONE**2
+            return rise <= allowance(start_temperature, step, steps, bits % ONE)
 
         for is_forwards in (False, True):
             floor.sweep(is_forwards, accepts, derive(key, 2 * step + 2 + is_forwards))
