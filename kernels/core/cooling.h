@@ -1,4 +1,4 @@
-// How both kinds of annealing cool, and what they accept.
+// How every kind of annealing cools, and what it accepts.
 #pragma once
 
 #include "core/records.h"

@@ -1,11 +1,10 @@
 // A schedule as linked lists, one for each machine, in which any move takes constant time.
 //
-// A job's links lie side by side, with a spare one before and after. Each machine's list is a ring
-// through a spare link of its own. Times leave out breaks and learning.
+// Links are numbered like a graph's nodes, with spare ones between the jobs. Each machine's list is
+// a ring through a spare link of its own. Times leave out breaks and learning.
 #pragma once
 
-#include "core/timing.h"
-#include "search/searching.h"
+#include "search/graph.h"
 
 // Along a job or a machine
 enum Direction { BACKWARDS, FORWARDS };
@@ -26,16 +25,15 @@ struct Link {
 class Chains {
  public:
   Chains(Sizes sizes, Arena& arena)
-      : links(arena.take<Link>(sizes.operations + sizes.jobs + 1 + sizes.machines)),
-        genes(arena.take<int>(sizes.operations + sizes.jobs + 1)),
-        first_ring(sizes.operations + sizes.jobs + 1) {}
+      : links(arena.take<Link>(node_count(sizes) + sizes.machines)),
+        genes(arena.take<int>(node_count(sizes))),
+        first_ring(node_count(sizes)) {}
 
   // The links of its rows go to `order`.
   void load(const Shop& shop, const int* chromosome, int* order) const {
     for (int job = 0; job <= shop.job_count; ++job) {
-      const bool is_past = job == shop.job_count;
-      const int index = job + (is_past ? shop.operation_count : shop.first_operation(job));
-      links[index] = {is_past ? 0 : shop.jobs[job].release, 0, 0, SPARE, {}, 0, 0, 0};
+      const int release = job < shop.job_count ? shop.jobs[job].release : 0;
+      links[spare_node(shop, job)] = {release, 0, 0, SPARE, {}, 0, 0, 0};
     }
     for (int machine = 0; machine < shop.machine_count; ++machine) {
       const Machine& record = shop.machines[machine];
@@ -46,7 +44,7 @@ class Chains {
     }
     for (int row = 0; row < shop.operation_count; ++row) {
       const int gene = chromosome[row];
-      const int index = order[row] = shop.option_operations[gene] + shop.options[gene].job + 1;
+      const int index = order[row] = node_of(shop.option_operations[gene], shop.options[gene].job);
       links[index] = {};
       choose(shop, index, gene);
       insert<BACKWARDS>(index, ring_of(links[index].machine));
