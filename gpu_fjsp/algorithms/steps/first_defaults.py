@@ -4,6 +4,8 @@ They depend on the budget: `seconds` is a member's nominal time in an epoch, and
 that.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from gpu_fjsp.algorithms.steps import scales, sizing
@@ -49,6 +51,7 @@ _WORK_WEIGHTS = 1, 16
 _WORK_WEIGHT_PER_OVERLOAD = 4
 
 
+@lru_cache(maxsize=8)
 def _work_weight(shop: Instance) -> float:
     """The less of the work can be done by the due dates, the more it pays to serve short jobs."""
     load = shop.least_option(shop.options["time"]).sum() / shop.machine_count
