@@ -31,10 +31,10 @@ def with_weighted_due_dates(name: str, factor: str) -> fjsp.Instance:
     return shop.replace(jobs=jobs)
 
 
-def planners_shop(seed: int = 0, tightness: float = generator.TIGHTNESS) -> fjsp.Instance:
+def planners_shop() -> fjsp.Instance:
     """3,000 operations with families, shifts, transport and weights. A job is of one family."""
-    shop = generator.random_shop(300, 10, 20, seed=seed, most_eligible=4)
-    random = np.random.default_rng(seed)
+    shop = generator.random_shop(300, 10, 20, most_eligible=4)
+    random = np.random.default_rng(0)
     families = [f"F{number}" for number in range(1, FAMILIES + 1)]
 
     def of_a_family(job: fjsp.Job) -> fjsp.Job:
@@ -53,5 +53,5 @@ def planners_shop(seed: int = 0, tightness: float = generator.TIGHTNESS) -> fjsp
         setups=fjsp.Setups(tables, by="family", families=families),
         breaks={"*": [(day * DAY + SHIFTS_END, (day + 1) * DAY) for day in range(DAYS)]},
     )
-    shop = generator.add_due_dates(shop, seed=seed, tightness=tightness)
-    return generator.add_weights(generator.add_transport(shop, seed=seed), seed=seed)
+    shop = generator.add_due_dates(shop)
+    return generator.add_weights(generator.add_transport(shop))
