@@ -1,6 +1,7 @@
 // What an operation must be expected to take of a machine's time. Any more is waste.
 #pragma once
 
+#include "core/staying.h"
 #include "search/searching.h"
 
 class UsualTimes {
@@ -18,7 +19,7 @@ class UsualTimes {
       for (int choice = 0; choice < operation.option_count; ++choice) {
         const int gene = operation.first_option + choice;
         const Option option = shop.options[gene];
-        credit[gene] = can_stay ? saved_by_staying(shop, option, Shop::successor(index)) : 0;
+        credit[gene] = can_stay ? credit_of(shop, option, Shop::successor(index)) : 0;
         least_time = min(least_time, int64{option.time} - credit[gene]);
       }
       sum += of_operation[index] = least_time + shop.record.cheap_setup;
@@ -30,15 +31,10 @@ class UsualTimes {
   int* credit;          // by gene: what its job's next operation can save on the same machine
 
  private:
-  int saved_by_staying(const Shop& shop, Option option, int next) const {
-    const Operation operation = shop.operations[next];
-    for (int choice = 0; choice < operation.option_count; ++choice) {
-      const int gene = operation.first_option + choice;
-      const Option stay = shop.options[gene];
-      if (stay.machine != option.machine) continue;
-      const int64 taken = int64{shop.setup_after(option.row, stay)} + stay.time - credit[gene];
-      return max(of_operation[next] - taken, int64{0});
-    }
-    return 0;
+  int credit_of(const Shop& shop, Option option, int next) const {
+    const int64 least_time = of_operation[next] - shop.record.cheap_setup;
+    return saved_by_staying(shop, option, next, [&](int gene) {
+      return int64{shop.options[gene].time} - credit[gene] - least_time;
+    });
   }
 };

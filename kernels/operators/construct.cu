@@ -1,6 +1,7 @@
 // First chromosomes: at random, by a dispatching rule, or greedily.
 
 #include "core/floor.h"
+#include "core/staying.h"
 #include "operators/breeding.h"
 #include "operators/heaps.h"
 #include "operators/next_operations.h"
@@ -66,18 +67,9 @@ OPERATOR(by_rule) {
   }
 }
 
-// The setup that a job saves where its `next` operation stays on the option's machine.
-inline int64 saved_by_staying(const Shop& shop, Words regrets, Option option, Operation next) {
-  for (int gene = next.first_option; gene < next.first_option + next.option_count; ++gene) {
-    if (shop.options[gene].machine != option.machine) continue;
-    const int64 setup = shop.setup_after(option.row, shop.options[gene]);
-    return max(shop.record.cheap_setup - setup - regrets[gene], int64{0});
-  }
-  return 0;
-}
-
 // For each option, the time that it costs its job over the operation's best.
 inline void find_regrets(const Shop& shop, Words regrets) {
+  const auto regret_of = [&](int gene) { return regrets[gene]; };
   for (int index = shop.operation_count - 1; index >= 0; --index) {
     const Operation operation = shop.operations[index];
     const bool can_stay = shop.has_setups() && index != shop.last_operation(operation.job);
@@ -87,8 +79,7 @@ inline void find_regrets(const Shop& shop, Words regrets) {
       const Option option = shop.options[gene];
       regrets[gene] = option.time;
       if (can_stay)
-        regrets[gene] -=
-            saved_by_staying(shop, regrets, option, shop.operations[Shop::successor(index)]);
+        regrets[gene] -= saved_by_staying(shop, option, Shop::successor(index), regret_of);
       lowest = min(lowest, int64{regrets[gene]});
     }
     for (int gene = operation.first_option; gene < stop; ++gene) regrets[gene] -= lowest;
