@@ -38,7 +38,14 @@ from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
 
-_OF_FIRST_SEARCHES = JobListParameters, BeamParameters, JobAnnealingParameters, SweepParameters
+_ALL_ARE_COSTED = "every schedule is costed"
+
+
+def _without_evolution(cause: str) -> dict[str, str]:
+    """The parameters that only a population's search for one objective reads."""
+    first_searches = JobListParameters, BeamParameters, JobAnnealingParameters, SweepParameters
+    of_islands = "closeness", "crosses", "migration_interval"
+    return because(cause, *first_searches) | dict.fromkeys(of_islands, cause)
 
 
 class Memetic(
@@ -163,16 +170,13 @@ class Memetic(
         if self.islands == 1:
             unused["migration_interval"] = "there is one island"
         if objective.pareto:
-            of_one_objective = ("closeness", "migration_interval", "penalty_spread")
-            unused |= dict.fromkeys(of_one_objective, cause := "a front is sought")
-            unused |= because(cause, *_OF_FIRST_SEARCHES)
+            unused |= _without_evolution("a front is sought")
+            unused["penalty_spread"] = "a front is sought"
         else:
             unused |= because("no front is sought", FrontParameters)
         if self.exhaustive:
             searches = TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters
-            unused |= because(
-                cause := "every schedule is costed", *searches, *_OF_FIRST_SEARCHES
-            ) | {"closeness": cause}
+            unused |= because(_ALL_ARE_COSTED, *searches) | _without_evolution(_ALL_ARE_COSTED)
         return unused
 
     def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:
