@@ -141,6 +141,10 @@ class Memetic(
             raise InputError(f"{instance.name or 'the shop'} is too large for an exhaustive search")
         if self.sweep_steps and instance.learning:
             raise InputError("sweeps know nothing of learning, so sweep_steps must be 0 with it")
+        for name, method in (("job_steps", JobAnnealing), ("sweep_steps", Sweeps)):
+            if getattr(self, name) and not sizing.has_short_steps(method, instance):
+                shop = instance.name or "the shop"
+                raise InputError(f"{name} must be 0 on {shop}, where one step would take too long")
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         exhausts = not self.changed_parameters and exhaustion.is_affordable(instance, budget)

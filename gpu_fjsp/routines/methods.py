@@ -10,11 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpu_fjsp.routines.keys import Stream
+from gpu_fjsp.routines.packing import Sizes
 from gpu_fjsp.routines.records import LANES, ONE
 
 MAX_TEMPERATURE = 2**40
 EXPONENTIALS = np.round(-np.log((np.arange(ONE) + 0.5) / ONE) * ONE).astype(np.int32)
 """Quantiles of the exponential distribution, which stand in for annealing's −log(random)."""
+
+# Work in visits. One is what a tabu step spends on a row.
+_VISITS_PER_SWEPT_ROW = 13
+_VISITS_PER_DISPATCHED_ROW = 4.5
+_VISITS_PER_POLLED_MACHINE = 0.1
+_VISITS_PER_QUEUED_JOB = 0.5
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,12 @@ class LocalSearch:
     """If it cools: the most that it takes of the time that is left. Later searches need some."""
 
     steps: ArrayLike
-    """The most schedules that it may cost."""
+    """The most that it may take. Most searches cost one schedule in each."""
+
+    @staticmethod
+    def visits_per_pass(sizes: Sizes) -> int:
+        """The work that a thread cannot break off."""
+        return sizes.operations
 
 
 @dataclass(frozen=True)
@@ -87,6 +99,10 @@ class Sweeps(LocalSearch):
     time_penalty: ArrayLike
     """As in `Tabu`, but setups count too."""
 
+    @staticmethod
+    def visits_per_pass(sizes: Sizes) -> int:
+        return _VISITS_PER_SWEPT_ROW * sizes.operations
+
 
 @dataclass(frozen=True)
 class Dispatching(LocalSearch):
@@ -127,6 +143,12 @@ class JobAnnealing(Dispatching):
     """As in `Annealing`."""
     longest_wait: ArrayLike
     """The most ticks that a machine waits for a more urgent job."""
+
+    @staticmethod
+    def visits_per_pass(sizes: Sizes) -> int:
+        polling = _VISITS_PER_POLLED_MACHINE * sizes.machines
+        bidding = _VISITS_PER_QUEUED_JOB * sizes.jobs / sizes.machines
+        return round((_VISITS_PER_DISPATCHED_ROW + polling + bidding) * sizes.operations)
 
 
 MOVING_METHODS = Tabu, Annealing, Descent

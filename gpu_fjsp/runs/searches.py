@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from gpu_fjsp.routines.compilation import clock
 from gpu_fjsp.routines.features import Features
 from gpu_fjsp.routines.methods import EXPONENTIALS, LocalSearch
 from gpu_fjsp.routines.needs import features_for
+from gpu_fjsp.routines.packing import instance_sizes
 from gpu_fjsp.routines.records import SEARCH, SIZES, Searching
 from gpu_fjsp.runs.pool import Pool, Slots
 
@@ -43,7 +45,7 @@ class Searches:
         self, pool: Pool, at_once: NDArray[np.int64], slice_seconds: float | None = None
     ) -> None:
         self._pool = pool
-        device = pool.device
+        device, instances = pool.device, pool.instances
         self._slice_seconds = slice_seconds or device.slice_seconds
         self._at_once = at_once
         self._records = device.buffer(int(at_once.sum()), SEARCH)
@@ -55,7 +57,9 @@ class Searches:
             device.constant(EXPONENTIALS),
             slice_steps=0,
         )
-        self._rows = max(instance.operation_count for instance in pool.instances)
+        self._visits_per_pass = cache(
+            lambda method: max(map(method.visits_per_pass, map(instance_sizes, instances)))
+        )
         self._words: dict[type[LocalSearch], NDArray[np.int64]] = {}
         self._pace: dict[type[LocalSearch], _Pace] = {}
 
@@ -69,10 +73,11 @@ class Searches:
     ) -> Iterator[Records]:
         """Search from each chromosome sent, and leave the best schedule found in its place.
 
-        It yields the searches' records after each slice. Where the slices end never changes the
-        result. `fields` are those of `SEARCH`. The host calls `meanwhile` while a GPU works.
+        It yields the searches' records after each slice. `fields` are those of `SEARCH`. The host
+        calls `meanwhile` while a GPU works.
 
         A search that cools, and would not end within its share of the `seconds`, cools faster.
+        Otherwise, where the slices end never changes the result.
         """
         pool = self._pool
         shops = pool.slots["shop"][slots]
@@ -126,13 +131,14 @@ class Searches:
         before = records["step"].copy()
         unfinished = max(int((before < records["steps"]).sum()), 1)
         pace = self._pace.get(method, _Pace())
-        least_steps = max(device.least_slice_visits // self._rows, 1) * method.steps_per_pass
+        visits = self._visits_per_pass(method)
+        least_steps = max(device.least_slice_visits // visits, 1) * method.steps_per_pass
         steps = max(int(pace.steps * min(pace.searches / unfinished, 1)), least_steps)
         passes = min(steps, int(records["steps"].max())) // method.steps_per_pass + 1
         features, words = self._pool.features, int(records["word_count"].max())
 
         started = clock()
-        work = Slice(method, features, len(records), words, visits=passes * self._rows)
+        work = Slice(method, features, len(records), words, visits=passes * visits)
         device.search(self._searching._replace(slice_steps=steps), work)
         meanwhile()
         taken = int((self._records.pull(len(records))["step"] - before).max())
@@ -145,11 +151,8 @@ class Searches:
 def search_words(
     device: Device, method: type[LocalSearch], features: Features, instances: Sequence[Instance]
 ) -> NDArray[np.int64]:
-    sizes = [
-        (shop.job_count, shop.machine_count, shop.operation_count, len(shop.options))
-        for shop in instances
-    ]
-    return device.search_words(method, features, np.array(sizes, SIZES))
+    sizes = np.array(list(map(instance_sizes, instances)), SIZES)
+    return device.search_words(method, features, sizes)
 
 
 def resident_searches(

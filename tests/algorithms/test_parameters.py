@@ -147,3 +147,9 @@ def test_improve_warns_of_a_parameter_without_effect():
     shop = fjsp.generate(4, 3, 3, setups=False)
     with pytest.warns(fjsp.InputWarning, match="temperature has no effect on improve"):
         fjsp.Evaluator(shop).improve(fjsp.random_population(shop, 2), 9, params={"temperature": 5})
+
+
+def test_job_annealing_is_refused_where_its_queues_make_a_step_too_long():
+    shop = fjsp.generate(3000, 1, 1, setups=False)
+    with pytest.raises(fjsp.InputError, match="job_steps must be 0 .* too long"):
+        fjsp.solve(shop, alpha=0, params={"job_steps": 1})

@@ -14,6 +14,7 @@ from gpu_fjsp.algorithms.steps.parameters import MOST_COUNT, MOST_STEPS
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.setup_ranges import cheap_setup
+from gpu_fjsp.routines.methods import JobAnnealing, Sweeps
 from gpu_fjsp.routines.records import MOST_WIDTH, MOST_WINDOW
 
 _LEAST_JOB_SHARE = 0.1
@@ -35,12 +36,13 @@ def first_parameters(shop: Instance, objective: Objective, seconds: float) -> Va
 
     orders_plain_jobs = orders_jobs and not shop.has_setups
     anneals_jobs = orders_plain_jobs and is_rigid and rows <= _MOST_JOB_ANNEALED_OPERATIONS
-    has_beam = orders_plain_jobs or (orders_jobs and is_large)
+    job_annealing = _job_annealing(shop, seconds * anneals_jobs)
+    has_beam = (orders_plain_jobs or (orders_jobs and is_large)) and not job_annealing["job_steps"]
     sweeps = is_large and objective.is_makespan and not (shop.has_setups or shop.has_extensions)
     return {
-        **_beam(shop, seconds * (has_beam and not anneals_jobs)),
-        **_job_annealing(shop, seconds * anneals_jobs),
-        **_sweeps(shop, seconds * sweeps),
+        **_beam(shop, seconds * has_beam),
+        **job_annealing,
+        **_sweeps(shop, seconds * (sweeps and sizing.has_short_steps(Sweeps, shop))),
         "work_weight": _work_weight(shop),
         "closeness": _PLAIN_JOBS_CLOSENESS if orders_plain_jobs else _CLOSENESS,
         "crosses": not (orders_jobs and rows > _MOST_CROSSED_OPERATIONS),
@@ -75,12 +77,14 @@ def _beam(shop: Instance, seconds: float) -> Values:
     return {"beam_passes": passes, "beam_width": width, "window": window}
 
 
-_JOB_ANNEALING_SHARE = 0.25
+_JOB_ANNEALING_SHARE = 0.4
+_LEAST_JOB_STEPS = 100
+"""With fewer, the beam does better."""
 
 
 def _job_annealing(shop: Instance, seconds: float) -> Values:
-    steps = sizing.job_steps_in(_JOB_ANNEALING_SHARE * seconds, shop)
-    return {"job_steps": min(round(steps), MOST_STEPS)}
+    steps = round(sizing.steps_in(_JOB_ANNEALING_SHARE * seconds, JobAnnealing, shop))
+    return {"job_steps": min(steps, MOST_STEPS) if steps >= _LEAST_JOB_STEPS else 0}
 
 
 _SWEEP_SHARES = 0.2, 1.5
@@ -93,7 +97,7 @@ _RIGID_TEMPERATURE, _FLEXIBLE_TEMPERATURE = 0.25, 0.1
 
 def _sweeps(shop: Instance, seconds: float) -> Values:
     share = float(np.clip(shop.operation_count / _OPERATIONS_PER_SHARE, *_SWEEP_SHARES))
-    steps = min(round(sizing.sweep_steps_in(share * seconds, shop)), MOST_STEPS)
+    steps = min(round(sizing.steps_in(share * seconds, Sweeps, shop)), MOST_STEPS)
     rigidity = shop.operation_count / len(shop.options)
     return {
         "sweep_steps": steps if steps >= _LEAST_SWEEP_STEPS else 0,

@@ -7,8 +7,11 @@ on the hardware. Only a run that widens to a GPU measures its own.
 import math
 from typing import NamedTuple
 
+from gpu_fjsp.devices.hardware import MOST_THREAD_VISITS
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.routines.methods import LocalSearch
+from gpu_fjsp.routines.packing import instance_sizes
 from gpu_fjsp.runs.budget import Budget
 
 # The nominal pace. A tabu step takes as long as a visit to every row, and to some more.
@@ -16,8 +19,6 @@ _VISITS_PER_SECOND = 1.6e8
 _EXTRA_VISITS_PER_STEP = 80
 _ANNEALING_STEPS_PER_TABU_STEP = 24
 _TABU_STEPS_PER_CROSSOVER = 10
-_VISITS_PER_DISPATCHED_ROW = 4
-_VISITS_PER_SWEPT_ROW = 13
 _VISITS_PER_BEAM_STEP = 110
 _VISITS_PER_BEAM_OPTION = 0.7
 _COPIED_JOBS_PER_VISIT = 20
@@ -68,12 +69,13 @@ def descent_steps_in(seconds: float, instance: Instance) -> float:
     return seconds * _VISITS_PER_SECOND / instance.operation_count
 
 
-def job_steps_in(seconds: float, instance: Instance) -> float:
-    return descent_steps_in(seconds, instance) / _VISITS_PER_DISPATCHED_ROW
+def steps_in(seconds: float, method: type[LocalSearch], instance: Instance) -> float:
+    return seconds * _VISITS_PER_SECOND / method.visits_per_pass(instance_sizes(instance))
 
 
-def sweep_steps_in(seconds: float, instance: Instance) -> float:
-    return descent_steps_in(seconds, instance) / _VISITS_PER_SWEPT_ROW
+def has_short_steps(method: type[LocalSearch], instance: Instance) -> bool:
+    """Whether they are short enough for a time limit, and for a GPU's watchdog."""
+    return method.visits_per_pass(instance_sizes(instance)) <= MOST_THREAD_VISITS
 
 
 def beam_passes_in(seconds: float, instance: Instance, window: int) -> float:
