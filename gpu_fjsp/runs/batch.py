@@ -209,7 +209,7 @@ class Batch:
         meanwhile: Callable[[], object],
         is_traced: bool,
     ) -> Costs:
-        slots, seconds = fields.pop("targets"), self._progress.seconds_to_fill()
+        slots, seconds = fields.pop("targets"), self._progress.seconds_left()
         for records in self._searches.slices(method, slots, fields, meanwhile, seconds):
             costs = records["best_cost"] if is_traced else np.full(len(owners), UNCOSTED)
             if not self._progress.during_search(costs, records["step"], owners):

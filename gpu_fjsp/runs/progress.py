@@ -68,7 +68,6 @@ class Progress:
         self._watch = watch
         self.specs = specs
         self._seconds = specs[0].budget.seconds  # time-limited runs in one batch share their limit
-        self._is_only_timed = all(spec.budget.limits.keys() == {"time_limit"} for spec in specs)
         self._most_generations = _limits(specs, "generations")
         self._most_evaluations = _limits(specs, "evaluations")
         self._most_idle = _limits(specs, "stall")
@@ -149,9 +148,8 @@ class Progress:
         self._report()
         return self._has_time()
 
-    def seconds_to_fill(self) -> float:
-        """Those that are left, if nothing but the time limits the runs."""
-        return self._seconds - self.elapsed() if self._is_only_timed else math.inf
+    def seconds_left(self) -> float:
+        return self._seconds - self.elapsed()
 
     def _has_time(self) -> bool:
         return self.elapsed() < self._seconds and not self._interrupted

@@ -96,8 +96,8 @@ def test_sweeps_shorten_a_square_job_shop_more_than_as_many_visits_of_tabu_searc
     assert swept.makespan < searched.makespan
 
 
-@pytest.mark.parametrize(("budget", "is_hurried"), [({}, True), ({"generations": 9}, False)])
-def test_under_a_time_limit_alone_annealing_cools_in_time(budget, is_hurried, monkeypatch):
+@pytest.mark.parametrize("budget", [{}, {"stall": 9}])
+def test_under_a_time_limit_annealing_cools_in_time(budget, monkeypatch):
     """By a clock that ticks whenever it is read."""
     ticks, seen, slices = count(), [], Searches.slices
     for module in ("searches", "progress"):
@@ -111,4 +111,4 @@ def test_under_a_time_limit_alone_annealing_cools_in_time(budget, is_hurried, mo
     monkeypatch.setattr(Searches, "slices", watched)
     params = {"annealing_steps": 10**9, "population": 2}
     fjsp.solve("classes/class1-1", alpha=0, params=params, time_limit=900, threads=1, **budget)
-    assert any(step == steps for step, steps in seen) == is_hurried
+    assert any(step == steps for step, steps in seen)
