@@ -32,11 +32,13 @@ class LocalSearch:
     stream: ClassVar[Stream]
     steps_per_pass: ClassVar[int] = 1
     """The schedules that it costs in one pass over the rows."""
+    steps_by_rows: ClassVar[bool] = False
+    """Whether a step is one row of a schedule. Otherwise it is an evaluation."""
     cooling_share: ClassVar[float | None] = None
     """If it cools: the most that it takes of the time that is left. Later searches need some."""
 
     steps: ArrayLike
-    """The most that it may take. Most searches cost one schedule in each."""
+    """The most that it may take."""
 
     @staticmethod
     def visits_per_pass(sizes: Sizes) -> int:
@@ -120,6 +122,7 @@ class Beam(Dispatching):
 
     source = "beam"
     stream = Stream.BEAM_SEARCH
+    steps_by_rows = True
 
     width: ArrayLike
     """The partial schedules that it keeps."""

@@ -11,7 +11,7 @@ from operator import or_
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.measures import PLACES
@@ -183,7 +183,7 @@ class Batch:
         once = cache(meanwhile)
         claimed = None
         for search in searches:
-            steps = self._share(search.steps, granted)
+            steps = self._share(search, granted)
             if steps.any():
                 keys = self.keys(search.stream, slots.shape[1])
                 fields = _flattened(slots, granted, {**vars(search), "steps": steps, "key": keys})
@@ -210,11 +210,13 @@ class Batch:
         is_traced: bool,
     ) -> Costs:
         slots, seconds = fields.pop("targets"), self._progress.seconds_left()
+        per_evaluation = self._rows[owners] if method.steps_by_rows else 1
         for records in self._searches.slices(method, slots, fields, meanwhile, seconds):
+            evaluations = records["step"] // per_evaluation
             costs = records["best_cost"] if is_traced else np.full(len(owners), UNCOSTED)
-            if not self._progress.during_search(costs, records["step"], owners):
+            if not self._progress.during_search(costs, evaluations, owners):
                 break
-        np.add.at(self._progress.evaluations, owners, records["step"])
+        np.add.at(self._progress.evaluations, owners, evaluations)
         return records["best_cost"].copy()
 
     def _grant(self, slots: Slots, wanted: Costs | None = None) -> NDArray[np.bool_]:
@@ -224,11 +226,14 @@ class Batch:
         self._progress.evaluations[self.running] += counts
         return np.arange(slots.shape[1]) < counts[:, None]
 
-    def _share(self, wanted: ArrayLike, granted: NDArray[np.bool_]) -> NDArray[np.int64]:
+    def _share(self, search: LocalSearch, granted: NDArray[np.bool_]) -> NDArray[np.int64]:
         """Steps for each search: what remains is shared out by index, before anything runs."""
         remaining = self._progress.remaining(self.running)[:, None]
         each, extra = np.divmod(remaining, np.maximum(granted.sum(axis=1, keepdims=True), 1))
-        return np.minimum(wanted, each + (np.arange(granted.shape[1]) < extra)) * granted
+        evaluations = each + (np.arange(granted.shape[1]) < extra)
+        per_evaluation = self.rows if search.steps_by_rows else 1
+        wanted = np.floor_divide(search.steps, per_evaluation)
+        return np.minimum(wanted, evaluations) * per_evaluation * granted
 
     def _record(
         self, slots: Slots, granted: NDArray[np.bool_], measures: dict[str, Costs]

@@ -136,11 +136,11 @@ class Progress:
         self._charged_until = now
         return self._own_seconds
 
-    def during_search(self, costs: Integers, steps: Integers, owners: Integers) -> bool:
+    def during_search(self, costs: Integers, evaluations: Integers, owners: Integers) -> bool:
         """Report on searches under way. Returns whether they may go on."""
         self._trace(owners, costs)
         first = owners == 0
-        self._report(costs[first].min(initial=UNLIMITED), int(steps[first].sum()))
+        self._report(costs[first].min(initial=UNLIMITED), int(evaluations[first].sum()))
         return self._has_time()
 
     def goes_on(self) -> bool:

@@ -66,6 +66,7 @@ _BEAM_SHARE = 0.4
 _LEAST_PASSES = 40
 """The beam is narrowed to make room for so many."""
 _LEAST_WIDTH = 4
+"""Unless there is no time for one such pass."""
 _OPEN_JOBS_PER_MACHINE = 6
 
 
@@ -73,7 +74,8 @@ def _beam(shop: Instance, seconds: float) -> Values:
     window = min(_OPEN_JOBS_PER_MACHINE * shop.machine_count, shop.job_count, MOST_WINDOW)
     narrowest_passes = sizing.beam_passes_in(_BEAM_SHARE * seconds, shop, window)
     width = int(np.clip(narrowest_passes / _LEAST_PASSES, _LEAST_WIDTH, MOST_WIDTH))
-    passes = min(round(narrowest_passes / width), MOST_COUNT)
+    width = min(width, max(int(narrowest_passes), 1))
+    passes = min(max(round(narrowest_passes / width), 1), MOST_COUNT) if seconds else 0
     return {"beam_passes": passes, "beam_width": width, "window": window}
 
 
