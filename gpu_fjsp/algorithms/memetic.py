@@ -158,8 +158,20 @@ class Memetic(
         population = sizing.population_for(children / (fitted.epochs or 1))
         fitted = fitted._with_defaults(population=population)
         starts = (fitted.population or 1) * (fitted.epochs or 1)
-        seconds = children / starts * sizing.child_seconds(instance, fitted.steps)
+        turns = min(children / starts, fitted._most_turns(instance, objective, budget))
+        seconds = turns * sizing.child_seconds(instance, fitted.steps)
         return fitted._with_defaults(**first_parameters(instance, objective, seconds))
+
+    def _most_turns(self, instance: Instance, objective: Objective, budget: Budget) -> float:
+        """The children of a member in an epoch, for which its first searches may plan."""
+        if not any(self.steps):  # the user wants no local search
+            return 0
+        generations = budget.generations + 1 if budget.generations else math.inf
+        if budget.stall:
+            usual = self.default_budget(instance, objective)
+            children = sizing.children_within(usual, instance, self.steps)
+            generations = min(generations, children / self.footprint.width)
+        return generations / (self.epochs or 1)
 
     def unused_parameters(self, objective: Objective) -> dict[str, str]:
         unused = super().unused_parameters(objective)
@@ -209,4 +221,6 @@ class Memetic(
         return not (is_tiny or is_fixed) and widening.is_quick_to_build(instance)
 
     def evaluations_in(self, generations: int) -> int:
-        return (generations + 1) * self.footprint.width * (1 + sum(self.steps))
+        built = (self.beam_passes or 0) * (self.beam_width or 0)
+        first = built + (self.job_steps or 0) + (self.sweep_steps or 0)
+        return self.footprint.width * (first + (generations + 1) * (1 + sum(self.steps)))

@@ -13,6 +13,8 @@ from gpu_fjsp.runs.pool import Pool
 from gpu_fjsp.runs.searches import Searches
 from tests.shops import extended_shops, shops
 
+LATE_SHOP = generator.generate(30, 10, 10)
+
 
 def dispatched(shop, urgency=0):
     return children_of(shop, by_dispatch, [], 3, key=np.arange(3), urgency=urgency)
@@ -112,3 +114,31 @@ def test_under_a_time_limit_annealing_cools_in_time(budget, monkeypatch):
     params = {"annealing_steps": 10**9, "population": 2}
     fjsp.solve("classes/class1-1", alpha=0, params=params, time_limit=900, threads=1, **budget)
     assert any(step == steps for step, steps in seen)
+
+
+def beam_schedules(**settings):
+    used = fjsp.solve(LATE_SHOP, alpha=0, threads=1, watch=lambda *_: True, **settings).parameters
+    return used["beam_passes"] * used.get("beam_width", 0)
+
+
+@pytest.mark.parametrize("limit", ["generations", "stall"])
+def test_a_generous_time_limit_beside_another_does_not_lengthen_the_first_searches(limit):
+    alone, beside = (
+        beam_schedules(time_limit=10**5, params={"population": 2}, **other)
+        for other in ({}, {limit: 5})
+    )
+    assert 0 < beside < alone / 1000
+
+
+def test_without_tabu_search_and_annealing_nothing_searches():
+    params = {"tabu_steps": 0, "annealing_steps": 0, "population": 2}
+    assert fjsp.solve(LATE_SHOP, alpha=0, params=params, generations=1).evaluations == 4
+
+
+def test_the_least_budget_pays_for_a_pass_of_the_beam():
+    shop = generator.generate(200, 10, 10)
+    with_beam, without = (
+        fjsp.solve(shop, alpha=0, params=params, evaluations=10)
+        for params in ({}, {"beam_passes": 0})
+    )
+    assert (with_beam.evaluations, with_beam.objective < 0.9 * without.objective) == (10, True)
