@@ -38,14 +38,11 @@ from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
 
-_ALL_ARE_COSTED = "every schedule is costed"
-
-
-def _without_evolution(cause: str) -> dict[str, str]:
-    """The parameters that only a population's search for one objective reads."""
-    first_searches = JobListParameters, BeamParameters, JobAnnealingParameters, SweepParameters
-    of_islands = "closeness", "crosses", "migration_interval"
-    return because(cause, *first_searches) | dict.fromkeys(of_islands, cause)
+_OF_ISLANDS = "closeness", "crosses", "migration_interval"
+_OF_EVERY_SEARCH = (
+    *(TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters),
+    *(JobListParameters, BeamParameters, JobAnnealingParameters, SweepParameters),
+)
 
 
 class Memetic(
@@ -81,7 +78,7 @@ class Memetic(
     def _search_front(self, batch: Batch) -> None:
         directions = Directions(batch)
         populate_greedily(batch, directions.children, np.ones(len(batch.runs), bool))
-        batch.evaluate(directions.children)
+        FirstSearches(batch).seek_an_end(directions.children)
         directions.advance()
         while batch.next_generation():
             directions.advance()
@@ -186,13 +183,12 @@ class Memetic(
         if self.islands == 1:
             unused["migration_interval"] = "there is one island"
         if objective.pareto:
-            unused |= _without_evolution("a front is sought")
-            unused["penalty_spread"] = "a front is sought"
+            unused |= dict.fromkeys((*_OF_ISLANDS, "penalty_spread"), "a front is sought")
         else:
             unused |= because("no front is sought", FrontParameters)
         if self.exhaustive:
-            searches = TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters
-            unused |= because(_ALL_ARE_COSTED, *searches) | _without_evolution(_ALL_ARE_COSTED)
+            cause = "every schedule is costed"
+            unused |= because(cause, *_OF_EVERY_SEARCH) | dict.fromkeys(_OF_ISLANDS, cause)
         return unused
 
     def may_fill_a_gpu(self, instance: Instance, objective: Objective, seconds: float) -> bool:

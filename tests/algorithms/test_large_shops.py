@@ -142,3 +142,18 @@ def test_the_least_budget_pays_for_a_pass_of_the_beam():
         for params in ({}, {"beam_passes": 0})
     )
     assert (with_beam.evaluations, with_beam.objective < 0.9 * without.objective) == (10, True)
+
+
+def test_a_front_reaches_as_little_tardiness_as_the_order_of_jobs_gives():
+    settings = {"pareto": ["makespan", "total_tardiness"], "evaluations": 400_000}
+    ordered, unordered = (
+        fjsp.solve(LATE_SHOP, params=params, **settings).front[-1].measures["total_tardiness"]
+        for params in ({}, {"beam_passes": 0})
+    )
+    assert ordered < 0.95 * unordered
+
+
+def test_the_order_of_jobs_gives_fewer_late_jobs():
+    shop = generator.add_due_dates(generator.random_shop(100, 10, 10, most_eligible=1))
+    goal = {"objective": "late_jobs"}
+    assert cost_with({}, shop, **goal) < cost_with({"job_steps": 0}, shop, **goal)

@@ -151,5 +151,5 @@ def test_improve_warns_of_a_parameter_without_effect():
 
 def test_job_annealing_is_refused_where_its_queues_make_a_step_too_long():
     shop = fjsp.generate(3000, 1, 1, setups=False)
-    with pytest.raises(fjsp.InputError, match="job_steps must be 0 .* too long"):
+    with pytest.raises(fjsp.InputError, match=r"job_steps must be 0 .* too long"):
         fjsp.solve(shop, alpha=0, params={"job_steps": 1})

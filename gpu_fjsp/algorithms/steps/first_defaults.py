@@ -30,9 +30,9 @@ _CLOSENESS, _PLAIN_JOBS_CLOSENESS = 0.5, 0.8
 
 def first_parameters(shop: Instance, objective: Objective, seconds: float) -> Values:
     rows, is_rigid = shop.operation_count, len(shop.options) == shop.operation_count
-    is_single = not objective.pareto and rows > sizing.MOST_TINY_OPERATIONS
-    is_large = is_single and rows > _MOST_SMALL_OPERATIONS
-    orders_jobs = is_single and scales.job_share(shop, objective) >= _LEAST_JOB_SHARE
+    is_large = rows > _MOST_SMALL_OPERATIONS
+    job_share = scales.job_share(shop, scales.first_aim(shop, objective))
+    orders_jobs = rows > sizing.MOST_TINY_OPERATIONS and job_share >= _LEAST_JOB_SHARE
 
     orders_plain_jobs = orders_jobs and not shop.has_setups
     anneals_jobs = orders_plain_jobs and is_rigid and rows <= _MOST_JOB_ANNEALED_OPERATIONS

@@ -19,6 +19,8 @@ from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.methods import Beam, JobAnnealing, LocalSearch, Sweeps
 from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch
+from gpu_fjsp.runs.pool import Slots
+from gpu_fjsp.runs.scalarization import Scalarization
 
 _LEAST_SPARE_JOBS = 3
 """Waste still counts at the end of a schedule."""
@@ -28,6 +30,7 @@ def first_searches_for(
     shop: Instance, objective: Objective, fitted: Any
 ) -> tuple[Beam, JobAnnealing, Sweeps]:
     """The parameters of a `Memetic`, in the whole numbers that the kernels take."""
+    objective = scales.first_aim(shop, objective)
 
     def ticks(typical_operations: float) -> int:
         return min(round(typical_operations * scales.typical_time(shop)), MAX_TICKS)
@@ -57,6 +60,7 @@ def first_searches_for(
 
 class FirstSearches:
     def __init__(self, batch: Batch) -> None:
+        self._batch = batch
         self._searches = PerRun(batch, first_searches_for)
 
     def of(self, runs: NDArray[np.bool_]) -> list[LocalSearch]:
@@ -64,3 +68,12 @@ class FirstSearches:
         if not runs.any():
             return []
         return [replace(one, steps=one.steps * runs[:, None]) for one in self._searches.running()]
+
+    def seek_an_end(self, slots: Slots) -> None:
+        """Cost a front's first schedules, of which every other is searched for one measure."""
+        batch, is_searched = self._batch, np.arange(slots.shape[1]) % 2
+        searches = [replace(one, steps=one.steps * is_searched) for one in self._searches.running()]
+        aims = [scales.first_aim(run.instance, run.objective) for run in batch.running_specs]
+        weights = [[aim.weights] * slots.shape[1] for aim in aims]
+        scalarization = Scalarization.plain(weights, bounds=np.zeros_like(slots))
+        batch.improve(slots, *searches, scalarization=scalarization)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MEASURES, OF_DUE_DATES, Reads, Typical
 from gpu_fjsp.model.objective import Objective
@@ -16,7 +17,7 @@ _WALL = 4
 _LEAST_WALLS = 0.2
 """As a share of the setups."""
 _LEAST_SHARE = 0.01
-_OF_EACH_JOB = "total_tardiness", "weighted_tardiness", "total_flow_time"
+_OF_EACH_JOB = "total_tardiness", "weighted_tardiness", "late_jobs", "total_flow_time"
 _OF_COMPLETIONS = tuple(name for name, one in MEASURES.items() if one.reads == Reads.COMPLETIONS)
 _PARTLY_OF_COMPLETIONS = tuple(
     name for name, one in MEASURES.items() if Reads.COMPLETIONS in one.reads and one.is_of_machines
@@ -65,6 +66,14 @@ def job_share(instance: Instance, objective: Objective) -> float:
     """Of the measures that add up a term for each job, and so depend on the order of them all."""
     alpha = objective.goal.alpha
     return _share(instance, objective, _OF_EACH_JOB) if alpha is None else 1 - float(alpha)
+
+
+def first_aim(instance: Instance, objective: Objective) -> Objective:
+    """What first schedules are searched for. Of a front, an end where the jobs' order counts."""
+    if not (measures := objective.goal.pareto):
+        return objective
+    end = next((name for name in measures if name in _OF_EACH_JOB), measures[0])
+    return Objective.of_part(instance, Goal.of(objective=end), instance.job_count)
 
 
 def makespan_in_jobs(instance: Instance, objective: Objective) -> int:
