@@ -209,6 +209,7 @@ class Memetic(
         )
         member_seconds = seconds / (fitted.epochs or 1) / CORE_IN_WARPS
         fitted = fitted._with_defaults(**first_parameters(instance, objective, member_seconds))
+        searches = min(searches, widening.fitting_searches(gpu, instance, objective, fitted))
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})
 
     def _can_widen(self, instance: Instance) -> bool:

@@ -77,10 +77,9 @@ def plan(portions: Iterable[Portion], capacity: Capacity) -> list[Work]:
     groups: dict[object, list[Portion]] = defaultdict(list)
     for portion in everything.portions:
         spec = portion.series.spec
-        features = features_of(spec.instance)
-        groups[
-            spec.algorithm.label, spec.algorithm.footprint.slots, features, spec.budget.time_limit
-        ].append(portion)
+        room = spec.algorithm.footprint.slots, spec.algorithm.footprint.methods
+        kind = spec.algorithm.label, room, features_of(spec.instance), spec.budget.time_limit
+        groups[kind].append(portion)
     if capacity.gpu_threads:
         most_effort = everything.effort // capacity.workers + 1
     else:

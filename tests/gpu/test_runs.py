@@ -9,7 +9,10 @@ from gpu_fjsp.algorithms.steps.islands import Islands
 from gpu_fjsp.devices import hardware
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.goal import Goal
+from gpu_fjsp.model.measures import PAPER_MEASURES
+from gpu_fjsp.routines.methods import Beam
 from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.searches import search_bytes
 from gpu_fjsp.runs.spec import RunOptions
 from gpu_fjsp.solving.execute import execute
 from gpu_fjsp.solving.fitting import fit
@@ -146,6 +149,14 @@ def test_a_run_is_as_wide_as_the_driver_says_that_its_searches_fit(emulated, pac
     widened(fjsp.generate(30, 15, 15), device=0)
     by_blocks, by_shared_memory = 16, 12
     assert pace.at_once == [2 * by_blocks, 2 * by_shared_memory]
+
+
+def test_a_run_is_no_wider_than_its_largest_search_fits_the_memory(emulated, pace, monkeypatch):
+    each = search_bytes(fjsp.read("classes/class1-1"), PAPER_MEASURES, [Beam])
+    monkeypatch.setattr("gpu_fjsp.devices.gpu.device.GpuDevice.free_memory", lambda _: 20 * each)
+    params = {"tabu_steps": 5, "beam_passes": 1, "population": 2}
+    settings = {"time_limit": 9, "device": 0, "watch": lambda *_: True}
+    assert fjsp.solve("classes/class1-1", params=params, **settings).parameters["islands"] == 5
 
 
 def test_only_a_time_limit_widens_a_run_to_the_gpu(caplog, pace):

@@ -9,12 +9,14 @@ from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.operators import greedily
 from gpu_fjsp.routines.packing import instance_sizes
 from gpu_fjsp.runs.pace import seconds_per_step
-from gpu_fjsp.runs.searches import resident_searches
+from gpu_fjsp.runs.searches import resident_searches, search_bytes
 
 _TRIAL_SECONDS = 0.04
 """Of a slice. A whole trial takes two or three times as long."""
 _BREEDING_SECONDS = 4e-6
 """The host's time for each child."""
+_SEARCHES_SHARE = 0.5
+"""Of the free memory."""
 
 
 def is_quick_to_build(instance: Instance) -> bool:
@@ -24,6 +26,14 @@ def is_quick_to_build(instance: Instance) -> bool:
 def seems_long_enough(seconds: float, instance: Instance, steps: sizing.Steps) -> bool:
     generations = seconds / (CORE_IN_WARPS * sizing.child_seconds(instance, steps))
     return sizing.shape_on_gpu(generations) is not None
+
+
+def fitting_searches(
+    gpu: Device, instance: Instance, objective: Objective, fitted: Improving
+) -> int:
+    """Searches for first schedules need more memory than those of the trial."""
+    each = search_bytes(instance, objective.measures, fitted.footprint.methods)
+    return int(_SEARCHES_SHARE * gpu.free_memory() / each)
 
 
 def try_out(
