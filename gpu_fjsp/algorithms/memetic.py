@@ -38,6 +38,8 @@ from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
 
+_CLONE_COOLING = 2
+"""A clone's temperature falls with this power of the share of its epoch that is left."""
 _OF_ISLANDS = "closeness", "crosses", "migration_interval"
 _OF_EVERY_SEARCH = (
     *(TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters),
@@ -96,7 +98,7 @@ class Memetic(
             improve(
                 islands.children,
                 *first_searches.of(starting),
-                warmth=np.where(is_cloned, (1 - epochs.progress[:, None]) ** 2, 1),
+                warmth=np.where(is_cloned, (1 - epochs.progress[:, None]) ** _CLONE_COOLING, 1),
                 meanwhile=partial(islands.prepare, evolving),
             )
             batch.apply(restore_start_order, islands.children)

@@ -23,7 +23,7 @@ class Stream(IntEnum):
     FIRST_POPULATION = -3
     TIME_PENALTY = -4
     TABU_SEARCH = -100
-    DESCENT = -100
+    DESCENT = TABU_SEARCH  # no algorithm has both
     ANNEALING = -101
     BEAM_SEARCH = -102
     JOB_ANNEALING = -103

@@ -189,6 +189,9 @@ struct Search {
   int32 spare_jobs;
 };
 
+// Enough for the number of any job
+constexpr int JOB_BITS = 18;
+
 // The limits of a beam search's settings
 constexpr int MOST_WIDTH = 32;
 constexpr int MOST_WINDOW = 256;

@@ -14,7 +14,7 @@ class Queues {
   using OwnFloor = Floor<NEXT_OPERATIONS | TALLIES>;
   static constexpr int NO_JOB = -1;
   // A bid is a score, with the job's number below it to settle ties.
-  static constexpr int64 JOB_NUMBERS = 1 << 18, NO_BID = MOST<int64>;
+  static constexpr int64 JOB_NUMBERS = int64{1} << JOB_BITS, NO_BID = MOST<int64>;
 
  public:
   static int word_count(Sizes sizes) {

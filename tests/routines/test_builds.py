@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from gpu_fjsp.model import measures
+from gpu_fjsp.model import limits, measures
 from gpu_fjsp.routines import records, toolchain
 from gpu_fjsp.routines.features import ALL_FEATURES
 from gpu_fjsp.routines.toolchain import KERNELS
@@ -78,6 +78,10 @@ def test_so_has_each_argument_of_a_kernel(header):
 def test_the_kernels_number_the_measures_as_the_model_does():
     numbers = [records.CONSTANTS[name.upper()] for name in measures.MEASURES]
     assert numbers == list(range(records.CONSTANTS["MEASURE_COUNT"]))
+
+
+def test_the_kernels_have_bits_for_every_job():
+    assert 2 ** records.CONSTANTS["JOB_BITS"] >= limits.JOBS.most
 
 
 def test_each_narrower_vector_gives_the_pinned_results():

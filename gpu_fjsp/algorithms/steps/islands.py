@@ -98,7 +98,7 @@ class Islands:
         self._spread[own] = np.where(is_new, spread.reshape(is_new.shape), self._spread[own])
         close = (closeness[runs, None] * self._spread[own]).astype(np.int64).ravel()
 
-        keep_apart(islands, self._batch.cost, distances, close, np.empty(4 * size, np.int64))
+        keep_apart(islands, self._batch.cost, distances, close, np.empty((2, 2 * size), np.int64))
         self._slots[runs] = islands.reshape(-1, self._count, 2 * size)
 
     def _distances(self) -> NDArray[np.int64]:

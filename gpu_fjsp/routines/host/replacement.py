@@ -52,14 +52,16 @@ def _rank(ranked: Array, cost: Array, value: int) -> int:
 
 
 @Compiled
-def keep_apart(islands: Array, cost: Array, distances: Array, close: Array, room: Array) -> None:
+def keep_apart(islands: Array, cost: Array, distances: Array, close: Array, scratch: Array) -> None:
     """Order each island's slots, so that its first half survives.
 
     The next is always the cheapest that is close to none before it. If all are close to one, it is
-    the farthest. A later place wins a tie. `distances` is [island, place, place].
+    the farthest. A later place wins a tie. `distances` is [island, place, place], and `scratch`
+    is [2, place].
     """
     places = islands.shape[1]
-    slots = room[places:]
+    slots = scratch[0]
+    room = scratch[1]  # the distance to the nearest that is chosen, as far as it matters
     for island in range(islands.shape[0]):
         for place in range(places):
             slots[place], room[place] = islands[island, place], close[island] + 1
