@@ -4,9 +4,10 @@ import math
 from dataclasses import asdict, dataclass, replace
 from numbers import Integral, Real
 
-from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.errors import InputError, counted, excerpt
 
 UNLIMITED = 2**62
+_UNITS = {"generations": "generation", "evaluations": "evaluation", "stall": "idle generation"}
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,8 @@ class Budget:
         return bool(self.limits)
 
     def __str__(self) -> str:
-        words = {
-            "generations": "{:,} generations",
-            "evaluations": "{:,} evaluations",
-            "stall": "{:,} idle generations",
-            "time_limit": "{:g} s",
-        }
-        parts = [words[name].format(limit) for name, limit in self.limits.items()]
+        parts = [
+            f"{limit:g} s" if name == "time_limit" else counted(int(limit), _UNITS[name])
+            for name, limit in self.limits.items()
+        ]
         return " or ".join(parts) or "default budget"
