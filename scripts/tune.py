@@ -16,7 +16,7 @@ from scipy.stats import wilcoxon
 from benchmarks.timing import print_header, print_machine, print_row
 from gpu_fjsp import InputError, Instance, solve
 from gpu_fjsp.algorithms import registry
-from gpu_fjsp.cli import options
+from gpu_fjsp.cli import console, options
 from gpu_fjsp.datasets.names import read_all
 from gpu_fjsp.formats.format import ReadOptions
 
@@ -41,7 +41,7 @@ def deviations(settings: Settings, shops: list[Instance], seed: int, run: Solve)
 
 
 def race(settings: Settings, shops: list[Instance], run: Solve) -> Settings:
-    print_header("Round", "Setting", "Percent above the rivals' mean, over its rounds so far")
+    print_header("Round", "Setting", "Percent above the mean of the settings, so far")
     history: dict[str, list[float]] = {label: [] for label in settings}
     for seed in range((len(settings) - 1).bit_length()):
         means = deviations(settings, shops, seed, run).mean(axis=0)
@@ -57,11 +57,11 @@ def race(settings: Settings, shops: list[Instance], run: Solve) -> Settings:
 def report(winner: Settings, shops: list[Instance], run: Solve) -> None:
     print("\nOn the other shops\n")
     if winner == DEFAULTS:
-        print("The defaults won, so there is nothing to test.")
+        print("No setting beat the defaults, so there is nothing to test.")
         return
     both = np.mean([deviations(winner | DEFAULTS, shops, seed, run) for seed in TEST_SEEDS], axis=0)
     gaps = both[:, 0] - both[:, 1]
-    p_value = f"{wilcoxon(gaps).pvalue:.2g}" if gaps.any() else ""
+    p_value = f"{wilcoxon(gaps).pvalue if gaps.any() else 1:.2g}"
     print_header("Winner", "Percent above the defaults", "Shops won", "Lost", "Wilcoxon's p")
     print_row([*winner, gaps.mean(), (gaps < 0).sum(), (gaps > 0).sum(), p_value])
     print("\nA large p means that these shops do not tell the winner from the defaults.")
@@ -84,7 +84,8 @@ def main(training: str, others: str, algorithm: str, params: dict[str, str], **r
         swept = {one.label: one.changed_parameters for one in registry.choose([algorithm], params)}
         run = partial(solve, algorithm=algorithm, **rest)
         print_machine()
-        report(race(DEFAULTS | swept, sets[0], run), sets[1], run)
+        with console.messages_on_stderr():
+            report(race(DEFAULTS | swept, sets[0], run), sets[1], run)
     except InputError as error:
         raise click.UsageError(str(error)) from None
 

@@ -67,6 +67,9 @@ def large_shops(journal: Journal, data: Path, device: str, seconds: float = 10) 
     print_header("Shop", "α", "Ours", "Over the job lists'")
     with tempfile.TemporaryDirectory() as folder:
         program, source = Path(folder, "job_order"), data / "../job-order-prototype/job_order.cpp"
+        if not source.exists():
+            print(f"Skipped: there is no {source}")
+            return
         subprocess.run(
             ["c++", "-std=c++17", "-O3", "-march=native", source, "-o", program], check=True
         )
