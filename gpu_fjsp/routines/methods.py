@@ -60,6 +60,8 @@ class Tabu(LocalSearch):
     """The most operations of the critical path that a step tries."""
     time_penalty: ArrayLike
     """The share of a move's extra processing time that counts against it, in 1 / `ONE`, to 16."""
+    setup_penalty: ArrayLike = 0
+    """Likewise of its extra setup time, to 2."""
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class Sweeps(LocalSearch):
     start_temperature: ArrayLike
     """In 1 / `ONE` of a tick."""
     time_penalty: ArrayLike
-    """As in `Tabu`, but setups count too."""
+    """As in `Tabu`, for processing and setups alike."""
 
     @staticmethod
     def visits_per_pass(sizes: Sizes) -> int:

@@ -179,6 +179,7 @@ struct Search {
   int32 tenures;
   int32 path_sample;
   int32 time_penalty;
+  int32 setup_penalty;
   // Searches that dispatch
   int32 work_weight;
   int32 blur;

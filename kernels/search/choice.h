@@ -17,7 +17,7 @@ struct Step {
   uint64 key;
   TabuList tabu;
   int best_makespan;  // a tabu move that promises less than this is allowed
-  int time_penalty;
+  int time_penalty, setup_penalty;
   int path_sample;
 
   // No two moves have the same.

@@ -29,7 +29,8 @@ struct Target {
   Sum time;
   int first_place, last_place;
   Sum end_gain, tail_gain;  // on its own machine
-  Sum penalty, gap_path;    // on another
+  Sum gap_path;             // on another
+  Sum penalty;              // the least of any place
 };
 
 // An operation about to move, and what its job allows. A missing neighbour allows anything.
@@ -48,6 +49,7 @@ class Mover {
     predecessor_start = where<Sum>(graph.is_real(before), arrived - graph.time(before), -1);
     predecessor_tail = graph.time(before) + graph.job_tail(shop, before);
     successor_end = graph.end_of(after);
+    refund = setup_price(SetupTable(shop, graph, graph.machine(node)), gap.before, gap.behind);
     successor_rest = where<Sum>(graph.is_real(after), job_tail - graph.time(after), -1);
   }
 
@@ -66,16 +68,16 @@ class Mover {
     const int earliest = max(max(first - 2, earlier + 1 - REACH), int{graph.first_place[machine]});
     const int latest = min(min(last + 1, later - 1 + REACH), graph.first_place[machine + 1] - 1);
 
-    const Sum time = graph.time(node), spare = choice.estimate - time;
+    const Sum time = graph.time(node), spare = choice.estimate + refund - time;
     if (earliest <= earlier) {
       const Sum gain = gap.tail_gain(shop, graph);
       if (arrived + graph.tail[earlier + 1] - gain <= spare)
-        try_places<true>({gene, machine, time, earliest, earlier, 0, gain, 0, 0});
+        try_places<true>({gene, machine, time, earliest, earlier, 0, gain, 0, -refund});
     }
     if (later <= latest) {
       const Sum gain = gap.end_gain(graph);
       if (graph.end[later] - gain + job_tail <= spare)
-        try_places<true>({gene, machine, time, later, latest, gain, 0, 0, 0});
+        try_places<true>({gene, machine, time, later, latest, gain, 0, 0, -refund});
     }
   }
 
@@ -86,7 +88,7 @@ class Mover {
       const Option option = shop.options[gene];
       const Sum time = time_with(option);
       static_assert(ONE == 1 << 8);  // a shift rounds a gain down too
-      const Sum penalty = int64{time - graph.time(node)} * step.time_penalty >> 8;
+      const Sum penalty = (int64{time - graph.time(node)} * step.time_penalty >> 8) - refund;
       const bool must_lose = max(gap_path, arrived + time + job_tail) > choice.estimate - penalty;
       if (must_lose | (gene == graph.nodes[node].gene)) continue;
 
@@ -99,11 +101,18 @@ class Mover {
         first = max(first, centre - REACH), last = min(last, centre + REACH);
       }
       first = skip_long_tails(first, last, longest - arrived, max(VECTOR_WIDTH / 2, 1));
-      try_places<false>({gene, machine, time, first, last, 0, 0, penalty, gap_path});
+      try_places<false>({gene, machine, time, first, last, 0, 0, gap_path, penalty});
     }
   }
 
  private:
+  // The penalty for the setup time that it adds between those two.
+  Sum setup_price(const SetupTable& setups, int before, int behind) const {
+    const int64 added = int64{setups.between(before, node)} + setups.between(node, behind) -
+                        setups.between(before, behind);
+    return max(added, int64{0}) * step.setup_penalty / ONE;
+  }
+
   // About what it would add to its job's path with another option.
   Sum time_with(const Option& option) const {
     const int machine = option.machine;
@@ -204,8 +213,10 @@ class Mover {
   template <bool IS_OWN>
   void try_move(const Target& target, const SetupTable& setups, int after, Sum path) {
     const bool is_tabu = step.tabu.forbids(graph, node, target.machine, after, step.number);
+    const Sum penalty =
+        target.penalty + setup_price(setups, graph.node_at[after], graph.node_at[after + 1]);
     const auto estimate = [&] {
-      return where(is_tabu & (path >= step.best_makespan), TABU_ESTIMATE, path + target.penalty);
+      return where(is_tabu & (path >= step.best_makespan), TABU_ESTIMATE, path + penalty);
     };
     const int64 hash = step.hash(target.gene, after);
     if (!choice.loses_to(estimate(), hash)) return;
@@ -239,6 +250,7 @@ class Mover {
   const int node;
   const Gap gap;
   const Sum arrived, job_tail;
+  Sum refund;                               // the price of its setups where it is
   Sum predecessor_start, predecessor_tail;  // the tail, at the least
   Sum successor_end, successor_rest;        // the longest path from its end, at the most
 };

@@ -130,7 +130,13 @@ struct TabuSearch {
 
       update_tails(shop, graph, changed.last_row);
       const uint64 key = derive(search.key, number);
-      const Step step{number, key, tabu, best_makespan, search.time_penalty, search.path_sample};
+      const Step step{number,
+                      key,
+                      tabu,
+                      best_makespan,
+                      search.time_penalty,
+                      search.setup_penalty,
+                      search.path_sample};
       const int last = last_node(shop, critical_job(shop, timetable, key));
       const Choice choice =
           choose_move(shop, graph, step, trace_critical_path(shop, graph, last, key));

@@ -37,6 +37,7 @@ OTHER_VALUES = {
     "min_tenure": 12,
     "path_sample": 3,
     "time_penalty": 4,
+    "setup_penalty": 2,
     "penalty_spread": 1,
     "temperature": 0.5,
     "focus": 0.1,

@@ -4,6 +4,7 @@ An estimate keeps each operation's time and setup as they were last timed: after
 any wait for breaks. A setup between new neighbours is taken as listed.
 """
 
+from functools import partial
 from itertools import pairwise
 
 from tests.naive.plan import Plan
@@ -14,7 +15,16 @@ JOB, TIES, SAMPLE, TENURE = range(-4, 0)
 
 
 def tabu_search(
-    problem, genes, key, steps, min_tenure, tenures, path_sample, time_penalty, without=None
+    problem,
+    genes,
+    key,
+    steps,
+    min_tenure,
+    tenures,
+    path_sample,
+    time_penalty,
+    setup_penalty,
+    without=None,
 ):
     """It can do `without` its "memory" or its "reach", or estimate without "learning",
     "transport" or "waits"."""
@@ -26,6 +36,7 @@ def tabu_search(
             entries = [table_entry(problem, *arc) for arc in move.made]
             is_banned = any(tags.get(at) == tag and until[at] > step for at, tag in entries)
             estimate = move.makespan + move.extra_time * time_penalty // ONE
+            estimate += move.setup_price(setup_penalty)
             if without != "memory" and is_banned and move.makespan >= best_makespan:
                 estimate = TABU
             signed_hash = (derive(step_key, move.number) + 2**63) % 2**64
@@ -214,6 +225,17 @@ class Move:
         if is_there and plan.machine_neighbours(after)[0] == before:
             return plan.setup(after)
         return plan.problem.setup(self.machine, before, after)
+
+    def setup_price(self, penalty):
+        """That of its new place, less that of its old one. These setups are as listed."""
+
+        def price(machine, before, behind):
+            setup, own = partial(self.plan.problem.setup, machine), self.operation
+            added = setup(before, own) + setup(own, behind) - setup(before, behind)
+            return max(added, 0) * penalty // ONE
+
+        old = price(self.old_machine, self.old_before, self.old_behind)
+        return price(self.machine, self.before, self.behind) - old
 
     def through(self, ready, tail):
         around = self.around

@@ -122,6 +122,7 @@ def test_tabu_search_on_more_places_than_it_reaches(shop):
     [
         ("tabu", {"without": "memory"}),
         ("tabu", {"time_penalty": 0}),
+        ("tabu", {"setup_penalty": 0}),
         ("tabu", {"path_sample": 99}),
         ("annealing", {"start_temperature": 0}),
         ("annealing", {"focus": 0}),
@@ -235,7 +236,7 @@ def test_tabu_search_on_either_side_of_the_times_that_it_sums_in_32_bits(horizon
     jobs = [fjsp.Job([fjsp.Operation(one)]) for one in times]
     shop = fjsp.Instance(["a", "b"], jobs, fjsp.Setups({"*": table}))
     assert (shop.horizon, features_of(shop).huge_times) == (horizon, horizon > 2**25)
-    method = dataclasses.replace(EXAMPLES["tabu"], time_penalty=16 * 256)
+    method = dataclasses.replace(EXAMPLES["tabu"], time_penalty=16 * 256, setup_penalty=2 * 256)
     for key, start in enumerate(fjsp.random_population(shop, 8).tolist()):
         expected = tabu.tabu_search(Problem(shop), start, key, **vars(method))
         assert search(shop, start, method, key)[0] == expected.genes

@@ -42,6 +42,8 @@ _FULL_TABU_ALPHA = 2 / 3
 _BASE_TENURE = 10
 _OPERATIONS_PER_TENURE = 2
 """On a machine."""
+_TENURE_SHARE_WITH_SETUPS = 0.5
+"""Few arcs then have a short setup, and a search must soon have them back."""
 _PATH_SAMPLES = 8, 48
 _OPTIONS_PER_STEP = 160
 """Few operations keep a flexible shop's step cheap."""
@@ -51,6 +53,7 @@ _LARGE_SHOP_PATH_SAMPLE = 64
 _PENALTY_OF_USUAL_EXCESS = 0.5
 """What a move to a machine of typical slowness pays, as a share of the operation's time."""
 _MOST_TIME_PENALTY = 6
+_SETUP_PENALTY = 0.5
 
 
 def _tabu(shop: Instance, alpha: float) -> Values:
@@ -58,12 +61,14 @@ def _tabu(shop: Instance, alpha: float) -> Values:
     steps = min(fewest * rows + rows**2 // _OPERATIONS_PER_EXTRA_STEP, most * rows)
     share = min(alpha / _FULL_TABU_ALPHA, _TABU_SHARE_WITH_BREAKS if shop.downtime else 1)
     sample = int(np.clip(_OPTIONS_PER_STEP * rows // len(shop.options), *_PATH_SAMPLES))
+    tenure = _BASE_TENURE + rows // shop.machine_count // _OPERATIONS_PER_TENURE
     is_large = rows > _MOST_UNPENALISED_OPERATIONS
     return {
         "tabu_steps": round(steps * share),
-        "tenure": _BASE_TENURE + rows // shop.machine_count // _OPERATIONS_PER_TENURE,
+        "tenure": int(tenure * (_TENURE_SHARE_WITH_SETUPS if shop.has_setups else 1)),
         "path_sample": _LARGE_SHOP_PATH_SAMPLE if is_large else sample,
         "time_penalty": _time_penalty(shop) if is_large else 0.0,
+        "setup_penalty": _SETUP_PENALTY * shop.has_setups,
     }
 
 

@@ -68,6 +68,7 @@ def searches_for(instance: Instance, objective: Objective, fitted: Any) -> tuple
         tenures=fitted.tenure - min_tenure + 1,
         path_sample=fitted.path_sample,
         time_penalty=round(ONE * fitted.time_penalty),
+        setup_penalty=round(ONE * fitted.setup_penalty),
     )
     annealing = Annealing(
         steps=fitted.annealing_steps,

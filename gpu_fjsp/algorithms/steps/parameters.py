@@ -27,8 +27,10 @@ class TabuParameters(Parameters):
     """The most operations of a critical path that a step tries."""
     time_penalty: float | None = Field(None, ge=0, le=8)
     """How much of the processing time that a move adds counts against it."""
+    setup_penalty: float | None = Field(None, ge=0, le=2)
+    """Likewise of the setup time."""
     penalty_spread: float = Field(2.0, ge=1, le=2)
-    """Each search divides the penalty by this, keeps it, or multiplies it."""
+    """Each search divides the time penalty by this, keeps it, or multiplies it."""
 
 
 class AnnealingParameters(Parameters):
