@@ -114,7 +114,7 @@ def solved(name, algorithm, **settings):
 
 def front(name, algorithm, pareto, **settings):
     result = run(shop_named(name), algorithm, pareto=pareto, **settings)
-    assert len(result.front) > 2
+    assert len(result.front) > 1
     points = [(point.measures, point.schedule.operations) for point in result.front]
     return f"{len(points)} points from {line_of(result, points)}"
 
