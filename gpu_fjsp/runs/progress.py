@@ -141,7 +141,17 @@ class Progress:
         self._trace(owners, costs)
         first = owners == 0
         self._report(costs[first].min(initial=UNLIMITED), int(evaluations[first].sum()))
-        return self._has_time()
+        return self._has_time() and not self._are_settled(costs, owners)
+
+    def _are_settled(self, costs: Integers, owners: Integers) -> bool:
+        """Whether a search of each run has reached its bound or its target.
+
+        A counted run waits for its other searches: where their slices end must change nothing.
+        """
+        if self._seconds == math.inf:
+            return False
+        has_reached = (costs == self.incumbents.bounds[owners]) | (costs <= self.target[owners])
+        return bool(np.isin(owners, owners[has_reached]).all())
 
     def goes_on(self) -> bool:
         """Report, and return whether there is time for more."""

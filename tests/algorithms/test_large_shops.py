@@ -157,3 +157,12 @@ def test_the_order_of_jobs_gives_fewer_late_jobs():
     shop = generator.add_due_dates(generator.random_shop(100, 10, 10, most_eligible=1))
     goal = {"objective": "late_jobs"}
     assert cost_with({}, shop, **goal) < cost_with({"job_steps": 0}, shop, **goal)
+
+
+def test_under_a_time_limit_the_first_search_at_the_target_ends_the_others():
+    """The start schedule is at the target, and annealing leaves the other member far from it."""
+    good = fjsp.solve(LATE_SHOP, alpha=0, evaluations=100_000)
+    params = {"beam_passes": 0, "annealing_steps": 10**8, "temperature": 1000, "population": 2}
+    settings = {"params": params, "start": good.schedule, "target": good.objective + 1}
+    result = fjsp.solve(LATE_SHOP, alpha=0, time_limit=600, threads=1, **settings)
+    assert (result.stopped_by, result.evaluations < 10**6) == ("target", True)
