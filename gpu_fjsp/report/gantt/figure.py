@@ -18,6 +18,8 @@ from gpu_fjsp.report.gantt.chart import EPOCH, Chart
 _LATE = "#c00000"
 _HALF_BAR = 0.36
 _LABEL_GAP = 0.04
+_LABEL_ROOM = 0.2
+"""Below the last lane, for the names of late jobs."""
 _HEAVY = 1.6
 _BREAK: dict[str, Any] = {"fc": "#444444", "alpha": 0.38, "lw": 0}
 _TRANSPORT: dict[str, Any] = {"color": "#333333", "lw": 0.6, "ls": "--"}
@@ -58,7 +60,7 @@ def draw(chart: Chart) -> Figure:
     ticks = list(range(0, lanes, -(-lanes // _MOST_NAMED_LANES)))
     names = [shortened(chart.machines[lane], 24) for lane in ticks]
     axes.set_yticks([-1] * dated + ticks, ["due"] * dated + names)
-    axes.set_ylim(lanes - 0.5, -0.5 - dated)
+    axes.set_ylim(lanes - 0.5 + _LABEL_ROOM * dated, -0.5 - dated)
 
     entries = _legend(chart, dated)
     longest = max((len(label) for label in entries), default=1)
