@@ -212,9 +212,10 @@ class Mover {
   // Takes a move if it beats the choice so far. Its estimate is at least `path`.
   template <bool IS_OWN>
   void try_move(const Target& target, const SetupTable& setups, int after, Sum path) {
-    const bool is_tabu = step.tabu.forbids(graph, node, target.machine, after, step.number);
     const Sum penalty =
         target.penalty + setup_price(setups, graph.node_at[after], graph.node_at[after + 1]);
+    if (FEATURES.setups && path + penalty > choice.estimate) return;
+    const bool is_tabu = step.tabu.forbids(graph, node, target.machine, after, step.number);
     const auto estimate = [&] {
       return where(is_tabu & (path >= step.best_makespan), TABU_ESTIMATE, path + penalty);
     };
