@@ -23,7 +23,7 @@ OF_FIRST_SEARCHES = {
     ("beam_passes", 2): {
         "work_weight": 0,
         "blur": 100,
-        "beam_width": 1,
+        "beam_width": 9,
         "window": 3,
         "overtaking": 9,
     },

@@ -10,6 +10,7 @@ import pytest
 import gpu_fjsp as fjsp
 from gpu_fjsp.devices.self_test import self_test
 from gpu_fjsp.routines.features import ALL_FEATURES
+from gpu_fjsp.routines.packing import instance_sizes
 from gpu_fjsp.routines.toolchain import KERNELS
 from tests import emulator
 from tests.searching import EVERY_MEASURE, EXAMPLES, gpu_device, search
@@ -77,8 +78,9 @@ def barriers_by_line(method, device):
 def test_without_any_one_barrier_some_search_is_caught(emulated, uses_shared):
     """The emulator passes over one `sync` of the source at a time, wherever that was inlined."""
     device, met, caught = gpu_device(uses_shared=uses_shared), set(), set()
-    device.least_slice_visits, device.slice_seconds = 200, 0
+    device.slice_seconds, sizes = 0, instance_sizes(fjsp.read("classes/class1-1"))
     for method in EXAMPLES.values():
+        device.least_slice_visits = 4 * method.visits_per_pass(sizes)
         for line, sites in barriers_by_line(method, device).items():
             met.add(line)
             if line not in caught and is_caught(method, device, sites):

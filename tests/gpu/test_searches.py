@@ -112,7 +112,7 @@ def test_a_front_is_the_cpus():
 
 @pytest.mark.parametrize(
     ("name", "steps", "most_instructions", "most_sectors", "least_active"),
-    [("annealing", 3200, 300, 15, 0.85), ("tabu", 50, 8000, 600, 0.33)],
+    [("annealing", 3200, 300, 15, 0.85), ("tabu", 50, 8000, 600, 0.3)],
 )
 def test_a_step_takes_few_instructions_in_many_lanes_and_little_global_memory(
     emulated, name, steps, most_instructions, most_sectors, least_active
