@@ -33,6 +33,12 @@ struct Target {
   Sum penalty;              // the least of any place
 };
 
+// A place that it may go behind, with its setups there.
+struct Spot {
+  int after;
+  Sum setup_to, setup_from;
+};
+
 // An operation about to move, and what its job allows. A missing neighbour allows anything.
 class Mover {
  public:
@@ -44,12 +50,12 @@ class Mover {
         node(node),
         gap(shop, graph, node),
         arrived(graph.arrival_of(node)),
-        job_tail(graph.job_tail(shop, node)) {
+        job_tail(graph.job_tail(shop, node)),
+        refund(price_where_it_is()) {
     const int before = job_predecessor(node), after = job_successor(node);
     predecessor_start = where<Sum>(graph.is_real(before), arrived - graph.time(before), -1);
     predecessor_tail = graph.time(before) + graph.job_tail(shop, before);
     successor_end = graph.end_of(after);
-    refund = setup_price(SetupTable(shop, graph, graph.machine(node)), gap.before, gap.behind);
     successor_rest = where<Sum>(graph.is_real(after), job_tail - graph.time(after), -1);
   }
 
@@ -106,11 +112,18 @@ class Mover {
   }
 
  private:
-  // The penalty for the setup time that it adds between those two.
-  Sum setup_price(const SetupTable& setups, int before, int behind) const {
-    const int64 added = int64{setups.between(before, node)} + setups.between(node, behind) -
-                        setups.between(before, behind);
-    return max(added, int64{0}) * step.setup_penalty / ONE;
+  // The penalty for the setups to it and from it, over the one that would skip it.
+  Sum setup_price(Sum to, Sum from, Sum skipping) const {
+    return int64{max(to + from - skipping, Sum{0})} * step.setup_penalty >> 8;
+  }
+
+  // The graph has the setups at hand, but as they were timed.
+  Sum price_where_it_is() const {
+    if (!FEATURES.learning && !FEATURES.breaks)
+      return setup_price(graph.setup(node), graph.setup(gap.behind), gap.setup);
+    const SetupTable setups(shop, graph, graph.machine(node));
+    return setup_price(setups.between(gap.before, node), setups.between(node, gap.behind),
+                       gap.setup);
   }
 
   // About what it would add to its job's path with another option.
@@ -174,17 +187,20 @@ class Mover {
     Vector paths = paths_through<Vector>(target, ends, tails, 0, 0);
     uint32 hopeful =
         true_lanes((paths <= longest) & (places <= target.last_place) & is_safe(first));
+    const Index* nodes = graph.node_at + first;
+    Vector to = 0, from = 0;
     if (FEATURES.setups && hopeful) {  // in a large shop, a setup is a cache miss
-      const Index* nodes = graph.node_at + first;
-      paths = paths_through(
-          target, ends, tails,
-          Vector::made_of([&](int lane) { return setups.between(nodes[lane], node); }),
-          Vector::made_of([&](int lane) { return setups.between(node, nodes[lane + 1]); }));
+      to = Vector::made_of([&](int lane) { return setups.between(nodes[lane], node); });
+      from = Vector::made_of([&](int lane) { return setups.between(node, nodes[lane + 1]); });
+      paths = paths_through(target, ends, tails, to, from);
       hopeful &= true_lanes(paths <= longest);
     }
     while (hopeful) {
       const int lane = MEMBERS == 1 ? pop_bit(hopeful) : (hopeful = 0);
-      try_move<IS_OWN>(target, setups, first + lane, paths[lane]);
+      const Sum skipping = setups.between(nodes[lane], nodes[lane + 1]);
+      const Sum penalty = target.penalty + setup_price(to[lane], from[lane], skipping);
+      if (!FEATURES.setups || paths[lane] + penalty <= choice.estimate)
+        try_move<IS_OWN>(target, {first + lane, to[lane], from[lane]}, paths[lane], penalty);
     }
   }
 
@@ -211,17 +227,15 @@ class Mover {
 
   // Takes a move if it beats the choice so far. Its estimate is at least `path`.
   template <bool IS_OWN>
-  void try_move(const Target& target, const SetupTable& setups, int after, Sum path) {
-    const Sum penalty =
-        target.penalty + setup_price(setups, graph.node_at[after], graph.node_at[after + 1]);
-    if (FEATURES.setups && path + penalty > choice.estimate) return;
+  void try_move(const Target& target, Spot spot, Sum path, Sum penalty) {
+    const int after = spot.after;
     const bool is_tabu = step.tabu.forbids(graph, node, target.machine, after, step.number);
     const auto estimate = [&] {
       return where(is_tabu & (path >= step.best_makespan), TABU_ESTIMATE, path + penalty);
     };
     const int64 hash = step.hash(target.gene, after);
     if (!choice.loses_to(estimate(), hash)) return;
-    path = max(path, other_paths<IS_OWN>(target, setups, after));
+    path = max(path, other_paths<IS_OWN>(target, spot));
     const bool wins = choice.loses_to(estimate(), hash);
     choice = {where(wins, estimate(), choice.estimate), where(wins, hash, choice.hash),
               where(wins, target.gene, choice.gene), where(wins, after, choice.after)};
@@ -230,15 +244,15 @@ class Mover {
   // The one into its follower's new setup. On its own machine, also those through the operations
   // that it passes, and through itself once they have closed its gap.
   template <bool IS_OWN>
-  Sum other_paths(const Target& target, const SetupTable& setups, int after) const {
-    const int following = graph.node_at[after + 1], next_setup = setups.between(node, following);
+  Sum other_paths(const Target& target, Spot spot) const {
+    const auto [after, setup, next_setup] = spot;
+    const int following = graph.node_at[after + 1];
     Sum ready = graph.end[after], tail = graph.tail[after + 1], longest = 0;
     if (IS_OWN) {
       if (after > gap.place)
         ready = move_up(shop, graph, gap, after, longest);
       else
         tail = move_down(shop, graph, gap, after, longest);
-      const int setup = setups.between(graph.node_at[after], node);
       longest = max(longest, paths_through<Sum>(target, ready, tail, setup, next_setup));
     }
     return max(longest, path_from_job(shop, graph, following, next_setup, tail));
@@ -251,7 +265,7 @@ class Mover {
   const int node;
   const Gap gap;
   const Sum arrived, job_tail;
-  Sum refund;                               // the price of its setups where it is
+  const Sum refund;                         // the price of its setups where it is
   Sum predecessor_start, predecessor_tail;  // the tail, at the least
   Sum successor_end, successor_rest;        // the longest path from its end, at the most
 };
