@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,7 +44,7 @@ class Searches:
         self, pool: Pool, at_once: NDArray[np.int64], slice_seconds: float | None = None
     ) -> None:
         self._pool = pool
-        device, instances = pool.device, pool.instances
+        device = pool.device
         self._slice_seconds = slice_seconds or device.slice_seconds
         self._at_once = at_once
         self._records = device.buffer(int(at_once.sum()), SEARCH)
@@ -57,9 +56,7 @@ class Searches:
             device.constant(EXPONENTIALS),
             slice_steps=0,
         )
-        self._visits_per_pass = cache(
-            lambda method: max(map(method.visits_per_pass, map(instance_sizes, instances)))
-        )
+        self._sizes = set(map(instance_sizes, pool.instances))
         self._words: dict[type[LocalSearch], NDArray[np.int64]] = {}
         self._pace: dict[type[LocalSearch], _Pace] = {}
 
@@ -131,7 +128,7 @@ class Searches:
         before = records["step"].copy()
         unfinished = max(int((before < records["steps"]).sum()), 1)
         pace = self._pace.get(method, _Pace())
-        visits = self._visits_per_pass(method)
+        visits = max(map(method.visits_per_pass, self._sizes))
         least_steps = max(device.least_slice_visits // visits, 1) * method.steps_per_pass
         steps = max(int(pace.steps * min(pace.searches / unfinished, 1)), least_steps)
         passes = min(steps, int(records["steps"].max())) // method.steps_per_pass + 1
