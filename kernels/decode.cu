@@ -37,7 +37,7 @@ void write_measures(const Shop& shop, const Floor<KEEPS, STRIDE>& floor, const D
   for (int which = 0; which < MEASURE_COUNT; ++which)
     if (wanted >> which & 1) write(measure(shop, floor, which));
   if (KEEPS & TALLIES && decoding.order.details) {
-    for (int job = 0; job < shop.job_count; ++job) write(floor.completion(job));
+    for (int job = 0; job < shop.job_count; ++job) write(completion(shop, floor, job));
     for (int machine = 0; machine < shop.machine_count; ++machine) write(floor.load(machine));
   }
 }

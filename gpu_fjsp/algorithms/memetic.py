@@ -140,6 +140,8 @@ class Memetic(
             raise InputError(f"{instance.name or 'the shop'} is too large for an exhaustive search")
         if self.sweep_steps and instance.learning:
             raise InputError("sweeps know nothing of learning, so sweep_steps must be 0 with it")
+        if self.sweep_steps and instance.has_ties:
+            raise InputError("sweep_steps must be 0 in a shop with workers, precedences or waits")
         for name, method in (("job_steps", JobAnnealing), ("sweep_steps", Sweeps)):
             if getattr(self, name) and not sizing.has_short_steps(method, instance):
                 shop = instance.name or "the shop"

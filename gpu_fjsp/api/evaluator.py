@@ -101,8 +101,9 @@ class Evaluator:
             population: Option indices as [chromosome, row]. It is an array on the host, or one on
                 this GPU that offers DLPack or the CUDA array interface. The latter never passes
                 through the host, and gives CuPy arrays.
-            encoding: "options"; "vectors" for a pair of arrays (jobs, machines), each row as
-                `from_vectors` takes it; or "keys" for floats from 0 to 1, two for each operation.
+            encoding: "options"; "vectors" for the arrays (jobs, machines) or (jobs, machines,
+                workers), each row as `from_vectors` takes it; or "keys" for floats from 0 to 1, two
+                for each operation.
             fill_gaps: An operation may go into its machine's idle time, ahead of earlier rows.
             validate: Refuse a malformed chromosome, by index and cause. Without this test, one can
                 crash the process.

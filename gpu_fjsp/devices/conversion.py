@@ -51,21 +51,25 @@ class Converter:
                 self._evaluator.evaluate(genes)
                 genes = genes.astype(np.int32, order="C")
         if fills_gaps:
-            self._run(fill_gaps, genes, genes, genes)
+            self._run(fill_gaps, genes, genes)
         return genes
 
-    def _of_vectors(self, pair: Any) -> Any:
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
+    def _of_vectors(self, given: Any) -> Any:
+        if self._instance.workers and not (isinstance(given, tuple | list) and len(given) == 3):
+            raise InputError(
+                "the shop has workers, so there are three vectors: (jobs, machines, workers)"
+            )
+        if not self._instance.workers and not (isinstance(given, tuple | list) and len(given) == 2):
             raise InputError("two vectors come as a pair of arrays: (jobs, machines)")
-        jobs, machines = map(self._evaluator.as_array, pair)
-        if len(jobs) != len(machines) or _library(jobs) is not _library(machines):
+        vectors = list(map(self._evaluator.as_array, given))
+        if len({(len(one), _library(one)) for one in vectors}) > 1:
             raise InputError("the jobs and the machines must be of one size, and on one device")
-        dtype = np.dtype(np.int32 if jobs.dtype == machines.dtype == np.int32 else np.int64)
-        genes = _library(jobs).empty(jobs.shape, np.int32)
-        vectors = (_contiguous(one, dtype) for one in (jobs, machines))
-        if (index := self._run(FROM_VECTORS[dtype], genes, *vectors)) is not None:
+        dtype = np.dtype(np.int32 if all(one.dtype == np.int32 for one in vectors) else np.int64)
+        genes = _library(vectors[0]).empty(vectors[0].shape, np.int32)
+        arrays = (_contiguous(one, dtype) for one in vectors)
+        if (index := self._run(FROM_VECTORS[dtype], genes, *arrays)) is not None:
             with located(f"chromosome {index} is malformed"):
-                from_vectors(self._instance, to_host(jobs[index]), to_host(machines[index]))
+                from_vectors(self._instance, *(to_host(one[index]) for one in vectors))
             raise RuntimeError("the conversion refused two sound vectors")
         return genes
 
@@ -78,11 +82,11 @@ class Converter:
             )
         genes = _library(keys).empty((len(keys), rows), np.int32)
         bits = _contiguous(keys, np.float64).view(np.int64)
-        if (index := self._run(from_keys, genes, bits, bits)) is not None:
+        if (index := self._run(from_keys, genes, bits)) is not None:
             raise InputError(f"chromosome {index} is malformed: its keys must lie from 0 to 1")
         return genes
 
-    def _run(self, operator: Operator, genes: Any, sequences: Any, machines: Any) -> int | None:
+    def _run(self, operator: Operator, genes: Any, *inputs: Any) -> int | None:
         """Returns the first malformed chromosome, if there is one."""
         if len(genes) == 0:
             return None
@@ -97,14 +101,10 @@ class Converter:
             self._constants[device] = own_tables, device.constant(self._gene_table)
         tables, gene_of = self._constants[device]
         is_malformed = device.empty(len(genes), np.int32)
-        converting = Converting(
-            tables,
-            _flat(sequences, sequences.dtype),
-            _flat(machines, machines.dtype),
-            gene_of,
-            _flat(genes, np.uint32),
-            is_malformed,
-        )
+        # An operator reads only the inputs that it is given.
+        sequences, machines, workers, *_ = [_flat(one, one.dtype) for one in inputs] * 3
+        outputs = _flat(genes, np.uint32), is_malformed
+        converting = Converting(tables, sequences, machines, workers, gene_of, *outputs)
         scratch = device.scratch(operator.scratch_words(sizes), len(genes))
         device.apply(operator, converting, len(genes), scratch, operator.visits(sizes))
         flags = device.fetch(is_malformed, len(genes))
@@ -116,7 +116,9 @@ class Converter:
         if shop.operation_count * shop.machine_count > _MOST_TABLE_CELLS:
             return np.zeros(0, np.int32)
         table = np.full((shop.operation_count, shop.machine_count), NO_GENE, np.int32)
-        table[shop.options["operation"], shop.options["machine"]] = np.arange(len(shop.options))
+        cells = shop.options["operation"] * np.int64(shop.machine_count) + shop.options["machine"]
+        used, firsts = np.unique(cells, return_index=True)
+        table.flat[used] = firsts
         return table.ravel()
 
 

@@ -44,6 +44,7 @@ FORMATS = (
 )
 WRITERS = {format.suffix: format.write for format in FORMATS if format.suffix and format.write}
 _EXTENSIONS = ("transport", "learning", "breaks", "breakdowns", "break_mode", "clock", "power")
+_OF_WORKERS = ("workers", "skills", "attendance")
 
 
 def read_file(path: Path, options: ReadOptions) -> Instance:
@@ -133,7 +134,10 @@ def _differences(original: Instance, copy: Instance) -> list[str]:
         "release dates": lambda shop: shop.time(shop.release),
         "ready times": lambda shop: shop.time(shop.machine_ready),
         "weights": lambda shop: [job.weight for job in shop.jobs],
-        **{part.replace("_", " "): attrgetter(part) for part in _EXTENSIONS},
+        **{part.replace("_", " "): attrgetter(part) for part in _EXTENSIONS + _OF_WORKERS},
+        "workers of operations": lambda shop: shop.option_workers[shop.option_workers >= 0],
+        "precedence": lambda shop: [shop.precedence.before, shop.precedence.after],
+        "waits": lambda shop: shop.time(shop.waits),
         "setup mode": lambda shop: shop.setup_mode,
         "families": lambda shop: shop.families,
         "start row": lambda shop: shop.setup_tables[:, -1].any(),

@@ -87,6 +87,8 @@ def read_schedule(
             raise InputError("holds no operations")
         match_names(lines, "job", instance.job_names)
         match_names(lines, "machine", instance.machines)
+        staffed = [line for line in lines if line.get("worker") not in (None, "")]
+        match_names(staffed if instance.workers else [], "worker", instance.workers)
         match_operations(lines, instance)
     return [
         named(
@@ -97,6 +99,7 @@ def read_schedule(
                 *(_plain(line.get(key)) for key in TIMES),
             ),
             operation_name=str(line["operation_name"]) if line.get("operation_name") else None,
+            worker=(line.get("worker") or None) if instance.workers else None,
         )
         for line in lines
     ]

@@ -19,6 +19,7 @@ Integers = NDArray[np.int64]
 
 _TOO_LONG = 2**40
 """For any schedule. Wear on such a time still fits 64 bits."""
+_LENGTHEN = 'lengthen a shift, or use the break mode "pause"'
 
 
 def refuse_overflow(shop: Any) -> None:
@@ -45,12 +46,15 @@ def refuse_overflow(shop: Any) -> None:
 
 def worst_makespan(shop: Any, *, usable_only: bool) -> int:
     """As if every operation waited for the one before it, and took its longest."""
-    stays = _longest_blocks(shop, usable_only=usable_only)
+    stays = np.add(*_longest_work(shop, usable_only=usable_only))
     if shop.has_transport:
         stays += shop.transport_table.max(axis=0)[shop.options["machine"]]
+    past = shop.past
+    starts = shop.release, shop.machine_ready, past.worker_free, past.completions, past.arrivals
     return shop.downtime.latest_end(
-        start=int(max(shop.release.max(), shop.machine_ready.max())),
-        stays=np.maximum.reduceat(stays, shop.first_option[:-1]).tolist(),
+        start=int(max(one.max(initial=0) for one in starts)),
+        stays=(np.maximum.reduceat(stays, shop.first_option[:-1]) + shop.waits).tolist(),
+        posts=shop.resting_posts,
         is_unbroken=shop.break_mode == "avoid",
     )
 
@@ -61,24 +65,40 @@ def learned_extremes(shop: Any, setup: Integers, extreme: np.ufunc) -> tuple[Int
     if shop.learning is None:
         return setup, time
     done = shop.past.counts[machine]
-    factor = extreme(shop.factors[done + 1], shop.factors[done + np.bincount(machine)[machine]])
+    most = np.bincount(machine)[machine].clip(max=shop.operation_count)
+    factor = extreme(shop.factors[done + 1], shop.factors[done + most])
     setup, time = (ticks.clip(max=_TOO_LONG) for ticks in (setup, time))
     return learned(setup, factor) if shop.learning.setups else setup, learned(time, factor)
 
 
-def _longest_blocks(shop: Any, *, usable_only: bool) -> Integers:
-    """Of each option, with its setup."""
+def _longest_work(shop: Any, *, usable_only: bool) -> tuple[Integers, Integers]:
+    """Each option's setup and processing."""
     _, setup = setup_extremes(shop, usable_only=usable_only)
-    return np.add(*learned_extremes(shop, setup, np.maximum))
+    return learned_extremes(shop, setup, np.maximum)
 
 
 def _require_room_in_shifts(shop: Any) -> None:
-    blocks = _longest_blocks(shop, usable_only=True)
-    room = shop.downtime.longest_shifts()[shop.options["machine"]]
+    setups, times = _longest_work(shop, usable_only=True)
+    blocks, machines = setups + times, shop.options["machine"]
+    shifts = list(map(shop.downtime.shifts, range(shop.machine_count)))
+    room = np.array([np.diff(own).max(initial=0) for own in shifts])[machines]
     for gene in np.flatnonzero(blocks > room):
         operation, machine = shop.options[["operation", "machine"]][gene]
         raise InputError(
             f"{shop.label(operation)} can take {shop.time(blocks[gene])} with its setup, but no "
             f"shift of machine {excerpt(shop.machines[machine])} is longer than "
-            f'{shop.time(room[gene])}; lengthen a shift, or use the break mode "pause"'
+            f"{shop.time(room[gene])}; {_LENGTHEN}"
         )
+    held = np.where(shop.holds_worker_throughout, blocks, setups)
+    for machine, worker in shop.resting_posts:
+        (genes,) = np.nonzero((machines == machine) & (shop.option_workers == worker) & (held > 0))
+        begins, ends = shop.downtime.shifts(machine, worker).T
+        own = shifts[machine]
+        stops = own[own[:, 0].searchsorted(begins, side="right") - 1, 1]
+        fits = (held[genes, None] <= ends - begins) & (blocks[genes, None] <= stops - begins)
+        for gene in genes[~fits.any(axis=1)]:
+            raise InputError(
+                f"{shop.label(shop.options['operation'][gene])} can hold worker "
+                f"{excerpt(shop.workers[worker])} for {shop.time(held[gene])} on machine "
+                f"{excerpt(shop.machines[machine])}, which fits no shift of both; {_LENGTHEN}"
+            )

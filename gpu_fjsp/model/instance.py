@@ -20,8 +20,9 @@ from gpu_fjsp.model.extensions.learning import Learning, factors
 from gpu_fjsp.model.extensions.past import Past
 from gpu_fjsp.model.extensions.power import Power, WrittenPower
 from gpu_fjsp.model.extensions.transport import Transport, WrittenTransport
+from gpu_fjsp.model.extensions.workers import NO_WORKER, Skills, WrittenWorkers
 from gpu_fjsp.model.horizon import refuse_overflow, worst_makespan
-from gpu_fjsp.model.jobs import NEVER_DUE, NO_OPERATION, WrittenJobs
+from gpu_fjsp.model.jobs import NEVER_DUE, WrittenJobs
 from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.parts import (
     LONE_SURROGATE,
@@ -29,6 +30,7 @@ from gpu_fjsp.model.parts import (
     Setups,
     distinct_names,
 )
+from gpu_fjsp.model.precedence import Precedence
 from gpu_fjsp.model.setups import WrittenSetups
 from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, read_times
 
@@ -41,6 +43,7 @@ class Instance:
     Its arrays count from 0 and hold ticks: the user's times × 10 ** `decimals`. Operations are
     numbered job by job. `options` has a row of `job`, `operation`, `machine` and `time` for each
     operation on each of its eligible machines, and a chromosome is a sequence of indices into it.
+    With workers there is a row for each who may do it there, and `option_workers` says who.
 
     Args:
         machines: Their names.
@@ -51,11 +54,17 @@ class Instance:
         round_to: Round all times to this many decimals.
         transport: The time from one machine to another, as [from][to] by name; 0 if not listed.
         learning: The `Learning`, if times depend on the position on the machine.
-        breaks: Pairs of a begin and an end, by machine name; "*" adds to every machine's own.
+        breaks: Pairs of a begin and an end, by the name of a machine or a worker; "*" adds to
+            every machine's own.
         breakdowns: Likewise. An online run does not see these coming.
         break_mode: Whether work may "pause" for a break, or must "avoid" it.
         clock: The `Clock`, which gives dates and shifts.
         power: A `Power` by machine name, for the measure `energy`; "*" stands for all not listed.
+        workers: Their names. A tool or a fixture is a worker too.
+        skills: The machines of each worker, by name. They say who may do an operation that has a
+            plain time.
+        attendance: By machine name, whether its worker is held for the whole "operation", or only
+            for the "setup"; "*" stands for all not listed.
         decimals: Count ticks to at least this many decimals.
         listed_machines: The order in which plans and charts show them; by default as above.
         past: For `replan`'s own use: what was done before this part of a shop.
@@ -71,6 +80,14 @@ class Instance:
     first_operation: Integers
     first_option: Integers
     options: NDArray[Any]
+    option_workers: NDArray[np.int32]
+    waits: Integers
+    precedence: Precedence
+    workers: tuple[str, ...]
+    skilled: list[list[int]]
+    """For each machine, the workers whose skills include it."""
+    attends_only_setups: NDArray[np.bool_]
+    """By machine."""
     release: Integers
     due: Integers
     weights: Integers
@@ -88,6 +105,8 @@ class Instance:
     downtime: Downtime
     calendars: list[Calendar]
     """By machine."""
+    post_calendars: dict[tuple[int, int], Calendar]
+    """The breaks of a machine and a worker together, where the worker has any."""
     break_mode: str
     clock: Clock | None
     power_table: Integers
@@ -112,6 +131,9 @@ class Instance:
         break_mode: str = "pause",
         clock: Clock | None = None,
         power: Mapping[str, Power] | None = None,
+        workers: Sequence[str] = (),
+        skills: Skills | None = None,
+        attendance: Mapping[str, str] | None = None,
         decimals: int = 0,
         listed_machines: Sequence[str] | None = None,
         past: Past | None = None,
@@ -129,17 +151,22 @@ class Instance:
             raise InputError("listed_machines must name each of the machines once")
         index = {machine: number for number, machine in enumerate(self.machines)}
 
-        work = WrittenJobs(jobs, index, round_to)
+        staff = WrittenWorkers(workers, skills or {}, attendance or {}, index)
+        work = WrittenJobs(jobs, index, staff, round_to)
         changes = WrittenSetups(setups, jobs, index, round_to)
         ready = read_times("ready times", self._by_machine(machine_ready or {}), round_to)
         travel = WrittenTransport(transport or {}, index, round_to)
-        downtime = WrittenDowntime(breaks or {}, breakdowns or {}, clock, self.machines, round_to)
+        downtime = WrittenDowntime(
+            breaks or {}, breakdowns or {}, clock, self.machines, staff.names, round_to
+        )
         timed: list[Any] = [work, changes, ready, travel, downtime, *filter(None, [learning])]
         self.decimals = max(decimals, *(part.decimals for part in timed))
 
         self.job_names, self.operation_names = work.names, work.operation_names
         self.first_operation = work.first_operation
-        self.options, self.release, self.due = work.in_ticks(self.decimals)
+        self.options, self.release, self.due, self.waits = work.in_ticks(self.decimals)
+        self.workers, self.option_workers = staff.names, work.option_workers
+        self.skilled, self.attends_only_setups = staff.skilled, staff.attends_only_setups
         self.first_option = self.options["operation"].searchsorted(
             np.arange(self.operation_count + 1)
         )
@@ -155,10 +182,18 @@ class Instance:
         drawn = WrittenPower(power or {}, self.machines)
         self.power_table, self.power_decimals = drawn.table, drawn.decimals
         self.has_past = past is not None
-        self.past = past or Past.none(self.job_count, self.machine_count, self.operation_count)
+        self.past = past or Past.none(
+            self.job_count, self.machine_count, self.operation_count, len(self.workers)
+        )
+        resumed = self.options["operation"][self.past.arrivals.nonzero()]
+        self.precedence = Precedence(
+            jobs, work.names, work.operation_names, work.first_operation, resumed
+        )
 
         refuse_overflow(self)
-        self.calendars = self.downtime.calendars(self.horizon if self.downtime else 0)
+        until = self.horizon if self.downtime else 0
+        self.calendars = self.downtime.calendars(until)
+        self.post_calendars = self.downtime.post_calendars(self.resting_posts, until)
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
@@ -206,17 +241,40 @@ class Instance:
     def operation_job(self) -> NDArray[np.int64]:
         return np.repeat(np.arange(self.job_count), np.diff(self.first_operation))
 
-    @cached_property
-    def last_operation(self) -> Integers:
-        """Of each job."""
-        return self.first_operation[1:] - 1
+    @property
+    def operation_strand(self) -> Integers:
+        """For each operation, its unbranched stretch of a job. A job that is a chain has one."""
+        return self.precedence.strand
 
     @cached_property
-    def predecessor(self) -> Integers:
-        """For each operation, the one of its job that must end first, or `NO_OPERATION`."""
-        before = np.arange(self.operation_count) - 1
-        before[self.first_operation[:-1]] = NO_OPERATION
-        return before
+    def resting_posts(self) -> list[tuple[int, int]]:
+        """The pairs of a machine and a worker in its options, where the worker has breaks."""
+        is_resting = np.isin(self.option_workers, self.downtime.resting_workers)
+        pairs = self.options["machine"][is_resting], self.option_workers[is_resting]
+        return sorted(set(zip(*(one.tolist() for one in pairs), strict=True)))
+
+    @property
+    def holds_worker_throughout(self) -> NDArray[np.bool_]:
+        """For each option, whether its worker stays for the processing."""
+        is_attended = self.option_workers != NO_WORKER
+        return is_attended & ~self.attends_only_setups[self.options["machine"]]
+
+    @cached_property
+    def may_need_nobody(self) -> NDArray[np.bool_]:
+        """For each option, whether it is all the same who its worker is when there is no setup."""
+        posts = self.options["operation"] * np.int64(self.machine_count) + self.options["machine"]
+        _, firsts, post = np.unique(posts, return_index=True, return_inverse=True)
+        times = self.options["time"]
+        is_even = np.minimum.reduceat(times, firsts) == np.maximum.reduceat(times, firsts)
+        return is_even[post] & ~self.holds_worker_throughout
+
+    def option(self, operation: int, machine: int, worker: int | None = None) -> int | None:
+        """The index of an option, if there is one. Without a `worker`, the machine's first."""
+        first, stop = self.first_option[operation : operation + 2]
+        is_meant = self.options["machine"][first:stop] == machine
+        if worker is not None:
+            is_meant &= self.option_workers[first:stop] == worker
+        return int(first + is_meant.argmax()) if is_meant.any() else None
 
     @cached_property
     def steps(self) -> Integers:
@@ -245,6 +303,20 @@ class Instance:
         return bool(self.power_table.any())
 
     @property
+    def has_waits(self) -> bool:
+        return bool(self.waits.any())
+
+    @property
+    def has_graph(self) -> bool:
+        """Whether any operation waits for other than the one before it in its job."""
+        return self.precedence.is_graph or self.past.has_loose_ends
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether more than machines and chains hold its operations: workers, arcs or waits."""
+        return bool(self.workers) or self.has_graph or self.has_waits
+
+    @property
     def has_extensions(self) -> bool:
         return bool(self.learning or self.has_transport or self.downtime)
 
@@ -256,8 +328,13 @@ class Instance:
 
     @cached_property
     def eligible(self) -> list[dict[int, int]]:
-        """For each operation, its ticks on each machine that can run it."""
-        machines, times = self.options["machine"].tolist(), self.options["time"].tolist()
+        """For each operation, its ticks on each machine that can run it, by the quickest worker."""
+        options = self.options
+        if self.workers:  # of equal keys, a dictionary keeps the last
+            options = options[
+                np.lexsort((-options["time"], options["machine"], options["operation"]))
+            ]
+        machines, times = options["machine"].tolist(), options["time"].tolist()
         return [
             dict(zip(machines[first:last], times[first:last], strict=True))
             for first, last in pairwise(self.first_option.tolist())
@@ -309,18 +386,28 @@ class Instance:
 
     @property
     def breaks(self) -> Breaks:
-        """Those that are listed, by machine name."""
+        """Those that are listed, by the name of the machine or the worker."""
         return {name: self.time(spans).tolist() for name, spans in self.downtime.breaks.items()}
 
     @property
     def breakdowns(self) -> Breaks:
-        """By machine name."""
+        """Likewise."""
         return {name: self.time(spans).tolist() for name, spans in self.downtime.breakdowns.items()}
 
     @property
     def power(self) -> dict[str, Power]:
         """That of the machines that draw any, by name."""
         return WrittenPower.of(self)
+
+    @property
+    def skills(self) -> dict[str, list[str]]:
+        """The machines of each worker who has any, by name."""
+        return WrittenWorkers.skills_of(self)
+
+    @property
+    def attendance(self) -> dict[str, str]:
+        """The machines whose worker is held only for the setup, by name."""
+        return {self.machines[one]: "setup" for one in np.flatnonzero(self.attends_only_setups)}
 
     @property
     def parts(self) -> dict[str, Any]:
@@ -338,6 +425,9 @@ class Instance:
             "break_mode": self.break_mode,
             "clock": self.clock,
             "power": self.power,
+            "workers": self.workers,
+            "skills": self.skills,
+            "attendance": self.attendance,
         }
 
     def replace(self, **changes: Any) -> "Instance":
@@ -367,6 +457,9 @@ class Instance:
                 self.past.hashed,
                 Hashed(arrays=breaks),
             ]
+        parts += [self.precedence.hashed, WrittenWorkers.hashed(self)]
+        if self.post_calendars:
+            parts.append(Hashed(arrays=[one.breaks for one in self.post_calendars.values()]))
         return digest_of(*parts)
 
     @cached_property
@@ -380,6 +473,8 @@ class Instance:
                 Hashed([self.breaks, self.breakdowns, self.break_mode]),
                 hashed_clock(self.clock),
             ]
+        if self.has_ties:
+            parts.append(Hashed([self.workers, self.skills, list(self.precedence.of_jobs.items())]))
         return digest_of(*parts, WrittenPower.hashed(self))
 
     @property

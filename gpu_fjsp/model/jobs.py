@@ -1,4 +1,4 @@
-"""The jobs of a shop: their operations, their options, their dates and their weights."""
+"""The jobs of a shop: their operations, their options, their waits, dates and weights."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
+from gpu_fjsp.model import limits
 from gpu_fjsp.model.digests import Hashed
+from gpu_fjsp.model.extensions.workers import WrittenWorkers
 from gpu_fjsp.model.parts import Job, Operation, distinct_names
 from gpu_fjsp.model.ticks import Number, exact, read_times, signed
 
 NEVER_DUE = 2**62
-NO_OPERATION = -1
 OPTION = np.dtype([("job", "i4"), ("operation", "i4"), ("machine", "i4"), ("time", "i8")])
 
 
@@ -21,15 +22,19 @@ class WrittenJobs:
     """Jobs as the user gave them, validated."""
 
     def __init__(
-        self, jobs: Sequence[Job], machine_index: Mapping[str, int], round_to: int | None
+        self,
+        jobs: Sequence[Job],
+        machine_index: Mapping[str, int],
+        staff: WrittenWorkers,
+        round_to: int | None,
     ) -> None:
-        self._jobs = jobs
+        self._jobs, self._machine_index, self._staff = jobs, machine_index, staff
         names = (
             str(number) if job.name is None else job.name for number, job in enumerate(jobs, 1)
         )
         self.names = distinct_names("job", names)
         self.first_operation = np.cumsum([0, *(len(job.operations) for job in jobs)])
-        self._options, times = self._list_options(machine_index)
+        self.options, self.option_workers, times, waits = self._list_options()
         self.operation_names = self._name_operations()
         self.weights, self.weight_decimals = self._weigh()
         with located("due dates"):
@@ -38,56 +43,74 @@ class WrittenJobs:
             read_times("processing times", times, round_to),
             read_times("release dates", [job.release for job in jobs], round_to),
             read_times("due dates", list(map(abs, self._dues)), round_to),
+            read_times("waits", waits, round_to),
         ]
         self.decimals = max(times.decimals for times in self._times)
 
-    def in_ticks(self, decimals: int) -> tuple[NDArray[Any], NDArray[np.int64], NDArray[np.int64]]:
-        """The options, the release dates and the due dates."""
-        self._options["time"], release, due = (times.ticks(decimals) for times in self._times)
+    def in_ticks(self, decimals: int) -> tuple[NDArray[Any], ...]:
+        """The options, the release dates, the due dates and the waits."""
+        self.options["time"], release, due, waits = (one.ticks(decimals) for one in self._times)
         due[[one < 0 for one in self._dues]] *= -1
         due[[job.due is None for job in self._jobs]] = NEVER_DUE
-        return self._options, release, due
+        return self.options, release, due, waits
 
     @staticmethod
     def of(shop: Any) -> tuple[Job, ...]:
         """An instance's, in the user's names and unit."""
-        machines = [shop.machines[machine] for machine in shop.options["machine"].tolist()]
-        choices = list(zip(machines, shop.time(shop.options["time"]).tolist(), strict=True))
         families = [shop.families[one] if shop.families else None for one in shop.operation_class]
-        operations = [
-            Operation(dict(choices[first:stop]), families[index], shop.operation_names.get(index))
-            for index, (first, stop) in enumerate(pairwise(shop.first_option.tolist()))
-        ]
+        indices, precedence = range(shop.operation_count), shop.precedence
+        names, afters = map(shop.operation_names.get, indices), map(precedence.written, indices)
+        waits = shop.time(shop.waits).tolist()
+        operations = list(map(Operation, _times_of(shop), families, names, afters, waits))
         chains = [operations[first:stop] for first, stop in pairwise(shop.first_operation)]
         dues = [None if due == NEVER_DUE else shop.time(due) for due in shop.due.tolist()]
         releases = shop.time(shop.release).tolist()
         weights = shop.weights / 10**shop.weight_decimals if shop.weight_decimals else shop.weights
-        return tuple(map(Job, chains, shop.job_names, dues, releases, weights.tolist()))
+        earlier = (precedence.of_jobs.get(job, ()) for job in range(shop.job_count))
+        after = (tuple(shop.job_names[job] for job in own) for own in earlier)
+        return tuple(map(Job, chains, shop.job_names, dues, releases, weights.tolist(), after))
 
     @staticmethod
     def hashed(shop: Any) -> Hashed:
         """What the makespan depends on."""
-        return Hashed(
-            [shop.decimals], [*(shop.options[name] for name in OPTION.names or ()), shop.release]
-        )
+        arrays = [*(shop.options[name] for name in OPTION.names or ()), shop.release]
+        return Hashed([shop.decimals], [*arrays, shop.waits] if shop.has_waits else arrays)
 
-    def _list_options(self, machine_index: Mapping[str, int]) -> tuple[NDArray[Any], list[Number]]:
+    def _list_options(self) -> tuple[NDArray[Any], NDArray[np.int32], list[Number], list[Number]]:
+        """The options, their workers and their times; and each operation's wait."""
+        if self._staff.names:
+            entries = (one.times.items() for job in self._jobs for one in job.operations)
+            count = sum(self._staff.count(*entry) for own in entries for entry in own)
+            limits.OPTIONS_WITH_WORKERS.enforce(count)
         counts: list[int] = []
-        choices: list[tuple[int, Number]] = []
+        choices: list[tuple[int, int, Number]] = []
+        waits = []
         for name, job in zip(self.names, self._jobs, strict=True):
             if not job.operations:
                 raise InputError(f"job {excerpt(name)} has no operations")
             for step, operation in enumerate(job.operations, 1):
                 try:
-                    choices += _eligible(operation, machine_index)
+                    own = self._choices(operation)
+                    waits.append(_wait_of(operation))
                 except InputError as error:
                     raise InputError(f"job {excerpt(name)}, operation {step}: {error}") from None
-                counts.append(len(operation.times))
+                choices += own
+                counts.append(len(own))
         options = np.zeros(len(choices), dtype=OPTION)
         options["operation"] = np.repeat(np.arange(len(counts)), counts)
         options["job"] = self.first_operation.searchsorted(options["operation"], side="right") - 1
-        options["machine"] = [machine for machine, _ in choices]
-        return options, [time for _, time in choices]
+        options["machine"] = [machine for machine, _, _ in choices]
+        workers = np.array([worker for _, worker, _ in choices], np.int32)
+        return options, workers, [time for _, _, time in choices], waits
+
+    def _choices(self, operation: Operation) -> list[tuple[int, int, Number]]:
+        """Its machines, workers and times."""
+        if not (times := operation.times):
+            raise InputError("no machine can run it")
+        try:
+            return sorted([one for entry in times.items() for one in self._staff.choices(*entry)])
+        except KeyError as error:
+            raise unknown("machine", error.args[0], self._machine_index) from None
 
     def _name_operations(self) -> dict[int, str]:
         named: dict[int, str] = {}
@@ -114,10 +137,24 @@ class WrittenJobs:
         return written.ticks(written.decimals), written.decimals
 
 
-def _eligible(operation: Operation, machine_index: Mapping[str, int]) -> list[tuple[int, Number]]:
-    if not (times := operation.times):
-        raise InputError("no machine can run it")
+def _wait_of(operation: Operation) -> Number:
     try:
-        return sorted([(machine_index[name], exact(time)) for name, time in times.items()])
-    except KeyError as error:
-        raise unknown("machine", error.args[0], machine_index) from None
+        return exact(operation.wait)
+    except InputError:
+        raise InputError(f"a wait is a time from 0, not {excerpt(operation.wait)}") from None
+
+
+def _times_of(shop: Any) -> list[dict[str, Any]]:
+    """Each operation's `times`."""
+    machines, times = shop.options["machine"].tolist(), shop.time(shop.options["time"]).tolist()
+    if not shop.workers:
+        entries = list(zip((shop.machines[one] for one in machines), times, strict=True))
+        return [dict(entries[first:stop]) for first, stop in pairwise(shop.first_option.tolist())]
+    posts: list[dict[int, dict[int, Number]]] = [{} for _ in range(shop.operation_count)]
+    columns = shop.options["operation"].tolist(), machines, shop.option_workers.tolist(), times
+    for operation, machine, worker, time in zip(*columns, strict=True):
+        posts[operation].setdefault(machine, {})[worker] = time
+    return [
+        {shop.machines[one]: WrittenWorkers.time_of(shop, one, by) for one, by in own.items()}
+        for own in posts
+    ]

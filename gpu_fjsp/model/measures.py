@@ -54,6 +54,7 @@ class Least(NamedTuple):
     setups: Any
     """By option"""
     highest_load: int
+    highest_worker_load: int
     moves: int
 
 
@@ -83,7 +84,7 @@ class Measure:
 
     @property
     def is_of_machines(self) -> bool:
-        """Its past then lies in each machine's loads and setups."""
+        """Its past then lies in the loads and setups of each machine or worker."""
         return bool(self.reads & (Reads.LOADS | Reads.SETUPS))
 
     def joined(self, done: Any, rest: Any, largest: Callable[[Any, Any], Any] = max) -> Any:
@@ -109,6 +110,9 @@ POWER = Need(
     "{measure} needs the machines' power, but {shop} has none; add it to the file, or draw "
     "it at random with `gpufjsp generate --from INSTANCE --power --out FILE.json`",
 )
+
+
+WORKERS = Need(lambda shop: bool(shop.workers), "{measure} needs workers, but {shop} has none")
 
 
 def _least_energy(shop: Shop, least: Least) -> int:
@@ -219,6 +223,14 @@ _RECORDS = (
         typical_change=_typical_energy,
         decimals=lambda shop: shop.decimals + shop.power_decimals,
         needs=POWER,
+    ),
+    Measure(
+        "max_worker_load",
+        Reads.LOADS | Reads.SETUPS,
+        least=lambda shop, least: least.highest_worker_load,
+        most=lambda shop, horizon: horizon + int(shop.past.worker_loads.max(initial=0)),
+        needs=WORKERS,
+        is_largest=True,
     ),
 )
 

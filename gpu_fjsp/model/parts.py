@@ -20,27 +20,34 @@ class Operation:
     """One step of a job.
 
     Args:
-        times: Its processing time on each machine that can run it, by the machine's name.
+        times: Its processing time on each machine that can run it, by the machine's name. In
+            place of a time, a mapping names the workers who may do it there, each with their own.
         family: Its setup class, where setups are by family.
         name: A label, by which `replan` knows it again. By default its place in the job, from 1.
+        after: The operations of its job that must end first, by name or by place from 1. By default
+            the one before it.
+        wait: The least time from its end until its successors may use the job.
     """
 
-    times: Mapping[str, Number]
+    times: Mapping[str, Number | Mapping[str, Number]]
     family: str | None = None
     name: str | None = field(default=None, compare=False)
+    after: Sequence[str | int] | None = None
+    wait: Number = 0
 
 
 @dataclass(frozen=True)
 class Job:
-    """A chain of operations.
+    """Operations that share their dates. They are a chain, unless one has an `after` of its own.
 
     Args:
-        operations: Each an `Operation`, in the order in which they run.
+        operations: Each an `Operation`.
         name: By default its number, from 1.
         due: It is late if it ends after this. Without one, it is never late. One below 0 is
             overdue already.
         release: When its first operation can begin.
         weight: What a unit of its tardiness counts in `weighted_tardiness`.
+        after: The names of the jobs that must be complete before it begins.
     """
 
     operations: Sequence[Operation]
@@ -48,6 +55,7 @@ class Job:
     due: Number | None = None
     release: Number = 0
     weight: Number = 1
+    after: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -80,15 +88,20 @@ class Setups:
     families: Sequence[str] = ()
 
 
+def listed(names: Any) -> tuple[Any, ...]:
+    """A single name stands for a list of one."""
+    return tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
+
+
 def distinct_names(kind: str, names: Iterable[str]) -> tuple[str, ...]:
-    listed = tuple(names)
-    if not listed:
+    names = tuple(names)
+    if not names:
         raise InputError(f"a shop needs at least one {kind}")
-    for name, count in Counter(listed).items():
+    for name, count in Counter(names).items():
         if not isinstance(name, str) or not name.strip() or LONE_SURROGATE.search(name):
             raise InputError(f"every {kind}'s name must be text, not {name!r}")
-        if kind == "machine" and name == OTHER_MACHINES:
-            raise InputError('"*" stands for all machines and cannot name one')
+        if kind in ("machine", "worker") and name == OTHER_MACHINES:
+            raise InputError(f'"*" stands for all machines and cannot name a {kind}')
         if count > 1:
             raise InputError(f"{count} {kind}s are named {excerpt(name)}")
-    return listed
+    return names

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.extensions.clock import spell_date
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 
 
@@ -34,15 +35,47 @@ class ScheduledOperation(_Line):
     """
 
     _name: str | None = None
+    _worker: str | None = None
+
+    def __new__(
+        cls,
+        job: str,
+        operation: int,
+        machine: str,
+        setup_start: float | None,
+        start: float,
+        end: float | None,
+        *,
+        worker: str | None = None,
+    ) -> Self:
+        line = super().__new__(cls, job, operation, machine, setup_start, start, end)
+        if worker is not None:
+            line._worker = worker
+        return line
 
     @property
     def operation_name(self) -> str | None:
         """The operation's own label, if it has one. It is not among the tuple's six items."""
         return self._name
 
+    @property
+    def worker(self) -> str | None:
+        """Its worker's name, or None if it needs nobody. That is not among the six either."""
+        return self._worker
 
-def named(line: ScheduledOperation, operation_name: str | None) -> ScheduledOperation:
-    line._name = operation_name
+    def _replace(self, /, **changes: Any) -> Self:
+        worker = changes.pop("worker", self.worker)
+        return type(self)(*super()._replace(**changes), worker=worker)
+
+    def __repr__(self) -> str:
+        text = super().__repr__()
+        return text if self.worker is None else f"{text[:-1]}, worker={self.worker!r})"
+
+
+def named(
+    line: ScheduledOperation, operation_name: str | None, worker: str | None = None
+) -> ScheduledOperation:
+    line._name, line._worker = operation_name, worker
     return line
 
 
@@ -84,16 +117,26 @@ class Schedule:
             instance.time(self.starts).tolist(),
             instance.time(self.ends).tolist(),
         )
-        lines = list(map(ScheduledOperation, *columns))
-        if names := instance.operation_names:
-            return list(map(named, lines, map(names.get, options["operation"].tolist())))
+        lines = list(map(ScheduledOperation._make, zip(*columns, strict=True)))
+        if instance.operation_names or instance.workers:
+            names = map(instance.operation_names.get, options["operation"].tolist())
+            workers = map(dict(enumerate(instance.workers)).get, self._shown_workers().tolist())
+            return list(map(named, lines, names, workers))
         return lines
+
+    def _shown_workers(self) -> NDArray[np.int32]:
+        """A setter who has no setup to do is left out, unless the time depends on who it is."""
+        instance, genes = self.instance, self.chromosome
+        is_needless = instance.may_need_nobody[genes] & (self.setup_starts == self.starts)
+        return np.where(is_needless, NO_WORKER, instance.option_workers[genes])
 
     def records(self) -> list[dict[str, Any]]:
         """Its lines as files hold them: with names and dates, where the shop has those."""
         records, instance = [], self.instance
         for line in self.operations:
             record = line._asdict()
+            if instance.workers:
+                record["worker"] = line.worker
             if instance.operation_names:
                 record["operation_name"] = line.operation_name or str(line.operation)
             if clock := instance.clock:
@@ -101,6 +144,20 @@ class Schedule:
                 record |= {f"{time}_date": spell_date(clock.date(record[time])) for time in times}
             records.append(record)
         return records
+
+    @property
+    def completions(self) -> NDArray[np.int64]:
+        """Each job's latest end, with its wait, in ticks."""
+        instance = self.instance
+        options = instance.options[self.chromosome]
+        completions = instance.past.completions.astype(self.ends.dtype)
+        np.maximum.at(completions, options["job"], self.ends + instance.waits[options["operation"]])
+        return completions
+
+    @property
+    def makespan(self) -> int:
+        """The last of the `completions`."""
+        return self.completions.max().item()
 
     def setups(self) -> NDArray[np.int64]:
         """The ticks of setup that each row needs, before any learning."""
@@ -123,7 +180,10 @@ class Schedule:
         return len(self.chromosome)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Schedule) and self.operations == other.operations
+        if not isinstance(other, Schedule):
+            return False
+        ours, theirs = ([(*line, line.worker) for line in one] for one in (self, other))
+        return ours == theirs
 
 
 @dataclass(frozen=True)

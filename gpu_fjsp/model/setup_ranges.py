@@ -27,7 +27,7 @@ class Shop(Protocol):
     def machine_count(self) -> int: ...
 
     @property
-    def operation_job(self) -> Integers: ...
+    def operation_strand(self) -> Integers: ...
 
     @property
     def has_setups(self) -> bool: ...
@@ -93,8 +93,8 @@ def _cells_by_machine(instance: Shop) -> Iterator[tuple[NDArray[Any], ...]]:
         usable = np.ones((len(present) + 1, len(present)), dtype=bool)
         np.fill_diagonal(usable, repeats > 1)
         if instance.setup_by == "operation":
-            job = instance.operation_job[present]
-            usable[:-1] &= (job[:, None] != job) | (present[:, None] < present)
+            strand = instance.operation_strand[present]
+            usable[:-1] &= (strand[:, None] != strand) | (present[:, None] < present)
         table = instance.setup_tables[instance.machine_table[machines[own[0]]]]
         yield own, place, table[np.ix_(np.append(present, -1), present)], usable
 

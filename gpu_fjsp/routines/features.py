@@ -9,10 +9,15 @@ class Features(NamedTuple):
     learning: bool = False
     transport: bool = False
     breaks: bool = False
+    workers: bool = False
+    graphs: bool = False
+    """Whether operations may wait for other than the one before them."""
+    waits: bool = False
     further_measures: bool = False
     """More than the paper's two, with their caps and the shop's past."""
     many_operations: bool = False
-    """Whether the numbers of nodes, places or options need more than 16 bits."""
+    """Whether the numbers of nodes, places or options need more than 16 bits. Code for workers
+    always has room for more options."""
     long_durations: bool = False
     """Whether a single time or setup does."""
     long_times: bool = False

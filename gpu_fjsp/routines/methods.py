@@ -14,6 +14,7 @@ from gpu_fjsp.routines.packing import Sizes
 from gpu_fjsp.routines.records import LANES, ONE
 
 MAX_TEMPERATURE = 2**40
+MAX_WORK_PENALTY = 2**30
 EXPONENTIALS = np.round(-np.log((np.arange(ONE) + 0.5) / ONE) * ONE).astype(np.int32)
 """Quantiles of the exponential distribution, which stand in for annealing's −log(random)."""
 
@@ -79,6 +80,12 @@ class Annealing(LocalSearch):
     """After so many moves, it sorts the rows and finds the critical operations again."""
     sort_point: ArrayLike = 0
     """Rows are sorted by the time at which so much of their processing is done, in 1 / `ONE`."""
+    kept_options: ArrayLike = 0
+    """With workers, the share of the moves that keep their option, in 1 / `ONE`."""
+    brevity: ArrayLike = 1
+    """The others' ranks by time are random numbers to this power."""
+    work_penalty: ArrayLike = 0
+    """With workers, what a tick of added processing time costs, in 1 / `ONE`."""
 
 
 @dataclass(frozen=True)
@@ -152,7 +159,7 @@ class JobAnnealing(Dispatching):
     @staticmethod
     def visits_per_pass(sizes: Sizes) -> int:
         polling = _VISITS_PER_POLLED_MACHINE * sizes.machines
-        bidding = _VISITS_PER_QUEUED_JOB * sizes.jobs / sizes.machines
+        bidding = _VISITS_PER_QUEUED_JOB * sizes.strands / sizes.machines
         return round((_VISITS_PER_DISPATCHED_ROW + polling + bidding) * sizes.operations)
 
 

@@ -26,11 +26,12 @@ def features_for(instances: Iterable[Instance], measures: Mask = PAPER_MEASURES)
 
 @lru_cache(maxsize=8)
 def features_of(shop: Instance) -> Features:
-    numbers = shop.operation_count + shop.job_count + shop.machine_count + _SPARE_NUMBERS
-    many_operations = max(numbers, len(shop.options)) > _MOST_NARROW
+    numbers = shop.operation_count + shop.precedence.strand_count + shop.machine_count
+    numbers += _SPARE_NUMBERS
+    many_operations = max(numbers, 0 if shop.workers else len(shop.options)) > _MOST_NARROW
     longest = max(shop.options["time"].max(), shop.setup_tables.max())
     listed = longest if shop.learning else 0  # which may then be longer than any schedule
-    calendars = set(shop.calendars) if shop.downtime else ()
+    calendars = {*shop.calendars, *shop.post_calendars.values()} if shop.downtime else ()
     last_break = max((one.breaks.max(initial=0) for one in calendars), default=0)
     long_times = many_operations or max(listed, last_break) > _MOST_NARROW
     long_times = long_times or _may_last_beyond(shop, _MOST_NARROW)
@@ -39,6 +40,9 @@ def features_of(shop: Instance) -> Features:
         learning=bool(shop.learning),
         transport=shop.has_transport,
         breaks=bool(shop.downtime),
+        workers=bool(shop.workers),
+        graphs=shop.has_graph,
+        waits=shop.has_waits,
         further_measures=shop.has_past,
         many_operations=many_operations,
         long_durations=bool(long_times and longest > _MOST_NARROW),

@@ -17,7 +17,7 @@ SHORTEST, LONGEST = 1, -1
 """The rules of `by_rule`."""
 
 _HEAP_WORDS = 3
-"""For each job."""
+"""For each strand."""
 _BUCKETS = 2
 """For each row that is sorted."""
 _DISPATCH_CANDIDATES = 8
@@ -27,6 +27,12 @@ _DISPATCH_VISITS = 320
 
 def _two_passes(sizes: Sizes) -> int:
     return 2 * sizes.operations
+
+
+def _gap_visits(sizes: Sizes) -> int:
+    """Each gap of a machine may be tried with each gap of a worker."""
+    of_worker = sizes.operations // sizes.workers + 1 if sizes.workers else 1
+    return sizes.operations * (sizes.operations // sizes.machines + 2) * of_worker
 
 
 class Operator(NamedTuple):
@@ -43,25 +49,31 @@ def _floor(sizes: Sizes) -> int:
     return sizes.floor_words(ALL_FEATURES, keeps_next_operations=True)
 
 
-at_random = Operator("construct", "at_random", lambda sizes: sizes.jobs)
+def _mending(sizes: Sizes) -> int:
+    """For `restore_precedence`. It uses the words again that its caller is done with."""
+    return sizes.operations + 4 * sizes.strands
+
+
+at_random = Operator("construct", "at_random", _mending)
 by_rule = Operator(
     "construct",
     "by_rule",
-    lambda sizes: _floor(sizes) + _HEAP_WORDS * sizes.jobs,
-    lambda sizes: 2 * sizes.operations * sizes.jobs.bit_length() + sizes.options,
+    lambda sizes: _floor(sizes) + _HEAP_WORDS * sizes.strands,
+    lambda sizes: 2 * sizes.operations * sizes.strands.bit_length() + sizes.options,
 )
 greedily = Operator(
     "construct",
     "greedily",
-    lambda sizes: _floor(sizes) + sizes.jobs + sizes.options,
-    lambda sizes: sizes.jobs * sizes.options,
+    lambda sizes: _floor(sizes) + sizes.strands + sizes.options,
+    lambda sizes: sizes.strands * sizes.tried_options,
 )
 by_dispatch = Operator(
     "dispatch",
     "by_dispatch",
     lambda sizes: (
         3 * sizes.operations
-        + (_HEAP_WORDS + 4) * sizes.jobs
+        + (_HEAP_WORDS + 5) * sizes.strands
+        + sizes.workers
         + 4 * sizes.machines
         + _DISPATCH_CANDIDATES
     ),
@@ -72,12 +84,10 @@ clone = Operator("breed", "clone_first", lambda sizes: 0)
 order_crossover = Operator(
     "breed",
     "order_crossover",
-    lambda sizes: 2 * sizes.operations + 1 + sizes.jobs,
+    lambda sizes: sizes.operations + 1 + _mending(sizes),
     in_python=breeding.order_crossover,
 )
-job_crossover = Operator(
-    "breed", "job_crossover", lambda sizes: sizes.jobs, in_python=breeding.job_crossover
-)
+job_crossover = Operator("breed", "job_crossover", _mending, in_python=breeding.job_crossover)
 balance_mutation = Operator(
     "breed",
     "balance_mutation",
@@ -89,21 +99,21 @@ shake = Operator("breed", "shake", lambda sizes: 0, in_python=breeding.shake)
 restore_start_order = Operator(
     "start_order",
     "restore_start_order",
-    lambda sizes: _floor(sizes) + (3 + _BUCKETS) * sizes.operations,
+    lambda sizes: _floor(sizes) + (4 + _BUCKETS) * sizes.operations,
 )
-fingerprint = Operator("start_order", "fingerprint", lambda sizes: sizes.machines)
+fingerprint = Operator("start_order", "fingerprint", lambda sizes: sizes.machines + sizes.workers)
 distance = Operator("start_order", "distance", lambda sizes: 2 * sizes.operations)
 
 FROM_VECTORS: dict[np.dtype, Operator] = {
-    np.dtype(name): Operator("encodings", f"from_vectors_{name}", lambda sizes: sizes.jobs)
+    np.dtype(name): Operator("encodings", f"from_vectors_{name}", _mending)
     for name in ("int32", "int64")
 }
 from_keys = Operator(
-    "encodings", "from_keys", lambda sizes: (3 + _BUCKETS) * sizes.operations + sizes.jobs
+    "encodings", "from_keys", lambda sizes: (2 + _BUCKETS) * sizes.operations + _mending(sizes)
 )
 fill_gaps = Operator(
     "gaps",
     "fill_gaps",
-    lambda sizes: 7 * sizes.operations + sizes.machines + sizes.jobs,
-    lambda sizes: sizes.operations * (sizes.operations // sizes.machines + 2),
+    lambda sizes: 10 * sizes.operations + sizes.machines + sizes.workers,
+    _gap_visits,
 )

@@ -2,27 +2,42 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_fjsp.model.extensions.calendar import Calendar
 from gpu_fjsp.model.extensions.power import STATES
+from gpu_fjsp.model.extensions.transport import NOWHERE
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_TICKS
+from gpu_fjsp.model.measures import PLACES
 from gpu_fjsp.model.setup_ranges import cheap_setup
 from gpu_fjsp.routines.features import Features
 from gpu_fjsp.routines.records import (
+    ARC,
     BREAK,
+    FOR_SETUP,
     JOB,
     MACHINE,
+    MOST_TRIED,
     OPERATION,
     OPTION,
     SHOP,
+    STRAND,
+    THROUGHOUT,
+    TIES,
     TILE,
+    UNATTENDED,
     WARP,
+    WORKER,
     Tables,
 )
+
+_KINDS = [table.removesuffix("s") for table in Tables._fields[1:] if table != "option_operations"]
 
 
 class Sizes(NamedTuple):
@@ -32,12 +47,19 @@ class Sizes(NamedTuple):
     machines: int
     operations: int
     options: int
+    strands: int
+    workers: int
+
+    @property
+    def tried_options(self) -> int:
+        return min(self.options, MOST_TRIED * self.operations) if self.workers else self.options
 
     def floor_words(self, features: Features, keeps_next_operations: bool) -> int:
         """Of a `Floor` in `kernels/core/floor.h`."""
-        for_job = 1 + keeps_next_operations + features.transport
+        for_strand = 1 + keeps_next_operations + features.transport
         for_machine = 1 + features.setups + features.learning + 2 * features.breaks
-        return self.jobs * for_job + self.machines * (for_machine + 2 * features.further_measures)
+        tallies = features.further_measures * (2 * self.machines + self.workers)
+        return self.strands * for_strand + self.machines * for_machine + self.workers + tallies
 
 
 def pack(instances: Sequence[Instance]) -> Tables:
@@ -45,7 +67,7 @@ def pack(instances: Sequence[Instance]) -> Tables:
     tables = Tables(
         *(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True))
     )
-    for kind in ("job", "machine", "operation", "option", "setup", "factor", "transport", "break"):
+    for kind in _KINDS:
         counts = tables.shops[f"{kind}_count"]
         tables.shops[f"first_{kind}"] = np.cumsum(counts) - counts
     return tables
@@ -62,14 +84,27 @@ def tables_of(instance: Instance) -> Tables:
         setups[:, :, :-1] = instance.setup_tables.clip(max=MAX_TICKS)
     option_class = instance.operation_class[options["operation"]] * bool(classes)
     first_row = instance.machine_table * width
-    breaks, first_break, break_stop = _packed_breaks(instance)
-    past = instance.past
+    breaks, spans = _packed_breaks(instance)
+    first_break, break_stop = np.array([spans[one] for one in instance.calendars]).T
+    past, precedence = instance.past, instance.precedence
+    strands, arcs = _strands_and_arcs(instance)
+    ties = _ties(instance, strands, spans) if instance.has_ties else np.zeros(0, TIES)
+    first_strand = precedence.strand[instance.first_operation[:-1]]
+    past_measures = past.measures.copy()
+    past_measures[PLACES["makespan"]] = past.completions.max(
+        initial=past.measures[PLACES["makespan"]]
+    )
 
     return Tables(
         shops=records(
             SHOP,
             1,
             job_count=instance.job_count,
+            strand_count=len(strands),
+            arc_count=len(arcs),
+            worker_count=len(instance.workers),
+            tie_count=len(ties),
+            has_waits=instance.has_waits,
             machine_count=instance.machine_count,
             operation_count=instance.operation_count,
             option_count=len(options),
@@ -82,17 +117,17 @@ def tables_of(instance: Instance) -> Tables:
             break_count=len(breaks),
             learns_setups=bool(instance.learning and instance.learning.setups),
             avoids_breaks=instance.break_mode == "avoid",
-            past=past.measures,
+            past=past_measures,
         ),
         jobs=records(
             JOB,
             instance.job_count,
-            first_operation=instance.first_operation[:-1],
-            operation_count=np.diff(instance.first_operation),
+            first_strand=first_strand,
+            strand_count=np.diff(first_strand, append=len(strands)),
             release=instance.release,
             due=instance.due.clip(max=MAX_TICKS),
             weight=instance.weights,
-            origin=past.origins % (instance.machine_count + 1),
+            done_until=past.completions,
         ),
         machines=records(
             MACHINE,
@@ -115,7 +150,7 @@ def tables_of(instance: Instance) -> Tables:
             instance.operation_count,
             first_option=instance.first_option[:-1],
             option_count=np.diff(instance.first_option),
-            job=instance.operation_job,
+            strand=precedence.strand,
             home=past.homes,
         ),
         options=records(
@@ -123,7 +158,7 @@ def tables_of(instance: Instance) -> Tables:
             len(options),
             time=options["time"],
             row=(first_row[options["machine"]] + option_class) * width,
-            job=options["job"],
+            strand=precedence.strand[options["operation"]],
             machine=options["machine"],
             column=option_class,
         ),
@@ -132,26 +167,88 @@ def tables_of(instance: Instance) -> Tables:
         factors=instance.factors.copy(),
         transports=instance.transport_table.clip(max=MAX_TICKS).astype(np.int32).ravel(),
         breaks=records(BREAK, len(breaks), begin=breaks[:, 0], end=breaks[:, 1]),
+        strands=strands,
+        arcs=arcs,
+        workers=records(
+            WORKER, len(instance.workers), ready=past.worker_free, past_load=past.worker_loads
+        ),
+        ties=ties,
     )
 
 
-def _packed_breaks(instance: Instance) -> tuple[NDArray[np.int64], ...]:
-    """The breaks of all distinct calendars, and where each machine's begin and stop."""
-    place = {calendar: index for index, calendar in enumerate(dict.fromkeys(instance.calendars))}
-    lists = [one.breaks[one.breaks[:, 0] <= MAX_TICKS].clip(max=MAX_TICKS) for one in place]
-    bounds = np.cumsum([0, *map(len, lists)])
-    own = np.array([place[calendar] for calendar in instance.calendars])
-    return np.vstack(lists), bounds[own], bounds[own + 1]
+def _packed_breaks(instance: Instance) -> tuple[NDArray[np.int64], dict[Calendar, tuple[int, int]]]:
+    """The breaks of all distinct calendars, and where those of each begin and stop."""
+    distinct = dict.fromkeys([*instance.calendars, *instance.post_calendars.values()])
+    lists = [one.breaks[one.breaks[:, 0] <= MAX_TICKS].clip(max=MAX_TICKS) for one in distinct]
+    bounds = np.cumsum([0, *map(len, lists)]).tolist()
+    return np.vstack(lists), dict(zip(distinct, pairwise(bounds), strict=True))
+
+
+def _strands_and_arcs(instance: Instance) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each link is listed twice: among the joins of one strand, and the forks of the other."""
+    precedence = instance.precedence
+    firsts, lasts = precedence.first_in_strand[:-1], precedence.first_in_strand[1:] - 1
+    (earlier, later), job = precedence.links, instance.operation_job[firsts]
+    lists = np.concatenate([2 * later, 2 * earlier + 1])
+    order = lists.argsort(kind="stable")
+    bounds = lists[order].searchsorted(np.arange(2 * len(firsts) + 1))
+    far_ends = np.hstack([[earlier, lasts[earlier]], [later, firsts[later]]])[:, order]
+    origins = np.where(bounds[:-1:2] < bounds[1::2], NOWHERE, instance.past.origins[job])
+    strands = records(
+        STRAND,
+        len(firsts),
+        first_operation=firsts,
+        operation_count=lasts + 1 - firsts,
+        release=instance.release[job],
+        origin=origins % (instance.machine_count + 1),
+        job=job,
+        wait=instance.waits[lasts],
+        first_join=bounds[:-1:2],
+        first_fork=bounds[1::2],
+        arc_stop=bounds[2::2],
+        in_order=precedence.strand_order,
+    )
+    return strands, records(ARC, len(order), strand=far_ends[0], operation=far_ends[1])
+
+
+def _ties(
+    instance: Instance, strands: NDArray[Any], spans: dict[Calendar, tuple[int, int]]
+) -> NDArray[Any]:
+    options, workers, arrivals = instance.options, instance.option_workers, instance.past.arrivals
+    operation = options["operation"]
+    joins = np.zeros((2, instance.operation_count), np.int64)
+    joins[:, strands["first_operation"]] = strands["first_join"], strands["first_fork"]
+    attendance = np.where(instance.holds_worker_throughout, THROUGHOUT, FOR_SETUP)
+    ties = records(
+        TIES,
+        len(options),
+        first_join=joins[0, operation],
+        join_stop=joins[1, operation],
+        arrival=arrivals if arrivals.size else 0,
+        wait=instance.waits[operation],
+        worker=workers.clip(min=0),
+        attendance=np.where(workers == NO_WORKER, UNATTENDED, attendance),
+        by_time=np.lexsort((options["time"], operation)),
+    )
+    if instance.post_calendars:
+        shape = instance.machine_count, len(instance.workers) + 1  # the last is for nobody
+        bounds = np.zeros((*shape, 2), np.int32)
+        for post, calendar in instance.post_calendars.items():
+            bounds[post] = spans[calendar]
+        ties["first_break"], ties["break_stop"] = bounds[options["machine"], workers].T
+    return ties
 
 
 def instance_sizes(instance: Instance) -> Sizes:
     counts = instance.job_count, instance.machine_count, instance.operation_count
-    return Sizes(*counts, len(instance.options))
+    return Sizes(
+        *counts, len(instance.options), instance.precedence.strand_count, len(instance.workers)
+    )
 
 
 def largest_sizes(tables: Tables) -> Sizes:
     """Of each size, the largest that any of the shops has."""
-    kinds = ("job", "machine", "operation", "option")
+    kinds = (name.removesuffix("s") for name in Sizes._fields)
     return Sizes(*(int(tables.shops[f"{kind}_count"].max()) for kind in kinds))
 
 
@@ -165,9 +262,10 @@ def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
 def table_bytes(instance: Instance) -> int:
     """About what `tables_of` takes."""
     word = np.dtype(np.int32).itemsize
-    options = (OPTION.itemsize + word) * len(instance.options)
+    options = (OPTION.itemsize + word + TIES.itemsize * instance.has_ties) * len(instance.options)
     operations = OPERATION.itemsize * instance.operation_count
-    breaks = BREAK.itemsize * sum(len(calendar.breaks) for calendar in set(instance.calendars))
+    calendars = {*instance.calendars, *instance.post_calendars.values()}
+    breaks = BREAK.itemsize * sum(len(calendar.breaks) for calendar in calendars)
     cells = instance.setup_tables.size + instance.transport_table.size
     return options + operations + word * cells + breaks + instance.factors.nbytes
 

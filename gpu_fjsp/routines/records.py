@@ -30,13 +30,18 @@ def _record(name: str) -> np.dtype:
 WARP, LANES, ONE = CONSTANTS["WARP"], CONSTANTS["LANES"], CONSTANTS["ONE"]
 NO_TIMES, SETUP_STARTS = CONSTANTS["NO_TIMES"], CONSTANTS["SETUP_STARTS"]
 STARTS, ENDS = CONSTANTS["STARTS"], CONSTANTS["ENDS"]
+UNATTENDED, FOR_SETUP = CONSTANTS["UNATTENDED"], CONSTANTS["FOR_SETUP"]
+THROUGHOUT = CONSTANTS["THROUGHOUT"]
 STAGE_PITCH = CONSTANTS["STAGE_PITCH"]
 FULL_WEIGHT, NO_GENE = CONSTANTS["FULL_WEIGHT"], CONSTANTS["NO_GENE"]
 MOST_WIDTH, MOST_WINDOW = CONSTANTS["MOST_WIDTH"], CONSTANTS["MOST_WINDOW"]
+MOST_TRIED = CONSTANTS["MOST_TRIED"]
 MOST_WORK_WEIGHT = CONSTANTS["MOST_WORK_WEIGHT"]
 
 SHOP, JOB, MACHINE = _record("ShopRecord"), _record("Job"), _record("Machine")
 OPERATION, OPTION, BREAK = _record("Operation"), _record("Option"), _record("Break")
+STRAND, ARC = _record("Strand"), _record("Arc")
+WORKER, TIES = _record("Worker"), _record("Ties")
 SIZES, TILE, SLOT = _record("Sizes"), _record("Tile"), _record("Slot")
 TASK, SEARCH = _record("Task"), _record("Search")
 
@@ -54,6 +59,10 @@ class Tables(NamedTuple):
     factors: Array
     transports: Array
     breaks: Array
+    strands: Array
+    arcs: Array
+    workers: Array
+    ties: Array
 
 
 class DecodeOrder(NamedTuple):
@@ -88,6 +97,7 @@ class Converting(NamedTuple):
     tables: Tables
     sequences: Array
     machines: Array
+    workers: Array
     gene_of: Array
     genes: Array
     is_malformed: Array

@@ -9,6 +9,9 @@ struct Features {
   bool learning = WITH_LEARNING;
   bool transport = WITH_TRANSPORT;
   bool breaks = WITH_BREAKS;
+  bool workers = WITH_WORKERS;
+  bool graphs = WITH_GRAPHS;
+  bool waits = WITH_WAITS;
   bool further_measures = WITH_FURTHER_MEASURES;
   bool many_operations = WITH_MANY_OPERATIONS;
   bool long_durations = WITH_LONG_DURATIONS;
@@ -21,6 +24,7 @@ constexpr Features FEATURES;
 // A search stores its numbers in as few bits as the shop allows.
 using Index = Either<FEATURES.many_operations, int32, int16>;
 using UnsignedIndex = Either<FEATURES.many_operations, uint32, uint16>;
+using Gene = Either<FEATURES.many_operations || FEATURES.workers, int32, int16>;
 using Duration = Either<FEATURES.long_durations, int32, int16>;
 using Time = Either<FEATURES.long_times, int32, int16>;
 // Holds the sum of a few times.

@@ -1,7 +1,8 @@
 // What a schedule costs: the one statement of it for all kernels.
 //
 // A `Schedule` is anything that has these, as single numbers or as lanes:
-//   last_end(), completion(job), load(machine), setup_time(machine), moved()
+//   last_end(), end_of_strand(strand), load(machine), setup_time(machine), worker_load(worker),
+//   moved()
 // and a type `Fold`, which says who runs the loops over its jobs and machines.
 #pragma once
 
@@ -11,8 +12,10 @@
 constexpr uint32 PAPER_MEASURES = 1 << MAKESPAN | 1 << TOTAL_TARDINESS;
 constexpr uint32 ALL_MEASURES = (1 << MEASURE_COUNT) - 1;
 constexpr uint32 COMPILED_MEASURES = FEATURES.further_measures ? ALL_MEASURES : PAPER_MEASURES;
-constexpr uint32 OF_MACHINES =
-    1 << TOTAL_SETUP_TIME | 1 << TOTAL_WORKLOAD | 1 << MAX_WORKLOAD | 1 << ENERGY;
+constexpr uint32 OF_DUE_DATES =
+    1 << TOTAL_TARDINESS | 1 << WEIGHTED_TARDINESS | 1 << MAX_TARDINESS | 1 << LATE_JOBS;
+constexpr uint32 OF_WORK = 1 << TOTAL_SETUP_TIME | 1 << TOTAL_WORKLOAD | 1 << MAX_WORKLOAD |
+                           1 << ENERGY | 1 << MAX_WORKER_LOAD;
 
 inline bool weighs(const Search& search, uint32 measures) {
   return search.weighted & measures & COMPILED_MEASURES;
@@ -52,6 +55,17 @@ struct Together {
   }
 };
 
+// A job's latest end, with its wait.
+template <class Schedule>
+auto completion(const Shop& shop, const Schedule& schedule, int job) {
+  if (!FEATURES.graphs) return schedule.end_of_strand(job);
+  const Job& record = shop.jobs[job];
+  decltype(schedule.last_end()) latest = record.done_until;
+  for (int turn = 0; turn < record.strand_count; ++turn)
+    latest = max(latest, schedule.end_of_strand(record.first_strand + turn));
+  return latest;
+}
+
 // It is found in the completion's own bits, which a due date may exceed at either end.
 template <class T>
 auto tardiness(T completion, int due) {
@@ -64,7 +78,7 @@ template <class T>
 T time_on(const Shop& shop, int machine, T until) {
   T on = until;
   if (!shop.has_breaks()) return on;
-  Breaks breaks(shop, machine, shop.machines[machine].first_break);
+  Breaks breaks(shop, machine);
   for (; breaks.begin_by(until); ++breaks.next) {
     const T begin = breaks.next->begin, end = breaks.next->end;
     on = on - (min(max(until, begin), end) - begin);
@@ -78,18 +92,21 @@ auto measure(const Shop& shop, const Schedule& schedule, int which) {
   using Fold = typename Schedule::Fold;
   using Value = decltype(widened(schedule.last_end()));
   const auto late_by = [&](int job) {
-    return tardiness(schedule.completion(job), shop.jobs[job].due);
+    return tardiness(completion(shop, schedule, job), shop.jobs[job].due);
   };
   const auto weighted = [&](int job) { return late_by(job) * int64{shop.jobs[job].weight}; };
   const auto is_late = [&](int job) { return min(late_by(job), Value(1)); };
   const auto flow_time = [&](int job) {
-    return widened(schedule.completion(job) - shop.jobs[job].release);
+    return widened(completion(shop, schedule, job) - shop.jobs[job].release);
   };
   const auto workload = [&](int machine) {
     return widened(schedule.load(machine)) + int64{shop.machines[machine].past_load};
   };
   const auto setup_time = [&](int machine) {
     return widened(schedule.setup_time(machine)) + int64{shop.machines[machine].past_setups};
+  };
+  const auto worker_load = [&](int worker) {
+    return widened(schedule.worker_load(worker)) + int64{shop.workers[worker].past_load};
   };
   const int jobs = shop.job_count, machines = shop.machine_count;
   const Value past = FEATURES.further_measures ? shop.record.past[which] : 0;
@@ -105,6 +122,7 @@ auto measure(const Shop& shop, const Schedule& schedule, int which) {
   if (which == TOTAL_WORKLOAD) return Fold::sum(machines, workload);
   if (which == MAX_WORKLOAD) return Fold::largest(machines, workload);
   if (which == MOVED_OPERATIONS) return past + widened(schedule.moved());
+  if (which == MAX_WORKER_LOAD) return Fold::largest(shop.worker_count, worker_load);
 
   using Moment = decltype(schedule.last_end());
   const Moment makespan = max(schedule.last_end(), Moment(int(shop.record.past[MAKESPAN])));

@@ -24,6 +24,7 @@ enum Measure {
   MAX_WORKLOAD,
   MOVED_OPERATIONS,
   ENERGY,
+  MAX_WORKER_LOAD,
   MEASURE_COUNT,
 };
 
@@ -33,6 +34,13 @@ enum RowTime {
   SETUP_STARTS,
   STARTS,
   ENDS,
+};
+
+// For how much of an option its worker is held. Their order counts: see `holds_worker`.
+enum Attendance {
+  UNATTENDED,
+  FOR_SETUP,
+  THROUGHOUT,
 };
 
 // A GPU's decoder stages a warp of rows at a time. One more puts its lanes on different banks.
@@ -45,10 +53,16 @@ struct ShopRecord {
   int64 first_factor;
   int64 first_transport;
   int64 first_break;
+  int64 first_tie;
+  int64 first_arc;
   int32 first_job;
+  int32 first_strand;
+  int32 first_worker;
   int32 first_machine;
   int32 first_operation;
   int32 job_count;
+  int32 strand_count;
+  int32 worker_count;
   int32 machine_count;
   int32 operation_count;
   int32 option_count;
@@ -56,6 +70,9 @@ struct ShopRecord {
   int32 factor_count;
   int32 transport_count;
   int32 break_count;
+  int32 tie_count;  // one for each option, or none
+  int32 arc_count;
+  int32 has_waits;
   int32 classes;      // also the index of a column of zeros; none in a shop without setups
   int32 attached;     // all ones or zero: `setup & attached` is the part that needs the job
   int32 cheap_setup;  // what a setup takes where the machine has its pick of the jobs
@@ -65,12 +82,38 @@ struct ShopRecord {
 };
 
 struct Job {
-  int32 first_operation;
-  int32 operation_count;
+  int32 first_strand;
+  int32 strand_count;
   int32 release;
   int32 due;
   int32 weight;
+  int32 done_until;  // its latest end before a replanning, with any wait
+};
+
+// A stretch of a job that no arc enters or leaves on the way. Its operations are numbered along it.
+// A job that is a chain is one strand.
+struct Strand {
+  int32 first_operation;
+  int32 operation_count;
+  int32 release;
   int32 origin;  // the row of the transport table for its first operation
+  int32 job;
+  int32 wait;        // of its last operation
+  int32 first_join;  // the arcs from the strands that it waits for
+  int32 first_fork;  // then those to the strands that wait for it
+  int32 arc_stop;
+  int32 in_order;  // the strand of this rank, where each comes behind those that it waits for
+};
+
+// The far end of an arc between strands.
+struct alignas(8) Arc {
+  int32 strand;
+  int32 operation;
+};
+
+struct Worker {
+  int32 ready;
+  int32 past_load;
 };
 
 struct Machine {
@@ -90,7 +133,7 @@ struct Machine {
 struct alignas(16) Operation {
   int32 first_option;
   int32 option_count;
-  int32 job;
+  int32 strand;
   int32 home;  // its machine in the old plan, or -1
 };
 
@@ -98,9 +141,22 @@ struct alignas(16) Operation {
 struct alignas(16) Option {
   int32 time;
   uint32 row;
-  uint32 job;
+  uint32 strand;
   uint16 machine;
   uint16 column;
+};
+
+// What holds an option, beside its machine and its strand. Zeros are none of it.
+struct alignas(16) Ties {
+  int32 first_join;  // those of its strand, if it comes first there
+  int32 join_stop;
+  int32 arrival;  // of what was done before a replanning
+  int32 wait;
+  uint16 worker;
+  uint16 attendance;
+  int32 first_break;  // of its machine and its worker together, if the worker has any
+  int32 break_stop;
+  int32 by_time;  // the gene of this rank among its operation's, from the shortest
 };
 
 struct alignas(8) Break {
@@ -114,6 +170,8 @@ struct Sizes {
   int32 machines;
   int32 operations;
   int32 options;
+  int32 strands;
+  int32 workers;
 };
 
 // Up to a warp of chromosomes of one shop, decoded side by side.
@@ -173,6 +231,10 @@ struct Search {
   int32 sort_point;
   int32 critical_count;
   int32 moves_since_survey;
+  int32 kept_options;
+  int32 brevity;
+  int64 work_penalty;
+  int64 work;  // since the best schedule, by how much the processing time has grown
   // Tabu search
   int32 best_makespan;
   int32 min_tenure;
@@ -190,8 +252,12 @@ struct Search {
   int32 spare_jobs;
 };
 
-// Enough for the number of any job
-constexpr int JOB_BITS = 18;
+// With workers an operation may have thousands of options. Who tries them all tries so many of the
+// shortest.
+constexpr int MOST_TRIED = 48;
+
+// Enough for the number of any strand
+constexpr int STRAND_BITS = 18;
 
 // The limits of a beam search's settings
 constexpr int MOST_WIDTH = 32;

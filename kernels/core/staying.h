@@ -8,8 +8,8 @@
 template <class Regrets>
 int64 saved_by_staying(const Shop& shop, Option option, int next, Regrets regret_of) {
   const Operation operation = shop.operations[next];
-  for (int choice = 0; choice < operation.option_count; ++choice) {
-    const int gene = operation.first_option + choice;
+  for (int rank = 0; rank < shop.tried_options(operation); ++rank) {
+    const int gene = shop.tried_gene(operation, rank);
     if (shop.options[gene].machine != option.machine) continue;
     const int64 setup = shop.setup_after(option.row, shop.options[gene]);
     return max(shop.record.cheap_setup - setup - regret_of(gene), int64{0});

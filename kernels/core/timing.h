@@ -1,7 +1,8 @@
 // When an operation starts: the one statement of it for all kernels.
 //
 // A job has an `arrival` at a machine, the work there has a `duration`, and `times_after` puts the
-// two on the machine's calendar. `T` is a single number, or lanes.
+// two on the machine's calendar. A worker who is held joins the machine: the two are `ready` when
+// the later is. `T` is a single number, or lanes.
 #pragma once
 
 #include "core/lanes.h"
@@ -18,10 +19,31 @@ struct Times {
   T setup_start, start, end;
 };
 
-// When a job can be used on a machine, if it was free at `left` and has that far to go.
+// Whether time may pass between a job's end on one machine and its arrival on the next.
+constexpr bool HAS_LAGS = FEATURES.transport || FEATURES.waits;
+
+// When a job can be used on a machine, if it left the last one then.
 template <class T>
-T arrival(T left, T travel) {
-  return FEATURES.transport ? left + travel : left;
+T arrival(T left, T lag) {
+  return HAS_LAGS ? left + lag : left;
+}
+
+// A setup of no length needs nobody.
+template <class T>
+auto holds_worker(int attendance, T setup) {
+  return T(attendance) + min(setup, T(FEATURES.setups)) >= T(THROUGHOUT);
+}
+
+// When a worker who was held is free again.
+template <class T>
+T let_go(int attendance, Times<T> times) {
+  return where(T(attendance) == T(THROUGHOUT), times.end, times.start);
+}
+
+// The working time for which a worker is held.
+template <class T>
+T worked(int attendance, Work<T> work) {
+  return work.setup * T(attendance != UNATTENDED) + work.time * T(attendance == THROUGHOUT);
 }
 
 // What the listed work takes as the machine's `position`-th, counted from 1.
@@ -59,13 +81,19 @@ struct Breaks {
   Breaks(const Shop& shop, int machine, int index)
       : next(shop.breaks + index), stop(shop.breaks + shop.machines[machine].break_stop) {}
 
-  // Those that are not over at a time, found by bisection.
-  static Breaks after(const Shop& shop, int machine, int time) {
-    Breaks breaks(shop, machine, shop.machines[machine].first_break);
-    for (int count = breaks.stop - breaks.next; count > 1; count -= count / 2)
-      breaks.next += where(breaks.next[count / 2 - 1].end <= time, count / 2, 0);
-    breaks.pass(time);
-    return breaks;
+  Breaks(const Shop& shop, int machine)
+      : Breaks(shop, machine, shop.machines[machine].first_break) {}
+  Breaks(const Shop& shop, const Ties& ties)
+      : next(shop.breaks + ties.first_break), stop(shop.breaks + ties.break_stop) {}
+
+  // Those that are not over at a time in some lane, found by bisection.
+  template <class T>
+  Breaks after(T time) const {
+    Breaks later = *this;
+    for (int count = stop - next; count > 1; count -= count / 2)
+      later.next += where(in_any_lane(time < later.next[count / 2 - 1].end), 0, count / 2);
+    later.pass(time);
+    return later;
   }
 
   // Drops those that are over at the time, in every lane.
@@ -132,9 +160,49 @@ Times<T> times_after(const Shop& shop, T arrived, T ready, Work<T> work, Breaks 
   return {setup_start, setup_start + work.setup, setup_start + work.setup + work.time};
 }
 
-// For whoever keeps no track of the machine's breaks.
+// Whether the breaks of an option's worker count.
+inline bool has_resting_worker(const Ties& ties) {
+  return FEATURES.workers && FEATURES.breaks && ties.first_break < ties.break_stop;
+}
+
+// The setup keeps to the `shared` breaks of machine and setter, and the processing to the
+// machine's.
 template <class T>
-Times<T> times_on(const Shop& shop, int machine, T arrived, T ready, Work<T> work) {
-  if (!shop.has_breaks()) return times_after(shop, arrived, ready, work);
-  return times_after(shop, arrived, ready, work, Breaks::after(shop, machine, ready));
+Times<T> paused_with_setter(const Shop& shop, Breaks own, Breaks shared, T arrived, T ready,
+                            Work<T> work) {
+  const T none = 0;
+  const T begin = paused(shop, shared, arrived, ready, {work.setup, none}).setup_start;
+  const T set_up = paused(shop, shared, begin, begin, {none, work.setup}).end;
+  const auto has_setup = work.setup > none;
+  Times<T> times = paused(shop, own, arrived, where(has_setup, set_up, ready), {none, work.time});
+  times.setup_start = where(has_setup, begin, times.start);
+  return times;
+}
+
+// Likewise, for the earliest start of a block.
+template <class T>
+T in_gap_with_setter(Breaks own, Breaks shared, T start, Work<T> work) {
+  for (;;) {
+    const T attended = where(work.setup > T(0), in_gap(shared, start, work.setup), start);
+    start = in_gap(own, attended, work.setup + work.time);
+    if (!in_any_lane(start != attended)) return start;
+  }
+}
+
+// For whoever keeps no track of the breaks, and for every worker who has any.
+template <class T>
+Times<T> times_on(const Shop& shop, int machine, const Ties& ties, T arrived, T ready,
+                  Work<T> work) {
+  const Times<T> plain = times_after(shop, arrived, ready, work);
+  if (!shop.has_breaks()) return plain;
+  const bool rests = has_resting_worker(ties);
+  const Breaks shared = (rests ? Breaks(shop, ties) : Breaks(shop, machine)).after(ready);
+  if (!rests || ties.attendance == THROUGHOUT)
+    return times_after(shop, arrived, ready, work, shared);
+  if (!shared.begin_by(plain.end)) return plain;
+
+  const Breaks own = Breaks(shop, machine).after(ready);
+  if (!shop.avoids_breaks) return paused_with_setter(shop, own, shared, arrived, ready, work);
+  const T setup_start = in_gap_with_setter(own, shared, plain.setup_start, work);
+  return {setup_start, setup_start + work.setup, setup_start + work.setup + work.time};
 }

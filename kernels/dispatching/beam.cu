@@ -66,7 +66,7 @@ class Beam {
       progress = *kept;
     } else {
       best_cost = cost_of_chromosome(shop, search, chromosome, {decoding + member()});
-      for (int job : share(shop.job_count)) list.work[job] = usual.find_for(shop, job);
+      for (int strand : share(shop.strand_count)) list.work[strand] = usual.find_for(shop, strand);
       const Rule rule{search.window, search.overtaking, search.work_weight};
       progress = {rule, rule, MOST<int64>, 0, 1};
     }
@@ -113,7 +113,7 @@ class Beam {
     if (varies) progress.rule = progress.best_rule.varied(key);
     list.sort(shop, search, progress.rule.work_weight, key);
     if (!is_leader()) return;  // it owns the first place
-    Partial(shop, words_at(0, 0)).clear(list.jobs, progress.rule.window);
+    Partial(shop, words_at(0, 0)).clear(list.strands, progress.rule.window);
     standings_at(0)[0] = {};
   }
 
@@ -172,7 +172,7 @@ class Beam {
       const Child& child = children[chosen[place]];
       const Words own = words_at(row + 1, place);
       own.copy(words_at(row, parent), partial_words);
-      Partial(shop, own).append(child, usual, list.jobs);
+      Partial(shop, own).append(child, usual, list.strands);
       past_genes[row * MOST_WIDTH + place] = child.gene;
       past_parents[row * MOST_WIDTH + place] = parent;
     }

@@ -10,28 +10,28 @@
 
 // The share of the moves that swap two priorities, in 1 / `ONE`. The others shift one.
 constexpr int SWAP_SHARE = 77;
-// A swap is with the nearest in priority of so many random jobs.
+// A swap is with the nearest in priority of so many random strands.
 constexpr int RIVALS = 3;
 constexpr int MOST_SHIFT = PRIORITIES / 4;
 // The counters of a step's draws
-enum { JOB_DRAW, KIND_DRAW, SHIFT_DRAW, LUCK_DRAW, FIRST_RIVAL_DRAW };
+enum { STRAND_DRAW, KIND_DRAW, SHIFT_DRAW, LUCK_DRAW, FIRST_RIVAL_DRAW };
 // That of the list. Steps take the counters from 0.
 constexpr int LIST_DRAW = -1;
 
 inline void move_at_random(const Shop& shop, Words priorities, uint64 key) {
-  const int job = draw(key, JOB_DRAW, shop.job_count), own = priorities[job];
+  const int strand = draw(key, STRAND_DRAW, shop.strand_count), own = priorities[strand];
   if (draw(key, KIND_DRAW, ONE) >= SWAP_SHARE) {
     const int shift = draw(key, SHIFT_DRAW, 2 * MOST_SHIFT + 1) - MOST_SHIFT;
-    priorities[job] = min(max(own + shift, 0), PRIORITIES - 1);
+    priorities[strand] = min(max(own + shift, 0), PRIORITIES - 1);
     return;
   }
-  int nearest = job, least_distance = PRIORITIES;
+  int nearest = strand, least_distance = PRIORITIES;
   for (int count = 0; count < RIVALS; ++count) {
-    const int rival = draw(key, FIRST_RIVAL_DRAW + count, shop.job_count);
+    const int rival = draw(key, FIRST_RIVAL_DRAW + count, shop.strand_count);
     const int distance = max(priorities[rival] - own, own - priorities[rival]);
-    if (rival != job && distance < least_distance) nearest = rival, least_distance = distance;
+    if (rival != strand && distance < least_distance) nearest = rival, least_distance = distance;
   }
-  swap(priorities[job], priorities[nearest]);
+  swap(priorities[strand], priorities[nearest]);
 }
 
 class JobAnnealing {
@@ -39,7 +39,7 @@ class JobAnnealing {
   JobAnnealing(Sizes sizes, Arena& arena)
       : list(sizes, arena),
         bids(arena.take<int64>(sizes.machines * MEMBERS) + member()),
-        priorities(arena.take<int>(sizes.jobs)),
+        priorities(arena.take<int>(sizes.strands)),
         gene_of_operation(arena.take<int>(sizes.operations)),
         words{arena.take<int>(Queues::word_count(sizes) * MEMBERS) + member()} {}
 
@@ -58,7 +58,8 @@ class JobAnnealing {
       const int tried = min(MEMBERS, search.steps - step);
       const int own_step = step + min(member(), tried - 1);
       const uint64 key = derive(search.key, own_step);
-      for (int job = 0; job < shop.job_count; ++job) queues.priorities[job] = priorities[job];
+      for (int strand = 0; strand < shop.strand_count; ++strand)
+        queues.priorities[strand] = priorities[strand];
       move_at_random(shop, queues.priorities, key);
       const int64 own_cost = queues.dispatch([](int, int) {});
 
@@ -90,20 +91,21 @@ class JobAnnealing {
     for (int row : share(shop.operation_count))
       gene_of_operation[shop.option_operations[chromosome[row]]] = chromosome[row];
     sync();
-    for (int job : share(shop.job_count)) {
-      list.work[job] = 0;
-      for (int index = shop.first_operation(job); index <= shop.last_operation(job); ++index)
-        list.work[job] += shop.options[gene_of_operation[index]].time;
+    for (int strand : share(shop.strand_count)) {
+      list.work[strand] = 0;
+      for (int index = shop.first_operation(strand); index <= shop.last_operation(strand); ++index)
+        list.work[strand] += shop.options[gene_of_operation[index]].time;
     }
     list.sort(shop, search, search.work_weight, derive(search.key, LIST_DRAW));
-    for (int place : share(shop.job_count))
-      priorities[list.jobs[place]] = PRIORITIES * place / shop.job_count;
+    for (int place : share(shop.strand_count))
+      priorities[list.strands[place]] = PRIORITIES * place / shop.strand_count;
     sync();
   }
 
   // One member's priorities become the team's. Their schedule goes to the `chromosome`, if any.
   void adopt(const Shop& shop, Queues& queues, int* chromosome) const {
-    for (int job = 0; job < shop.job_count; ++job) priorities[job] = queues.priorities[job];
+    for (int strand = 0; strand < shop.strand_count; ++strand)
+      priorities[strand] = queues.priorities[strand];
     if (chromosome) queues.dispatch([&](int row, int gene) { chromosome[row] = gene; });
   }
 

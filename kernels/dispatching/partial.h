@@ -14,7 +14,7 @@ constexpr int64 NO_CHILD = MOST<int64>;
 struct Child {
   int64 score;  // in 1 / `ONE` of a tick
   int gene;
-  int place;  // of its job among the open ones
+  int place;  // of its strand among the open ones
 };
 
 class Partial {
@@ -24,7 +24,7 @@ class Partial {
  public:
   static int word_count(Sizes sizes) {
     return NUMBERS + OwnFloor::word_count(sizes) + 2 * sizes.machines +
-           min(sizes.jobs, MOST_WINDOW);
+           min(sizes.strands, MOST_WINDOW);
   }
 
   Partial(const Shop& shop, Words words)
@@ -33,14 +33,14 @@ class Partial {
         floor(shop, words),
         credits(words.take(shop.machine_count)),
         by_readiness(words.take(shop.machine_count)),
-        open_jobs(words) {}
+        open_strands(words) {}
 
-  // The first jobs of the list are open.
+  // The first strands of the list are open.
   void clear(const int* list, int window) {
     floor.clear();
     numbers[NOW] = 0;
-    numbers[OPEN_COUNT] = numbers[ADMITTED] = min(window, shop.job_count);
-    for (int place = 0; place < numbers[OPEN_COUNT]; ++place) open_jobs[place] = list[place];
+    numbers[OPEN_COUNT] = numbers[ADMITTED] = min(window, shop.strand_count);
+    for (int place = 0; place < numbers[OPEN_COUNT]; ++place) open_strands[place] = list[place];
     for (int machine = shop.machine_count - 1; machine >= 0; --machine)
       credits[machine] = 0, by_readiness[machine] = machine, sort_from(machine);
   }
@@ -53,14 +53,15 @@ class Partial {
     for (int rank = 0; rank < CHILDREN; ++rank) children[rank].score = NO_CHILD;
     int64 most_idling = MOST<int64>;
     for (int place = 0; place < numbers[OPEN_COUNT]; ++place) {
-      const int index = floor.next_operation(open_jobs[place]);
+      if (floor.is_blocked(open_strands[place])) continue;
+      const int index = floor.next_operation(open_strands[place]);
       const Operation operation = shop.operations[index];
-      for (int choice = 0; choice < operation.option_count; ++choice) {
-        const int gene = operation.first_option + choice;
+      for (int rank = 0; rank < shop.tried_options(operation); ++rank) {
+        const int gene = shop.tried_gene(operation, rank);
         const Option& option = shop.options[gene];
         const int64 others_idle = idling[option.machine * MEMBERS];
         if (others_idle > most_idling) continue;
-        const auto [times, work] = floor.placing_of(option);
+        const auto [times, work] = floor.placing_of(gene);
         const int64 own_idle = times.setup_start - free_from(option.machine);
         const int64 expected =
             usual.of_operation[index] + usual.credit[gene] - credits[option.machine];
@@ -82,8 +83,8 @@ class Partial {
     int rank = 0;
     while (by_readiness[rank] != option.machine) ++rank;
     sort_from(rank);
-    floor.advance(option.job);
-    if (!floor.is_open(option.job)) replace_job(child.place, list);
+    floor.advance(option.strand);
+    if (!floor.is_open(option.strand)) replace_strand(child.place, list);
   }
 
  private:
@@ -109,10 +110,10 @@ class Partial {
   }
 
   // By the next of the list, which takes the last place.
-  void replace_job(int place, const int* list) {
-    for (; place + 1 < numbers[OPEN_COUNT]; ++place) open_jobs[place] = open_jobs[place + 1];
-    if (numbers[ADMITTED] < shop.job_count)
-      open_jobs[place] = list[numbers[ADMITTED]++];
+  void replace_strand(int place, const int* list) {
+    for (; place + 1 < numbers[OPEN_COUNT]; ++place) open_strands[place] = open_strands[place + 1];
+    if (numbers[ADMITTED] < shop.strand_count)
+      open_strands[place] = list[numbers[ADMITTED]++];
     else
       --numbers[OPEN_COUNT];
   }
@@ -129,5 +130,5 @@ class Partial {
   OwnFloor floor;
   Words credits;       // by machine: that of its last option, which its next one pays back
   Words by_readiness;  // the machines
-  Words open_jobs;     // in the list's order
+  Words open_strands;  // in the list's order
 };

@@ -9,12 +9,12 @@ class UsualTimes {
   UsualTimes(Sizes sizes, Arena& arena)
       : of_operation(arena.take<int64>(sizes.operations)), credit(arena.take<int>(sizes.options)) {}
 
-  // From the job's last operation to its first. Returns their sum.
-  int64 find_for(const Shop& shop, int job) const {
+  // From the strand's last operation to its first. Returns their sum.
+  int64 find_for(const Shop& shop, int strand) const {
     int64 sum = 0;
-    for (int index = shop.last_operation(job); index >= shop.first_operation(job); --index) {
+    for (int index = shop.last_operation(strand); index >= shop.first_operation(strand); --index) {
       const Operation operation = shop.operations[index];
-      const bool can_stay = shop.has_setups() && index != shop.last_operation(job);
+      const bool can_stay = shop.has_setups() && index != shop.last_operation(strand);
       int64 least_time = MOST<int64>;
       for (int choice = 0; choice < operation.option_count; ++choice) {
         const int gene = operation.first_option + choice;

@@ -3,6 +3,7 @@
 
 #include "operators/breeding.h"
 #include "operators/next_operations.h"
+#include "operators/precedence.h"
 
 OPERATOR(clone_first) { order.copy_first(); }
 
@@ -10,11 +11,11 @@ OPERATOR(order_crossover) {
   const Shop& shop = order.shop;
   const int *first = order.first(), *second = order.second(), rows = order.rows;
   const int start = order.task.first_kept_row, stop = start + order.task.kept_rows;
-  const Words inherited = scratch.take_filled(rows, NO_GENE);
+  const Words all_scratch = scratch, inherited = scratch.take_filled(rows, NO_GENE);
   const auto wrapped = [&](int row) { return row < rows ? row : row - rows; };
   const auto inherit = [&](int gene, int row) {
     inherited[shop.option_operations[gene]] = gene;
-    order.target[row] = shop.options[gene].job;
+    order.target[row] = shop.options[gene].strand;
   };
 
   for (int row = start; row < stop; ++row) inherit(first[row], row);
@@ -25,13 +26,16 @@ OPERATOR(order_crossover) {
   NextOperations next_operations(shop, scratch);
   for (int row = 0; row < rows; ++row)
     order.target[row] = inherited[next_operations.advance(order.target[row])];
+  restore_precedence(shop, order.target, all_scratch);
 }
 
 OPERATOR(job_crossover) {
   const Shop& shop = order.shop;
   const int *first = order.first(), *second = order.second();
   for (int job = 0; job < shop.job_count; ++job) scratch[job] = draw(order.task.key, job, 2);
-  const auto is_from_second = [&](int gene) { return scratch[shop.options[gene].job]; };
+  const auto is_from_second = [&](int gene) {
+    return scratch[shop.job_of(shop.options[gene].strand)];
+  };
   for (int row = 0; row < order.rows; ++row) {
     int gene = first[row];
     if (is_from_second(gene)) {
@@ -40,6 +44,13 @@ OPERATOR(job_crossover) {
     }
     order.target[row] = gene;
   }
+  restore_precedence(shop, order.target, scratch);
+}
+
+// Options are sorted by machine.
+inline bool has_other_machines(const Shop& shop, const Operation& operation) {
+  const Option* options = shop.options + operation.first_option;
+  return options[0].machine != options[operation.option_count - 1].machine;
 }
 
 OPERATOR(balance_mutation) {
@@ -54,7 +65,7 @@ OPERATOR(balance_mutation) {
     if (load[machine] > load[busiest]) busiest = machine;
   for (int row = 0; row < order.rows; ++row)
     if (shop.options[genes[row]].machine == busiest &&
-        shop.operation_of(genes[row]).option_count > 1)
+        has_other_machines(shop, shop.operation_of(genes[row])))
       movable[count++] = row;
   if (count == 0) return;
 
@@ -63,15 +74,18 @@ OPERATOR(balance_mutation) {
   int64 lightest = MOST<int64>;
   for (int choice = 0; choice < operation.option_count; ++choice) {
     const int gene = operation.first_option + choice, machine = shop.options[gene].machine;
-    if (machine != busiest && load[machine] < lightest) genes[row] = gene, lightest = load[machine];
+    const Option& chosen = shop.options[genes[row]];
+    const bool is_quicker = machine == chosen.machine && shop.options[gene].time < chosen.time;
+    if (machine != busiest && (load[machine] < lightest || is_quicker))
+      genes[row] = gene, lightest = load[machine];
   }
 }
 
 inline void move_row(const Shop& shop, int* genes, uint64 key) {
-  const auto job_in = [&](int row) { return shop.options[genes[row]].job; };
   int row = draw(key, 0, shop.operation_count), earliest = row, latest = row;
-  while (earliest > 0 && job_in(earliest - 1) != job_in(row)) --earliest;
-  while (latest + 1 < shop.operation_count && job_in(latest + 1) != job_in(row)) ++latest;
+  while (earliest > 0 && !shop.precedes(genes[earliest - 1], genes[row])) --earliest;
+  while (latest + 1 < shop.operation_count && !shop.precedes(genes[row], genes[latest + 1]))
+    ++latest;
   const int target = earliest + draw(key, 1, latest - earliest + 1), step = target > row ? 1 : -1;
   for (; row != target; row += step) swap(genes[row], genes[row + step]);
 }

@@ -5,6 +5,7 @@
 #include "operators/breeding.h"
 #include "operators/heaps.h"
 #include "operators/next_operations.h"
+#include "operators/precedence.h"
 
 // Noise is in proportion to the time. This stands in for a time of zero.
 constexpr int ZERO_TIME_NOISE = 8;
@@ -14,19 +15,21 @@ constexpr int LEAST_WORK_LEFT_WEIGHT = 2, WORK_LEFT_WEIGHTS = 10;
 // The counters of those draws. Rows take the counters from 0.
 constexpr int WASTE_DRAW = -1, WORK_LEFT_DRAW = -2;
 
-// Every interleaving of the jobs is equally likely, and so is every machine.
+// Every interleaving of the strands is equally likely, and so is every option.
 OPERATOR(at_random) {
   const Shop& shop = order.shop;
   int* const genes = order.target;
-  for (int row = 0; row < order.rows; ++row) {  // shuffle the job numbers as they come in
-    genes[row] = shop.operations[row].job;
+  for (int row = 0; row < order.rows; ++row) {  // shuffle the strands as they come in
+    genes[row] = shop.operations[row].strand;
     swap(genes[row], genes[draw(order.task.key, 2 * row, row + 1)]);
   }
+  const Words all_scratch = scratch;
   NextOperations next_operations(shop, scratch);
   for (int row = 0; row < order.rows; ++row) {
     const Operation operation = shop.operations[next_operations.advance(genes[row])];
     genes[row] = operation.first_option + draw(order.task.key, 2 * row + 1, operation.option_count);
   }
+  restore_precedence(shop, genes, all_scratch);
 }
 
 // With a `noise` of 1, each end is blurred by up to the operation's time.
@@ -38,30 +41,35 @@ inline int first_to_end(const Shop& shop, const Floor<NEXT_OPERATIONS>& floor, O
     const int gene = operation.first_option + choice;
     const Option option = shop.options[gene];
     const int64 blur = int64{noise} * draw(key, gene, option.time + 1u);
-    const int64 end = floor.placing_of(option).times.end + blur;
+    const int64 end = floor.placing_of(gene).times.end + blur;
     if (end < earliest) chosen = gene, earliest = end;
   }
   return chosen;
 }
 
-// Of the jobs' next operations, takes the one whose shortest time times `rule` is least, on the
+// Of the strands' next operations, takes the one whose shortest time times `rule` is least, on the
 // machine where it ends first.
 OPERATOR(by_rule) {
   const Shop& shop = order.shop;
   Floor<NEXT_OPERATIONS> floor(shop, scratch);
-  Heaps heaps(shop.job_count, scratch);
+  Heaps heaps(shop.strand_count, scratch);
   floor.clear();
   int waiting = EMPTY;
-  const auto enqueue = [&](int job) {
-    heaps.push(waiting, job, order.task.rule * shop.shortest_time(floor.next_operation(job)));
+  const auto enqueue = [&](int strand) {
+    if (floor.is_blocked(strand)) return;
+    const int operation = floor.next_operation(strand);
+    heaps.push(waiting, strand, order.task.rule * shop.shortest_time(operation));
   };
-  for (int job = 0; job < shop.job_count; ++job) enqueue(job);
+  for (int strand = 0; strand < shop.strand_count; ++strand) enqueue(strand);
 
   for (int row = 0; row < order.rows; ++row) {
-    const int job = heaps.pop(waiting);
-    const Operation operation = shop.operations[floor.next_operation(job)];
-    floor.advance(job);
-    if (floor.is_open(job)) enqueue(job);
+    const int strand = heaps.pop(waiting);
+    const Operation operation = shop.operations[floor.next_operation(strand)];
+    floor.advance(strand);
+    if (floor.is_open(strand))
+      enqueue(strand);
+    else
+      for (const Arc& arc : shop.forks(strand)) enqueue(arc.strand);
     const uint64 key = derive(order.task.key, row);
     floor.place(order.target[row] = first_to_end(shop, floor, operation, order.task.noise, key));
   }
@@ -72,7 +80,7 @@ inline void find_regrets(const Shop& shop, Words regrets) {
   const auto regret_of = [&](int gene) { return regrets[gene]; };
   for (int index = shop.operation_count - 1; index >= 0; --index) {
     const Operation operation = shop.operations[index];
-    const bool can_stay = shop.has_setups() && index != shop.last_operation(operation.job);
+    const bool can_stay = shop.has_setups() && index != shop.last_operation(operation.strand);
     const int stop = operation.first_option + operation.option_count;
     int64 lowest = MOST<int64>;
     for (int gene = operation.first_option; gene < stop; ++gene) {
@@ -83,6 +91,18 @@ inline void find_regrets(const Shop& shop, Words regrets) {
       lowest = min(lowest, int64{regrets[gene]});
     }
     for (int gene = operation.first_option; gene < stop; ++gene) regrets[gene] -= lowest;
+  }
+}
+
+// For each strand, the longest path of shortest times and waits from its start.
+inline void find_work_left(const Shop& shop, Words work_left) {
+  for (int rank = shop.strand_count - 1; rank >= 0; --rank) {
+    const int strand = shop.strands[rank].in_order;
+    int64 work = 0;
+    for (const Arc& arc : shop.forks(strand)) work = max(work, int64{work_left[arc.strand]});
+    for (int index = shop.first_operation(strand); index <= shop.last_operation(strand); ++index)
+      work += shop.shortest_stay(index);
+    work_left[strand] = work;
   }
 }
 
@@ -105,10 +125,9 @@ OPERATOR(greedily) {
   const Shop& shop = order.shop;
   const Task& task = order.task;
   Floor<NEXT_OPERATIONS> floor(shop, scratch);
-  const Words work_left = scratch.take_filled(shop.job_count, 0), regrets = scratch;
+  const Words work_left = scratch.take(shop.strand_count), regrets = scratch;
   floor.clear();
-  for (int operation = 0; operation < order.rows; ++operation)
-    work_left[shop.operations[operation].job] += int64{shop.shortest_time(operation)};
+  find_work_left(shop, work_left);
   find_regrets(shop, regrets);
   const int64 waste_weight = LEAST_WASTE_WEIGHT + draw(task.key, WASTE_DRAW, WASTE_WEIGHTS);
   const int64 work_left_weight =
@@ -117,23 +136,23 @@ OPERATOR(greedily) {
   for (int row = 0; row < order.rows; ++row) {
     const uint64 key = derive(task.key, row);
     Offer best;
-    for (int job = 0; job < shop.job_count; ++job) {
-      if (!floor.is_open(job)) continue;
-      const int64 slack =
-          int64{task.urgency} * shop.jobs[job].due - work_left_weight * work_left[job];
-      const Operation operation = shop.operations[floor.next_operation(job)];
-      for (int choice = 0; choice < operation.option_count; ++choice) {
-        const int gene = operation.first_option + choice;
-        const auto [times, work] = floor.placing_of(shop.options[gene]);
+    for (int strand = 0; strand < shop.strand_count; ++strand) {
+      if (!floor.is_open(strand) || floor.is_blocked(strand)) continue;
+      const int due = shop.jobs[shop.job_of(strand)].due;
+      const int64 slack = int64{task.urgency} * due - work_left_weight * work_left[strand];
+      const Operation operation = shop.operations[floor.next_operation(strand)];
+      for (int rank = 0; rank < shop.tried_options(operation); ++rank) {
+        const int gene = shop.tried_gene(operation, rank);
+        const auto [times, work] = floor.placing_of(gene);
         const int64 start = times.end - work.time;  // a pause counts as a later start
         const int64 waste = int64{regrets[gene]} + work.setup;
         const int64 score = FULL_WEIGHT * start + waste_weight * waste + slack;
         best.consider(gene, score, shop.options[gene].time, task.noise, key);
       }
     }
-    const int job = shop.options[best.gene].job;
-    work_left[job] -= int64{shop.shortest_time(floor.next_operation(job))};
-    floor.advance(job);
+    const int strand = shop.options[best.gene].strand;
+    work_left[strand] -= shop.shortest_stay(floor.next_operation(strand));
+    floor.advance(strand);
     floor.place(order.target[row] = best.gene);
   }
 }

@@ -7,9 +7,10 @@
 
 struct Converting {
   Tables tables;          // of one shop
-  const void* sequences;  // [chromosome][row] of jobs; or [chromosome][key] of the keys' bits
+  const void* sequences;  // [chromosome][row] of strands; or [chromosome][key] of the keys' bits
   const void* machines;   // [chromosome][operation]; unused beside keys
-  const int* gene_of;     // [operation][machine]; null where that would be too large
+  const void* workers;    // likewise
+  const int* gene_of;  // the first of each [operation][machine]; null where that would be too large
   int* genes;
   int* is_malformed;  // by chromosome
 };

@@ -3,13 +3,18 @@
 #include "operators/buckets.h"
 #include "operators/converting.h"
 #include "operators/next_operations.h"
+#include "operators/precedence.h"
 
-inline int gene_on(const Shop& shop, const int* table, int index, int machine) {
-  if (table) return table[index * shop.machine_count + machine];
+// Options are sorted by machine, and then by worker. The worker -1 is nobody.
+inline int gene_on(const Shop& shop, const int* table, int index, int machine, int64 worker) {
   const Operation operation = shop.operations[index];
-  for (int choice = 0; choice < operation.option_count; ++choice)
-    if (shop.options[operation.first_option + choice].machine == machine)
-      return operation.first_option + choice;
+  const int first = table ? table[index * shop.machine_count + machine] : operation.first_option;
+  if (table && (first == NO_GENE || !shop.has_workers())) return first;
+  for (int gene = first; gene - operation.first_option < operation.option_count; ++gene) {
+    const Ties ties = shop.ties_of(gene);
+    const int own = ties.attendance == UNATTENDED ? -1 : ties.worker;
+    if (shop.options[gene].machine == machine && own == worker) return gene;
+  }
   return NO_GENE;
 }
 
@@ -18,21 +23,24 @@ template <class Integer>
 bool read_vectors(const Converting& converting, int64 index, Words scratch) {
   const Shop shop(converting.tables, 0);
   const int rows = shop.operation_count;
-  const Integer* jobs = static_cast<const Integer*>(converting.sequences) + index * rows;
-  const Integer* machines = static_cast<const Integer*>(converting.machines) + index * rows;
+  const auto own = [&](const void* all) { return static_cast<const Integer*>(all) + index * rows; };
+  const Integer *strands = own(converting.sequences), *machines = own(converting.machines);
   int* const genes = converting.genes + index * rows;
+  const Words all_scratch = scratch;
   NextOperations next_operations(shop, scratch);
   for (int row = 0; row < rows; ++row) {
-    if (uint64(jobs[row]) >= uint64(shop.job_count)) return false;
-    const int operation = next_operations.advance(jobs[row]);
+    if (uint64(strands[row]) >= uint64(shop.strand_count)) return false;
+    const int operation = next_operations.advance(strands[row]);
     if (operation >= rows || uint64(machines[operation]) >= uint64(shop.machine_count))
       return false;
-    genes[row] = gene_on(shop, converting.gene_of, operation, machines[operation]);
+    const int64 worker = shop.has_workers() ? own(converting.workers)[operation] : -1;
+    genes[row] = gene_on(shop, converting.gene_of, operation, machines[operation], worker);
     if (genes[row] == NO_GENE) return false;
   }
-  for (int job = 0; job < shop.job_count; ++job)
-    if (next_operations.next_operation(job) != Shop::successor(shop.last_operation(job)))
+  for (int strand = 0; strand < shop.strand_count; ++strand)
+    if (next_operations.next_operation(strand) != Shop::successor(shop.last_operation(strand)))
       return false;
+  restore_precedence(shop, genes, all_scratch);
   return true;
 }
 
@@ -59,33 +67,33 @@ inline int fixed_point(uint64 bits) {
   return min(digits >> shift, (int64{1} << KEY_BITS) - 1);
 }
 
-// Each operation's job, by rising key.
-inline void sort_jobs(const Shop& shop, Words keys, int* jobs, Words scratch) {
+// Each operation's strand, by rising key.
+inline void sort_strands(const Shop& shop, Words keys, int* strands, Words scratch) {
   const int rows = shop.operation_count;
   const Words ranked = scratch.take(rows);
   int lowest = keys[0], highest = keys[0];
   for (int operation = 0; operation < rows; ++operation)
     lowest = min(lowest, keys[operation]), highest = max(highest, keys[operation]);
   spread(keys, rows, lowest, highest, scratch, [&](int operation, int row) {
-    ranked[row] = keys[operation], jobs[row] = shop.operations[operation].job;
+    ranked[row] = keys[operation], strands[row] = shop.operations[operation].strand;
   });
 
   for (int unsorted = 1; unsorted < rows; ++unsorted) {
-    const int key = ranked[unsorted], job = jobs[unsorted];
+    const int key = ranked[unsorted], strand = strands[unsorted];
     int row = unsorted;
     for (; row > 0 && ranked[row - 1] > key; --row)
-      ranked[row] = ranked[row - 1], jobs[row] = jobs[row - 1];
-    ranked[row] = key, jobs[row] = job;
+      ranked[row] = ranked[row - 1], strands[row] = strands[row - 1];
+    ranked[row] = key, strands[row] = strand;
   }
 }
 
-// The first key of each operation gives its job a row. The second picks one of its machines.
+// The first key of each operation gives its strand a row. The second picks one of its options.
 inline void convert_keys(const Converting& converting, int64 index, Words scratch) {
   const Shop shop(converting.tables, 0);
   const int rows = shop.operation_count;
   const uint64* bits = static_cast<const uint64*>(converting.sequences) + 2 * index * rows;
   int* const genes = converting.genes + index * rows;
-  const Words keys = scratch.take(2 * rows);
+  const Words all_scratch = scratch, keys = scratch.take(2 * rows);
 
   bool is_malformed = false;
   for (int place = 0; place < 2 * rows; ++place) {
@@ -95,7 +103,7 @@ inline void convert_keys(const Converting& converting, int64 index, Words scratc
   converting.is_malformed[index] = is_malformed;
   if (is_malformed) return;
 
-  sort_jobs(shop, keys, genes, scratch);
+  sort_strands(shop, keys, genes, scratch);
   NextOperations next_operations(shop, scratch);
   for (int row = 0; row < rows; ++row) {
     const int next = next_operations.advance(genes[row]);
@@ -103,6 +111,7 @@ inline void convert_keys(const Converting& converting, int64 index, Words scratc
     const int choice = int64{keys[rows + next]} * operation.option_count >> KEY_BITS;
     genes[row] = operation.first_option + choice;
   }
+  restore_precedence(shop, genes, all_scratch);
 }
 
 FOR_EACH_ITEM(from_keys, Converting, convert_keys)

@@ -1,22 +1,23 @@
-// Skew heaps of jobs. A job is in one heap at a time, so any number of heaps share three arrays.
+// Skew heaps of strands. A strand is in one heap at a time, so any number of heaps share three
+// arrays.
 #pragma once
 
 #include "core/words.h"
 
 constexpr int EMPTY = -1;
 
-// A heap is known by its first job: that of the least key, and of those the lowest.
+// A heap is known by its first strand: that of the least key, and of those the lowest.
 class Heaps {
  public:
-  Heaps(int jobs, Words& scratch)
-      : keys(scratch.take(jobs)), left(scratch.take(jobs)), right(scratch.take(jobs)) {}
+  Heaps(int strands, Words& scratch)
+      : keys(scratch.take(strands)), left(scratch.take(strands)), right(scratch.take(strands)) {}
 
-  int key(int job) const { return keys[job]; }
+  int key(int strand) const { return keys[strand]; }
 
-  void push(int& heap, int job, int key) {
-    keys[job] = key;
-    left[job] = right[job] = EMPTY;
-    heap = merged(heap, job);
+  void push(int& heap, int strand, int key) {
+    keys[strand] = key;
+    left[strand] = right[strand] = EMPTY;
+    heap = merged(heap, strand);
   }
 
   int pop(int& heap) {
@@ -42,7 +43,7 @@ class Heaps {
   }
 
   void put_in_order(int& one, int& other) const {
-    const auto rank = [&](int job) { return keys[job] * (int64{1} << 32) + job; };
+    const auto rank = [&](int strand) { return keys[strand] * (int64{1} << 32) + strand; };
     const int first = where(rank(one) < rank(other), one, other);
     other ^= one ^ first;
     one = first;

@@ -1,4 +1,4 @@
-// Each job's next operation, for whoever turns a sequence of jobs into one of operations.
+// Each strand's next operation, for whoever turns a sequence of strands into one of operations.
 #pragma once
 
 #include "core/shop.h"
@@ -6,16 +6,17 @@
 
 class NextOperations {
  public:
-  NextOperations(const Shop& shop, Words& scratch) : next(scratch.take(shop.job_count)) {
-    for (int job = 0; job < shop.job_count; ++job) next[job] = shop.first_operation(job);
+  NextOperations(const Shop& shop, Words& scratch) : next(scratch.take(shop.strand_count)) {
+    for (int strand = 0; strand < shop.strand_count; ++strand)
+      next[strand] = shop.first_operation(strand);
   }
 
-  int next_operation(int job) const { return next[job]; }
+  int next_operation(int strand) const { return next[strand]; }
 
   // Returns the operation that it passes.
-  int advance(int job) {
-    const int operation = next[job];
-    next[job] = Shop::successor(operation);
+  int advance(int strand) {
+    const int operation = next[strand];
+    next[strand] = Shop::successor(operation);
     return operation;
   }
 

@@ -31,7 +31,8 @@ struct Step {
 struct Choice {
   Sum estimate = TABU_ESTIMATE;
   int64 hash = MOST<int64>;
-  int gene = 0, after = NO_PLACE;
+  int gene = 0;
+  int after = NO_PLACE;  // the place that it goes behind; with workers, the row that it goes before
 
   bool loses_to(Sum other_estimate, int64 other_hash) const {
     return (other_estimate < estimate) | ((other_estimate == estimate) & (other_hash <= hash));

@@ -24,19 +24,20 @@ struct Descent {
         stale_row = shop.operation_count;
       }
       const RandomMove move =
-          draw_real_move(shop, {search.focus, critical_count}, search.key, step);
+          draw_real_move(shop, focus_of(search, critical_count), search.key, step);
       const int node = move.node;
       if (node == NO_NODE) continue;
 
       const Node old = graph.nodes[node];
       const int first_row = min(int{old.row}, move.row);
-      const int after = make_move<true>(shop, graph, node, move.gene, move.row);
+      make_move<true>(shop, graph, node, move.gene, move.row);
       const int64 new_cost = cost_from_row(shop, search, min(first_row, stale_row));
       if (new_cost <= cost) {
         cost = new_cost, stale_row = shop.operation_count;
       } else {
-        relink<true>(shop, graph, {node, old.gene, old.place - (after > old.place)});
+        relink<true>(shop, graph, {node, old.gene, old.place - (graph.place(node) >= old.place)});
         move_row(graph, node, old.row);
+        link_workers(shop, graph);
         stale_row = first_row;
       }
     }
@@ -54,7 +55,7 @@ struct Descent {
   RandomMove draw_real_move(const Shop& shop, Focus focus, uint64 key, int step) const {
     for (int attempt = 0; attempt < MOST_DRAWS; ++attempt) {
       const RandomMove move = draw_move(shop, graph, focus, bits_of_draw(key, step, attempt));
-      if (!stays_put(graph, move)) return move;
+      if (!stays_put(shop, graph, move)) return move;
     }
     return {NO_NODE, 0, 0, 0};
   }

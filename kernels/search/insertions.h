@@ -39,6 +39,13 @@ struct Spot {
   Sum setup_to, setup_from;
 };
 
+// An operation that the mover waits for, or that waits for it, with bounds on what lies on a path
+// to or from there.
+struct Neighbour {
+  int node;
+  Sum time, tail;
+};
+
 // An operation about to move, and what its job allows. A missing neighbour allows anything.
 class Mover {
  public:
@@ -51,13 +58,9 @@ class Mover {
         gap(shop, graph, node),
         arrived(graph.arrival_of(node)),
         job_tail(graph.job_tail(shop, node)),
-        refund(price_where_it_is()) {
-    const int before = job_predecessor(node), after = job_successor(node);
-    predecessor_start = where<Sum>(graph.is_real(before), arrived - graph.time(before), -1);
-    predecessor_tail = graph.time(before) + graph.job_tail(shop, before);
-    successor_end = graph.end_of(after);
-    successor_rest = where<Sum>(graph.is_real(after), job_tail - graph.time(after), -1);
-  }
+        refund(price_where_it_is()),
+        predecessor(earlier(job_predecessor(node))),
+        successor(later(job_successor(node))) {}
 
   // Within its block, or just past either end of it.
   //
@@ -69,21 +72,23 @@ class Mover {
     const bool is_inner = (first < place) & (place < last);
     const bool must_leave = is_inner & (last - first < step.path_sample) & !shop.has_setups();
     // To swap with its predecessor in the block is that one's move.
-    const int earlier = min(where(must_leave, first - 1, place), place - 2 - (first < place));
-    const int later = where(must_leave, last, place + 1);
-    const int earliest = max(max(first - 2, earlier + 1 - REACH), int{graph.first_place[machine]});
-    const int latest = min(min(last + 1, later - 1 + REACH), graph.first_place[machine + 1] - 1);
+    const int last_earlier = min(where(must_leave, first - 1, place), place - 2 - (first < place));
+    const int first_later = where(must_leave, last, place + 1);
+    const int earliest =
+        max(max(first - 2, last_earlier + 1 - REACH), int{graph.first_place[machine]});
+    const int latest =
+        min(min(last + 1, first_later - 1 + REACH), graph.first_place[machine + 1] - 1);
 
     const Sum time = graph.time(node), spare = choice.estimate + refund - time;
-    if (earliest <= earlier) {
+    if (earliest <= last_earlier) {
       const Sum gain = gap.tail_gain(shop, graph);
-      if (arrived + graph.tail[earlier + 1] - gain <= spare)
-        try_places<true>({gene, machine, time, earliest, earlier, 0, gain, 0, -refund});
+      if (arrived + graph.tail[last_earlier + 1] - gain <= spare)
+        try_places<true>({gene, machine, time, earliest, last_earlier, 0, gain, 0, -refund});
     }
-    if (later <= latest) {
+    if (first_later <= latest) {
       const Sum gain = gap.end_gain(graph);
-      if (graph.end[later] - gain + job_tail <= spare)
-        try_places<true>({gene, machine, time, later, latest, gain, 0, 0, -refund});
+      if (graph.end[first_later] - gain + job_tail <= spare)
+        try_places<true>({gene, machine, time, first_later, latest, gain, 0, 0, -refund});
     }
   }
 
@@ -135,8 +140,8 @@ class Mover {
       time = duration(shop, {0, option.time}, position_at(shop, graph, machine, place)).time;
     }
     if (shop.has_transport()) {
-      time += travel_to(shop, graph, node, machine) - graph.travel(node);
-      time += travel_from(shop, graph, node, machine) - graph.travel(job_successor(node));
+      time += lag_to(shop, graph, node, machine) - graph.lag(node);
+      time += lag_from(shop, graph, node, machine) - graph.lag(job_successor(node));
     }
     return time;
   }
@@ -211,25 +216,45 @@ class Mover {
     return max(end + tail_after<T>(job_tail, setup_behind, tails), T(target.gap_path));
   }
 
-  // A cycle needs a path from the place's follower to the job predecessor, or from the job
-  // successor to the place's own operation. Along any path, times rise and tails fall.
+  // With its start, and its tail at the least.
+  Neighbour earlier(int other) const {
+    const Sum start = where<Sum>(graph.is_real(other), graph.start_of(other), -1);
+    return {other, start, graph.time(other) + graph.job_tail(shop, other)};
+  }
+
+  // With its end, and the longest path from there.
+  Neighbour later(int other) const {
+    const Sum rest = graph.tail_of(other) - graph.time(other);
+    return {other, graph.end_of(other), where<Sum>(graph.is_real(other), rest, -1)};
+  }
+
+  // A cycle needs a path from the place's follower to a job predecessor, or from a job successor
+  // to the place's own operation. Along any path, times rise and tails fall.
   Vector is_safe(int first) const {
     const Vector before = Vector::load(graph.node_at + first),
                  behind = Vector::load(graph.node_at + first + 1);
-    const Vector spares_predecessor = (behind != job_predecessor(node)) &
-                                      ((Vector::load(graph.end + first + 1) > predecessor_start) |
-                                       (Vector::load(graph.tail + first + 1) < predecessor_tail));
-    const Vector spares_successor =
-        (before != job_successor(node)) & ((Vector::load(graph.end + first) < successor_end) |
-                                           (Vector::load(graph.tail + first) > successor_rest));
-    return (spares_predecessor | (behind == NO_NODE)) & (spares_successor | (before == NO_NODE));
+    const auto spares_earlier = [&](Neighbour other) {
+      return (behind != other.node) & ((Vector::load(graph.end + first + 1) > other.time) |
+                                       (Vector::load(graph.tail + first + 1) < other.tail));
+    };
+    const auto spares_later = [&](Neighbour other) {
+      return (before != other.node) & ((Vector::load(graph.end + first) < other.time) |
+                                       (Vector::load(graph.tail + first) > other.tail));
+    };
+    Vector follows = spares_earlier(predecessor), precedes = spares_later(successor);
+    for (const Arc& arc : joins_at(shop, graph, node))
+      follows = follows & spares_earlier(earlier(node_of(arc)));
+    for (const Arc& arc : forks_at(shop, graph, node))
+      precedes = precedes & spares_later(later(node_of(arc)));
+    return (follows | (behind == NO_NODE)) & (precedes | (before == NO_NODE));
   }
 
   // Takes a move if it beats the choice so far. Its estimate is at least `path`.
   template <bool IS_OWN>
   void try_move(const Target& target, Spot spot, Sum path, Sum penalty) {
     const int after = spot.after;
-    const bool is_tabu = step.tabu.forbids(graph, node, target.machine, after, step.number);
+    const bool is_tabu =
+        step.tabu.forbids(on_machines(graph, node, target.machine, after), step.number);
     const auto estimate = [&] {
       return where(is_tabu & (path >= step.best_makespan), TABU_ESTIMATE, path + penalty);
     };
@@ -265,7 +290,6 @@ class Mover {
   const int node;
   const Gap gap;
   const Sum arrived, job_tail;
-  const Sum refund;                         // the price of its setups where it is
-  Sum predecessor_start, predecessor_tail;  // the tail, at the least
-  Sum successor_end, successor_rest;        // the longest path from its end, at the most
+  const Sum refund;  // the price of its setups where it is
+  const Neighbour predecessor, successor;
 };

@@ -1,7 +1,7 @@
 // From a chromosome to its graph, and back.
 #pragma once
 
-#include "search/graph.h"
+#include "search/posts.h"
 
 // The ends and tails of the spare places, from which all others follow.
 inline void time_spare_places(const Shop& shop, const Graph& graph) {
@@ -10,10 +10,11 @@ inline void time_spare_places(const Shop& shop, const Graph& graph) {
     graph.end[place] = machine < shop.machine_count ? shop.machines[machine].ready : 0;
     graph.tail[place] = 0;
   }
-  for (int job : share(shop.job_count + 1)) {
-    const int place = place_count(shop.sizes()) + job;
-    graph.end[place] = job < shop.job_count ? shop.jobs[job].release : 0;
+  for (int strand : share(shop.strand_count + 1)) {
+    const int place = place_count(shop.sizes()) + strand;
+    graph.end[place] = strand < shop.strand_count ? shop.strands[strand].release : 0;
     graph.tail[place] = 0;
+    if (FEATURES.graphs && strand < shop.strand_count) graph.rests[strand] = 0;
   }
   sync();
 }
@@ -22,13 +23,14 @@ inline void clear_graph(const Shop& shop, const Graph& graph) {
   Node spare{};
   spare.row = NO_ROW, spare.setup_class = shop.classes;
   if (is_leader()) graph.nodes[job_predecessor(NO_NODE)] = spare;
-  for (int job : share(shop.job_count + 1)) {
-    const int node = spare_node(shop, job);
-    spare.place = place_count(shop.sizes()) + job;
+  for (int strand : share(shop.strand_count + 1)) {
+    const int node = spare_node(shop, strand);
+    spare.place = place_count(shop.sizes()) + strand;
     graph.nodes[node] = spare;
     if (HAS_OWN_TIMES) graph.timed[node] = {};
-    if (FEATURES.transport) graph.travels[node] = 0;
+    if (HAS_LAGS) graph.lags[node] = strand > 0 ? shop.strands[strand - 1].wait : 0;
   }
+  clear_posts(shop, graph);
   for (int place : share(place_count(shop.sizes())))
     graph.node_at[place] = NO_NODE, graph.end[place] = graph.tail[place] = 0;
 }
@@ -53,10 +55,11 @@ inline void load(const Shop& shop, const Graph& graph, const int* chromosome) {
   for (int row : share(shop.operation_count)) {
     const int gene = chromosome[row];
     const Option option = shop.options[gene];
-    const int index = node_of(shop.option_operations[gene], option.job);
+    const int index = node_of(shop.option_operations[gene], option.strand);
     Node& node = graph.nodes[index];
-    node.gene = gene, node.job = option.job, node.machine = option.machine;
+    node.gene = gene, node.strand = option.strand, node.machine = option.machine;
     node.time = option.time, node.setup_class = option.column;
+    take_post(shop, graph, index, gene);
     graph.put_in_row(index, row);
   }
   sync();
@@ -69,9 +72,9 @@ inline void load(const Shop& shop, const Graph& graph, const int* chromosome) {
     const int node = graph.order[row], machine = graph.machine(node);
     const SetupTable setups(shop, graph, machine);
     graph.nodes[node].setup = setups.between(graph.machine_predecessor(node), node);
-    if (FEATURES.transport)
-      graph.travels[node] = shop.has_transport() ? travel_to(shop, graph, node, machine) : 0;
+    if (HAS_LAGS) graph.lags[node] = lag_to(shop, graph, node, machine);
   }
+  link_workers(shop, graph);
   time_spare_places(shop, graph);
 }
 

@@ -1,7 +1,7 @@
 // Moving an operation to another place, and keeping the rows in an order that can be decoded.
 #pragma once
 
-#include "search/graph.h"
+#include "search/posts.h"
 
 // An option, and the place that its operation goes behind.
 struct Insertion {
@@ -50,7 +50,7 @@ void shift_places(const Shop& shop, const Graph& graph, int vacated, int wanted)
   if (MEMBERS == 1) graph.nodes[NO_NODE].place = place_count(shop.sizes());
 }
 
-// Makes an insertion that does not stay put. The rows are left as they are. `WITH_TIMES`, the other
+// Makes an insertion. The rows and the workers' links are left as they are. `WITH_TIMES`, the other
 // operations keep their ends and tails.
 template <bool WITH_TIMES>
 void relink(const Shop& shop, const Graph& graph, Insertion insertion) {
@@ -58,9 +58,11 @@ void relink(const Shop& shop, const Graph& graph, Insertion insertion) {
   const Option option = shop.options[gene];
   Node& node = graph.nodes[index];
   const int old_machine = node.machine, new_machine = option.machine;
-  const int old_place = node.place, new_place = after > old_place ? after : after + 1;
+  const int old_place = node.place, new_place = after >= old_place ? after : after + 1;
   const int old_before = graph.node_at[old_place - 1], old_behind = graph.node_at[old_place + 1];
-  const int new_before = graph.node_at[after], new_behind = graph.node_at[after + 1];
+  const bool stays = FEATURES.workers && new_place == old_place;  // only its worker's part changes
+  const int new_before = stays ? old_before : graph.node_at[after];
+  const int new_behind = stays ? old_behind : graph.node_at[after + 1];
 
   shift_places<WITH_TIMES>(shop, graph, old_place, new_place);
   for (int machine : share(min(old_machine, new_machine) + 1, max(old_machine, new_machine) + 1))
@@ -68,6 +70,7 @@ void relink(const Shop& shop, const Graph& graph, Insertion insertion) {
   if (is_leader()) {
     graph.put_in_place(index, new_place);
     node.gene = gene, node.machine = new_machine, node.time = option.time;
+    take_post(shop, graph, index, gene);
     if (FEATURES.setups) {
       const SetupTable old_setups(shop, graph, old_machine), new_setups(shop, graph, new_machine);
       graph.nodes[old_behind].setup = old_setups.between(old_before, old_behind);
@@ -75,8 +78,8 @@ void relink(const Shop& shop, const Graph& graph, Insertion insertion) {
       graph.nodes[new_behind].setup = new_setups.between(index, new_behind);
     }
     if (shop.has_transport()) {
-      graph.travels[index] = travel_to(shop, graph, index, new_machine);
-      graph.travels[job_successor(index)] = travel_from(shop, graph, index, new_machine);
+      graph.lags[index] = lag_to(shop, graph, index, new_machine);
+      graph.lags[job_successor(index)] = lag_from(shop, graph, index, new_machine);
     }
   }
   sync();
@@ -93,7 +96,7 @@ inline void move_row(const Graph& graph, int node, int new_row) {
 
 // Carries a node past a row, along with all between that depend on it.
 template <int DIRECTION>
-void drag(const Graph& graph, int node, int past_row) {
+void drag(const Shop& shop, const Graph& graph, int node, int past_row) {
   constexpr int DRAGGED = -2;  // in place of a row
   int free_row = graph.row(node), dragged = 1;
   graph.nodes[node].row = DRAGGED;
@@ -102,7 +105,9 @@ void drag(const Graph& graph, int node, int past_row) {
     const int visited = graph.order[row];
     const int by_job = DIRECTION > 0 ? job_predecessor(visited) : job_successor(visited);
     const int by_machine = graph.node_at[graph.place(visited) - DIRECTION];
-    const bool follows = (graph.row(by_job) == DRAGGED) | (graph.row(by_machine) == DRAGGED);
+    bool follows = (graph.row(by_job) == DRAGGED) | (graph.row(by_machine) == DRAGGED);
+    for (const Arc& arc : (DIRECTION > 0 ? joins_at : forks_at)(shop, graph, visited))
+      follows |= graph.row(node_of(arc)) == DRAGGED;
     // It is written to both lists, and only one of them grows.
     graph.listed[dragged] = graph.order[free_row] = visited;
     graph.nodes[visited].row = where(follows, DRAGGED, free_row);
@@ -114,14 +119,14 @@ void drag(const Graph& graph, int node, int past_row) {
 }
 
 // After a `relink` to any place that makes no cycle. Returns the first row that changed.
-inline int mend_rows(const Graph& graph, int node) {
+inline int mend_rows(const Shop& shop, const Graph& graph, int node) {
   const int row = graph.row(node);
   const int row_before = graph.row(graph.machine_predecessor(node));
   const int row_behind = graph.row(graph.machine_successor(node));
   const bool moves_up = row_behind != NO_ROW && row_behind < row;
   sync();
-  if (is_leader() && moves_up) drag<-1>(graph, node, row_behind);
-  if (is_leader() && row_before > row) drag<1>(graph, node, row_before);
+  if (is_leader() && moves_up) drag<-1>(shop, graph, node, row_behind);
+  if (is_leader() && row_before > row) drag<1>(shop, graph, node, row_before);
   sync();
   return moves_up ? row_behind : row;
 }

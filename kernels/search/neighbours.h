@@ -1,7 +1,8 @@
 // Costing `LANES` neighbours of a schedule exactly, in one pass over its rows.
 //
-// Each lane has clocks of its own, laid out as [job][lane] and [machine][lane]. It leaves out its
-// moved operation, and visits its guest in front of the row that it drew.
+// Each lane has clocks of its own, laid out as [strand][lane], [machine][lane] and
+// [worker][lane]. It leaves out its moved operation, and visits its guest in front of the row that
+// it drew.
 #pragma once
 
 #include "search/proposals.h"
@@ -18,29 +19,34 @@ enum Visit { UNCHANGED_ROW, ROW, GUEST };
 class Clocks {
  public:
   static int cells(Sizes sizes) {
-    return LANES * (sizes.jobs + sizes.machines * (1 + 2 * FEATURES.further_measures));
+    return LANES * (sizes.strands + sizes.machines * (1 + 2 * FEATURES.further_measures) +
+                    sizes.workers * (1 + FEATURES.further_measures));
   }
 
   Clocks(Sizes sizes, Arena& arena, const Graph& graph)
       : next_break(arena.take<int>(FEATURES.breaks * sizes.machines * MEMBERS) + member()),
         is_changed(arena.take<bool>(MARKS_CHANGES * (sizes.operations + 1)) - NO_ROW),
         times(graph.end),
-        first_machine(LANES * sizes.jobs + member()),
-        first_load(first_machine + LANES * sizes.machines),
-        first_setup_time(first_load + LANES * sizes.machines) {}
+        first_machine(LANES * sizes.strands + member()),
+        first_worker(first_machine + LANES * sizes.machines),
+        first_load(first_worker + LANES * sizes.workers),
+        first_setup_time(first_load + LANES * sizes.machines),
+        first_worker_load(first_setup_time + LANES * sizes.machines) {}
 
   // The cells of this member's lanes.
-  Time* of_job(uint32 job) const { return times + (LANES * job + member()); }
+  Time* of_strand(uint32 strand) const { return times + (LANES * strand + member()); }
   Time* of_machine(uint32 machine) const { return times + (LANES * machine + first_machine); }
+  Time* of_worker(uint32 worker) const { return times + (LANES * worker + first_worker); }
   Time* load(uint32 machine) const { return times + (LANES * machine + first_load); }
   Time* setup_time(uint32 machine) const { return times + (LANES * machine + first_setup_time); }
+  Time* worker_load(uint32 worker) const { return times + (LANES * worker + first_worker_load); }
 
   int* next_break;   // by machine, of all lanes that a thread holds
   bool* is_changed;  // by row, from `NO_ROW`
 
  private:
   Time* times;
-  uint32 first_machine, first_load, first_setup_time;
+  uint32 first_machine, first_worker, first_load, first_setup_time, first_worker_load;
 };
 
 class Neighbours {
@@ -53,7 +59,7 @@ class Neighbours {
         graph(graph),
         clocks(clocks),
         proposals(proposals),
-        tallies_work(weighs(search, OF_MACHINES)),
+        tallies_work(weighs(search, OF_WORK)),
         moved_node(proposals.moved.all()) {
     clear();
     walk();
@@ -61,11 +67,14 @@ class Neighbours {
 
   // For `measure`
   Values last_end() const {
-    return Alone::largest(shop.job_count, [&](int job) { return completion(job); });
+    return Alone::largest(shop.strand_count, [&](int strand) { return end_of_strand(strand); });
   }
-  Values completion(int job) const { return Values::load(clocks.of_job(job)); }
+  Values end_of_strand(int strand) const {
+    return Values::load(clocks.of_strand(strand)) + FEATURES.waits * shop.strands[strand].wait;
+  }
   Values load(int machine) const { return Values::load(clocks.load(machine)); }
   Values setup_time(int machine) const { return Values::load(clocks.setup_time(machine)); }
+  Values worker_load(int worker) const { return Values::load(clocks.worker_load(worker)); }
   Values moved() const {
     const int before = Timetable::moved_operations(shop, graph);
     ByLane<Time> counts;
@@ -78,8 +87,12 @@ class Neighbours {
 
  private:
   void clear() const {
-    for (int job = 0; job < shop.job_count; ++job)
-      Values(shop.jobs[job].release).store(clocks.of_job(job));
+    for (int strand = 0; strand < shop.strand_count; ++strand)
+      Values(shop.strands[strand].release).store(clocks.of_strand(strand));
+    for (int worker = 0; worker < shop.worker_count; ++worker) {
+      Values(shop.workers[worker].ready).store(clocks.of_worker(worker));
+      if (tallies_work) Values(0).store(clocks.worker_load(worker));
+    }
     for (int machine = 0; machine < shop.machine_count; ++machine) {
       Values(shop.machines[machine].ready).store(clocks.of_machine(machine));
       if (tallies_work)
@@ -144,19 +157,59 @@ class Neighbours {
   void visit(int index, Values skips) {
     const Node node = graph.nodes[index];
     const Work<Values> work = duration_in_lanes<VISIT>(index, node, skips);
-    Time* const job_clock = clocks.of_job(node.job);
+    Time* const job_clock = clocks.of_strand(node.strand);
     Time* const machine_clock = clocks.of_machine(node.machine);
     const Values left = Values::load(job_clock), ready = Values::load(machine_clock);
-    const Values end =
-        end_on(node.machine, arrival(left, travel_in_lanes<VISIT>(index)), ready, work);
+    Values arrived = arrival(left, lag_in_lanes<VISIT>(index));
+    if (FEATURES.graphs && shop.has_ties() &&
+        (VISIT == GUEST || !graph.is_real(job_predecessor(index))))
+      arrived = max(arrived, arrival_by_joins(node));
+    const Values end = shop.has_workers()
+                           ? end_with_worker(index, node, arrived, ready, work, skips)
+                           : times_on_machine(node.machine, arrived, ready, ready, work).end;
     where(skips, left, end).store(job_clock);
     where(skips, ready, end).store(machine_clock);
     if (!tallies_work) return;
-    const auto tally = [&](Time* sum, Values term) {
-      (Values::load(sum) + where(skips, Values(0), term)).store(sum);
-    };
-    tally(clocks.load(node.machine), work.time);
-    if (FEATURES.setups) tally(clocks.setup_time(node.machine), work.setup);
+    tally(clocks.load(node.machine), work.time, skips);
+    if (FEATURES.setups) tally(clocks.setup_time(node.machine), work.setup, skips);
+  }
+
+  static void tally(Time* sum, Values term, Values skips) {
+    (Values::load(sum) + where(skips, Values(0), term)).store(sum);
+  }
+
+  // A lane may have moved the last operation of a strand to another machine.
+  Values arrival_by_joins(const Node& node) const {
+    const Ties& ties = shop.ties[node.gene];
+    Values arrived = ties.arrival;
+    for (const Arc& arc : shop.joins(ties)) {
+      const int last = node_of(arc);
+      Values travel = travel_between(shop, graph.machine(last), node.machine);
+      if (shop.has_transport() && in_any_lane(moved_node == last)) {
+        const Values moved_travel = Values::made_of([&](int lane) {
+          return shop.travel(graph.machine(proposals.first_guest + lane + member()), node.machine);
+        });
+        travel = where(moved_node == last, moved_travel, travel);
+      }
+      arrived = max(arrived, arrival(end_of_strand(arc.strand), travel));
+    }
+    return arrived;
+  }
+
+  // Also moves the worker's clock on.
+  Values end_with_worker(int index, const Node& node, Values arrived, Values machine_ready,
+                         Work<Values> work, Values skips) const {
+    const Post post = graph.posts[index];
+    Time* const clock = clocks.of_worker(post.worker);
+    const Values free = Values::load(clock), is_held = holds_worker(post.attendance, work.setup);
+    const Values ready = where(is_held, max(machine_ready, free), machine_ready);
+    const Times<Values> times =
+        has_resting_worker(shop.ties_of(node.gene))
+            ? times_on(shop, node.machine, shop.ties[node.gene], arrived, ready, work)
+            : times_on_machine(node.machine, arrived, machine_ready, ready, work);
+    where(skips, free, where(is_held, let_go(post.attendance, times), free)).store(clock);
+    if (tallies_work) tally(clocks.worker_load(post.worker), worked(post.attendance, work), skips);
+    return times.end;
   }
 
   template <Visit VISIT>
@@ -198,20 +251,22 @@ class Neighbours {
   }
 
   template <Visit VISIT>
-  Values travel_in_lanes(int node) const {
-    if (!shop.has_transport()) return 0;
-    if (VISIT != ROW) return graph.travels[node];
-    return where(moved_node == job_predecessor(node), proposals.onward_travel.all(),
-                 Values(graph.travels[node]));
+  Values lag_in_lanes(int node) const {
+    if (!has_lags(shop)) return 0;
+    if (VISIT != ROW || !shop.has_transport()) return graph.lags[node];
+    return where(moved_node == job_predecessor(node), proposals.onward_lag.all(),
+                 Values(graph.lags[node]));
   }
 
-  Values end_on(int machine, Values arrived, Values ready, Work<Values> work) const {
-    if (!shop.has_breaks()) return times_after(shop, arrived, ready, work).end;
+  // With its worker, it is `ready` no earlier than its machine.
+  Times<Values> times_on_machine(int machine, Values arrived, Values machine_ready, Values ready,
+                                 Work<Values> work) const {
+    if (!shop.has_breaks()) return times_after(shop, arrived, ready, work);
     int& next_break = clocks.next_break[machine * MEMBERS];
     Breaks breaks(shop, machine, next_break);
-    breaks.pass(ready);
+    breaks.pass(machine_ready);
     next_break = breaks.index(shop);
-    return times_after(shop, arrived, ready, work, breaks).end;
+    return times_after(shop, arrived, ready, work, breaks);
   }
 
   const Shop& shop;

@@ -1,7 +1,7 @@
 // A random move for each lane, and what it changes.
 //
 // A lane's neighbour differs from the schedule in a few operations at most: the moved one, its old
-// and new machine successors, whose setups change, and its job successor, whose travel does. In its
+// and new machine successors, whose setups change, and its job successor, whose lag does. In its
 // new place the moved operation is a *guest*: a node behind those of the graph.
 #pragma once
 
@@ -32,7 +32,7 @@ class Proposals {
   ByLane<Time> row;
   ByLane<int> gene, luck;
   ByLane<Time> old_successor, old_successor_setup, new_successor, new_successor_setup;
-  ByLane<Time> onward_travel;
+  ByLane<Time> onward_lag;
 
  private:
   // Returns those of this member's lanes in which every draw stayed put.
@@ -46,7 +46,7 @@ class Proposals {
         const RandomMove move = draw_move(shop, graph, focus, bits[lane]);
         moved[lane] = move.node, gene[lane] = move.gene;
         row[lane] = move.row, luck[lane] = move.luck;
-        undrawn ^= uint32{!stays_put(graph, move)} << turn;
+        undrawn ^= uint32{!stays_put(shop, graph, move)} << turn;
       }
       if (!undrawn || attempt == MOST_DRAWS) return undrawn;
       for (uint32 rest = undrawn; rest;) {
@@ -60,10 +60,12 @@ class Proposals {
   void make_guest(const Shop& shop, const Graph& graph, int lane) {
     const Option option = shop.options[gene[lane]];
     Node& guest = graph.nodes[first_guest + lane];
-    guest.job = option.job, guest.machine = option.machine, guest.time = option.time;
-    if (!shop.has_transport()) return;
-    graph.travels[first_guest + lane] = travel_to(shop, graph, moved[lane], option.machine);
-    onward_travel[lane] = travel_from(shop, graph, moved[lane], option.machine);
+    guest.strand = option.strand, guest.machine = option.machine, guest.time = option.time;
+    if (shop.has_ties()) guest.gene = gene[lane];
+    take_post(shop, graph, first_guest + lane, gene[lane]);
+    if (has_lags(shop))
+      graph.lags[first_guest + lane] = lag_to(shop, graph, moved[lane], option.machine);
+    if (shop.has_transport()) onward_lag[lane] = lag_from(shop, graph, moved[lane], option.machine);
   }
 
   // `place_before_row` for every guest at once, so that a CPU need not wait for each probe.
@@ -93,6 +95,10 @@ class Proposals {
   int note_setups(const Shop& shop, const Graph& graph, int lane, int new_machine, int new_place) {
     const int node = moved[lane], old_place = graph.place(node), old_machine = graph.machine(node);
     const bool is_same = old_machine == new_machine;
+    if (FEATURES.workers && is_same && uint32(old_place - new_place) <= 1) {
+      old_successor[lane] = new_successor[lane] = NO_NODE;  // only its worker's part changes
+      return graph.nodes[node].setup;
+    }
     const auto learned = [&](int setup, int machine, int place) {
       return duration(shop, {setup, 0}, position_at(shop, graph, machine, place)).setup;
     };

@@ -2,25 +2,9 @@
 // critical operations.
 #pragma once
 
-#include "core/by_lane.h"
 #include "search/loading.h"
 #include "search/paths.h"
-
-// Sorts a row for each lane. The sort is stable, so no operation passes one that it waits for.
-inline void sort_rows(const Shop& shop, const Graph& graph, int first_row, int sort_point,
-                      int makespan) {
-  const int count = min(LANES, shop.operation_count - first_row);
-  ByLane<Time> nodes = Lanes<Time, LANES>(NO_NODE), keys = Lanes<Time, LANES>(makespan);
-  for (int lane : share(count)) {
-    const int node = nodes[lane] = graph.order[first_row + lane];
-    keys[lane] = graph.start_of(node) + uint64(graph.time(node)) * uint32(sort_point) / ONE;
-  }
-  if (is_sorted(keys)) return;
-  const ByLane<Time> ranks = ranks_of(keys);
-  sync();
-  for (int lane : share(count)) graph.put_in_row(nodes[lane], first_row + ranks[lane]);
-  sync();
-}
+#include "search/sorting.h"
 
 // A job whose earlier end may lower the cost gets a tail that reaches to the makespan, so that its
 // paths count as longest too.
@@ -31,13 +15,14 @@ inline void lengthen_costly_jobs(const Shop& shop, const Graph& graph, const Tim
   const bool every_job = weighs(search, 1 << TOTAL_FLOW_TIME);
   const int64 worst =
       weighs(search, 1 << MAX_TARDINESS) ? measure(shop, timetable, MAX_TARDINESS) : 0;
-  for (int job : share(shop.job_count)) {
-    const int completion = timetable.completion(job);
-    const int64 late_by = tardiness(completion, shop.jobs[job].due);
+  for (int strand : share(shop.strand_count)) {
+    const int job = shop.job_of(strand), end = completion(shop, timetable, job);
+    const int64 late_by = tardiness(end, shop.jobs[job].due);
     const bool counts = any_late | (weighted & (shop.jobs[job].weight > 0)) | (late_by == worst);
     const bool is_costly = every_job | (counts & (late_by > 0));
-    const int behind = graph.place(job_successor(last_node(shop, job)));
-    graph.tail[behind] = where(is_costly, timetable.last_end() - completion, 0);
+    const int behind = graph.place(job_successor(last_node(shop, strand)));
+    Time& rest = FEATURES.graphs ? graph.rests[strand] : graph.tail[behind];
+    rest = where(is_costly, max(timetable.last_end() - end, 0), 0);
   }
   sync();
 }
@@ -52,6 +37,20 @@ inline void lengthen_busiest_machines(const Shop& shop, const Graph& graph,
     for (int place = graph.first_place[machine] + 1; place < graph.first_place[machine + 1];
          ++place)
       graph.tail[place] = timetable.last_end() - graph.start_of(graph.node_at[place]);
+  }
+  sync();
+}
+
+// Likewise of the busiest workers.
+inline void lengthen_busiest_workers(const Shop& shop, const Graph& graph,
+                                     const Timetable& timetable) {
+  const int64 highest = measure(shop, timetable, MAX_WORKER_LOAD);
+  sync();
+  for (int worker : share(shop.worker_count)) {
+    if (int64{timetable.worker_load(worker)} + shop.workers[worker].past_load != highest) continue;
+    for (int node = graph.posts[spare_post(worker)].behind; node != NO_NODE;
+         node = graph.posts[node].behind)
+      graph.tail[graph.place(node)] = timetable.last_end() - graph.start_of(node);
   }
   sync();
 }
@@ -78,13 +77,13 @@ inline int survey(const Shop& shop, const Graph& graph, const Search& search) {
   time_spare_places(shop, graph);
   update_ends(shop, graph, 0);
   const Timetable timetable(shop, graph);
-  for (int offset = 0; offset < LANES; offset += LANES / 2)
-    for (int row = offset; row < rows - offset; row += LANES)
-      sort_rows(shop, graph, row, search.sort_point, timetable.last_end());
+  sort_rows(shop, graph, search.sort_point, timetable.last_end());
   if (search.focus == 0) return 0;
 
   lengthen_costly_jobs(shop, graph, timetable, search);
   update_tails(shop, graph, rows - 1);
   if (weighs(search, 1 << MAX_WORKLOAD)) lengthen_busiest_machines(shop, graph, timetable);
+  if (shop.has_workers() && weighs(search, 1 << MAX_WORKER_LOAD))
+    lengthen_busiest_workers(shop, graph, timetable);
   return list_critical(shop, graph, timetable.last_end());
 }

@@ -1,4 +1,4 @@
-// The machine arcs that were broken lately, and that no move may restore.
+// The arcs of machines and workers that were broken lately, and that no move may restore.
 //
 // It is a hash table without chains. An arc that falls on another's entry ends that one's ban
 // early.
@@ -6,6 +6,27 @@
 
 #include "core/random.h"
 #include "search/moves.h"
+
+// A place in the sequence of a machine or a worker.
+struct Niche {
+  int owner, before, behind;
+
+  bool operator!=(const Niche& other) const {
+    return (owner != other.owner) | (before != other.before) | (behind != other.behind);
+  }
+};
+
+// A node's way from one to another.
+struct Transfer {
+  int node;
+  Niche from, to;
+};
+
+inline Transfer on_machines(const Graph& graph, int node, int machine, int after) {
+  const Niche own{graph.machine(node), graph.machine_predecessor(node),
+                  graph.machine_successor(node)};
+  return {node, own, {machine, graph.node_at[after], graph.node_at[after + 1]}};
+}
 
 class TabuList {
   // An entry has more bits of its arc's hash, and above those the first step at which the arc is
@@ -24,32 +45,32 @@ class TabuList {
     for (int entry : share(size)) entries[entry] = 0;
   }
 
-  // Whether one of the three arcs that an insertion on the machine would make is banned.
-  bool forbids(const Graph& graph, int node, int machine, int after, uint32 step) const {
-    const int place = graph.place(node);
-    return is_banned(hash(machine, graph.node_at[after], node), step) |
-           is_banned(hash(machine, node, graph.node_at[after + 1]), step) |
-           is_banned(hash(graph.machine(node), graph.node_at[place - 1], graph.node_at[place + 1]),
-                     step);
+  // Whether one of the three arcs that it would make is banned.
+  bool forbids(const Transfer& transfer, uint32 step) const {
+    const auto [node, from, to] = transfer;
+    return is_banned(hash(to.owner, to.before, node), step) |
+           is_banned(hash(to.owner, node, to.behind), step) |
+           is_banned(hash(from.owner, from.before, from.behind), step);
   }
 
-  // Bans the three arcs that the move of a step is about to break, for so many of the next steps.
-  void forbid_return(const Graph& graph, int node, int machine, int after, uint32 step,
-                     int64 steps) const {
-    const int place = graph.place(node), old_machine = graph.machine(node);
+  // Bans the three arcs that it is about to break, for so many of the next steps.
+  void forbid_return(const Transfer& transfer, uint32 step, int64 steps) const {
+    const auto [node, from, to] = transfer;
     const uint32 until = step % ERA + 1 + min(steps, int64{LONGEST_BAN});
-    if (is_leader()) {
-      ban(hash(old_machine, graph.node_at[place - 1], node), until);
-      ban(hash(old_machine, node, graph.node_at[place + 1]), until);
-      ban(hash(machine, graph.node_at[after], graph.node_at[after + 1]), until);
-    }
+    if (!is_leader()) return;
+    ban(hash(from.owner, from.before, node), until);
+    ban(hash(from.owner, node, from.behind), until);
+    ban(hash(to.owner, to.before, to.behind), until);
+  }
+
+  void end_step(uint32 step) const {
     if ((step + 1) % ERA == 0) begin_era();
   }
 
  private:
   // The factors are arbitrary odd numbers.
-  static uint32 hash(uint32 machine, uint32 before, uint32 behind) {
-    return before * 0x9E3779B1 + behind * 0x85EBCA6B + machine * 0xC2B2AE35;
+  static uint32 hash(uint32 owner, uint32 before, uint32 behind) {
+    return before * 0x9E3779B1 + behind * 0x85EBCA6B + owner * 0xC2B2AE35;
   }
 
   void ban(uint32 arc, uint32 until) const {

@@ -1,7 +1,8 @@
 // A schedule as linked lists, one for each machine, in which any move takes constant time.
 //
 // Links are numbered like a graph's nodes, with spare ones between the jobs. Each machine's list is
-// a ring through a spare link of its own. Times leave out breaks and learning.
+// a ring through a spare link of its own. Times leave out breaks and learning. It is not for
+// shops with workers, arcs or waits.
 #pragma once
 
 #include "search/graph.h"
@@ -31,9 +32,9 @@ class Chains {
 
   // The links of its rows go to `order`.
   void load(const Shop& shop, const int* chromosome, int* order) const {
-    for (int job = 0; job <= shop.job_count; ++job) {
-      const int release = job < shop.job_count ? shop.jobs[job].release : 0;
-      links[spare_node(shop, job)] = {release, 0, 0, SPARE, {}, 0, 0, 0};
+    for (int strand = 0; strand <= shop.strand_count; ++strand) {
+      const int release = strand < shop.strand_count ? shop.strands[strand].release : 0;
+      links[spare_node(shop, strand)] = {release, 0, 0, SPARE, {}, 0, 0, 0};
     }
     for (int machine = 0; machine < shop.machine_count; ++machine) {
       const Machine& record = shop.machines[machine];
@@ -44,7 +45,8 @@ class Chains {
     }
     for (int row = 0; row < shop.operation_count; ++row) {
       const int gene = chromosome[row];
-      const int index = order[row] = node_of(shop.option_operations[gene], shop.options[gene].job);
+      const int index = order[row] =
+          node_of(shop.option_operations[gene], shop.options[gene].strand);
       links[index] = {};
       choose(shop, index, gene);
       insert<BACKWARDS>(index, ring_of(links[index].machine));

@@ -11,7 +11,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.jobs import NEVER_DUE, NO_OPERATION
+from gpu_fjsp.model.jobs import NEVER_DUE
 from gpu_fjsp.model.measures import MEASURES, PLACES, Reads, mask_reading
 from gpu_fjsp.model.objective import Objective, most_measures
 from gpu_fjsp.model.schedule import Schedule
@@ -87,8 +87,8 @@ class ShopModel:
 
     def _add_arrival(self, operation: int) -> None:
         model, shop, arrival = self.model, self._shop, self._arrivals[operation]
-        job, before = shop.operation_job[operation], shop.predecessor[operation]
-        is_first = before == NO_OPERATION
+        job, before = shop.operation_job[operation], operation - 1
+        is_first = not shop.precedence.predecessors[operation]
         free = int(shop.release[job]) if is_first else self._ends[before]
         if not is_first and self._ranks is not self._starts:
             model.add(self._ranks[operation] > self._ranks[before])
@@ -186,7 +186,7 @@ class ShopModel:
     def _terms_of(self, measure: str) -> list[Any]:
         """Their sum or their largest is the measure."""
         shop = self._shop
-        completions = [self._ends[last] for last in shop.last_operation]
+        completions = [self._ends[last] for last in shop.first_operation[1:] - 1]
         match measure:
             case "makespan":
                 return completions

@@ -121,13 +121,15 @@ def _annealing(shop: Instance, objective: Objective, alpha: float) -> Values:
         "focus": recipe.focus * scales.completion_share(shop, objective),
         "moves_per_survey": recipe.moves_per_survey,
         "sort_point": recipe.sort_point,
+        "brevity": 3,
+        "work_penalty": 1.0,
     }
 
 
 def _is_tabu_enough(shop: Instance, objective: Objective) -> bool:
     """For the makespan, moves off the critical path pay only where a detour shortens a setup, or
     where zero times hide safe places from tabu search."""
-    is_plain = objective.is_makespan and not shop.has_extensions
+    is_plain = objective.is_makespan and not (shop.has_extensions or shop.workers)
     return bool(is_plain and shop.options["time"].all() and not has_shortcuts(shop))
 
 

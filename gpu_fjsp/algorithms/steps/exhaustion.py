@@ -1,7 +1,7 @@
 """Costing every schedule of a tiny shop, which proves its optimum or its whole front.
 
-Two neighbouring rows that share neither job nor machine can swap, and the schedule stays the same.
-Of all the chromosomes that such swaps connect, only the lexicographically first is made.
+Two neighbouring rows that share no arc, machine or worker can swap, and the schedule stays the
+same. Of all the chromosomes that such swaps connect, only the lexicographically first is made.
 """
 
 from functools import lru_cache
@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.algorithms.steps.sizing import MOST_TINY_OPERATIONS
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.jobs import NO_OPERATION
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
@@ -76,31 +76,42 @@ def _chromosomes_for(run: RunSpec) -> NDArray[np.integer]:
 
 @lru_cache(maxsize=4)
 def every_schedule(instance: Instance, most: int) -> Chromosomes | None:
-    """One chromosome for each choice of machines and of their sequences; None if there are more.
+    """One chromosome for each choice of options and of their sequences; None if there are more.
 
     All prefixes grow by a row at a time. An option is *asleep* behind a larger one that it could
     swap with, until a row comes that it could not.
     """
     if instance.operation_count > MOST_TINY_OPERATIONS or len(instance.options) > _MOST_OPTIONS:
         return None
-    job, operation, machine = (instance.options[name] for name in ("job", "operation", "machine"))
-    alternatives = _sets(operation[:, None] == operation)
-    successors = _sets(operation[:, None] == instance.predecessor[operation])
-    swappable = _sets((job[:, None] != job) & (machine[:, None] != machine))
-    smaller = _sets(np.tri(len(job), k=-1, dtype=bool))
+    operation, machine = instance.options["operation"], instance.options["machine"]
+    worker, arcs = instance.option_workers, np.zeros((instance.operation_count,) * 2, bool)
+    arcs[instance.precedence.after, instance.precedence.before] = True
+    is_alternative, waits_for = operation[:, None] == operation, arcs[np.ix_(operation, operation)]
+    share_worker = (worker[:, None] == worker) & (worker != NO_WORKER)
+    is_bound = (
+        is_alternative | waits_for | waits_for.T | share_worker | (machine[:, None] == machine)
+    )
+    swappable = _sets(~is_bound)
+    smaller = _sets(np.tri(len(operation), k=-1, dtype=bool))
+    ready_after = _ready_options(arcs, operation)
 
-    prefixes = np.zeros((1, 0), np.uint8)
-    ready = _sets(instance.predecessor[operation][None] == NO_OPERATION)
-    asleep = np.zeros_like(ready)
+    prefixes, done = np.zeros((1, 0), np.uint8), np.zeros(1, np.int64)
+    asleep = np.zeros(1, np.uint64)
     for _ in range(instance.operation_count):
-        may_follow = _members(ready & ~asleep, len(job))
+        may_follow = _members(ready_after[done] & ~asleep, len(operation))
         if np.count_nonzero(may_follow) > _PREFIXES_PER_SCHEDULE * most:
             return None
         prefix, option = np.nonzero(may_follow)
         prefixes = np.column_stack([prefixes[prefix], option.astype(np.uint8)])
-        ready = ready[prefix] & ~alternatives[option] | successors[option]
+        done = done[prefix] | 1 << operation[option]
         asleep = (asleep[prefix] | smaller[option]) & swappable[option]
     return prefixes if len(prefixes) <= most else None
+
+
+def _ready_options(arcs: NDArray[np.bool_], operation: NDArray[np.int32]) -> OptionSets:
+    """For each set of done operations, with a bit for each. `arcs` is [later, earlier]."""
+    is_open = ~np.arange(1 << len(arcs))[:, None] >> np.arange(len(arcs)) & 1 == 1
+    return _sets((is_open & ~(is_open @ arcs.T))[:, operation])
 
 
 def _sets(members: NDArray[np.bool_]) -> OptionSets:

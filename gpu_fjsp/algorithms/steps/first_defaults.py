@@ -38,7 +38,8 @@ def first_parameters(shop: Instance, objective: Objective, seconds: float) -> Va
     anneals_jobs = orders_plain_jobs and is_rigid and rows <= _MOST_JOB_ANNEALED_OPERATIONS
     job_annealing = _job_annealing(shop, seconds * anneals_jobs)
     has_beam = (orders_plain_jobs or (orders_jobs and is_large)) and not job_annealing["job_steps"]
-    sweeps = is_large and objective.is_makespan and not (shop.has_setups or shop.has_extensions)
+    is_plain = not (shop.has_setups or shop.has_extensions or shop.has_ties)
+    sweeps = is_large and objective.is_makespan and is_plain
     return {
         **_beam(shop, seconds * has_beam),
         **job_annealing,
@@ -71,7 +72,9 @@ _OPEN_JOBS_PER_MACHINE = 6
 
 
 def _beam(shop: Instance, seconds: float) -> Values:
-    window = min(_OPEN_JOBS_PER_MACHINE * shop.machine_count, shop.job_count, MOST_WINDOW)
+    window = min(
+        _OPEN_JOBS_PER_MACHINE * shop.machine_count, shop.precedence.strand_count, MOST_WINDOW
+    )
     narrowest_passes = sizing.beam_passes_in(_BEAM_SHARE * seconds, shop, window)
     width = int(np.clip(narrowest_passes / _LEAST_PASSES, _LEAST_WIDTH, MOST_WIDTH))
     width = min(width, max(int(narrowest_passes), 1))

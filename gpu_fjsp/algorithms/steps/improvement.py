@@ -9,13 +9,24 @@ from numpy.typing import ArrayLike
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
 from gpu_fjsp.algorithms.steps.defaults import default_parameters
-from gpu_fjsp.algorithms.steps.parameters import AnnealingParameters, Parameters, TabuParameters
-from gpu_fjsp.algorithms.steps.scales import typical_changes
+from gpu_fjsp.algorithms.steps.parameters import (
+    AnnealingParameters,
+    Parameters,
+    StaffingParameters,
+    TabuParameters,
+)
+from gpu_fjsp.algorithms.steps.scales import typical_changes, typical_time
 from gpu_fjsp.algorithms.steps.sizing import Steps
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.keys import Stream, below
-from gpu_fjsp.routines.methods import MAX_TEMPERATURE, Annealing, LocalSearch, Tabu
+from gpu_fjsp.routines.methods import (
+    MAX_TEMPERATURE,
+    MAX_WORK_PENALTY,
+    Annealing,
+    LocalSearch,
+    Tabu,
+)
 from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch, Costs
 from gpu_fjsp.runs.budget import Budget
@@ -29,7 +40,7 @@ _PENALTY_POWERS = np.array([-1.0, 0, 1])
 """Of `penalty_spread`. Each search draws one."""
 
 
-class Improving(AnnealingParameters, TabuParameters, Algorithm):
+class Improving(StaffingParameters, AnnealingParameters, TabuParameters, Algorithm):
     """An algorithm that has both searches."""
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
@@ -45,7 +56,7 @@ class Improving(AnnealingParameters, TabuParameters, Algorithm):
         if self.tabu_steps == 0:
             unused |= because("tabu_steps is 0", TabuParameters)
         if self.annealing_steps == 0:
-            unused |= because("annealing_steps is 0", AnnealingParameters)
+            unused |= because("annealing_steps is 0", AnnealingParameters, StaffingParameters)
         return unused
 
     @property
@@ -76,6 +87,9 @@ def searches_for(instance: Instance, objective: Objective, fitted: Any) -> tuple
         focus=round(ONE * fitted.focus),
         moves_per_survey=fitted.moves_per_survey,
         sort_point=round(ONE * fitted.sort_point),
+        kept_options=round(ONE * fitted.kept_options),
+        brevity=fitted.brevity,
+        work_penalty=_whole_work_penalty(instance, objective, fitted.work_penalty),
     )
     return tabu, annealing
 
@@ -85,6 +99,12 @@ def whole_temperature(instance: Instance, objective: Objective, share: float) ->
     typical_cost = float(typical_changes(instance) @ objective.weights)
     temperature = ONE * share * (DIRECTION_COST if objective.pareto else typical_cost)
     return min(round(temperature), MAX_TEMPERATURE)
+
+
+def _whole_work_penalty(instance: Instance, objective: Objective, share: float) -> int:
+    """A typical operation's time, on every machine, counts as that share of what it costs."""
+    whole = whole_temperature(instance, objective, share) / max(typical_time(instance), 1)
+    return min(round(whole / instance.machine_count), MAX_WORK_PENALTY)
 
 
 class PerRun:

@@ -46,6 +46,17 @@ class AnnealingParameters(Parameters):
     """Rows are sorted by the time at which this share of their processing is done."""
 
 
+class StaffingParameters(Parameters):
+    """Of annealing, in a shop with workers."""
+
+    kept_options: float = Field(0.25, ge=0, le=1)
+    """The share of the moves that keep their machine and their worker."""
+    brevity: int | None = Field(None, ge=1, le=16)
+    """The others draw an option's rank by time as a random number to this power."""
+    work_penalty: float | None = Field(None, ge=0, le=100)
+    """How much of the work that a move adds, spread over the machines, counts against it."""
+
+
 class SweepParameters(Parameters):
     sweep_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
     """For each first schedule. A step sweeps backwards and forwards."""

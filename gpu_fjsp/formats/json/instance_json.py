@@ -18,7 +18,7 @@ from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.extensions.power import Power
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
-from gpu_fjsp.model.ticks import signed
+from gpu_fjsp.model.ticks import exact, signed
 
 VERSION = 3
 """A shop is written as the lowest version that holds it."""
@@ -27,12 +27,32 @@ BreaksDocument = dict[str, list[tuple[Time, Time]]]
 Due = Annotated[Any, PlainValidator(signed), WithJsonSchema({"type": "number"})]
 Amount = Annotated[Any, WithJsonSchema({"type": "number", "minimum": 0})]
 Rate = Annotated[Any, WithJsonSchema({"type": "number", "minimum": -1, "maximum": 1})]
+Predecessor = Annotated[Any, WithJsonSchema({"type": ["string", "integer"]})]
+
+
+def _time_or_by_worker(value: Any) -> Any:
+    """A shop names the place of any fault in a worker's time."""
+    return value if isinstance(value, dict) else exact(value)
+
+
+_TIME = {"type": "number", "minimum": 0}
+TimeOrByWorker = Annotated[
+    Any,
+    PlainValidator(_time_or_by_worker),
+    WithJsonSchema({"anyOf": [_TIME, {"type": "object", "additionalProperties": _TIME}]}),
+]
 
 
 class OperationDocument(Document):
-    times: dict[str, Time] = Field(description="The processing time on each eligible machine.")
+    times: dict[str, TimeOrByWorker] = Field(
+        description="The processing time on each eligible machine, or that of each worker there."
+    )
     family: str | None = None
     name: str | None = None
+    after: list[Predecessor] | None = Field(
+        None, description="Names or places in its job. By default, the operation before it."
+    )
+    wait: Amount = Field(0, description="From its end until its successors may use the job.")
 
 
 class JobDocument(Document):
@@ -40,6 +60,7 @@ class JobDocument(Document):
     due: Due | None = None
     release: Time = 0
     weight: Amount = 1
+    after: list[str] = Field(default_factory=list, description="The jobs that it waits for.")
     operations: list[OperationDocument]
 
 
@@ -81,6 +102,11 @@ class InstanceDocument(Document):
     version: Literal[1, 2, 3]
     name: str | None = None
     machines: list[str]
+    workers: list[str] = Field(default_factory=list)
+    skills: dict[str, list[str]] = Field(default_factory=dict, description="Machines, by worker.")
+    attendance: dict[str, Literal["operation", "setup"]] = Field(
+        default_factory=dict, description='What holds a worker, by machine or for "*".'
+    )
     machine_ready: dict[str, Time] = Field(default_factory=dict)
     jobs: list[JobDocument]
     setups: SetupsDocument | None = None
@@ -115,11 +141,15 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
     shop = json_text.validated(InstanceDocument, value)
     jobs = [
         Job(
-            [Operation(one.times, one.family, one.name) for one in job.operations],
+            [
+                Operation(one.times, one.family, one.name, one.after, one.wait)
+                for one in job.operations
+            ],
             job.name,
             job.due,
             job.release,
             job.weight,
+            job.after,
         )
         for job in shop.jobs
     ]
@@ -143,6 +173,9 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
         break_mode=shop.break_mode,
         clock=Clock(**dict(shop.clock)) if shop.clock else None,
         power={name: Power(**dict(own)) for name, own in shop.power.items()},
+        workers=shop.workers,
+        skills=shop.skills,
+        attendance=shop.attendance,
     )
 
 
@@ -151,6 +184,9 @@ def to_document(instance: Instance) -> dict[str, Any]:
         version=_version_for(instance),
         name=instance.name or None,
         machines=list(instance.machines),
+        workers=list(instance.workers) or None,
+        skills=instance.skills or None,
+        attendance=instance.attendance or None,
         machine_ready=instance.ready_times or None,
         jobs=list(map(_job_document, instance.jobs)),
         setups=_setups_document(setups) if (setups := instance.setups) else None,
@@ -165,7 +201,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
 
 
 def _version_for(instance: Instance) -> int:
-    if instance.has_power:
+    if instance.has_power or instance.has_ties:
         return 3
     return 2 if instance.has_later_parts or instance.operation_names else 1
 
@@ -176,9 +212,15 @@ def _job_document(job: Job) -> dict[str, Any]:
         due=job.due,
         release=job.release or None,
         weight=None if job.weight == 1 else job.weight,
-        operations=[
-            _given(name=one.name, times=one.times, family=one.family) for one in job.operations
-        ],
+        after=list(job.after) or None,
+        operations=list(map(_operation_document, job.operations)),
+    )
+
+
+def _operation_document(one: Operation) -> dict[str, Any]:
+    after = None if one.after is None else list(one.after)
+    return _given(
+        name=one.name, times=one.times, family=one.family, after=after, wait=one.wait or None
     )
 
 

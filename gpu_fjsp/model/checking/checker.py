@@ -34,9 +34,11 @@ class Verdict:
         mean_tardiness: Over all jobs.
         objective: The weighted sum; by default α · makespan + (1 − α) · mean tardiness.
         late_jobs: Their names.
-        sequence: (operation, machine) indices, in an order that keeps every job's and machine's.
+        sequence: (operation, machine) indices, in an order that keeps every job's, machine's and
+            worker's.
         measures: Each measure, by name.
         cost: The objective as the whole number by which searches rank.
+        workers: The index of the worker of each in `sequence`, or -1.
     """
 
     violations: list[str]
@@ -48,6 +50,7 @@ class Verdict:
     sequence: list[tuple[int, int]] = field(default_factory=list, repr=False)
     measures: dict[str, float] = field(default_factory=dict)
     cost: Any = field(default=None, repr=False)
+    workers: list[int] = field(default_factory=list, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -87,11 +90,11 @@ def judge(
     demands = Demands(instance, lines, now)
     audit = Audit(demands)
     audit.check_all()
-    sequence = [] if violations or audit.violations else audit.sequence()
+    order = demands.by_time if violations or audit.violations else audit.order()
     if violations := violations + audit.violations:
         return Verdict(violations)
 
-    completions = demands.end[demands.by_job[instance.last_operation]]
+    completions = job_completions(demands)
     ticks = instance.past.joined(measure(demands, np.arange(instance.job_count), completions))
     measures = {name: in_unit(instance, ticks[name], name) for name in instance.measures}
     jobs_in_ticks = instance.job_count * 10**instance.decimals
@@ -102,9 +105,12 @@ def judge(
         mean_tardiness=float(ticks["total_tardiness"] / jobs_in_ticks),
         objective=objective.value(objective.cost(ticks)),
         late_jobs=[instance.job_names[job] for job in np.flatnonzero(completions > instance.due)],
-        sequence=sequence,
+        sequence=list(
+            zip(lines.operation[order].tolist(), lines.machine[order].tolist(), strict=True)
+        ),
         measures=measures,
         cost=objective.cost(ticks),
+        workers=lines.worker[order].tolist(),
     )
 
 
@@ -120,12 +126,20 @@ def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Sche
         raise InputError(f"the schedule is infeasible: {violations[0]}")
     table, _ = tabulate(instance, listed)
     demands = Demands(instance, table, now=None)
-    order = demands.by_job[[operation for operation, _ in Audit(demands).sequence()]]
+    order = Audit(demands).order()
     times = np.array([table.start, demands.setup_start, demands.end])[:, order]
     if (times % 1).any():
         raise InputError("the schedule's times have more decimals than the shop's")
-    chromosome = from_assignment(instance, table.operation[order], table.machine[order])
+    chromosome = from_assignment(instance, *table.choices(order))
     return Schedule(instance, chromosome, *times.astype(np.int64))
+
+
+def job_completions(demands: Demands) -> Any:
+    """Each job's latest end, with its wait."""
+    instance = demands.instance
+    completions = instance.past.completions.astype(demands.end.dtype)
+    np.maximum.at(completions, demands.job, demands.end + instance.waits[demands.lines.operation])
+    return completions
 
 
 def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
@@ -148,6 +162,7 @@ def measure(demands: Demands, jobs: Any, completions: Any) -> dict[str, Ticks]:
         "max_workload": max(loads),
         "moved_operations": int(np.count_nonzero((homes != NOWHERE) & (homes != lines.machine))),
         "energy": _energy(demands, loads, setups, makespan) if instance.has_power else 0,
+        "max_worker_load": max(worker_loads(demands).tolist(), default=0),
     }
 
 
@@ -161,21 +176,35 @@ def _energy(demands: Demands, loads: list[Ticks], setups: list[Ticks], makespan:
 
 
 def machine_loads(demands: Demands) -> Any:
-    times = demands.worked(demands.end) - demands.worked(demands.lines.start)
-    return _by_machine(demands, times, demands.instance.past.loads)
+    return _sums(demands.lines.machine, _processing(demands), demands.instance.past.loads)
 
 
 def machine_setups(demands: Demands) -> Any:
+    return _sums(demands.lines.machine, _setups(demands), demands.instance.past.setups)
+
+
+def worker_loads(demands: Demands) -> Any:
+    held, past = demands.by_worker, demands.instance.past.worker_loads
+    if len(held) == 0:
+        return past
+    times = _setups(demands) + _processing(demands) * demands.stays_on
+    return _sums(demands.lines.worker[held], times[held], past)
+
+
+def _processing(demands: Demands) -> Any:
+    return demands.processing.between(demands.lines.start, demands.end)
+
+
+def _setups(demands: Demands) -> Any:
     """A fact's wait for its job, after a setup that was done early, is not part of that setup."""
-    started = demands.worked(demands.lines.start)
-    taken = started - demands.worked(demands.setup_start)
-    has_waited = started == demands.worked(demands.arrival)
+    start, calendars = demands.lines.start, demands.setting_up
+    taken = calendars.between(demands.setup_start, start)
+    has_waited = calendars.between(demands.arrival, start) == 0
     taken = np.where(has_waited, np.minimum(taken, demands.setup), taken)
-    times = np.where(demands.lines.is_fact, taken, demands.setup)
-    return _by_machine(demands, times, demands.instance.past.setups)
+    return np.where(demands.lines.is_fact, taken, demands.setup)
 
 
-def _by_machine(demands: Demands, times: Any, past: Any) -> Any:
+def _sums(owners: Any, times: Any, past: Any) -> Any:
     sums = past.astype(times.dtype)
-    np.add.at(sums, demands.lines.machine, times)
+    np.add.at(sums, owners, times)
     return sums

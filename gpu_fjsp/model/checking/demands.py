@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.errors import counted, excerpt, warn
 from gpu_fjsp.model.checking.timetable import Ticks, Timetable
+from gpu_fjsp.model.chromosome import from_assignment
 from gpu_fjsp.model.extensions.calendar import Calendar
+from gpu_fjsp.model.extensions.downtime import Post
 from gpu_fjsp.model.extensions.learning import factors, learned
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 
 Lines = NDArray[np.intp]
@@ -19,6 +22,28 @@ NO_LINE = -1
 
 _MOST_UNLISTED_FACTS = 10_000
 _IF_GONE = "the schedule is right only if a job that is gone ran"
+
+
+class Calendars:
+    """The calendar of each line."""
+
+    def __init__(self, groups: list[tuple[Calendar, Any]]) -> None:
+        """Each calendar with its lines. A shop without breaks needs none."""
+        self._groups = groups
+
+    def ask(self, method: Callable[..., Any], *columns: NDArray[Any]) -> NDArray[Any]:
+        """A method of `Calendar`, by each line's own."""
+        found = np.empty(len(columns[0]), columns[0].dtype)
+        for calendar, own in self._groups or [(Calendar([]), slice(None))]:
+            found[own] = method(calendar, *(column[own] for column in columns))
+        return found
+
+    def worked(self, times: NDArray[Any]) -> NDArray[Any]:
+        return self.ask(Calendar.worked, times) if self._groups else times
+
+    def between(self, begins: NDArray[Any], ends: NDArray[Any]) -> NDArray[Any]:
+        """The working time."""
+        return self.worked(ends) - self.worked(begins)
 
 
 class Demands:
@@ -31,53 +56,89 @@ class Demands:
         self.by_time = np.lexsort((lines.end, lines.start))  # ties keep the order listed
         self.by_machine = self.by_time[lines.machine[self.by_time].argsort(kind="stable")]
         self.job = instance.operation_job[lines.operation]
-        self.job_before = _predecessors(self.by_job, self.job)
+        self.arcs = self._arcs()
+        """[earlier or later line, arc]"""
+        self.stays_on = lines.gives_worker & ~instance.attends_only_setups[lines.machine]
+        """Whether it holds a worker while it is processed."""
         self.machine_before = _predecessors(self.by_machine, lines.machine)
-        self.calendars = self._lasting_calendars()
-        """By machine."""
-        self._calendars = self._calendars_by_lines()
+        self.calendars, self._post_calendars = self._lasting_calendars()
+        """The first go by machine."""
+        self.processing = self._calendars_by_lines(with_workers=self.stays_on)
+        self.setting_up = self._calendars_by_lines(with_workers=lines.gives_worker)
 
         factor = self._factors()
         self.time = lines.listed_time if factor is None else learned(lines.listed_time, factor)
-        ends = self.by_calendar(Calendar.finished, lines.start, self.time)
+        ends = self.processing.ask(Calendar.finished, lines.start, self.time)
         self.end = np.where(lines.gives_end, lines.end, ends)
         self.setup = self._setups(factor, now)
         just_in_time = lines.start - self.setup
         if instance.break_mode == "pause" and instance.downtime:
-            resumed = self.by_calendar(Calendar.resumed, self.worked(lines.start) - self.setup)
+            worked = self.setting_up.worked(lines.start) - self.setup
+            resumed = self.setting_up.ask(Calendar.resumed, worked)
             just_in_time = np.minimum(resumed, lines.start)
         just_in_time = np.where(lines.is_fact, lines.start, just_in_time)
         self.setup_start = np.where(lines.gives_setup, lines.setup_start, just_in_time)
 
-        self.job_free = of(self.job_before, self.end, otherwise=instance.release[self.job])
-        self.arrival = self.job_free
+        self.job_before, self.arrival = self._arrivals()
+        """The first is the line whose job arrives last, or `NO_LINE`."""
+
+        self.let_go = np.where(self.stays_on, self.end, lines.start)
+        """When its worker is free again."""
+        (held,) = np.nonzero(
+            self.stays_on | (lines.gives_worker & (self.setup_start < lines.start))
+        )
+        keys = self.by_time.argsort(), self.let_go, self.setup_start, lines.worker
+        self.by_worker = held[np.lexsort([key[held] for key in keys])]
+        """The lines that hold one."""
+        self.worker_before = _predecessors(self.by_worker, lines.worker)
+
+    def _arcs(self) -> Lines:
+        precedence = self.instance.precedence
+        line_of = np.full(self.instance.operation_count, NO_LINE)
+        line_of[self.lines.operation] = np.arange(len(self.by_job))
+        arcs = line_of[[precedence.before, precedence.after]]
+        return arcs[:, (arcs != NO_LINE).all(axis=0)]
+
+    def _arrivals(self) -> tuple[Lines, NDArray[Any]]:
+        instance, lines, (earlier, later) = self.instance, self.lines, self.arcs
+        past, first = instance.past, instance.release[self.job]
+        by_arc = self.end[earlier] + instance.waits[lines.operation[earlier]]
         if instance.has_transport:
-            source = of(self.job_before, lines.machine, instance.past.origins[self.job])
-            self.arrival = self.job_free + instance.transport_table[source, lines.machine]
+            table = instance.transport_table
+            is_first = ~np.isin(lines.operation, instance.precedence.after)
+            first = first + is_first * table[past.origins[self.job], lines.machine]
+            by_arc = by_arc + table[lines.machine[earlier], lines.machine[later]]
+        if past.arrivals.size:
+            genes = from_assignment(instance, lines.operation, lines.machine, lines.worker)
+            first = np.maximum(first, past.arrivals[genes])
+        arrival, before = first.astype(self.end.dtype), np.full(len(first), NO_LINE)
+        np.maximum.at(arrival, later, by_arc)
+        is_last = by_arc == arrival[later]
+        before[later[is_last]] = earlier[is_last]
+        return before, arrival
 
-    def by_calendar(self, method: Callable[..., Any], *columns: NDArray[Any]) -> NDArray[Any]:
-        """A method of `Calendar`, by each line's own."""
-        found = np.empty(len(columns[0]), columns[0].dtype)
-        for calendar, own in self._calendars:
-            found[own] = method(calendar, *(column[own] for column in columns))
-        return found
-
-    def worked(self, times: NDArray[Any]) -> NDArray[Any]:
-        return self.by_calendar(Calendar.worked, times) if self.instance.downtime else times
-
-    def _lasting_calendars(self) -> list[Calendar]:
-        instance = self.instance
-        if (
-            instance.downtime
-            and (last := math.ceil(self.lines.end.max(initial=0))) > instance.horizon
+    def _lasting_calendars(self) -> tuple[list[Calendar], dict[Post, Calendar]]:
+        """A line may name any worker as a fact, and may lie beyond the horizon."""
+        instance, lines = self.instance, self.lines
+        is_resting = np.isin(lines.worker, instance.downtime.resting_workers)
+        posts = set(zip(lines.machine[is_resting], lines.worker[is_resting], strict=True))
+        last = math.ceil(lines.end.max(initial=0))
+        if not instance.downtime or (
+            last <= instance.horizon and posts <= instance.post_calendars.keys()
         ):
-            return instance.downtime.calendars(until=last + instance.horizon)
-        return instance.calendars
+            return instance.calendars, instance.post_calendars
+        downtime, until = instance.downtime, last + instance.horizon
+        return downtime.calendars(until), downtime.post_calendars(list(posts), until)
 
-    def _calendars_by_lines(self) -> list[tuple[Calendar, Any]]:
-        if not self.instance.downtime:
-            return [(self.calendars[0], slice(None))]
-        return [(self.calendars[self.lines.machine[own[0]]], own) for own in self._sequences()]
+    def _calendars_by_lines(self, with_workers: NDArray[np.bool_]) -> Calendars:
+        groups = []
+        for own in self._sequences() if self.instance.downtime else ():
+            machine = self.lines.machine[own[0]]
+            workers = np.where(with_workers[own], self.lines.worker[own], NO_WORKER)
+            for worker in np.unique(workers):
+                calendar = self._post_calendars.get((machine, worker), self.calendars[machine])
+                groups.append((calendar, own[workers == worker]))
+        return Calendars(groups)
 
     def _sequences(self) -> list[Lines]:
         """The lines of each machine that has any."""
@@ -100,7 +161,7 @@ class Demands:
         if instance.learning is None or not (lines.is_fact.any() and is_held.any()):
             return instance.factors[positions]
         table = factors(instance.learning.rate, len(instance.factors) + _MOST_UNLISTED_FACTS)
-        taken = (self.worked(lines.end) - self.worked(lines.start))[own]
+        taken = self.processing.between(lines.start, lines.end)[own]
         unlisted = np.arange(_MOST_UNLISTED_FACTS)
         for line, position, time in zip(
             own[is_held], positions[is_held], taken[is_held], strict=True
@@ -128,7 +189,7 @@ class Demands:
             return setup
         # Where a machine seems idle at the replanning, a job that is gone may have run last.
         was_idle = of(self.machine_before, lines.is_fact & (self.end < now), otherwise=False)
-        given = self.worked(lines.start) - self.worked(lines.setup_start)
+        given = self.setting_up.between(lines.setup_start, lines.start)
         from_start = after(NO_LINE)
         is_excused = was_idle & lines.gives_setup & (given == from_start)
         for line in np.flatnonzero(is_excused & ~lines.is_fact & (given < setup)):
@@ -143,6 +204,6 @@ def of(lines: Lines, column: NDArray[Any], otherwise: Any) -> NDArray[Any]:
 def _predecessors(order: Lines, group: NDArray[Any]) -> Lines:
     """For each line, the one before it in `order`, if that is of the same group."""
     earlier, later = order[:-1], order[1:]
-    before = np.full(len(order), NO_LINE)
+    before = np.full(len(group), NO_LINE)
     before[later] = np.where(group[earlier] == group[later], earlier, NO_LINE)
     return before

@@ -1,6 +1,6 @@
 """The rules of a schedule. Each is tested on all lines at once, and explained where it is broken.
 
-A fact is held only to the order of its job and of its machine.
+A fact is held only to the order of its job, its machine and its worker.
 """
 
 from graphlib import CycleError, TopologicalSorter
@@ -13,6 +13,7 @@ from gpu_fjsp.errors import excerpt
 from gpu_fjsp.model.checking.demands import NO_LINE, Demands, Lines, of
 from gpu_fjsp.model.checking.timetable import Ticks, in_unit
 from gpu_fjsp.model.extensions.calendar import Calendar
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 
 
 class Audit:
@@ -28,6 +29,8 @@ class Audit:
         self._check_jobs()
         self._check_setups()
         self._check_machines()
+        if self.instance.workers:
+            self._check_workers()
         if self.instance.downtime:
             self._check_breaks()
 
@@ -35,7 +38,7 @@ class Audit:
         demands, start = self.demands, self.lines.start
         taken = demands.end - start
         if self.instance.break_mode == "pause":
-            taken = demands.worked(demands.end) - demands.worked(start)
+            taken = demands.processing.between(start, demands.end)
         is_wrong = self._is_held & (taken != demands.time) & self.lines.gives_end
         for line in np.flatnonzero(is_wrong).tolist():
             given, needed = self._time(taken[line]), self._time(demands.time[line])
@@ -46,29 +49,37 @@ class Audit:
             self._too_early(line, "ends", demands.end[line], "it starts", start[line])
 
     def _check_jobs(self) -> None:
-        """A job is released, and then goes from one operation to the next."""
-        instance, lines, demands = self.instance, self.lines, self.demands
-        has_before = demands.job_before != NO_LINE
-        is_early = np.where(
-            self._is_held,
-            lines.start < demands.arrival,
-            has_before & (lines.start < demands.job_free),
-        )
+        """A job is released, and then goes along its arcs."""
+        lines, demands = self.lines, self.demands
+        earlier, later = demands.arcs
+        is_overlap = lines.start[later] < demands.end[earlier]
+        overlapped = np.full(len(lines.start), NO_LINE)
+        overlapped[later[is_overlap]] = earlier[is_overlap]
+        is_early = (overlapped != NO_LINE) | (self._is_held & (lines.start < demands.arrival))
         for line in _among(demands.by_job, is_early):
-            event, time = "the job is released", demands.job_free[line]
-            if lines.start[line] >= time:
-                event, time = "its transport arrives", demands.arrival[line]
-            elif has_before[line]:
-                step = instance.steps[lines.operation[demands.job_before[line]]]
-                event = f"its operation {step} ends"
-            self._too_early(line, "starts", lines.start[line], event, time)
+            before = demands.job_before[line] if overlapped[line] == NO_LINE else overlapped[line]
+            self._too_early(line, "starts", lines.start[line], *self._awaited(line, before))
+
+    def _awaited(self, line: int, before: int) -> tuple[str, Ticks]:
+        """The first event on its job's way that a line comes before, and its time."""
+        instance, demands = self.instance, self.demands
+        events = [("the job is released", instance.release[demands.job[line]])]
+        if before != NO_LINE:
+            operation, end = self.lines.operation[before], demands.end[before]
+            other = instance.label(operation)
+            if demands.job[before] == demands.job[line]:
+                other = f"its operation {instance.steps[operation]}"
+            waited = end + instance.waits[operation]
+            events = [(f"{other} ends", end), (f"the wait after {other} ends", waited)]
+        events.append(("its transport arrives", demands.arrival[line]))
+        return next(event for event in events if self.lines.start[line] < event[1])
 
     def _check_setups(self) -> None:
         demands, start = self.demands, self.lines.start
         begins, arrives = demands.setup_start, demands.arrival
         given = start - begins
         if self.instance.break_mode == "pause" and self.instance.downtime:
-            given = np.where(given < 0, given, demands.worked(start) - demands.worked(begins))
+            given = np.where(given < 0, given, demands.setting_up.between(begins, start))
         needed = demands.setup * self._is_held
         for line in _among(demands.by_machine, given < needed):
             short = (
@@ -84,7 +95,10 @@ class Audit:
     def _check_machines(self) -> None:
         """A machine becomes ready, and then does one setup or operation at a time."""
         instance, lines, demands = self.instance, self.lines, self.demands
-        holder, begins = self._holders(), demands.setup_start
+        holder, begins = (
+            _holders(demands.by_machine, demands.machine_before, demands.end),
+            demands.setup_start,
+        )
         ready = instance.machine_ready[lines.machine] * self._is_held
         free = np.maximum(of(holder, demands.end, otherwise=ready), ready)
         for line in _among(demands.by_machine, np.minimum(begins, lines.start) < free):
@@ -98,53 +112,71 @@ class Audit:
                 action = f"starts its setup of {self._time(demands.setup[line])}"
                 self._too_early(line, action, begins[line], event, free[line])
 
-    def _holders(self) -> Lines:
-        """For each line, the one that ends last of those that start before it on its machine."""
-        ends, before = self.demands.end.tolist(), self.demands.machine_before.tolist()
-        holders = [NO_LINE] * len(ends)
-        for line in self.demands.by_machine.tolist():
-            if (previous := before[line]) != NO_LINE:
-                earlier = holders[previous]
-                outlasts = earlier != NO_LINE and ends[earlier] > ends[previous]
-                holders[line] = earlier if outlasts else previous
-        return np.array(holders, dtype=np.intp)
+    def _check_workers(self) -> None:
+        """A setup has its worker, and a worker does one thing at a time."""
+        instance, lines, demands = self.instance, self.lines, self.demands
+        is_missing = ~lines.gives_worker & (lines.worker != NO_WORKER) & (demands.setup > 0)
+        for line in _among(demands.by_job, is_missing & self._is_held):
+            self._blame(line, f"has no worker for its setup of {self._time(demands.setup[line])}")
+        holder = _holders(demands.by_worker, demands.worker_before, demands.let_go)
+        ready = instance.past.worker_free[lines.worker] * self._is_held
+        free = np.maximum(of(holder, demands.let_go, otherwise=ready), ready)
+        for line in _among(demands.by_worker, demands.setup_start < free):
+            does = "is free"
+            if holder[line] != NO_LINE and demands.let_go[holder[line]] == free[line]:
+                part = "" if demands.stays_on[holder[line]] else "the setup of "
+                does = f"finishes {part}{instance.label(lines.operation[holder[line]])}"
+            begins = demands.setup_start[line]
+            action = "starts" if begins == lines.start[line] else "starts its setup"
+            self._too_early(line, action, begins, f"{self._worker(line)} {does}", free[line])
 
     def _check_breaks(self) -> None:
         demands, start = self.demands, self.lines.start
-        begins, end = demands.setup_start, demands.end
+        begins, end, processing = demands.setup_start, demands.end, demands.processing
 
         def report(is_wrong: NDArray[np.bool_], fault: str, times: NDArray[Any]) -> None:
             for line in _among(demands.by_machine, is_wrong & self._is_held):
-                time = self._time(times[line])
-                self._blame(line, fault.format(time=time, machine=self._machine(line)))
+                time, resting = self._time(times[line]), self._resting(line, times[line])
+                self._blame(line, fault.format(time=time, resting=resting))
 
-        next_break = demands.by_calendar(Calendar.next_break, begins)
+        in_setup = demands.setting_up.ask(Calendar.next_break, begins)
         if self.instance.break_mode == "avoid":
-            report(next_break < end, "overlaps the break of {machine} at {time}", next_break)
+            in_block = processing.ask(Calendar.next_break, begins)
+            is_in_setup = (in_setup < start) & (begins < start)
+            first = np.where(is_in_setup, in_setup, in_block)
+            report(first < end, "overlaps the break of {resting} at {time}", first)
             return
-        is_inside = (next_break <= begins) & (begins < start)
-        report(is_inside, "starts its setup at {time}, in a break of {machine}", begins)
-        is_inside = demands.by_calendar(Calendar.next_break, start) <= start
-        report(is_inside, "starts at {time}, in a break of {machine}", start)
-        done = demands.by_calendar(Calendar.finished, start, demands.time)
-        is_late = (done < end) & (demands.worked(done) == demands.worked(end)) & ~is_inside
-        report(is_late, "ends at {time}, when a break of {machine} begins, and not later", done)
+        is_inside = (in_setup <= begins) & (begins < start)
+        report(is_inside, "starts its setup at {time}, in a break of {resting}", begins)
+        is_inside = processing.ask(Calendar.next_break, start) <= start
+        report(is_inside, "starts at {time}, in a break of {resting}", start)
+        done = processing.ask(Calendar.finished, start, demands.time)
+        is_late = (done < end) & (processing.between(done, end) == 0) & ~is_inside
+        report(is_late, "ends at {time}, when a break of {resting} begins, and not later", done)
 
-    def sequence(self) -> list[tuple[int, int]]:
-        """All lines in an order that could be run; only zero times can make that impossible."""
+    def _resting(self, line: int, time: Ticks) -> str:
+        """Whose break it is."""
+        calendar = self.demands.calendars[self.lines.machine[line]]
+        return self._machine(line) if calendar.next_break(time) <= time else self._worker(line)
+
+    def order(self) -> Lines:
+        """All lines in an order that could be run; only ties can make that impossible."""
         demands = self.demands
-        order = demands.by_time
-        rank = order.argsort()
-        if (of(demands.job_before, rank, otherwise=NO_LINE) > rank).any():
-            waits = np.column_stack([demands.job_before, demands.machine_before]).tolist()
-            graph = {line: set(waits[line]) - {NO_LINE} for line in order.tolist()}
-            try:
-                order = np.array(list(TopologicalSorter(graph).static_order()))
-            except CycleError as error:
-                fault = "waits for itself: list tied lines in the order they run"
-                self._blame(error.args[1][0], fault)
-        operations, machines = self.lines.operation[order], self.lines.machine[order]
-        return list(zip(operations.tolist(), machines.tolist(), strict=True))
+        order, arcs = demands.by_time, [demands.arcs]
+        for before in (demands.machine_before, demands.worker_before):
+            (later,) = np.nonzero(before != NO_LINE)
+            arcs.append(np.array([before[later], later]))
+        earlier, later = np.hstack(arcs)
+        if ((rank := order.argsort())[earlier] < rank[later]).all():
+            return order
+        graph: dict[int, set[int]] = {line: set() for line in order.tolist()}
+        for one, other in zip(earlier.tolist(), later.tolist(), strict=True):
+            graph[other].add(one)
+        try:
+            return np.array(list(TopologicalSorter(graph).static_order()))
+        except CycleError as error:
+            self._blame(error.args[1][0], "waits for itself: list tied lines in the order they run")
+            return order
 
     def _time(self, ticks: Ticks) -> float:
         return in_unit(self.instance, ticks)
@@ -152,11 +184,26 @@ class Audit:
     def _machine(self, line: int) -> str:
         return f"machine {excerpt(self.instance.machines[self.lines.machine[line]])}"
 
+    def _worker(self, line: int) -> str:
+        return f"worker {excerpt(self.instance.workers[self.lines.worker[line]])}"
+
     def _too_early(self, line: int, action: str, time: Ticks, event: str, limit: Ticks) -> None:
         self._blame(line, f"{action} at {self._time(time)}, before {event} at {self._time(limit)}")
 
     def _blame(self, line: int, fault: str) -> None:
         self.violations.append(f"{self.instance.label(self.lines.operation[line])} {fault}")
+
+
+def _holders(order: Lines, before: Lines, ends: NDArray[Any]) -> Lines:
+    """For each line, the one that ends last of those before it on its machine or its worker."""
+    until, previous_of = ends.tolist(), before.tolist()
+    holders = [NO_LINE] * len(until)
+    for line in order.tolist():
+        if (previous := previous_of[line]) != NO_LINE:
+            earlier = holders[previous]
+            outlasts = earlier != NO_LINE and until[earlier] > until[previous]
+            holders[line] = earlier if outlasts else previous
+    return np.array(holders, dtype=np.intp)
 
 
 def _among(order: Lines, at_fault: NDArray[np.bool_]) -> list[int]:

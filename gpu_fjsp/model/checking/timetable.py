@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.errors import excerpt
+from gpu_fjsp.model.chromosome import with_worker
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
 
@@ -23,15 +25,22 @@ class Timetable(NamedTuple):
 
     operation: NDArray[np.int64]
     machine: NDArray[np.int64]
+    worker: NDArray[Any]
     listed_time: NDArray[np.int64]
-    """The operation's on that machine, before any learning."""
+    """The option's, before any learning."""
     setup_start: NDArray[Any]
     start: NDArray[Any]
     end: NDArray[Any]
+    gives_worker: NDArray[np.bool_]
+    """If not, `worker` is one who could have been named, or `NO_WORKER`."""
     gives_setup: NDArray[np.bool_]
     gives_end: NDArray[np.bool_]
     """Where a time is not given, its column means nothing."""
     is_fact: NDArray[np.bool_]
+
+    def choices(self, lines: Any) -> tuple[NDArray[np.int64], ...]:
+        """What `from_assignment` takes."""
+        return self.operation[lines], self.machine[lines], self.worker[lines]
 
 
 def tabulate(
@@ -44,15 +53,17 @@ def tabulate(
     if isinstance(schedule, Schedule) and schedule.instance is instance and now is None:
         options = instance.options.take(schedule.chromosome)
         if np.array_equal(np.sort(options["operation"]), np.arange(instance.operation_count)):
-            choices = options["operation"], options["machine"], options["time"]
+            workers = instance.option_workers[schedule.chromosome]
+            choices = options["operation"], options["machine"], workers, options["time"]
             times = schedule.setup_starts, schedule.starts, schedule.ends
             everywhere = np.ones(len(options), bool)
-            return Timetable(*choices, *times, everywhere, everywhere, ~everywhere), []
+            given = workers != NO_WORKER, everywhere, everywhere
+            return Timetable(*choices, *times, *given, ~everywhere), []
 
     reader = _LineReader(instance, now)
     reader.read(schedule)
     columns = np.array(reader.rows, object).reshape(-1, len(Timetable._fields)).T
-    types = [np.int64] * 3 + [object] * 3 + [bool] * 3
+    types = [np.int64] * 4 + [object] * 3 + [bool] * 4
     return Timetable(*map(np.asarray, columns, types)), reader.violations
 
 
@@ -110,6 +121,7 @@ class _LineReader:
     def __init__(self, instance: Instance, now: Ticks | None) -> None:
         self.instance = instance
         self.now = now
+        self.workers = {name: index for index, name in enumerate(instance.workers)}
         self.rows: list[tuple[Any, ...]] = []
         self.violations: list[str] = []
 
@@ -144,12 +156,31 @@ class _LineReader:
         )
         is_fact = self.now is not None and setup_start < self.now
         time = self.instance.eligible[operation].get(-1 if machine is None else machine)
-        if time is None and (machine is None or line.end is None or not is_fact):
+        is_excused = is_fact and line.end is not None
+        if machine is None or (time is None and not is_excused):
             self.blame(operation, f"cannot run on machine {excerpt(line.machine)}")
             return
+        worker, name = NO_WORKER, getattr(line, "worker", None) if self.workers else None
+        if name is not None and name not in self.workers:
+            self.violations.append(f"the instance has no worker {excerpt(name)}")
+            return
+        if self.workers:
+            worker, time = self.staffed(operation, machine, self.workers.get(name or "", NO_WORKER))
+            if time is None and not is_excused:
+                staff = with_worker(self.instance, worker)
+                self.blame(operation, f"cannot run on machine {excerpt(line.machine)} {staff}")
+                return
         times = setup_start, start, end + (time or 0) * (line.end is None)
-        given = line.setup_start is not None, line.end is not None
-        self.rows.append((operation, machine, time or 0, *times, *given, is_fact))
+        given = name is not None, line.setup_start is not None, line.end is not None
+        self.rows.append((operation, machine, worker, time or 0, *times, *given, is_fact))
+
+    def staffed(self, operation: int, machine: int, worker: int) -> tuple[int, int | None]:
+        """The worker and the time of the option that a line means, if there is one."""
+        instance = self.instance
+        gene = instance.option(operation, machine, None if worker == NO_WORKER else worker)
+        if gene is None or (worker == NO_WORKER and not instance.may_need_nobody[gene]):
+            return worker, None
+        return int(instance.option_workers[gene]), int(instance.options["time"][gene])
 
     def blame(self, operation: int, fault: str) -> None:
         self.violations.append(f"{self.instance.label(operation)} {fault}")

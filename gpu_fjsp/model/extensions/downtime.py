@@ -1,23 +1,28 @@
-"""When the machines of a shop do nothing: breaks, breakdowns, and the time outside shifts."""
+"""When machines and workers do nothing: breaks, breakdowns, and the time outside shifts."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.extensions.calendar import NO_SPANS, Calendar, Spans, gaps, merged
 from gpu_fjsp.model.extensions.clock import Clock, shifts_of_first_week, week_of
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.parts import OTHER_MACHINES
 from gpu_fjsp.model.ticks import Number, Times, exact
 
 Breaks = Mapping[str, Sequence[Sequence[Number]]]
-"""Pairs of a begin and an end, by machine name. "*" adds to every machine's own."""
+"""Pairs of a begin and an end, by machine or worker. "*" adds to every machine's own."""
+Post = tuple[int, int]
+"""A machine, and a worker on it."""
 
 BREAK_MODES = ("pause", "avoid")
 ENDLESS = 2**60
+
+_WEEKS_OF_A_BLOCK = 3
+"""A setup may begin in the first, and it and its processing may each last almost a week."""
 
 
 class WrittenDowntime:
@@ -29,11 +34,12 @@ class WrittenDowntime:
         breakdowns: Breaks,
         clock: Clock | None,
         machines: Sequence[str],
+        workers: Sequence[str],
         round_to: int | None,
     ) -> None:
         limits.LISTED_BREAKS.enforce(sum(map(len, [*breaks.values(), *breakdowns.values()])))
         shifts = {name: shifts_of_first_week(clock, name) for name in clock.shifts} if clock else {}
-        self._machines = machines
+        self._machines, self._workers = machines, workers
         self._week = week_of(clock) if clock else 0
         self._lists = [
             self._read(title, lists, round_to)
@@ -44,13 +50,17 @@ class WrittenDowntime:
         )
 
     def _read(self, title: str, lists: Breaks, round_to: int | None) -> dict[str, Times]:
-        for stranger in lists.keys() - {OTHER_MACHINES, *self._machines}:
-            with located(title):
-                raise unknown("machine", stranger, self._machines)
+        names, workers = [*self._machines, *self._workers], set(self._workers)
+        with located(title):
+            for stranger in lists.keys() - {OTHER_MACHINES, *names}:
+                raise unknown("machine or worker" if workers else "machine", stranger, names)
+            for twin in lists.keys() & workers & set(self._machines):
+                raise InputError(f"{excerpt(twin)} names both a machine and a worker; rename one")
         read = {}
-        for machine in (name for name in (OTHER_MACHINES, *self._machines) if name in lists):
-            with located(f"{title} of machine {excerpt(machine)}"):
-                read[machine] = Times([_span(span) for span in lists[machine]], round_to)
+        for name in (name for name in (OTHER_MACHINES, *names) if name in lists):
+            kind = "worker" if name in workers else "machine"
+            with located(f"{title} of {kind} {excerpt(name)}"):
+                read[name] = Times([_span(span) for span in lists[name]], round_to)
         return read
 
     def in_ticks(self, decimals: int) -> "Downtime":
@@ -60,7 +70,8 @@ class WrittenDowntime:
         )
         week = self._week * 10**decimals
         off_shift = {name: gaps(spans, week) for name, spans in shifts.items()}
-        return Downtime(self._machines, _filled(breaks), _filled(breakdowns), off_shift, week)
+        lists = _filled(breaks), _filled(breakdowns), off_shift
+        return Downtime(self._machines, self._workers, *lists, week)
 
 
 def _span(span: Any) -> list[Number]:
@@ -78,17 +89,18 @@ def _filled(lists: dict[str, Spans]) -> dict[str, Spans]:
 
 
 class Downtime:
-    """In ticks. Lists go by machine name, as in `Breaks`."""
+    """In ticks. Lists go by name, as in `Breaks`."""
 
     def __init__(
         self,
         machines: Sequence[str],
+        workers: Sequence[str],
         breaks: dict[str, Spans],
         breakdowns: dict[str, Spans],
         off_shift: dict[str, Spans],
         week: int,
     ) -> None:
-        self._machines = machines
+        self._machines, self._workers = machines, workers
         self.breaks = breaks
         self.breakdowns = breakdowns
         self.off_shift = off_shift
@@ -99,36 +111,57 @@ class Downtime:
     def __bool__(self) -> bool:
         return bool(self.breaks or self.breakdowns or self.has_shifts)
 
+    @property
+    def resting_workers(self) -> list[int]:
+        """Those who have breaks or shifts."""
+        lists = self.breaks, self.breakdowns, self.off_shift
+        names = {name for own in lists for name, spans in own.items() if len(spans)}
+        return [worker for worker, name in enumerate(self._workers) if name in names]
+
     def calendars(self, until: int, *, only_shifts: bool = False) -> list[Calendar]:
         """One for each machine, with shifts up to that tick. Machines that are alike share one."""
+        return self._built([(name,) for name in self._machines], until, only_shifts)
+
+    def post_calendars(
+        self, posts: Sequence[Post], until: int, *, only_shifts: bool = False
+    ) -> dict[Post, Calendar]:
+        """Likewise, with the breaks of both."""
+        names = [(self._machines[machine], self._workers[worker]) for machine, worker in posts]
+        return dict(zip(posts, self._built(names, until, only_shifts), strict=True))
+
+    def _built(self, posts: list[Any], until: int, only_shifts: bool) -> list[Calendar]:
+        """Each is the name of a machine, and perhaps of a worker."""
         listed = [] if only_shifts else [self.breaks, self.breakdowns]
         has_own = {name for lists in (*listed, self.off_shift) for name in lists}
-        keys = [name if name in has_own else OTHER_MACHINES for name in self._machines]
+        keys = [(one if one in has_own else OTHER_MACHINES, *worker) for one, *worker in posts]
         weeks = until // self.week + 2 if self.has_shifts else 0
         built, count = {}, 0
         for key in dict.fromkeys(keys):
-            own = [lists.get(name, NO_SPANS) for lists in listed for name in {key, OTHER_MACHINES}]
-            weekly = self._off_shift(key)
+            own = [lists.get(name, NO_SPANS) for lists in listed for name in {*key, OTHER_MACHINES}]
+            weekly = self._off_shift(*key)
             count += sum(map(len, own)) + weeks * len(weekly)
             limits.ALL_BREAKS.enforce(count)
             repeated = self.week * np.arange(weeks)[:, None, None] + weekly
             built[key] = Calendar([*own, repeated.reshape(-1, 2)])
         return [built[key] for key in keys]
 
-    def _off_shift(self, machine: str) -> Spans:
-        return self.off_shift.get(machine, self.off_shift.get(OTHER_MACHINES, NO_SPANS))
+    def _off_shift(self, machine: str, worker: str | None = None) -> Spans:
+        own = self.off_shift.get(machine, self.off_shift.get(OTHER_MACHINES, NO_SPANS))
+        return merged(np.vstack([own, self.off_shift[worker]])) if worker in self.off_shift else own
 
-    def longest_shifts(self) -> NDArray[np.int64]:
-        """For each machine, the longest that it ever works at a stretch."""
-        return np.array([self._longest_shift(self._off_shift(name)) for name in self._machines])
+    def shifts(self, machine: int, worker: int = NO_WORKER) -> Spans:
+        """The stretches of work in the first three weeks, with the worker there if there is one."""
+        name = None if worker == NO_WORKER else self._workers[worker]
+        if len(off_shift := self._off_shift(self._machines[machine], name)) == 0:
+            return np.array([[0, ENDLESS]])
+        weeks = range(_WEEKS_OF_A_BLOCK)
+        return gaps(
+            np.vstack([off_shift + self.week * one for one in weeks]), self.week * len(weeks)
+        )
 
-    def _longest_shift(self, off_shift: Spans) -> int:
-        if len(off_shift) == 0:
-            return ENDLESS
-        two_weeks = np.vstack([off_shift, off_shift + self.week])
-        return int(np.diff(gaps(two_weeks, 2 * self.week)).max(initial=0))
-
-    def latest_end(self, start: int, stays: list[int], *, is_unbroken: bool) -> int:
+    def latest_end(
+        self, start: int, stays: list[int], posts: Sequence[Post], *, is_unbroken: bool
+    ) -> int:
         """Of operations that follow each other from `start`, each with its stay of work."""
         lists = [*self.breaks.values(), *self.breakdowns.values()]
         start = max([start, *(int(spans.max()) for spans in lists)])
@@ -139,6 +172,14 @@ class Downtime:
         least_work = min(self.week - int(np.diff(one).sum()) for one in self.off_shift.values())
         if least_work == 0:
             raise InputError("a machine's shifts leave it no time to work")
+        for machine, worker in posts:
+            names = self._machines[machine], self._workers[worker]
+            least_work = min(least_work, self.week - int(np.diff(self._off_shift(*names)).sum()))
+            if least_work == 0:
+                raise InputError(
+                    f"worker {excerpt(names[1])} shares no shift with machine {excerpt(names[0])}; "
+                    "change a shift, or take the machine out of the worker's skills and times"
+                )
         weeks = sum(stay // least_work + 2 for stay in stays)
         # But while all machines work, one waits only if it does not fit the rest of the shift.
         common = np.diff(gaps(merged(np.vstack(list(self.off_shift.values()))), self.week))

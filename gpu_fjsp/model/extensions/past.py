@@ -12,6 +12,8 @@ from gpu_fjsp.model.measures import MEASURES
 
 Integers = NDArray[np.int64]
 
+NO_ARRIVALS = np.zeros(0, np.int64)
+
 _HASHED_MEASURES = 10
 """Stored digests hold so many zeros."""
 
@@ -32,9 +34,17 @@ class Past(NamedTuple):
     """For each job, the machine that it comes from, or `NOWHERE`."""
     homes: Integers
     """For each operation, its machine in the old plan, or `NOWHERE`."""
+    worker_free: Integers
+    """For each worker, when the last task lets go."""
+    worker_loads: Integers
+    """For each worker, the working time for which it has been held."""
+    completions: Integers
+    """For each job of a graph, its latest end so far, with any wait."""
+    arrivals: Integers = NO_ARRIVALS
+    """For each option in a graph, when all that is done has reached its machine."""
 
     @classmethod
-    def none(cls, jobs: int, machines: int, operations: int) -> "Past":
+    def none(cls, jobs: int, machines: int, operations: int, workers: int = 0) -> "Past":
         return cls(
             now=np.int64(0),
             measures=np.zeros(len(MEASURES), np.int64),
@@ -43,7 +53,15 @@ class Past(NamedTuple):
             counts=np.zeros(machines, np.int64),
             origins=np.full(jobs, NOWHERE),
             homes=np.full(operations, NOWHERE),
+            worker_free=np.zeros(workers, np.int64),
+            worker_loads=np.zeros(workers, np.int64),
+            completions=np.zeros(jobs, np.int64),
         )
+
+    @property
+    def has_loose_ends(self) -> bool:
+        """Whether it says more of a job than a release and an origin can."""
+        return bool(self.completions.any() or self.arrivals.any())
 
     def joined(self, rest: Mapping[str, Any]) -> dict[str, Any]:
         """The measures of the whole, from those of the rest."""
@@ -54,6 +72,8 @@ class Past(NamedTuple):
     def hashed(self) -> Hashed:
         """A shop with no past has these zeros in its digest, so their number must stay."""
         first, later = np.split(self.measures, [_HASHED_MEASURES])
+        of_ties = self.worker_free, self.worker_loads, self.completions, self.arrivals
         further = [one for one in (later, self.setups) if one.any()]
+        further += of_ties * any(one.any() for one in of_ties)
         tallies = self.loads, self.counts, self.origins, self.homes
         return Hashed(arrays=[np.array(self.now), first, *tallies, *further])

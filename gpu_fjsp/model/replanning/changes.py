@@ -27,7 +27,7 @@ def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
         return {"job": line.job, "operation": line.operation, "operation_name": line.operation_name}
 
     def has_become_late(job: int) -> bool:
-        last = whole.last_operation[job]
+        last = whole.first_operation[job + 1] - 1
         was_late = last in old and (old[last].end or old[last].start) > whole.due[job]
         return ends[last] > whole.due[job] and not was_late
 
@@ -50,7 +50,8 @@ def start_chromosome(instance: Instance, plan: Iterable[ScheduledOperation]) -> 
     lines = list(plan)
     verdict = check(instance, lines)
     if verdict.feasible:
-        return from_assignment(instance, *np.array(verdict.sequence).T)
+        operations, machines = np.array(verdict.sequence).T
+        return from_assignment(instance, operations, machines, verdict.workers)
     rows = match(instance, lines)
     old = [Kept(row.operation, row.machine, row.start) for row in rows if row.operation is not None]
     if not any(kept.machine in instance.eligible[kept.operation] for kept in old):

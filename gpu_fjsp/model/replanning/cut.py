@@ -12,6 +12,7 @@ from gpu_fjsp.model.checking.demands import Demands
 from gpu_fjsp.model.checking.timetable import Timetable, in_ticks
 from gpu_fjsp.model.chromosome import from_assignment
 from gpu_fjsp.model.extensions.past import Past
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MEASURES, PLACES
 from gpu_fjsp.model.parts import Setups, SetupTable
@@ -108,14 +109,18 @@ class Cut:
         past = self._past_of(self._fixed_columns())
         flowed = (facts.job_free - whole.release)[open_jobs].sum()
         past.measures[PLACES["total_flow_time"]] += flowed
-        return past._replace(origins=facts.origins[open_jobs], homes=whole.past.homes[self._left])
+        return past._replace(
+            origins=facts.origins[open_jobs],
+            completions=past.completions[open_jobs],
+            homes=whole.past.homes[self._left],
+        )
 
     def settled(self) -> tuple[Integers, Past]:
         """The jobs that are done and on which no later setup depends; and the past with them."""
         whole, columns = self.whole, self._fixed_columns()
         operations, machines, _, _, ends = columns
         jobs, is_over = whole.operation_job[operations], ends < self.now
-        is_last = operations == whole.last_operation[jobs]
+        is_last = operations == whole.first_operation[jobs + 1] - 1
         last_on_machine = dict(zip(machines[is_over], jobs[is_over], strict=True))
         settled = np.setdiff1d(jobs[is_over & is_last], list(last_on_machine.values()))
         return settled, self._past_of(columns[:, np.isin(jobs, settled)])
@@ -126,11 +131,10 @@ class Cut:
         operations, machines, setup_starts, starts, ends = fixed_columns
         times = whole.options["time"][from_assignment(whole, operations, machines)]
         given, is_fact = np.ones(len(times), bool), setup_starts < self.now
-        lines = Timetable(
-            operations, machines, times, setup_starts, starts, ends, given, given, is_fact
-        )
+        choices = operations, machines, np.full(len(times), NO_WORKER), times
+        lines = Timetable(*choices, setup_starts, starts, ends, ~given, given, given, is_fact)
         demands, jobs = Demands(whole, lines, self.now), whole.operation_job[operations]
-        is_last = operations == whole.last_operation[jobs]
+        is_last = operations == whole.first_operation[jobs + 1] - 1
         done = whole.past.joined(measure(demands, jobs[is_last], ends[is_last]))
         return whole.past._replace(
             measures=np.array([done[name] for name in MEASURES], np.int64),

@@ -9,7 +9,6 @@ from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.model.extensions.learning import factor_at, learned
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.jobs import NO_OPERATION
 from gpu_fjsp.model.replanning.rows import Row
 
 START_ROW = -1
@@ -83,11 +82,10 @@ class Facts:
                 )
         by_operation = {row.operation: row for row in facts if row.operation is not None}
         for operation, fact in by_operation.items():
-            predecessor = instance.predecessor[operation]
-            if predecessor == NO_OPERATION or fact.start >= self.now:
-                continue
-            before = by_operation.get(predecessor)
-            if before is None or before.end > fact.start:
+            for predecessor in instance.precedence.predecessors[operation]:
+                before = by_operation.get(predecessor)
+                if fact.start >= self.now or (before and before.end <= fact.start):
+                    continue
                 state = f"ends at {instance.time(before.end)}" if before else "has not begun"
                 raise InputError(
                     f"the facts contradict each other: {fact} started at "

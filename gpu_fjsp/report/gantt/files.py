@@ -56,7 +56,7 @@ def draw_lines(
     times = np.array([table.start, demands.setup_start, demands.end])
     times = times.astype(float if (times % 1).any() else np.int64)
     order = np.lexsort((table.operation, times[0]))
-    genes = from_assignment(instance, table.operation[order], table.machine[order])
+    genes = from_assignment(instance, *table.choices(order))
     write_gantt(Schedule(instance, genes, *times[:, order]), path, title, colour)
 
 

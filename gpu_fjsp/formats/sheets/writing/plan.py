@@ -77,7 +77,7 @@ def _orders(shop: Instance, lines: list[Record]) -> dict[str, Record]:
 
 def _summary(schedule: Schedule, orders: list[Record]) -> Table:
     """A machine's use is its processing and changeovers, over the time that it could work."""
-    shop, makespan = schedule.instance, int(schedule.ends.max())
+    shop, makespan = schedule.instance, schedule.makespan
     demands = Demands(shop, tabulate(shop, schedule)[0], now=None)
     machine = demands.lines.machine
     counts = np.bincount(machine, minlength=shop.machine_count)
@@ -86,7 +86,7 @@ def _summary(schedule: Schedule, orders: list[Record]) -> Table:
     np.add.at(
         changeovers,
         machine,
-        demands.worked(schedule.starts) - demands.worked(schedule.setup_starts),
+        demands.setting_up.between(schedule.setup_starts, schedule.starts),
     )
     ready = shop.machine_ready.clip(max=makespan)
     available = [
