@@ -10,7 +10,7 @@ from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.format import Format, ReadOptions
 from gpu_fjsp.formats.json import json_text
 from gpu_fjsp.formats.json.json_text import Document, Time
-from gpu_fjsp.formats.text.arcs import chains
+from gpu_fjsp.formats.text.arcs import jobs_of
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation
@@ -77,14 +77,14 @@ def read_jobshoplib(source: Source, options: ReadOptions) -> Instance:
         ]
         for machines, times in zip(shop.machines_matrix, shop.duration_matrix, strict=True)
     ]
-    return _instance(source, options, jobs, None)
+    return _instance(source, options, _chains(jobs), None)
 
 
 def read_schedulinglab(source: Source, options: ReadOptions) -> Instance:
     shop = json_text.validated(LabShop, json_text.parse(source.text))
     shop.refuse_other_data()
     jobs = [[[(one.machine, one.processing) for one in step] for step in job] for job in shop.jobs]
-    return _instance(source, options, jobs, shop.machines)
+    return _instance(source, options, _chains(jobs), shop.machines)
 
 
 def read_fjsplib(source: Source, options: ReadOptions) -> Instance:
@@ -93,26 +93,27 @@ def read_fjsplib(source: Source, options: ReadOptions) -> Instance:
     choices: dict[int, list[Choice]] = {}
     for one in shop.operations:
         choices.setdefault(one.operation, []).append((one.machine, one.duration))
-    arcs = [(arc.before, arc.after, f"precedences[{n}]") for n, arc in enumerate(shop.precedences)]
-    for before, after, place in arcs:
-        if before not in choices or after not in choices:
-            raise InputError(f"{place}: names an operation that is not listed")
-    jobs = [[choices[operation] for operation in chain] for chain in chains(sorted(choices), arcs)]
-    return _instance(source, options, jobs, None)
+    arcs = [(arc.before, arc.after) for arc in shop.precedences]
+    for index, arc in enumerate(arcs):
+        if not choices.keys() >= set(arc):
+            raise InputError(f"precedences[{index}]: names an operation that is not listed")
+    operations = {number: _operation(own) for number, own in choices.items()}
+    return _instance(source, options, jobs_of(operations, arcs), None)
 
 
-def _instance(
-    source: Source, options: ReadOptions, jobs: list[list[list[Choice]]], count: int | None
-) -> Instance:
-    used = {machine for job in jobs for step in job for machine, _ in step}
+def _chains(jobs: list[list[list[Choice]]]) -> list[Job]:
+    return [Job([_operation(step) for step in job]) for job in jobs]
+
+
+def _instance(source: Source, options: ReadOptions, jobs: list[Job], count: int | None) -> Instance:
+    used = {int(machine) for job in jobs for step in job.operations for machine in step.times}
     first = options.first_machine
     if first is None:
         first = 1 if 0 not in used and (count is None or count in used) else 0
     count = count or max(used, default=first) + 1 - first
     limits.MACHINES.enforce(count)
     machines = [str(first + index) for index in range(count)]
-    built = [Job([_operation(step) for step in job]) for job in jobs]
-    return Instance(machines, built, name=source.path.stem, round_to=options.round_to)
+    return Instance(machines, jobs, name=source.path.stem, round_to=options.round_to)
 
 
 def _operation(choices: list[Choice]) -> Operation:

@@ -1,5 +1,6 @@
 """The classic `.fjs` text: a header, a line per job, then perhaps a setup matrix per machine."""
 
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
 
@@ -17,7 +18,8 @@ from gpu_fjsp.formats.text.tokens import (
 )
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.parts import Setups, SetupTable
+from gpu_fjsp.model.parts import Operation, Setups, SetupTable
+from gpu_fjsp.model.ticks import Number
 
 
 def read(source: Source, options: ReadOptions) -> Instance:
@@ -77,16 +79,22 @@ def _read_matrices(tokens: Tokens, jobs: list[list[Choices]], machines: int) -> 
     )
 
 
+def _quickest(operation: Operation) -> Iterator[tuple[str, Number]]:
+    """The format has no workers."""
+    for machine, time in operation.times.items():
+        yield machine, min(time.values()) if isinstance(time, Mapping) else time
+
+
 def write(instance: Instance, path: Path) -> dict[Path, bytes]:
     first = 0 if instance.machines == tuple(map(str, range(instance.machine_count))) else 1
     number = {name: first + index for index, name in enumerate(instance.machines)}
-    flexibility = len(instance.options) / instance.operation_count
+    flexibility = sum(map(len, instance.eligible)) / instance.operation_count
     lines = [f"{instance.job_count} {instance.machine_count} {flexibility:.3g}"]
     for job in instance.jobs:
         words = [str(len(job.operations))]
         for operation in job.operations:
             words.append(str(len(operation.times)))
-            words += (f"{number[name]} {spell(time)}" for name, time in operation.times.items())
+            words += (f"{number[name]} {spell(time)}" for name, time in _quickest(operation))
         lines.append(" ".join(words))
     if instance.setup_by is not None:
         # The format has no families; a table over operations says the same.

@@ -28,6 +28,10 @@ Choices = dict[int, Number]
 """An operation's time on each machine, by the number that the file gives the machine."""
 
 
+def operation_of(choices: Choices) -> Operation:
+    return Operation({str(machine): time for machine, time in choices.items()})
+
+
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         if content := _COMMENT.sub("", line).strip():
@@ -222,9 +226,6 @@ class Tokens:
     def instance(
         self, machines: list[str], jobs: list[list[Choices]], setups: Setups | None = None
     ) -> Instance:
-        built = [
-            Job([Operation({str(machine): time for machine, time in one.items()}) for one in job])
-            for job in jobs
-        ]
+        built = [Job(list(map(operation_of, job))) for job in jobs]
         name = self.source.path.stem
         return Instance(machines, built, setups, name=name, round_to=self.options.round_to)
