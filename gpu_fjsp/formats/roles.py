@@ -30,6 +30,7 @@ class Role(StrEnum):
     WORK_POWER = auto()
     SETUP_POWER = auto()
     IDLE_POWER = auto()
+    WORKER = auto()
     # Only a title gives these
     CORNER = auto()
     """Of a matrix whose rows are where a change comes from."""

@@ -15,10 +15,10 @@ from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.cells.sources import read_sheets
 from gpu_fjsp.formats.sheets.plan_table import TIMES, PlanTable
 from gpu_fjsp.formats.sheets.reading.draft import Draft
+from gpu_fjsp.formats.sheets.vocabulary.ties import names_workers
 from gpu_fjsp.formats.sheets.vocabulary.titles import usual_role
 from gpu_fjsp.formats.sheets.writing.plan import plan_sheets
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
-from gpu_fjsp.model.extensions.clock import Clock
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation, named
 
@@ -82,7 +82,7 @@ def read_schedule(
         if json_text.is_json(source):
             lines = _json_lines(source, point)
         else:
-            lines = _table_lines(read_sheets(source, decimal), point, instance.clock, date_order)
+            lines = _table_lines(read_sheets(source, decimal), point, instance, date_order)
         if not lines:
             raise InputError("holds no operations")
         match_names(lines, "job", instance.job_names)
@@ -117,7 +117,7 @@ def _json_lines(source: Source, point: int | None) -> list[Line]:
         value = value.get("operations", value.get("schedule"))
     if not isinstance(value, list) or not all(isinstance(record, dict) for record in value):
         raise InputError('a schedule needs "operations": a list of job, operation, machine, start')
-    lines = [{usual_role(key) or key: one for key, one in record.items()} for record in value]
+    lines = list(map(_by_roles, value))
     for index, line in enumerate(lines):
         for key in ("job", "operation", "machine", *TIMES):
             given, allowed = line.get(key), (int, Decimal) if key in TIMES else (int, str)
@@ -126,6 +126,13 @@ def _json_lines(source: Source, point: int | None) -> list[Line]:
             if given is not None and (type(given) not in allowed or _is_huge(given)):
                 raise InputError(f"operations[{index}].{key}: {excerpt(given)} does not fit here")
     return lines
+
+
+def _by_roles(record: dict[str, Any]) -> Line:
+    line = {usual_role(key) or key: one for key, one in record.items()}
+    if Role.WORKER not in line:
+        line[Role.WORKER] = next((record[key] for key in record if names_workers(key)), None)
+    return line
 
 
 def _is_huge(value: object) -> bool:
@@ -141,7 +148,7 @@ def _point_of(front: list[Any], point: int) -> Any:
 
 
 def _table_lines(
-    sheets: list[Sheet], point: int | None, clock: Clock | None, date_order: str | None
+    sheets: list[Sheet], point: int | None, instance: Instance, date_order: str | None
 ) -> list[Line]:
     if point is not None:
         sheets = [_point_of([one for one in sheets if one.title.startswith(POINT_SHEET)], point)]
@@ -149,7 +156,7 @@ def _table_lines(
         if table.has(Role.JOB, Role.MACHINE) and (
             table.has(Role.START) or table.has(Role.START_DATE)
         ):
-            return PlanTable(table, clock, date_order).lines()
+            return PlanTable(table, instance, date_order).lines()
     raise InputError("no schedule was found: it needs the columns job, operation, machine, start")
 
 

@@ -9,7 +9,9 @@ from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.vocabulary import dates
-from gpu_fjsp.model.extensions.clock import Clock, spell_date
+from gpu_fjsp.formats.sheets.vocabulary.ties import means_nobody, names_workers
+from gpu_fjsp.model.extensions.clock import spell_date
+from gpu_fjsp.model.instance import Instance
 
 TIMES = (Role.SETUP_START, Role.START, Role.END)
 _SAME_DATE = timedelta(minutes=1)
@@ -17,9 +19,11 @@ _SAME_DATE = timedelta(minutes=1)
 
 
 class PlanTable:
-    def __init__(self, table: Table, clock: Clock | None, date_order: str | None) -> None:
+    def __init__(self, table: Table, shop: Instance, date_order: str | None) -> None:
         self._table = table
-        self._clock = clock
+        self._clock = clock = shop.clock
+        self._workers = shop.workers
+        self._worker_column = _worker_column(table) if shop.workers else None
         columns = [at for role, at in table.columns.items() if role.removesuffix("_date") in TIMES]
         orders = (dates.evident_order(row.cell(at)) for row in table.rows() for at in columns)
         self._order = date_order or (next(filter(None, orders), None) if clock else None)
@@ -34,10 +38,15 @@ class PlanTable:
                 lines.append(
                     {role: table.required(row, role) for role in names}
                     | {Role.OPERATION_NAME: table.text(row, Role.OPERATION_NAME)}
+                    | {Role.WORKER: self._worker(row)}
                     | {role: self._time(row, role) for role in TIMES}
                 )
         problems.refuse_any()
         return lines
+
+    def _worker(self, row: Row) -> str | None:
+        text = row.text(self._worker_column)
+        return None if means_nobody(text, self._workers) else text
 
     def _time(self, row: Row, role: Role) -> Any:
         table = self._table
@@ -63,3 +72,15 @@ class PlanTable:
             return sheet.number(row, column)
         with located(sheet.where(row, column)):
             return clock.time(dates.date_of(row.cell(column), self._order, clock.origin))
+
+
+def _worker_column(table: Table) -> int | None:
+    """Of several, the one that has our own title."""
+    header = table.header
+    columns = [column for column in header.filled if names_workers(header.text(column))]
+    columns = [one for one in columns if header.text(one).casefold() == Role.WORKER] or columns
+    for rival in columns[1:]:
+        table.sheet.fail(
+            header, rival, 'a second column means worker; title the right one "worker"'
+        )
+    return next(iter(columns), None)

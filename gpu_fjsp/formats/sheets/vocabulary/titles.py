@@ -38,7 +38,7 @@ _USUAL_TITLES = {
 _ROLES = {title: role for role, titles in _USUAL_TITLES.items() for title in titles.split()}
 
 # Longer titles, as patterns over their words. Each word there ends in a space.
-_ID = "((ids?|no|nr|num|number|names?|code|index|idx) )?"
+ID = "((ids?|no|nr|num|number|names?|code|index|idx) )?"
 _TIME = "((times?|durations?|dur|hours|hrs|minutes|mins?|seconds|secs?) )"
 _WORK = (
     "((proc|process|processing|run|running|std|standard|op|operation|task|machine|machining|work|"
@@ -54,14 +54,14 @@ _STATES = {
     Role.IDLE_POWER: "(idle|idling|stand ?by|waiting) ",
 }
 _LONGER_TITLES = {
-    Role.JOB: f"((production|prod|work|shop|manufacturing|mfg) )?(order|job|wo|mo) {_ID}",
+    Role.JOB: f"((production|prod|work|shop|manufacturing|mfg) )?(order|job|wo|mo) {ID}",
     Role.OPERATION_NAME: f"{_STEP}(name|description|text|short text) ",
-    Role.OPERATION: f"{_STEP}{_ID}",
-    Role.SEQUENCE: f"({_STEP}|routing )?(sequence|seq) {_ID}|{_STEP}(order|position) ",
+    Role.OPERATION: f"{_STEP}{ID}",
+    Role.SEQUENCE: f"({_STEP}|routing )?(sequence|seq) {ID}|{_STEP}(order|position) ",
     Role.MACHINE: (
         "((eligible|allowed|alternative|compatible|possible|required|assigned|candidate) )?"
         f"(machines?|resources?|work ?(cent(er|re)s?|ctrs?|cntr|stations?)|"
-        f"wc|stations?|equipment) {_ID}"
+        f"wc|stations?|equipment) {ID}"
     ),
     Role.SETUP: f"{_WORK}(set ?up|change ?over) {_TIME}*(in {_TIME})?",
     Role.PIECE_TIME: f"{_WORK}({_TIME}+{_EACH}{_TIME}*|{_EACH}{_WORK}{_TIME}+)",
@@ -77,11 +77,11 @@ _LONGER_TITLES = {
     Role.PRIORITY: "((order|job) )?(priority|prio) ",
     Role.STATUS: f"(order |job |system |{_STEP})?(status|state) ",
     Role.DONE: "(is )?(done|completed?|finished) ",
-    Role.FAMILY: f"((product|part|setup|changeover) (family|group|class)|family) {_ID}",
+    Role.FAMILY: f"((product|part|setup|changeover) (family|group|class)|family) {ID}",
     Role.CORNER: f"{_CLASS}?(from|previous) {_CLASS}?(to|next) {_CLASS}?",
     Role.TURNED_CORNER: f"{_CLASS}?(to|next) {_CLASS}?(from|previous) {_CLASS}?",
-    Role.FROM: f"(from|previous|prev) ({_CLASS}|machine ){_ID}|{_CLASS}from ",
-    Role.TO: f"(to|next) ({_CLASS}|machine ){_ID}|{_CLASS}to ",
+    Role.FROM: f"(from|previous|prev) ({_CLASS}|machine ){ID}|{_CLASS}from ",
+    Role.TO: f"(to|next) ({_CLASS}|machine ){ID}|{_CLASS}to ",
     Role.IGNORED: "(description|notes?|comments?) ",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _LONGER_TITLES.items()}
@@ -116,14 +116,14 @@ def usual_role(title: str) -> Role | None:
 @lru_cache(maxsize=1024)
 def role_of(title: str) -> Role | None:
     """Also of a longer title, such as `standard_duration_minutes`."""
-    words = _spaced(re.sub(r"(?<=.)[ _](h|s|d|hr|days)$", "", title))
+    words = spaced(re.sub(r"(?<=.)[ _](h|s|d|hr|days)$", "", title))
     fitting = (role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words))
     return usual_role(title) or _by_piece(next(fitting, None), title)
 
 
 def power_role_of(title: str) -> Role | None:
     """Of a title that names both power and a state. Only a table of machines has such a role."""
-    words = _spaced(title)
+    words = spaced(title)
     for role, state in _STATES.items():
         if re.fullmatch(f"{state}{_POWER}|{_POWER}{state}({_POWER})?", words):
             return role
@@ -135,7 +135,7 @@ def role_beside_power(title: str, *, is_all_power: bool = True) -> Role | None:
     its whole table says otherwise."""
     if role := power_role_of(title):
         return role
-    words = _spaced(title)
+    words = spaced(title)
     if re.fullmatch(f"((rated|nominal) )?{_POWER}", words):
         return Role.WORK_POWER
     if unit_of(title) or not (is_all_power or power_unit_of(title)):
@@ -164,7 +164,7 @@ def unit_of(title: str) -> str | None:
     if (remark := bracketed(title)) is not None:
         words = re.findall(r"[a-z]+(?::[a-z]+)*", remark)
     else:
-        words = [word for word in _spaced(title).split() if len(word) > 1 or role_of(title)]
+        words = [word for word in spaced(title).split() if len(word) > 1 or role_of(title)]
     units = (
         UNIT_WORDS.get(word, word)
         for word in words
@@ -175,7 +175,7 @@ def unit_of(title: str) -> str | None:
 
 def is_attribute(title: str) -> bool:
     """Such as `Article no.` or `Total`: something of a row that is no machine."""
-    words = set(_spaced(title).split())
+    words = set(spaced(title).split())
     if "power" in words and (power_role_of(title) or power_unit_of(title)):
         return True
     return words <= set(_ATTRIBUTE_WORDS.split()) and not is_like_a_machine(title)
@@ -183,14 +183,14 @@ def is_attribute(title: str) -> bool:
 
 def speaks_of_work(title: str) -> bool:
     """Of a time, or of eligible machines."""
-    return bool(_SPEAKS_OF_WORK.fullmatch(_spaced(title)))
+    return bool(_SPEAKS_OF_WORK.fullmatch(spaced(title)))
 
 
 def is_like_a_machine(title: str) -> bool:
     return bool(_LIKE_A_MACHINE.fullmatch(_BRACKETS.sub("", _plain(title)).strip()))
 
 
-def _spaced(title: str) -> str:
+def spaced(title: str) -> str:
     bare = _BRACKETS.sub("", _plain(title))
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
     return "".join(f"{word} " for word in words)
