@@ -11,13 +11,20 @@ from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
 
 STEEPNESS = 7
-EVERY_MEASURE = 2, 1, 1, 1, 5, 1, 1, 1, 3, 0, 2
+EVERY_MEASURE = 2, 1, 1, 1, 5, 1, 1, 1, 3, 0, 2, 1
 EXAMPLES = {
     "tabu": Tabu(
         steps=30, min_tenure=2, tenures=7, path_sample=9, time_penalty=64, setup_penalty=128
     ),
     "annealing": Annealing(
-        steps=333, start_temperature=4000, focus=128, moves_per_survey=2, sort_point=99
+        steps=333,
+        start_temperature=4000,
+        focus=128,
+        moves_per_survey=2,
+        sort_point=99,
+        kept_options=70,
+        brevity=2,
+        work_penalty=300,
     ),
     "descent": Descent(steps=60, focus=100),
     "sweeps": Sweeps(steps=6, start_temperature=3000, time_penalty=100),

@@ -1,29 +1,48 @@
 """Annealing and descent, with every neighbour built and decoded in full."""
 
+from tests import reference
 from tests.naive.cooling import allowance
-from tests.naive.plan import Plan
+from tests.naive.plan import LANES, ONE, Plan
 from tests.naive.random import derive
 
-LANES, ONE, MOST_DRAWS = 32, 256, 4
+MOST_DRAWS = 4
 
 
-def anneal(problem, genes, key, steps, start_temperature, focus, moves_per_survey, sort_point):
+def anneal(
+    problem,
+    genes,
+    key,
+    steps,
+    start_temperature,
+    focus,
+    moves_per_survey,
+    sort_point,
+    kept_options,
+    brevity,
+    work_penalty,
+):
+    def work(plan):
+        return sum(map(problem.time, plan.genes))
+
     plan = best = Plan(problem, genes)
-    moves = moves_per_survey
+    moves, penalty = moves_per_survey, work_penalty * bool(problem.shop.workers)
     for step in range(0, steps, LANES):
         if moves == moves_per_survey:
             plan, critical = survey(plan, sort_point)
             moves = 0
         scored = []
         for lane in range(min(LANES, steps - step)):
-            neighbour, luck = random_neighbour(plan, critical, focus, key, step + lane)
+            neighbour, luck = random_neighbour(
+                plan, critical, focus, key, step + lane, kept_options, brevity
+            )
             if neighbour:
-                score = neighbour.cost - allowance(start_temperature, step, steps, luck)
+                charge = penalty and penalty * (work(neighbour) - work(plan))
+                score = neighbour.cost - allowance(start_temperature, step, steps, luck, charge)
                 scored.append((score, lane, neighbour))
         if scored and min(scored)[0] <= plan.cost:
             plan = min(scored)[2]
             moves += 1
-            best = plan if plan.cost < best.cost else best
+            best = min(best, plan, key=lambda one: (one.cost, penalty and work(one)))
     return best
 
 
@@ -40,21 +59,11 @@ def descend(problem, genes, key, steps, focus):
 
 def survey(plan, sort_point=0):
     """The plan with its rows nearer to start order, and its critical operations."""
-    problem, genes = plan.problem, list(plan.genes)
-
-    def moment(gene):
-        operation = problem.operation(gene)
-        return plan.start(operation) + plan.time(operation) * sort_point // ONE
-
-    for first in (0, LANES // 2):
-        for row in range(first, len(genes) - first, LANES):
-            some = genes[row : row + LANES]
-            genes[row : row + LANES] = sorted(some, key=moment)
-    plan = Plan(problem, genes)
+    problem, plan = plan.problem, plan.sorted(sort_point)
 
     def after_job(job):
         own, weights = problem.shop.jobs[job], problem.weights
-        end = plan.at[job, len(own.operations) - 1].end
+        end = reference.completions(problem.shop, plan.at.values())[job]
         late_by = 0 if own.due is None else end - own.due
         lateness_counts = (
             weights["total_tardiness"]
@@ -68,27 +77,35 @@ def survey(plan, sort_point=0):
     def is_critical(one):
         load = sum(plan.at[other].time for other in plan.sequences[plan.at[one].machine])
         is_on_busiest = problem.weights["max_workload"] and load == plan.measures["max_workload"]
+        own = plan.worker_sequences.get(plan.at[one].worker, [])
+        if problem.weights["max_worker_load"] and one in own:
+            rows = (plan.at[other] for other in own)
+            load = sum(row.setup + row.time * reference.stays_on(problem.shop, row) for row in rows)
+            is_on_busiest |= load == plan.measures["max_worker_load"]
         return is_on_busiest or plan.start(one) + tail[one] == plan.makespan
 
     tail, _ = plan.tails(after_job)
     return plan, list(filter(is_critical, plan.order))
 
 
-def random_neighbour(plan, critical, focus, key, step):
+def random_neighbour(plan, critical, focus, key, step, kept_options=0, brevity=1):
     for attempt in range(MOST_DRAWS):
         high, low = divmod(derive(key, step * MOST_DRAWS + attempt), 2**32)
         pool = critical if low % ONE < focus else plan.order
         index, rest = divmod(high * len(pool), 2**32)
         operation = pool[index]
-        choices = plan.problem.genes_of(operation)
-        before, after = plan.job_neighbours(operation)
-        first = plan.order.index(before) + 1 if before else 0
-        last = plan.order.index(after) if after else len(plan.order)
-
-        genes = [None if one == operation else plan.gene[one] for one in plan.order]
-        genes.insert(first + (low * (last - first + 1) >> 32), choices[rest * len(choices) >> 32])
-        genes.remove(None)
-        neighbour = Plan(plan.problem, genes)
-        if neighbour.sequences != plan.sequences:
+        choices, rank = plan.problem.genes_of(operation), rest
+        if plan.problem.shop.workers:
+            is_kept = rest // ONE % ONE < kept_options
+            choices = [plan.gene[operation]] if is_kept else plan.problem.by_time(operation)
+            for _ in range(brevity - 1):
+                rank = rank * rest >> 32
+        first, last = plan.window(operation)
+        row = first + (low * (last - first + 1) >> 32)
+        neighbour = plan.moved(operation, choices[rank * len(choices) >> 32], row)
+        if any(
+            getattr(neighbour, one) != getattr(plan, one)
+            for one in ("gene", "sequences", "worker_sequences")
+        ):
             return neighbour, low // ONE % ONE
     return None, 0

@@ -6,6 +6,8 @@ from functools import cached_property
 from gpu_fjsp.model.measures import MEASURES
 from tests import reference
 
+LANES, ONE = 32, 256
+
 
 class Problem:
     def __init__(self, shop, weights=(1, 0), caps=(), steepness=0):
@@ -15,6 +17,17 @@ class Problem:
         self.setups = shop.setups
         self.options = reference.options(shop)
         self.attached = shop.setup_mode == "attached"
+        steps = list(dict.fromkeys(option[:2] for option in self.options))
+        self.predecessors = {one: sorted(reference.predecessors(shop, *one)) for one in steps}
+        self.successors = {
+            one: [other for other in steps if one in self.predecessors[other]] for one in steps
+        }
+        self.strands = []
+        for job, step in steps:
+            is_alone = self.predecessors[job, step] == [(job, step - 1)]
+            if not (is_alone and self.successors[job, step - 1] == [(job, step)]):
+                self.strands.append([])
+            self.strands[-1].append((job, step))
 
     def operation(self, gene):
         return self.options[gene][:2]
@@ -23,8 +36,20 @@ class Problem:
         return self.options[gene][2]
 
     def time(self, gene):
-        job, step, machine = self.options[gene]
-        return self.shop.jobs[job].operations[step].times[machine]
+        job, step, machine = self.options[gene][:3]
+        operation = self.shop.jobs[job].operations[step]
+        return reference.staff(self.shop, operation, machine)[self.worker(gene)]
+
+    def worker(self, gene):
+        return self.options[gene][3] if self.shop.workers else None
+
+    def wait(self, operation):
+        return self.shop.jobs[operation[0]].operations[operation[1]].wait
+
+    def node(self, operation):
+        """Its number in a search's graph."""
+        nodes = [one for strand in self.strands for one in (None, *strand)]
+        return nodes.index(operation)
 
     def learned(self, time, position):
         """On a machine, counted from 1."""
@@ -36,6 +61,9 @@ class Problem:
 
     def genes_of(self, operation):
         return [gene for gene, option in enumerate(self.options) if option[:2] == operation]
+
+    def by_time(self, operation):
+        return sorted(self.genes_of(operation), key=self.time)
 
     def setup(self, machine, before, after):
         """Between two operations. Either may be None."""
@@ -76,8 +104,60 @@ class Plan:
         return padded[place - 1], padded[place + 1]
 
     def job_neighbours(self, operation):
-        job, step = operation
-        return [one if one in self.at else None for one in ((job, step - 1), (job, step + 1))]
+        """Along its strand."""
+        padded = [None, *next(one for one in self.problem.strands if operation in one), None]
+        place = padded.index(operation)
+        return padded[place - 1], padded[place + 1]
+
+    @cached_property
+    def worker_sequences(self):
+        shop = self.problem.shop
+        held = [one for one in self.order if reference.holds_worker(shop, self.at[one])]
+        return {name: [one for one in held if self.at[one].worker == name] for name in shop.workers}
+
+    def worker_neighbours(self, operation):
+        padded = [None, *self.worker_sequences.get(self.at[operation].worker, []), None]
+        if operation not in padded:
+            return None, None
+        return padded[padded.index(operation) - 1], padded[padded.index(operation) + 1]
+
+    def let_go(self, operation):
+        if operation is None:
+            return 0
+        row = self.at[operation]
+        return row.end if reference.stays_on(self.problem.shop, row) else row.start
+
+    def held(self, operation):
+        return self.let_go(operation) - self.start(operation)
+
+    def window(self, operation):
+        """The first and the last row that it may go in front of."""
+        problem, row = self.problem, self.order.index
+        first = max((row(one) + 1 for one in problem.predecessors[operation]), default=0)
+        return first, min(map(row, problem.successors[operation]), default=len(self.order))
+
+    def moved(self, operation, gene, row):
+        genes = [None if one == operation else self.gene[one] for one in self.order]
+        genes.insert(row, gene)
+        genes.remove(None)
+        return Plan(self.problem, genes)
+
+    def sorted(self, sort_point):
+        """With its rows nearer to the order in which they run."""
+        problem, genes = self.problem, list(self.genes)
+
+        def moment(gene):
+            operation = problem.operation(gene)
+            row = self.at[operation]
+            has_setter = row.worker and not reference.stays_on(problem.shop, row)
+            return (
+                self.start(operation) + self.time(operation) * (not has_setter) * sort_point // ONE
+            )
+
+        for first in (0, LANES // 2):
+            for row in range(first, len(genes) - first, LANES):
+                genes[row : row + LANES] = sorted(genes[row : row + LANES], key=moment)
+        return Plan(problem, genes)
 
     def setup(self, operation):
         return self.at[operation].setup if operation else 0
@@ -90,6 +170,7 @@ class Plan:
         """Were there no breaks on its own way."""
         row, (before, _) = self.at[operation], self.machine_neighbours(operation)
         ready = self.at[before].end if before else self.problem.shop.ready_times.get(row.machine, 0)
+        ready = max(ready, self.let_go(self.worker_neighbours(operation)[0]))
         return max(self.job_ready(operation) + self.problem.attached * row.setup, ready + row.setup)
 
     def travel(self, operation):
@@ -98,22 +179,33 @@ class Plan:
             return 0
         return self.problem.travel(self.at[before].machine, self.at[operation].machine)
 
+    def arrival(self, before, operation):
+        travel = self.problem.travel(self.at[before].machine, self.at[operation].machine)
+        return self.at[before].end + self.problem.wait(before) + travel
+
     def job_ready(self, operation):
-        before, _ = self.job_neighbours(operation)
-        return (
-            self.at[before].end + self.travel(operation)
-            if before
-            else self.problem.shop.jobs[operation[0]].release
-        )
+        arrivals = (self.arrival(one, operation) for one in self.problem.predecessors[operation])
+        return max([self.problem.shop.jobs[operation[0]].release, *arrivals])
 
     def tails(self, after_job=lambda job: 0):
         """For each operation: the longest path from its start, and from its end by its job."""
-        tail, job_tail = {None: 0}, {}
+        problem, tail, job_tail = self.problem, {None: 0}, {}
         for operation in reversed(self.order):
-            _, by_job = self.job_neighbours(operation)
+            by_arcs = [
+                self.arrival(operation, one)
+                - self.at[operation].end
+                + problem.attached * self.setup(one)
+                + tail[one]
+                for one in problem.successors[operation]
+            ]
+            if self.job_neighbours(operation)[1] is None:
+                by_arcs.append(problem.wait(operation) + after_job(operation[0]))
+            job_tail[operation] = max(by_arcs)
             _, by_machine = self.machine_neighbours(operation)
-            held = self.problem.attached * self.setup(by_job) + self.travel(by_job)
-            job_tail[operation] = held + tail[by_job] if by_job else after_job(operation[0])
+            _, by_worker = self.worker_neighbours(operation)
             onward = max(job_tail[operation], self.setup(by_machine) + tail[by_machine])
-            tail[operation] = self.time(operation) + onward
+            tail[operation] = max(
+                self.time(operation) + onward,
+                self.held(operation) + self.setup(by_worker) + tail[by_worker],
+            )
         return tail, job_tail

@@ -11,7 +11,7 @@ from tests.naive.plan import Plan
 from tests.naive.random import derive, draw
 
 ONE, TABU, LEAST_ENTRIES, REACH = 256, 2**62, 512, 24
-JOB, TIES, SAMPLE, TENURE = range(-4, 0)
+SORT, STRAND, TIES, SAMPLE, TENURE = range(-5, 0)
 
 
 def tabu_search(
@@ -55,11 +55,7 @@ def tabu_search(
 
 
 def table_entry(problem, machine, *operations):
-    jobs = problem.shop.jobs
-    before, behind = (
-        0 if one is None else sum(len(job.operations) + 1 for job in jobs[: one[0]]) + one[1] + 1
-        for one in operations
-    )
+    before, behind = map(problem.node, operations)
     number = problem.shop.machines.index(machine)
     bits = (before * 0x9E3779B1 + behind * 0x85EBCA6B + number * 0xC2B2AE35) % 2**32
     entries = max(LEAST_ENTRIES, 2 * problem.shop.operation_count)
@@ -105,35 +101,44 @@ class Neighbourhood:
 
     def critical_path(self):
         """From its end back."""
-        plan, jobs = self.plan, self.problem.shop.jobs
-        first = draw(self.key, JOB, len(jobs))
-        lasts = [(job, len(one.operations) - 1) for job, one in enumerate(jobs)]
-        operation = next(op for op in lasts[first:] + lasts if plan.at[op].end == plan.makespan)
+        plan, problem = self.plan, self.problem
+        lasts = [strand[-1] for strand in problem.strands]
+        lasts = lasts[draw(self.key, STRAND, len(lasts)) :] + lasts
+        operation = next(op for op in lasts if plan.at[op].end + problem.wait(op) == plan.makespan)
         path = []
         while operation:
-            by_job, by_machine = (
-                plan.job_neighbours(operation)[0],
-                plan.machine_neighbours(operation)[0],
-            )
-            setup = plan.setup(operation)
-            job_allows = plan.job_ready(operation) + self.problem.attached * setup
-            machine_allows = self.end(by_machine, plan.at[operation].machine) + setup
-            coin = derive(self.key, TIES) >> len(path) % 64 & 1
+            ready, setup = plan.job_ready(operation), plan.setup(operation)
+            earlier = problem.predecessors[operation]
+            by_job = next((one for one in earlier if plan.arrival(one, operation) == ready), None)
+            holder = plan.machine_neighbours(operation)[0]
+            free = self.end(holder, plan.at[operation].machine)
+            coins = derive(self.key, TIES)
+            job_coin, worker_coin = (coins >> (len(path) - back) % 64 & 1 for back in (0, 1))
+            if operation in plan.worker_sequences.get(plan.at[operation].worker, []):
+                before = plan.worker_neighbours(operation)[0]
+                if plan.let_go(before) + worker_coin > free:
+                    holder, free = before, plan.let_go(before)
             path.append(operation)
-            operation = by_job if job_allows + coin > machine_allows else by_machine
+            operation = (
+                by_job if ready + problem.attached * setup + job_coin > free + setup else holder
+            )
         return path
 
-    def moves(self):
-        plan, path, first = self.plan, self.critical_path(), 0
+    def sampled(self, path):
+        first = 0
         if len(path) > self.sample:
             first = draw(self.key, SAMPLE, len(path) + self.sample) - self.sample
             first = min(max(first, 0), len(path) - self.sample)
+        return path[first : first + self.sample]
+
+    def moves(self):
+        plan, path = self.plan, self.critical_path()
         blocks = [[path[0]]]
         for later, earlier in pairwise(path):
             if plan.machine_neighbours(later)[0] != earlier:
                 blocks.append([])
             blocks[-1].insert(0, earlier)
-        for operation in path[first : first + self.sample]:
+        for operation in self.sampled(path):
             block = next(one for one in blocks if operation in one)
             for gene in self.problem.genes_of(operation):
                 sequence = plan.sequences[self.problem.machine(gene)]
@@ -167,18 +172,16 @@ class Neighbourhood:
 
     def is_safe(self, operation, before, behind):
         plan = self.plan
-        predecessor, successor = plan.job_neighbours(operation)
-        if predecessor and behind:
+        for predecessor in self.problem.predecessors[operation] if behind else ():
             least_tail = plan.time(predecessor) + self.job_tail[predecessor]
-            latest_start = plan.start(predecessor) + plan.travel(operation)
-            is_later = plan.at[behind].end > latest_start or self.tail[behind] < least_tail
+            is_later = (
+                plan.at[behind].end > plan.start(predecessor) or self.tail[behind] < least_tail
+            )
             if behind == predecessor or not is_later:
                 return False
-        if successor and before:
-            most_rest = self.job_tail[operation] - plan.time(successor)
-            is_earlier = (
-                plan.at[before].end < plan.at[successor].end or self.tail[before] > most_rest
-            )
+        for successor in self.problem.successors[operation] if before else ():
+            rest = self.tail[successor] - plan.time(successor)
+            is_earlier = plan.at[before].end < plan.at[successor].end or self.tail[before] > rest
             if before == successor or not is_earlier:
                 return False
         return True
@@ -293,7 +296,7 @@ class Move:
             for machine, sequence in plan.sequences.items()
         } | {self.machine: self.sequence}
         arcs = {arc for sequence in sequences.values() for arc in pairwise(sequence)}
-        arcs |= {((job, step - 1), (job, step)) for job, step in order if step}
+        arcs |= {(one, later) for later in order for one in plan.problem.predecessors[later]}
 
         row = order.index(self.operation)
         if self.behind in order[:row]:

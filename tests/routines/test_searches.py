@@ -13,9 +13,10 @@ from gpu_fjsp.devices.cpu.device import CpuDevice
 from gpu_fjsp.model.chromosome import validated
 from gpu_fjsp.routines.features import ALL_FEATURES
 from gpu_fjsp.routines.needs import features_of
+from tests.crowded import tied_shop
 from tests.naive import annealing, job_order, sweeps, tabu
 from tests.naive.plan import Plan, Problem
-from tests.searching import EXAMPLES, STEEPNESS, search
+from tests.searching import EVERY_MEASURE, EXAMPLES, STEEPNESS, search
 from tests.shops import PARTS, extended, extended_shops, random_shop, shops
 
 TWINS = {"tabu": tabu.tabu_search, "annealing": annealing.anneal, "descent": annealing.descend}
@@ -104,6 +105,15 @@ def test_with_any_extensions_and_measures(name, shop, weights, caps, key):
 def test_with_extensions_on_more_rows_than_lanes(name, seed):
     shop = extended(random_shop(seed, jobs=14, machines=4, longest=6), seed)
     assert agrees_with_extensions(name, shop, [2, 0, 1, 0, 0, 0, 1, 0, 3], caps=[])
+
+
+@pytest.mark.parametrize("name", ["tabu", "annealing", "descent"])
+@pytest.mark.parametrize("ties", [["graph", "waits"], ["workers"], None], ids=str)
+def test_with_workers_graphs_and_waits(name, ties):
+    for seed in range(24):
+        shop = tied_shop(seed, ties, most_operations=40 if seed % 8 == 0 else 12)
+        weights = EVERY_MEASURE if seed % 2 else (1, 0, 0)
+        assert agrees_with_extensions(name, shop, weights, [], seed), seed
 
 
 @pytest.mark.parametrize("shop", EXTENDED)
