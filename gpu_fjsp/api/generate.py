@@ -37,6 +37,11 @@ def generate(
     break_mode: str | None = None,
     arrivals: float | None = None,
     power: bool = False,
+    workers: int | None = None,
+    attendance: str | None = None,
+    assemblies: bool = False,
+    waits: float | None = None,
+    wait_times: Range | None = None,
 ) -> Instance:
     """A shop of the paper's kind, as the command `generate` makes it. A range is (low, high).
 
@@ -66,11 +71,15 @@ def generate(
         break_mode: "pause", the default, or "avoid".
         arrivals: The share of the jobs that are released after 0.
         power: Give the machines power: 8 to 20 for work, 3 to 8 for setup, and 1 to 3 idle.
+        workers: Add so many, with random skills. Every machine has someone.
+        attendance: Whether they are held for the whole "operation", the default, or the "setup".
+        assemblies: Let operations fork and merge within jobs, and some jobs wait for others.
+        waits: The share of the operations that a wait follows.
+        wait_times: Their range; by default (20, 200).
     """
     sizes = _given(jobs=jobs, operations=operations, machines=machines)
-    _require_counts(
-        **sizes, **_given(eligible=eligible, breaks=breaks, breakdowns=breakdowns), seed=seed
-    )
+    counts = _given(eligible=eligible, breaks=breaks, breakdowns=breakdowns, workers=workers)
+    _require_counts(**sizes, **counts, seed=seed)
     if (
         len(sizes) not in (0, 3)
         or [bool(sizes), paper_class is not None, source is not None].count(True) != 1
@@ -79,8 +88,17 @@ def generate(
             "give one of: a class; the jobs, operations and machines; or an instance to start from"
         )
     _require_flags(
-        setups=setups, due_dates=due_dates, weights=weights, transport=transport, power=power
+        setups=setups,
+        due_dates=due_dates,
+        weights=weights,
+        transport=transport,
+        power=power,
+        assemblies=assemblies,
     )
+    if attendance is not None and not workers:
+        raise InputError("attendance needs workers; say how many to add")
+    if wait_times is not None and waits is None:
+        raise InputError("wait times need waits; say what share of the operations has one")
     transport = transport or transport_times is not None
     is_new = source is None
     if source is None:
@@ -88,7 +106,7 @@ def generate(
         shop = generator.random_shop(
             *size, seed=seed, **_given(times=times, most_eligible=eligible)
         )
-    elif power or any(
+    elif any([power, workers, assemblies, waits]) or any(
         [setups, due_dates, weights, learning, transport, breaks, breakdowns, break_mode, arrivals]
     ):
         shop = read(source)  # it is no longer a set's member
@@ -99,6 +117,10 @@ def generate(
     if is_new if setups is None else setups:
         own = _given(times=setup_times, initial=initial_times, mode=setup_mode)
         shop = generator.add_setups(shop, seed=seed, **own)
+    if assemblies:
+        shop = generator.add_assemblies(shop, seed=seed)
+    if waits is not None:
+        shop = generator.add_waits(shop, waits, seed=seed, **_given(times=wait_times))
     if is_new if due_dates is None else due_dates:
         shop = generator.add_due_dates(
             shop, seed=seed, **_given(tightness=tightness, spread=spread)
@@ -114,6 +136,8 @@ def generate(
     for part, count in (("breaks", breaks), ("breakdowns", breakdowns)):
         if count:
             shop = generator.add_breaks(shop, part, count, seed=seed, **_given(times=break_times))
+    if workers:  # last, because more options would shift what the other parts draw
+        shop = generator.add_workers(shop, workers, seed=seed, **_given(attendance=attendance))
     if break_mode:
         shop = shop.replace(break_mode=break_mode)
     return read(shop, learning=learning)

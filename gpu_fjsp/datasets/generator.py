@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from itertools import pairwise
 from numbers import Integral
 
 import numpy as np
@@ -10,7 +11,7 @@ from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.extensions.power import Power
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
+from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Operation, Setups, SetupTable
 from gpu_fjsp.model.ticks import exact, signed
 
 Range = tuple[int, int]
@@ -22,7 +23,14 @@ TIGHTNESS, SPREAD = 0.2, 1.0
 TRANSPORT_TIMES, BREAK_TIMES, WEIGHTS = (5, 30), (20, 60), (1, 4)
 POWERS = (8, 20), (3, 8), (1, 3)
 """For work, setup and idle."""
+WAIT_TIMES = (20, 200)
+BRANCH_LENGTHS = (1, 3)
+FORK_SHARE = 0.5
+"""Of a job's stages, those that are two branches side by side."""
+COMPONENT_SHARE = 0.3
+"""Of the jobs, those that a later one waits for."""
 _SHOP, _SETUPS, _DUE_DATES, _TRANSPORT, _BREAKS, _BREAKDOWNS, _ARRIVALS, _WEIGHTS, _POWER = range(9)
+_SKILLS, _STAGES, _COMPONENTS, _WAITS = range(9, 13)
 
 
 def generate(jobs: int, operations: int, machines: int, *, seed: int = 0) -> Instance:
@@ -84,7 +92,7 @@ def add_due_dates(
     instance: Instance, *, seed: int = 0, tightness: float = TIGHTNESS, spread: float = SPREAD
 ) -> Instance:
     """Due dates uniform in μ(1 ± spread/2) after the release, where μ is the job's mean
-    processing time, times 1 + tightness · jobs / machines."""
+    processing time, times 1 + tightness · jobs / machines. Waits and predecessors add to it."""
     if instance.has_due_dates:
         raise InputError(f"{instance.name} has due dates already")
     if not (0 <= tightness <= 1000 and 0 <= spread <= 2):
@@ -92,16 +100,107 @@ def add_due_dates(
     random = _stream(seed, _DUE_DATES)
     stretch = 1 + tightness * instance.job_count / instance.machine_count
     jobs = []
-    for job, chain, release in zip(
-        instance.jobs,
-        np.split(np.array(instance.eligible), instance.first_operation[1:-1]),
-        instance.release.tolist(),
-        strict=True,
-    ):
-        mean = stretch * sum(sum(ticks.values()) / len(ticks) for ticks in chain)
+    for job, earliest, mean in zip(instance.jobs, *_allowances(instance, stretch), strict=True):
         low, high = math.ceil(mean * (1 - spread / 2)), math.floor(mean * (1 + spread / 2))
-        due = release + int(_uniform(random, (low, max(low, high)), ()))
+        due = earliest + int(_uniform(random, (low, max(low, high)), ()))
         jobs.append(dataclasses.replace(job, due=instance.time(due)))
+    return instance.replace(jobs=jobs)
+
+
+def _allowances(instance: Instance, stretch: float) -> tuple[list[int], list[float]]:
+    """For each job, when it would end if work took no time; and what its stretched work adds."""
+    means = [sum(ticks.values()) / len(ticks) for ticks in instance.eligible]
+    if not (instance.has_graph or instance.has_waits):
+        chains = pairwise(instance.first_operation.tolist())
+        return instance.release.tolist(), [stretch * sum(means[a:b]) for a, b in chains]
+    earliest = _longest_paths(instance, instance.waits)
+    stays = instance.waits + np.rint(stretch * np.array(means)).astype(np.int64)
+    return earliest.tolist(), (_longest_paths(instance, stays) - earliest).tolist()
+
+
+def _longest_paths(instance: Instance, stays: np.ndarray) -> np.ndarray:
+    """From any release to each job's end."""
+    releases = instance.release[instance.operation_job[instance.precedence.first_in_strand[:-1]]]
+    ends = instance.precedence.heads(stays, releases) + stays
+    return np.maximum.reduceat(ends, instance.first_operation[:-1])
+
+
+def add_workers(
+    instance: Instance, count: int, *, seed: int = 0, attendance: str = "operation"
+) -> Instance:
+    """Each machine is in the skills of 1 to all of them, and each of them has a machine."""
+    if instance.workers:
+        raise InputError(f"{instance.name} has workers already")
+    if attendance == "setup" and not instance.has_setups:
+        raise InputError(f"{instance.name} has no setups for workers to attend; add setups too")
+    limits.WORKERS.enforce(count)
+    random = _stream(seed, _SKILLS)
+    crews = _uniform(random, (1, count), (instance.machine_count,))
+    limits.OPTIONS_WITH_WORKERS.enforce(int(crews[instance.options["machine"]].sum()))
+    names = [f"W{number}" for number in range(1, count + 1)]
+    skills: dict[str, list[str]] = {name: [] for name in names}
+    for machine, crew in zip(instance.machines, crews.tolist(), strict=True):
+        for worker in random.choice(count, crew, replace=False):
+            skills[names[worker]].append(machine)
+    for machines in skills.values():
+        if not machines:
+            machines.append(instance.machines[random.integers(instance.machine_count)])
+    return instance.replace(workers=names, skills=skills, attendance={OTHER_MACHINES: attendance})
+
+
+def add_assemblies(instance: Instance, *, seed: int = 0) -> Instance:
+    """Operations fork and merge within their jobs, and some jobs are components of later ones."""
+    if instance.has_graph:
+        raise InputError(f"{instance.name} has assemblies already")
+    stages, random = _stream(seed, _STAGES), _stream(seed, _COMPONENTS)
+    components: list[list[str]] = [[] for _ in instance.jobs]
+    for index, name in enumerate(instance.job_names[:-1]):
+        if random.random() < COMPONENT_SHARE:
+            components[random.integers(index + 1, instance.job_count)].append(name)
+    jobs = [
+        dataclasses.replace(job, operations=_in_stages(job, stages), after=own)
+        for job, own in zip(instance.jobs, components, strict=True)
+    ]
+    return instance.replace(jobs=jobs)
+
+
+def _in_stages(job: Job, random: np.random.Generator) -> list[Operation]:
+    """A stage is one operation or two branches. Two branches always merge in one operation."""
+    afters: list[list[int]] = []
+
+    def add_branch(length: int, after: list[int]) -> int:
+        """Returns its last place, from 1."""
+        for _ in range(length):
+            afters.append(after)
+            after = [len(afters)]
+        return len(afters)
+
+    ends: list[int] = []
+    while left := len(job.operations) - len(afters):
+        room = (left - 1) // 2
+        if room and random.random() < FORK_SHARE:
+            lengths = _uniform(random, BRANCH_LENGTHS, (2,)).clip(max=room)
+            ends = [add_branch(length, ends) for length in lengths.tolist()]
+        ends = [add_branch(1, ends)]
+    pairs = zip(job.operations, afters, strict=True)
+    return [dataclasses.replace(operation, after=after) for operation, after in pairs]
+
+
+def add_waits(
+    instance: Instance, share: float, *, seed: int = 0, times: Range = WAIT_TIMES
+) -> Instance:
+    """A wait follows that `share` of the operations."""
+    if instance.has_waits:
+        raise InputError(f"{instance.name} has waits already")
+    if not 0 <= share <= 1:
+        raise InputError(f"the share of the operations with a wait is from 0 to 1, not {share}")
+    random, count = _stream(seed, _WAITS), instance.operation_count
+    has_wait = random.permutation(count) < round(share * count)
+    waits = iter((_uniform(random, times, (count,)) * has_wait).tolist())
+    jobs = []
+    for job in instance.jobs:
+        operations = [dataclasses.replace(one, wait=next(waits)) for one in job.operations]
+        jobs.append(dataclasses.replace(job, operations=operations))
     return instance.replace(jobs=jobs)
 
 

@@ -47,6 +47,11 @@ _RANGE: dict[str, Any] = {"metavar": "LOW-HIGH", "callback": _parse_range}
 @click.option("--break-times", **_RANGE, help="The lengths of both.  [default: 20-60]")
 @click.option("--break-mode", metavar="MODE", help="pause or avoid.  [default: pause]")
 @click.option("--arrivals", type=float, metavar="SHARE", help="Of the jobs, released after 0.")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Add N, with random skills.")
+@click.option("--attendance", metavar="KIND", help="operation or setup.  [default: operation]")
+@click.option("--assemblies", is_flag=True, help="Add forks, merges, and jobs after jobs.")
+@click.option("--waits", type=float, metavar="SHARE", help="Of the operations, followed by a wait.")
+@click.option("--wait-times", **_RANGE, help="[default: 20-200]")
 @click.option("--out", type=options.PATH, help=".json, .fjs, .xlsx or .csv.  [default: print JSON]")
 def command(out: Path | None, **given: Any) -> None:
     """Generate a shop, or add parts to one."""
