@@ -21,7 +21,8 @@ OF_ANY_SCHEDULE = fjsp.Instance(["a"], [fjsp.Job([fjsp.Operation({"a": 1})])]).m
 """The measures that need neither an old plan nor power."""
 SEARCHING = {"exhaustive": False}
 """Parameters that make `memetic` search a shop whose schedules it could all cost."""
-CLASSIC_SETS = [name for name in catalog.public_sets() if name not in ("large-jsp", "naderi")]
+LATER_SETS = ("large-jsp", "naderi", "workers", "graphs")
+CLASSIC_SETS = [name for name in catalog.public_sets() if name not in LATER_SETS]
 COMMAND = [sys.executable, "-m", "gpu_fjsp"]
 
 

@@ -173,7 +173,7 @@ def test_bench_with_no_instance_runs_the_bundled_ones():
 def test_instances_lists_sets_and_members_without_their_files(monkeypatch):
     monkeypatch.delenv("GPUFJSP_DATA", raising=False)
     assert "CC BY-SA 4.0" in cli("instances").stdout
-    assert sum(len(one["members"]) for one in cli_json("instances")["sets"]) == 442 + 39 + 96 + 21
+    assert sum(len(one["members"]) for one in cli_json("instances")["sets"]) == 657 + 21
     assert cli("instances", "sdst-hudata").stdout.splitlines()[2].split()[:6] == [
         "sdst-hudata/la01",
         "10",

@@ -53,6 +53,34 @@ def test_the_large_job_shops_and_naderis_load_as_the_catalog_describes_them(publ
                 )
 
 
+@pytest.mark.parametrize(
+    ("name", "suffix", "column", "count"),
+    [("workers", ".fjs", "best_known", 30), ("graphs", ".txt", "best_seen", 50)],
+)
+def test_workers_and_graphs_load_as_the_catalog_describes_them(
+    published, name, suffix, column, count
+):
+    rows = csv_rows(published / name / "values.csv")
+    assert len(rows) == len(catalog.public_sets()[name].members) == count
+    for row in rows:
+        path = published / name / f"{row['name']}{suffix}"
+        shop = fjsp.read(path)
+        entry = catalog.entries()[shop.name]
+        sizes = shop.job_count, shop.machine_count, shop.operation_count
+        assert sizes == (entry.jobs, entry.machines, entry.operations)
+        assert (entry.set, entry.operations) == (name, int(row["operations"]))
+        assert hashlib.sha256(path.read_bytes()).hexdigest() == entry.sha256
+        assert catalog.best_known(shop) == int(row[column])
+        objective = Objective.of(shop, Goal.of(1))
+        assert objective.value(lower_bound(shop, objective)) <= entry.best_known
+
+
+def test_no_listed_bound_exceeds_its_value_and_a_solvers_claim_is_no_bound():
+    for entry in catalog.entries().values():
+        assert (entry.lower_bound or 0) <= (entry.best_known or float("inf"))
+    assert {entry.lower_bound for entry in catalog.public_sets()["graphs"].members} == {None}
+
+
 def test_bounds_go_by_content_and_setup_mode_not_by_name(public):
     original = public / "sdst-hudata/la01.fjs"
     shutil.copy(original, "renamed.fjs")

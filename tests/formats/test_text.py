@@ -11,6 +11,8 @@ from gpu_fjsp.datasets import catalog
 from tests.support import cli, write
 
 CLEAN = "2 3 1.5\n2 2 1 4 3 5 1 2 3\n1 2 1 2 3 6\n"
+STAFFED = "2 2 3\n1 2 1 2 1 5 2 6 2 1 3 4\n1 1 2 2 1 7 3 8\n"
+DIAMOND = "5 4 2\n0 1\n0 2\n1 3\n2 3\n1 0 5\n1 0 6\n1 1 7\n1 1 8\n1 0 9\n"
 
 
 def read(text, **options):
@@ -82,6 +84,33 @@ def test_the_other_dialects(text):
     assert times(read(text)) == [[{"0": 5}, {"1": 6}], [{"1": 7}, {"0": 8}]]
 
 
+def test_each_worker_has_a_time_on_each_machine():
+    shop = read(STAFFED)
+    assert (shop.workers, shop.attendance) == (("W1", "W2", "W3"), {})
+    assert times(shop) == [
+        [{"1": {"W1": 5, "W2": 6}, "2": {"W3": 4}}],
+        [{"2": {"W1": 7, "W3": 8}}],
+    ]
+    assert read("1 1 2\n1 1 1 1 0 5\n", format="fjs-workers").workers == ("W0", "W1")
+
+
+def test_a_damaged_first_job_is_explained_as_one_with_workers_when_the_format_is_named():
+    with pytest.raises(fjsp.InputError, match="line 2: there is no worker 4: the header has 3"):
+        read(STAFFED.replace("3 4", "4 4"), format="fjs-workers")
+
+
+def test_arcs_fork_and_merge_and_jobs_are_the_connected_parts():
+    shop = read(DIAMOND)
+    assert times(shop) == [[{"0": 5}, {"0": 6}, {"1": 7}, {"1": 8}], [{"0": 9}]]
+    assert shop.precedence.predecessors == [[], [0], [0], [1, 2], []]
+
+
+def test_arcs_against_the_numbering_are_followed():
+    shop = read("3 2 1\n2 0\n1 0\n1 0 5\n1 0 6\n1 0 7\n")
+    assert times(shop) == [[{"0": 6}, {"0": 7}, {"0": 5}]]
+    assert shop.precedence.predecessors == [[], [], [0, 1]]
+
+
 def test_two_readings_that_differ_name_the_option_that_decides():
     both = "2 2\n1 2 2 1\n2 1 1 2\n"
     with pytest.raises(fjsp.InputError, match="--format orlib or --format taillard"):
@@ -105,8 +134,17 @@ def test_two_readings_that_differ_name_the_option_that_decides():
         (CLEAN.replace(" 6", " six"), "line 3: expected a processing time: 'six' is not a number"),
         (CLEAN.replace(" 6", " -6"), "line 3: .* not a time"),
         (CLEAN.replace(" 6", " 1,234"), "line 3: .*--decimal"),
-        ("2 2 3\n1 2 1 2 1 5 2 6 2 1 3 4\n1 1 2 2 1 7 3 8\n", "worker-flexible"),
-        ("3 2 1\n0 2\n1 2\n1 0 5\n1 0 5\n1 0 5\n", "line 3: .*must be chains"),
+        (STAFFED.replace("3 8", "4 8"), "line 3: there is no worker 4: the header has 3"),
+        (STAFFED.replace("1 7", "0 7"), "line 2: there is no worker 3 among 3 .* from 0"),
+        (STAFFED.replace("3 8", "1 8"), "line 3: worker 1 has two different times"),
+        (STAFFED.replace("2 2 1 7 3 8", "2 0"), "line 3: a machine's number of workers must be"),
+        (STAFFED.replace("1 1 2 2", "1 1 3 2"), "line 3: there is no machine 3"),
+        (STAFFED[:-3], "line 3: the file ends where a processing time should be"),
+        (STAFFED + "7\n", "line 4: a number is left over"),
+        (DIAMOND.replace("2 3\n", "2 9\n"), "line 5: .* with operations from 0 to 4"),
+        (DIAMOND[:-3], "line 10: the file ends where a processing time should be"),
+        (DIAMOND.replace("0 2\n", "3 0\n"), "cycle: operation 0 → operation 1 → operation 3 → "),
+        (DIAMOND.replace("0 2\n", "2 2\n"), "cycle: operation 2 → operation 2"),
         ("", "is empty"),
         (b"\x89PNG\0\0\0\0\xff\xfe\x00\xd8", "neither text"),
     ],
@@ -166,7 +204,7 @@ def test_a_hundred_thousand_operations_are_within_the_limits():
         ("schedulinglab_sfjs01.json", (2, 2, 4)),
         ("scheduleopt_fattahi1.json", (2, 2, 4)),
         ("fajsp_fattahi2.txt", (2, 2, 4)),
-        ("yfjs03_dag_comments.txt", "jobs must be chains"),
+        ("yfjs03_dag_comments.txt", (6, 7, 24)),
         ("taillard_misnamed.txt", (20, 15, 300)),
     ],
 )
@@ -185,6 +223,8 @@ def test_a_dialect_is_matched_to_its_bounds_by_content(wild, name):
 
 
 SAMPLES = [
+    STAFFED,
+    DIAMOND,
     CLEAN + "0 1\n1 0\n" * 3,
     "4 2 2\n0 1\n2 3\n1 0 5\n1 1 6\n1 1 7\n1 0 8\n",
     "job,operation,machine,time,due\nA,1,saw,4,9\nA,2,mill,3,\n",

@@ -56,7 +56,8 @@ def watch(*arguments: object) -> Usage:
 
 
 def bench_all(out: Path, *arguments: object) -> Usage:
-    classic = (name for name in public_sets() if name not in ("large-jsp", "naderi"))
+    later = ("large-jsp", "naderi", "workers", "graphs")
+    classic = (name for name in public_sets() if name not in later)
     return watch("bench", *classic, "--algorithm", "ga", "--out", out, *arguments)
 
 
