@@ -6,8 +6,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.checking.checker import as_schedule
@@ -45,10 +43,7 @@ class _History:
         self._run = run
         self._results: list[Result] = []
         self._window = Window(run.instance)
-        instance = run.instance
-        breakdowns = (spans[:, 0] for spans in instance.downtime.breakdowns.values())
-        events = np.unique(np.concatenate([instance.release, *breakdowns]))
-        self._events = iter(events[events >= instance.release.min()].tolist())
+        self._events = iter(self._window.events)
 
     def next_replanning(self) -> Replanning | None:
         """At the next event that leaves something to plan."""

@@ -134,7 +134,7 @@ def test_to_forget_jobs_that_are_done_changes_no_cost_and_no_plan(seed, measure,
 
         return costs, fjsp.solve(shop.replace(jobs=jobs), sampling, online=True, **goal).schedule
 
-    with mock.patch.object(Cut, "settled", lambda cut: (np.array([], int), cut.whole.past)):
+    with mock.patch.object(Cut, "settled", lambda cut, _: (np.array([], int), cut.whole.past)):
         remembering = history()
     assert history() == remembering
 

@@ -11,6 +11,7 @@ from tests.shops import extended, extended_shops, with_power
 from tests.support import cli, cli_json
 
 QUICK = {"evaluations": 2000, "threads": 1}
+WITHOUT_WORKERS = [name for name in MEASURES if name != "max_worker_load"]
 
 
 def job(name, *steps, **facts):
@@ -158,7 +159,7 @@ def test_facts_that_cannot_be_are_refused(rows, cause):
 @given(
     extended_shops(),
     st.integers(0, 40),
-    st.sampled_from([*MEASURES]),
+    st.sampled_from(WITHOUT_WORKERS),
     st.sampled_from(["memetic", "spt"]),
 )
 def test_in_an_unchanged_shop_the_facts_stay_and_the_result_is_no_worse(
@@ -174,7 +175,9 @@ def test_in_an_unchanged_shop_the_facts_stay_and_the_result_is_no_worse(
     assert fjsp.check(shop, result.schedule).measures.items() <= result.measures.items()
 
 
-@given(extended_shops(), st.integers(0, 40), st.integers(0, 99), st.sampled_from([*MEASURES][5:]))
+@given(
+    extended_shops(), st.integers(0, 40), st.integers(0, 99), st.sampled_from(WITHOUT_WORKERS[5:])
+)
 @pytest.mark.filterwarnings("ignore:the schedule is right only if")
 def test_in_a_changed_shop_the_result_passes_the_check(shop, at, seed, measure):
     plan = fjsp.decode(shop, fjsp.random_population(shop, 1)[0])

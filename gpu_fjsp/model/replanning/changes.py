@@ -8,8 +8,10 @@ import numpy as np
 from gpu_fjsp.errors import InputError, counted, excerpt, warn
 from gpu_fjsp.model.checking.checker import check
 from gpu_fjsp.model.chromosome import Chromosome, from_assignment
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.replanning.cut import Cut
+from gpu_fjsp.model.replanning.offers import staff, stand_in
 from gpu_fjsp.model.replanning.repair import Kept, repaired
 from gpu_fjsp.model.replanning.rows import Row, match
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
@@ -20,18 +22,18 @@ def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
     old = {row.operation: row for row in cut.rows if row.operation is not None}
     operations = whole.options["operation"][schedule.chromosome].tolist()
     lines = dict(zip(operations, schedule, strict=True))
-    ends = dict(zip(operations, schedule.ends.tolist(), strict=True))
 
     def named(operation: Any) -> dict[str, Any]:
         line = lines[operation]
         return {"job": line.job, "operation": line.operation, "operation_name": line.operation_name}
 
-    def has_become_late(job: int) -> bool:
-        last = whole.first_operation[job + 1] - 1
-        was_late = last in old and (old[last].end or old[last].start) > whole.due[job]
-        return ends[last] > whole.due[job] and not was_late
+    def has_changed_hands(operation: int) -> bool:
+        """A setter who is needed only before or only now has replaced nobody."""
+        before, after = old[operation].worker_name, lines[operation].worker
+        return None not in (before, after) and before != after
 
-    return {
+    is_late = (schedule.completions > whole.due) & ~_were_late(whole, old)
+    found = {
         "at": whole.time(cut.now),
         "facts": sum(fact.setup_start < cut.now for fact in cut.facts.fixed),
         "moved": [
@@ -41,8 +43,31 @@ def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
         ],
         "lost": [named(row.operation) for row in cut.facts.lost],
         "new": [named(operation) for operation in lines if operation not in old],
-        "became_late": [name for job, name in enumerate(whole.job_names) if has_become_late(job)],
+        "became_late": [whole.job_names[job] for job in np.flatnonzero(is_late)],
     }
+    if whole.workers:
+        found["reassigned"] = [
+            named(operation) | {"from": old[operation].worker_name, "to": line.worker}
+            for operation, line in lines.items()
+            if operation in old and has_changed_hands(operation)
+        ]
+    return found
+
+
+def _were_late(instance: Instance, old: dict[int, Row]) -> Any:
+    """For each job, by those of its operations that could complete it."""
+    before, after, jobs = (
+        instance.precedence.before,
+        instance.precedence.after,
+        instance.operation_job,
+    )
+    followed = set(before[jobs[before] == jobs[after]].tolist())
+    were_late = np.zeros(instance.job_count, bool)
+    for operation, row in old.items():
+        if (wait := int(instance.waits[operation])) or operation not in followed:
+            job = jobs[operation]
+            were_late[job] |= (row.end or row.start) + wait > instance.due[job]
+    return were_late
 
 
 def start_chromosome(instance: Instance, plan: Iterable[ScheduledOperation]) -> Chromosome:
@@ -53,7 +78,11 @@ def start_chromosome(instance: Instance, plan: Iterable[ScheduledOperation]) -> 
         operations, machines = np.array(verdict.sequence).T
         return from_assignment(instance, operations, machines, verdict.workers)
     rows = match(instance, lines)
-    old = [Kept(row.operation, row.machine, row.start) for row in rows if row.operation is not None]
+    old = [
+        Kept(row.operation, row.machine, row.worker, row.start)
+        for row in rows
+        if row.operation is not None
+    ]
     if not any(kept.machine in instance.eligible[kept.operation] for kept in old):
         raise InputError(f"the start schedule is for another shop: {verdict.violations[0]}")
     warn(
@@ -75,9 +104,21 @@ def _repairs(instance: Instance, rows: list[Row]) -> str:
             for operation, row in kept.items()
             if row.machine not in instance.eligible[operation]
         ],
+        "gave another worker to": [
+            f"{row}, which had {'none' if row.worker == NO_WORKER else excerpt(row.worker_name)}"
+            for row in kept.values()
+            if _has_lost_its_worker(instance, row)
+        ],
     }
     return "; ".join(
         f"{verb} {counted(len(found), 'operation')} ({found[0]}{', ...' * (len(found) > 1)})"
         for verb, found in kinds.items()
         if found
+    )
+
+
+def _has_lost_its_worker(instance: Instance, row: Any) -> bool:
+    offered = staff(instance, row.operation, row.machine)
+    return (
+        bool(offered) and stand_in(instance, row.operation, row.machine, row.worker) not in offered
     )

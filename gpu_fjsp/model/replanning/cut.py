@@ -1,13 +1,19 @@
 """Cutting a shop down to what is left to do."""
 
-import dataclasses
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.model.checking.checker import machine_loads, machine_setups, measure
+from gpu_fjsp.model.checking.checker import (
+    job_completions,
+    machine_loads,
+    machine_setups,
+    measure,
+    worker_loads,
+)
 from gpu_fjsp.model.checking.demands import Demands
 from gpu_fjsp.model.checking.timetable import Timetable, in_ticks
 from gpu_fjsp.model.chromosome import from_assignment
@@ -15,8 +21,9 @@ from gpu_fjsp.model.extensions.past import Past
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MEASURES, PLACES
-from gpu_fjsp.model.parts import Setups, SetupTable
+from gpu_fjsp.model.parts import Job, Setups, SetupTable
 from gpu_fjsp.model.replanning.facts import Facts, Fixed
+from gpu_fjsp.model.replanning.offers import offering
 from gpu_fjsp.model.replanning.repair import Kept, repaired
 from gpu_fjsp.model.replanning.rows import fine_enough, match
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
@@ -40,7 +47,7 @@ class Cut:
         at: Number,
         gone: Past | None = None,
     ) -> None:
-        gone = gone or Past.none(0, instance.machine_count, 0)
+        gone = gone or Past.none(0, instance.machine_count, 0, len(instance.workers))
         lines, now = list(plan), in_ticks(instance, at)
         begun = (row for row in match(instance, lines) if row.setup_start < now)
         times = (time for row in begun for time in (row.setup_start, row.start, row.end))
@@ -50,24 +57,14 @@ class Cut:
         self.rows = match(instance, lines)
         self.facts = Facts(instance, self.rows, self.now, gone.counts)
         self.whole = self._aware_of_plan(instance, gone)
-        is_left = (
-            np.arange(instance.operation_count) >= self.facts.next_operation[instance.operation_job]
-        )
-        self._left = np.flatnonzero(is_left)
+        self._left = np.flatnonzero(~self.facts.routes.is_fixed)
         self.rest = self._rest() if len(self._left) else None
 
     def _aware_of_plan(self, instance: Instance, gone: Past) -> Instance:
-        """A fact may have run on a machine that the shop does not offer it, so that is added."""
-        jobs = list(instance.jobs)
-        for fact in self.facts.fixed:
-            if fact.machine not in instance.eligible[fact.operation]:
-                job = instance.operation_job[fact.operation]
-                steps, step = list(jobs[job].operations), instance.steps[fact.operation] - 1
-                times = {**steps[step].times, instance.machines[fact.machine]: 0}
-                steps[step] = dataclasses.replace(steps[step], times=times)
-                jobs[job] = dataclasses.replace(jobs[job], operations=steps)
-
-        past = Past.none(instance.job_count, instance.machine_count, instance.operation_count)
+        """A fact may have had a machine or a worker that the shop does not offer it, so that is
+        added."""
+        sizes = instance.job_count, instance.machine_count, instance.operation_count
+        past = Past.none(*sizes, len(instance.workers))
         for row in self.rows:
             if row.operation is not None:  # no machine has the number of one that is gone
                 past.homes[row.operation] = len(past.loads) if row.machine is None else row.machine
@@ -77,25 +74,17 @@ class Cut:
             loads=gone.loads,
             setups=gone.setups,
             counts=self.facts.gone_counts,
+            worker_loads=gone.worker_loads,
         )
-        return instance.replace(jobs=jobs, decimals=instance.decimals, past=past)
+        parts = offering(instance, (fact[:3] for fact in self.facts.fixed))
+        return instance.replace(**parts, decimals=instance.decimals, past=past)
 
     def _rest(self) -> Instance:
         whole, facts = self.whole, self.facts
         open_jobs = np.unique(whole.operation_job[self._left])
-        jobs = []
-        for job in open_jobs:
-            steps = whole.jobs[job].operations
-            done = facts.next_operation[job] - whole.first_operation[job]
-            left = [dataclasses.replace(step, name=None) for step in steps[done:]]
-            release, weight = whole.time(int(facts.job_free[job])), int(whole.weights[job])
-            jobs.append(
-                dataclasses.replace(
-                    whole.jobs[job], operations=left, release=release, weight=weight
-                )
-            )
+        names = {whole.job_names[job] for job in open_jobs}
         return whole.replace(
-            jobs=jobs,
+            jobs=[self._rest_of_job(job, names) for job in open_jobs],
             setups=setups_of(whole, self._left, facts.last_class),
             machine_ready=dict(
                 zip(whole.machines, whole.time(facts.machine_free).tolist(), strict=True)
@@ -104,44 +93,90 @@ class Cut:
             past=self._past(open_jobs),
         )
 
-    def _past(self, open_jobs: Integers) -> Past:
-        whole, facts = self.whole, self.facts
-        past = self._past_of(self._fixed_columns())
-        flowed = (facts.job_free - whole.release)[open_jobs].sum()
-        past.measures[PLACES["total_flow_time"]] += flowed
-        return past._replace(
-            origins=facts.origins[open_jobs],
-            completions=past.completions[open_jobs],
-            homes=whole.past.homes[self._left],
+    def _rest_of_job(self, job: int, open_names: set[str]) -> Job:
+        """No job has begun before those that it waits for are fixed, so no new arc arises."""
+        whole, routes = self.whole, self.facts.routes
+        written, (first, stop) = whole.jobs[job], whole.first_operation[job : job + 2]
+        left = first + np.flatnonzero(~routes.is_fixed[first:stop])
+        places = {operation: place for place, operation in enumerate(left.tolist(), 1)}
+
+        def after(operation: int) -> list[int] | None:
+            earlier = whole.precedence.predecessors[operation]
+            return (
+                [places[one] for one in earlier if one in places] if routes.branches[job] else None
+            )
+
+        steps = [
+            replace(written.operations[one - first], name=None, after=after(one)) for one in places
+        ]
+        return replace(
+            written,
+            operations=steps,
+            release=whole.time(int(routes.job_free[job])),
+            weight=int(whole.weights[job]),
+            after=[name for name in written.after if name in open_names],
         )
 
-    def settled(self) -> tuple[Integers, Past]:
-        """The jobs that are done and on which no later setup depends; and the past with them."""
+    def _past(self, open_jobs: Integers) -> Past:
+        whole, routes = self.whole, self.facts.routes
+        past = self._past_of(self._fixed_columns())
+        flowed = (routes.job_free - whole.release)[open_jobs].sum()
+        past.measures[PLACES["total_flow_time"]] += flowed
+        is_beyond_release = routes.completions > routes.job_free
+        return past._replace(
+            origins=routes.origins[open_jobs],
+            homes=whole.past.homes[self._left],
+            worker_free=self.facts.worker_free,
+            completions=(routes.completions * is_beyond_release)[open_jobs],
+            arrivals=routes.loose_arrivals(),
+        )
+
+    def settled(self, awaited: Iterable[int]) -> tuple[Integers, Past]:
+        """The jobs that are done and on which no setup or job depends; and the past with them.
+
+        Jobs outside this shop wait for those that are `awaited`.
+        """
         whole, columns = self.whole, self._fixed_columns()
-        operations, machines, _, _, ends = columns
+        operations, machines, *_, ends = columns
         jobs, is_over = whole.operation_job[operations], ends < self.now
-        is_last = operations == whole.first_operation[jobs + 1] - 1
+        done = self._jobs_within(operations[is_over])
         last_on_machine = dict(zip(machines[is_over], jobs[is_over], strict=True))
-        settled = np.setdiff1d(jobs[is_over & is_last], list(last_on_machine.values()))
+        needed = [*awaited, *last_on_machine.values()]
+        needed += [
+            one for job, own in whole.precedence.of_jobs.items() if job not in done for one in own
+        ]
+        settled = np.setdiff1d(done, needed)
         return settled, self._past_of(columns[:, np.isin(jobs, settled)])
+
+    def _jobs_within(self, operations: Integers) -> Integers:
+        whole = self.whole
+        counts = np.bincount(whole.operation_job[operations], minlength=whole.job_count)
+        return np.flatnonzero(counts == np.diff(whole.first_operation))
 
     def _past_of(self, fixed_columns: Integers) -> Past:
         """The whole's own past, with these facts."""
-        whole = self.whole
-        operations, machines, setup_starts, starts, ends = fixed_columns
-        times = whole.options["time"][from_assignment(whole, operations, machines)]
-        given, is_fact = np.ones(len(times), bool), setup_starts < self.now
-        choices = operations, machines, np.full(len(times), NO_WORKER), times
-        lines = Timetable(*choices, setup_starts, starts, ends, ~given, given, given, is_fact)
-        demands, jobs = Demands(whole, lines, self.now), whole.operation_job[operations]
-        is_last = operations == whole.first_operation[jobs + 1] - 1
-        done = whole.past.joined(measure(demands, jobs[is_last], ends[is_last]))
+        whole, demands = self.whole, self._demands(fixed_columns)
+        lines = demands.lines
+        jobs = self._jobs_within(lines.operation)
+        done = whole.past.joined(measure(demands, jobs, job_completions(demands)[jobs]))
         return whole.past._replace(
             measures=np.array([done[name] for name in MEASURES], np.int64),
             loads=machine_loads(demands),
             setups=machine_setups(demands),
-            counts=whole.past.counts + np.bincount(machines, minlength=whole.machine_count),
+            counts=whole.past.counts + np.bincount(lines.machine, minlength=whole.machine_count),
+            worker_loads=worker_loads(demands),
         )
+
+    def _demands(self, fixed_columns: Integers) -> Demands:
+        operations, machines, workers, setup_starts, starts, ends = fixed_columns
+        times = self.whole.options["time"][
+            from_assignment(self.whole, operations, machines, workers)
+        ]
+        everywhere = np.ones(len(times), bool)
+        choices = operations, machines, workers, times
+        given = workers != NO_WORKER, everywhere, everywhere
+        lines = Timetable(*choices, setup_starts, starts, ends, *given, setup_starts < self.now)
+        return Demands(self.whole, lines, self.now)
 
     def _fixed_columns(self) -> Integers:
         return np.array(self.facts.fixed, np.int64).reshape(-1, len(Fixed._fields)).T
@@ -150,7 +185,7 @@ class Cut:
         """The old plan, as a chromosome of the rest."""
         place = {operation: index for index, operation in enumerate(self._left.tolist())}
         old = [
-            Kept(place[row.operation], row.machine, row.start)
+            Kept(place[row.operation], row.machine, row.worker, row.start)
             for row in self.rows
             if row.operation in place
         ]
@@ -162,13 +197,13 @@ class Cut:
         if of_rest is not None:
             options = of_rest.instance.options[of_rest.chromosome]
             times = of_rest.setup_starts, of_rest.starts, of_rest.ends
-            columns = np.hstack(
-                [columns, [self._left[options["operation"]], options["machine"], *times]]
-            )
+            workers = of_rest.instance.option_workers[of_rest.chromosome]
+            choices = self._left[options["operation"]], options["machine"], workers
+            columns = np.hstack([columns, [*choices, *times]])
         order_by = "setup_start" if self.whole.setup_mode == "attached" else "start"
         columns = columns[:, columns[Fixed._fields.index(order_by)].argsort(kind="stable")]
-        operations, machines, setup_starts, starts, ends = columns
-        chromosome = from_assignment(self.whole, operations, machines)
+        operations, machines, workers, setup_starts, starts, ends = columns
+        chromosome = from_assignment(self.whole, operations, machines, workers)
         return Schedule(self.whole, chromosome, starts, setup_starts, ends)
 
 

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from gpu_fjsp.errors import InputError, excerpt, located
 from gpu_fjsp.model.checking.timetable import OperationFinder, in_ticks
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import ScheduledOperation
 from gpu_fjsp.model.ticks import MAX_DECIMALS, exact
@@ -18,6 +22,8 @@ class Row(NamedTuple):
     job: int | None
     operation: int | None
     machine: int | None
+    worker: int | None
+    """`NO_WORKER` if the line names none, or the shop has none."""
     setup_start: Any
     start: Any
     end: Any
@@ -26,6 +32,21 @@ class Row(NamedTuple):
     def __str__(self) -> str:
         return describe(self.line)
 
+    @property
+    def worker_name(self) -> str | None:
+        return getattr(self.line, "worker", None)
+
+    def holds_worker(self, instance: Instance) -> bool:
+        """A setter is held only if there is a setup."""
+        if self.machine is None or self.worker in (None, NO_WORKER):
+            return False
+        return self.setup_start < self.start or not instance.attends_only_setups[self.machine]
+
+    def let_go(self, instance: Instance) -> Any:
+        """When the worker that it holds is free again."""
+        is_setter = instance.attends_only_setups[self.machine]
+        return self.start if is_setter or self.end is None else self.end
+
 
 def describe(line: ScheduledOperation) -> str:
     name = getattr(line, "operation_name", None)
@@ -33,9 +54,10 @@ def describe(line: ScheduledOperation) -> str:
 
 
 def match(instance: Instance, plan: Iterable[ScheduledOperation]) -> list[Row]:
-    """In the order in which they start. Ties keep the order listed."""
+    """In the order in which they start. Ties keep the order listed, if they can run in it."""
     finder = OperationFinder(instance)
     machines = {name: index for index, name in enumerate(instance.machines)}
+    workers = {None: NO_WORKER} | {name: index for index, name in enumerate(instance.workers)}
     rows, seen = [], set()
     for line in plan:
         job = finder.jobs.get(line.job)
@@ -48,8 +70,44 @@ def match(instance: Instance, plan: Iterable[ScheduledOperation]) -> list[Row]:
             times = [_ticks(instance, time) for time in line[3:]]
         setup_start, start, end = times
         setup_start = start if setup_start is None else setup_start
-        rows.append(Row(line, job, operation, machines.get(line.machine), setup_start, start, end))
-    return sorted(rows, key=lambda row: (row.start, row.start if row.end is None else row.end))
+        worker = workers.get(getattr(line, "worker", None)) if instance.workers else NO_WORKER
+        machine = machines.get(line.machine)
+        rows.append(Row(line, job, operation, machine, worker, setup_start, start, end))
+    rows.sort(key=lambda row: (row.start, row.start if row.end is None else row.end))
+    if not instance.has_ties:
+        return rows
+    groups = (list(group) for _, group in groupby(rows, attrgetter("start")))
+    return [row for group in groups for row in _in_running_order(instance, group)]
+
+
+def by_worker(instance: Instance, rows: list[Row]) -> list[tuple[int, int]]:
+    """The places of each two rows that hold a worker one after the other."""
+    held = sorted(
+        (row.worker, row.setup_start, row.let_go(instance), place)
+        for place, row in enumerate(rows)
+        if row.holds_worker(instance)
+    )
+    return [(one[-1], other[-1]) for one, other in pairwise(held) if one[0] == other[0]]
+
+
+def _in_running_order(instance: Instance, rows: list[Row]) -> list[Row]:
+    """Of rows that start at once. A setter, or an operation of no length, lets another start."""
+    if len(rows) == 1:
+        return rows
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(rows)), ()))
+    places = {row.operation: place for place, row in enumerate(rows)}
+    last_on_machine: dict[str, int] = {}
+    for place, row in enumerate(rows):
+        awaited = [] if row.operation is None else instance.precedence.predecessors[row.operation]
+        earlier = [*map(places.get, awaited), last_on_machine.get(row.line.machine)]
+        sorter.add(place, *(one for one in earlier if one is not None))
+        last_on_machine[row.line.machine] = place
+    for one, other in by_worker(instance, rows):
+        sorter.add(other, one)
+    try:
+        return [rows[place] for place in sorter.static_order()]
+    except CycleError:
+        return rows
 
 
 def _ticks(instance: Instance, time: Any) -> Any:
