@@ -34,6 +34,11 @@ def as_number(name: str) -> object:
     return number if number.is_finite() else name
 
 
+def loose(name: str) -> object:
+    """Both of these: 10.0 is 10, and Op 1 is op01."""
+    return as_number(squeezed(name))
+
+
 class Labels:
     """The names of one kind. Texts of one `form` are the same name, unless both are listed."""
 

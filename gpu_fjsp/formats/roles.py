@@ -31,6 +31,15 @@ class Role(StrEnum):
     SETUP_POWER = auto()
     IDLE_POWER = auto()
     WORKER = auto()
+    SKILLS = auto()
+    AFTER = auto()
+    PARENT = auto()
+    WAIT = auto()
+    LEAD_TIME = auto()
+    """A wait, but only on a row that has no work."""
+    GROUP = auto()
+    COUNT = auto()
+    ATTENDANCE = auto()
     # Only a title gives these
     CORNER = auto()
     """Of a matrix whose rows are where a change comes from."""
@@ -46,6 +55,7 @@ class Role(StrEnum):
 
 
 POWER_ROLES = Role.WORK_POWER, Role.SETUP_POWER, Role.IDLE_POWER
+WAIT_ROLES = Role.WAIT, Role.LEAD_TIME
 OPTION_ROLES = list(Role)[: list(Role).index(Role.CORNER)]
 """Those that --column can give."""
 
@@ -58,6 +68,7 @@ class Kind(StrEnum):
     ROUTE_TIMES = auto()
     JOBS = auto()
     MACHINES = auto()
+    WORKERS = auto()
     SETTINGS = auto()
     SETUP_LIST = auto()
     SETUP_MATRICES = auto()

@@ -42,7 +42,7 @@ def _print_shop(shop: "Instance") -> None:
 
     dues = [job.due for job in shop.jobs if job.due is not None]
     overdue = sum(due < 0 for due in dues)
-    clock = shop.clock
+    clock, unattended = shop.clock, _unattended(shop)
     breaks = sum(len(own) for part in (shop.breaks, shop.breakdowns) for own in part.values())
     console.print_fields(
         {
@@ -50,6 +50,11 @@ def _print_shop(shop: "Instance") -> None:
             "jobs": f"{shop.job_count:,}",
             "operations": f"{shop.operation_count:,}, with {len(shop.options):,} options",
             "machines": console.listed(shop.listed_machines),
+            "workers": console.listed(shop.workers) if shop.workers else None,
+            "setup only": console.listed(list(shop.attendance)) if shop.attendance else None,
+            "unattended": console.listed(unattended) if unattended else None,
+            "precedence": _precedence(shop),
+            "waits": int(shop.waits.astype(bool).sum()) or None,
             "due dates": f"{len(dues):,}" + f", of which {overdue:,} are past" * bool(overdue),
             "weights": "yes" if shop.has_weights else None,
             "setups": f"by {shop.setup_by}, {shop.setup_mode}" if shop.has_setups else "none",
@@ -61,3 +66,19 @@ def _print_shop(shop: "Instance") -> None:
             "shifts": console.listed(list(clock.shifts)) if clock and clock.shifts else None,
         }
     )
+
+
+def _unattended(shop: "Instance") -> list[str]:
+    """In a shop with workers, the machines that run some operation without one."""
+    from gpu_fjsp.model.extensions.workers import NO_WORKER
+
+    machines = set(shop.options["machine"][shop.option_workers == NO_WORKER].tolist())
+    return [shop.machines[machine] for machine in sorted(machines)] if shop.workers else []
+
+
+def _precedence(shop: "Instance") -> str | None:
+    from gpu_fjsp.errors import counted
+
+    operations, jobs = len(shop.precedence.of_operations), len(shop.precedence.of_jobs)
+    parts = [f"{counted(operations, 'operation')} out of chain"] * bool(operations)
+    return ", ".join(parts + [f"{counted(jobs, 'job')} after others"] * bool(jobs)) or None

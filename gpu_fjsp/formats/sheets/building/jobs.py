@@ -1,14 +1,16 @@
 """The jobs of a shop, as rows add to them: their steps, their dates and their quantities."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
 from gpu_fjsp.errors import InputError, counted, excerpt, unknown
-from gpu_fjsp.formats.labels import Labels, folded, squeezed
-from gpu_fjsp.formats.roles import Kind, Role
+from gpu_fjsp.formats.labels import Labels, folded, loose, squeezed
+from gpu_fjsp.formats.roles import WAIT_ROLES, Kind, Role
+from gpu_fjsp.formats.sheets.building.precedence import Cell, JobLinks, StepLinks, among
 from gpu_fjsp.formats.sheets.building.routing import Step, in_routing_order, is_numbered, names_of
+from gpu_fjsp.formats.sheets.building.waits import waiting_place
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.operation_codes import job_and_step, job_in
 from gpu_fjsp.formats.sheets.reading.reading import Reading
@@ -38,9 +40,13 @@ class _Job:
 class Jobs:
     def __init__(self, reading: Reading, times: TimeFormat, remarks: Remarks) -> None:
         self.families = Labels(form=squeezed)
+        self.waiting_places: dict[str, tuple[str, ...]] = {}
+        """The machines of the rows with no work, each with those that its row names."""
+        self._links = JobLinks()
         self._reading = reading
         self._times = times
         self._remarks = remarks
+        self._is_flow = reading.operations[0] == Kind.FLOW
         self._labels = Labels()
         self._jobs: dict[str, _Job] = {}
         self._job: _Job | None = None
@@ -54,10 +60,18 @@ class Jobs:
         name = self._labels.add(table.required(row, Role.JOB))
         job = self._jobs.setdefault(name, _Job(name))
         job.listed_at = table.sheet.where(row)
-        job.is_done = self._is_done(table, row)
+        if any(map(table.has, STATUS_ROLES)):
+            job.is_done = self._is_done(table, row)
         job.family = self._family(table, row) or job.family
-        job.quantity = _number(table, row, Role.QUANTITY)
+        if table.has(Role.QUANTITY):
+            job.quantity = _number(table, row, Role.QUANTITY)
         self._read_numbers(table, row, job)
+        self._note_links(table, row, job, of_job=True)
+
+    def _note_links(self, table: Table, row: Row, job: _Job, *, of_job: bool) -> None:
+        """On a row that is a step, `after` is the step's."""
+        for role in filter(table.has, (Role.PARENT, Role.AFTER) if of_job else (Role.PARENT,)):
+            self._links.note(job.name, Cell(table, row, role))
 
     def rows_of(self, table: Table) -> Iterator[Row]:
         """Those whose job is sound, which is then at hand. A blank job is the one above."""
@@ -72,6 +86,7 @@ class Jobs:
                     else self._find(table, row)
                 )
                 self._read_numbers(table, row, job)
+                self._note_links(table, row, job, of_job=self._is_flow)
             if job is not self._job:
                 self._job, self._step = job, None
             if job:
@@ -110,7 +125,7 @@ class Jobs:
         self, table: Table, row: Row, step: Step, machines: list[str] | None
     ) -> None:
         """A name that comes again after another is a further operation, if it can be no other."""
-        if machines and not step.times.keys() & set(machines):
+        if machines and not {*step.times, *step.places} & set(machines):
             table.sheet.fail(
                 row,
                 None,
@@ -137,7 +152,20 @@ class Jobs:
         step.is_done |= self._is_done(table, row)
         if (quantity := _number(table, row, Role.QUANTITY)) is not None:
             step.quantity = quantity
+        if table.text(row, Role.AFTER) and not self._is_flow and row not in step.after_rows[-1:]:
+            step.after_rows += (row,)
+        for role in filter(table.has, WAIT_ROLES):
+            self._read_wait(table, row, step, role)
         return step
+
+    def _read_wait(self, table: Table, row: Row, step: Step, role: Role) -> None:
+        column = table.columns[role]
+        if not is_marked_empty(row.text(column)):
+            wait = self._times.duration(table, row, column)
+            if getattr(step, role) not in (None, wait):
+                cause = f"a second, different {role.replace('_', ' ')} for this operation"
+                table.sheet.fail(row, column, cause)
+            setattr(step, role, wait)
 
     def _is_done(self, table: Table, row: Row) -> bool:
         for role in filter(table.has, STATUS_ROLES):
@@ -166,40 +194,93 @@ class Jobs:
     def built(self) -> tuple[list[Job], list[dict[str, Number]]]:
         """The jobs that are left to do, and each of their operations' own setups."""
         _, table = self._reading.operations
-        jobs, setups, done = [], [], 0
-        for job in self._jobs.values():
+        routes = {
+            name: in_routing_order(name, job.steps, table.sheet, self._remarks)
+            for name, job in self._jobs.items()
+        }
+        names = Labels(self._jobs, loose)
+        arcs = StepLinks(table, names, self._links, self._remarks).resolve(routes)
+        earlier = self._links.resolve(names, self._remarks)
+        left = {
+            name: [at for at, step in enumerate(routes[name]) if not (step.is_done or job.is_done)]
+            for name, job in self._jobs.items()
+        }
+        jobs, setups = [], []
+        for name, job in self._jobs.items():
             with self._remarks.gathering():
-                steps = in_routing_order(job.name, job.steps, table.sheet, self._remarks)
-                left = [
-                    (step, name)
-                    for step, name in zip(steps, names_of(steps), strict=True)
-                    if not (step.is_done or job.is_done)
-                ]
-                done += len(steps) - len(left)
-                if not steps and not job.is_done:
-                    running = (name for name, one in self._jobs.items() if one.steps)
-                    raise InputError(
-                        f"{job.listed_at}: {unknown('job', job.name, islice(running, 5000))}"
-                    )
-                if left:
-                    shared = _shared_by_steps(job)
-                    operations = [self._operation(table, *pair, *shared) for pair in left]
-                    jobs.append(Job(operations, job.name, **job.numbers))
-                    setups += [step.setups for step, _ in left]
+                self._require_steps(job)
+                if left[name]:
+                    operations = self._operations_of(job, routes[name], left[name], arcs.get(name))
+                    after = [other for other in earlier.get(name, ()) if left[other]]
+                    jobs.append(Job(operations, name, **job.numbers, after=after))
+                    setups += [routes[name][place].setups for place in left[name]]
+        done = sum(len(routes[name]) - len(places) for name, places in left.items())
         if done:
             cause = f"left out, since the status says done: {counted(done, 'operation')}"
             self._remarks.note(table.sheet, None, None, f"{cause}; --ignore-column plans them too")
         return jobs, setups
 
+    def _require_steps(self, job: _Job) -> None:
+        if not job.steps and not job.is_done:
+            running = (name for name, one in self._jobs.items() if one.steps)
+            raise InputError(f"{job.listed_at}: {unknown('job', job.name, islice(running, 5000))}")
+
+    def _operations_of(
+        self, job: _Job, steps: list[Step], left: list[int], arcs: list[set[int]] | None
+    ) -> list[Operation]:
+        _, table = self._reading.operations
+        names, shared = names_of(steps), _shared_by_steps(job)
+        operations = [
+            self._wait(table, job, steps[place], names[place])
+            or self._operation(table, steps[place], names[place], *shared)
+            for place in left
+        ]
+        if arcs is None:
+            return operations
+        pairs = zip(operations, among(left, arcs), strict=True)
+        return [replace(operation, after=after) for operation, after in pairs]
+
+    def _wait(self, table: Table, job: _Job, step: Step, name: str) -> Operation | None:
+        """Of a step that has no work."""
+        wait: Any = sum(filter(None, (step.wait, step.lead_time)))
+        is_work = self._reading.settings.get("time 0 with a wait") == "work" and step.times
+        if not wait or is_work or step.has_work:
+            return None
+        machines = (*step.places, *step.times)
+        place = waiting_place(job.name, name, next(iter(machines), None))
+        self.waiting_places[place] = machines
+        if machines:
+            cause = "this row has no work, so it is a wait that holds no machine"
+            self._remarks.note(table.sheet, step.row, None, cause, kind="wait")
+        step.setups = {}
+        return Operation({place: 0}, None, name, wait=wait)
+
     def _operation(
         self, table: Table, step: Step, name: str, family: str | None, quantity: Number | None
     ) -> Operation:
+        if step.blank_row:
+            column = table.columns.get(Role.TIME, table.columns.get(Role.PIECE_TIME))
+            table.sheet.fail(step.blank_row, column, "the time is missing")
         if not step.times:
-            table.sheet.fail(step.row, None, "no machine can run this operation")
+            who = "nobody may do" if table.text(step.row, Role.WORKER) else "no machine can run"
+            table.sheet.fail(step.row, None, f"{who} this operation")
+        if step.lead_time:
+            title = excerpt(table.title(Role.LEAD_TIME))
+            cause = f"{title} is read only on rows with no work; for all, say --column wait={title}"
+            self._remarks.note(table.sheet, None, None, cause)
+        pieces: Any = self._pieces(table, step, quantity)
+        times: dict[str, Any] = {}
+        for machine, own in step.times.items():
+            scaled = {worker: time * pieces for worker, time in own.items()}
+            times[machine] = scaled.get(None, scaled)
+        return Operation(times, step.family or family, name, wait=step.wait or 0)
+
+    def _pieces(self, table: Table, step: Step, quantity: Number | None) -> Number:
+        """By which the step's times are multiplied."""
         quantity = quantity if step.quantity is None else step.quantity
         tables = [table, *self._reading.tables[Kind.JOBS]]
         if not table.has(Role.PIECE_TIME) and not any(one.has(Role.QUANTITY) for one in tables):
-            return Operation(step.times, step.family or family, name)
+            return 1
         if not any(one.has(Role.QUANTITY) for one in tables):
             title = excerpt(table.title(Role.PIECE_TIME))
             cause = (
@@ -208,8 +289,7 @@ class Jobs:
             table.sheet.fail(table.header, table.columns[Role.PIECE_TIME], cause)
         if quantity is None:
             table.sheet.fail(step.row, None, "the quantity is missing")
-        times = {machine: time * quantity for machine, time in step.times.items()}  # type: ignore[operator]
-        return Operation(times, step.family or family, name)
+        return quantity
 
 
 def _shared_by_steps(job: _Job) -> tuple[str | None, Number | None]:

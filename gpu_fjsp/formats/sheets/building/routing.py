@@ -25,12 +25,26 @@ class Step:
     """Folded; empty where the table has no column of operations."""
     name: str | None
     sequence: Any = None
-    times: dict[str, Number] = field(default_factory=dict)
+    times: dict[str, dict[str | None, Number]] = field(default_factory=dict)
+    """By machine and worker. None is whoever has the skill."""
     setups: dict[str, Number] = field(default_factory=dict)
     family: str | None = None
     quantity: Number | None = None
     is_done: bool = False
     description: str | None = None
+    after_rows: tuple[Row, ...] = ()
+    """Those that fill the column after."""
+    wait: Number | None = None
+    lead_time: Number | None = None
+    blank_row: Row | None = None
+    """One that has a wait and no time."""
+    places: tuple[str, ...] = ()
+    """The machines that such a row names."""
+
+    @property
+    def has_work(self) -> bool:
+        times = (time for own in self.times.values() for time in own.values())
+        return any(times) or any(self.setups.values())
 
 
 def is_numbered(label: str) -> bool:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from gpu_fjsp.errors import excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
 from gpu_fjsp.formats.numbers import spell
+from gpu_fjsp.formats.sheets.building.machines import Machines
 from gpu_fjsp.formats.sheets.building.setup_rows import Entry, SetupLine
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.model import limits
@@ -25,7 +27,12 @@ _MOST_OWN_CLASSES = 300
 
 
 def setups_of_lines(
-    lines: list[SetupLine], jobs: Sequence[Job], mode: str, by: str, remarks: Remarks
+    lines: list[SetupLine],
+    jobs: Sequence[Job],
+    machines: Machines,
+    mode: str,
+    by: str,
+    remarks: Remarks,
 ) -> Setups | None:
     if not lines:
         return None
@@ -40,8 +47,8 @@ def setups_of_lines(
             cause = f"no operation has the family {excerpt(stranger)} of the setups"
             remarks.note(lines[0].sheet, None, None, cause, kind="spare family")
 
-    machines = list(dict.fromkeys(line.machine for line in lines))
-    limits.SETUP_CELLS.enforce(len(machines) * len(classes.index) ** 2)
+    covered = machines.covered(dict.fromkeys(line.machine for line in lines))
+    limits.SETUP_CELLS.enforce(len(covered) * len(classes.index) ** 2)
     filling = _Filling(lines, classes, used, by, remarks)
     for line in lines:
         with remarks.gathering():
@@ -50,7 +57,10 @@ def setups_of_lines(
     for line in {line.machine: line for line in lines if line.of_matrix}.values():
         filling.require_whole(line)
     general = _or_else(filling.cells.get(OTHER_MACHINES, filling.blank()), 0)
-    tables = {machine: _or_else(table, general) for machine, table in filling.cells.items()}
+    tables = {
+        machine: reduce(_or_else, [*(filling.cells[name] for name in names), general])
+        for machine, names in covered.items()
+    }
     families = list(classes.index) if by == "family" else []
     split = {machine: SetupTable(table[:-1], table[-1]) for machine, table in tables.items()}
     return Setups(split, mode, by, families)
@@ -156,7 +166,7 @@ def with_own_setups(
     rows = [tuple(sorted(setups.items())) for setups in own]
     is_by_machine = any(len(set(setups.values())) > 1 for setups in own)
     if not is_by_machine:
-        rows = [((OTHER_MACHINES, row[0][1]),) for row in rows]
+        rows = [((OTHER_MACHINES, row[0][1] if row else 0),) for row in rows]
     is_shared = len(rows) > _MOST_OWN_CLASSES
     classes = list(dict.fromkeys(rows)) if is_shared else rows
     machines = sorted({machine for row in classes for machine, _ in row})

@@ -8,6 +8,7 @@ from gpu_fjsp.formats.sheets.building.extensions import ExtensionTables
 from gpu_fjsp.formats.sheets.building.operations import ShopTables
 from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
 from gpu_fjsp.formats.sheets.building.setups import setups_of_lines, with_own_setups
+from gpu_fjsp.formats.sheets.building.waits import with_waiting_places
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.settings import learning_of
 from gpu_fjsp.formats.sheets.remarks import Remarks
@@ -23,14 +24,15 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
         raise remarks.refusal()
     tables, settings = ShopTables(reading, times, remarks), reading.settings
     tables.read()
-    extensions = ExtensionTables(reading, times, tables.machine_labels, remarks).read()
-    lines = _setup_lines(reading, SetupReader(times, tables.machine_labels, remarks), remarks)
+    machines = tables.machines
+    extensions = ExtensionTables(reading, times, machines, tables.workers.labels, remarks).read()
+    lines = _setup_lines(reading, SetupReader(times, machines.known(), remarks), remarks)
     remarks.refuse_any()
     jobs, own_setups = tables.jobs.built()
     remarks.refuse_any()
 
     mode = settings.get("setup mode", SETUP_MODES[0])
-    setups = setups_of_lines(lines, jobs, mode, reading.setups_by, remarks)
+    setups = setups_of_lines(lines, jobs, machines, mode, reading.setups_by, remarks)
     if tables.jobs.families.index and not (setups and setups.families):
         remarks.notes["the families are not read, because no setups are by family"] = None
         jobs = list(map(_without_families, jobs))
@@ -41,17 +43,21 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
                 "--sheet ignore=NAME"
             )
         jobs, setups = with_own_setups(jobs, own_setups, mode)
+    parts = {
+        "machines": tables.sorted_machines,
+        "listed_machines": list(machines.labels.index),
+        "jobs": jobs,
+        "setups": setups,
+        **extensions,
+    }
     return Instance(
-        tables.machines,
-        jobs,
-        setups,
-        tables.ready,
-        settings.get("name") or name,
+        machine_ready=machines.ready,
+        name=settings.get("name") or name,
         round_to=round_to,
         learning=learning_of(settings),
         break_mode=settings.get("break mode", "pause"),
-        listed_machines=list(tables.machine_labels.index),
-        **extensions,
+        **tables.workers.arguments(),
+        **with_waiting_places(parts, tables.jobs.waiting_places, remarks),
     )
 
 

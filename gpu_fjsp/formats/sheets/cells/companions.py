@@ -11,7 +11,9 @@ from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sources import find_delimiter, first_rows
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
+_STAFF = "workers|operators|staff|skills"
 _PARTS = (
+    f"{_STAFF}|"
     "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|power|"
     "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
 )
@@ -36,7 +38,16 @@ def companions(main: Path) -> dict[Path, str]:
     start = rf"{re.escape(prefix)}[ ._-]+" if prefix else ""
     pattern = re.compile(rf"{start}({_PARTS})\.[ct]sv", re.IGNORECASE)
     found = {path: pattern.fullmatch(path.name) for path in sorted(main.parent.iterdir())}
-    return {path: match[1] for path, match in found.items() if match and path != main}
+    parts = {path: match[1] for path, match in found.items() if match and path != main}
+    return {path: part for path, part in parts.items() if not _is_variant(path, part)}
+
+
+def _is_variant(path: Path, part: str) -> bool:
+    """`shop-workers.csv` may be the shop with workers, or its plan."""
+    is_staff = re.fullmatch(_STAFF, part, re.IGNORECASE)
+    return bool(is_staff) and any(
+        {Role.JOB, Role.OPERATION} <= set(map(role_of, row)) for row in _first_rows_of(path)
+    )
 
 
 def unused_beside(main: Path) -> list[Path]:

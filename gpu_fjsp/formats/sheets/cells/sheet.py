@@ -10,10 +10,12 @@ from typing import Any, NamedTuple, NoReturn
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.numbers import parse_number, read_with
 from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 from gpu_fjsp.model.ticks import exact, signed
 
 _NAMING_ROLES = (Role.JOB, Role.OPERATION, Role.MACHINE, Role.FAMILY, Role.FROM, Role.TO)
+_LISTING_ROLES = (Role.AFTER, Role.PARENT, Role.WORKER)
 _EMPTY_MARKS = frozenset(["", "-", "--", "–", "—", "x", "na", "n/a", "null", "none", "inf", "∞"])
 
 
@@ -82,7 +84,7 @@ class Sheet:
         for row in self.rows:
             for column, cell in enumerate(row.cells):
                 if isinstance(cell, str) and column not in labels and not cell.isdigit():
-                    if role_of(cell) in _NAMING_ROLES:
+                    if role_of(cell) in _NAMING_ROLES or tie_role_of(cell) in _LISTING_ROLES:
                         labels.add(column)
                     fitting = [mark for mark in ".," if read_with(cell, mark) is not None]
                     marks.update(fitting if len(fitting) == 1 else ())

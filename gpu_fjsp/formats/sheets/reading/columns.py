@@ -1,12 +1,13 @@
 """Which columns of a table are read, and in which role. The others are named in a note."""
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, Kind, Role
+from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, WAIT_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
 from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
+from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import (
     bracketed,
     power_role_of,
@@ -23,26 +24,34 @@ JOB_ATTRIBUTES = (
     Role.QUANTITY,
     Role.STATUS,
 )
-_OF_JOBS = (Role.JOB, *JOB_ATTRIBUTES, Role.DONE)
-_OF_OPERATIONS = (*_OF_JOBS, Role.OPERATION, Role.OPERATION_NAME, Role.SEQUENCE, Role.SETUP)
-_SPAN = (Role.MACHINE, Role.START, Role.END, Role.FROM, Role.TO, Role.START_DATE, Role.END_DATE)
+_OF_JOBS = (Role.JOB, *JOB_ATTRIBUTES, Role.DONE, Role.AFTER, Role.PARENT)
+_OF_STEPS = (Role.OPERATION, Role.OPERATION_NAME, Role.SEQUENCE, Role.SETUP, Role.WORKER)
+_OF_OPERATIONS = (*_OF_JOBS, *_OF_STEPS, *WAIT_ROLES)
+_OF_MACHINES = (Role.MACHINE, Role.READY, Role.GROUP, Role.COUNT, Role.ATTENDANCE)
+_HOURS = (Role.START, Role.END, Role.FROM, Role.TO)
+_SPAN = (Role.MACHINE, Role.WORKER, *_HOURS, Role.START_DATE, Role.END_DATE)
 _ROLES_BY_KIND = {
     Kind.LONG: (*_OF_OPERATIONS, Role.MACHINE, Role.TIME, Role.PIECE_TIME),
     Kind.WIDE: _OF_OPERATIONS,
     Kind.FLOW: _OF_JOBS,
     Kind.JOBS: _OF_JOBS,
-    Kind.MACHINES: (Role.MACHINE, Role.READY, *POWER_ROLES),
+    Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES),
+    Kind.WORKERS: (Role.WORKER, Role.SKILLS, Role.SHIFT, Role.DAYS, *_HOURS),
     Kind.POWER: (Role.MACHINE, *POWER_ROLES),
     Kind.SETUP_LIST: (Role.MACHINE, Role.FROM, Role.TO, Role.SETUP, Role.TIME),
     Kind.TRANSPORT: (Role.FROM, Role.TO, Role.TIME, Role.CORNER, Role.TURNED_CORNER),
     Kind.BREAKS: _SPAN,
     Kind.BREAKDOWNS: _SPAN,
-    Kind.SHIFTS: (Role.MACHINE, Role.SHIFT, Role.DAYS, Role.FROM, Role.TO, Role.START, Role.END),
+    Kind.SHIFTS: (Role.MACHINE, Role.WORKER, Role.SHIFT, Role.DAYS, *_HOURS),
 }
 _HINTS: dict[Role | None, str] = {
     Role.QUANTITY: "; if the times are for each piece, say --column quantity={}",
     Role.PRIORITY: "; to have it weigh tardiness, say --column weight={}",
     Role.READY: "; if it is when the machine can begin, and no capacity, say --column ready={}",
+}
+_HINTS_OF_OPERATIONS: dict[Role | None, str] = {
+    Role.WORKER: "; if it says who may do it, add a table of workers or say --column worker={}",
+    Role.LEAD_TIME: "; if the job must wait so long after the work, say --column wait={}",
 }
 _ANY_HINT = "; --column ROLE=TITLE gives it a role, and --ignore-column ends this warning"
 
@@ -52,7 +61,7 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         return
     if kind == Kind.TRANSPORT and not table.has(Role.TIME):
         table.take_for_machines(list(table.others))
-    for column, title in list(table.others.items()) if kind == Kind.SHIFTS else ():
+    for column, title in list(table.others.items()) if kind in (Kind.SHIFTS, Kind.WORKERS) else ():
         if title.lower() in ("day", "days"):
             table.columns[Role.DAYS] = column
             del table.others[column]
@@ -66,8 +75,10 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
             cause = f"a second column means {role}; say which with --column {role}=TITLE"
             remarks.refuse(table.sheet, table.header, column, cause)
         else:
-            hint = _HINTS.get(dropped.get(column), _ANY_HINT).format(excerpt(title))
-            cause = f"the column {excerpt(title)} is not read{hint}"
+            hint = _HINTS.get(dropped.get(column), _ANY_HINT)
+            if kind in OPERATION_KINDS:
+                hint = _HINTS_OF_OPERATIONS.get(tie_role_of(title), hint)
+            cause = f"the column {excerpt(title)} is not read{hint.format(excerpt(title))}"
             remarks.note(table.sheet, table.header, column, cause)
     if table.has(Role.PRIORITY):
         table.columns[Role.WEIGHT] = column = table.columns.pop(Role.PRIORITY)

@@ -8,6 +8,7 @@ from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of, usual_role
 
 _MOST_TITLE_ROWS = 50
@@ -69,6 +70,25 @@ class Draft(Table):
         if role in self.columns:
             self.others[self.columns[role]] = self.title(role)
             del self.columns[role]
+
+    def titled(self, role: Role) -> list[int]:
+        """The columns whose titles fit a role of `tie_role_of`, and that are free to take it."""
+        weak = (self.columns.get(one) for one in (Role.FROM, Role.QUANTITY))
+        free = sorted({*self.others, *(at for at in weak if at is not None)} - self.given)
+        return [column for column in free if tie_role_of(self.header.text(column)) == role]
+
+    def give(self, role: Role, column: int) -> None:
+        """The column loses any other role."""
+        for other in [one for one, at in self.columns.items() if at == column]:
+            del self.columns[other]
+        self.others.pop(column, None)
+        self.rivals.pop(column, None)
+        self.columns[role] = column
+
+    def claim(self, role: Role) -> None:
+        """For the first column that is `titled` so, unless an option names another."""
+        for column in [] if self.has(role) else self.titled(role)[:1]:
+            self.give(role, column)
 
     def take_for_machines(self, columns: list[int]) -> None:
         self.machines.update({column: self.others.pop(column) for column in columns})

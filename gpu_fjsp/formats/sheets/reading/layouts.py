@@ -33,7 +33,7 @@ def layout_of(
     table: Draft, of_machines: list[Draft], options: ReadOptions, remarks: Remarks
 ) -> Kind:
     """For any but a long table, it also finds the machines."""
-    if options.layout == Kind.LONG or (options.layout is None and table.has(Role.MACHINE)):
+    if is_long(table, options):
         _require_long(table)
         return Kind.LONG
 
@@ -41,6 +41,9 @@ def layout_of(
         (one.text(row, Role.MACHINE) for one in of_machines for row in one.rows()),
         squeezed,
     )
+    for group in (one.text(row, Role.GROUP) for one in of_machines for row in one.rows()):
+        if group and not listed.find(group):
+            listed.add(group)
     confirmed = {column for column in table.given if table.rivals.get(column) == Role.MACHINE}
     for role, column in list(table.columns.items()):
         if (role == Role.MACHINE and column in table.given) or listed.find(table.title(role)):
@@ -57,6 +60,10 @@ def layout_of(
             "columns in turn, or --layout wide if it runs on just one of them",
         )
     return Kind(options.layout or Kind.WIDE)
+
+
+def is_long(table: Draft, options: ReadOptions) -> bool:
+    return options.layout == Kind.LONG or (options.layout is None and table.has(Role.MACHINE))
 
 
 def _require_long(table: Draft) -> None:
@@ -140,7 +147,7 @@ def _values_of(table: Draft, column: int) -> Values | None:
     values: Values = []
     texts = 0
     for row in _sample(table):
-        value = None if is_marked_empty(row.text(column)) else _roughly(row.cell(column))
+        value = None if is_marked_empty(row.text(column)) else roughly(row.cell(column))
         texts += value is None and not is_marked_empty(row.text(column))
         values.append(value)
     return None if texts > sum(value is not None for value in values) else values
@@ -150,7 +157,7 @@ def _sample(table: Draft) -> list[Row]:
     return list(islice(table.rows(), _SAMPLED_ROWS))
 
 
-def _roughly(cell: Any) -> float | None:
+def roughly(cell: Any) -> float | None:
     if isinstance(cell, int | float):
         return float(cell)
     readings = read_with(str(cell), "."), read_with(str(cell), ","), seconds_in(cell, None, ".")

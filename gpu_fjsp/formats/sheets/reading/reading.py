@@ -72,7 +72,8 @@ class Reading:
 
 def _columns_of(kind: Kind, table: Table) -> Iterator[list[str]]:
     of_routes = kind in (Kind.ROUTES, Kind.ROUTE_TIMES)
-    roles: dict[int, str] = dict.fromkeys(table.machines, "step" if of_routes else Role.MACHINE)
+    usual = "step" if of_routes else "skill" if kind == Kind.WORKERS else Role.MACHINE
+    roles: dict[int, str] = dict.fromkeys(table.machines, usual)
     for role, column in table.columns.items():
         roles[column] = f"{roles[column]} and {role}" if column in roles else role
     for column in sorted({*roles, *table.header.filled}):

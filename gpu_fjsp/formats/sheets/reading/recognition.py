@@ -15,7 +15,10 @@ from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_ti
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
+from gpu_fjsp.formats.sheets.reading.ties.claims import Claims
+from gpu_fjsp.formats.sheets.reading.ties.workers_table import workers_table
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _TITLED_KINDS = {
@@ -39,6 +42,7 @@ SHEET_KINDS = (
     "operations",
     Kind.JOBS,
     Kind.MACHINES,
+    Kind.WORKERS,
     "setups",
     Kind.SETTINGS,
     *_TITLED_KINDS,
@@ -83,6 +87,10 @@ def _settle(
 ) -> None:
     for table in [*of_operations, *drafts[Kind.JOBS], *drafts[Kind.MACHINES]]:
         pass_over_summaries(table, remarks)
+    for table in drafts[Kind.WORKERS]:
+        pass_over_summaries(table, remarks, (Role.WORKER,))
+    (operations,) = [*of_operations, *drafts[Kind.ROUTES]]
+    Claims(operations, drafts, options, remarks).settle()
     for table in of_operations:
         drafts[layout_of(table, drafts[Kind.MACHINES], options, remarks)].append(table)
     for kind, tables in drafts.items():
@@ -137,6 +145,8 @@ def _kind_of(
     title = folded(sheet.title.replace("_", " "))
     titled = (kind for kind, pattern in _TITLED_KINDS.items() if pattern.fullmatch(title))
     tables = list(Draft.candidates(sheet, roles))
+    if (workers := _of_workers(sheet, title, given, roles)) is not None:
+        return Kind.WORKERS, workers
     if (kind := given or next(titled, None)) == Kind.POWER:
         fitting = next(filter(holds_power, tables), None)
         if fitting or given:
@@ -163,6 +173,15 @@ def _kind_of(
         return Kind.SETUP_MATRICES, whole
     is_main = given == "operations" or sheets == 1 or not sheet.place or "oper" in title
     return "operations", table_without_job_title(sheet, roles) if is_main else None
+
+
+def _of_workers(
+    sheet: Sheet, title: str, given: str | None, roles: dict[str, Role]
+) -> Draft | None:
+    if given == Kind.WORKERS:
+        return workers_table(sheet, roles, is_titled=True) or _lacking(sheet, (Role.WORKER,))
+    is_titled = bool(WORKERS_SHEET.fullmatch(title))
+    return None if given or not sheet.place else workers_table(sheet, roles, is_titled=is_titled)
 
 
 def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -> str | None:
@@ -195,7 +214,8 @@ def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -
             and sheet.place
             and "oper" not in sheet.title.lower()
         )
-        is_list = not table.others or is_beside or role_of(sheet.title) == Role.JOB
+        links = (tie_role_of(one) in (Role.AFTER, Role.PARENT) for one in table.others.values())
+        is_list = all(links) or is_beside or role_of(sheet.title) == Role.JOB
         return Kind.JOBS if is_list else "operations"
     is_of_work = table.has(Role.OPERATION) or table.has(Role.TIME)
     return Kind.MACHINES if table.has(Role.MACHINE) and not is_of_work else None

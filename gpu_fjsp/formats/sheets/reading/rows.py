@@ -20,11 +20,13 @@ _MOST_FOOTER_CELLS = 2
 _NAMING_ROLES = (Role.JOB, Role.OPERATION, Role.SEQUENCE, Role.MACHINE)
 
 
-def pass_over_summaries(table: Draft, remarks: Remarks) -> None:
+def pass_over_summaries(
+    table: Draft, remarks: Remarks, naming: tuple[Role, ...] = _NAMING_ROLES
+) -> None:
     rows = list(table.rows())
     has_several_jobs = len({table.text(row, Role.JOB) for row in rows}) > 1
     for row in rows:
-        if word := _footer(table, row) or _total(table, row, has_several_jobs):
+        if word := _footer(table, row) or _total(table, row, naming, has_several_jobs):
             table.passed_over.add(row.number)
             cause = f"the row {excerpt(word)} is taken for a total or a footer, and passed over"
             remarks.note(table.sheet, row, None, cause, kind="summary")
@@ -36,9 +38,9 @@ def _footer(table: Draft, row: Row) -> str | None:
     return row.text(filled[0]) if is_sparse and _FOOTER.fullmatch(row.text(filled[0])) else None
 
 
-def _total(table: Draft, row: Row, has_several_jobs: bool) -> str | None:
+def _total(table: Draft, row: Row, naming: tuple[Role, ...], has_several_jobs: bool) -> str | None:
     """A job may be called Total, if it is the only one or names a machine."""
-    names = [table.text(row, role) for role in _NAMING_ROLES if table.has(role)]
+    names = [table.text(row, role) for role in naming if table.has(role)]
     if not all(names):
         labels = names if any(names) else [row.text(row.filled[0])]
         return next(filter(_TOTAL.search, labels), None)

@@ -20,6 +20,7 @@ _CHOICES = {
     "setup mode": SETUP_MODES,
     "setups by": SETUP_CLASSES,
     "break mode": BREAK_MODES,
+    "time 0 with a wait": ("wait", "work"),
     "learning rate": None,
     "learning setups": (*_YES, *_NO),
     "learning decimals": None,

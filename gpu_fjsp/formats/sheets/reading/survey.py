@@ -42,6 +42,8 @@ def _with_meanings(
         for table in (one for one in tables[Kind.SHIFTS] if any(one.rows())):
             remarks.note(table.sheet, None, None, cause)
         tables[Kind.SHIFTS] = ()
+        for table in (one for one in tables[Kind.WORKERS] if one.has_shifts):
+            remarks.note(table.sheet, None, None, cause.replace("it is", "they are"))
     marks = marks_of(*reading.operations, options.cannot_run, remarks)
     reading = replace(reading, times=times, settings=settings, cannot_run=frozenset(marks))
     if not any(tables[kind] for kind in SETUP_KINDS):

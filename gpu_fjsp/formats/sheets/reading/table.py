@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.roles import WAIT_ROLES, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.vocabulary.titles import unit_of
 
+_HOURS = (Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|SPILL!|CALC!|NV|WERT!|BEZUG!|##+)")
 _ROUNDED_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
 
@@ -27,11 +28,21 @@ class Table:
     def has(self, *roles: Role) -> bool:
         return all(role in self.columns for role in roles)
 
+    @property
+    def hours(self) -> tuple[Role, Role] | None:
+        """The roles of the columns in which a shift begins and ends."""
+        return next((pair for pair in _HOURS if self.has(*pair)), None)
+
+    @property
+    def has_shifts(self) -> bool:
+        return self.has(Role.SHIFT) or self.hours is not None
+
     def title(self, role: Role) -> str:
         return self.header.text(self.columns[role])
 
     def unit(self, column: int) -> str | None:
-        return unit_of(self.header.text(column))
+        is_wait = column in map(self.columns.get, WAIT_ROLES)
+        return unit_of(self.header.text(column), is_timed=is_wait)
 
     def rows(self) -> Iterator[Row]:
         """Without comments, and without repeats of the header."""

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located
-from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.roles import WAIT_ROLES, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.vocabulary import dates
@@ -21,6 +21,7 @@ TIMED_ROLES = (
     Role.TIME,
     Role.PIECE_TIME,
     Role.SETUP,
+    *WAIT_ROLES,
     Role.DUE,
     Role.RELEASE,
     Role.READY,

@@ -6,7 +6,7 @@ from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located
 from gpu_fjsp.formats.format import ReadOptions
-from gpu_fjsp.formats.roles import Kind, Role
+from gpu_fjsp.formats.roles import WAIT_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.setup_titles import unit_of_sheet
 from gpu_fjsp.formats.sheets.reading.table import Table
@@ -26,6 +26,7 @@ _MOMENTS = (
     Role.END_DATE,
 )
 _SPAN_KINDS = (Kind.BREAKS, Kind.BREAKDOWNS)
+_UNTIMED_KINDS = (Kind.SHIFTS, Kind.WORKERS, Kind.ROUTES, Kind.SETUP_MATRICES)
 
 
 class TimeSurvey:
@@ -48,7 +49,8 @@ class TimeSurvey:
         """Columns and matrices of numbers with no unit."""
         self._units: dict[tuple[Table, int], str | None] = {}
         self._orders: set[str] = set()
-        self._has_dates = bool(tables[Kind.SHIFTS] and (options.origin or "origin" in settings))
+        has_shifts = tables[Kind.SHIFTS] or any(one.has_shifts for one in tables[Kind.WORKERS])
+        self._has_dates = bool(has_shifts and (options.origin or "origin" in settings))
         self._survey()
         self._order = options.date_order or (min(self._orders) if self._orders else None)
         self._unit = self._common_unit()
@@ -60,9 +62,7 @@ class TimeSurvey:
     def _timed_columns(self) -> Iterator[tuple[Table, int, bool]]:
         """Each with whether it holds moments."""
         for kind, tables in self._tables.items():
-            for table in (
-                tables if kind not in (Kind.SHIFTS, Kind.ROUTES, Kind.SETUP_MATRICES) else ()
-            ):
+            for table in tables if kind not in _UNTIMED_KINDS else ():
                 yield from ((table, column, False) for column in table.machines)
                 for role, column in table.columns.items():
                     is_moment = role in _MOMENTS or (kind in _SPAN_KINDS and role != Role.MACHINE)
@@ -141,7 +141,7 @@ class TimeSurvey:
         for table, column in self._untitled if named and not self._untitled_unit else ():
             title = "the matrix" if column is None else excerpt(table.header.text(column))
             remedy = "put its unit in its title, or say --unit"
-            if len(named) > 1:
+            if len(named) > 1 or self._is_unit_of_long_waits():
                 cause = f"{title} has no unit, and others are in {both}; {remedy}"
                 self._remarks.refuse(table.sheet, table.header, column, cause)
             else:
@@ -153,6 +153,12 @@ class TimeSurvey:
         if self._has_dates and units and units <= {"h", "d"} and not is_set:
             units.add("min")  # 06:20 is no decimal number of hours
         return min(units, key=lambda unit: UNIT_SECONDS.get(unit, 0), default=None)
+
+    def _is_unit_of_long_waits(self) -> bool:
+        """Waits in hours or days say little of the unit of work."""
+        naming = [(table, column) for (table, column), unit in self._units.items() if unit]
+        are_waits = (column in map(table.columns.get, WAIT_ROLES) for table, column in naming)
+        return self._named_units.keys() <= {"h", "d"} and bool(naming) and all(are_waits)
 
     def _clock(self, origin: str | datetime | None) -> Clock | None:
         if origin is None:

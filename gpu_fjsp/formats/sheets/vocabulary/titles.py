@@ -39,7 +39,7 @@ _ROLES = {title: role for role, titles in _USUAL_TITLES.items() for title in tit
 
 # Longer titles, as patterns over their words. Each word there ends in a space.
 ID = "((ids?|no|nr|num|number|names?|code|index|idx) )?"
-_TIME = "((times?|durations?|dur|hours|hrs|minutes|mins?|seconds|secs?) )"
+TIME = "((times?|durations?|dur|hours|hrs|minutes|mins?|seconds|secs?) )"
 _WORK = (
     "((proc|process|processing|run|running|std|standard|op|operation|task|machine|machining|work|"
     "planned|estimated|est|production|base|nominal|target|total|in) )*"
@@ -63,17 +63,17 @@ _LONGER_TITLES = {
         f"(machines?|resources?|work ?(cent(er|re)s?|ctrs?|cntr|stations?)|"
         f"wc|stations?|equipment) {ID}"
     ),
-    Role.SETUP: f"{_WORK}(set ?up|change ?over) {_TIME}*(in {_TIME})?",
-    Role.PIECE_TIME: f"{_WORK}({_TIME}+{_EACH}{_TIME}*|{_EACH}{_WORK}{_TIME}+)",
-    Role.TIME: f"{_WORK}{_TIME}({_WORK}{_TIME})?|(transport(ation)?|travel) {_TIME}+",
+    Role.SETUP: f"{_WORK}(set ?up|change ?over) {TIME}*(in {TIME})?",
+    Role.PIECE_TIME: f"{_WORK}({TIME}+{_EACH}{TIME}*|{_EACH}{_WORK}{TIME}+)",
+    Role.TIME: f"{_WORK}{TIME}({_WORK}{TIME})?|(transport(ation)?|travel) {TIME}+",
     Role.QUANTITY: (
         "((order|job|lot|batch|total) )?(qty|quantity|pieces|pcs|units) |(lot|batch) size "
     ),
     Role.DUE: (
-        f"(order |job )?(due|deadline|(delivery|promised?|need|ship) date) (date |by )?{_TIME}*"
+        f"(order |job )?(due|deadline|(delivery|promised?|need|ship) date) (date |by )?{TIME}*"
     ),
-    Role.RELEASE: f"((order|job) )?(release|earliest start|arrival) (date )?{_TIME}*",
-    Role.READY: f"(ready|available) (from |at |date )?{_TIME}*",
+    Role.RELEASE: f"((order|job) )?(release|earliest start|arrival) (date )?{TIME}*",
+    Role.READY: f"(ready|available) (from |at |date )?{TIME}*",
     Role.PRIORITY: "((order|job) )?(priority|prio) ",
     Role.STATUS: f"(order |job |system |{_STEP})?(status|state) ",
     Role.DONE: "(is )?(done|completed?|finished) ",
@@ -93,7 +93,7 @@ _ATTRIBUTE_WORDS = (
     "revision row scrap serial size sku sum thickness total totals type value volume week weight "
     "width workers year yield"
 )
-_SPEAKS_OF_WORK = re.compile(rf"(.* )?({_TIME}|eligible |machines ).*")
+_SPEAKS_OF_WORK = re.compile(rf"(.* )?({TIME}|eligible |machines ).*")
 _LIKE_A_MACHINE = re.compile(r"(m|mc|mach|machine|r|resource|wc|station|line)[ _.#-]*[0-9]+", re.I)
 
 _BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]")
@@ -158,13 +158,13 @@ def _by_piece(role: Role | None, title: str) -> Role | None:
     return Role.PIECE_TIME if role == Role.TIME and _PER_PIECE.search(title) else role
 
 
-def unit_of(title: str) -> str | None:
+def unit_of(title: str, *, is_timed: bool = False) -> str | None:
     """One of the clock's units, or else a word that is known to be another."""
     title = _plain(title)
     if (remark := bracketed(title)) is not None:
         words = re.findall(r"[a-z]+(?::[a-z]+)*", remark)
     else:
-        words = [word for word in spaced(title).split() if len(word) > 1 or role_of(title)]
+        words = [one for one in spaced(title).split() if len(one) > 1 or is_timed or role_of(title)]
     units = (
         UNIT_WORDS.get(word, word)
         for word in words
