@@ -14,6 +14,7 @@ from gpu_fjsp.cli.schedule_files import ScheduleFiles
 from gpu_fjsp.errors import DeviceError, InputError, counted, warn
 from gpu_fjsp.formats.schedules import schedule_document
 from gpu_fjsp.model.extensions.clock import spell_date
+from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.solving.result import Result
 
 _MOST_LINES_SHOWN = 20
@@ -77,13 +78,7 @@ def _print(result: Result) -> None:
     if result.front:
         _print_front(result)
     elif instance.operation_count <= _MOST_LINES_SHOWN:
-        lines = (
-            [line.job, line.operation_name or line.operation, line.machine, *map(number, line[3:])]
-            for line in result.schedule
-        )
-        titles = ["job", "operation", "machine", "setup start", "start", "end"]
-        console.print_table(titles, lines, left=(0, 2))
-        click.echo()
+        _print_lines(result.schedule)
     console.print_fields(
         {"instance": result.instance}
         | ({"points": len(result.front)} if result.front else _costs(result))
@@ -94,6 +89,24 @@ def _print(result: Result) -> None:
             "stopped by": result.stopped_by.replace("_", " "),
         }
     )
+
+
+def _print_lines(schedule: Schedule) -> None:
+    has_workers = bool(schedule.instance.workers)
+    titles = ["job", "operation", "machine", *["worker"] * has_workers]
+    rows = (
+        [
+            line.job,
+            line.operation_name or line.operation,
+            line.machine,
+            *[line.worker] * has_workers,
+            *map(number, line[3:]),
+        ]
+        for line in schedule
+    )
+    left = (0, *range(titles.index("machine"), len(titles)))
+    console.print_table([*titles, "setup start", "start", "end"], rows, left=left)
+    click.echo()
 
 
 def _print_front(result: Result) -> None:
@@ -147,10 +160,12 @@ def _of_replanning(result: Result) -> dict[str, object]:
             ]
         )
 
+    change = " {from} -> {to}"
     return {
         "facts": f"{counted(changes['facts'], 'operation')} begun before {number(changes['at'])}",
         "new": operations("new") if changes["new"] else None,
         "lost in a break": operations("lost") if changes["lost"] else None,
-        "moved": operations("moved", " {from} -> {to}"),
+        "moved": operations("moved", change),
+        "reassigned": operations("reassigned", change) if "reassigned" in changes else None,
         "became late": console.listed(changes["became_late"]),
     }

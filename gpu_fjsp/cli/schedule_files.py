@@ -36,6 +36,7 @@ class ScheduleFiles:
         names = {
             "job": instance.job_names,
             "machine": instance.machines,
+            "worker": instance.workers,
             "family": instance.families,
             "operation": instance.operation_names.values(),
         }

@@ -44,9 +44,8 @@ def command(
         title = shop.name + ("" if verdict.feasible else " (infeasible)")
         draw_lines(shop, lines, path, title, colour)
     if as_json:
-        fields = {
-            name: value for name, value in vars(verdict).items() if name not in ("sequence", "cost")
-        }
+        internal = ("sequence", "workers", "cost")
+        fields = {name: value for name, value in vars(verdict).items() if name not in internal}
         heading = {"version": 1, "feasible": verdict.feasible, "alpha": goal.alpha_number}
         console.print_json(heading | fields)
     elif verdict.feasible:

@@ -129,20 +129,38 @@ class Downtime:
         names = [(self._machines[machine], self._workers[worker]) for machine, worker in posts]
         return dict(zip(posts, self._built(names, until, only_shifts), strict=True))
 
+    def worker_calendars(self, until: int) -> list[Calendar]:
+        """One for each worker, with only its own breaks."""
+        weeks = self._weeks(until)
+        return [
+            Calendar(
+                [
+                    *(lists.get(name, NO_SPANS) for lists in (self.breaks, self.breakdowns)),
+                    self._repeated(self.off_shift.get(name, NO_SPANS), weeks),
+                ]
+            )
+            for name in self._workers
+        ]
+
+    def _weeks(self, until: int) -> int:
+        return until // self.week + 2 if self.has_shifts else 0
+
+    def _repeated(self, weekly: Spans, weeks: int) -> Spans:
+        return (self.week * np.arange(weeks)[:, None, None] + weekly).reshape(-1, 2)
+
     def _built(self, posts: list[Any], until: int, only_shifts: bool) -> list[Calendar]:
         """Each is the name of a machine, and perhaps of a worker."""
         listed = [] if only_shifts else [self.breaks, self.breakdowns]
         has_own = {name for lists in (*listed, self.off_shift) for name in lists}
         keys = [(one if one in has_own else OTHER_MACHINES, *worker) for one, *worker in posts]
-        weeks = until // self.week + 2 if self.has_shifts else 0
+        weeks = self._weeks(until)
         built, count = {}, 0
         for key in dict.fromkeys(keys):
             own = [lists.get(name, NO_SPANS) for lists in listed for name in {*key, OTHER_MACHINES}]
             weekly = self._off_shift(*key)
             count += sum(map(len, own)) + weeks * len(weekly)
             limits.ALL_BREAKS.enforce(count)
-            repeated = self.week * np.arange(weeks)[:, None, None] + weekly
-            built[key] = Calendar([*own, repeated.reshape(-1, 2)])
+            built[key] = Calendar([*own, self._repeated(weekly, weeks)])
         return [built[key] for key in keys]
 
     def _off_shift(self, machine: str, worker: str | None = None) -> Spans:

@@ -1,12 +1,15 @@
 """What a Gantt chart shows. The drawn and the interactive chart both start from this."""
 
 import colorsys
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.numbers import spell
+from gpu_fjsp.model.checking.waiting import Waiting
+from gpu_fjsp.model.extensions.calendar import Calendar
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
@@ -14,6 +17,7 @@ from gpu_fjsp.model.schedule import Schedule
 
 EPOCH = datetime(1970, 1, 1)
 _GOLDEN_TURN = 0.381966
+_WAIT_LEVELS = 3
 
 
 class ChartJob(NamedTuple):
@@ -22,6 +26,8 @@ class ChartJob(NamedTuple):
     due: Any
     """None if it has no due date."""
     end: float
+    last_bar: int | None
+    """The one that completes it."""
 
     @property
     def late(self) -> bool:
@@ -36,6 +42,14 @@ class Leg(NamedTuple):
     arrives: float
 
 
+class Wait(NamedTuple):
+    """The wait after an operation."""
+
+    end: float
+    level: int
+    """Above its lane. Waits may overlap, so they take turns."""
+
+
 class Bar(NamedTuple):
     job: int
     operation: int | str
@@ -46,8 +60,27 @@ class Bar(NamedTuple):
     start: float
     end: Any
     is_moved: bool
-    transport: Leg | None
+    legs: list[Leg]
+    """In the order of their arrival."""
     family: int | None
+    wait: Wait | None
+    worker: str | None = None
+    waited: float = 0
+    waited_for: str | None = None
+
+    @property
+    def transport(self) -> Leg | None:
+        return self.legs[-1] if self.legs else None
+
+
+class Task(NamedTuple):
+    """What a bar holds a worker for: any setup, and perhaps the processing."""
+
+    bar: int
+    lane: int
+    stays_on: bool
+    pauses: list[list[float]]
+    """The breaks of its machine, as far as they fall within it."""
 
 
 class Chart(NamedTuple):
@@ -57,13 +90,16 @@ class Chart(NamedTuple):
     bars: list[Bar]
     makespan: float
     breaks: list[tuple[int, float, float]]
-    """A machine, a begin and an end each."""
+    """A lane, a begin and an end each."""
     now: float | None
     clock: tuple[float, int] | None
     """The seconds from 1970 to time 0, and the seconds in a unit."""
     families: list[tuple[str, str]]
     """A name and a colour each."""
     is_by_family: bool
+    workers: tuple[str, ...]
+    """Their lanes follow the machines', after one for a heading."""
+    tasks: list[Task]
 
     def colour_of(self, bar: Bar) -> str:
         if self.is_by_family and bar.family is not None:
@@ -84,12 +120,14 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
     lane_of = {name: lane for lane, name in enumerate(instance.listed_machines)}
     lanes = [lane_of[name] for name in instance.machines]
     bars = list(_bars(schedule, lanes))
-    ends = {bar.job: bar.end for bar in bars}  # a job's rows are in routing order
-    jobs = [
-        ChartJob(name, _colour(index), job.due, ends.get(index, 0))
-        for index, (name, job) in enumerate(zip(instance.job_names, instance.jobs, strict=True))
-    ]
-    makespan = max(ends.values())
+    worker_lanes = [len(lanes) + 1 + worker for worker in range(len(instance.workers))]
+    tasks = []
+    if instance.has_ties:
+        waiting = Waiting.of(schedule)
+        bars, tasks = list(_with_causes(bars, waiting)), _tasks(waiting, worker_lanes)
+    jobs = _jobs(schedule, bars)
+    makespan, until = instance.time(schedule.makespan), int(schedule.makespan)
+    calendars = instance.downtime.calendars(until) + instance.downtime.worker_calendars(until)
     heading = f"{instance.name if title is None else title}: makespan {spell(makespan)}"
     if instance.has_due_dates:
         heading += f", {sum(job.late for job in jobs)} of {len(jobs)} jobs late"
@@ -100,37 +138,90 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
         jobs,
         bars,
         makespan,
-        breaks=_breaks(instance, lanes, until=int(schedule.ends.max())),
+        breaks=_breaks(instance, zip(lanes + worker_lanes, calendars, strict=True), until),
         now=instance.time(int(instance.past.now)) if instance.has_past else None,
         clock=((clock.origin - EPOCH).total_seconds(), UNIT_SECONDS[clock.unit]) if clock else None,
         families=[(name, _colour(index)) for index, name in enumerate(instance.families)],
         is_by_family=colour == "family",
+        workers=instance.workers,
+        tasks=tasks,
     )
+
+
+def _jobs(schedule: Schedule, bars: list[Bar]) -> list[ChartJob]:
+    instance = schedule.instance
+    ends = instance.time(schedule.completions).tolist()
+    left = [bar.wait.end if bar.wait else bar.end for bar in bars]
+    last_bars = {bars[place].job: place for place in sorted(range(len(bars)), key=left.__getitem__)}
+    return [
+        ChartJob(name, _colour(index), job.due, ends[index], last_bars.get(index))
+        for index, (name, job) in enumerate(zip(instance.job_names, instance.jobs, strict=True))
+    ]
 
 
 def _bars(schedule: Schedule, lanes: list[int]) -> Iterator[Bar]:
     instance = schedule.instance
     options = instance.options[schedule.chromosome][["job", "operation", "machine"]].tolist()
-    last: dict[int, tuple[int, int]] = {}
+    legs = _legs(schedule, lanes)
+    waits_on: Counter[int] = Counter()
     for line, (job, operation, machine), end in zip(
         schedule, options, schedule.ends.tolist(), strict=True
     ):
-        leg = None
-        if instance.has_transport and job in last:
-            source, leaves = last[job]
-            if travel := int(instance.transport_table[source, machine]):
-                leg = Leg(lanes[source], instance.time(leaves), instance.time(leaves + travel))
-        last[job] = machine, end
+        wait = None
+        if ticks := int(instance.waits[operation]):
+            wait = Wait(instance.time(end + ticks), waits_on[machine] % _WAIT_LEVELS)
+            waits_on[machine] += 1
         is_moved = int(instance.past.homes[operation]) not in (NOWHERE, machine)
         name = line.operation_name or line.operation
         family = int(instance.operation_class[operation]) if instance.families else None
-        yield Bar(job, name, lanes[machine], *line[3:], is_moved, leg, family)
+        own_legs = sorted(legs.get(operation, ()), key=lambda leg: leg.arrives)
+        yield Bar(
+            job, name, lanes[machine], *line[3:], is_moved, own_legs, family, wait, line.worker
+        )
 
 
-def _breaks(instance: Instance, lanes: list[int], until: int) -> list[tuple[int, float, float]]:
+def _legs(schedule: Schedule, lanes: list[int]) -> dict[int, list[Leg]]:
+    """By the operation that they lead to. A schedule from elsewhere may lack some operations."""
+    instance, legs = schedule.instance, defaultdict(list)
+    if not instance.has_transport:
+        return {}
+    options = instance.options[schedule.chromosome]
+    operations = options["operation"].tolist()
+    machines = dict(zip(operations, options["machine"].tolist(), strict=True))
+    left = dict(zip(operations, (schedule.ends + instance.waits[operations]).tolist(), strict=True))
+    for later in operations:
+        for earlier in filter(machines.__contains__, instance.precedence.predecessors[later]):
+            source, leaves = machines[earlier], left[earlier]
+            if travel := int(instance.transport_table[source, machines[later]]):
+                times = instance.time(leaves), instance.time(leaves + travel)
+                legs[later].append(Leg(lanes[source], *times))
+    return legs
+
+
+def _with_causes(bars: list[Bar], waiting: Waiting) -> Iterator[Bar]:
+    time = waiting.demands.instance.time
+    for place, (bar, waited) in enumerate(zip(bars, waiting.lines, strict=True)):
+        yield bar._replace(waited=time(float(waited.ticks)), waited_for=waiting.spelt(place))
+
+
+def _tasks(waiting: Waiting, lanes: list[int]) -> list[Task]:
+    demands, tasks = waiting.demands, []
+    for place in demands.by_worker.tolist():
+        begin, end = float(demands.setup_start[place]), float(demands.let_go[place])
+        breaks = demands.calendars[demands.lines.machine[place]].breaks
+        within = breaks[(breaks[:, 0] < end) & (breaks[:, 1] > begin)].clip(begin, end)
+        lane, stays_on = lanes[demands.lines.worker[place]], bool(demands.stays_on[place])
+        tasks.append(Task(place, lane, stays_on, demands.instance.time(within).tolist()))
+    return tasks
+
+
+def _breaks(
+    instance: Instance, calendars: Iterable[tuple[int, Calendar]], until: int
+) -> list[tuple[int, float, float]]:
+    """Each calendar comes with its lane."""
     return [
-        (lanes[machine], begin, end)
-        for machine, calendar in enumerate(instance.downtime.calendars(until))
+        (lane, begin, end)
+        for lane, calendar in calendars
         for begin, end in instance.time(calendar.breaks[calendar.breaks[:, 0] <= until]).tolist()
     ]
 

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from gpu_fjsp.report.figures.drawing import house_style, render, shortened
-from gpu_fjsp.report.gantt.chart import EPOCH, Chart
+from gpu_fjsp.report.gantt.chart import EPOCH, Bar, Chart
 
 _LATE = "#c00000"
 _HALF_BAR = 0.36
@@ -22,12 +22,19 @@ _LABEL_ROOM = 0.2
 """Below the last lane, for the names of late jobs."""
 _HEAVY = 1.6
 _BREAK: dict[str, Any] = {"fc": "#444444", "alpha": 0.38, "lw": 0}
+_PAUSE: dict[str, Any] = {"fc": "white", "alpha": 0.7, "lw": 0}
 _TRANSPORT: dict[str, Any] = {"color": "#333333", "lw": 0.6, "ls": "--"}
+_SETUP: dict[str, Any] = {"ec": "#777777", "hatch": "/////", "lw": 0.3}
+_WAIT: dict[str, Any] = {"lw": 1.8, "ls": (0, (1, 0.7))}
+_WAIT_STEP = 0.06
+"""From a bar to the first level of waits, and on to the next."""
 _NOW: dict[str, Any] = {"color": "#0b5cad", "lw": 1.5}
 _DAY_TICKS = ["", "%Y", "%b", "%a %d %b", "%H:%M", "%H:%M"]
 """What a tick says where a year, a month, a day, an hour or a minute begins."""
 _MOST_IN_LEGEND = 30
 _MOST_NAMED_LANES = 120
+_MOST_INCHES = 30
+"""Both for the machines, and again for the workers."""
 _INCHES_PER_CHARACTER = 0.065
 
 
@@ -37,10 +44,12 @@ def picture(chart: Chart, format: str) -> bytes:
 
 
 def draw(chart: Chart) -> Figure:
-    lanes = len(chart.machines)
-    fullest = int(np.bincount([bar.machine for bar in chart.bars]).max())
+    groups = [len(names) for names in (chart.machines, chart.workers) if names]
+    lanes = sum(groups) + len(groups) - 1
+    used = [bar.machine for bar in chart.bars] + [task.lane for task in chart.tasks]
+    fullest = int(np.bincount(used).max())
     width = np.clip(0.25 * fullest + 4, 9, 30)
-    height = min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), 30)
+    height = min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), _MOST_INCHES * len(groups))
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.add_subplot(title=shortened(chart.title, 110), xlabel="Time")
     span = 1.01 * chart.makespan or 1
@@ -51,15 +60,15 @@ def draw(chart: Chart) -> Figure:
     if chart.clock:
         _label_dates(axes, *chart.clock, span, count=int(width))
     _draw_bars(axes, chart)
+    _draw_workers(axes, chart)
+    _draw_waits(axes, chart)
     _draw_extensions(axes, chart)
     _label_bars(axes, chart, inches_per_unit=0.88 * width / span)
     dated = any(job.due is not None for job in chart.jobs)
     if dated:
         _draw_due_dates(axes, chart, span)
         _label_late_jobs(axes, chart)
-    ticks = list(range(0, lanes, -(-lanes // _MOST_NAMED_LANES)))
-    names = [shortened(chart.machines[lane], 24) for lane in ticks]
-    axes.set_yticks([-1] * dated + ticks, ["due"] * dated + names)
+    _name_lanes(axes, chart, dated)
     axes.set_ylim(lanes - 0.5 + _LABEL_ROOM * dated, -0.5 - dated)
 
     entries = _legend(chart, dated)
@@ -73,6 +82,14 @@ def draw(chart: Chart) -> Figure:
         columnspacing=1,
     )
     return figure
+
+
+def _name_lanes(axes: Axes, chart: Chart, dated: bool) -> None:
+    names = {-1: "due"} if dated else {}
+    for first, own in ((0, chart.machines), (len(chart.machines) + 1, chart.workers)):
+        step = max(-(-len(own) // _MOST_NAMED_LANES), 1)
+        names |= {first + at: shortened(own[at], 24) for at in range(0, len(own), step)}
+    axes.set_yticks(list(names), list(names.values()))
 
 
 def _boxes(
@@ -95,9 +112,7 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
     setups = [
         (bar.machine, bar.setup_start, bar.start) for bar in bars if bar.setup_start < bar.start
     ]
-    axes.add_collection(
-        _boxes(setups, fc="white", ec="#777777", hatch="/////", lw=0.3, gid="setups")
-    )
+    axes.add_collection(_boxes(setups, fc="white", **_SETUP, gid="setups"))
     spans = [(bar.machine, bar.start, bar.end) for bar in bars]
     colours = list(map(chart.colour_of, bars))
     # A zero time shows as a line.
@@ -111,13 +126,49 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
     axes.add_collection(PolyCollection(overdue, closed=False, ec=_LATE, lw=2.5, gid="overdue"))
 
 
+def _draw_workers(axes: Axes, chart: Chart) -> None:
+    """A setup that stands alone has its job's colour, which nothing else would tell."""
+    if not chart.workers:
+        return
+    heading = len(chart.machines)
+    axes.axhline(heading, color="#222222", lw=0.6)
+    place: dict[str, Any] = {"ha": "right", "va": "center", "textcoords": "offset points"}
+    axes.annotate("Workers", (0, heading), (-7, 0), weight="bold", **place)
+    tasks = [(task, chart.bars[task.bar]) for task in chart.tasks]
+
+    setups = [(task, bar) for task, bar in tasks if bar.setup_start < bar.start]
+    spans = [(task.lane, bar.setup_start, bar.start) for task, bar in setups]
+    colours = ["white" if task.stays_on else chart.colour_of(bar) for task, bar in setups]
+    axes.add_collection(_boxes(spans, fc=colours, **_SETUP, gid="attended setups"))
+    spans = [(task.lane, bar.start, bar.end) for task, bar in tasks if task.stays_on]
+    colours = [chart.colour_of(bar) for task, bar in tasks if task.stays_on]
+    axes.add_collection(_boxes(spans, fc=colours, ec="#222222", lw=0.4, gid="attended"))
+    spans = [(task.lane, begin, end) for task in chart.tasks for begin, end in task.pauses]
+    axes.add_collection(_boxes(spans, **_PAUSE, gid="pauses"))
+
+
+def _draw_waits(axes: Axes, chart: Chart) -> None:
+    """Above the lane, which they leave free."""
+    paths, colours = [], []
+    for bar in chart.bars:
+        if bar.wait:
+            top = bar.machine - _HALF_BAR
+            height = top - _WAIT_STEP * (bar.wait.level + 1)
+            paths.append([(bar.end, top), (bar.end, height), (bar.wait.end, height)])
+            colours.append(chart.colour_of(bar))
+    if paths:
+        axes.add_collection(LineCollection(paths, colors=colours, **_WAIT, zorder=3, gid="waits"))
+        times, heights = zip(*(path[-1] for path in paths), strict=True)
+        axes.scatter(times, heights, s=9, c=colours, edgecolors="#222222", lw=0.4, zorder=3)
+
+
 def _draw_extensions(axes: Axes, chart: Chart) -> None:
     if chart.breaks:
         axes.add_collection(_boxes(chart.breaks, 0.5, **_BREAK, gid="breaks"))
     legs = [
         [(leg.leaves, leg.machine), (leg.arrives, bar.machine)]
         for bar in chart.bars
-        if (leg := bar.transport)
+        for leg in bar.legs
     ]
     if legs:
         axes.add_collection(LineCollection(legs, **_TRANSPORT, gid="transport"))
@@ -136,14 +187,27 @@ def _label_dates(axes: Axes, origin: float, unit: int, span: float, count: int) 
 
 
 def _label_bars(axes: Axes, chart: Chart, inches_per_unit: float) -> None:
-    for bar in chart.bars:
-        name = shortened(chart.jobs[bar.job].name, 20)
+    """A worker's bar says where the work is."""
+
+    def label(bar: Bar, lane: int, *texts: str) -> None:
         room = (bar.end - bar.start) * inches_per_unit / _INCHES_PER_CHARACTER
-        if fitting := [text for text in (f"{name}/{bar.operation}", name) if len(text) <= room]:
+        if fitting := [text for text in texts if len(text) <= room]:
             middle = (bar.start + bar.end) / 2
-            axes.text(
-                middle, bar.machine, fitting[0], ha="center", va="center", size=7, in_layout=False
-            )
+            axes.text(middle, lane, fitting[0], ha="center", va="center", size=7, in_layout=False)
+
+    names = [shortened(job.name, 20) for job in chart.jobs]
+    for bar in chart.bars:
+        label(bar, bar.machine, f"{names[bar.job]}/{bar.operation}", names[bar.job])
+    for task in (task for task in chart.tasks if task.stays_on):
+        bar = chart.bars[task.bar]
+        machine = shortened(chart.machines[bar.machine], 20)
+        label(
+            bar,
+            task.lane,
+            f"{names[bar.job]}/{bar.operation} on {machine}",
+            f"on {machine}",
+            machine,
+        )
 
 
 def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
@@ -173,10 +237,11 @@ def _draw_due_dates(axes: Axes, chart: Chart, span: float) -> None:
 
 def _label_late_jobs(axes: Axes, chart: Chart) -> None:
     """Under the last operation of each, the latest first, as far as there is room."""
-    last_bars = {bar.job: bar for bar in chart.bars if chart.jobs[bar.job].late}
+    late = [job for job in chart.jobs if job.late]
+    last_bars = [chart.bars[job.last_bar] for job in late if job.last_bar is not None]
     taken: dict[int, list[tuple[float, float]]] = defaultdict(list)
     per_character = chart.makespan * _INCHES_PER_CHARACTER / axes.figure.bbox_inches.width  # type: ignore[union-attr]
-    for bar in sorted(last_bars.values(), key=lambda bar: chart.jobs[bar.job].due - bar.end):
+    for bar in sorted(last_bars, key=lambda bar: chart.jobs[bar.job].due - chart.jobs[bar.job].end):
         label = f"{shortened(chart.jobs[bar.job].name, 20)} late"
         left = bar.end - len(label) * per_character
         if all(bar.end < begin or left > end for begin, end in taken[bar.machine]):
@@ -205,7 +270,9 @@ def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
             fc=colour, ec="#222222", lw=0.4
         )
     if any(bar.setup_start < bar.start for bar in chart.bars):
-        entries["setup"] = Patch(fc="white", ec="#777777", hatch="/////", lw=0.3)
+        entries["setup"] = Patch(fc="white", **_SETUP)
+    if any(bar.wait for bar in chart.bars):
+        entries["wait"] = Line2D([], [], color="#777777", **_WAIT)
     if chart.breaks:
         entries["break"] = Patch(**_BREAK)
     if any(bar.transport for bar in chart.bars):

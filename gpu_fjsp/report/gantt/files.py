@@ -1,4 +1,4 @@
-"""Gantt charts as files: a lane per machine, a colour per job or family, setups hatched."""
+"""Gantt charts as files: a lane per machine and worker, a colour per job or family."""
 
 import os
 from collections.abc import Sequence

@@ -1,14 +1,16 @@
-"""A schedule as a workbook to hand on: its lines, the orders, a summary, and machines' lists."""
+"""A schedule as a workbook to hand on: its lines, the orders, a summary, and lists of work."""
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from gpu_fjsp.model.checking.checker import machine_loads
+from gpu_fjsp.model.checking.checker import machine_loads, worker_loads
 from gpu_fjsp.model.checking.demands import Demands
-from gpu_fjsp.model.checking.timetable import tabulate
+from gpu_fjsp.model.checking.waiting import Waiting
+from gpu_fjsp.model.extensions.calendar import NO_SPANS, Calendar, gaps
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.model.ticks import MAX_DECIMALS
@@ -16,7 +18,9 @@ from gpu_fjsp.model.ticks import MAX_DECIMALS
 Record = dict[str, Any]
 Table = list[list[Any]]
 
-_MOST_MACHINE_SHEETS = 40
+_MOST_LISTS = 40
+"""Of machines, and of workers. More share a sheet."""
+_WORKER_MARK = "W"
 _LONGEST_TITLE = 31
 _NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\'\x00-\x1f]")
 
@@ -24,19 +28,22 @@ _NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\'\x00-\x1f]")
 def plan_sheets(schedule: Schedule) -> dict[str, Table]:
     """Only the first is read back."""
     shop = schedule.instance
-    lines = _lines(schedule)
-    orders = _orders(shop, lines)
+    lines, waiting = _lines(schedule), Waiting.of(schedule)
+    orders = _orders(schedule)
     for line in lines if shop.has_due_dates else ():
         order = orders[line["job"]]
         line |= {key: order[key] for key in ("due", "due_date", "lateness") if key in order}
+    _add_waits(schedule, waiting, lines)
     late_first = sorted(
         orders.values(), key=lambda order: (-(order.get("lateness") or 0), order["end"])
     )
     return {
         "schedule": _table(lines),
         "orders": _table(late_first),
-        "summary": _summary(schedule, late_first),
-        **_machine_lists(shop, lines),
+        "summary": _summary(schedule, waiting.demands, late_first)
+        + _worker_use(schedule, waiting.demands),
+        **_lists("machine", shop.listed_machines, sorted(lines, key=lambda line: line["start"])),
+        **_lists("worker", shop.workers, _tasks(waiting.demands, lines), _WORKER_MARK),
     }
 
 
@@ -50,6 +57,18 @@ def _lines(schedule: Schedule) -> list[Record]:
     return lines
 
 
+def _add_waits(schedule: Schedule, waiting: Waiting, lines: list[Record]) -> None:
+    """What each line waited for, and the wait that follows it."""
+    shop = schedule.instance
+    waits = shop.waits[waiting.demands.lines.operation].tolist()
+    for place, (line, end) in enumerate(zip(lines, schedule.ends.tolist(), strict=True)):
+        line["waited"] = shop.time(waiting.lines[place].ticks)
+        line["waited_for"] = waiting.spelt(place)
+        if shop.has_waits:
+            line["wait_over"] = shop.time(end + waits[place]) if waits[place] else None
+            line |= _dates(shop, line, "wait_over")
+
+
 def _dates(shop: Instance, record: Record, *keys: str) -> Record:
     if shop.clock is None:
         return {}
@@ -58,9 +77,14 @@ def _dates(shop: Instance, record: Record, *keys: str) -> Record:
     }
 
 
-def _orders(shop: Instance, lines: list[Record]) -> dict[str, Record]:
-    starts = {line["job"]: line["start"] for line in reversed(lines)}
-    ends = {line["job"]: line["end"] for line in lines}
+def _orders(schedule: Schedule) -> dict[str, Record]:
+    shop = schedule.instance
+    firsts = schedule.completions
+    np.minimum.at(firsts, shop.options["job"][schedule.chromosome], schedule.starts)
+    starts, ends = (
+        dict(zip(shop.job_names, shop.time(ticks).tolist(), strict=True))
+        for ticks in (firsts, schedule.completions)
+    )
     orders = {}
     for name, job in zip(shop.job_names, shop.jobs, strict=True):
         order: Record = {"job": name, "start": starts[name], "end": ends[name]}
@@ -75,10 +99,9 @@ def _orders(shop: Instance, lines: list[Record]) -> dict[str, Record]:
     return orders
 
 
-def _summary(schedule: Schedule, orders: list[Record]) -> Table:
+def _summary(schedule: Schedule, demands: Demands, orders: list[Record]) -> Table:
     """A machine's use is its processing and changeovers, over the time that it could work."""
     shop, makespan = schedule.instance, schedule.makespan
-    demands = Demands(shop, tabulate(shop, schedule)[0], now=None)
     machine = demands.lines.machine
     counts = np.bincount(machine, minlength=shop.machine_count)
     loads = machine_loads(demands) - shop.past.loads
@@ -95,16 +118,12 @@ def _summary(schedule: Schedule, orders: list[Record]) -> Table:
     ]
     ticks = np.array([loads, changeovers, available], np.int64).T
 
-    def row(name: str, operations: int, own: Any) -> list[Any]:
-        use = round(100 * int(own[0] + own[1]) / int(own[2]), 1) if own[2] else None
-        return [name, operations, *shop.time(own).tolist(), use]
-
     places = map(
         {name: at for at, name in enumerate(shop.machines)}.__getitem__, shop.listed_machines
     )
     table: Table = [["machine", "operations", "processing", "changeover", "available", "use %"]]
-    table += [row(shop.machines[at], int(counts[at]), ticks[at]) for at in places]
-    table += [row("all machines", len(schedule), ticks.sum(axis=0)), []]
+    table += [_use(shop, shop.machines[at], int(counts[at]), ticks[at]) for at in places]
+    table += [_use(shop, "all machines", len(schedule), ticks.sum(axis=0)), []]
     table.append(["makespan", shop.time(makespan)])
     if shop.clock:
         table += [["plan ends", shop.clock.date(shop.time(makespan))], ["unit", shop.clock.unit]]
@@ -113,19 +132,72 @@ def _summary(schedule: Schedule, orders: list[Record]) -> Table:
     return table
 
 
-def _machine_lists(shop: Instance, lines: list[Record]) -> dict[str, Table]:
-    by_machine = defaultdict(list)
-    for line in sorted(lines, key=lambda line: line["start"]):
-        by_machine[line["machine"]].append(line)
-    used = [name for name in shop.listed_machines if name in by_machine]
-    if len(used) > _MOST_MACHINE_SHEETS:
-        return {"by machine": _table([line for name in used for line in by_machine[name]])}
-    return {_title(number, name): _table(by_machine[name]) for number, name in enumerate(used, 1)}
+def _worker_use(schedule: Schedule, demands: Demands) -> Table:
+    """As a machine's."""
+    shop, held = schedule.instance, demands.by_worker
+    if not shop.workers:
+        return []
+    worker = demands.lines.worker[held]
+    counts = np.bincount(worker, minlength=len(shop.workers))
+    loads = worker_loads(demands) - shop.past.worker_loads
+    changeovers = np.zeros(len(shop.workers), np.int64)
+    np.add.at(changeovers, worker, demands.setup[held])
+    available = _workers_available(demands, schedule.makespan)
+    ticks = np.array([loads - changeovers, changeovers, available], np.int64).T
+    table: Table = [[], ["worker", "tasks", "processing", "changeover", "available", "use %"]]
+    table += [_use(shop, name, int(counts[at]), ticks[at]) for at, name in enumerate(shop.workers)]
+    return [*table, _use(shop, "all workers", len(held), ticks.sum(axis=0))]
 
 
-def _title(number: int, machine: str) -> str:
+def _workers_available(demands: Demands, until: int) -> list[int]:
+    """The time in which each is there, and one of its machines can work."""
+    shop, available = demands.instance, []
+    working = [gaps(calendar.breaks.clip(max=until), until) for calendar in demands.calendars]
+    for worker, own in enumerate(shop.downtime.worker_calendars(until)):
+        machines = np.unique(shop.options["machine"][shop.option_workers == worker])
+        closed = gaps(np.vstack([NO_SPANS, *(working[one] for one in machines)]), until)
+        available.append(Calendar([own.breaks, closed]).worked(until))
+    return available
+
+
+def _use(shop: Instance, name: str, count: int, ticks: Any) -> list[Any]:
+    processing, changeover, available = ticks.tolist()
+    use = round(100 * (processing + changeover) / available, 1) if available else None
+    return [name, count, *shop.time(ticks).tolist(), use]
+
+
+def _tasks(demands: Demands, lines: list[Record]) -> list[Record]:
+    """What holds a worker. With no column `start`, it cannot be taken for a schedule."""
+    shop, tasks = demands.instance, []
+    for place in demands.by_worker.tolist():
+        line, stays_on = lines[place], demands.stays_on[place]
+        parts = {"set up": line["setup_start"] < line["start"], "run": stays_on}
+        task = {key: line[key] for key in ("worker", "machine", "job", "operation")}
+        task |= {key: line[key] for key in ("operation_name", "family") if key in line}
+        task["to_do"] = " and ".join(part for part, is_due in parts.items() if is_due)
+        task["needed_at"] = line["setup_start"]
+        task["free_again"] = line["end" if stays_on else "start"]
+        task |= _dates(shop, task, "needed_at", "free_again")
+        tasks.append(task)
+    return tasks
+
+
+def _lists(
+    kind: str, names: Sequence[str], records: list[Record], mark: str = ""
+) -> dict[str, Table]:
+    """For each machine or worker that has any records."""
+    own = defaultdict(list)
+    for record in records:
+        own[record[kind]].append(record)
+    used = [name for name in names if name in own]
+    if len(used) > _MOST_LISTS:
+        return {f"by {kind}": _table([record for name in used for record in own[name]])}
+    return {_title(f"{mark}{at}", name): _table(own[name]) for at, name in enumerate(used, 1)}
+
+
+def _title(number: str, name: str) -> str:
     """The number keeps titles apart, however the names are cut."""
-    title = f"{number} {_NOT_IN_TITLES.sub(' ', machine)}"
+    title = f"{number} {_NOT_IN_TITLES.sub(' ', name)}"
     return title.encode("utf-16-le")[: 2 * _LONGEST_TITLE].decode("utf-16-le", "ignore").strip()
 
 
