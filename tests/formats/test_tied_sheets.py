@@ -121,6 +121,11 @@ def test_workers_without_a_table(title, second, options):
     assert read(text, options).workers == ("Ann", "Bob")
 
 
+def test_a_list_of_staff_and_units_of_machines_change_nothing():
+    machines = "machine,units\nmill,pcs\nsaw,m\n"
+    assert read(TWO_JOBS) == read(TWO_JOBS, staff="name,skills\nAnn,first aid\n", machines=machines)
+
+
 def test_a_shop_beside_its_variant_with_workers():
     write("shop-workers.csv", f"{HEADER},worker\nA,10,saw,5,Bob\n")
     assert read(TWO_JOBS).workers == ()

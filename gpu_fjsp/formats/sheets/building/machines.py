@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from gpu_fjsp.errors import InputError, excerpt, located
 from gpu_fjsp.formats.labels import Labels, squeezed
 from gpu_fjsp.formats.roles import Role
-from gpu_fjsp.formats.sheets.building.name_lists import MARKS
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
+from gpu_fjsp.formats.sheets.vocabulary.ties import LIST_MARKS
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.ticks import Number
 
@@ -43,7 +43,7 @@ class Machines:
             if _attendance_in(table, row) == "setup":
                 self.attendance[machine] = "setup"
         text = table.text(row, Role.GROUP)
-        groups = [] if is_marked_empty(text) else [text, *map(str.strip, MARKS.split(text))]
+        groups = [] if is_marked_empty(text) else [text, *map(str.strip, LIST_MARKS.split(text))]
         for group in filter(None, [name] * (count > 1) + groups):
             members = self._members[self._groups.find(group) or self._groups.add(group)]
             members += [machine for machine in copies if machine not in members]

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Callable
 
-MARKS = re.compile(r"[|;,/\n]")
-
 _BRACKETED = re.compile(r"[\[{(](.*)[\]})]", re.DOTALL)
 _FINER_MARKS = tuple(map(re.compile, (r"[|;\n]", ",", "/")))
 _SPACES = re.compile(r"\s+")

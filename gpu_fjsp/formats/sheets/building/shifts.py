@@ -10,12 +10,12 @@ from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.vocabulary.ties import LIST_MARKS
 from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
 from gpu_fjsp.model.extensions.clock import Clock, shifts_of_first_week
 
 _HOUR = 3600
 _BETWEEN_SHIFTS = re.compile(r"\s*[|;\n]\s*|(?<=[0-9])\s*[,/]\s*")
-_BETWEEN_NAMES = re.compile(r"[|;,/]")
 _DAYS = re.compile(r"[^0-9]*")
 
 
@@ -54,7 +54,7 @@ def shifts_of_worker(
 def _named_shifts(text: str, days: str, tables: Sequence[Table], remarks: Remarks) -> list[str]:
     """Empty unless all are known. The worker's own `days` replace a shift's."""
     shifts = []
-    for name in map(folded, _BETWEEN_NAMES.split(text)):
+    for name in map(folded, LIST_MARKS.split(text)):
         own = [
             shift_in(table, row, remarks)
             for table in tables

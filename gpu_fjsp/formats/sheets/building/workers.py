@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from gpu_fjsp.errors import excerpt, located, unknown
-from gpu_fjsp.formats.labels import Labels, folded, loose, natural_order
+from gpu_fjsp.formats.labels import Labels, loose, natural_order
 from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.building.jobs import named
 from gpu_fjsp.formats.sheets.building.machines import Machines
@@ -17,9 +17,8 @@ from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.statuses import says_done
-from gpu_fjsp.formats.sheets.vocabulary.ties import is_blank, means_nobody
+from gpu_fjsp.formats.sheets.vocabulary.ties import is_blank, means_all, means_nobody
 
-_ANY_WORDS = ("*", "all", "any", "anyone", "anybody", "all machines")
 _TOGETHER = r"[+&]|\band\b"
 _EITHER = r"\bor\b"
 
@@ -50,7 +49,7 @@ class Workers:
         if not self.labels.find(text):
             if is_blank(text):
                 return []
-            if means_nobody(text, ()) or folded(text) in _ANY_WORDS:
+            if means_nobody(text, ()) or means_all(text):
                 self._demands.append((row, step, machines, []))
                 return []
         names = [self._worker(row, one) for one in names_in(text, self.labels.find, _EITHER)]
@@ -93,7 +92,7 @@ class Workers:
             with located(table.sheet.where(row, column)):
                 if found := known.find(name) or known.find(name.removesuffix(".0")):
                     machines += self._machines.members(found)
-                elif folded(name) in _ANY_WORDS:
+                elif means_all(name):
                     machines += self._machines.labels.index
                 else:
                     raise unknown("machine", name, known.index)

@@ -11,6 +11,7 @@ from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.vocabulary.titles import ID, TIME, bracketed, spaced, unit_of
 from gpu_fjsp.formats.sheets.vocabulary.units import UNIT_WORDS
 
+LIST_MARKS = re.compile(r"[|;,/\n]")
 WORKERS_SHEET = re.compile(
     r"(workers?|operators?|setters?|employees?|people|staff|personnel)( list)?|"
     r"((worker|operator|staff) )?(skills?|qualifications?)( matrix)?"
@@ -47,6 +48,7 @@ _PATTERNS = {role: re.compile(pattern) for role, pattern in _TITLES.items()}
 _DEMANDS_WORKERS = re.compile(f"worker {ID}|{_DEMANDED}.*")
 _LIKE_A_STAGE = re.compile(f"{_RESTING}{_UNIT}")
 _BLANKS = ("", "-", "--", "–", "—", "n/a", "null")
+_ALL = ("*", "all", "any", "anyone", "anybody", "all machines")
 _NOBODY = ("none", "nobody", "unattended", "unmanned")
 
 
@@ -74,6 +76,10 @@ def is_like_a_stage(title: str) -> bool:
 
 def is_blank(text: str) -> bool:
     return text.casefold() in _BLANKS
+
+
+def means_all(text: str) -> bool:
+    return text.casefold() in _ALL
 
 
 def means_nobody(text: str, workers: Container[str]) -> bool:

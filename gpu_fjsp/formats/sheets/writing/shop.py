@@ -7,9 +7,9 @@ from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.sheets.building.name_lists import MARKS
 from gpu_fjsp.formats.sheets.building.setups import START_ROW, class_labels
 from gpu_fjsp.formats.sheets.cells import companions
+from gpu_fjsp.formats.sheets.vocabulary.ties import LIST_MARKS
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 from gpu_fjsp.model.extensions.clock import spell_date
 from gpu_fjsp.model.extensions.power import STATES
@@ -95,7 +95,7 @@ def _workers_table(instance: Instance) -> list[list[Any]]:
 
 
 def _are_plain(names: Sequence[str]) -> bool:
-    return not any(map(MARKS.search, names))
+    return not any(map(LIST_MARKS.search, names))
 
 
 def _list_cells(names: Sequence[str], are_plain: bool) -> list[str | None]:

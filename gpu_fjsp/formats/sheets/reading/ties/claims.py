@@ -12,7 +12,7 @@ from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_long, is_number, roughly
-from gpu_fjsp.formats.sheets.reading.ties.workers_table import settle_skills
+from gpu_fjsp.formats.sheets.reading.ties.workers_table import has_skills_on, settle_skills
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
 from gpu_fjsp.formats.sheets.vocabulary.ties import (
@@ -50,7 +50,7 @@ class Claims:
         for table in drafts[Kind.JOBS]:
             _claim(table, Role.AFTER, _holds_no_dates)
             _claim(table, Role.PARENT, self._names_jobs)
-        self._drop_idle_workers()
+        self._drop_idle_workers(machines)
         has_workers = bool(drafts[Kind.WORKERS]) or self._operations.has(Role.WORKER)
         for table in drafts[Kind.MACHINES] if has_workers else ():
             table.claim(Role.ATTENDANCE)
@@ -138,12 +138,14 @@ class Claims:
             columns += (at for at, title in table.others.items() if not is_attribute(title))
         return any(roughly(row.cell(column)) for column in columns)
 
-    def _drop_idle_workers(self) -> None:
+    def _drop_idle_workers(self, machines: Labels) -> None:
         """A list of staff that nothing ties to the work."""
         tables = self._drafts[Kind.WORKERS]
-        has_skills = any(table.has(Role.SKILLS) or table.machines for table in tables)
+        has_skills = any(has_skills_on(machines, table) for table in tables)
         if not has_skills and not self._operations.has(Role.WORKER):
-            cause = "it is not read, since it has no column skills, and no operation names a worker"
+            cause = (
+                "it is not read, since no skill names a machine, and no operation names a worker"
+            )
             for table in tables:
                 self._remarks.note(table.sheet, None, None, cause)
             tables.clear()
@@ -195,7 +197,12 @@ def _settle_groups(table: Draft) -> None:
         columns = [at for at in table.titled(Role.GROUP) if at != table.columns[Role.MACHINE]]
         for column in sorted(columns, key=lambda at: "type" in folded(table.header.text(at)))[:1]:
             table.give(Role.GROUP, column)
-    table.claim(Role.COUNT)
+    _claim(table, Role.COUNT, _holds_numbers)
+
+
+def _holds_numbers(table: Draft, role: Role) -> bool:
+    """`Units` may say pieces or metres."""
+    return folded(table.title(role)) == role or any(map(is_number, _texts(table, role)))
 
 
 def _holds_no_dates(table: Draft, role: Role) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.draft import Draft
-from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
+from gpu_fjsp.formats.sheets.vocabulary.ties import LIST_MARKS, means_all, tie_role_of
 
 _MOST_TITLE_ROWS = 10
 _PLAIN_TITLES = ("name", "id")
@@ -43,3 +43,12 @@ def settle_skills(table: Draft, machines: Labels) -> None:
             column = table.columns[Role.GROUP]
             if any(machines.find(row.text(column)) for row in table.rows()):
                 table.give(Role.SKILLS, column)
+
+
+def has_skills_on(machines: Labels, table: Draft) -> bool:
+    """A list of staff may have skills such as first aid. Our own title needs no evidence."""
+    if table.has(Role.SKILLS) and folded(table.sheet.title) == Kind.WORKERS:
+        return True
+    cells = (table.text(row, Role.SKILLS) for row in table.rows())
+    names = (name for cell in cells for name in (cell, *LIST_MARKS.split(cell)) if name)
+    return bool(table.machines) or any(machines.find(one) or means_all(one) for one in names)
