@@ -2,13 +2,17 @@ import dataclasses
 import random
 from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpu_fjsp as fjsp
+from gpu_fjsp.algorithms.cpsat.first_guess import first_guess
+from gpu_fjsp.model.goal import Goal
+from gpu_fjsp.model.objective import Objective
 from tests import reference
-from tests.crowded import crowded_shop, every_vector, rest_of
+from tests.crowded import crowded_shop, every_vector, rest_of, tied_shop
 from tests.shops import extended, shops
 from tests.support import OF_ANY_SCHEDULE, cli, cli_json
 
@@ -37,6 +41,105 @@ def test_its_proofs_hold_on_crowded_shops_and_on_what_a_replanning_leaves(seed, 
     least = (every_vector(shop) @ [weights.get(name, 0) for name in shop.measures]).min()
     result = fjsp.solve(shop, "cpsat", objective=weights, threads=1)
     assert (result.objective, result.lower_bound, result.proven_optimal) == (least, least, True)
+
+
+def modelled_shop(seed):
+    """Most have setups, and every third has a past."""
+    draw = random.Random(f"parts {seed}")
+    parts = [
+        part for part in ("setups", "setups", "transport", "ready", "power") if draw.random() < 0.5
+    ]
+    shop = tied_shop(seed, parts=parts)
+    if seed % 3:
+        return shop
+
+    def some(count):
+        return np.array(draw.choices([0, 0, 3, 20], k=count), np.int64)
+
+    by_post = some(shop.operation_count * shop.machine_count).reshape(-1, shop.machine_count)
+    past = shop.past._replace(
+        origins=np.array([draw.randrange(-1, shop.machine_count) for _ in shop.jobs]),
+        homes=np.array([draw.randrange(-1, shop.machine_count) for _ in shop.steps]),
+        worker_free=some(len(shop.workers)),
+        worker_loads=some(len(shop.workers)),
+        completions=some(shop.job_count),
+        arrivals=by_post[shop.options["operation"], shop.options["machine"]],
+    )
+    return shop.replace(past=past)
+
+
+def assert_exact(shop, measure):
+    """The model alone, without our bound: its optimum, and the chromosome of each solution."""
+    from gpu_fjsp.algorithms.cpsat.model import ShopModel
+
+    objective = Objective.of(shop, Goal.of(objective=measure))
+    built, found = ShopModel(shop, objective, 0, lambda: True), []
+
+    class Listener(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            found.append((built.chromosome(self), round(self.objective_value)))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    assert solver.solve(built.model, Listener()) == cp_model.OPTIMAL
+    chromosomes, costs = map(np.array, zip(*found, strict=True))
+    decoded = fjsp.Evaluator(shop, "cpu", threads=1, measures=[measure]).evaluate(chromosomes)
+    least = every_vector(shop)[:, shop.measures.index(measure)].min()
+    assert costs[-1] == objective.weighted[measure] * least, (shop.name, measure)
+    assert (objective.cost(decoded.measures) <= costs).all(), (shop.name, measure)
+
+
+@pytest.mark.parametrize("first", range(0, 60, 30))
+def test_the_model_of_workers_graphs_and_waits_is_exact_in_every_measure(first):
+    for shop in map(modelled_shop, range(first, first + 30)):
+        for measure in shop.measures:
+            assert_exact(shop, measure)
+
+
+def test_its_proofs_hold_on_tied_shops():
+    for seed in range(30):
+        shop, draw = modelled_shop(seed), random.Random(seed)
+        weights = {name: draw.randint(1, 5) for name in draw.sample(shop.measures, 2)}
+        least = (every_vector(shop) @ [weights.get(name, 0) for name in shop.measures]).min()
+        result = fjsp.solve(shop, "cpsat", objective=weights, threads=1)
+        assert (result.objective, result.lower_bound, result.proven_optimal) == (least, least, True)
+
+
+def test_among_setups_and_ties_it_starts_from_a_guess_with_every_variable_hinted(monkeypatch):
+    unhinted = []
+
+    class Counting(Impatient):
+        def solve(self, model, *listener):
+            unhinted.append(len(model.proto.variables) - len(model.proto.solution_hint.vars))
+            return super().solve(model, *listener)
+
+    monkeypatch.setattr(cp_model, "CpSolver", Counting)
+    shop = fjsp.generate(4, 4, 3, workers=2, attendance="setup", assemblies=True, waits=0.3)
+    result = fjsp.solve(shop, "cpsat", threads=1)
+    assert unhinted[0] > unhinted[1] == 0
+    assert result.makespan <= fjsp.decode(shop, first_guess(shop)).makespan
+
+
+def staffed(jobs, initial, **parts):
+    """One worker for two machines, whose only setups are the first."""
+    tables = {name: fjsp.SetupTable(initial=[time] * len(jobs)) for name, time in initial.items()}
+    skills = {"x": ["a", "b"]}
+    return fjsp.Instance(
+        ["a", "b"], jobs, fjsp.Setups(tables), workers=["x"], skills=skills, **parts
+    )
+
+
+def test_a_setup_comes_before_the_task_that_its_worker_begins_as_it_ends():
+    jobs = [fjsp.Job([fjsp.Operation({"a": 2})], release=3), fjsp.Job([fjsp.Operation({"b": 4})])]
+    shop = staffed(jobs, {"b": 3}, attendance={"b": "setup"})
+    assert fjsp.solve(shop, "cpsat", threads=1).makespan == 7
+
+
+def test_a_worker_cannot_set_up_an_operation_before_doing_its_predecessor_of_no_time():
+    job = fjsp.Job([fjsp.Operation({"a": 0}), fjsp.Operation({"b": 1})], due=0, release=5)
+    shop = staffed([job], {"b": 3}, attendance={"b": "setup"})
+    assert_exact(shop, "makespan")
+    assert fjsp.solve(shop, "cpsat", threads=1).makespan == 9
 
 
 @settings(max_examples=30)

@@ -1,7 +1,6 @@
 """A run of CP-SAT. Each schedule that it finds is decoded, costed and checked like any other."""
 
 import importlib.util
-import math
 import queue
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, ClassVar
@@ -10,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from gpu_fjsp.algorithms.algorithm import Algorithm
+from gpu_fjsp.algorithms.cpsat.first_guess import first_guess
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import InputError, warn
@@ -54,7 +54,8 @@ class CpSat(Algorithm):
         parts = {"learning": instance.learning, "breaks or shifts": instance.downtime}
         if lacking := [name for name, part in parts.items() if part]:
             raise InputError(f"cpsat cannot model the {' and '.join(lacking)} of {instance.name}")
-        pairs = int((np.bincount(instance.options["machine"]) ** 2).sum())
+        machines = [machine for eligible in instance.eligible for machine in eligible]
+        pairs = int((np.bincount(machines) ** 2).sum())
         if instance.has_setups and pairs > _MOST_SETUP_PAIRS:
             raise InputError(
                 f"cpsat cannot model {instance.name}: {pairs:,} pairs of operations could meet on "
@@ -63,17 +64,23 @@ class CpSat(Algorithm):
 
     def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
         with compiling():  # to load the library is no more part of the run than to load our kernels
-            from gpu_fjsp.algorithms.cpsat.model import OutOfTime, ShopModel
+            from gpu_fjsp.algorithms.cpsat.model import ShopModel
+            from gpu_fjsp.algorithms.cpsat.variables import OutOfTime
 
         run = LoneRun(progress, cpu_device("numpy"))
         spec, bound = run.spec, int(progress.incumbents.bounds[0])
-        if spec.start is not None:
-            run.evaluate(spec.start[None])
+        start = spec.start
+        if start is None and spec.instance.has_ties and spec.instance.has_setups:
+            start = first_guess(spec.instance)
+        if start is not None:
+            run.evaluate(start[None])
         try:
             shop = ShopModel(spec.instance, spec.objective, bound, progress.goes_on)
         except OutOfTime:
             lack = f"cpsat was still building its model after {progress.elapsed():.2g} s"
         else:
+            if start is not None:
+                _hint(shop, run, start)
             self._solve(shop, run, placement.threads)
             lack = f"cpsat found no schedule in {progress.elapsed():.2g} s"
         run.next_generation()
@@ -90,8 +97,6 @@ class CpSat(Algorithm):
 
         spec, solver = run.spec, cp_model.CpSolver()
         arrivals: queue.SimpleQueue[Chromosome] = queue.SimpleQueue()
-        if spec.start is not None:
-            shop.start_from(schedule_of(spec.instance, spec.start))
         solver.parameters.num_workers = self.workers or (
             max(threads, _FULL_PORTFOLIO) if threads > 1 else 1
         )
@@ -104,7 +109,27 @@ class CpSat(Algorithm):
         elif status == cp_model.INFEASIBLE:
             _fail(run, "CP-SAT finds the model infeasible, which is a fault in gpu-fjsp")
         elif run.has_schedule and abs(solver.best_objective_bound) < _EXACT_IN_FLOATS:
-            run.progress.incumbents.raise_bound(0, math.floor(solver.best_objective_bound))
+            # Costs are whole, but the solver's scaling can report 1 as 0.99999.
+            run.progress.incumbents.raise_bound(0, round(solver.best_objective_bound))
+
+
+def _hint(shop: Any, run: LoneRun, start: Chromosome) -> None:
+    """With ties, CP-SAT fails to follow a partial hint, so a quick solve fills in the rest."""
+    from ortools.sat.python import cp_model
+
+    shop.start_from(schedule_of(run.spec.instance, start))
+    if not run.spec.instance.has_ties:
+        return
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.stop_after_first_solution = True
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    if _follow(run, queue.SimpleQueue(), solver, shop.model) in (
+        cp_model.OPTIMAL,
+        cp_model.FEASIBLE,
+    ):
+        shop.start_from_solution(solver)
 
 
 def _fail(run: LoneRun, cause: str) -> None:
