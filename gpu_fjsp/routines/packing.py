@@ -37,7 +37,7 @@ from gpu_fjsp.routines.records import (
     Tables,
 )
 
-_KINDS = [table.removesuffix("s") for table in Tables._fields[1:] if table != "option_operations"]
+_KINDS = [name.removesuffix("_count") for name in SHOP.names or () if name.endswith("_count")]
 
 
 class Sizes(NamedTuple):
@@ -89,6 +89,7 @@ def tables_of(instance: Instance) -> Tables:
     past, precedence = instance.past, instance.precedence
     strands, arcs = _strands_and_arcs(instance)
     ties = _ties(instance, strands, spans) if instance.has_ties else np.zeros(0, TIES)
+    tied = options[: len(ties)]
     first_strand = precedence.strand[instance.first_operation[:-1]]
     past_measures = past.measures.copy()
     past_measures[PLACES["makespan"]] = past.completions.max(
@@ -173,6 +174,7 @@ def tables_of(instance: Instance) -> Tables:
             WORKER, len(instance.workers), ready=past.worker_free, past_load=past.worker_loads
         ),
         ties=ties,
+        by_time=np.lexsort((tied["time"], tied["operation"])).astype(np.int32),
     )
 
 
@@ -228,7 +230,6 @@ def _ties(
         wait=instance.waits[operation],
         worker=workers.clip(min=0),
         attendance=np.where(workers == NO_WORKER, UNATTENDED, attendance),
-        by_time=np.lexsort((options["time"], operation)),
     )
     if instance.post_calendars:
         shape = instance.machine_count, len(instance.workers) + 1  # the last is for nobody
@@ -262,7 +263,9 @@ def records(layout: np.dtype, count: int, /, **fields: Any) -> NDArray[Any]:
 def table_bytes(instance: Instance) -> int:
     """About what `tables_of` takes."""
     word = np.dtype(np.int32).itemsize
-    options = (OPTION.itemsize + word + TIES.itemsize * instance.has_ties) * len(instance.options)
+    options = (OPTION.itemsize + word + (TIES.itemsize + word) * instance.has_ties) * len(
+        instance.options
+    )
     operations = OPERATION.itemsize * instance.operation_count
     calendars = {*instance.calendars, *instance.post_calendars.values()}
     breaks = BREAK.itemsize * sum(len(calendar.breaks) for calendar in calendars)

@@ -63,6 +63,7 @@ class Tables(NamedTuple):
     arcs: Array
     workers: Array
     ties: Array
+    by_time: Array
 
 
 class DecodeOrder(NamedTuple):

@@ -147,7 +147,7 @@ struct alignas(16) Option {
 };
 
 // What holds an option, beside its machine and its strand. Zeros are none of it.
-struct alignas(16) Ties {
+struct Ties {
   int32 first_join;  // those of its strand, if it comes first there
   int32 join_stop;
   int32 arrival;  // of what was done before a replanning
@@ -156,7 +156,6 @@ struct alignas(16) Ties {
   uint16 attendance;
   int32 first_break;  // of its machine and its worker together, if the worker has any
   int32 break_stop;
-  int32 by_time;  // the gene of this rank among its operation's, from the shortest
 };
 
 struct alignas(8) Break {

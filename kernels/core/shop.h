@@ -19,7 +19,8 @@ struct Tables {
   const Strand* strands;
   const Arc* arcs;
   const Worker* workers;
-  const Ties* ties;  // by option
+  const Ties* ties;    // by option
+  const int* by_time;  // beside them: each operation's genes, from the shortest
 };
 
 // For a range-based loop.
@@ -49,6 +50,7 @@ struct Shop {
         arcs(tables.arcs + record.first_arc),
         workers(tables.workers + record.first_worker),
         ties(tables.ties + record.first_tie),
+        by_time(tables.by_time + record.first_tie),
         job_count(record.job_count),
         strand_count(FEATURES.graphs ? record.strand_count : job_count),
         worker_count(FEATURES.workers ? record.worker_count : 0),
@@ -119,7 +121,7 @@ struct Shop {
   }
   int tried_gene(const Operation& operation, int rank) const {
     const int gene = operation.first_option + rank;
-    return has_workers() ? ties[gene].by_time : gene;
+    return has_workers() ? by_time[gene] : gene;
   }
 
   int shortest_time(int index) const {
@@ -154,6 +156,7 @@ struct Shop {
   const Arc* arcs;
   const Worker* workers;
   const Ties* ties;
+  const int* by_time;
   int job_count, strand_count, worker_count, machine_count, operation_count, classes, attached;
   bool learning, transport, downtime, tied, waiting, learns_setups, avoids_breaks;
 };

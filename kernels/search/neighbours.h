@@ -164,14 +164,23 @@ class Neighbours {
     if (FEATURES.graphs && shop.has_ties() &&
         (VISIT == GUEST || !graph.is_real(job_predecessor(index))))
       arrived = max(arrived, arrival_by_joins(node));
-    const Values end = shop.has_workers()
-                           ? end_with_worker(index, node, arrived, ready, work, skips)
+    const int attendance = shop.has_workers() ? graph.posts[index].attendance : int{UNATTENDED};
+    const Values end = attendance == THROUGHOUT
+                           ? end_with_worker<THROUGHOUT>(index, node, arrived, ready, work, skips)
+                       : attendance == FOR_SETUP
+                           ? end_with_worker<FOR_SETUP>(index, node, arrived, ready, work, skips)
                            : times_on_machine(node.machine, arrived, ready, ready, work).end;
-    where(skips, left, end).store(job_clock);
-    where(skips, ready, end).store(machine_clock);
+    moved_on(left, end, skips).store(job_clock);
+    moved_on(ready, end, skips).store(machine_clock);
     if (!tallies_work) return;
     tally(clocks.load(node.machine), work.time, skips);
     if (FEATURES.setups) tally(clocks.setup_time(node.machine), work.setup, skips);
+  }
+
+  // No clock runs backwards. So with several, one blend and a maximum for each is the least work.
+  static Values moved_on(Values clock, Values time, Values skips) {
+    if (!FEATURES.workers) return where(skips, clock, time);
+    return max(clock, where(skips, Values(0), time));
   }
 
   static void tally(Time* sum, Values term, Values skips) {
@@ -197,18 +206,23 @@ class Neighbours {
   }
 
   // Also moves the worker's clock on.
+  template <Attendance ATTENDANCE>
   Values end_with_worker(int index, const Node& node, Values arrived, Values machine_ready,
                          Work<Values> work, Values skips) const {
-    const Post post = graph.posts[index];
-    Time* const clock = clocks.of_worker(post.worker);
-    const Values free = Values::load(clock), is_held = holds_worker(post.attendance, work.setup);
-    const Values ready = where(is_held, max(machine_ready, free), machine_ready);
+    const int worker = graph.posts[index].worker;
+    Time* const clock = clocks.of_worker(worker);
+    const auto if_held = [&](Values time) {
+      return ATTENDANCE == THROUGHOUT
+                 ? time
+                 : where(holds_worker(ATTENDANCE, work.setup), time, Values(0));
+    };
+    const Values free = Values::load(clock), ready = max(machine_ready, if_held(free));
     const Times<Values> times =
         has_resting_worker(shop.ties_of(node.gene))
             ? times_on(shop, node.machine, shop.ties[node.gene], arrived, ready, work)
             : times_on_machine(node.machine, arrived, machine_ready, ready, work);
-    where(skips, free, where(is_held, let_go(post.attendance, times), free)).store(clock);
-    if (tallies_work) tally(clocks.worker_load(post.worker), worked(post.attendance, work), skips);
+    moved_on(free, if_held(ATTENDANCE == THROUGHOUT ? times.end : times.start), skips).store(clock);
+    if (tallies_work) tally(clocks.worker_load(worker), worked(ATTENDANCE, work), skips);
     return times.end;
   }
 
