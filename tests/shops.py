@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 import gpu_fjsp as fjsp
 from gpu_fjsp.model.measures import OF_DUE_DATES
 from tests import reference
+from tests.ties import TIES, tied
 
 FIGURE_2 = [1, 6, 9, 3, 4, 11, 13, 14, 15]
 """The paper's chromosome for the `example` instance."""
@@ -138,6 +139,9 @@ CORNERS = {
     **{f"with {part}": extended(random_shop(7, jobs=5), 1, [part]) for part in PARTS},
     **{f"extended {seed}": extended(random_shop(seed, jobs=6), seed) for seed in range(30, 38)},
     "extended, in global memory": extended(random_shop(6, jobs=90, machines=60, longest=1), 2),
+    **{f"with {tie}": tied(random_shop(8, jobs=5), 1, [tie]) for tie in TIES},
+    **{f"tied {seed}": tied(extended(random_shop(seed, 5), seed), seed, TIES) for seed in range(4)},
+    "tied, in global memory": tied(random_shop(6, jobs=70, machines=60, longest=2), 2, TIES),
     **{f"random {seed}": random_shop(seed) for seed in range(10, 30)},
 }
 
@@ -159,8 +163,7 @@ def assert_decodes_like_the_reference(evaluator, count):
     for index, rows in enumerate(expected):
         measures = reference.measures(shop, rows)
         assert [found.measures[name][index] for name in names] == [measures[name] for name in names]
-        ends = {row.job: row.end for row in rows}
-        assert found.completions[index].tolist() == [ends[job] for job in sorted(ends)]
+        assert found.completions[index].tolist() == [*reference.completions(shop, rows).values()]
         loads = [sum(row.time for row in rows if row.machine == one) for one in shop.machines]
         assert found.loads[index].tolist() == loads
 

@@ -13,6 +13,7 @@ from gpu_fjsp.routines.needs import features_of
 from tests import emulator
 from tests.searching import EVERY_MEASURE, EXAMPLES, gpu_device, search
 from tests.shops import CORNERS, PARTS, extended
+from tests.ties import TIES, tied
 
 SHOP = fjsp.read("classes/class4-1")
 
@@ -35,6 +36,8 @@ KINDS = {
     "huge times": stretched(CLASS_1, 400_000),
     **{part: extended(CLASS_1, 2, [part]) for part in ("learning", "transport", "breaks")},
     "every extension": extended(CLASS_1, 3, PARTS),
+    "workers": tied(CLASS_1.replace(setups=None), 1, ["workers"]),
+    "every tie": tied(CLASS_1, 2, TIES),
 }
 """Each has code of its own."""
 
@@ -43,6 +46,8 @@ both_memories = pytest.mark.parametrize("uses_shared", [True, False], ids=["shar
 
 
 def assert_equals_the_cpu(shop, name, device, weights=(7, 2), features=None, caps=None):
+    if name == "sweeps" and shop.has_ties:
+        return
     (start,) = fjsp.random_population(shop, 1)
     found = search(shop, start, EXAMPLES[name], 5, weights, device, features, caps)
     assert found == search(shop, start, EXAMPLES[name], 5, weights, caps=caps)

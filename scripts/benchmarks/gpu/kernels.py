@@ -59,6 +59,8 @@ def shops() -> Iterator[tuple[str, Instance, np.ndarray]]:
     plain = generator.generate(8, 6, 4)
     wider = generator.add_breaks(generator.add_transport(plain), "breaks", 3)
     yield "setups", plain, WITH_TARDINESS
+    wider = generator.add_waits(generator.add_assemblies(generator.add_workers(wider, 3)), 0.3)
+    yield "workers", generator.add_workers(generator.random_shop(8, 6, 4), 3), MAKESPAN
     yield "every extension", wider.replace(learning=Learning(-0.2, True, 0)), EVERY_MEASURE
 
 
@@ -104,7 +106,9 @@ def beside(device: Device, array: np.ndarray) -> Any:
 def converted(device: Device, shop: Instance) -> list[Any]:
     converter = Converter(shop, TickEvaluator(shop, device))
     keys = np.random.default_rng(0).random((CHECKED, 2 * shop.operation_count))
-    vectors = shop.operation_job, shop.options["machine"][shop.first_option[:-1]]
+    first_options = shop.first_option[:-1]
+    vectors = [shop.operation_strand, shop.options["machine"][first_options]]
+    vectors += [shop.option_workers[first_options]] if shop.workers else []
     populations = {
         "keys": beside(device, keys),
         "vectors": [beside(device, one[None].astype(np.int32)) for one in vectors],
