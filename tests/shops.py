@@ -129,6 +129,14 @@ def extended_shops(draw, **sizes):
     return shop
 
 
+@st.composite
+def tied_shops(draw, **sizes):
+    """With any mix of parts, and of workers, graphs and waits."""
+    shop = tied(draw(extended_shops(**sizes)), draw(st.integers(0, 99)))
+    note(shop.parts)
+    return shop
+
+
 CORNERS = {
     "one job": random_shop(1, jobs=1),
     "one machine": random_shop(2, machines=1),

@@ -1,5 +1,9 @@
 """Dispatching forwards and backwards, with lists that are sorted whenever they are read."""
 
+from collections import Counter
+from functools import cache
+
+from gpu_fjsp.model.setup_ranges import cheap_setup
 from tests.naive.operators import shortest
 from tests.naive.random import draw
 
@@ -20,12 +24,18 @@ def by_dispatch(problem, key, urgency, round_trips=8, candidates=8):
 
 def first_priorities(problem, key, urgency):
     """The work left in the job, blurred, less a share of its due date."""
+
+    @cache
+    def work_left(operation):
+        onward = max(map(work_left, problem.successors[operation]), default=0)
+        return shortest(problem, operation) + onward
+
     priority = {}
-    for number, job in enumerate(problem.shop.jobs):
-        times = [shortest(problem, (number, step)) for step in range(len(job.operations))]
-        slack = (NO_DUE_DATE if job.due is None else job.due) * urgency // FULL_WEIGHT
-        for step, time in enumerate(times):
-            priority[number, step] = sum(times[step:]) - draw(key, len(priority), time + 1) - slack
+    for number, operation in enumerate(problem.predecessors):
+        due = problem.shop.jobs[operation[0]].due
+        slack = (NO_DUE_DATE if due is None else due) * urgency // FULL_WEIGHT
+        blur = draw(key, number, shortest(problem, operation) + 1)
+        priority[operation] = work_left(operation) - blur - slack
     return priority
 
 
@@ -37,20 +47,34 @@ def one_pass(problem, priority, gene_of, is_forwards, waste_weight, candidates):
     shop = problem.shop
     ready = {machine: shop.ready_times.get(machine, 0) for machine in shop.machines}
     backlog, queues = dict(ready), {machine: [] for machine in shop.machines}
-    to_come = [
-        [(number, step) for step in range(len(job.operations))][:: 1 if is_forwards else -1]
-        for number, job in enumerate(shop.jobs)
-    ]
-    events = [(job.release * is_forwards, number, None) for number, job in enumerate(shop.jobs)]
-    ends, last = {}, {}
+    to_come = [strand[:: 1 if is_forwards else -1] for strand in problem.strands]
+    awaited = problem.predecessors if is_forwards else problem.successors
+    unmet = [{problem.strand_of(one) for one in awaited[strand[0]]} for strand in to_come]
+    events, ends, last, worker_backlog = [], {}, {}, Counter()
+
+    def announce(strand, now):
+        release = shop.jobs[to_come[strand][0][0]].release
+        events.append((max(release * is_forwards, now), strand, None))
+
+    def choose(operation, now):
+        def worker_free(gene):
+            return max(worker_backlog[problem.worker(gene)], now)
+
+        def score(gene):
+            free = max(backlog[problem.machine(gene)], worker_free(gene))
+            return free + waste_weight * problem.time(gene)
+
+        gene = min(problem.tried(operation), key=score)
+        if worker := problem.worker(gene):
+            held = problem.time(gene) * (problem.machine(gene) not in shop.attendance)
+            worker_backlog[worker] = worker_free(gene) + cheap_setup(shop) + held
+        return gene
 
     def enqueue(operation, now):
-        def score(gene):
-            return max(backlog[problem.machine(gene)], now) + waste_weight * problem.time(gene)
-
-        gene = gene_of.setdefault(operation, min(problem.genes_of(operation), key=score))
-        machine = problem.machine(gene)
-        backlog[machine] = max(backlog[machine], now) + problem.time(gene)
+        if operation not in gene_of:
+            gene_of[operation] = choose(operation, now)
+        machine = problem.machine(gene_of[operation])
+        backlog[machine] = max(backlog[machine], now) + problem.time(gene_of[operation])
         queues[machine].append(operation)
         return machine
 
@@ -63,17 +87,25 @@ def one_pass(problem, priority, gene_of, is_forwards, waste_weight, candidates):
         queues[machine].remove(operation)
         start = max(now, ready[machine] * is_forwards) + setup(operation)
         ends[operation], last[machine] = start + problem.time(gene_of[operation]), operation
-        events.append((ends[operation], operation[0], machine))
+        events.append((ends[operation], problem.strand_of(operation), machine))
 
+    for strand, others in enumerate(unmet):
+        if not others:
+            announce(strand, 0)
     while events:
         now, touched = min(events)[0], []
-        for event in sorted(one for one in events if one[0] == now):
+        while events and (event := min(events))[0] == now:
             events.remove(event)
-            _, job, freed = event
+            _, strand, freed = event
             if freed:
                 touched.append(freed)
-            if to_come[job]:
-                touched.append(enqueue(to_come[job].pop(0), now))
+            if to_come[strand]:
+                touched.append(enqueue(to_come[strand].pop(0), now))
+                continue
+            for other, others in enumerate(unmet):
+                if others == {strand}:
+                    announce(other, now)
+                others.discard(strand)
         for machine in touched:
             if queues[machine] and all(machine != busy for *_, busy in events):
                 start_next(machine, now)

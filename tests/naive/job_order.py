@@ -17,35 +17,34 @@ OF_DUE_DATES = "total_tardiness", "weighted_tardiness", "max_tardiness", "late_j
 def job_list(problem, work, work_weight, blur, key):
     jobs, weights = problem.shop.jobs, problem.shop.weights.tolist()
 
-    def date(number):
-        job, lightness = jobs[number], ONE
+    @cache
+    def date(strand):
+        later = map(problem.strand_of, problem.successors[problem.strands[strand][-1]])
+        return min([own_date(strand), *(date(one) - 1 for one in later)])
+
+    def own_date(strand):
+        number, lightness = problem.strands[strand][0][0], ONE
+        job = jobs[number]
         if problem.weights["weighted_tardiness"] and any(weights):
             mean = ONE * sum(weights) // len(jobs)
             lightness = min(mean // weights[number], 16 * ONE) if weights[number] else 16 * ONE
         due = job.release
         if any(problem.weights[name] for name in OF_DUE_DATES):
             due = max(NO_DUE_DATE if job.due is None else min(job.due, NO_DUE_DATE), due)
-        return due + work[number] * work_weight * lightness // ONE**2 + draw(key, number, blur + 1)
+        return due + work[strand] * work_weight * lightness // ONE**2 + draw(key, strand, blur + 1)
 
-    return sorted(range(len(jobs)), key=date)
+    return sorted(range(len(problem.strands)), key=date)
 
 
 def rows_of(problem, genes):
     return reference.place(problem.shop, problem.setups, [problem.options[one] for one in genes])
 
 
-def next_operations(problem, genes, jobs):
-    """Of those of the jobs that are unfinished."""
-    done = [problem.operation(gene)[0] for gene in genes]
-    steps = ((job, done.count(job)) for job in jobs)
-    return [(job, step) for job, step in steps if step < len(problem.shop.jobs[job].operations)]
-
-
 def anneal_jobs(problem, genes, key, steps, work_weight, blur, start_temperature, longest_wait):
-    jobs, gene_of = range(problem.shop.job_count), {problem.operation(one): one for one in genes}
-    work = [sum(problem.time(one) for one in genes if problem.operation(one)[0] == j) for j in jobs]
+    gene_of = {problem.operation(one): one for one in genes}
+    work = [sum(problem.time(gene_of[one]) for one in strand) for strand in problem.strands]
     order = job_list(problem, work, work_weight, blur, derive(key, -1))
-    priorities = [PRIORITIES * order.index(job) // len(jobs) for job in jobs]
+    priorities = [PRIORITIES * order.index(strand) // len(order) for strand in sorted(order)]
 
     @cache
     def bid_start(genes):
@@ -53,14 +52,16 @@ def anneal_jobs(problem, genes, key, steps, work_weight, blur, start_temperature
         return last.end - last.time
 
     def dispatch(priorities):
-        chosen = ()
-
-        def bid(gene):
-            priority = priorities[problem.operation(gene)[0]]
-            return PRIORITIES * bid_start((*chosen, gene)) + longest_wait * priority
-
-        while waiting := next_operations(problem, chosen, jobs):
-            chosen += (min((gene_of[one] for one in waiting), key=bid),)
+        """A bid stands until its machine is taken."""
+        chosen, bids = (), {}
+        while waiting := problem.free_operations(chosen):
+            for operation in waiting:
+                gene, priority = gene_of[operation], priorities[problem.strand_of(operation)]
+                if gene not in bids:
+                    bids[gene] = PRIORITIES * bid_start((*chosen, gene)) + longest_wait * priority
+            chosen += (min(sorted(bids), key=bids.get),)
+            taken = problem.machine(chosen[-1])
+            bids = {gene: bid for gene, bid in bids.items() if problem.machine(gene) != taken}
         return Plan(problem, chosen)
 
     best, cost = Plan(problem, genes), math.inf
@@ -125,10 +126,7 @@ class Beam:
         )
         self.cheap_setup = min(cheap_setup(problem.shop), 2**30 - 1)
         self.usual, self.credit = cache(self.usual), cache(self.credit)
-        self.work = [
-            sum(self.usual((number, step)) for step in range(len(job.operations)))
-            for number, job in enumerate(problem.shop.jobs)
-        ]
+        self.work = [sum(map(self.usual, strand)) for strand in problem.strands]
 
     def usual(self, operation):
         genes = self.problem.genes_of(operation)
@@ -136,18 +134,20 @@ class Beam:
 
     def credit(self, gene):
         problem = self.problem
-        job, step, machine = problem.options[gene]
-        if problem.setups is None or (job, step + 1, machine) not in problem.options:
+        operation, machine = problem.operation(gene), problem.machine(gene)
+        after = problem.next_in_strand(operation)
+        if problem.setups is None or self.without == "credit":
             return 0
-        stay = problem.options.index((job, step + 1, machine))
-        taken = problem.setup(machine, (job, step), (job, step + 1)) + problem.time(stay)
-        saved = self.usual((job, step + 1)) - taken + self.credit(stay)
-        return 0 if self.without == "credit" else max(saved, 0)
+        stays = (one for one in problem.tried(after) if problem.machine(one) == machine)
+        setup = problem.setup(machine, operation, after)
+        saved = (self.usual(after) - setup - problem.time(one) + self.credit(one) for one in stays)
+        return max([0, *saved])
 
     def one_pass(self, order, window, overtaking):
         beam, rows = [Partial()], self.problem.shop.operation_count
         for row in range(rows):
-            charge = overtaking // (len(order) * (rows - row) // rows + self.spare_jobs)
+            jobs_left = self.problem.shop.job_count * (rows - row) // rows
+            charge = overtaking // (jobs_left + self.spare_jobs)
             children = [one for old in beam for one in self.children(old, order, window, charge)]
             distinct = {}
             for child in sorted(children, key=lambda one: one.score):
@@ -162,8 +162,8 @@ class Beam:
         free = {machine: max(ends.get(machine, 0), partial.now) for machine in shop.machines}
         credits = {problem.machine(gene): self.credit(gene) for gene in partial.genes}
         children, most_idling = [], math.inf
-        for place, operation in enumerate(next_operations(problem, partial.genes, order)[:window]):
-            for gene in problem.genes_of(operation):
+        for place, operation in enumerate(problem.next_operations(partial.genes, order)[:window]):
+            for gene in problem.tried(operation) * problem.is_free(operation, partial.genes):
                 genes, machine = (*partial.genes, gene), problem.machine(gene)
                 idling = sum(max(free[machine] - other, 0) for other in free.values())
                 if idling > most_idling:

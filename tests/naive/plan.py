@@ -6,7 +6,7 @@ from functools import cached_property
 from gpu_fjsp.model.measures import MEASURES
 from tests import reference
 
-LANES, ONE = 32, 256
+LANES, ONE, MOST_TRIED = 32, 256, 48
 
 
 class Problem:
@@ -64,6 +64,33 @@ class Problem:
 
     def by_time(self, operation):
         return sorted(self.genes_of(operation), key=self.time)
+
+    def tried(self, operation):
+        """The options that a rule looks at, in its order."""
+        return (
+            self.by_time(operation)[:MOST_TRIED] if self.shop.workers else self.genes_of(operation)
+        )
+
+    def strand_of(self, operation):
+        return next(number for number, one in enumerate(self.strands) if operation in one)
+
+    def next_in_strand(self, operation):
+        strand = [*self.strands[self.strand_of(operation)], None]
+        return strand[strand.index(operation) + 1]
+
+    def is_free(self, operation, genes):
+        """Whether those hold all that it waits for."""
+        return {*self.predecessors[operation]} <= {*map(self.operation, genes)}
+
+    def next_operations(self, genes, strands):
+        """Of those of the strands that are unfinished."""
+        done = set(map(self.operation, genes))
+        rests = ([one for one in self.strands[strand] if one not in done] for strand in strands)
+        return [rest[0] for rest in rests if rest]
+
+    def free_operations(self, genes):
+        waiting = self.next_operations(genes, range(len(self.strands)))
+        return [one for one in waiting if self.is_free(one, genes)]
 
     def setup(self, machine, before, after):
         """Between two operations. Either may be None."""

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from tests.naive.plan import Plan
 from tests.naive.random import derive, draw
+from tests.naive.staffing import staffed_moves
 
 ONE, TABU, LEAST_ENTRIES, REACH = 256, 2**62, 512, 24
 SORT, STRAND, TIES, SAMPLE, TENURE = range(-5, 0)
@@ -32,6 +33,8 @@ def tabu_search(
     best_makespan, tags, until = plan.makespan, {}, {}
     for step in range(steps):
         step_key, offers = derive(key, step), []
+        if problem.shop.workers:
+            plan = plan.sorted(draw(step_key, SORT, ONE))
         for move in Neighbourhood(plan, step_key, path_sample, without).moves():
             entries = [table_entry(problem, *arc) for arc in move.made]
             is_banned = any(tags.get(at) == tag and until[at] > step for at, tag in entries)
@@ -54,10 +57,8 @@ def tabu_search(
     return best
 
 
-def table_entry(problem, machine, *operations):
-    before, behind = map(problem.node, operations)
-    number = problem.shop.machines.index(machine)
-    bits = (before * 0x9E3779B1 + behind * 0x85EBCA6B + number * 0xC2B2AE35) % 2**32
+def table_entry(problem, owner, before, behind):
+    bits = (before * 0x9E3779B1 + behind * 0x85EBCA6B + owner * 0xC2B2AE35) % 2**32
     entries = max(LEAST_ENTRIES, 2 * problem.shop.operation_count)
     return bits * entries >> 32, bits % 2**15
 
@@ -133,6 +134,10 @@ class Neighbourhood:
 
     def moves(self):
         plan, path = self.plan, self.critical_path()
+        if self.problem.shop.workers:
+            for operation in self.sampled(path):
+                yield from staffed_moves(self, operation)
+            return
         blocks = [[path[0]]]
         for later, earlier in pairwise(path):
             if plan.machine_neighbours(later)[0] != earlier:
@@ -205,14 +210,14 @@ class Move:
             *(one for one in sequence[index:] if one != operation),
         ]
         self.made = [
-            (self.machine, self.before, operation),
-            (self.machine, operation, self.behind),
-            (self.old_machine, self.old_before, self.old_behind),
+            self.arc(self.machine, self.before, operation),
+            self.arc(self.machine, operation, self.behind),
+            self.arc(self.old_machine, self.old_before, self.old_behind),
         ]
         self.broken = [
-            (self.old_machine, self.old_before, operation),
-            (self.old_machine, operation, self.old_behind),
-            (self.machine, self.before, self.behind),
+            self.arc(self.old_machine, self.old_before, operation),
+            self.arc(self.old_machine, operation, self.old_behind),
+            self.arc(self.machine, self.before, self.behind),
         ]
         earlier = problem.shop.machines[: problem.shop.machines.index(self.machine)]
         self.number = gene << 20 | sum(len(plan.sequences[one]) + 1 for one in earlier) + index
@@ -220,6 +225,11 @@ class Move:
             self.makespan = self.on_own_machine(sequence.index(operation))
         else:
             self.makespan = self.on_other_machine()
+
+    def arc(self, machine, *operations):
+        """In the numbers of a search's graph."""
+        problem = self.plan.problem
+        return problem.shop.machines.index(machine), *map(problem.node, operations)
 
     def setup(self, before, after):
         """On the machine that it goes to."""

@@ -19,12 +19,13 @@ from tests.naive import operators as naive
 from tests.naive.dispatch import by_dispatch
 from tests.naive.plan import Plan, Problem
 from tests.naive.random import derive, draw
-from tests.shops import FIGURE_2, extended_shops, shops
+from tests.shops import FIGURE_2, extended_shops, shops, tied_shops
 
 keys = st.integers(0, 2**64 - 1)
 CANARY = -77
 LONG_QUEUES = {
     "setups": generator.generate(40, 3, 3),
+    "ties": generator.add_assemblies(generator.add_workers(generator.generate(20, 5, 3), 2)),
     "no setups": generator.add_due_dates(generator.random_shop(30, 6, 6, most_eligible=2)),
 }
 
@@ -74,9 +75,9 @@ def test_keys_are_splitmix64_of_their_address():
     ],
 )
 @settings(max_examples=25)
-@given(plain=shops(), with_extensions=extended_shops(), key=keys)
-def test_first_chromosomes(name, choices, plain, with_extensions, key):
-    for shop in (plain, with_extensions):
+@given(kinds=st.tuples(shops(), extended_shops(), tied_shops()), key=keys)
+def test_first_chromosomes(name, choices, kinds, key):
+    for shop in kinds:
         expected = getattr(naive, name)(Problem(shop), key, **choices)
         assert child(shop, getattr(operators, name), key=key, **choices) == expected
 
@@ -87,7 +88,7 @@ def dispatches_like_its_twin(shop, key, urgency, **other_settings):
 
 
 @pytest.mark.parametrize("urgency", [0, 3, 8])
-@given(shop=shops(jobs=12) | extended_shops(), key=keys)
+@given(shop=shops(jobs=12) | extended_shops() | tied_shops(), key=keys)
 def test_dispatching(urgency, shop, key):
     assert dispatches_like_its_twin(shop, key, urgency)
 
@@ -115,7 +116,7 @@ def breeding(request):
     return SimpleNamespace(**kernels)
 
 
-@given(shops(), keys)
+@given(shops() | tied_shops(), keys)
 def test_job_crossover_and_the_mutations(breeding, shop, key):
     problem, (first, second) = Problem(shop), fjsp.random_population(shop, 2).tolist()
     crossed = naive.job_crossover(problem, key, first, second)
@@ -126,19 +127,20 @@ def test_job_crossover_and_the_mutations(breeding, shop, key):
     assert child(shop, breeding.balance_mutation, first, key=key) == balanced
 
 
-@given(shops())
+@given(shops() | tied_shops())
 def test_order_crossover_is_order_1_with_repair(breeding, shop):
     first, second = fjsp.random_population(shop, 2).tolist()
-    operation, job = shop.options["operation"], shop.options["job"]
+    operation = shop.options["operation"]
+    strand = shop.operation_strand[operation]
     rows = len(first)
     for start, stop in [(0, 1), (rows // 3, rows // 2 + 1), (rows - 1, rows)]:
         kept = set(operation[first[start:stop]])
         rest = [gene for gene in second[stop:] + second[:stop] if operation[gene] not in kept]
         raw = rest[rows - stop :] + first[start:stop] + rest[: rows - stop]
-        queues = {one: iter(sorted(gene for gene in raw if job[gene] == one)) for one in set(job)}
+        queues = {one: iter(sorted(gene for gene in raw if strand[gene] == one)) for one in strand}
         span = {"first_kept_row": start, "kept_rows": stop - start}
         crossed = child(shop, breeding.order_crossover, first, second, **span)
-        assert crossed == [next(queues[job[gene]]) for gene in raw]
+        assert crossed == naive.mended(Problem(shop), [next(queues[strand[one]]) for one in raw])
 
 
 def test_the_mutation_relieves_the_most_loaded_machine():

@@ -48,6 +48,10 @@ CROWDED = {
     ),
 }
 """Their machines have more than 48 places."""
+STAFFED = {
+    "many options": generator.add_workers(generator.random_shop(4, 3, 9), 24),
+    "long walks": generator.add_workers(generator.generate(30, 2, 2), 2, attendance="setup"),
+}
 every_search = pytest.mark.parametrize("name", EXAMPLES)
 
 
@@ -107,13 +111,27 @@ def test_with_extensions_on_more_rows_than_lanes(name, seed):
     assert agrees_with_extensions(name, shop, [2, 0, 1, 0, 0, 0, 1, 0, 3], caps=[])
 
 
-@pytest.mark.parametrize("name", ["tabu", "annealing", "descent"])
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "sweeps"])
 @pytest.mark.parametrize("ties", [["graph", "waits"], ["workers"], None], ids=str)
 def test_with_workers_graphs_and_waits(name, ties):
     for seed in range(24):
         shop = tied_shop(seed, ties, most_operations=40 if seed % 8 == 0 else 12)
         weights = EVERY_MEASURE if seed % 2 else (1, 0, 0)
         assert agrees_with_extensions(name, shop, weights, [], seed), seed
+
+
+@pytest.mark.parametrize("name", ["tabu", "annealing", "beam"])
+@pytest.mark.parametrize("shop", STAFFED)
+def test_with_more_options_and_rows_than_a_search_tries(name, shop):
+    assert agrees_with_extensions(name, STAFFED[shop], [1, 0, 0], [])
+
+
+@pytest.mark.parametrize(
+    "switched_off", [{"kept_options": 0}, {"brevity": 1}, {"work_penalty": 0}], ids=str
+)
+def test_annealing_staffs_otherwise_without_a_mechanism(switched_off):
+    shop = STAFFED["many options"]
+    assert not agrees_with_extensions("annealing", shop, [1, 0, 0], [], **switched_off)
 
 
 @pytest.mark.parametrize("shop", EXTENDED)
