@@ -66,7 +66,7 @@ class Demands:
         self.processing = self._calendars_by_lines(with_workers=self.stays_on)
         self.setting_up = self._calendars_by_lines(with_workers=lines.gives_worker)
 
-        factor = self._factors()
+        factor = self._factors(now)
         self.time = lines.listed_time if factor is None else learned(lines.listed_time, factor)
         ends = self.processing.ask(Calendar.finished, lines.start, self.time)
         self.end = np.where(lines.gives_end, lines.end, ends)
@@ -145,20 +145,21 @@ class Demands:
         changes = np.flatnonzero(np.diff(self.lines.machine[self.by_machine])) + 1
         return [own for own in np.split(self.by_machine, changes) if len(own)]
 
-    def _factors(self) -> NDArray[np.int64] | None:
+    def _factors(self, now: Ticks | None) -> NDArray[np.int64] | None:
         if self.instance.learning is None:
             return None
-        factor = np.empty(len(self.by_machine), np.int64)
+        factor, listed = np.empty(len(self.by_machine), np.int64), self.instance.factors
         for own in self._sequences():
             done = self.instance.past.counts[self.lines.machine[own[0]]]
-            factor[own] = self._machine_factors(own, done + np.arange(1, len(own) + 1))
+            positions = done + np.arange(1, len(own) + 1)
+            factor[own] = self._machine_factors(own, positions) if now else listed[positions]
         return factor
 
     def _machine_factors(self, own: Lines, positions: NDArray[np.int64]) -> NDArray[np.int64]:
         """After a replanning, positions also count the facts of jobs that are gone."""
         lines, instance = self.lines, self.instance
         is_held = ~lines.is_fact[own] & lines.gives_end[own]
-        if instance.learning is None or not (lines.is_fact.any() and is_held.any()):
+        if instance.learning is None or not is_held.any():
             return instance.factors[positions]
         table = factors(instance.learning.rate, len(instance.factors) + _MOST_UNLISTED_FACTS)
         taken = self.processing.between(lines.start, lines.end)[own]
