@@ -13,6 +13,7 @@ SEARCHES = {
     "annealing": {"tabu_steps": 0, "annealing_steps": 50_000},
     "tabu": {"tabu_steps": 2_000, "annealing_steps": 0},
 }
+WORKERS, SETTERS, WAITING_SHARE = 8, 3, 0.2
 
 
 def variants(shop: fjsp.Instance) -> dict[str, fjsp.Instance]:
@@ -24,6 +25,10 @@ def variants(shop: fjsp.Instance) -> dict[str, fjsp.Instance]:
         "transport": generator.add_transport(shop),
         "breaks, pause": with_breaks,
         "breaks, avoid": with_breaks.replace(break_mode="avoid"),
+        "workers": generator.add_workers(shop, WORKERS),
+        "setters": generator.add_workers(shop, SETTERS, attendance="setup"),
+        "assemblies": generator.add_assemblies(shop),
+        "waits": generator.add_waits(shop, WAITING_SHARE),
     }
 
 

@@ -51,7 +51,8 @@ def shops() -> Iterator[tuple[str, fjsp.Instance]]:
         yield name, fjsp.read(name)
     plain = fjsp.read("classes/class4-1")
     for name, shop in variants(plain).items():
-        yield f"class4-1, {name}", shop
+        if not shop.has_ties:  # the baseline refuses those
+            yield f"class4-1, {name}", shop
     yield "class4-1, further measures", generator.add_weights(plain)
     yield "class4-1, no setups", plain.replace(setups=None)
     for jobs, operations, machines in ((30, 15, 15), (150, 20, 20), (500, 20, 20)):
