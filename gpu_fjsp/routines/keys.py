@@ -22,6 +22,7 @@ class Stream(IntEnum):
     # Of any algorithm
     FIRST_POPULATION = -3
     TIME_PENALTY = -4
+    WORK_PENALTY = -5
     TABU_SEARCH = -100
     DESCENT = TABU_SEARCH  # no algorithm has both
     ANNEALING = -101

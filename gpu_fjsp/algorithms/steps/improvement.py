@@ -38,6 +38,8 @@ DIRECTION_COST = 2**16
 """For a front, the temperature is set for this typical cost, and scaled for each direction."""
 _PENALTY_POWERS = np.array([-1.0, 0, 1])
 """Of `penalty_spread`. Each search draws one."""
+_PENALTY_SHARES = np.array([0, 0.5, 1])
+"""Of `work_penalty`, likewise. Where one machine is the bottleneck, others must take slow options."""
 
 
 class Improving(StaffingParameters, AnnealingParameters, TabuParameters, Algorithm):
@@ -140,6 +142,10 @@ class Improver:
         batch, (tabu, annealing) = self._batch, self.searches.running()
         temperature = np.multiply(annealing.start_temperature, warmth).astype(np.int64)
         annealing = replace(annealing, start_temperature=temperature)
+        if annealing.work_penalty.any():
+            draws = below(batch.keys(Stream.WORK_PENALTY, slots.shape[1]), len(_PENALTY_SHARES))
+            penalty = (annealing.work_penalty * _PENALTY_SHARES[draws]).astype(np.int64)
+            annealing = replace(annealing, work_penalty=penalty)
         if tabu.time_penalty.any():
             draws = below(batch.keys(Stream.TIME_PENALTY, slots.shape[1]), len(_PENALTY_POWERS))
             factors = batch.parameter("penalty_spread") ** _PENALTY_POWERS[draws]

@@ -21,9 +21,11 @@ MACHINES_PER_SETTER = 3
 WAITING_SHARE = 0.2
 
 
-def solved(journal: Journal, name: str, device: str, **budget: Any) -> dict:
+def solved(journal: Journal, file: Path, device: str, **budget: Any) -> dict:
+    name = f"{file.parent.name}/{file.stem}"
+
     def measure() -> dict:
-        result = fjsp.solve(name, device=device, threads=2, **budget)
+        result = fjsp.solve(file, device=device, threads=2, **budget)
         if name.startswith("workers") and result.makespan < result.best_known:
             journal.keep(result, name, instance=name, makespan=result.makespan)
         return {"value": result.makespan, "gap": result.gap_percent, "seconds": result.seconds}
@@ -35,7 +37,7 @@ def workers(journal: Journal, data: Path, device: str, **budget: Any) -> None:
     print_header("Instance", "Ours", "Best known", "Gap %", "Seconds")
     gaps = []
     for row in published(data, "workers"):
-        run = solved(journal, f"workers/{row['name']}", device, **budget)
+        run = solved(journal, data / "workers" / f"{row['name']}.fjs", device, **budget)
         gaps.append(run["gap"])
         print_row([row["name"], run["value"], row["best_known"], run["gap"], run["seconds"]])
     below, at = sum(gap < 0 for gap in gaps), gaps.count(0)
@@ -48,7 +50,7 @@ def graphs(journal: Journal, data: Path, device: str) -> None:
     for row in published(data, "graphs"):
         optimum = int(row["best_seen"]) * (row["claimed_optimal"] == "yes")
         budget = {"time_limit": SECONDS, "watch": lambda best, *_, least=optimum: best <= least}
-        run = solved(journal, f"graphs/{row['name']}", device, **budget)
+        run = solved(journal, data / "graphs" / f"{row['name']}.txt", device, **budget)
         print_row(
             [row["name"], run["value"], row["best_seen"], row["claimed_optimal"], run["seconds"]]
         )
