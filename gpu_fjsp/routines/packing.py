@@ -24,6 +24,7 @@ from gpu_fjsp.routines.records import (
     JOB,
     MACHINE,
     MOST_TRIED,
+    NEAR_JOINS,
     OPERATION,
     OPTION,
     SHOP,
@@ -88,7 +89,7 @@ def tables_of(instance: Instance) -> Tables:
     first_break, break_stop = np.array([spans[one] for one in instance.calendars]).T
     past, precedence = instance.past, instance.precedence
     strands, arcs = _strands_and_arcs(instance)
-    ties = _ties(instance, strands, spans) if instance.has_ties else np.zeros(0, TIES)
+    ties = _ties(instance, strands, arcs, spans) if instance.has_ties else np.zeros(0, TIES)
     tied = options[: len(ties)]
     first_strand = precedence.strand[instance.first_operation[:-1]]
     past_measures = past.measures.copy()
@@ -214,18 +215,26 @@ def _strands_and_arcs(instance: Instance) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def _ties(
-    instance: Instance, strands: NDArray[Any], spans: dict[Calendar, tuple[int, int]]
+    instance: Instance,
+    strands: NDArray[Any],
+    arcs: NDArray[Any],
+    spans: dict[Calendar, tuple[int, int]],
 ) -> NDArray[Any]:
     options, workers, arrivals = instance.options, instance.option_workers, instance.past.arrivals
     operation = options["operation"]
     joins = np.zeros((2, instance.operation_count), np.int64)
     joins[:, strands["first_operation"]] = strands["first_join"], strands["first_fork"]
+    near = joins[0, :, None] + np.arange(NEAR_JOINS)
+    is_join = near < joins[1, :, None]
+    joined = np.repeat(instance.operation_strand[:, None], NEAR_JOINS, axis=1)
+    joined[is_join] = arcs["strand"][near[is_join]]
     attendance = np.where(instance.holds_worker_throughout, THROUGHOUT, FOR_SETUP)
     ties = records(
         TIES,
         len(options),
         first_join=joins[0, operation],
         join_stop=joins[1, operation],
+        joined=joined[operation],
         arrival=arrivals if arrivals.size else 0,
         wait=instance.waits[operation],
         worker=workers.clip(min=0),

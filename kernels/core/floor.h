@@ -76,16 +76,14 @@ class Floor {
   // The times of an option, if it came next.
   Placing placing_of(uint32 gene) const {
     const Option option = shop.options[gene];
-    const Ties ties = shop.ties_of(gene);
+    const Ties& ties = shop.ties_of(gene);
     const uint32 strand = option.strand, machine = option.machine;
     const int setup =
         FEATURES.setups ? shop.setup_after(of_machine(machine, SETUP_ROW), option) : 0;
     const int position = FEATURES.learning ? of_machine(machine, POSITION) : 0;
     const Work<int> work = duration(shop, {setup, option.time}, position);
     int arrived = arrival_from(strand, machine), ready = of_machine(machine, MACHINE_READY);
-    if (FEATURES.graphs) arrived = max(arrived, ties.arrival);
-    for (const Arc& arc : shop.joins(ties))
-      arrived = max(arrived, arrival_from(arc.strand, machine));
+    if (FEATURES.graphs && shop.has_ties()) arrived = max(arrived, arrival_by_joins(ties, machine));
     if (shop.has_workers()) {
       const bool is_held = holds_worker(ties.attendance, work.setup);
       ready = max(ready, where(is_held, of_worker(ties.worker, WORKER_READY), 0));
@@ -101,11 +99,12 @@ class Floor {
   Placing place(uint32 gene) {
     const Option option = shop.options[gene];
     const uint32 strand = option.strand, machine = option.machine;
-    const Ties ties = shop.ties_of(gene);
+    const Ties& ties = shop.ties_of(gene);
     const Placing placing = placing_of(gene);
-    of_machine(machine, MACHINE_READY) = placing.times.end;
-    of_strand(strand, STRAND_READY) = placing.times.end + FEATURES.waits * ties.wait;
+    const int left = placing.times.end + FEATURES.waits * ties.wait;
     if (shop.has_workers()) hold_worker(ties, placing);
+    of_machine(machine, MACHINE_READY) = placing.times.end;
+    of_strand(strand, STRAND_READY) = left;
     if (FEATURES.setups) of_machine(machine, SETUP_ROW) = option.row;
     if (shop.has_learning()) ++of_machine(machine, POSITION);
     if (shop.has_transport()) of_strand(strand, LAST_MACHINE) = machine;
@@ -169,6 +168,15 @@ class Floor {
     const int travel =
         shop.has_transport() ? shop.travel(of_strand(strand, LAST_MACHINE), machine) : 0;
     return arrival(of_strand(strand, STRAND_READY), travel);
+  }
+
+  // A CPU cannot guess which rows have joins. So every row looks up some, and few need more.
+  int arrival_by_joins(const Ties& ties, uint32 machine) const {
+    int arrived = ties.arrival;
+    for (int strand : ties.joined) arrived = max(arrived, arrival_from(strand, machine));
+    for (int arc = ties.first_join + NEAR_JOINS; arc < ties.join_stop; ++arc)
+      arrived = max(arrived, arrival_from(shop.arcs[arc].strand, machine));
+    return arrived;
   }
 
   bool any_is_open(Arcs arcs) const {

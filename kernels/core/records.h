@@ -146,11 +146,14 @@ struct alignas(16) Option {
   uint16 column;
 };
 
+constexpr int NEAR_JOINS = 2;
+
 // What holds an option, beside its machine and its strand. Zeros are none of it.
 struct Ties {
   int32 first_join;  // those of its strand, if it comes first there
   int32 join_stop;
-  int32 arrival;  // of what was done before a replanning
+  int32 joined[NEAR_JOINS];  // the strands of the first; its own in place of any that it lacks
+  int32 arrival;             // of what was done before a replanning
   int32 wait;
   uint16 worker;
   uint16 attendance;

@@ -23,6 +23,8 @@ struct Tables {
   const int* by_time;  // beside them: each operation's genes, from the shortest
 };
 
+constexpr Ties NO_TIES{};
+
 // For a range-based loop.
 struct Arcs {
   const Arc *first, *stop;
@@ -81,7 +83,7 @@ struct Shop {
             record.option_count, strand_count,  worker_count};
   }
   const Operation& operation_of(int gene) const { return operations[option_operations[gene]]; }
-  Ties ties_of(uint32 gene) const { return has_ties() ? ties[gene] : Ties{}; }
+  const Ties& ties_of(uint32 gene) const { return has_ties() ? ties[gene] : NO_TIES; }
   int job_of(int strand) const { return FEATURES.graphs ? strands[strand].job : strand; }
 
   Arcs joins(const Ties& own) const { return {arcs + own.first_join, arcs + own.join_stop}; }

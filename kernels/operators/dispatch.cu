@@ -126,7 +126,7 @@ class Dispatcher {
 
   int choose(Operation operation) {
     const auto worker_free = [&](int gene) {
-      const Ties ties = shop.ties_of(gene);
+      const Ties& ties = shop.ties_of(gene);
       return max(ties.attendance ? worker_backlog[ties.worker] : 0, now);
     };
     int chosen = 0;
@@ -138,7 +138,7 @@ class Dispatcher {
           max(backlog[option.machine], worker_free(gene)) + waste_weight * option.time;
       if (score < lowest) chosen = gene, lowest = score;
     }
-    if (const Ties ties = shop.ties_of(chosen); ties.attendance) {
+    if (const Ties& ties = shop.ties_of(chosen); ties.attendance) {
       const Work<int64> usual{shop.record.cheap_setup, shop.options[chosen].time};
       worker_backlog[ties.worker] =
           min(worker_free(chosen) + worked(ties.attendance, usual), int64{MOST<int>});

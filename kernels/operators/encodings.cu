@@ -11,7 +11,7 @@ inline int gene_on(const Shop& shop, const int* table, int index, int machine, i
   const int first = table ? table[index * shop.machine_count + machine] : operation.first_option;
   if (table && (first == NO_GENE || !shop.has_workers())) return first;
   for (int gene = first; gene - operation.first_option < operation.option_count; ++gene) {
-    const Ties ties = shop.ties_of(gene);
+    const Ties& ties = shop.ties_of(gene);
     const int own = ties.attendance == UNATTENDED ? -1 : ties.worker;
     if (shop.options[gene].machine == machine && own == worker) return gene;
   }

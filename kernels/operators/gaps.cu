@@ -76,7 +76,7 @@ class GapFiller {
     const Strand& strand = shop.strands[option_in(row).strand];
     const int operation = shop.option_operations[genes[row]];
     if (operation > strand.first_operation) return after(Shop::predecessor(operation));
-    const Ties ties = shop.ties_of(genes[row]);
+    const Ties& ties = shop.ties_of(genes[row]);
     int64 arrived = max(from(strand.origin, strand.release), int64{ties.arrival});
     for (const Arc& arc : shop.joins(ties)) arrived = max(arrived, after(arc.operation));
     return arrived;
@@ -100,7 +100,7 @@ class GapFiller {
   // or null if it holds nobody. It must start strictly earlier than the row that follows, or zero
   // times could make a row wait for itself.
   int* time_with_worker(int before, int row) {
-    const Ties ties = shop.ties_of(genes[row]);
+    const Ties& ties = shop.ties_of(genes[row]);
     setups[row] = setup_behind(before, row);
     const bool is_held = holds_worker(ties.attendance, setups[row]);
     int* link = is_held ? &first_of_worker[ties.worker] : nullptr;

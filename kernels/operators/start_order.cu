@@ -47,7 +47,7 @@ OPERATOR(restore_start_order) {
     const Placing placing = floor.place(genes[row]);
     times[row] = shop.attached ? placing.times.setup_start : placing.times.start;
     latest = max(latest, placing.times.start);
-    const Ties ties = shop.ties_of(genes[row]);
+    const Ties& ties = shop.ties_of(genes[row]);
     may_wait_in_ties |= placing.work.time == 0 || ties.attendance == FOR_SETUP;
     if (shop.has_workers())
       held[shop.option_operations[genes[row]]] =
@@ -81,7 +81,8 @@ OPERATOR(fingerprint) {
   for (int row = 0; row < order.rows; ++row) {
     const int gene = order.target[row];
     append(on_machine[shop.options[gene].machine], gene);
-    if (const Ties ties = shop.ties_of(gene); ties.attendance) append(of_worker[ties.worker], gene);
+    if (const Ties& ties = shop.ties_of(gene); ties.attendance)
+      append(of_worker[ties.worker], gene);
   }
   *order.answer = sum;
 }
