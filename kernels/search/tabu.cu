@@ -83,8 +83,8 @@ inline void try_posts(const Shop& shop, const Graph& graph, const Step& step, Ch
   const Operation operation = operation_at(shop, graph, node);
   const StaffedMover mover(shop, graph, node);
   const int own = graph.nodes[node].gene;
-  for (int turn = member() % GROUP_WIDTH; turn <= shop.tried_options(operation);
-       turn += GROUP_WIDTH) {
+  const int others = min(operation.option_count, STAFFED_OPTIONS);
+  for (int turn = member() % GROUP_WIDTH; turn <= others; turn += GROUP_WIDTH) {
     const int gene = turn ? shop.tried_gene(operation, turn - 1) : own;
     if (turn == 0 || gene != own) mover.try_option(gene, step, choice);
   }
