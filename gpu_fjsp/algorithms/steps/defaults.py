@@ -54,6 +54,9 @@ _PENALTY_OF_USUAL_EXCESS = 0.5
 """What a move to a machine of typical slowness pays, as a share of the operation's time."""
 _MOST_TIME_PENALTY = 6
 _SETUP_PENALTY = 0.5
+# With workers a step has many more moves to try, so annealing does most of the work.
+_STAFFED_STEPS_PER_OPERATION = 1
+_STAFFED_TABU = {"path_sample": 8, "time_penalty": 0.5, "setup_penalty": 0.0}
 
 
 def _tabu(shop: Instance, alpha: float) -> Values:
@@ -63,13 +66,16 @@ def _tabu(shop: Instance, alpha: float) -> Values:
     sample = int(np.clip(_OPTIONS_PER_STEP * rows // len(shop.options), *_PATH_SAMPLES))
     tenure = _BASE_TENURE + rows // shop.machine_count // _OPERATIONS_PER_TENURE
     is_large = rows > _MOST_UNPENALISED_OPERATIONS
-    return {
+    values = {
         "tabu_steps": round(steps * share),
         "tenure": int(tenure * (_TENURE_SHARE_WITH_SETUPS if shop.has_setups else 1)),
         "path_sample": _LARGE_SHOP_PATH_SAMPLE if is_large else sample,
         "time_penalty": _time_penalty(shop) if is_large else 0.0,
         "setup_penalty": _SETUP_PENALTY * shop.has_setups,
     }
+    if shop.workers:
+        values |= _STAFFED_TABU | {"tabu_steps": round(_STAFFED_STEPS_PER_OPERATION * rows * share)}
+    return values
 
 
 def _time_penalty(shop: Instance) -> float:
@@ -95,6 +101,11 @@ class _Recipe(NamedTuple):
 _WITH_SETUPS = _Recipe((1000, 50), (0.075, 0.02), focus=5 / 8, moves_per_survey=2, sort_point=0.0)
 _WITHOUT_SETUPS = _Recipe((120, 50), (0.15, 0.02), focus=0.9, moves_per_survey=4, sort_point=5 / 8)
 """Only moves on a longest path can then help, and many short searches beat few long ones."""
+_WITH_WORKERS = _Recipe((1000, 300), (0.075, 0.015), focus=0.5, moves_per_survey=4, sort_point=0.0)
+"""Work that is saved anywhere frees a worker, so moves off the longest paths help too."""
+_WITH_WORKERS_AND_SETUPS = _WITH_WORKERS._replace(
+    steps_per_operation=(2000, 2000), temperatures=(0.075, 0.025)
+)
 _MOST_WARM_OPERATIONS = 600
 """A larger shop starts cooler in proportion: it could not win back its greedy start in time."""
 _MOST_STEPS_PER_PAIR = 20
@@ -110,7 +121,7 @@ def _annealing(shop: Instance, objective: Objective, alpha: float) -> Values:
     def by_alpha(ends: tuple[float, float]) -> float:
         return (1 - alpha) * ends[0] + alpha * ends[1]
 
-    rows, recipe = shop.operation_count, _WITH_SETUPS if shop.has_setups else _WITHOUT_SETUPS
+    rows, recipe = shop.operation_count, _recipe(shop)
     is_walled = rows <= _MOST_WALLED_OPERATIONS and scales.has_walls(shop)
     per_pair = _MOST_WALLED_STEPS_PER_PAIR if is_walled else _MOST_STEPS_PER_PAIR
     steps = min(round(by_alpha(recipe.steps_per_operation)), per_pair * rows) * rows
@@ -121,9 +132,13 @@ def _annealing(shop: Instance, objective: Objective, alpha: float) -> Values:
         "focus": recipe.focus * scales.completion_share(shop, objective),
         "moves_per_survey": recipe.moves_per_survey,
         "sort_point": recipe.sort_point,
-        "brevity": 3,
-        "work_penalty": 1.0,
     }
+
+
+def _recipe(shop: Instance) -> _Recipe:
+    if shop.workers:
+        return _WITH_WORKERS_AND_SETUPS if shop.has_setups else _WITH_WORKERS
+    return _WITH_SETUPS if shop.has_setups else _WITHOUT_SETUPS
 
 
 def _is_tabu_enough(shop: Instance, objective: Objective) -> bool:

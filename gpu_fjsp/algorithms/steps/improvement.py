@@ -39,7 +39,7 @@ DIRECTION_COST = 2**16
 _PENALTY_POWERS = np.array([-1.0, 0, 1])
 """Of `penalty_spread`. Each search draws one."""
 _PENALTY_SHARES = np.array([0, 0.5, 1])
-"""Of `work_penalty`, likewise. Where one machine is the bottleneck, others must take slow options."""
+"""Of `work_penalty`, likewise. To relieve a bottleneck may take slow options."""
 
 
 class Improving(StaffingParameters, AnnealingParameters, TabuParameters, Algorithm):
