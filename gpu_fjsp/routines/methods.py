@@ -83,7 +83,7 @@ class Annealing(LocalSearch):
     kept_options: ArrayLike = 0
     """With workers, the share of the moves that keep their option, in 1 / `ONE`."""
     brevity: ArrayLike = 1
-    """The others' ranks by time are random numbers to this power."""
+    """The others' ranks are random numbers to this power."""
     work_penalty: ArrayLike = 0
     """With workers, what a tick of added processing time costs, in 1 / `ONE`."""
 

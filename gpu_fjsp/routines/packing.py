@@ -39,6 +39,8 @@ from gpu_fjsp.routines.records import (
 )
 
 _KINDS = [name.removesuffix("_count") for name in SHOP.names or () if name.endswith("_count")]
+_WORKERS_TO_DOUBLE = 20
+"""An option ranks as if it took twice as long where so many are quicker on its machine."""
 
 
 class Sizes(NamedTuple):
@@ -90,7 +92,6 @@ def tables_of(instance: Instance) -> Tables:
     past, precedence = instance.past, instance.precedence
     strands, arcs = _strands_and_arcs(instance)
     ties = _ties(instance, strands, arcs, spans) if instance.has_ties else np.zeros(0, TIES)
-    tied = options[: len(ties)]
     first_strand = precedence.strand[instance.first_operation[:-1]]
     past_measures = past.measures.copy()
     past_measures[PLACES["makespan"]] = past.completions.max(
@@ -175,7 +176,7 @@ def tables_of(instance: Instance) -> Tables:
             WORKER, len(instance.workers), ready=past.worker_free, past_load=past.worker_loads
         ),
         ties=ties,
-        by_time=np.lexsort((tied["time"], tied["operation"])).astype(np.int32),
+        ranked=_ranked(options) if instance.workers else np.arange(len(ties), dtype=np.int32),
     )
 
 
@@ -247,6 +248,16 @@ def _ties(
             bounds[post] = spans[calendar]
         ties["first_break"], ties["break_stop"] = bounds[options["machine"], workers].T
     return ties
+
+
+def _ranked(options: NDArray[Any]) -> NDArray[np.int32]:
+    """Each operation's genes by time, but so that one machine's many workers do not crowd out the
+    other machines."""
+    operation, machine, time = options["operation"], options["machine"], options["time"]
+    posts = operation * np.int64(machine.max() + 1) + machine
+    quicker = np.empty(len(options), np.int64)
+    quicker[np.lexsort((time, posts))] = np.arange(len(options)) - posts.searchsorted(posts)
+    return np.lexsort((time * (_WORKERS_TO_DOUBLE + quicker), operation)).astype(np.int32)
 
 
 def instance_sizes(instance: Instance) -> Sizes:

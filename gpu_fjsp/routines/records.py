@@ -63,7 +63,7 @@ class Tables(NamedTuple):
     arcs: Array
     workers: Array
     ties: Array
-    by_time: Array
+    ranked: Array
 
 
 class DecodeOrder(NamedTuple):

@@ -19,8 +19,8 @@ struct Tables {
   const Strand* strands;
   const Arc* arcs;
   const Worker* workers;
-  const Ties* ties;    // by option
-  const int* by_time;  // beside them: each operation's genes, from the shortest
+  const Ties* ties;   // by option
+  const int* ranked;  // beside them: each operation's genes, the shortest and most promising first
 };
 
 constexpr Ties NO_TIES{};
@@ -52,7 +52,7 @@ struct Shop {
         arcs(tables.arcs + record.first_arc),
         workers(tables.workers + record.first_worker),
         ties(tables.ties + record.first_tie),
-        by_time(tables.by_time + record.first_tie),
+        ranked(tables.ranked + record.first_tie),
         job_count(record.job_count),
         strand_count(FEATURES.graphs ? record.strand_count : job_count),
         worker_count(FEATURES.workers ? record.worker_count : 0),
@@ -117,13 +117,13 @@ struct Shop {
 
   int travel(int source, int target) const { return transports[source * machine_count + target]; }
 
-  // With workers, they go by time.
+  // With workers, they go by rank.
   int tried_options(const Operation& operation) const {
     return has_workers() ? min(operation.option_count, MOST_TRIED) : operation.option_count;
   }
   int tried_gene(const Operation& operation, int rank) const {
     const int gene = operation.first_option + rank;
-    return has_workers() ? by_time[gene] : gene;
+    return has_workers() ? ranked[gene] : gene;
   }
 
   int shortest_time(int index) const {
@@ -158,7 +158,7 @@ struct Shop {
   const Arc* arcs;
   const Worker* workers;
   const Ties* ties;
-  const int* by_time;
+  const int* ranked;
   int job_count, strand_count, worker_count, machine_count, operation_count, classes, attached;
   bool learning, transport, downtime, tied, waiting, learns_setups, avoids_breaks;
 };

@@ -22,7 +22,7 @@ struct Focus {
   int critical_count;  // as the last survey listed them
   // With workers
   int kept_options;  // the share of the moves that keep their option, likewise
-  int brevity;       // the others' ranks by time are random numbers to this power
+  int brevity;       // the others' ranks are random numbers to this power
 };
 
 inline Focus focus_of(const Search& search, int critical_count) {

@@ -10,7 +10,7 @@
 
 // The most operations that a walk passes.
 constexpr int STAFFED_REACH = 12;
-// The shortest options of an operation that a step tries.
+// The options of an operation that a step tries, from the first rank.
 constexpr int STAFFED_OPTIONS = 7;
 // In place of a worker's, for an operation that holds none.
 constexpr Niche NO_NICHE{-1, NO_NODE, NO_NODE};

@@ -77,7 +77,7 @@ void for_entries(int first, int stop, Choice& choice, Visit visit) {
   }
 }
 
-// Its own option, and the shortest others. A group shares them out.
+// Its own option, and the first others. A group shares them out.
 inline void try_posts(const Shop& shop, const Graph& graph, const Step& step, Choice& choice,
                       int node) {
   const Operation operation = operation_at(shop, graph, node);

@@ -97,7 +97,7 @@ def random_neighbour(plan, critical, focus, key, step, kept_options=0, brevity=1
         choices, rank = plan.problem.genes_of(operation), rest
         if plan.problem.shop.workers:
             is_kept = rest // ONE % ONE < kept_options
-            choices = [plan.gene[operation]] if is_kept else plan.problem.by_time(operation)
+            choices = [plan.gene[operation]] if is_kept else plan.problem.ranked(operation)
             for _ in range(brevity - 1):
                 rank = rank * rest >> 32
         first, last = plan.window(operation)

@@ -62,13 +62,19 @@ class Problem:
     def genes_of(self, operation):
         return [gene for gene, option in enumerate(self.options) if option[:2] == operation]
 
-    def by_time(self, operation):
-        return sorted(self.genes_of(operation), key=self.time)
+    def ranked(self, operation):
+        by_time = sorted(self.genes_of(operation), key=self.time)
+
+        def handicapped(gene):
+            quicker = [self.machine(one) for one in by_time[: by_time.index(gene)]]
+            return self.time(gene) * (20 + quicker.count(self.machine(gene))), gene
+
+        return sorted(by_time, key=handicapped)
 
     def tried(self, operation):
         """The options that a rule looks at, in its order."""
         return (
-            self.by_time(operation)[:MOST_TRIED] if self.shop.workers else self.genes_of(operation)
+            self.ranked(operation)[:MOST_TRIED] if self.shop.workers else self.genes_of(operation)
         )
 
     def strand_of(self, operation):

@@ -19,7 +19,7 @@ NO_NICHE = Niche(None)
 def staffed_moves(around, operation):
     plan, problem = around.plan, around.problem
     own_row, (first, last) = plan.order.index(operation), plan.window(operation)
-    for gene in {plan.gene[operation], *problem.by_time(operation)[:OPTIONS]}:
+    for gene in {plan.gene[operation], *problem.ranked(operation)[:OPTIONS]}:
         walks = Walk(around, operation, gene), Walk(around, operation, gene)
         moves = [StaffedMove(walks[0], own_row)]
         for other in walks[0].met(plan.order[own_row + 1 : last]):
