@@ -42,13 +42,14 @@ _FULL_TABU_ALPHA = 2 / 3
 _BASE_TENURE = 10
 _OPERATIONS_PER_TENURE = 2
 """On a machine."""
-_TENURE_SHARE_WITH_SETUPS = 0.5
-"""Few arcs then have a short setup, and a search must soon have them back."""
+_SHORT_TENURE_SHARE = 0.5
+"""With setups or a graph. Few arcs are then good, and a search must soon have them back."""
 _PATH_SAMPLES = 8, 48
 _OPTIONS_PER_STEP = 160
 """Few operations keep a flexible shop's step cheap."""
 _MOST_UNPENALISED_OPERATIONS = 200
-"""In a larger shop, work added on one path soon lengthens others, and heads and tails cost more."""
+"""In a larger shop, work added on one path soon lengthens others, as it does in a graph. Heads and
+tails cost more too."""
 _LARGE_SHOP_PATH_SAMPLE = 64
 _PENALTY_OF_USUAL_EXCESS = 0.5
 """What a move to a machine of typical slowness pays, as a share of the operation's time."""
@@ -56,7 +57,7 @@ _MOST_TIME_PENALTY = 6
 _SETUP_PENALTY = 0.5
 # With workers a step has many more moves to try, so annealing does most of the work.
 _STAFFED_STEPS_PER_OPERATION = 1
-_STAFFED_TABU = {"path_sample": 8, "time_penalty": 0.5, "setup_penalty": 0.0}
+_STAFFED_TABU = {"path_sample": 8, "time_penalty": 0.5}
 
 
 def _tabu(shop: Instance, alpha: float) -> Values:
@@ -68,9 +69,9 @@ def _tabu(shop: Instance, alpha: float) -> Values:
     is_large = rows > _MOST_UNPENALISED_OPERATIONS
     values = {
         "tabu_steps": round(steps * share),
-        "tenure": int(tenure * (_TENURE_SHARE_WITH_SETUPS if shop.has_setups else 1)),
+        "tenure": int(tenure * (_SHORT_TENURE_SHARE if shop.has_setups or shop.has_graph else 1)),
         "path_sample": _LARGE_SHOP_PATH_SAMPLE if is_large else sample,
-        "time_penalty": _time_penalty(shop) if is_large else 0.0,
+        "time_penalty": _time_penalty(shop) if is_large or shop.has_graph else 0.0,
         "setup_penalty": _SETUP_PENALTY * shop.has_setups,
     }
     if shop.workers:
