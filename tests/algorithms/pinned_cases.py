@@ -78,6 +78,10 @@ EXTENDED = {
     "breaks to avoid": lambda: with_breaks(plain(), "avoid"),
     "shifts": lambda: plain().replace(clock=SHIFTS),
     "all extensions": with_everything,
+    "workers": lambda: generator.add_workers(plain().replace(setups=None), 5),
+    "all ties": lambda: fjsp.generate(
+        source=plain(), workers=2, attendance="setup", assemblies=True, waits=0.2
+    ),
 }
 WIDE = {
     "times past 16 bits": lambda: stretched(100),
