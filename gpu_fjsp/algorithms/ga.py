@@ -75,7 +75,7 @@ class GeneticAlgorithm(Algorithm):
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         """Under less than a full run's budget, the first descents keep their share of it."""
         affordable = min(
-            budget.evaluations or math.inf, sizing.descent_steps_in(budget.seconds, instance)
+            budget.evaluations or math.inf, sizing.steps_in(budget.seconds, Descent, instance)
         )
         share = affordable / self.evaluations_in(_GENERATIONS)
         if share >= 1 or "descent_steps" in self.given_parameters:

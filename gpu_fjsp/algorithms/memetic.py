@@ -23,6 +23,7 @@ from gpu_fjsp.algorithms.steps.parameters import (
     FrontParameters,
     JobAnnealingParameters,
     JobListParameters,
+    StaffingParameters,
     SweepParameters,
     TabuParameters,
 )
@@ -44,6 +45,7 @@ _OF_ISLANDS = "closeness", "crosses", "migration_interval"
 _OF_EVERY_SEARCH = (
     *(TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters),
     *(JobListParameters, BeamParameters, JobAnnealingParameters, SweepParameters),
+    StaffingParameters,
 )
 
 
@@ -174,8 +176,8 @@ class Memetic(
             generations = min(generations, children / self.footprint.width)
         return generations / (self.epochs or 1)
 
-    def unused_parameters(self, objective: Objective) -> dict[str, str]:
-        unused = super().unused_parameters(objective)
+    def unused_parameters(self, instance: Instance, objective: Objective) -> dict[str, str]:
+        unused = super().unused_parameters(instance, objective)
         if self.beam_passes == 0:
             unused |= because("beam_passes is 0", BeamParameters)
         if self.sweep_steps == 0:
@@ -211,7 +213,7 @@ class Memetic(
         fitted = fitted._with_defaults(
             population=min(shape.population, searches), epochs=shape.epochs
         )
-        member_seconds = seconds / (fitted.epochs or 1) / CORE_IN_WARPS
+        member_seconds = seconds / (fitted.epochs or 1) / CORE_IN_WARPS * any(fitted.steps)
         fitted = fitted._with_defaults(**first_parameters(instance, objective, member_seconds))
         searches = min(searches, widening.fitting_searches(gpu, instance, objective, fitted))
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})

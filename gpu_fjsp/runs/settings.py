@@ -67,12 +67,14 @@ class AlgorithmSettings(BaseModel):
         """With every parameter that was left as None chosen for this run."""
         return self
 
-    def unused_parameters(self, objective: Objective) -> dict[str, str]:
+    def unused_parameters(self, instance: Instance, objective: Objective) -> dict[str, str]:
         """Once it is fitted: those that make no difference to the run, each with the cause."""
         return {}
 
-    def warn_of_unused(self, changed: Collection[str], objective: Objective) -> None:
-        for name, cause in self.unused_parameters(objective).items():
+    def warn_of_unused(
+        self, changed: Collection[str], instance: Instance, objective: Objective
+    ) -> None:
+        for name, cause in self.unused_parameters(instance, objective).items():
             if name in changed:
                 warn(f"{name} has no effect on {self.own_name} where {cause}")
 

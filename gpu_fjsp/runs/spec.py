@@ -49,5 +49,5 @@ class RunSpec:
     @property
     def parameters(self) -> dict[str, Any]:
         """Those of its algorithm that it uses."""
-        unused = self.algorithm.unused_parameters(self.objective)
+        unused = self.algorithm.unused_parameters(self.instance, self.objective)
         return {name: one for name, one in self.algorithm.parameters.items() if name not in unused}

@@ -54,7 +54,7 @@ def fit(
     best_known = (best_known or catalog.best_known(instance)) if options.goal.alpha == 1 else None
     target_cost = target.cost(best_known, objective.divisor, instance.name) if target else NO_TARGET
     fitted = algorithm.fitted(instance, objective, budget)
-    fitted.warn_of_unused(algorithm.changed_parameters, objective)
+    fitted.warn_of_unused(algorithm.changed_parameters, instance, objective)
     return RunSpec(
         instance, fitted, objective, budget, options, seed, start, best_known, target_cost
     )

@@ -13,7 +13,7 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.algorithms.memetic import Memetic
 from gpu_fjsp.algorithms.steps import parameters
 from tests import reference
-from tests.shops import extended_shops
+from tests.shops import extended_shops, tied_shops
 from tests.support import cli
 
 SHOP = fjsp.read("classes/class2-1")
@@ -53,13 +53,16 @@ OTHER_VALUES = {
 }
 OTHER_VALUES |= ChainMap(*OF_FIRST_SEARCHES.values())
 OTHER_VALUES |= dict.fromkeys(parameters.FrontParameters.model_fields, 0.9)
+OF_WORKERS = {"kept_options": 0.9, "brevity": 9, "work_penalty": 50}
+OTHER_VALUES |= OF_WORKERS
 
 
 def path_of(name, params):
     is_of_fronts = name in parameters.FrontParameters.model_fields
     goal = {"pareto": ["makespan", "total_tardiness"]} if is_of_fronts else {"alpha": 0.5}
+    shop = fjsp.generate(source=SHOP, workers=4) if name in OF_WORKERS else SHOP
     with warnings.catch_warnings(action="ignore", category=fjsp.InputWarning):
-        result = fjsp.solve(SHOP, params=params, generations=12, threads=1, **goal)
+        result = fjsp.solve(shop, params=params, generations=12, threads=1, **goal)
     return result.parameters, (result.convergence, [point.measures for point in result.front])
 
 
@@ -85,13 +88,15 @@ def ends_of(name):
 
 
 @given(
-    extended_shops(),
+    extended_shops() | tied_shops(),
     st.fixed_dictionaries({}, optional={name: ends_of(name) for name in OTHER_VALUES}),
     st.sampled_from([None, ["makespan", "max_workload"]]),
 )
 @pytest.mark.filterwarnings("ignore:.*has no effect")
 def test_at_the_ends_of_their_ranges_a_result_is_still_right(shop, params, pareto):
-    params = BASE | SWITCHES | ({"sweep_steps": 0} if shop.learning else {}) | params
+    params = BASE | SWITCHES | params
+    if shop.learning or shop.has_ties:
+        params["sweep_steps"] = 0
     result = fjsp.solve(shop, params=params, pareto=pareto, generations=2, threads=1)
     rows = reference.decode(shop, result.schedule.chromosome)
     assert result.measures == reference.measures(shop, rows)
@@ -112,6 +117,15 @@ def test_a_parameter_with_no_effect_is_named_and_not_stored():
         campaign = fjsp.bench(SHOP, **settings)
     assert ["temperature" in run["parameters"] for run in campaign.runs()] == [False, False]
     assert fjsp.verify("results", threads=1).differences == []
+
+
+@pytest.mark.parametrize(
+    ("shop", "name", "cause"),
+    [(SHOP, "brevity", "no workers"), (SHOP.replace(setups=None), "setup_penalty", "no setups")],
+)
+def test_so_is_one_for_a_part_that_the_shop_lacks(shop, name, cause):
+    with pytest.warns(fjsp.InputWarning, match=f"{name} has no effect .* has {cause}"):
+        assert name not in fjsp.solve(shop, alpha=0.5, params={name: 1}, evaluations=99).parameters
 
 
 @pytest.mark.parametrize("setting", ["focus=1.5", "tenure=-1", "temperature=nan", "tenure=2.5"])

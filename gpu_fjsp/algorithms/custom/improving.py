@@ -59,7 +59,7 @@ def improved(
     if asked.tabu_steps is not None or asked.annealing_steps is not None:
         raise InputError("improve shares out `steps` itself; give no tabu_steps or annealing_steps")
     searches = asked.fitted(instance, objective, budget)
-    searches.warn_of_unused(asked.changed_parameters, objective)
+    searches.warn_of_unused(asked.changed_parameters, instance, objective)
     tabu = int(steps) * searches.steps.tabu // sum(searches.steps)
     searches = searches.model_copy(
         update={"tabu_steps": tabu, "annealing_steps": int(steps) - tabu}

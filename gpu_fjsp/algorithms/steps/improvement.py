@@ -51,8 +51,14 @@ class Improving(StaffingParameters, AnnealingParameters, TabuParameters, Algorit
             **defaults | {"tenure": max(defaults["tenure"], self.min_tenure)}
         )
 
-    def unused_parameters(self, objective: Objective) -> dict[str, str]:
+    def unused_parameters(self, instance: Instance, objective: Objective) -> dict[str, str]:
         unused: dict[str, str] = {}
+        if instance.workers:
+            unused["setup_penalty"] = "the shop has workers"
+        else:
+            unused |= because("the shop has no workers", StaffingParameters)
+        if not instance.has_setups:
+            unused["setup_penalty"] = "the shop has no setups"
         if self.time_penalty == 0:
             unused["penalty_spread"] = "time_penalty is 0"
         if self.tabu_steps == 0:

@@ -52,7 +52,7 @@ class StaffingParameters(Parameters):
     kept_options: float = Field(0.25, ge=0, le=1)
     """The share of the moves that keep their machine and their worker."""
     brevity: int = Field(2, ge=1, le=16)
-    """The others draw an option's rank by time as a random number to this power."""
+    """The others draw an option's rank as a random number to this power."""
     work_penalty: float = Field(1.0, ge=0, le=100)
     """How much of the work that a move adds, spread over the machines, counts against it."""
 

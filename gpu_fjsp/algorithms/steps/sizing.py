@@ -65,10 +65,6 @@ def children_within(budget: Budget, instance: Instance, steps: Steps) -> float:
     return min(counted, budget.seconds / child_seconds(instance, steps))
 
 
-def descent_steps_in(seconds: float, instance: Instance) -> float:
-    return seconds * _VISITS_PER_SECOND / instance.operation_count
-
-
 def steps_in(seconds: float, method: type[LocalSearch], instance: Instance) -> float:
     return seconds * _VISITS_PER_SECOND / method.visits_per_pass(instance_sizes(instance))
 
@@ -83,7 +79,7 @@ def beam_passes_in(seconds: float, instance: Instance, window: int) -> float:
     options = window * len(instance.options) / instance.operation_count
     copying = instance.job_count / _COPIED_JOBS_PER_VISIT
     visits = _VISITS_PER_BEAM_STEP + _VISITS_PER_BEAM_OPTION * options + copying
-    return descent_steps_in(seconds, instance) / visits
+    return seconds * _VISITS_PER_SECOND / instance.operation_count / visits
 
 
 def epochs_for(children: float, instance: Instance) -> int:
