@@ -13,7 +13,7 @@ from gpu_fjsp.devices.placement import Request
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.runs.budget import Budget
 
-SHOP = fjsp.generate(2, 2, 2)
+SHOP = fjsp.generate(2, 2, 2, workers=2)
 OTHER_PARTS = {
     "machines": [*SHOP.machines, "spare"],
     "jobs": [dataclasses.replace(job, due=job.due + 1) for job in SHOP.jobs],
@@ -24,6 +24,9 @@ OTHER_PARTS = {
     "breaks": {"*": [[5, 9]]},
     "breakdowns": {"M1": [[5, 9.5]]},
     "break_mode": "avoid",
+    "workers": [*SHOP.workers, "spare"],
+    "skills": {"W1": ["M1"]},
+    "attendance": {"M1": "setup"},
     "power": {"M1": fjsp.Power(7.5, idle=1)},
     "clock": fjsp.Clock("2027-01-11T06:00", "min", {"M2": ["Mon-Fri 06:00-22:00"]}),
 }

@@ -46,7 +46,7 @@ both_memories = pytest.mark.parametrize("uses_shared", [True, False], ids=["shar
 
 
 def assert_equals_the_cpu(shop, name, device, weights=(7, 2), features=None, caps=None):
-    if name == "sweeps" and shop.has_ties:
+    if name == "sweeps" and shop.has_ties:  # which they refuse
         return
     (start,) = fjsp.random_population(shop, 1)
     found = search(shop, start, EXAMPLES[name], 5, weights, device, features, caps)

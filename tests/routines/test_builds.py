@@ -80,8 +80,8 @@ def test_the_kernels_number_the_measures_as_the_model_does():
     assert numbers == list(range(records.CONSTANTS["MEASURE_COUNT"]))
 
 
-def test_the_kernels_have_bits_for_every_job():
-    assert 2 ** records.CONSTANTS["JOB_BITS"] >= limits.JOBS.most
+def test_the_kernels_have_bits_for_every_strand():
+    assert 2 ** records.CONSTANTS["STRAND_BITS"] >= limits.OPERATIONS.most
 
 
 def test_each_narrower_vector_gives_the_pinned_results():
