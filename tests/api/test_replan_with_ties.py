@@ -193,7 +193,9 @@ def test_a_fact_keeps_a_worker_that_the_shop_does_not_offer_and_a_change_is_told
 
 def test_a_fact_that_names_no_worker_holds_none():
     plan = [one._replace(worker=None) for one in MANNED_PLAN]
-    assert by_operation(replanned(MANNED, plan, at=20).schedule) == {
+    with pytest.warns(fjsp.InputWarning, match="is running, but names no worker"):
+        schedule = replanned(MANNED, plan, at=20).schedule
+    assert by_operation(schedule) == {
         ("A", 1): ("saw", 0, 0, 40, None),
         ("B", 1): ("mill", 20, 20, 30, "ann"),
     }

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_fjsp.errors import InputError, located, unknown
+from gpu_fjsp.errors import InputError, located, unknown, warn
 from gpu_fjsp.model.extensions.learning import factor_at, learned
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
@@ -53,6 +53,7 @@ class Facts:
         latest = max([now, *(row.end or row.start for row in rows)]) + instance.horizon
         posts: list[Any] = [(row.machine, row.worker) for row in rows if row.machine is not None]
         self._hours = ShopHours(instance, posts, int(latest))
+        rows = [row for row in rows if not self._has_left(row)]
         rows = [self._completed(row) if row.setup_start < now else row for row in rows]
         facts = [row for row in rows if row.setup_start < now]
         refuse_contradictions(instance, facts, now)
@@ -63,13 +64,23 @@ class Facts:
         self.machine_free = np.maximum(self.machine_free, instance.machine_ready).clip(min=now)
         self.worker_free = self.worker_free.clip(min=now)
 
+    def _has_left(self, row: Row) -> bool:
+        """With its machine, as a subcontractor's row does that is done. It holds nothing."""
+        is_over = row.end is not None and row.end <= self.now
+        return row.operation is None and row.machine is None and is_over
+
     def _completed(self, fact: Any) -> Row:
         instance = self.instance
         with located(f"{fact}, which has begun"):
             if fact.machine is None:
                 raise unknown("machine", fact.line.machine, instance.machines)
             if fact.worker is None and fact.operation is not None:
-                raise unknown("worker", fact.worker_name, instance.workers)
+                remedy = "keep one who has left in the shop, with no skills"
+                raise InputError(
+                    f"{unknown('worker', fact.worker_name, instance.workers)}; {remedy}"
+                )
+            if self._lacks_its_worker(fact):
+                warn(f"{fact} is running, but names no worker, so it holds none")
             if fact.end is None:
                 time = None if fact.operation is None else self._listed_time(fact)
                 if time is None or instance.learning:
@@ -79,6 +90,14 @@ class Facts:
             if not fact.setup_start <= fact.start <= fact.end:
                 raise InputError("its setup start, start and end are not in that order")
         return fact
+
+    def _lacks_its_worker(self, fact: Any) -> bool:
+        instance = self.instance
+        is_running = fact.end is None or fact.end > self.now
+        if fact.worker != NO_WORKER or fact.operation is None or not is_running:
+            return False
+        gene = instance.option(fact.operation, fact.machine) if instance.workers else None
+        return gene is not None and bool(instance.holds_worker_throughout[gene])
 
     def _facts_and_forerunners(self, rows: list[Row]) -> list[Row]:
         instance, taken = self.instance, []
@@ -111,7 +130,7 @@ class Facts:
 
     def _take(self, row: Any) -> None:
         is_fact = row.setup_start < self.now
-        if self._waiting.get(row.worker) is row:
+        if row.worker in self._waiting and self._waiting[row.worker] is row:
             del self._waiting[row.worker]
         if row.operation is None:
             self.gone_counts[row.machine] += 1

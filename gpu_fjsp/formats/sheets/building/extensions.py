@@ -12,7 +12,7 @@ from gpu_fjsp.formats.sheets.building.machines import Machines
 from gpu_fjsp.formats.sheets.building.shifts import shift_in, shifts_of_worker
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.reading import Reading
-from gpu_fjsp.formats.sheets.reading.table import Table
+from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES, Table
 from gpu_fjsp.formats.sheets.reading.time_format import Time, TimeFormat
 from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
 from gpu_fjsp.formats.sheets.vocabulary.ties import is_blank
@@ -20,7 +20,7 @@ from gpu_fjsp.model.extensions.power import MOST_DECIMALS, Power, WrittenPower
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
 _ALL_WORDS = (OTHER_MACHINES, "all", "all machines")
-_SPANS = (Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)
+
 _DASHES = "-–—"
 
 
@@ -63,7 +63,7 @@ class ExtensionTables:
         return lists | {"clock": clock, "power": self._power()}
 
     def _read_span(self, kind: Kind, table: Table, row: Row) -> None:
-        roles = next(pair for pair in _SPANS if table.has(*pair))
+        roles = next(pair for pair in SPAN_ROLES if table.has(*pair))
         for role in roles:
             table.required(row, role)
         begin, end = (self._times.moment(table, row, role) for role in roles)

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, NoReturn
 
 from gpu_fjsp.errors import InputError, excerpt, unknown
-from gpu_fjsp.formats.labels import Labels, loose
+from gpu_fjsp.formats.labels import Labels, folded, loose
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.building.name_lists import names_in
 from gpu_fjsp.formats.sheets.building.routing import Step, names_of
@@ -97,7 +97,7 @@ class StepLinks:
             if any(step.after_rows for step in steps):
                 with self._remarks.gathering():
                     written[job] = self._written(job, steps)
-        has_marks = any(self._has_mark(routes[job], lists) for job, lists in written.items())
+        has_marks = any(map(_has_mark, written.values()))
         is_spelled_out = not has_marks and any(map(_spells_out, written.values()))
         for job, steps in routes.items() if is_spelled_out else ():
             if len(steps) > 1 and not any(step.after_rows for step in steps):
@@ -135,6 +135,10 @@ class StepLinks:
                 places.add(place)
             elif is_first and (other := self._job(text)):
                 self._links.link(other, job, cell)
+            elif is_first and folded(self._table.title(Role.AFTER)) != Role.AFTER:
+                cause = f"{excerpt(text)} is not in the file, and is taken to be done"
+                column = self._table.columns[Role.AFTER]
+                self._remarks.note(self._table.sheet, cell.row, column, cause, kind="absent")
             else:
                 cause = f"in job {excerpt(job)}, {unknown('predecessor', text, names.shown)}"
                 cell.fail(f"{cause}. Other jobs go in the column after of a table of jobs")
@@ -143,10 +147,6 @@ class StepLinks:
     def _job(self, text: str) -> str | None:
         is_name = isinstance(loose(text), str) and not _means_none(text)
         return self._jobs.find(text) if is_name else None
-
-    def _has_mark(self, steps: Sequence[Step], lists: Lists) -> bool:
-        """Whether none is written, other than on a first step, where it says nothing."""
-        return any(own == set() for own in lists[1:])
 
     def _filled(
         self, steps: Sequence[Step], lists: Lists, has_marks: bool, is_spelled_out: bool
@@ -182,7 +182,9 @@ class StepLinks:
         """A job waits as a whole, which one operation's cell does not say."""
         cell, names = self._cell(steps[0]), _StepNames(steps)
         own = cell.names(lambda text: names.place(text) is not None or self._job(text))
-        if any(names.place(text) is None for text in own) and (lists[0] or not all(lists[1:])):
+        if any(names.place(text) is None and self._job(text) for text in own) and (
+            lists[0] or not all(lists[1:])
+        ):
             cause = f"only all of job {excerpt(job)} can wait for another job"
             cell.fail(f"{cause}; say so in the column after of a table of jobs")
 
@@ -214,6 +216,11 @@ def _places_of(names: Sequence[str | None]) -> dict[str | None, int | None]:
     for place, name in enumerate(names):
         places[name] = None if name in places else place
     return places
+
+
+def _has_mark(lists: Lists) -> bool:
+    """Whether none is written, other than on a first step, where it says nothing."""
+    return any(own == set() for own in lists[1:])
 
 
 def _spells_out(lists: Lists) -> bool:

@@ -47,6 +47,18 @@ class Step:
         return any(times) or any(self.setups.values())
 
 
+@dataclass
+class WrittenJob:
+    name: str
+    steps: list[Step] = field(default_factory=list)
+    by_key: dict[object, Step] = field(default_factory=dict)
+    numbers: dict[str, Any] = field(default_factory=dict)
+    family: str | None = None
+    quantity: Number | None = None
+    is_done: bool = False
+    listed_at: str = ""
+
+
 def is_numbered(label: str) -> bool:
     """10, 15a, Op 3 and O12 are numbers of operations. Bake 180 is a name."""
     return bool(_NUMBERED.fullmatch(label))

@@ -1,10 +1,14 @@
 """The shop of a reading."""
 
 import dataclasses
+from collections.abc import Collection
 
-from gpu_fjsp.errors import InputError
+import numpy as np
+
+from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.roles import Kind
 from gpu_fjsp.formats.sheets.building.extensions import ExtensionTables
+from gpu_fjsp.formats.sheets.building.open_jobs import OpenJobs
 from gpu_fjsp.formats.sheets.building.operations import ShopTables
 from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
 from gpu_fjsp.formats.sheets.building.setups import setups_of_lines, with_own_setups
@@ -12,6 +16,7 @@ from gpu_fjsp.formats.sheets.building.waits import with_waiting_places
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.settings import learning_of
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import SETUP_MODES, Job
 
@@ -28,7 +33,8 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
     extensions = ExtensionTables(reading, times, machines, tables.workers.labels, remarks).read()
     lines = _setup_lines(reading, SetupReader(times, machines.known(), remarks), remarks)
     remarks.refuse_any()
-    jobs, own_setups = tables.jobs.built()
+    open_jobs = OpenJobs(reading, tables.jobs.written, tables.jobs.links, remarks)
+    jobs, own_setups = open_jobs.built()
     remarks.refuse_any()
 
     mode = settings.get("setup mode", SETUP_MODES[0])
@@ -50,15 +56,25 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
         "setups": setups,
         **extensions,
     }
-    return Instance(
+    shop = Instance(
         machine_ready=machines.ready,
         name=settings.get("name") or name,
         round_to=round_to,
         learning=learning_of(settings),
         break_mode=settings.get("break mode", "pause"),
         **tables.workers.arguments(),
-        **with_waiting_places(parts, tables.jobs.waiting_places, remarks),
+        **with_waiting_places(parts, open_jobs.waiting_places, remarks),
     )
+    _note_missing_setters(shop, machines.attendance, remarks)
+    return shop
+
+
+def _note_missing_setters(shop: Instance, wanting: Collection[str], remarks: Remarks) -> None:
+    unattended = np.unique(shop.options["machine"][shop.option_workers == NO_WORKER])
+    for machine in (shop.machines[one] for one in unattended):
+        if machine in wanting:
+            cause = "is to have a setter, but is in nobody's skills; its setups need nobody"
+            remarks.notes[f"machine {excerpt(machine)} {cause}"] = None
 
 
 def _setup_lines(reading: Reading, reader: SetupReader, remarks: Remarks) -> list[SetupLine]:

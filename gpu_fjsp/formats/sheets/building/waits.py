@@ -60,7 +60,7 @@ def _setup_tables(
 def _with_family(job: Any, places: Mapping[str, Any], family: str) -> Any:
     """Every operation needs one. Which one changes nothing here."""
     operations = [
-        replace(one, family=family) if one.times.keys() <= places.keys() else one
+        replace(one, family=one.family or family) if one.times.keys() <= places.keys() else one
         for one in job.operations
     ]
     return replace(job, operations=operations)

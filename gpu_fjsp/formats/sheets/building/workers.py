@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from gpu_fjsp.errors import excerpt, located, unknown
+from gpu_fjsp.errors import InputError, excerpt, located, unknown
 from gpu_fjsp.formats.labels import Labels, loose, natural_order
 from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.building.jobs import named
@@ -95,7 +95,8 @@ class Workers:
                 elif means_all(name):
                     machines += self._machines.labels.index
                 else:
-                    raise unknown("machine", name, known.index)
+                    remedy = "one with no work today goes in a table of machines"
+                    raise InputError(f"{unknown('machine', name, known.index)}; {remedy}")
         return machines
 
     def _check_demand(

@@ -9,7 +9,7 @@ from gpu_fjsp.formats.roles import WAIT_ROLES, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.vocabulary.titles import unit_of
 
-_HOURS = (Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)
+SPAN_ROLES = (Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|SPILL!|CALC!|NV|WERT!|BEZUG!|##+)")
 _ROUNDED_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
 
@@ -31,7 +31,7 @@ class Table:
     @property
     def hours(self) -> tuple[Role, Role] | None:
         """The roles of the columns in which a shift begins and ends."""
-        return next((pair for pair in _HOURS if self.has(*pair)), None)
+        return next((pair for pair in SPAN_ROLES if self.has(*pair)), None)
 
     @property
     def has_shifts(self) -> bool:
