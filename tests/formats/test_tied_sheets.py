@@ -263,7 +263,6 @@ def test_a_row_with_no_work_never_queues_and_takes_no_break(work):
             "line 3, column 5: a second, different",
         ),
         (f"{HEADER},Cooling (h)\nA,10,saw,5,2\n", {}, "line 1, column 4: 'time' has no unit"),
-        ("job,operation,M1,Drying\nA,1,5,2\nA,2,5,\n", {}, "'Drying' may be a wait or a machine"),
         (f"{HEADER},worker\nA,1,mill,5,Cy\n", {"workers": STAFF}, "column 5: unknown worker 'Cy'"),
         (f"{HEADER},worker\nA,1,saw,5,Ann + Bob\n", {}, "column 5: 'Ann + Bob' needs several"),
         (f"{HEADER},worker\nA,1,oven,5,any\n", {"workers": STAFF}, "line 2, column 5: nobody may"),
@@ -282,6 +281,50 @@ def test_a_row_with_no_work_never_queues_and_takes_no_break(work):
 def test_what_is_wrong_or_in_doubt_is_named(operations, tables, cause):
     with pytest.raises(fjsp.InputError, match=re.escape(cause)):
         read(operations, **tables)
+
+
+@pytest.mark.parametrize(
+    ("operations", "tables", "cause"),
+    [
+        ("job,operation,M1,Drying\nA,1,5,2\nA,2,5,\n", {}, "'Drying' is read as a machine"),
+        (afters("5", "10"), {}, "'5' is not in the file, and is taken to be done"),
+        (f"{HEADER},Lag\nA,10,saw,5,2\n", {}, "'Lag' is read as a wait"),
+        (TWO_JOBS, {"machines": "machine,qty\nsaw,2\nmill,1\n"}, "'qty' is read as a count"),
+        (TWO_JOBS, {"operators": STAFF}, "it is read as the workers"),
+        (TWO_JOBS, {"machines": "machine,type\nsaw,saw\nmill,saw\n"}, "'type'.* not read"),
+        (
+            TWO_JOBS,
+            {"workers": "worker,skills\nAnn,saw\n", "machines": "machine,attendance\nmill,setup\n"},
+            "'mill' is to have a setter, but is in nobody's skills",
+        ),
+    ],
+)
+def test_a_guess_is_told(operations, tables, cause):
+    with pytest.warns(fjsp.InputWarning, match=cause):
+        read(operations, **tables)
+
+
+@pytest.mark.parametrize(
+    ("rows", "jobs", "start"),
+    [
+        ("A,10,booth,60,300,{}\nA,20,pack,10,,\n", "job\nA\n", 360),
+        ("A,10,booth,60,300,{}\nB,10,pack,10,,\n", "job,after\nA,\nB,A\n", 360),
+        ("A,10,booth,60,,{0}\nA,20,EXT,,10,{0}\nA,30,pack,10,,\n", "job\nA\n", 70),
+    ],
+    ids=["in a job", "between jobs", "a subcontractor who is back"],
+)
+def test_a_replanning_lets_the_wait_of_what_is_done_run_out(rows, jobs, start):
+    monday, tuesday = (
+        read(f"{HEADER},wait,status\n{rows.format(status)}", jobs=jobs) for status in ("", "done")
+    )
+    plan = fjsp.replan(tuesday, fjsp.solve(monday, "spt").schedule, 70, "spt").schedule
+    assert [line.start for line in plan if line.machine == "pack"] == [start]
+    assert fjsp.check(tuesday, plan.operations, at=70).violations == []
+
+
+def test_a_wait_is_over_once_a_successor_is_done():
+    rows = "A,10,booth,60,300,done\nA,20,saw,5,,done\nA,30,pack,10,,\n"
+    assert not read(f"{HEADER},wait,status\n{rows}").has_waits
 
 
 def test_inspect_shows_the_ties():

@@ -50,7 +50,7 @@ _HINTS: dict[Role | None, str] = {
     Role.READY: "; if it is when the machine can begin, and no capacity, say --column ready={}",
 }
 _HINTS_OF_OPERATIONS: dict[Role | None, str] = {
-    Role.WORKER: "; if it says who may do it, add a table of workers or say --column worker={}",
+    Role.WORKER: "; if it says who may do it, list them as workers or say --column worker={}",
     Role.LEAD_TIME: "; if the job must wait so long after the work, say --column wait={}",
 }
 _ANY_HINT = "; --column ROLE=TITLE gives it a role, and --ignore-column ends this warning"

@@ -26,6 +26,7 @@ _MOMENTS = (
     Role.END_DATE,
 )
 _SPAN_KINDS = (Kind.BREAKS, Kind.BREAKDOWNS)
+_OWNERS = (Role.MACHINE, Role.WORKER)
 _UNTIMED_KINDS = (Kind.SHIFTS, Kind.WORKERS, Kind.ROUTES, Kind.SETUP_MATRICES)
 
 
@@ -65,7 +66,7 @@ class TimeSurvey:
             for table in tables if kind not in _UNTIMED_KINDS else ():
                 yield from ((table, column, False) for column in table.machines)
                 for role, column in table.columns.items():
-                    is_moment = role in _MOMENTS or (kind in _SPAN_KINDS and role != Role.MACHINE)
+                    is_moment = role in _MOMENTS or (kind in _SPAN_KINDS and role not in _OWNERS)
                     if is_moment or role in TIMED_ROLES:
                         yield table, column, is_moment
 

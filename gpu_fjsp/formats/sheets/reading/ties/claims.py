@@ -57,6 +57,24 @@ class Claims:
         for kind in _CALENDAR_KINDS:
             for table in drafts[kind]:
                 self._settle_calendar(kind, table, has_workers)
+        self._note_guesses()
+
+    def _note_guesses(self) -> None:
+        """Under any title but our own, an export may mean something else."""
+        claimed = [(self._operations, Role.WAIT, "a wait after each operation")]
+        claimed += [(one, Role.COUNT, "a count of machines") for one in self._drafts[Kind.MACHINES]]
+        for table, role, meaning in claimed:
+            if not table.has(role) or table.columns[role] in table.given:
+                continue
+            if spaced(table.title(role)).split()[0] != role:
+                title = excerpt(table.title(role))
+                cause = f"{title} is read as {meaning}; if it is not, say --ignore-column {title}"
+                self._remarks.note(table.sheet, table.header, table.columns[role], cause)
+        for table in self._drafts[Kind.WORKERS]:
+            if Kind.WORKERS not in folded(table.sheet.title):
+                remedy = f"if it is only a record, say --sheet ignore={excerpt(table.sheet.title)}"
+                cause = f"it is read as the workers that machines need; {remedy}"
+                self._remarks.note(table.sheet, None, None, cause)
 
     def _listed_machines(self) -> Iterator[str]:
         for table in self._drafts[Kind.MACHINES]:
@@ -120,9 +138,9 @@ class Claims:
         if self._is_long or not is_like_a_stage(title):
             return True
         if self._options.layout is None and all(self._has_work(row) for row in rows):
-            remedy = f"say --column wait={excerpt(title)}, or --layout wide for a machine"
-            cause = f"{excerpt(title)} may be a wait or a machine; {remedy}"
-            self._remarks.refuse(table.sheet, table.header, column, cause)
+            remedy = f"if it is a wait, say --column wait={excerpt(title)}"
+            cause = f"{excerpt(title)} is read as a machine; {remedy}"
+            self._remarks.note(table.sheet, table.header, column, cause)
         return False
 
     def _stands_for_work(self, table: Draft, role: Role) -> bool:
@@ -197,7 +215,14 @@ def _settle_groups(table: Draft) -> None:
         columns = [at for at in table.titled(Role.GROUP) if at != table.columns[Role.MACHINE]]
         for column in sorted(columns, key=lambda at: "type" in folded(table.header.text(at)))[:1]:
             table.give(Role.GROUP, column)
+            if "type" in folded(table.title(Role.GROUP)) and _names_machines(table, Role.GROUP):
+                table.drop(Role.GROUP)
     _claim(table, Role.COUNT, _holds_numbers)
+
+
+def _names_machines(table: Draft, role: Role) -> bool:
+    """The machines `Saw` and `Saw 2` may both be of the type `Saw`."""
+    return any(map(Labels(_texts(table, Role.MACHINE), squeezed).find, _texts(table, role)))
 
 
 def _holds_numbers(table: Draft, role: Role) -> bool:
