@@ -213,7 +213,8 @@ class Memetic(
         fitted = fitted._with_defaults(
             population=min(shape.population, searches), epochs=shape.epochs
         )
-        member_seconds = seconds / (fitted.epochs or 1) / CORE_IN_WARPS * any(fitted.steps)
+        wants_searches = any(fitted.steps)
+        member_seconds = seconds / (fitted.epochs or 1) / CORE_IN_WARPS if wants_searches else 0
         fitted = fitted._with_defaults(**first_parameters(instance, objective, member_seconds))
         searches = min(searches, widening.fitting_searches(gpu, instance, objective, fitted))
         return fitted.model_copy(update={"islands": max(searches // (fitted.population or 1), 1)})

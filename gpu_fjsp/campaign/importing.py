@@ -219,6 +219,8 @@ def _schedule_in(path: Path, name: Path, shops: _Shops, goal: Goal) -> Iterator[
             with located(path):
                 schedule = as_schedule(shop, lines)
             verdict = judge(shop, schedule, Objective.of(shop, goal))
+            if verdict.violations:
+                raise RuntimeError(f"{path} is infeasible once it is read: {verdict.violations[0]}")
             fields = {name: getattr(verdict, name, None) for name in schema.RUN_COLUMNS}
             packed = {
                 "measures": as_json(verdict.measures),

@@ -120,8 +120,7 @@ def _allowances(instance: Instance, stretch: float) -> tuple[list[int], list[flo
 
 def _longest_paths(instance: Instance, stays: np.ndarray) -> np.ndarray:
     """From any release to each job's end."""
-    releases = instance.release[instance.operation_job[instance.precedence.first_in_strand[:-1]]]
-    ends = instance.precedence.heads(stays, releases) + stays
+    ends = instance.precedence.heads(stays, instance.strand_releases) + stays
     return np.maximum.reduceat(ends, instance.first_operation[:-1])
 
 

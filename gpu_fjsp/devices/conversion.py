@@ -101,8 +101,8 @@ class Converter:
             self._constants[device] = own_tables, device.constant(self._gene_table)
         tables, gene_of = self._constants[device]
         is_malformed = device.empty(len(genes), np.int32)
-        # An operator reads only the inputs that it is given.
-        sequences, machines, workers, *_ = [_flat(one, one.dtype) for one in inputs] * 3
+        given = [_flat(one, one.dtype) for one in inputs]
+        sequences, machines, workers = (*given, given[0], given[0])[:3]  # it reads only its own
         outputs = _flat(genes, np.uint32), is_malformed
         converting = Converting(tables, sequences, machines, workers, gene_of, *outputs)
         scratch = device.scratch(operator.scratch_words(sizes), len(genes))

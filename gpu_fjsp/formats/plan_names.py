@@ -45,6 +45,8 @@ def match_operations(lines: list[Line], instance: Instance) -> None:
     for line in sorted(lines, key=lambda line: (line["start"], line.get("end") or 0)):
         by_job[line["job"]].append(line)
     if all(line.get("operation") is None for line in lines):
+        if instance.precedence.of_operations:
+            raise InputError("jobs branch in this shop, so each line must give its operation")
         for own in by_job.values():
             for place, line in enumerate(own, 1):
                 line["operation"] = place

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.errors import InputError, excerpt, located, unknown
+from gpu_fjsp.errors import InputError, located, unknown
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.digests import Hashed, digest_of
 from gpu_fjsp.model.extensions.calendar import Calendar
@@ -246,6 +246,10 @@ class Instance:
         """For each operation, its unbranched stretch of a job. A job that is a chain has one."""
         return self.precedence.strand
 
+    @property
+    def strand_releases(self) -> Integers:
+        return self.release[self.operation_job[self.precedence.first_in_strand[:-1]]]
+
     @cached_property
     def resting_posts(self) -> list[tuple[int, int]]:
         """The pairs of a machine and a worker in its options, where the worker has breaks."""
@@ -359,9 +363,7 @@ class Instance:
 
     def label(self, operation: int) -> str:
         """An operation as messages name it."""
-        name, job = self.operation_names.get(operation), self.operation_job[operation]
-        step = excerpt(name) if name else self.steps[operation]
-        return f"operation {step} of job {excerpt(self.job_names[job])}"
+        return self.precedence.label(operation)
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
@@ -459,7 +461,8 @@ class Instance:
             ]
         parts += [self.precedence.hashed, WrittenWorkers.hashed(self)]
         if self.post_calendars:
-            parts.append(Hashed(arrays=[one.breaks for one in self.post_calendars.values()]))
+            breaks = [one.breaks for one in self.post_calendars.values()]
+            parts.append(Hashed(list(self.post_calendars), breaks))
         return digest_of(*parts)
 
     @cached_property

@@ -93,7 +93,8 @@ class WrittenJobs:
                     own = self._choices(operation)
                     waits.append(_wait_of(operation))
                 except InputError as error:
-                    raise InputError(f"job {excerpt(name)}, operation {step}: {error}") from None
+                    label = excerpt(operation.name) if operation.name else step
+                    raise InputError(f"job {excerpt(name)}, operation {label}: {error}") from None
                 choices += own
                 counts.append(len(own))
         options = np.zeros(len(choices), dtype=OPTION)

@@ -127,7 +127,7 @@ class Precedence:
             }
             for place, one in enumerate(job.operations):
                 if one.after is not None:
-                    with located(self._label(first + place)):
+                    with located(self.label(first + place)):
                         own = sorted({_place_of(other, places) for other in listed(one.after)})
                     if own != [place - 1][:place]:
                         lists[first + place] = tuple(first + other for other in own)
@@ -192,13 +192,13 @@ class Precedence:
             return np.array(list(sorter.static_order()))
         except CycleError as error:
             strands = (range(*self.first_in_strand[one : one + 2]) for one in error.args[1][:-1])
-            members = [self._label(operation) for strand in strands for operation in strand]
+            members = [self.label(operation) for strand in strands for operation in strand]
             raise cycle([*members, members[0]]) from None
 
     def _job_of(self, operation: int) -> int:
         return int(self._first_operation.searchsorted(operation, side="right")) - 1
 
-    def _label(self, operation: int) -> str:
+    def label(self, operation: int) -> str:
         job, name = self._job_of(operation), self._operation_names.get(operation)
         step = excerpt(name) if name else operation - self._first_operation[job] + 1
         return f"operation {step} of job {excerpt(self._job_names[job])}"

@@ -146,8 +146,8 @@ class Schedule:
         return records
 
     @property
-    def completions(self) -> NDArray[np.int64]:
-        """Each job's latest end, with its wait, in ticks."""
+    def completion_ticks(self) -> NDArray[np.int64]:
+        """Each job's latest end, with its wait."""
         instance = self.instance
         options = instance.options[self.chromosome]
         completions = instance.past.completions.astype(self.ends.dtype)
@@ -155,9 +155,9 @@ class Schedule:
         return completions
 
     @property
-    def makespan(self) -> int:
-        """The last of the `completions`."""
-        return self.completions.max().item()
+    def last_tick(self) -> int:
+        """Its makespan."""
+        return self.completion_ticks.max().item()
 
     def setups(self) -> NDArray[np.int64]:
         """The ticks of setup that each row needs, before any learning."""

@@ -242,11 +242,10 @@ def _ties(
         attendance=np.where(workers == NO_WORKER, UNATTENDED, attendance),
     )
     if instance.post_calendars:
-        shape = instance.machine_count, len(instance.workers) + 1  # the last is for nobody
-        bounds = np.zeros((*shape, 2), np.int32)
-        for post, calendar in instance.post_calendars.items():
-            bounds[post] = spans[calendar]
-        ties["first_break"], ties["break_stop"] = bounds[options["machine"], workers].T
+        posts, post = np.unique([options["machine"], workers], axis=1, return_inverse=True)
+        calendars = (instance.post_calendars.get(tuple(one)) for one in posts.T.tolist())
+        bounds = np.array([spans[one] if one else (0, 0) for one in calendars])
+        ties["first_break"], ties["break_stop"] = bounds[post.ravel()].T
     return ties
 
 

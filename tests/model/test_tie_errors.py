@@ -120,7 +120,7 @@ def test_a_setter_is_free_while_the_machine_runs():
         ({("A", 1): ("saw", 2, 2, 6, "Ann")}, ["operation 3", "operation 1"]),
         ({("B", 1): ("saw", 4, 4, 6, "Ann")}, ["job 'B'", "job 'A'"]),
         ({("B", 1): ("saw", 15, 15, 17, "Ann")}, ["job 'B'", "wait"]),
-        ({("B", 1): ("saw", 29, 29, 31, "Ann")}, ["job 'B'"]),
+        ({("B", 1): ("saw", 29, 29, 31, "Ann")}, ["job 'B'", "runs for 1", "breaks do not count"]),
         ({("B", 1): ("saw", 33, 33, 35, "Ann")}, ["job 'B'", "break"]),
     ],
     ids=[
@@ -132,3 +132,32 @@ def test_the_checker_rejects_each_kind_of_violation(changes, words):
     assert any(all(word in one for word in words) for one in violations(changes)), violations(
         changes
     )
+
+
+def test_every_predecessor_that_a_merge_overlaps_is_named():
+    found = violations({("A", 3): ("oven", 0, 2, 7, "Bob")})
+    assert [step for step in "12" if any(f"its operation {step} ends" in one for one in found)] == [
+        *"12"
+    ]
+
+
+def test_an_early_setup_of_no_length_holds_nobody_in_a_schedule_either():
+    staff = {"workers": ["Ann"], "skills": {"Ann": ["*"]}, "attendance": {"mill": "setup"}}
+    shop = shop_of(Step({"saw": 9}), jobs=[Job([Step({"mill": 1})], "B")], **staff)
+    lines = [
+        fjsp.ScheduledOperation("A", 1, "saw", 0, 0, 9, worker="Ann"),
+        fjsp.ScheduledOperation("B", 1, "mill", 2, 5, 6),
+    ]
+    assert fjsp.check(shop, fjsp.as_schedule(shop, lines)).makespan == 9
+
+
+def test_a_plan_for_jobs_that_branch_must_number_its_operations(tmp_path):
+    (path := tmp_path / "plan.csv").write_text("job,machine,start\nA,saw,0\nA,saw,1\n")
+    with pytest.raises(fjsp.InputError, match="each line must give its operation"):
+        fjsp.read_schedule(path, shop_of(sawing(), sawing(after=[])))
+
+
+def test_whose_break_it_is_counts_in_the_digest_of_the_makespan():
+    step = Step({"saw": {"Ann": 5, "Bob": 25}})
+    shops = (shop_of(step, breaks={name: [[0, 99]]}, **STAFF) for name in STAFF["workers"])
+    assert len({shop.makespan_digest for shop in shops}) == 2

@@ -7,6 +7,7 @@ import gpu_fjsp as fjsp
 from gpu_fjsp.formats.json import instance_json, json_text
 from tests import reference
 from tests.crowded import false_bounds, tied_shop, wrong_claims
+from tests.ties import TIES
 
 BACKENDS = ("cpp", "numba", "numpy")
 
@@ -108,6 +109,18 @@ def test_filling_gaps_delays_nothing_where_no_setup_can_change():
         assert (filled.completions <= plain.completions).all()
         gained += (filled.makespan < plain.makespan).any()
     assert gained > 10
+
+
+def test_with_setups_and_setters_filling_gaps_keeps_the_options_and_gains_in_the_mean():
+    gain = 0
+    for shop in shops(700, parts=["setups", "breaks"], ties=TIES, most_operations=12):
+        evaluator, population = fjsp.Evaluator(shop, "cpu"), fjsp.random_population(shop, 20)
+        filled = evaluator.evaluate(population, fill_gaps=True)
+        assert (np.sort(filled.population) == np.sort(population)).all()
+        naive = (reference.costs(shop, reference.decode(shop, one)) for one in filled.population)
+        assert filled.makespan.tolist() == [makespan for makespan, _ in naive]
+        gain += (evaluator.evaluate(population).makespan - filled.makespan).sum()
+    assert gain > 0
 
 
 SEARCHES = {

@@ -76,7 +76,8 @@ def test_a_workers_list_is_not_taken_for_the_schedule(schedule):
     book = openpyxl.load_workbook("plan.xlsx")
     book.move_sheet("W2 Bob", 1 - len(book.sheetnames))
     book.save("moved.xlsx")
-    assert fjsp.read_schedule("moved.xlsx", schedule.instance) == schedule.operations
+    lines = fjsp.read_schedule("moved.xlsx", schedule.instance)
+    assert fjsp.as_schedule(schedule.instance, lines) == schedule
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -9,8 +9,7 @@ from gpu_fjsp.model.instance import Instance
 def first_guess(shop: Instance) -> Chromosome:
     """Operations go by their earliest starts, each to its least loaded machine and worker."""
     times, precedence = shop.options["time"], shop.precedence
-    releases = shop.release[shop.operation_job[precedence.first_in_strand[:-1]]]
-    heads = precedence.heads(shop.least_option(times) + shop.waits, releases)
+    heads = precedence.heads(shop.least_option(times) + shop.waits, shop.strand_releases)
     machines, workers = shop.options["machine"], shop.option_workers
     loads = shop.machine_ready.copy()
     tasks = np.zeros(len(shop.workers) + 1, np.int64)  # the last is nobody's

@@ -127,7 +127,7 @@ def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Sche
     table, _ = tabulate(instance, listed)
     demands = Demands(instance, table, now=None)
     order = Audit(demands).order()
-    times = np.array([table.start, demands.setup_start, demands.end])[:, order]
+    times = demands.schedule_times[:, order]
     if (times % 1).any():
         raise InputError("the schedule's times have more decimals than the shop's")
     chromosome = from_assignment(instance, *table.choices(order))

@@ -92,6 +92,16 @@ class Demands:
         """The lines that hold one."""
         self.worker_before = _predecessors(self.by_worker, lines.worker)
 
+    @property
+    def schedule_times(self) -> NDArray[Any]:
+        """As `Schedule` takes them. A line there always has a worker, whom an early setup of no
+        length would hold."""
+        lines = self.lines
+        has_stand_in = ~lines.gives_worker & (lines.worker != NO_WORKER) & (self.setup == 0)
+        return np.array(
+            [lines.start, np.where(has_stand_in, lines.start, self.setup_start), self.end]
+        )
+
     def _arcs(self) -> Lines:
         precedence = self.instance.precedence
         line_of = np.full(self.instance.operation_count, NO_LINE)

@@ -3,6 +3,7 @@
 A fact is held only to the order of its job, its machine and its worker.
 """
 
+from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -42,9 +43,9 @@ class Audit:
         is_wrong = self._is_held & (taken != demands.time) & self.lines.gives_end
         for line in np.flatnonzero(is_wrong).tolist():
             given, needed = self._time(taken[line]), self._time(demands.time[line])
-            self._blame(
-                line, f"runs for {given} on {self._machine(line)}, but takes {needed} there"
-            )
+            fault = f"runs for {given} on {self._machine(line)}, but takes {needed} there"
+            has_paused = taken[line] < demands.end[line] - start[line]
+            self._blame(line, fault + "; breaks do not count" * bool(has_paused))
         for line in np.flatnonzero(~is_wrong & (demands.end < start)).tolist():
             self._too_early(line, "ends", demands.end[line], "it starts", start[line])
 
@@ -53,12 +54,14 @@ class Audit:
         lines, demands = self.lines, self.demands
         earlier, later = demands.arcs
         is_overlap = lines.start[later] < demands.end[earlier]
-        overlapped = np.full(len(lines.start), NO_LINE)
-        overlapped[later[is_overlap]] = earlier[is_overlap]
-        is_early = (overlapped != NO_LINE) | (self._is_held & (lines.start < demands.arrival))
+        overlapped = defaultdict(list)
+        for before, line in demands.arcs[:, is_overlap].T.tolist():
+            overlapped[line].append(before)
+        is_early = self._is_held & (lines.start < demands.arrival)
+        is_early[later[is_overlap]] = True
         for line in _among(demands.by_job, is_early):
-            before = demands.job_before[line] if overlapped[line] == NO_LINE else overlapped[line]
-            self._too_early(line, "starts", lines.start[line], *self._awaited(line, before))
+            for before in overlapped.get(line, [demands.job_before[line]]):
+                self._too_early(line, "starts", lines.start[line], *self._awaited(line, before))
 
     def _awaited(self, line: int, before: int) -> tuple[str, Ticks]:
         """The first event on its job's way that a line comes before, and its time."""
@@ -68,7 +71,8 @@ class Audit:
             operation, end = self.lines.operation[before], demands.end[before]
             other = instance.label(operation)
             if demands.job[before] == demands.job[line]:
-                other = f"its operation {instance.steps[operation]}"
+                name = instance.operation_names.get(operation)
+                other = f"its operation {excerpt(name) if name else instance.steps[operation]}"
             waited = end + instance.waits[operation]
             events = [(f"{other} ends", end), (f"the wait after {other} ends", waited)]
         events.append(("its transport arrives", demands.arrival[line]))

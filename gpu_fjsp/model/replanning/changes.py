@@ -32,7 +32,7 @@ def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
         before, after = old[operation].worker_name, lines[operation].worker
         return None not in (before, after) and before != after
 
-    is_late = (schedule.completions > whole.due) & ~_were_late(whole, old)
+    is_late = (schedule.completion_ticks > whole.due) & ~_were_late(whole, old)
     found = {
         "at": whole.time(cut.now),
         "facts": sum(fact.setup_start < cut.now for fact in cut.facts.fixed),

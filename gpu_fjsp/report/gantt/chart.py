@@ -126,7 +126,7 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
         waiting = Waiting.of(schedule)
         bars, tasks = list(_with_causes(bars, waiting)), _tasks(waiting, worker_lanes)
     jobs = _jobs(schedule, bars)
-    makespan, until = instance.time(schedule.makespan), int(schedule.makespan)
+    makespan, until = instance.time(schedule.last_tick), int(schedule.last_tick)
     calendars = instance.downtime.calendars(until) + instance.downtime.worker_calendars(until)
     heading = f"{instance.name if title is None else title}: makespan {spell(makespan)}"
     if instance.has_due_dates:
@@ -150,7 +150,7 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
 
 def _jobs(schedule: Schedule, bars: list[Bar]) -> list[ChartJob]:
     instance = schedule.instance
-    ends = instance.time(schedule.completions).tolist()
+    ends = instance.time(schedule.completion_ticks).tolist()
     left = [bar.wait.end if bar.wait else bar.end for bar in bars]
     last_bars = {bars[place].job: place for place in sorted(range(len(bars)), key=left.__getitem__)}
     return [

@@ -52,8 +52,7 @@ def draw_lines(
     table, _ = tabulate(instance, lines)
     if len(table.operation) == 0:
         raise InputError(f"{path}: no line of the schedule fits the shop, so nothing can be drawn")
-    demands = Demands(instance, table, now=None)
-    times = np.array([table.start, demands.setup_start, demands.end])
+    times = Demands(instance, table, now=None).schedule_times
     times = times.astype(float if (times % 1).any() else np.int64)
     order = np.lexsort((table.operation, times[0]))
     genes = from_assignment(instance, *table.choices(order))

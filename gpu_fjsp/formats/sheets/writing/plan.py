@@ -79,11 +79,11 @@ def _dates(shop: Instance, record: Record, *keys: str) -> Record:
 
 def _orders(schedule: Schedule) -> dict[str, Record]:
     shop = schedule.instance
-    firsts = schedule.completions
+    firsts = schedule.completion_ticks
     np.minimum.at(firsts, shop.options["job"][schedule.chromosome], schedule.starts)
     starts, ends = (
         dict(zip(shop.job_names, shop.time(ticks).tolist(), strict=True))
-        for ticks in (firsts, schedule.completions)
+        for ticks in (firsts, schedule.completion_ticks)
     )
     orders = {}
     for name, job in zip(shop.job_names, shop.jobs, strict=True):
@@ -101,7 +101,7 @@ def _orders(schedule: Schedule) -> dict[str, Record]:
 
 def _summary(schedule: Schedule, demands: Demands, orders: list[Record]) -> Table:
     """A machine's use is its processing and changeovers, over the time that it could work."""
-    shop, makespan = schedule.instance, schedule.makespan
+    shop, makespan = schedule.instance, schedule.last_tick
     machine = demands.lines.machine
     counts = np.bincount(machine, minlength=shop.machine_count)
     loads = machine_loads(demands) - shop.past.loads
@@ -123,7 +123,9 @@ def _summary(schedule: Schedule, demands: Demands, orders: list[Record]) -> Tabl
     )
     table: Table = [["machine", "operations", "processing", "changeover", "available", "use %"]]
     table += [_use(shop, shop.machines[at], int(counts[at]), ticks[at]) for at in places]
-    table += [_use(shop, "all machines", len(schedule), ticks.sum(axis=0)), []]
+    works = np.bincount(shop.options["machine"], shop.options["time"], shop.machine_count) > 0
+    counted = ticks[works] if shop.has_waits else ticks  # a wait's own machine is no capacity
+    table += [_use(shop, "all machines", len(schedule), counted.sum(axis=0)), []]
     table.append(["makespan", shop.time(makespan)])
     if shop.clock:
         table += [["plan ends", shop.clock.date(shop.time(makespan))], ["unit", shop.clock.unit]]
@@ -142,7 +144,7 @@ def _worker_use(schedule: Schedule, demands: Demands) -> Table:
     loads = worker_loads(demands) - shop.past.worker_loads
     changeovers = np.zeros(len(shop.workers), np.int64)
     np.add.at(changeovers, worker, demands.setup[held])
-    available = _workers_available(demands, schedule.makespan)
+    available = _workers_available(demands, schedule.last_tick)
     ticks = np.array([loads - changeovers, changeovers, available], np.int64).T
     table: Table = [[], ["worker", "tasks", "processing", "changeover", "available", "use %"]]
     table += [_use(shop, name, int(counts[at]), ticks[at]) for at, name in enumerate(shop.workers)]
