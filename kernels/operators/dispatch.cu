@@ -65,15 +65,16 @@ class Dispatcher {
   void prioritise_by_work_left(int strand, const Task& task) {
     static_assert(FULL_WEIGHT == 1 << 4);  // a shift rounds a due date before 0 down too
     const int64 slack = int64{shop.jobs[shop.job_of(strand)].due} * task.urgency >> 4;
+    const Words onward = unmet;  // no pass has used those words yet
     int64 work_left = 0;
-    for (const Arc& arc : shop.forks(strand)) work_left = max(work_left, int64{unmet[arc.strand]});
+    for (const Arc& arc : shop.forks(strand)) work_left = max(work_left, int64{onward[arc.strand]});
     for (int index = shop.last_operation(strand); index >= shop.first_operation(strand);
          index = Shop::predecessor(index)) {
       const int time = shop.shortest_time(index);
       work_left += time;
       priority[index] = work_left - draw(task.key, index, time + 1u) - slack;
     }
-    unmet[strand] = work_left;
+    onward[strand] = work_left;
   }
 
   void begin(bool mirrored) {
@@ -176,10 +177,10 @@ class Dispatcher {
   const Shop& shop;
   const int64 waste_weight;
   Heaps heaps;
-  Words priority, gene_of;         // by operation
-  Words rows;                      // the genes, as they were started
-  Words operation_of, is_running;  // by strand: the one that it waits for or runs
-  Words unmet;  // by strand: how many it still waits for; at first, its work left
+  Words priority, gene_of;          // by operation
+  Words rows;                       // the genes, as they were started
+  Words operation_of, is_running;   // by strand: the one that it waits for or runs
+  Words unmet;                      // by strand: how many it still waits for
   Words queue, is_busy, setup_row;  // by machine
   Words backlog;                    // when a machine would be done with all that it was given
   Words worker_backlog;             // likewise

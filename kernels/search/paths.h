@@ -105,7 +105,6 @@ inline void update_tails(const Shop& shop, const Graph& graph, int last_row) {
     settle({tail, 0}, has_row, formula, [&](Settling longest) { tail = longest.first; });
     if (forks && has_row) by_job = rest;
   }
-  if (FEATURES.graphs) sync();
 }
 
 // A graph whose ends are up to date, as `measure` sees it.
