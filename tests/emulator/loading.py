@@ -98,7 +98,13 @@ class LoadedKernel:
         return counts
 
     def barrier_arrivals(self):
-        return {self.site(at): one.arrivals for at, one in enumerate(self.blocks) if one.arrivals}
+        """At the barriers of a warp. A library's own kernels wait at others too."""
+        translation = self.translation
+        return {
+            self.site(at): one.arrivals
+            for at, one in enumerate(self.blocks)
+            if one.arrivals and translation.block_at(at) in translation.warp_barriers
+        }
 
     def site(self, index):
         translated = self.translation.block_at(index)

@@ -57,7 +57,7 @@ def test_a_batch_that_does_not_fit_is_halved(emulated, expected, monkeypatch):
     from gpu_fjsp.campaign.executors import executor, local
 
     # The planner is told of far more memory than there is, as if another program had taken it.
-    monkeypatch.setenv("CUDA_EMULATOR_MEMORY", str(160_000))
+    monkeypatch.setenv("CUDA_EMULATOR_MEMORY", str(200_000))
     monkeypatch.setattr(
         local, "gpu_capacity", lambda *_: planner.Capacity(1, executor.GPU_BATCH_BYTES, 10**6)
     )

@@ -5,7 +5,7 @@ from tests.support import ROOT
 
 ARCHITECTURES = 70, 90, 120
 """The oldest, an H100 and the newest. The script itself compiles for all between."""
-LEAST_WARPS = {"150 operations": 24, "450 operations": 12}
+LEAST_WARPS = {"150 operations": 24, "450 operations": 12, "global, every feature": 8}
 """On an H100."""
 
 

@@ -146,8 +146,8 @@ def test_a_run_is_shaped_by_the_pace_that_its_trial_shows(emulated, pace):
 
 def test_a_run_is_as_wide_as_the_driver_says_that_its_searches_fit(emulated, pace):
     widened(device=0)
-    widened(fjsp.generate(30, 15, 15), device=0)
-    by_blocks, by_shared_memory = 16, 12
+    widened(fjsp.generate(20, 10, 10), device=0)
+    by_blocks, by_shared_memory = 16, 11
     assert pace.at_once == [2 * by_blocks, 2 * by_shared_memory]
 
 
