@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_fjsp.routines.features import Features
+from gpu_fjsp.routines.features import ALL_FEATURES, Features
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import Operator
 from gpu_fjsp.routines.records import Array, Decoding, Searching, Tables
@@ -97,7 +97,13 @@ class Device(ABC):
 
     @abstractmethod
     def apply(
-        self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
+        self,
+        operator: Operator,
+        context: Any,
+        tasks: int,
+        scratch: Array,
+        visits: int,
+        features: Features = ALL_FEATURES,
     ) -> None:
         """Do the first `tasks` tasks, each of about that many `visits`."""
 

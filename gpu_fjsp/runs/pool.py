@@ -113,7 +113,8 @@ class Pool:
             self._build_on_host(operator, targets)
             return
         self._tasks.push(count)
-        self._breeder.apply(operator, self._breeding, count, self._scratch_for(operator), visits)
+        scratch = self._scratch_for(operator)
+        self._breeder.apply(operator, self._breeding, count, scratch, visits, self.features)
 
     def is_slow(self, operator: Operator) -> bool:
         return operator.visits(self._sizes) > MOST_THREAD_VISITS

@@ -73,12 +73,18 @@ class CpuDevice(Device):
         return _CompiledDecoder(self, tables, features)
 
     def apply(
-        self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
+        self,
+        operator: Operator,
+        context: Any,
+        tasks: int,
+        scratch: Array,
+        visits: int,
+        features: Features = ALL_FEATURES,
     ) -> None:
         if operator.in_python:
             loop = _python_loop(operator.in_python, context, scratch)
         else:
-            loop = _kernel_loop(operator.source, operator.name, ALL_FEATURES, context)
+            loop = _kernel_loop(operator.source, operator.name, features, context)
         self.spread(loop, tasks, scratch, visits)
 
     def search_words(

@@ -18,7 +18,7 @@ from gpu_fjsp.devices.gpu.compiler import Kernel, kernel
 from gpu_fjsp.devices.gpu.context import inside
 from gpu_fjsp.devices.gpu.decoder import GpuDecoder
 from gpu_fjsp.devices.hardware import MOST_THREAD_VISITS, WORD_BYTES, Gpu
-from gpu_fjsp.routines.features import Features
+from gpu_fjsp.routines.features import ALL_FEATURES, Features
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import Operator
 from gpu_fjsp.routines.records import WARP, Array, Searching, Sizing, Tables
@@ -94,8 +94,15 @@ class GpuDevice(Device):
         return GpuDecoder(self, self.gpu, self.shared_bytes, tables, features, most_tiles)
 
     def apply(
-        self, operator: Operator, context: Any, tasks: int, scratch: Array, visits: int
+        self,
+        operator: Operator,
+        context: Any,
+        tasks: int,
+        scratch: Array,
+        visits: int,
+        features: Features = ALL_FEATURES,
     ) -> None:
+        """One kernel serves all `features`: to compile more would cost more than it saves."""
         launch = kernel(self.gpu.index, operator.source, operator.name)
         for items in self._launches(tasks, at_once=WARP * scratch.blocks, visits=visits):
             blocks = min(-(-len(items) // WARP), scratch.blocks)
