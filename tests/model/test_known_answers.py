@@ -108,3 +108,13 @@ def test_our_weighted_tardiness_beats_the_published_values(public, published):
             due = 13 * sum(row["end"] - row["start"] for row in own) // 10
             cost += weight * max(0, max(row["end"] for row in own) - due)
         assert cost == int(path.stem.rpartition("-")[2]) < best_known[record["instance"]]
+
+
+def test_each_record_with_workers_is_feasible_and_beats_the_published_value(published):
+    records = list(catalog.BUNDLED.glob("records/workers/*.json"))
+    assert records
+    for path in records:
+        name, makespan = path.stem.split("-")
+        shop = fjsp.read(published / "workers" / f"{name}.fjs")
+        verdict = fjsp.check(shop, fjsp.read_schedule(path, shop))
+        assert verdict.makespan == int(makespan) < catalog.best_known(shop)
