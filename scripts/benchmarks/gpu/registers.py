@@ -149,18 +149,13 @@ def kernels_of(own: Program, architectures: Sequence[int]) -> Iterator[Kernel]:
 
 
 @click.command(help=__doc__)
-def main() -> None:
-    shown = (75, 80, 86, 90, 120)
-    print(
-        "| Kernel |",
-        *(f"sm_{one} |" for one in shown),
-        "Bytes spilled, sm_90 | Most spilled on any |",
-    )
-    print("|---" * (len(shown) + 3) + "|")
-    for kernel in (one for own in programs() for one in kernels_of(own, list(PROCESSORS))):
-        cells = (f"{kernel.usage[one].registers} / {kernel.resident_warps(one)} |" for one in shown)
-        spills = (
-            kernel.usage[90].spilled_bytes,
-            max(one.spilled_bytes for one in kernel.usage.values()),
-        )
-        print(f"| {kernel.name} |", *cells, *(f"{size} |" for size in spills), flush=True)
+@click.option("--sm", "chosen", type=int, multiple=True, help="An architecture; by default all.")
+def main(chosen: tuple[int, ...]) -> None:
+    architectures = chosen or tuple(PROCESSORS)
+    print("| Kernel |", *(f"sm_{one} |" for one in architectures), "Most bytes spilled |")
+    print("|---" * (len(architectures) + 2) + "|")
+    for kernel in (one for own in programs() for one in kernels_of(own, architectures)):
+        usages = kernel.usage.items()
+        cells = (f"{usage.registers} / {kernel.resident_warps(one)} |" for one, usage in usages)
+        spilled = max(usage.spilled_bytes for _, usage in usages)
+        print(f"| {kernel.name} |", *cells, f"{spilled} |", flush=True)
