@@ -28,13 +28,13 @@ TOPICS = {
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
 MEMBERS = {
-    "Instance": "jobs setups ready_times transport breaks breakdowns power "
-    "job_count machine_count operation_count replace",
+    "Instance": "jobs setups ready_times transport breaks breakdowns power skills attendance "
+    "job_count machine_count operation_count operation_strand replace",
     "Clock": "date time",
     "Result": "facts",
     "Run": "evaluate improve spent",
     "Schedule": "operations records",
-    "ScheduledOperation": "operation_name",
+    "ScheduledOperation": "operation_name worker",
     "Verdict": "feasible",
     "Evaluator": "evaluate improve",
     "Campaign": "runs schedule front trace convergence commands",
