@@ -28,7 +28,7 @@ TOPICS = {
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
 MEMBERS = {
-    "Instance": "jobs setups ready_times transport breaks breakdowns power skills attendance "
+    "Instance": "jobs setups ready_times transport breaks breakdowns overtime power skills attendance "
     "job_count machine_count operation_count operation_strand replace",
     "Clock": "date time",
     "Result": "facts",

@@ -175,7 +175,12 @@ def idle_units(shop, name):
         first, stop = int(shift[:2]), int(shift[6:8])
         hours |= {hour % 24 for hour in range(first, stop + 24 * (stop <= first))}
     offset = shop.clock.origin.hour if shop.clock else 0
-    return lambda unit: unit >= 0 and (unit in listed or (unit + offset) % 24 not in hours)
+    extra = {unit for one in names for span in shop.overtime.get(one, []) for unit in range(*span)}
+
+    def is_off_shift(unit):
+        return (unit + offset) % 24 not in hours and unit not in extra
+
+    return lambda unit: unit >= 0 and (unit in listed or is_off_shift(unit))
 
 
 def setup_class(shop, setups, job, step):

@@ -23,6 +23,7 @@ OTHER_PARTS = {
     "learning": fjsp.Learning(-0.2, setups=True, decimals=3),
     "breaks": {"*": [[5, 9]]},
     "breakdowns": {"M1": [[5, 9.5]]},
+    "overtime": {"M2": [[5, 9]]},
     "break_mode": "avoid",
     "workers": [*SHOP.workers, "spare"],
     "skills": {"W1": ["M1"]},

@@ -57,6 +57,7 @@ class Instance:
         breaks: Pairs of a begin and an end, by the name of a machine or a worker; "*" adds to
             every machine's own.
         breakdowns: Likewise. An online run does not see these coming.
+        overtime: Likewise, when they work outside their shifts. Breaks still hold.
         break_mode: Whether work may "pause" for a break, or must "avoid" it.
         clock: The `Clock`, which gives dates and shifts.
         power: A `Power` by machine name, for the measure `energy`; "*" stands for all not listed.
@@ -128,6 +129,7 @@ class Instance:
         learning: Learning | None = None,
         breaks: Breaks | None = None,
         breakdowns: Breaks | None = None,
+        overtime: Breaks | None = None,
         break_mode: str = "pause",
         clock: Clock | None = None,
         power: Mapping[str, Power] | None = None,
@@ -157,7 +159,7 @@ class Instance:
         ready = read_times("ready times", self._by_machine(machine_ready or {}), round_to)
         travel = WrittenTransport(transport or {}, index, round_to)
         downtime = WrittenDowntime(
-            breaks or {}, breakdowns or {}, clock, self.machines, staff.names, round_to
+            breaks or {}, breakdowns or {}, overtime or {}, clock, self.machines, staff.names, round_to
         )
         timed: list[Any] = [work, changes, ready, travel, downtime, *filter(None, [learning])]
         self.decimals = max(decimals, *(part.decimals for part in timed))
@@ -397,6 +399,11 @@ class Instance:
         return {name: self.time(spans).tolist() for name, spans in self.downtime.breakdowns.items()}
 
     @property
+    def overtime(self) -> Breaks:
+        """Likewise."""
+        return {name: self.time(spans).tolist() for name, spans in self.downtime.overtime.items()}
+
+    @property
     def power(self) -> dict[str, Power]:
         """That of the machines that draw any, by name."""
         return WrittenPower.of(self)
@@ -424,6 +431,7 @@ class Instance:
             "learning": self.learning,
             "breaks": self.breaks,
             "breakdowns": self.breakdowns,
+            "overtime": self.overtime,
             "break_mode": self.break_mode,
             "clock": self.clock,
             "power": self.power,
@@ -476,6 +484,8 @@ class Instance:
                 Hashed([self.breaks, self.breakdowns, self.break_mode]),
                 hashed_clock(self.clock),
             ]
+        if self.downtime.overtime:
+            parts.append(Hashed([self.overtime]))
         if self.has_ties:
             parts.append(Hashed([self.workers, self.skills, list(self.precedence.of_jobs.items())]))
         return digest_of(*parts, WrittenPower.hashed(self))

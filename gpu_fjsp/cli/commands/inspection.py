@@ -62,6 +62,7 @@ def _print_shop(shop: "Instance") -> None:
             "power": console.listed(list(shop.power)) if shop.has_power else None,
             "learning": shop.learning and shop.learning.rate,
             "breaks": breaks or None,
+            "overtime": sum(map(len, shop.overtime.values())) or None,
             "time 0": clock and f"{spell_date(clock.origin)}, and times are in {clock.unit}",
             "shifts": console.listed(list(clock.shifts)) if clock and clock.shifts else None,
         }

@@ -114,6 +114,7 @@ class InstanceDocument(Document):
     learning: LearningDocument | None = None
     breaks: BreaksDocument = Field(default_factory=dict, description='"*" adds to every machine.')
     breakdowns: BreaksDocument = Field(default_factory=dict)
+    overtime: BreaksDocument = Field(default_factory=dict, description="Work outside the shifts.")
     break_mode: Literal["pause", "avoid"] = "pause"
     clock: ClockDocument | None = None
     power: dict[str, PowerDocument] = Field(
@@ -170,6 +171,7 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
         learning=Learning(**dict(shop.learning)) if shop.learning else None,
         breaks=shop.breaks,
         breakdowns=shop.breakdowns,
+        overtime=shop.overtime,
         break_mode=shop.break_mode,
         clock=Clock(**dict(shop.clock)) if shop.clock else None,
         power={name: Power(**dict(own)) for name, own in shop.power.items()},
@@ -194,6 +196,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
         learning=asdict(instance.learning) if instance.learning else None,
         breaks=instance.breaks or None,
         breakdowns=instance.breakdowns or None,
+        overtime=instance.overtime or None,
         break_mode=None if instance.break_mode == "pause" else instance.break_mode,
         clock=_clock_document(instance.clock) if instance.clock else None,
         power={name: asdict(own) for name, own in instance.power.items()} or None,
@@ -201,7 +204,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
 
 
 def _version_for(instance: Instance) -> int:
-    if instance.has_power or instance.has_ties:
+    if instance.has_power or instance.has_ties or instance.overtime:
         return 3
     return 2 if instance.has_later_parts or instance.operation_names else 1
 

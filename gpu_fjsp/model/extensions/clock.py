@@ -14,7 +14,7 @@ from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, exact
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
 _WEEK = 7 * _DAY
 UNIT_SECONDS = {"s": 1, "min": _MINUTE, "h": _HOUR, "d": _DAY}
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SHORTEST_DAY_NAME = 2
 _HOURS = r"([01]?[0-9]|2[0-3]|24(?=:00)):([0-5][0-9])"
 _SHIFT = re.compile(rf"([^0-9]*){_HOURS}\s*[-–]\s*{_HOURS}")
@@ -110,7 +110,7 @@ def shifts_of_first_week(clock: Clock, machine: str) -> list[tuple[Number, Numbe
         if not clock.shifts[machine]:
             raise InputError('there are none; "00:00-24:00" is a machine that always works')
         for shift in clock.shifts[machine]:
-            for since_monday, seconds in _parse_shift(shift):
+            for since_monday, seconds in parse_shift(shift):
                 begin = (since_monday - offset) % _WEEK
                 spans.append((begin, min(begin + seconds, _WEEK)))
                 if begin + seconds > _WEEK:
@@ -118,7 +118,7 @@ def shifts_of_first_week(clock: Clock, machine: str) -> list[tuple[Number, Numbe
         return [(in_unit(begin, clock.unit), in_unit(end, clock.unit)) for begin, end in spans]
 
 
-def _parse_shift(shift: str) -> list[tuple[int, int]]:
+def parse_shift(shift: str) -> list[tuple[int, int]]:
     """For each of its days, the second of the week at which it begins, and its seconds."""
     if not (match := _SHIFT.fullmatch(str(shift).strip())):
         raise InputError(f'{excerpt(shift)} is not a shift such as "Mon-Fri 06:00-22:00"')
@@ -138,10 +138,10 @@ def _parse_days(text: str) -> list[int]:
 
 def _day(text: str) -> int:
     word = text.strip().casefold()
-    for number, day in enumerate(_DAYS):
+    for number, day in enumerate(DAYS):
         if len(word) >= _SHORTEST_DAY_NAME and day.startswith(word):
             return number
-    raise unknown("day", text.strip(), (day[:3].title() for day in _DAYS))
+    raise unknown("day", text.strip(), (day[:3].title() for day in DAYS))
 
 
 def in_unit(seconds: int | Decimal, unit: str) -> Number:

@@ -32,18 +32,20 @@ class WrittenDowntime:
         self,
         breaks: Breaks,
         breakdowns: Breaks,
+        overtime: Breaks,
         clock: Clock | None,
         machines: Sequence[str],
         workers: Sequence[str],
         round_to: int | None,
     ) -> None:
-        limits.LISTED_BREAKS.enforce(sum(map(len, [*breaks.values(), *breakdowns.values()])))
+        listed = {"breaks": breaks, "breakdowns": breakdowns, "overtime": overtime}
+        limits.LISTED_BREAKS.enforce(sum(len(one) for own in listed.values() for one in own.values()))
         shifts = {name: shifts_of_first_week(clock, name) for name in clock.shifts} if clock else {}
         self._machines, self._workers = machines, workers
         self._week = week_of(clock) if clock else 0
         self._lists = [
             self._read(title, lists, round_to)
-            for title, lists in (("breaks", breaks), ("breakdowns", breakdowns), ("shifts", shifts))
+            for title, lists in (listed | {"shifts": shifts}).items()
         ]
         self.decimals = max(
             (one.decimals for own in self._lists for one in own.values()), default=0
@@ -64,14 +66,14 @@ class WrittenDowntime:
         return read
 
     def in_ticks(self, decimals: int) -> "Downtime":
-        breaks, breakdowns, shifts = (
+        *listed, shifts = (
             {name: times.ticks(decimals).reshape(-1, 2) for name, times in lists.items()}
             for lists in self._lists
         )
         week = self._week * 10**decimals
         off_shift = {name: gaps(spans, week) for name, spans in shifts.items()}
-        lists = _filled(breaks), _filled(breakdowns), off_shift
-        return Downtime(self._machines, self._workers, *lists, week)
+        breaks, breakdowns, overtime = map(_filled, listed)
+        return Downtime(self._machines, self._workers, breaks, breakdowns, overtime, off_shift, week)
 
 
 def _span(span: Any) -> list[Number]:
@@ -97,12 +99,14 @@ class Downtime:
         workers: Sequence[str],
         breaks: dict[str, Spans],
         breakdowns: dict[str, Spans],
+        overtime: dict[str, Spans],
         off_shift: dict[str, Spans],
         week: int,
     ) -> None:
         self._machines, self._workers = machines, workers
         self.breaks = breaks
         self.breakdowns = breakdowns
+        self.overtime = overtime
         self.off_shift = off_shift
         """In the first week. Here "*" stands for the machines that are not listed."""
         self.week = week
@@ -136,7 +140,7 @@ class Downtime:
             Calendar(
                 [
                     *(lists.get(name, NO_SPANS) for lists in (self.breaks, self.breakdowns)),
-                    self._repeated(self.off_shift.get(name, NO_SPANS), weeks),
+                    self._away(weeks, name, is_worker=True),
                 ]
             )
             for name in self._workers
@@ -145,22 +149,28 @@ class Downtime:
     def _weeks(self, until: int) -> int:
         return until // self.week + 2 if self.has_shifts else 0
 
-    def _repeated(self, weekly: Spans, weeks: int) -> Spans:
-        return (self.week * np.arange(weeks)[:, None, None] + weekly).reshape(-1, 2)
+    def _away(self, weeks: int, name: str, *, is_worker: bool = False) -> Spans:
+        """Outside its shifts and its overtime."""
+        weekly = self.off_shift.get(name, NO_SPANS) if is_worker else self._off_shift(name)
+        spans = (self.week * np.arange(weeks)[:, None, None] + weekly).reshape(-1, 2)
+        names = {name} if is_worker else {name, OTHER_MACHINES}
+        if not (overtime := [self.overtime[one] for one in names & self.overtime.keys()]):
+            return spans
+        return gaps(np.vstack([gaps(spans, ENDLESS), *overtime]), ENDLESS)
 
     def _built(self, posts: list[Any], until: int, only_shifts: bool) -> list[Calendar]:
         """Each is the name of a machine, and perhaps of a worker."""
         listed = [] if only_shifts else [self.breaks, self.breakdowns]
-        has_own = {name for lists in (*listed, self.off_shift) for name in lists}
+        has_own = {name for lists in (*listed, self.overtime, self.off_shift) for name in lists}
         keys = [(one if one in has_own else OTHER_MACHINES, *worker) for one, *worker in posts]
         weeks = self._weeks(until)
         built, count = {}, 0
         for key in dict.fromkeys(keys):
             own = [lists.get(name, NO_SPANS) for lists in listed for name in {*key, OTHER_MACHINES}]
-            weekly = self._off_shift(*key)
-            count += sum(map(len, own)) + weeks * len(weekly)
+            count += sum(map(len, own)) + weeks * len(self._off_shift(*key))
             limits.ALL_BREAKS.enforce(count)
-            built[key] = Calendar([*own, self._repeated(weekly, weeks)])
+            own += [self._away(weeks, name, is_worker=place > 0) for place, name in enumerate(key)]
+            built[key] = Calendar(own)
         return [built[key] for key in keys]
 
     def _off_shift(self, machine: str, worker: str | None = None) -> Spans:
