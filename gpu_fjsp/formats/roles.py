@@ -27,6 +27,9 @@ class Role(StrEnum):
     END = auto()
     SHIFT = auto()
     DAYS = auto()
+    DATE = auto()
+    BREAK_START = auto()
+    BREAK_END = auto()
     WORK_POWER = auto()
     SETUP_POWER = auto()
     IDLE_POWER = auto()
@@ -76,8 +79,11 @@ class Kind(StrEnum):
     BREAKS = auto()
     BREAKDOWNS = auto()
     SHIFTS = auto()
+    OVERTIME = auto()
     POWER = auto()
 
 
 OPERATION_KINDS = (Kind.LONG, Kind.WIDE, Kind.FLOW, Kind.ROUTES)
+SPAN_KINDS = (Kind.BREAKS, Kind.BREAKDOWNS, Kind.OVERTIME)
+CALENDAR_KINDS = (Kind.SHIFTS, *SPAN_KINDS)
 SETUP_KINDS = (Kind.SETUP_LIST, Kind.SETUP_MATRICES)

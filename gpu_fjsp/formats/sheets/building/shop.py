@@ -7,6 +7,8 @@ import numpy as np
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.roles import Kind
+from gpu_fjsp.formats.sheets.building.calendars.tables import CalendarTables
+from gpu_fjsp.formats.sheets.building.subjects import Subjects
 from gpu_fjsp.formats.sheets.building.extensions import ExtensionTables
 from gpu_fjsp.formats.sheets.building.open_jobs import OpenJobs
 from gpu_fjsp.formats.sheets.building.operations import ShopTables
@@ -30,7 +32,9 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
     tables, settings = ShopTables(reading, times, remarks), reading.settings
     tables.read()
     machines = tables.machines
-    extensions = ExtensionTables(reading, times, machines, tables.workers.labels, remarks).read()
+    subjects = Subjects(machines, tables.workers.labels, remarks)
+    extensions = CalendarTables(reading, times, machines, subjects, remarks).read()
+    extensions |= ExtensionTables(reading, times, machines, subjects, remarks).read()
     lines = _setup_lines(reading, SetupReader(times, machines.known(), remarks), remarks)
     remarks.refuse_any()
     open_jobs = OpenJobs(reading, tables.jobs.written, tables.jobs.links, remarks)

@@ -7,11 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from gpu_fjsp.formats.sheets.building.calendars.weeks import ALWAYS
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.model.extensions.power import Power
 from gpu_fjsp.model.parts import OTHER_MACHINES, SetupTable
-
-_ALWAYS = ["00:00-24:00"]
 
 
 def waiting_place(job: str, operation: str, machine: str | None) -> str:
@@ -36,7 +35,7 @@ def with_waiting_places(
         if common := lists.pop(OTHER_MACHINES, None):
             parts[kind] = lists | {one: [*lists.get(one, ()), *common] for one in machines}
     if (clock := parts["clock"]) and OTHER_MACHINES in clock.shifts:
-        parts["clock"] = replace(clock, shifts=clock.shifts | dict.fromkeys(places, _ALWAYS))
+        parts["clock"] = replace(clock, shifts=clock.shifts | dict.fromkeys(places, ALWAYS))
     if OTHER_MACHINES in parts["power"]:
         parts["power"] = parts["power"] | dict.fromkeys(places, Power(0, 0, 0))
     if (setups := parts["setups"]) and OTHER_MACHINES in setups.machines:

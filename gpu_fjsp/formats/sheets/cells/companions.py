@@ -15,6 +15,7 @@ _STAFF = "workers|operators|staff|skills"
 _PARTS = (
     f"{_STAFF}|"
     "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|power|"
+    "holidays|overtime|lunch|calendar|"
     "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
 )
 _TABLES = (".csv", ".tsv")

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from datetime import datetime, time
 from typing import Any
 
 from gpu_fjsp.errors import InputError, counted, excerpt
@@ -80,6 +81,8 @@ def _shown(cell: Any) -> Any:
         return value.strip()
     if type(value) is int and value >= 0 and _PADDING_FORMAT.fullmatch(cell.number_format):
         return _padded(value, cell.number_format)
+    if isinstance(value, datetime) and value.time() == time() and "h" not in cell.number_format.lower():
+        return value.date()
     return "" if value is None else value
 
 

@@ -1,11 +1,12 @@
 """Which columns of a table are read, and in which role. The others are named in a note."""
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, WAIT_ROLES, Kind, Role
+from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, SPAN_KINDS, WAIT_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
 from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
+from gpu_fjsp.formats.sheets.vocabulary.calendars import is_weekday
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
 from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import (
@@ -29,20 +30,20 @@ _OF_STEPS = (Role.OPERATION, Role.OPERATION_NAME, Role.SEQUENCE, Role.SETUP, Rol
 _OF_OPERATIONS = (*_OF_JOBS, *_OF_STEPS, *WAIT_ROLES)
 _OF_MACHINES = (Role.MACHINE, Role.READY, Role.GROUP, Role.COUNT, Role.ATTENDANCE)
 _HOURS = (Role.START, Role.END, Role.FROM, Role.TO)
-_SPAN = (Role.MACHINE, Role.WORKER, *_HOURS, Role.START_DATE, Role.END_DATE)
+_DAYS = (Role.DAYS, Role.DATE, Role.START_DATE, Role.END_DATE)
+_OF_CALENDARS = (Role.MACHINE, Role.WORKER, *_HOURS, *_DAYS)
 _ROLES_BY_KIND = {
     Kind.LONG: (*_OF_OPERATIONS, Role.MACHINE, Role.TIME, Role.PIECE_TIME),
     Kind.WIDE: _OF_OPERATIONS,
     Kind.FLOW: _OF_JOBS,
     Kind.JOBS: _OF_JOBS,
-    Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES),
+    Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES, Role.SHIFT, Role.DAYS),
     Kind.WORKERS: (Role.WORKER, Role.SKILLS, Role.SHIFT, Role.DAYS, *_HOURS),
     Kind.POWER: (Role.MACHINE, *POWER_ROLES),
     Kind.SETUP_LIST: (Role.MACHINE, Role.FROM, Role.TO, Role.SETUP, Role.TIME),
     Kind.TRANSPORT: (Role.FROM, Role.TO, Role.TIME, Role.CORNER, Role.TURNED_CORNER),
-    Kind.BREAKS: _SPAN,
-    Kind.BREAKDOWNS: _SPAN,
-    Kind.SHIFTS: (Role.MACHINE, Role.WORKER, Role.SHIFT, Role.DAYS, *_HOURS),
+    **dict.fromkeys(SPAN_KINDS, (*_OF_CALENDARS, Role.TIME)),
+    Kind.SHIFTS: (*_OF_CALENDARS, Role.SHIFT, Role.BREAK_START, Role.BREAK_END),
 }
 _HINTS: dict[Role | None, str] = {
     Role.QUANTITY: "; if the times are for each piece, say --column quantity={}",
@@ -61,9 +62,13 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         return
     if kind == Kind.TRANSPORT and not table.has(Role.TIME):
         table.take_for_machines(list(table.others))
-    for column, title in list(table.others.items()) if kind in (Kind.SHIFTS, Kind.WORKERS) else ():
+    for column, title in list(table.others.items()) if table.has_shifts else ():
         if title.lower() in ("day", "days"):
             table.columns[Role.DAYS] = column
+            del table.others[column]
+    if kind == Kind.MACHINES:
+        table.weekdays.update({at: one for at, one in table.others.items() if is_weekday(one)})
+        for column in table.weekdays:
             del table.others[column]
     if kind == Kind.POWER or (kind == Kind.MACHINES and _names_power(table)):
         _settle_power(kind, table, remarks)

@@ -11,7 +11,7 @@ from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of, usual_role
 
-_MOST_TITLE_ROWS = 50
+MOST_TITLE_ROWS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,7 @@ class Draft(Table):
     columns: dict[Role, int] = field(default_factory=dict)
     machines: dict[int, str] = field(default_factory=dict)
     passed_over: set[int] = field(default_factory=set)
+    weekdays: dict[int, str] = field(default_factory=dict)
     others: dict[int, str] = field(default_factory=dict)
     """The titles of the columns that have no role."""
     rivals: dict[int, Role] = field(default_factory=dict)
@@ -32,7 +33,7 @@ class Draft(Table):
 
         `roles` are the user's own, by folded title.
         """
-        tables = [cls.under(sheet, row, roles or {}) for row in sheet.rows[:_MOST_TITLE_ROWS]]
+        tables = [cls.under(sheet, row, roles or {}) for row in sheet.rows[:MOST_TITLE_ROWS]]
         for table, below in zip(tables, [*tables[1:], None], strict=True):
             if len(table.columns) > 1 and not (below and below._is_lower_half_of(table)):
                 yield table
@@ -95,7 +96,8 @@ class Draft(Table):
 
     def settled(self) -> Table:
         columns, machines = MappingProxyType(self.columns), MappingProxyType(self.machines)
-        return Table(self.sheet, self.header, columns, machines, frozenset(self.passed_over))
+        passed_over, weekdays = frozenset(self.passed_over), MappingProxyType(self.weekdays)
+        return Table(self.sheet, self.header, columns, machines, passed_over, weekdays)
 
 
 Drafts = dict[Kind, list[Draft]]

@@ -74,6 +74,7 @@ def _columns_of(kind: Kind, table: Table) -> Iterator[list[str]]:
     of_routes = kind in (Kind.ROUTES, Kind.ROUTE_TIMES)
     usual = "step" if of_routes else "skill" if kind == Kind.WORKERS else Role.MACHINE
     roles: dict[int, str] = dict.fromkeys(table.machines, usual)
+    roles |= dict.fromkeys(table.weekdays, "hours")
     for role, column in table.columns.items():
         roles[column] = f"{roles[column]} and {role}" if column in roles else role
     for column in sorted({*roles, *table.header.filled}):

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.roles import POWER_ROLES, Kind, Role
+from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SPAN_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
-from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
+from gpu_fjsp.formats.sheets.reading.draft import MOST_TITLE_ROWS, Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
@@ -17,25 +17,24 @@ from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
 from gpu_fjsp.formats.sheets.reading.ties.claims import Claims
 from gpu_fjsp.formats.sheets.reading.ties.workers_table import workers_table
+from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.vocabulary.calendars import calendar_role_of
 from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _TITLED_KINDS = {
     Kind.TRANSPORT: re.compile(r"transport(s|ation)?( times?)?|travel times?"),
-    Kind.BREAKS: re.compile(r"breaks?|down ?times?|maintenance|holidays?"),
+    Kind.BREAKS: re.compile(r"breaks?|down ?times?|maintenance|(public )?holidays?|lunch( breaks?)?"),
     Kind.BREAKDOWNS: re.compile(r"breakdowns?"),
-    Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours"),
+    Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours|calendar"),
+    Kind.OVERTIME: re.compile(r"over ?time|extra shifts?"),
     Kind.POWER: re.compile(r"(machines? )?(power|energy)( consumption)?( ?\(.*\))?"),
 }
+_SPAN_COLUMNS = [*SPAN_ROLES, *((begin, Role.TIME) for begin, _ in SPAN_ROLES), (Role.DATE,)]
 _EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
     Kind.TRANSPORT: [(Role.FROM, Role.TO, Role.TIME), (Role.CORNER,), (Role.TURNED_CORNER,)],
-    Kind.BREAKS: [(Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)],
-    Kind.BREAKDOWNS: [
-        (Role.START, Role.END),
-        (Role.FROM, Role.TO),
-        (Role.START_DATE, Role.END_DATE),
-    ],
+    **dict.fromkeys(SPAN_KINDS, _SPAN_COLUMNS),
     Kind.SHIFTS: [(Role.FROM, Role.TO), (Role.START, Role.END), (Role.SHIFT,)],
 }
 SHEET_KINDS = (
@@ -154,10 +153,16 @@ def _kind_of(
         if sheet.delimiter and sheet.place:  # only its name made this file part of the shop
             return Kind.POWER, None
     if kind in _EXTENSION_COLUMNS:
-        choices = _EXTENSION_COLUMNS[kind]
-        fitting = next((one for one in tables if any(one.has(*own) for own in choices)), None)
+        choices, own_roles = _EXTENSION_COLUMNS[kind], _calendar_roles(sheet, kind) | roles
+        candidates = Draft.candidates(sheet, own_roles)
+        fitting = next((one for one in candidates if any(one.has(*own) for own in choices)), None)
         if fitting or given:
             return kind, fitting or _lacking(sheet, choices[0])
+        if kind in CALENDAR_KINDS and sheet.rows[1:] and not any(one.has(Role.JOB) for one in tables):
+            raise InputError(
+                f"{sheet.place}: a calendar needs the columns {', '.join(choices[0])}; name them "
+                f"with --column ROLE=TITLE, or say --sheet ignore={excerpt(sheet.title)}"
+            )
     if given in (Kind.JOBS, Kind.MACHINES, Kind.SETTINGS):
         needed = (Role.SETTING, Role.VALUE) if given == Kind.SETTINGS else (Role(given[:-1]),)
         return given, next((one for one in tables if one.has(*needed)), None) or _lacking(
@@ -173,6 +178,13 @@ def _kind_of(
         return Kind.SETUP_MATRICES, whole
     is_main = given == "operations" or sheets == 1 or not sheet.place or "oper" in title
     return "operations", table_without_job_title(sheet, roles) if is_main else None
+
+
+def _calendar_roles(sheet: Sheet, kind: str) -> dict[str, Role]:
+    rows = sheet.rows[:MOST_TITLE_ROWS] if kind in CALENDAR_KINDS else []
+    titles = (row.text(column) for row in rows for column in row.filled)
+    found = ((title, calendar_role_of(title, in_shifts=kind == Kind.SHIFTS)) for title in titles)
+    return {folded(title): role for title, role in found if role}
 
 
 def _of_workers(

@@ -21,6 +21,7 @@ _CHOICES = {
     "setups by": SETUP_CLASSES,
     "break mode": BREAK_MODES,
     "time 0 with a wait": ("wait", "work"),
+    "due dates": ("start of day", "end of day"),
     "learning rate": None,
     "learning setups": (*_YES, *_NO),
     "learning decimals": None,

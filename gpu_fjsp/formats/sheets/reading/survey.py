@@ -38,12 +38,11 @@ def _with_meanings(
     settings = read_settings(tables[Kind.SETTINGS])
     times = TimeSurvey(tables, settings, options, remarks).format
     if times.clock is None:
-        cause = "shifts need dates, so it is not read; --origin DATE says when the plan begins"
-        for table in (one for one in tables[Kind.SHIFTS] if any(one.rows())):
-            remarks.note(table.sheet, None, None, cause)
-        tables[Kind.SHIFTS] = ()
-        for table in (one for one in tables[Kind.WORKERS] if one.has_shifts):
-            remarks.note(table.sheet, None, None, cause.replace("it is", "they are"))
+        lists = (*tables[Kind.WORKERS], *tables[Kind.MACHINES])
+        for table in (*tables[Kind.SHIFTS], *(one for one in lists if one.has_shifts)):
+            if any(table.rows()):
+                cause = "shifts need dates; --origin DATE says when the plan begins"
+                remarks.refuse(table.sheet, table.header, None, cause)
     marks = marks_of(*reading.operations, options.cannot_run, remarks)
     reading = replace(reading, times=times, settings=settings, cannot_run=frozenset(marks))
     if not any(tables[kind] for kind in SETUP_KINDS):

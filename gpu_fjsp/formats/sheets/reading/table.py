@@ -9,7 +9,8 @@ from gpu_fjsp.formats.roles import WAIT_ROLES, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.vocabulary.titles import unit_of
 
-SPAN_ROLES = (Role.START, Role.END), (Role.FROM, Role.TO), (Role.START_DATE, Role.END_DATE)
+HOUR_ROLES = (Role.START, Role.END), (Role.FROM, Role.TO)
+SPAN_ROLES = *HOUR_ROLES, (Role.START_DATE, Role.END_DATE)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|SPILL!|CALC!|NV|WERT!|BEZUG!|##+)")
 _ROUNDED_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
 
@@ -24,6 +25,8 @@ class Table:
     """In a wide table, the titles of the columns that are machines."""
     passed_over: Set[int]
     """The numbers of rows that hold no data."""
+    weekdays: Mapping[int, str]
+    """In a table of machines, the titles of the columns that have the hours of one day."""
 
     def has(self, *roles: Role) -> bool:
         return all(role in self.columns for role in roles)
@@ -31,11 +34,11 @@ class Table:
     @property
     def hours(self) -> tuple[Role, Role] | None:
         """The roles of the columns in which a shift begins and ends."""
-        return next((pair for pair in SPAN_ROLES if self.has(*pair)), None)
+        return next((pair for pair in HOUR_ROLES if self.has(*pair)), None)
 
     @property
     def has_shifts(self) -> bool:
-        return self.has(Role.SHIFT) or self.hours is not None
+        return self.has(Role.SHIFT) or self.hours is not None or bool(self.weekdays)
 
     def title(self, role: Role) -> str:
         return self.header.text(self.columns[role])

@@ -1,9 +1,8 @@
 """The times in a file's cells, in one unit. Moments may be dates."""
 
-import re
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
-from datetime import time
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -28,7 +27,6 @@ TIMED_ROLES = (
     Role.START,
     Role.END,
 )
-_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?")
 _ORIGIN_HINT = "say when the plan begins with --origin DATE"
 
 
@@ -43,6 +41,7 @@ class TimeFormat:
     """Those whose plain numbers are dates."""
     date_order: str | None
     clock: Clock | None
+    is_due_at_days_end: bool
 
     def duration(self, table: Table, row: Row, column: int) -> Time:
         return self.in_cell(table.sheet, row, column, self.units[table, column])
@@ -63,21 +62,41 @@ class TimeFormat:
         sheet, column = table.sheet, table.columns.get(role)
         if column is None or is_marked_empty(row.text(column)):
             return None
-        cell = row.cell(column)
-        if (sheet, column) in self.dated_columns:
-            cell = dates.date_in_number(row.text(column))
-        if _is_time_of_day(cell):
+        cell = self._cell(table, row, column)
+        if dates.time_of_day(cell) is not None:
             sheet.fail(row, column, f"{excerpt(cell)} is a time of day with no date")
         if not dates.is_date(cell):
             return self.in_cell(
                 sheet, row, column, self.units[table, column], is_signed=role == Role.DUE
             )
-        if self.clock is None:
-            sheet.fail(table.header, column, f"it holds dates; {_ORIGIN_HINT}")
+        date = self.date(table, row, column)
+        if role == Role.DUE and self.is_due_at_days_end and self.is_whole_day(table, row, column):
+            date += timedelta(days=1)
         with located(sheet.where(row, column)):
-            since = dates.date_of(cell, self.date_order, self.clock.origin) - self.clock.origin
-            moment: Any = in_unit(round(since.total_seconds()), self.clock.unit)
+            moment = self.since_origin(date)
         return moment if role == Role.DUE else max(moment, 0)
+
+    def date(self, table: Table, row: Row, column: int) -> datetime:
+        origin = self.clock_for(table, column).origin
+        with located(table.sheet.where(row, column)):
+            return dates.date_of(self._cell(table, row, column), self.date_order, origin)
+
+    def is_whole_day(self, table: Table, row: Row, column: int) -> bool:
+        cell = self._cell(table, row, column)
+        is_number = (table.sheet, column) in self.dated_columns and isinstance(cell, datetime)
+        return cell.time() == time() if is_number else dates.is_whole_day(cell)
+
+    def since_origin(self, date: datetime) -> Any:
+        assert self.clock is not None
+        return in_unit(round((date - self.clock.origin).total_seconds()), self.clock.unit)
+
+    def clock_for(self, table: Table, column: int | None) -> Clock:
+        cause = f"it holds dates; {_ORIGIN_HINT}"
+        return self.clock or table.sheet.fail(table.header, column, cause)
+
+    def _cell(self, table: Table, row: Row, column: int) -> Any:
+        is_dated = (table.sheet, column) in self.dated_columns
+        return dates.date_in_number(row.text(column)) if is_dated else row.cell(column)
 
 
 def seconds_at(sheet: Sheet, row: Row, column: int, unit: str | None) -> Time | None:
@@ -85,7 +104,3 @@ def seconds_at(sheet: Sheet, row: Row, column: int, unit: str | None) -> Time | 
         return seconds_in(row.cell(column), unit, sheet.decimal)
     except InputError as error:
         sheet.fail(row, column, str(error))
-
-
-def _is_time_of_day(cell: Any) -> bool:
-    return isinstance(cell, time) or (isinstance(cell, str) and bool(_TIME_OF_DAY.fullmatch(cell)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located
 from gpu_fjsp.formats.format import ReadOptions
-from gpu_fjsp.formats.roles import WAIT_ROLES, Kind, Role
+from gpu_fjsp.formats.roles import SPAN_KINDS, WAIT_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.setup_titles import unit_of_sheet
 from gpu_fjsp.formats.sheets.reading.table import Table
@@ -25,8 +25,7 @@ _MOMENTS = (
     Role.START_DATE,
     Role.END_DATE,
 )
-_SPAN_KINDS = (Kind.BREAKS, Kind.BREAKDOWNS)
-_OWNERS = (Role.MACHINE, Role.WORKER)
+_OF_SPANS = (Role.FROM, Role.TO, Role.DATE)
 _UNTIMED_KINDS = (Kind.SHIFTS, Kind.WORKERS, Kind.ROUTES, Kind.SETUP_MATRICES)
 
 
@@ -50,14 +49,18 @@ class TimeSurvey:
         """Columns and matrices of numbers with no unit."""
         self._units: dict[tuple[Table, int], str | None] = {}
         self._orders: set[str] = set()
-        has_shifts = tables[Kind.SHIFTS] or any(one.has_shifts for one in tables[Kind.WORKERS])
+        lists = (*tables[Kind.WORKERS], *tables[Kind.MACHINES])
+        has_shifts = tables[Kind.SHIFTS] or any(one.has_shifts for one in lists)
         self._has_dates = bool(has_shifts and (options.origin or "origin" in settings))
+        self._has_due_setting = "due dates" in settings
         self._survey()
         self._order = options.date_order or (min(self._orders) if self._orders else None)
         self._unit = self._common_unit()
         clock = self._clock(options.origin or settings.get("origin"))
         self.format = TimeFormat(
-            self._unit, self._units, self._untitled_unit, self._dated_columns, self._order, clock
+            *(self._unit, self._units, self._untitled_unit, self._dated_columns, self._order),
+            clock=clock,
+            is_due_at_days_end=settings.get("due dates") == "end of day",
         )
 
     def _timed_columns(self) -> Iterator[tuple[Table, int, bool]]:
@@ -66,7 +69,7 @@ class TimeSurvey:
             for table in tables if kind not in _UNTIMED_KINDS else ():
                 yield from ((table, column, False) for column in table.machines)
                 for role, column in table.columns.items():
-                    is_moment = role in _MOMENTS or (kind in _SPAN_KINDS and role not in _OWNERS)
+                    is_moment = role in _MOMENTS or (kind in SPAN_KINDS and role in _OF_SPANS)
                     if is_moment or role in TIMED_ROLES:
                         yield table, column, is_moment
 
@@ -98,7 +101,15 @@ class TimeSurvey:
     ) -> list[tuple[Row, Any]]:
         """Returns the cells that are no dates."""
         self._orders.update(filter(None, (dates.evident_order(cell) for _, cell in cells)))
+        cells = [(row, cell) for row, cell in cells if not self._is_time_of_day(cell)]
         self._has_dates |= any(dates.is_date(cell) for _, cell in cells)
+        is_due = column == table.columns.get(Role.DUE)
+        if is_due and not self._has_due_setting and any(dates.is_whole_day(one) for _, one in cells):
+            cause = (
+                "a due date with no time stands for 00:00, so an order that ends on that day is "
+                "late; set due dates to end of day in a table of settings, or to start of day"
+            )
+            self._remarks.note(table.sheet, table.header, column, cause)
         if cells and all(dates.date_in_number(row.text(column)) for row, _ in cells):
             if self._numbers_are_dates:
                 self._dated_columns.add((table.sheet, column))
@@ -109,6 +120,11 @@ class TimeSurvey:
             )
             self._remarks.note(table.sheet, table.header, column, cause)
         return [(row, cell) for row, cell in cells if not dates.is_date(cell)]
+
+    def _is_time_of_day(self, cell: Any) -> bool:
+        is_one = dates.time_of_day(cell) is not None
+        self._has_dates |= is_one
+        return is_one
 
     def _survey_durations(
         self, table: Table, column: int, unit: str | None, cells: list[tuple[Row, Any]]

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -19,7 +19,14 @@ _LIKE_A_DATE = re.compile(
     re.IGNORECASE,
 )
 _DAY_AND_MONTH = re.compile(r"(?<![0-9/.:-])([0-9]{1,2})([/.-]) ?([0-9]{1,2})")
-_MONTHS = 12
+_MONTHS, _MOST_DAYS = 12, 31
+_BARE_NUMBER_BEHIND = re.compile(r"[^0-9]*[0-9]{1,2}[/-][0-9]{1,2} +[0-9]{1,2}")
+_TIME_OF_DAY = re.compile(
+    r"([01]?[0-9]|2[0-3]|24(?=:00))(?::([0-5][0-9])(?::[0-5][0-9])?|(?= ?[ap])) ?(?:([ap])\.?m\.?)?",
+    re.IGNORECASE,
+)
+_WITH_TIME = re.compile(r":|[0-9] ?[ap]\.?m\b|[0-9]T[0-9]", re.IGNORECASE)
+_NOON = 12
 
 _EXCELS_EPOCH = datetime(1899, 12, 30)
 _LIKELY_SERIALS = 40_000, 60_000
@@ -30,6 +37,25 @@ _WITHOUT_YEAR = re.compile(r"(0?[1-9]|[12][0-9]|3[01])\.(0[1-9]|1[0-2])")
 
 def is_date(cell: Any) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str) and bool(_LIKE_A_DATE.fullmatch(cell)))
+
+
+def is_whole_day(cell: Any) -> bool:
+    """A date with no time."""
+    if isinstance(cell, str):
+        return is_date(cell) and not _WITH_TIME.search(cell)
+    return isinstance(cell, date) and not isinstance(cell, datetime)
+
+
+def time_of_day(cell: Any) -> timedelta | None:
+    """Of 06:30, 2:15 PM or 24:00, to the minute."""
+    if isinstance(cell, time):
+        return timedelta(hours=cell.hour, minutes=cell.minute)
+    if not isinstance(cell, str) or not (match := _TIME_OF_DAY.fullmatch(cell)):
+        return None
+    hours = int(match[1])
+    if match[3]:
+        hours = hours % _NOON + _NOON * (match[3].lower() == "p")
+    return timedelta(hours=hours, minutes=int(match[2] or 0))
 
 
 def evident_order(cell: Any) -> str | None:
@@ -59,6 +85,8 @@ def readings_of(cell: Any, order: str | None, near: datetime) -> list[datetime]:
     text = str(cell)
     if not (match := _DAY_AND_MONTH.search(text)):
         return [_parsed(text, False, near)]
+    if max(int(match[1]), int(match[3])) > _MOST_DAYS or _BARE_NUMBER_BEHIND.fullmatch(text):
+        raise _no_date(text)
     evident = evident_order(text)
     if order and evident and order != evident and max(int(match[1]), int(match[3])) > _MONTHS:
         raise InputError(f"{excerpt(text)} is not in the order {order}, as other dates are")
@@ -74,16 +102,25 @@ def _with_slashes(match: re.Match[str]) -> str:
 def _parsed(text: str, has_day_first: bool, near: datetime) -> datetime:
     from dateutil import parser
 
+    def zone(name: str | None, offset: int | None) -> int | None:
+        """dateutil would drop a zone that it does not know."""
+        return 0 if name else offset
+
     def in_year(year: int) -> datetime:
-        return parse_date(parser.parse(text, default=datetime(year, 1, 1), dayfirst=has_day_first))
+        default = datetime(year, 1, 1)
+        return parse_date(parser.parse(text, default=default, dayfirst=has_day_first, tzinfos=zone))
 
     dates = []
     for year in range(near.year - 1, near.year + 2):
         with suppress(ValueError, OverflowError):  # also a 29 February of the wrong year
             dates.append(in_year(year))
     if not dates:
-        raise InputError(f"{excerpt(text)} is not a local date such as 2027-01-11 06:00")
+        raise _no_date(text)
     return min(dates, key=lambda one: abs(one - near))
+
+
+def _no_date(text: str) -> InputError:
+    return InputError(f"{excerpt(text)} is not a local date such as 2027-01-11 06:00")
 
 
 def date_in_number(text: str) -> datetime | str | None:

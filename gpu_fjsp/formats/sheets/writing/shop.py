@@ -155,6 +155,7 @@ def _extension_tables(instance: Instance) -> dict[str, list[list[Any]]]:
         ],
         "breaks": calendar(["start", "end"], listed(instance.breaks)),
         "breakdowns": calendar(["start", "end"], listed(instance.breakdowns)),
+        "overtime": calendar(["start", "end"], listed(instance.overtime)),
         "power": [
             ["machine", *STATES],
             *([name, *astuple(own)] for name, own in instance.power.items()),
@@ -178,4 +179,5 @@ def _settings_table(instance: Instance) -> list[list[Any]]:
         rows.append(["learning decimals", learning.decimals])
     if clock := instance.clock:
         rows += [["origin", spell_date(clock.origin)], ["unit", clock.unit]]
+        rows.append(["due dates", "end of day"])
     return rows

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import Labels, folded, loose, squeezed
-from gpu_fjsp.formats.roles import Kind, Role
+from gpu_fjsp.formats.roles import CALENDAR_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_long, is_number, roughly
@@ -22,8 +22,6 @@ from gpu_fjsp.formats.sheets.vocabulary.ties import (
     tie_role_of,
 )
 from gpu_fjsp.formats.sheets.vocabulary.titles import is_attribute, spaced
-
-_CALENDAR_KINDS = (Kind.BREAKS, Kind.BREAKDOWNS, Kind.SHIFTS)
 
 
 class Claims:
@@ -54,7 +52,7 @@ class Claims:
         has_workers = bool(drafts[Kind.WORKERS]) or self._operations.has(Role.WORKER)
         for table in drafts[Kind.MACHINES] if has_workers else ():
             table.claim(Role.ATTENDANCE)
-        for kind in _CALENDAR_KINDS:
+        for kind in CALENDAR_KINDS:
             for table in drafts[kind]:
                 self._settle_calendar(kind, table, has_workers)
         self._note_guesses()

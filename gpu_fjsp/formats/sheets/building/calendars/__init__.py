@@ -1,0 +1,1 @@
+"""When machines and workers work: shifts, overtime, breaks and holidays."""
