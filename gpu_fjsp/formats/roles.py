@@ -12,6 +12,7 @@ class Role(StrEnum):
     TIME = auto()
     PIECE_TIME = auto()
     QUANTITY = auto()
+    QUANTITY_DONE = auto()
     SETUP = auto()
     DUE = auto()
     RELEASE = auto()

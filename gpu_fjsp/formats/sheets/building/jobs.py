@@ -132,6 +132,7 @@ class Jobs:
         step.is_done |= self._is_done(table, row)
         if (quantity := _number(table, row, Role.QUANTITY)) is not None:
             step.quantity = quantity
+        step.quantity_done = _number(table, row, Role.QUANTITY_DONE) or step.quantity_done
         if table.text(row, Role.AFTER) and not self._is_flow and row not in step.after_rows[-1:]:
             step.after_rows += (row,)
         for role in filter(table.has, WAIT_ROLES):

@@ -18,6 +18,8 @@ from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.model.parts import Job, Operation
 from gpu_fjsp.model.ticks import Number
 
+_MOST_SUGGESTED = 5000
+
 
 class OpenJobs:
     def __init__(
@@ -29,6 +31,8 @@ class OpenJobs:
         self._jobs = jobs
         self._links = links
         self._remarks = remarks
+        self._unlisted = [name for name, job in jobs.items() if not job.listed_at][:_MOST_SUGGESTED]
+        self._without_steps: list[str] = []
 
     def built(self) -> tuple[list[Job], list[dict[str, Number]]]:
         """The jobs that are left to do, and each of their operations' own setups."""
@@ -37,12 +41,14 @@ class OpenJobs:
             name: in_routing_order(name, job.steps, table.sheet, self._remarks)
             for name, job in self._jobs.items()
         }
-        names = Labels(self._jobs, loose)
-        arcs = StepLinks(table, names, self._links, self._remarks).resolve(routes)
-        earlier = self._links.resolve(names, self._remarks)
+        labels = Labels(self._jobs, loose)
+        arcs = StepLinks(table, labels, self._links, self._remarks).resolve(routes)
+        earlier = self._links.resolve(labels, self._remarks)
         for job in self._jobs.values():
+            _, usual = _shared_by_steps(job)
             for step in job.steps:
-                step.is_done |= job.is_done
+                quantity = usual if step.quantity is None else step.quantity
+                step.is_done |= job.is_done or bool(quantity and step.quantity_done >= quantity)
         followers = defaultdict(list)
         for name, others in earlier.items():
             for other in others:
@@ -59,6 +65,9 @@ class OpenJobs:
                     after = [other for other in earlier.get(name, ()) if left[other]]
                     jobs.append(Job(operations, name, **job.numbers, after=after))
                     setups += [routes[name][place].setups for place in left[name]]
+        if names := self._without_steps:
+            cause = f"left out, for want of operations: {counted(len(names), 'job')}"
+            self._remarks.notes[f"{cause}, such as {excerpt(names[0])}"] = None
         done = sum(len(routes[name]) - len(places) for name, places in left.items())
         if done:
             cause = f"left out, since the status says done: {counted(done, 'operation')}"
@@ -66,9 +75,12 @@ class OpenJobs:
         return jobs, setups
 
     def _require_steps(self, job: WrittenJob) -> None:
-        if not job.steps and not job.is_done:
-            running = (name for name, one in self._jobs.items() if one.steps)
-            raise InputError(f"{job.listed_at}: {unknown('job', job.name, islice(running, 5000))}")
+        """One with none is finished, unless it may be a slip for a job that is not listed."""
+        if job.steps or job.is_done:
+            return
+        if self._unlisted:
+            raise InputError(f"{job.listed_at}: {unknown('job', job.name, self._unlisted)}")
+        self._without_steps.append(job.name)
 
     def _operations_of(
         self, job: WrittenJob, steps: list[Step], left: list[int], arcs: list[set[int]] | None
@@ -142,7 +154,7 @@ class OpenJobs:
             table.sheet.fail(table.header, table.columns[Role.PIECE_TIME], cause)
         if quantity is None:
             table.sheet.fail(step.row, None, "the quantity is missing")
-        return quantity
+        return quantity - step.quantity_done
 
 
 def _shared_by_steps(job: WrittenJob) -> tuple[str | None, Number | None]:

@@ -74,7 +74,7 @@ class ShopTables:
                     step.places += tuple(machines)
                     step.blank_row = step.blank_row if row.text(column) else row
                 elif not row.text(column):
-                    table.sheet.fail(row, column, "the time is missing")
+                    step.blank_row = row
                 elif not is_marked_empty(row.text(column)) and not self._is_mark(
                     table, row, column
                 ):

@@ -30,6 +30,7 @@ class Step:
     setups: dict[str, Number] = field(default_factory=dict)
     family: str | None = None
     quantity: Number | None = None
+    quantity_done: Any = 0
     is_done: bool = False
     description: str | None = None
     after_rows: tuple[Row, ...] = ()

@@ -1,4 +1,4 @@
-"""A shop's setups: from its tables of setups, or from a column with each operation's own."""
+"""A shop's setups, from its tables of setups."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -22,8 +22,6 @@ ANY_CLASS = "*"
 _START_WORDS = ("", "-", START_ROW, "start", "initial", "dummy", "idle", "none", "0")
 _HARMLESS_MARKS = ("", "-", "--", "–", "—", "none")
 """Any other, such as X, may forbid the change."""
-_MOST_OWN_CLASSES = 300
-"""Beyond so many operations, those with equal setups share a class, to keep the tables small."""
 
 
 def setups_of_lines(
@@ -157,38 +155,3 @@ def _or_else(table: object, otherwise: object) -> np.ndarray:
 
 def _is_blank(table: object) -> np.ndarray:
     return np.array(table, object) == np.array(None)
-
-
-def with_own_setups(
-    jobs: Sequence[Job], own: Sequence[Mapping[str, Number]], mode: str
-) -> tuple[list[Job], Setups]:
-    """`own` is each operation's setup by machine, whatever came before."""
-    rows = [tuple(sorted(setups.items())) for setups in own]
-    is_by_machine = any(len(set(setups.values())) > 1 for setups in own)
-    if not is_by_machine:
-        rows = [((OTHER_MACHINES, row[0][1] if row else 0),) for row in rows]
-    is_shared = len(rows) > _MOST_OWN_CLASSES
-    classes = list(dict.fromkeys(rows)) if is_shared else rows
-    machines = sorted({machine for row in classes for machine, _ in row})
-    limits.SETUP_CELLS.enforce(len(machines) * len(classes) ** 2)
-    tables = {}
-    for machine in machines:
-        times = [dict(row).get(machine, 0) for row in classes]
-        is_whole = all(isinstance(time, int) for time in times)
-        initial = np.array(times, np.int64 if is_whole else object)
-        tables[machine] = SetupTable(np.tile(initial, (len(classes), 1)), initial)
-    if not is_shared:
-        return list(jobs), Setups(tables, mode, "operation")
-
-    names = {row: _class_name(row) for row in classes}
-    families = iter(map(names.get, rows))
-    named_jobs = [
-        replace(job, operations=[replace(one, family=next(families)) for one in job.operations])
-        for job in jobs
-    ]
-    return named_jobs, Setups(tables, mode, "family", list(names.values()))
-
-
-def _class_name(row: tuple[tuple[str, Number], ...]) -> str:
-    parts = (spell(time) + f" on {machine}" * (machine != OTHER_MACHINES) for machine, time in row)
-    return f"setup {', '.join(parts)}"

@@ -13,7 +13,8 @@ from gpu_fjsp.formats.sheets.building.extensions import ExtensionTables
 from gpu_fjsp.formats.sheets.building.open_jobs import OpenJobs
 from gpu_fjsp.formats.sheets.building.operations import ShopTables
 from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
-from gpu_fjsp.formats.sheets.building.setups import setups_of_lines, with_own_setups
+from gpu_fjsp.formats.sheets.building.own_setups import with_added_setups, with_own_setups
+from gpu_fjsp.formats.sheets.building.setups import setups_of_lines
 from gpu_fjsp.formats.sheets.building.waits import with_waiting_places
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.settings import learning_of
@@ -48,11 +49,10 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
         jobs = list(map(_without_families, jobs))
     if any(any(own.values()) for own in own_setups):
         if setups:
-            raise InputError(
-                "a column and a table both give setups; drop one with --ignore-column TITLE or "
-                "--sheet ignore=NAME"
-            )
-        jobs, setups = with_own_setups(jobs, own_setups, mode)
+            remarks.notes["the setups of the column and those of the table add up"] = None
+            jobs, setups = with_added_setups(jobs, own_setups, setups)
+        else:
+            jobs, setups = with_own_setups(jobs, own_setups, mode)
     parts = {
         "machines": tables.sorted_machines,
         "listed_machines": list(machines.labels.index),

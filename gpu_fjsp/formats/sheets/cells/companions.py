@@ -15,12 +15,12 @@ _STAFF = "workers|operators|staff|skills"
 _PARTS = (
     f"{_STAFF}|"
     "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|power|"
-    "holidays|overtime|lunch|calendar|"
+    "orders|holidays|overtime|lunch|calendar|"
     "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
 )
 _TABLES = (".csv", ".tsv")
 _NAMES_INSTANCES = ("name", "instance")
-_OPERATIONS = re.compile(r"(^|[ ._-]+)operations$", re.IGNORECASE)
+_OPERATIONS = re.compile(r"(^|[ ._-]+)operations$|^routings?$", re.IGNORECASE)
 
 
 def shop_name(main: Path) -> str:
@@ -44,11 +44,11 @@ def companions(main: Path) -> dict[Path, str]:
 
 
 def _is_variant(path: Path, part: str) -> bool:
-    """`shop-workers.csv` may be the shop with workers, or its plan."""
-    is_staff = re.fullmatch(_STAFF, part, re.IGNORECASE)
-    return bool(is_staff) and any(
-        {Role.JOB, Role.OPERATION} <= set(map(role_of, row)) for row in _first_rows_of(path)
-    )
+    """`shop-workers.csv` may be the shop with workers, or its plan. `orders.csv` may be a shop."""
+    headers = (set(map(role_of, row)) for row in _first_rows_of(path))
+    if re.fullmatch(_STAFF, part, re.IGNORECASE):
+        return any({Role.JOB, Role.OPERATION} <= roles for roles in headers)
+    return folded(part) == "orders" and _holds_operations(path)
 
 
 def unused_beside(main: Path) -> list[Path]:

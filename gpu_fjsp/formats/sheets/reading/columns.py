@@ -33,7 +33,7 @@ _HOURS = (Role.START, Role.END, Role.FROM, Role.TO)
 _DAYS = (Role.DAYS, Role.DATE, Role.START_DATE, Role.END_DATE)
 _OF_CALENDARS = (Role.MACHINE, Role.WORKER, *_HOURS, *_DAYS)
 _ROLES_BY_KIND = {
-    Kind.LONG: (*_OF_OPERATIONS, Role.MACHINE, Role.TIME, Role.PIECE_TIME),
+    Kind.LONG: (*_OF_OPERATIONS, Role.MACHINE, Role.TIME, Role.PIECE_TIME, Role.QUANTITY_DONE),
     Kind.WIDE: _OF_OPERATIONS,
     Kind.FLOW: _OF_JOBS,
     Kind.JOBS: _OF_JOBS,
@@ -132,6 +132,7 @@ def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) 
     tables = [one for own in (*OPERATION_KINDS, Kind.JOBS) for one in drafts[own]]
     doubts = {
         Role.QUANTITY: lambda: not any(one.has(Role.PIECE_TIME) for one in tables),
+        Role.QUANTITY_DONE: lambda: not table.has(Role.PIECE_TIME) or table.has(Role.TIME),
         Role.PIECE_TIME: lambda: table.has(Role.TIME),
         Role.PRIORITY: lambda: (
             any(one.has(Role.WEIGHT) for one in tables)

@@ -11,7 +11,9 @@ from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
 from gpu_fjsp.formats.sheets.reading.draft import MOST_TITLE_ROWS, Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
+from gpu_fjsp.formats.sheets.reading.names import settle_names
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
+from gpu_fjsp.formats.sheets.reading.products import with_orders_routed
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
@@ -58,6 +60,7 @@ def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -
     kinds = _kinds_by_option(sheets, options)
     sheets = [sheet for sheet in sheets if kinds.get(sheet) != "ignore"]
     _require_titles(sheets, roles)
+    sheets = with_orders_routed(sheets, roles, kinds, remarks)
     routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:
         with remarks.gathering():
@@ -89,6 +92,7 @@ def _settle(
     for table in drafts[Kind.WORKERS]:
         pass_over_summaries(table, remarks, (Role.WORKER,))
     (operations,) = [*of_operations, *drafts[Kind.ROUTES]]
+    settle_names(operations, drafts)
     Claims(operations, drafts, options, remarks).settle()
     for table in of_operations:
         drafts[layout_of(table, drafts[Kind.MACHINES], options, remarks)].append(table)

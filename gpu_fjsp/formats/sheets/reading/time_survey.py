@@ -1,7 +1,7 @@
 """Finding the units of a file's times, and how it writes dates."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located
@@ -26,6 +26,7 @@ _MOMENTS = (
     Role.END_DATE,
 )
 _OF_SPANS = (Role.FROM, Role.TO, Role.DATE)
+_LEAST_DOUBTFUL_HOURS = 10
 _UNTIMED_KINDS = (Kind.SHIFTS, Kind.WORKERS, Kind.ROUTES, Kind.SETUP_MATRICES)
 
 
@@ -137,6 +138,8 @@ class TimeSurvey:
                 self._note_duration(seconds, place)
                 carried |= seconds is not None
                 plain += [row] * (seconds is None and str(cell) != "0")
+        if unit == "min" and ":" not in place:
+            self._doubt_colons(table, column, cells)
         if plain and unit:
             self._named_units.setdefault(plain_unit(unit), place)
         elif plain and carried and not self._untitled_unit:
@@ -144,6 +147,18 @@ class TimeSurvey:
             self._remarks.refuse(table.sheet, plain[0], column, cause)
         elif plain:
             self._untitled.append((table, column))
+
+    def _doubt_colons(self, table: Table, column: int, cells: list[tuple[Row, Any]]) -> None:
+        """Under a title in minutes, 1:30 is likely an hour and a half, and 45:00 is not 45 h."""
+        remedy = "title the column (h:mm) or (m:ss)"
+        for row, cell in cells:
+            if isinstance(cell, time | timedelta) or str(cell).count(":") == 1:
+                hours = (seconds_in(cell, None, ".") or 0) // UNIT_SECONDS["h"]
+                if hours >= _LEAST_DOUBTFUL_HOURS:
+                    cause = f"{excerpt(cell)} may be hours and minutes, or minutes and seconds"
+                    return self._remarks.refuse(table.sheet, row, column, f"{cause}; {remedy}")
+                cause = f"times with a colon are read as hours and minutes; to be sure, {remedy}"
+                self._remarks.note(table.sheet, table.header, column, cause)
 
     def _note_duration(self, seconds: Time | None, place: str) -> None:
         if seconds is not None:

@@ -46,6 +46,7 @@ _WORK = (
 )
 _EACH = "((per |a )?(piece|pc|pcs|unit|part|item|each|ea|cycle) )"
 _CLASS = "((setup |product |part )?(family|job|order|product|class|type|colou?r|item|operation) )"
+_PIECES, _MADE = "(qty|quantity|pieces|pcs|units) ", "(completed?|done|confirmed|finished|produced) "
 _STEP = "(operation|oper|op|step|task|process|activity) "
 _POWER = "(power |k ?w |watts? )+((draw|consumption|demand) )?"
 _STATES = {
@@ -69,10 +70,11 @@ _LONGER_TITLES = {
     Role.QUANTITY: (
         "((order|job|lot|batch|total) )?(qty|quantity|pieces|pcs|units) |(lot|batch) size "
     ),
+    Role.QUANTITY_DONE: f"{_PIECES}{_MADE}|{_MADE}{_PIECES}",
     Role.DUE: (
         f"(order |job )?(due|deadline|(delivery|promised?|need|ship) date) (date |by )?{TIME}*"
     ),
-    Role.RELEASE: f"((order|job) )?(release|earliest start|arrival) (date )?{TIME}*",
+    Role.RELEASE: f"((order|job) )?(release|earliest start|arrival|materials? available) (date )?{TIME}*",
     Role.READY: f"(ready|available) (from |at |date )?{TIME}*",
     Role.PRIORITY: "((order|job) )?(priority|prio) ",
     Role.STATUS: f"(order |job |system |{_STEP})?(status|state) ",
