@@ -8,6 +8,7 @@ from .api.operators import (
     order_crossover,
     random_population,
 )
+from .api.questions import compare, explain
 from .api.replan import replan
 from .api.solve import solve
 from .campaign.bench import bench
@@ -26,6 +27,8 @@ from .model.extensions.learning import Learning
 from .model.extensions.power import Power
 from .model.instance import Instance
 from .model.parts import Job, Operation, Setups, SetupTable
+from .model.questions.comparison import Comparison
+from .model.questions.explanation import Explanation
 from .model.schedule import Point, Schedule, ScheduledOperation
 from .report.gantt.files import write_gantt
 from .report.page import write_report
@@ -36,9 +39,11 @@ __all__ = [
     "Campaign",
     "CampaignError",
     "Clock",
+    "Comparison",
     "Costs",
     "DeviceError",
     "Evaluator",
+    "Explanation",
     "InputError",
     "InputWarning",
     "Instance",
@@ -59,7 +64,9 @@ __all__ = [
     "as_schedule",
     "bench",
     "check",
+    "compare",
     "decode",
+    "explain",
     "from_matrix",
     "from_vectors",
     "generate",

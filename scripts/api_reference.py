@@ -21,7 +21,7 @@ TOPICS = {
     "Power",
     "Solving": "solve replan Result Point Run",
     "Schedules": "Schedule ScheduledOperation check Verdict read_schedule write_schedule "
-    "as_schedule write_gantt",
+    "as_schedule write_gantt explain Explanation compare Comparison",
     "Populations": "Evaluator Costs random_population order_crossover job_crossover mutate decode "
     "to_vectors from_vectors to_matrix from_matrix",
     "Campaigns": "bench import_results open_campaign Campaign verify Verification write_report",

@@ -9,8 +9,10 @@ import click
 from gpu_fjsp.cli.commands import (
     bench,
     check,
+    compare,
     convert,
     doctor,
+    explain,
     export,
     generate,
     importing,
@@ -57,8 +59,10 @@ def main() -> None:
 for _module in (
     bench,
     check,
+    compare,
     convert,
     doctor,
+    explain,
     export,
     generate,
     importing,

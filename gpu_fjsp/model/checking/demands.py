@@ -31,6 +31,9 @@ class Calendars:
         """Each calendar with its lines. A shop without breaks needs none."""
         self._groups = groups
 
+    def of(self, line: int) -> Calendar:
+        return next((calendar for calendar, own in self._groups if line in own), Calendar([]))
+
     def ask(self, method: Callable[..., Any], *columns: NDArray[Any]) -> NDArray[Any]:
         """A method of `Calendar`, by each line's own."""
         found = np.empty(len(columns[0]), columns[0].dtype)
