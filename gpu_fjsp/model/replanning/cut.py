@@ -25,7 +25,7 @@ from gpu_fjsp.model.parts import Job, Setups, SetupTable
 from gpu_fjsp.model.replanning.facts import Facts, Fixed
 from gpu_fjsp.model.replanning.offers import offering
 from gpu_fjsp.model.replanning.repair import Kept, repaired
-from gpu_fjsp.model.replanning.rows import fine_enough, match
+from gpu_fjsp.model.replanning.rows import fine_enough, match, refuse_shifted_places
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
 from gpu_fjsp.model.ticks import Number
 
@@ -55,6 +55,7 @@ class Cut:
 
         self.now = int(in_ticks(instance, at))
         self.rows = match(instance, lines)
+        refuse_shifted_places(instance, self.rows, self.now)
         self.facts = Facts(instance, self.rows, self.now, gone.counts)
         self.whole = self._aware_of_plan(instance, gone)
         self._left = np.flatnonzero(~self.facts.routes.is_fixed)

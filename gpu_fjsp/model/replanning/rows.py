@@ -1,5 +1,6 @@
 """The lines of an old plan, matched to the shop as it is now."""
 
+from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -11,7 +12,7 @@ from gpu_fjsp.errors import InputError, excerpt, located
 from gpu_fjsp.model.checking.timetable import OperationFinder, in_ticks
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.schedule import ScheduledOperation
+from gpu_fjsp.model.schedule import ScheduledOperation, named
 from gpu_fjsp.model.ticks import MAX_DECIMALS, exact
 
 
@@ -59,7 +60,7 @@ def match(instance: Instance, plan: Iterable[ScheduledOperation]) -> list[Row]:
     machines = {name: index for index, name in enumerate(instance.machines)}
     workers = {None: NO_WORKER} | {name: index for index, name in enumerate(instance.workers)}
     rows, seen = [], set()
-    for line in plan:
+    for line in _with_own_numbers(instance, list(plan)):
         job = finder.jobs.get(line.job)
         operation = None if job is None else finder.find(job, line)
         if operation in seen:
@@ -78,6 +79,42 @@ def match(instance: Instance, plan: Iterable[ScheduledOperation]) -> list[Row]:
         return rows
     groups = (list(group) for _, group in groupby(rows, attrgetter("start")))
     return [row for group in groups for row in _in_running_order(instance, group)]
+
+
+def _with_own_numbers(
+    instance: Instance, lines: list[ScheduledOperation]
+) -> list[ScheduledOperation]:
+    """A plan does not repeat numbers such as 1, 2, 3, which are the operations' places. Once some
+    have gone, the shop's numbers tell those that are left, and their places do not."""
+    counts = Counter(line.job for line in lines if getattr(line, "operation_name", None) is None)
+    jobs, firsts = instance.job_names, instance.first_operation.tolist()
+    shortened = set()
+    for job in {int(instance.operation_job[one]) for one in instance.operation_names}:
+        places = enumerate(range(*firsts[job : job + 2]), 1)
+        names = {instance.operation_names.get(one, str(place)) for place, one in places}
+        if names < set(map(str, range(1, counts[jobs[job]] + 1))):
+            shortened.add(jobs[job])
+    return [
+        named(line, str(line.operation), getattr(line, "worker", None))
+        if line.job in shortened
+        else line
+        for line in lines
+    ]
+
+
+def refuse_shifted_places(instance: Instance, rows: list[Row], now: Any) -> None:
+    """A job with no numbers has lost operations, and a fact does not fit the one in its place."""
+    unnamed = [row for row in rows if getattr(row.line, "operation_name", None) is None]
+    shortened = {row.job for row in unnamed if row.operation is None}
+    for row in unnamed:
+        if row.job not in shortened or row.operation is None or row.setup_start >= now:
+            continue
+        if row.machine not in instance.eligible[row.operation]:
+            raise InputError(
+                f"job {excerpt(row.line.job)} has fewer operations than in the plan, and {row} "
+                f"cannot run on {excerpt(row.line.machine)}; number the operations, so that we "
+                "can tell which are gone"
+            )
 
 
 def by_worker(instance: Instance, rows: list[Row]) -> list[tuple[int, int]]:
