@@ -28,8 +28,8 @@ TOPICS = {
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
 MEMBERS = {
-    "Instance": "jobs setups ready_times transport breaks breakdowns overtime power skills attendance "
-    "job_count machine_count operation_count operation_strand replace",
+    "Instance": "jobs setups ready_times transport breaks breakdowns overtime power "
+    "skills attendance job_count machine_count operation_count operation_strand replace",
     "Clock": "date time",
     "Result": "facts",
     "Run": "evaluate improve spent",

@@ -74,7 +74,7 @@ def with_workers(shop, draw):
             draw.choice(workers): draw.choice([["03:00-10:00"], ["05:00-07:00", "13:00-23:00"]])
         }
         parts["clock"] = replace(shop.clock, shifts=shop.clock.shifts | shifts)
-        parts["overtime"] = shop.overtime | dict.fromkeys(shifts if shop.overtime else (), [[2, 27]])
+        parts["overtime"] = shop.overtime | {name: [[2, 27]] for name in shifts if shop.overtime}
     return with_operations(
         shop,
         lambda one: {"times": {name: staffed(time) for name, time in one.times.items()}},

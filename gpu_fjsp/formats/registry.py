@@ -43,7 +43,16 @@ FORMATS = (
     fjs_workers.FORMAT,
 )
 WRITERS = {format.suffix: format.write for format in FORMATS if format.suffix and format.write}
-_EXTENSIONS = ("transport", "learning", "breaks", "breakdowns", "overtime", "break_mode", "clock", "power")
+_EXTENSIONS = (
+    "transport",
+    "learning",
+    "breaks",
+    "breakdowns",
+    "overtime",
+    "break_mode",
+    "clock",
+    "power",
+)
 _OF_WORKERS = ("workers", "skills", "attendance")
 
 

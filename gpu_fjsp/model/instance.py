@@ -159,7 +159,13 @@ class Instance:
         ready = read_times("ready times", self._by_machine(machine_ready or {}), round_to)
         travel = WrittenTransport(transport or {}, index, round_to)
         downtime = WrittenDowntime(
-            breaks or {}, breakdowns or {}, overtime or {}, clock, self.machines, staff.names, round_to
+            breaks or {},
+            breakdowns or {},
+            overtime or {},
+            clock,
+            self.machines,
+            staff.names,
+            round_to,
         )
         timed: list[Any] = [work, changes, ready, travel, downtime, *filter(None, [learning])]
         self.decimals = max(decimals, *(part.decimals for part in timed))

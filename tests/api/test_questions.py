@@ -61,7 +61,7 @@ def test_so_they_do_in_a_replanned_one():
 
 
 def test_a_plan_that_does_not_fit_is_not_explained():
-    with pytest.raises(fjsp.InputError, match="does not fit the shop: .* is missing"):
+    with pytest.raises(fjsp.InputError, match=r"does not fit the shop: .* is missing"):
         fjsp.explain(SHOP, fjsp.decode(SHOP, POST_FIRST).operations[1:], "gate")
     with pytest.raises(fjsp.InputError, match="unknown job 'gates'"):
         fjsp.explain(SHOP, POST_FIRST, "gates")
@@ -71,7 +71,10 @@ def test_a_comparison_has_the_losers_first_and_only_the_lines_that_differ():
     answer = fjsp.compare(SHOP, POST_FIRST, GATE_FIRST)
     changes = [(one["job"], one["change"], one["new_lateness"]) for one in answer.orders]
     assert changes == [("post", WEEKEND + 340, WEEKEND + 240), ("gate", -WEEKEND - 285, 0)]
-    assert [(one["old_machine"], one["new_machine"]) for one in answer.operations][1] == ("oven", "saw")
+    assert [(one["old_machine"], one["new_machine"]) for one in answer.operations][1] == (
+        "oven",
+        "saw",
+    )
     assert fjsp.compare(SHOP, POST_FIRST, POST_FIRST).operations == []
 
 

@@ -77,7 +77,7 @@ def with_semicolons(folder):
         ("closed-through-date", "09 16:00"),
         ("daily-break", "05 16:00"),
         ("am-pm", "05 11:00"),
-        ("orders-and-routings", "04 01:02"),
+        ("orders-and-routings", "04 01:04"),
     ],
 )
 def test_a_calendar_or_a_routing_however_it_is_saved(name, end, saved):
@@ -120,7 +120,11 @@ def test_a_sample_ends_when_it_should(name, end, warning):
             "05 10:00",
         ),
         (480, {"shifts": "days,from,to,break start,break end\nThu,8,17,12,13\n"}, "04 17:00"),
-        (480, {"shifts": "shift\nMon-Fri 10 PM-6 AM\n", "lunch": "from,to\n23:30,00:30"}, "05 00:30"),
+        (
+            480,
+            {"shifts": "shift\nMon-Fri 10 PM-6 AM\n", "lunch": "from,to\n23:30,00:30"},
+            "05 01:30",
+        ),
         (540, {"shifts": "date,days,from,to\n,Thu,8,16\n2027-03-05,,6,7\n"}, "05 07:00"),
         (60, {"shifts": "from,to\n", "machines": "machine,shift\nSaw,Fri 06:00-14:00"}, "05 07:00"),
     ],
@@ -172,7 +176,11 @@ def test_each_order_gets_the_routing_of_its_product():
     times = {job.name: [step.times for step in job.operations] for job in shop.jobs}
     assert (warned, times) == (
         "",
-        {"501": [{"Saw": 20}, {"Mill": 30}], "502": [{"Saw": 8}, {"Mill": 12}], "503": [{"Saw": 6}]},
+        {
+            "501": [{"Saw": 20}, {"Mill": 30}],
+            "502": [{"Saw": 8}, {"Mill": 12}],
+            "503": [{"Saw": 6}],
+        },
     )
 
 
@@ -193,7 +201,10 @@ def test_a_setup_of_its_own_adds_to_the_changeover():
     write("shop.changeovers.csv", "from,to,time\noak,pine,7\npine,oak,100\n")
     with pytest.warns(fjsp.InputWarning, match="add up"):
         shop = fjsp.read(write("shop.csv", rows))
-    setups = [[one.start - one.setup_start for one in fjsp.decode(shop, genes)] for genes in ([0, 1], [1, 0])]
+    setups = [
+        [one.start - one.setup_start for one in fjsp.decode(shop, genes)]
+        for genes in ([0, 1], [1, 0])
+    ]
     assert setups == [[30, 27], [20, 130]]
 
 
@@ -207,5 +218,7 @@ def test_an_ordinary_export_needs_only_its_origin():
     shop, _ = read(SAMPLES / "erp.xlsx")
     assert (shop.job_count, shop.has_waits, shop.has_setups) == (60, True, True)
     calendar, day = shop.calendars[shop.machines.index("SAW-01")], 24 * 60
-    assert [calendar.worked(days * day) / 60 for days in (1, 4, 7)] == [15, 60, 60]
+    assert [
+        shop.time(calendar.worked(days * day * 10**shop.decimals)) / 60 for days in (1, 4, 7)
+    ] == [15, 60, 60]
     assert shop.jobs[0].release == 2 * day

@@ -44,7 +44,6 @@ def optimum(shop):
         ("sheets/long-total-row.csv", 90, "'Page 1 of 1' is taken for a total or a footer"),
         ("sheets/wide-text-column.csv", 90, "'Customer' is not read"),
         ("sheets/durations.csv", 135, ""),
-        ("sheets/other-sheet.xlsx", 40, "sheet 'Shifts': shifts need dates"),
         ("published/routes-and-times.xlsx", 58, ""),
         ("published/machine-list.csv", 16, "a choice of 2 machines"),
         ("published/other-titles.csv", 27, ""),
@@ -129,3 +128,9 @@ def test_a_plan_in_the_shops_numbers_or_without_its_zeros(plan):
 def test_a_collections_table_of_values_is_no_instance(published):
     with pytest.warns(fjsp.InputWarning, match="values.csv is taken for a list of instances"):
         assert fjsp.read(published / "learning").operation_count == 106
+
+
+def test_shifts_without_an_origin_are_refused_unless_they_are_to_be_ignored():
+    with pytest.raises(fjsp.InputError, match="sheet 'Shifts', row 1: shifts need dates"):
+        read("sheets/other-sheet.xlsx")
+    assert optimum(read("sheets/other-sheet.xlsx", sheets="ignore=Shifts")[0]) == 40

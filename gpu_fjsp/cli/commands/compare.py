@@ -38,7 +38,9 @@ def _print_orders(shop: "Instance", orders: list[dict[str, Any]]) -> None:
     columns = {"old_end": moment, "new_end": moment, "change": duration}
     if shop.has_due_dates:
         columns |= {"old_lateness": duration, "new_lateness": duration}
-    rows = ([one["job"], *(spell(shop, one[key]) for key, spell in columns.items())] for one in orders)
+    rows = (
+        [one["job"], *(spell(shop, one[key]) for key, spell in columns.items())] for one in orders
+    )
     if orders:
         console.print_table(["job", *(key.replace("_", " ") for key in columns)], rows)
         click.echo()
@@ -53,7 +55,8 @@ def _print_summary(shop: "Instance", answer: "Comparison") -> None:
             [
                 f"{one['job']}/{one['operation']} {before} -> {after}"
                 for one in answer.operations
-                if (before := one[f"old_{field}"]) and (after := one[f"new_{field}"]) not in (None, before)
+                if (before := one[f"old_{field}"])
+                and (after := one[f"new_{field}"]) not in (None, before)
             ]
         )
 
@@ -65,6 +68,11 @@ def _print_summary(shop: "Instance", answer: "Comparison") -> None:
     }
     if shop.has_due_dates:
         fields["became late"] = jobs(lambda one: one["new_lateness"] and not one["old_lateness"])
-        fields["no longer late"] = jobs(lambda one: one["old_lateness"] and one["new_lateness"] == 0)
-    fields |= {"moved": changed("machine"), "reassigned": changed("worker") if shop.workers else None}
+        fields["no longer late"] = jobs(
+            lambda one: one["old_lateness"] and one["new_lateness"] == 0
+        )
+    fields |= {
+        "moved": changed("machine"),
+        "reassigned": changed("worker") if shop.workers else None,
+    }
     console.print_fields(fields | {"lines that differ": len(answer.operations)})

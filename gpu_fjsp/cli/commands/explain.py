@@ -37,18 +37,32 @@ def command(
 
 def _print(shop: "Instance", answer: "Explanation") -> None:
     verdict = f"{duration(shop, answer.lateness)} late" if answer.lateness else "on time"
-    due = "" if answer.due is None else f" It is due at {moment(shop, answer.due)}, so it is {verdict}."
+    due = (
+        ""
+        if answer.due is None
+        else f" It is due at {moment(shop, answer.due)}, so it is {verdict}."
+    )
     click.echo(f"Job {answer.job} ends at {moment(shop, answer.end)}.{due}\n")
     names = ["job", "operation", "machine", *["worker"] * bool(shop.workers)]
     links = (
-        [*map(one.get, names), moment(shop, one["start"]), moment(shop, one["end"]), one["waited_for"]]
+        [
+            *map(one.get, names),
+            moment(shop, one["start"]),
+            moment(shop, one["end"]),
+            one["waited_for"],
+        ]
         for one in answer.chain
     )
     left = [*range(len(names)), len(names) + 2]
     console.print_table([*names, "start", "end", "waited for"], links, left=left)
     click.echo()
     totals = (
-        [one["cause"], one["machine"], duration(shop, one["time"]), f"{one['time'] / answer.end:.0%}"]
+        [
+            one["cause"],
+            one["machine"],
+            duration(shop, one["time"]),
+            f"{one['time'] / answer.end:.0%}",
+        ]
         for one in answer.totals
     )
     console.print_table(["cause", "machine", "time", "share"], totals, left=(0, 1))

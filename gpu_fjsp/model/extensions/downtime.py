@@ -39,7 +39,9 @@ class WrittenDowntime:
         round_to: int | None,
     ) -> None:
         listed = {"breaks": breaks, "breakdowns": breakdowns, "overtime": overtime}
-        limits.LISTED_BREAKS.enforce(sum(len(one) for own in listed.values() for one in own.values()))
+        limits.LISTED_BREAKS.enforce(
+            sum(len(one) for own in listed.values() for one in own.values())
+        )
         shifts = {name: shifts_of_first_week(clock, name) for name in clock.shifts} if clock else {}
         self._machines, self._workers = machines, workers
         self._week = week_of(clock) if clock else 0
@@ -73,7 +75,9 @@ class WrittenDowntime:
         week = self._week * 10**decimals
         off_shift = {name: gaps(spans, week) for name, spans in shifts.items()}
         breaks, breakdowns, overtime = map(_filled, listed)
-        return Downtime(self._machines, self._workers, breaks, breakdowns, overtime, off_shift, week)
+        return Downtime(
+            self._machines, self._workers, breaks, breakdowns, overtime, off_shift, week
+        )
 
 
 def _span(span: Any) -> list[Number]:

@@ -105,7 +105,9 @@ class _Walk:
             self._charge("wait", other, demands.end[other])
         return other
 
-    def _charge(self, cause: str, line: int | None, begin: Ticks, calendars: Calendars | None = None) -> None:
+    def _charge(
+        self, cause: str, line: int | None, begin: Ticks, calendars: Calendars | None = None
+    ) -> None:
         """The time back to `begin`. What of it is no working time goes to the breaks."""
         begin, lines = min(begin, self._moment), self._demands.lines
         machine = None if line is None else self._shop.machines[lines.machine[line]]

@@ -1,23 +1,18 @@
 """The tables of transport times and power."""
 
-import dataclasses
-from collections import defaultdict
 from itertools import product
 from typing import Any
 
-from gpu_fjsp.errors import InputError, excerpt, located, unknown
-from gpu_fjsp.formats.labels import Labels, folded
+from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.roles import POWER_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.building.machines import Machines
 from gpu_fjsp.formats.sheets.building.subjects import Subjects
-from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
+from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.reading import Reading
-from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES, Table
+from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import Time, TimeFormat
 from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
-from gpu_fjsp.formats.sheets.vocabulary.ties import is_blank
 from gpu_fjsp.model.extensions.power import MOST_DECIMALS, Power, WrittenPower
-from gpu_fjsp.model.parts import OTHER_MACHINES
 
 _DASHES = "-–—"
 
@@ -90,7 +85,10 @@ class ExtensionTables:
                 for row in table.rows():
                     if (own := self._power_in(table, row)) is None:
                         continue
-                    if power.setdefault(machine := self._subjects.machine_of(table, row), own) != own:
+                    if (
+                        power.setdefault(machine := self._subjects.machine_of(table, row), own)
+                        != own
+                    ):
                         cause = f"a second, different power of {excerpt(machine)}"
                         table.sheet.fail(row, None, cause)
             power = {one: power[own[0]] for one, own in self._machines.covered(power).items()}

@@ -38,7 +38,9 @@ def with_own_setups(
         return list(jobs), Setups(tables, mode, "operation")
 
     names = {row: _class_name(row) for row in classes}
-    return _in_families(jobs, map(names.get, rows)), Setups(tables, mode, "family", [*names.values()])
+    return _in_families(jobs, map(names.get, rows)), Setups(
+        tables, mode, "family", [*names.values()]
+    )
 
 
 def with_added_setups(

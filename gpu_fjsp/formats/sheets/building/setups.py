@@ -1,14 +1,12 @@
 """A shop's setups, from its tables of setups."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
 
 from gpu_fjsp.errors import excerpt, unknown
 from gpu_fjsp.formats.labels import Labels, folded
-from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.formats.sheets.building.machines import Machines
 from gpu_fjsp.formats.sheets.building.setup_rows import Entry, SetupLine
 from gpu_fjsp.formats.sheets.remarks import Remarks

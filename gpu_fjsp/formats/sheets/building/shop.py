@@ -5,16 +5,16 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.roles import Kind
 from gpu_fjsp.formats.sheets.building.calendars.tables import CalendarTables
-from gpu_fjsp.formats.sheets.building.subjects import Subjects
 from gpu_fjsp.formats.sheets.building.extensions import ExtensionTables
 from gpu_fjsp.formats.sheets.building.open_jobs import OpenJobs
 from gpu_fjsp.formats.sheets.building.operations import ShopTables
-from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
 from gpu_fjsp.formats.sheets.building.own_setups import with_added_setups, with_own_setups
+from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
 from gpu_fjsp.formats.sheets.building.setups import setups_of_lines
+from gpu_fjsp.formats.sheets.building.subjects import Subjects
 from gpu_fjsp.formats.sheets.building.waits import with_waiting_places
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.settings import learning_of

@@ -21,7 +21,9 @@ class Subjects:
         self._remarks = remarks
 
     def is_known(self, text: str) -> bool:
-        return bool(self._known.find(text) or self._workers.find(text)) or folded(text) in _ALL_WORDS
+        return (
+            bool(self._known.find(text) or self._workers.find(text)) or folded(text) in _ALL_WORDS
+        )
 
     def of_row(self, table: Table, row: Row) -> list[str]:
         """Whose break or shift it is: the machines' if it names any, and else a worker's."""

@@ -81,7 +81,11 @@ def _shown(cell: Any) -> Any:
         return value.strip()
     if type(value) is int and value >= 0 and _PADDING_FORMAT.fullmatch(cell.number_format):
         return _padded(value, cell.number_format)
-    if isinstance(value, datetime) and value.time() == time() and "h" not in cell.number_format.lower():
+    if (
+        isinstance(value, datetime)
+        and value.time() == time()
+        and "h" not in cell.number_format.lower()
+    ):
         return value.date()
     return "" if value is None else value
 

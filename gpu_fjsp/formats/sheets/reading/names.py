@@ -29,7 +29,9 @@ def _id_and_name(table: Draft, role: Role) -> tuple[int, int] | None:
         return None
     words = {at: spaced(table.header.text(at)).split() for at in (table.columns[role], *rivals)}
     first, second = sorted(words, key=lambda column: words[column][-1] == "name")
-    is_pair = words[first][0] == words[second][0] and words[first][-1] != words[second][-1] == "name"
+    is_pair = (
+        words[first][0] == words[second][0] and words[first][-1] != words[second][-1] == "name"
+    )
     return (first, second) if is_pair else None
 
 

@@ -17,9 +17,9 @@ from gpu_fjsp.formats.sheets.reading.products import with_orders_routed
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
+from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES
 from gpu_fjsp.formats.sheets.reading.ties.claims import Claims
 from gpu_fjsp.formats.sheets.reading.ties.workers_table import workers_table
-from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.calendars import calendar_role_of
 from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, tie_role_of
@@ -27,7 +27,9 @@ from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _TITLED_KINDS = {
     Kind.TRANSPORT: re.compile(r"transport(s|ation)?( times?)?|travel times?"),
-    Kind.BREAKS: re.compile(r"breaks?|down ?times?|maintenance|(public )?holidays?|lunch( breaks?)?"),
+    Kind.BREAKS: re.compile(
+        r"breaks?|down ?times?|maintenance|(public )?holidays?|lunch( breaks?)?"
+    ),
     Kind.BREAKDOWNS: re.compile(r"breakdowns?"),
     Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours|calendar"),
     Kind.OVERTIME: re.compile(r"over ?time|extra shifts?"),
@@ -162,7 +164,11 @@ def _kind_of(
         fitting = next((one for one in candidates if any(one.has(*own) for own in choices)), None)
         if fitting or given:
             return kind, fitting or _lacking(sheet, choices[0])
-        if kind in CALENDAR_KINDS and sheet.rows[1:] and not any(one.has(Role.JOB) for one in tables):
+        if (
+            kind in CALENDAR_KINDS
+            and sheet.rows[1:]
+            and not any(one.has(Role.JOB) for one in tables)
+        ):
             raise InputError(
                 f"{sheet.place}: a calendar needs the columns {', '.join(choices[0])}; name them "
                 f"with --column ROLE=TITLE, or say --sheet ignore={excerpt(sheet.title)}"

@@ -105,7 +105,11 @@ class TimeSurvey:
         cells = [(row, cell) for row, cell in cells if not self._is_time_of_day(cell)]
         self._has_dates |= any(dates.is_date(cell) for _, cell in cells)
         is_due = column == table.columns.get(Role.DUE)
-        if is_due and not self._has_due_setting and any(dates.is_whole_day(one) for _, one in cells):
+        if (
+            is_due
+            and not self._has_due_setting
+            and any(dates.is_whole_day(one) for _, one in cells)
+        ):
             cause = (
                 "a due date with no time stands for 00:00, so an order that ends on that day is "
                 "late; set due dates to end of day in a table of settings, or to start of day"
@@ -156,7 +160,8 @@ class TimeSurvey:
                 hours = (seconds_in(cell, None, ".") or 0) // UNIT_SECONDS["h"]
                 if hours >= _LEAST_DOUBTFUL_HOURS:
                     cause = f"{excerpt(cell)} may be hours and minutes, or minutes and seconds"
-                    return self._remarks.refuse(table.sheet, row, column, f"{cause}; {remedy}")
+                    self._remarks.refuse(table.sheet, row, column, f"{cause}; {remedy}")
+                    break
                 cause = f"times with a colon are read as hours and minutes; to be sure, {remedy}"
                 self._remarks.note(table.sheet, table.header, column, cause)
 

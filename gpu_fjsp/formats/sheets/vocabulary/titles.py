@@ -46,7 +46,10 @@ _WORK = (
 )
 _EACH = "((per |a )?(piece|pc|pcs|unit|part|item|each|ea|cycle) )"
 _CLASS = "((setup |product |part )?(family|job|order|product|class|type|colou?r|item|operation) )"
-_PIECES, _MADE = "(qty|quantity|pieces|pcs|units) ", "(completed?|done|confirmed|finished|produced) "
+_PIECES, _MADE = (
+    "(qty|quantity|pieces|pcs|units) ",
+    "(completed?|done|confirmed|finished|produced) ",
+)
 _STEP = "(operation|oper|op|step|task|process|activity) "
 _POWER = "(power |k ?w |watts? )+((draw|consumption|demand) )?"
 _STATES = {
@@ -74,12 +77,14 @@ _LONGER_TITLES = {
     Role.DUE: (
         f"(order |job )?(due|deadline|(delivery|promised?|need|ship) date) (date |by )?{TIME}*"
     ),
-    Role.RELEASE: f"((order|job) )?(release|earliest start|arrival|materials? available) (date )?{TIME}*",
+    Role.RELEASE: (
+        f"((order|job) )?(release|earliest start|arrival|materials? available) (date )?{TIME}*"
+    ),
     Role.READY: f"(ready|available) (from |at |date )?{TIME}*",
     Role.PRIORITY: "((order|job) )?(priority|prio) ",
     Role.STATUS: f"(order |job |system |{_STEP})?(status|state) ",
     Role.DONE: "(is )?(done|completed?|finished) ",
-    Role.FAMILY: f"((product|part|setup|changeover) (family|group|class)|family) {ID}",
+    Role.FAMILY: f"((product|part|material|setup|changeover) (family|group|class)|family) {ID}",
     Role.CORNER: f"{_CLASS}?(from|previous) {_CLASS}?(to|next) {_CLASS}?",
     Role.TURNED_CORNER: f"{_CLASS}?(to|next) {_CLASS}?(from|previous) {_CLASS}?",
     Role.FROM: f"(from|previous|prev) ({_CLASS}|machine ){ID}|{_CLASS}from ",

@@ -7,13 +7,13 @@ from datetime import timedelta
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.sheets.building.calendars.weeks import spelt, without
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import HOUR_ROLES, Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.vocabulary.dates import time_of_day
 from gpu_fjsp.formats.sheets.vocabulary.ties import LIST_MARKS
 from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
-from gpu_fjsp.formats.sheets.building.calendars.weeks import spelt, without
-from gpu_fjsp.formats.sheets.vocabulary.dates import time_of_day
 from gpu_fjsp.model.extensions.clock import parse_shift
 
 _BETWEEN_SHIFTS = re.compile(r"\s*[|;\n]\s*|(?<=[0-9])\s*[,/]\s*")
@@ -72,10 +72,8 @@ def shifts_by_weekday(table: Table, row: Row) -> list[str]:
     ]
 
 
-def own_shifts(
-    table: Table, row: Row, of_shifts: Sequence[Table], remarks: Remarks
-) -> list[str]:
-    """Of a machine or a worker in their table. A cell may list several, or name those of a table of shifts."""
+def own_shifts(table: Table, row: Row, of_shifts: Sequence[Table], remarks: Remarks) -> list[str]:
+    """Of a machine or a worker. A cell may list several, or name those of a table of shifts."""
     roles = table.hours
     if roles and not all(is_marked_empty(table.text(row, role)) for role in roles):
         shifts = [shift_in(table, row, remarks)]

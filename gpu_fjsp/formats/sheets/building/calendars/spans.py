@@ -7,7 +7,13 @@ from typing import Any
 from gpu_fjsp.errors import located
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.building.calendars.shifts import break_in, checked, hours_in
-from gpu_fjsp.formats.sheets.building.calendars.weeks import ALWAYS, day_name, days_of, spans_on, spelt
+from gpu_fjsp.formats.sheets.building.calendars.weeks import (
+    ALWAYS,
+    day_name,
+    days_of,
+    spans_on,
+    spelt,
+)
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES, Table
 from gpu_fjsp.formats.sheets.reading.time_format import Time, TimeFormat
@@ -50,7 +56,11 @@ class CalendarRow:
         limits.LISTED_BREAKS.enforce((last - first).days)
         for day in (first + later * _DAY for later in range((last - first).days + 1)):
             for begin, end in spans_on(day, [hours] * (day.weekday() in weekdays)):
-                pauses = [one for at in (day, day + _DAY) for one in spans_on(at, [pause])] if pause else []
+                pauses = (
+                    [one for at in (day, day + _DAY) for one in spans_on(at, [pause])]
+                    if pause
+                    else []
+                )
                 edges = [edge for one in pauses if begin <= one[0] < one[1] <= end for edge in one]
                 yield from zip([begin, *edges[1::2]], [*edges[::2], end], strict=True)
 
@@ -94,7 +104,9 @@ class CalendarRow:
         if begin is None or end is None or end < begin:
             table.sheet.fail(row, None, "this break ends before it begins")
         if begin == end != 0:
-            self._remarks.note(table.sheet, row, None, "this break has no length", kind="empty break")
+            self._remarks.note(
+                table.sheet, row, None, "this break has no length", kind="empty break"
+            )
         return [[begin, end]]
 
     def _by_duration(self, role: Role, begin: Time) -> tuple[Time, Time]:
@@ -112,8 +124,8 @@ class CalendarRow:
     @property
     def _first_day(self) -> int | None:
         days = self._column(Role.DAYS)
-        columns = self._column(Role.DATE), self._column(Role.START_DATE)
-        columns += (days if is_date(self._row.cell(days)) else None,)
+        dated_days = days if is_date(self._row.cell(days)) else None
+        columns = self._column(Role.DATE), self._column(Role.START_DATE), dated_days
         return next((column for column in columns if column is not None), None)
 
     @property
@@ -121,7 +133,10 @@ class CalendarRow:
         """The first and the last."""
         first: Any = self._first_day
         last = self._column(Role.END_DATE)
-        dates = [self._times.date(self._table, self._row, first if at is None else at) for at in (first, last)]
+        dates = [
+            self._times.date(self._table, self._row, first if at is None else at)
+            for at in (first, last)
+        ]
         if dates[1] < dates[0]:
             self._table.sheet.fail(self._row, None, "its last day lies before its first")
         return dates[0], dates[1]
@@ -131,10 +146,16 @@ class CalendarRow:
         table, row = self._table, self._row
         if table.hours or table.has(Role.SHIFT):
             return hours_in(table, row)
-        begin: Any = time_of_day(row.cell(table.columns.get(Role.START, table.columns.get(Role.FROM))))
-        seconds = UNIT_SECONDS[str(self._times.unit)] * self._times.duration(table, row, table.columns[Role.TIME])
+        begin: Any = time_of_day(
+            row.cell(table.columns.get(Role.START, table.columns.get(Role.FROM)))
+        )
+        seconds = UNIT_SECONDS[str(self._times.unit)] * self._times.duration(
+            table, row, table.columns[Role.TIME]
+        )
         if (length := timedelta(seconds=int(seconds))) > _DAY or not length:
-            table.sheet.fail(row, None, "beside a time of day, a duration is above 0 and at most a day")
+            table.sheet.fail(
+                row, None, "beside a time of day, a duration is above 0 and at most a day"
+            )
         return f"{spelt(begin)}-{spelt((begin + length) % _DAY)}"
 
 

@@ -41,7 +41,9 @@ class CalendarTables:
         self._shifts: dict[str, list[str]] = defaultdict(list)
         self._dated_shifts: dict[str, list[Dates]] = defaultdict(list)
         self._weekly_breaks: dict[str, list[str]] = defaultdict(list)
-        self._spans: dict[str, dict[str, list[Any]]] = {one: defaultdict(list) for one in SPAN_KINDS}
+        self._spans: dict[str, dict[str, list[Any]]] = {
+            one: defaultdict(list) for one in SPAN_KINDS
+        }
 
     def read(self) -> dict[str, Any]:
         """As arguments of `Instance`."""
@@ -68,12 +70,16 @@ class CalendarTables:
     def _idle_machines(self) -> Labels:
         """Those that only the shifts name. Unless all others have rows too, they may be slips."""
         rows = ((table, row) for table in self._tables[Kind.SHIFTS] for row in table.rows())
-        named = Labels(filter(None, (table.text(row, Role.MACHINE) for table, row in rows)), squeezed)
+        named = Labels(
+            filter(None, (table.text(row, Role.MACHINE) for table, row in rows)), squeezed
+        )
         if self._machines.ready or not all(map(named.find, self._machines.labels.index)):
             return Labels()
         idle = [name for name in named.index if not self._subjects.is_known(name)]
         for name in idle:
-            self._remarks.notes[f"machine {excerpt(name)} has shifts but no work, and is left out"] = None
+            self._remarks.notes[
+                f"machine {excerpt(name)} has shifts but no work, and is left out"
+            ] = None
         return Labels(idle, squeezed)
 
     def _read_shift(self, kind: Kind, table: Table, row: Row) -> None:
@@ -139,14 +145,18 @@ class CalendarTables:
                 self._spans[Kind.BREAKS][name] += _between(spans)
                 last = max(end for _, end in dates)
                 cause = "their weekdays and hours repeat"
-                self._remarks.notes[f"after the last dated shift, on {last:%Y-%m-%d}, {cause}"] = None
+                self._remarks.notes[f"after the last dated shift, on {last:%Y-%m-%d}, {cause}"] = (
+                    None
+                )
 
     def _take_weekly_breaks(self) -> None:
         pauses, machines = self._weekly_breaks, self._machines.labels.index
         common = pauses.get(OTHER_MACHINES, [])
         names = [*pauses, *(name for name in self._shifts if common and name in machines)]
         self._shifts |= {
-            name: without(self._week_of(name) or ALWAYS, pauses.get(name, []) + common * (name in machines))
+            name: without(
+                self._week_of(name) or ALWAYS, pauses.get(name, []) + common * (name in machines)
+            )
             for name in names
         }
 
