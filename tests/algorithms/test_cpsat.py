@@ -117,7 +117,7 @@ def test_among_setups_and_ties_it_starts_from_a_guess_with_every_variable_hinted
     shop = fjsp.generate(4, 4, 3, workers=2, attendance="setup", assemblies=True, waits=0.3)
     result = fjsp.solve(shop, "cpsat", threads=1)
     assert unhinted[0] > unhinted[1] == 0
-    assert result.makespan <= fjsp.decode(shop, first_guess(shop)).makespan
+    assert result.makespan <= fjsp.decode(shop, first_guess(shop)).last_tick
 
 
 def staffed(jobs, initial, **parts):
