@@ -29,6 +29,13 @@ def test_operations_that_are_numbered_from_1_keep_their_own_lines(statuses, at, 
     assert [(line.machine, line.start, line.end) for line in plan] == lines
 
 
+def test_so_they_do_when_one_goes_and_another_comes():
+    plan = fjsp.solve(export("", "", ""), "spt").schedule
+    rows = "job,operation,machine,time\nA,2,Mill,600\nA,3,Paint,100\nA,4,Saw,8\n"
+    new = fjsp.replan(fjsp.read(write("later.csv", rows)), plan, 70, "spt").schedule
+    assert [(one.machine, one.end) for one in new] == [("Mill", 660), ("Paint", 760), ("Saw", 768)]
+
+
 def test_without_numbers_a_line_is_not_taken_for_the_next_operation():
     def shop(*rows):
         return fjsp.read(write("shop.csv", "\n".join(["job,machine,time", *rows, "B,Saw,70"])))

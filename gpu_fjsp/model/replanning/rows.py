@@ -1,6 +1,6 @@
 """The lines of an old plan, matched to the shop as it is now."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -86,20 +86,34 @@ def _with_own_numbers(
 ) -> list[ScheduledOperation]:
     """A plan does not repeat numbers such as 1, 2, 3, which are the operations' places. Once some
     have gone, the shop's numbers tell those that are left, and their places do not."""
-    counts = Counter(line.job for line in lines if getattr(line, "operation_name", None) is None)
-    jobs, firsts = instance.job_names, instance.first_operation.tolist()
-    shortened = set()
-    for job in {int(instance.operation_job[one]) for one in instance.operation_names}:
-        places = enumerate(range(*firsts[job : job + 2]), 1)
-        names = {instance.operation_names.get(one, str(place)) for place, one in places}
-        if names < set(map(str, range(1, counts[jobs[job]] + 1))):
-            shortened.add(jobs[job])
+    unnamed = defaultdict(list)
+    for line in lines:
+        if getattr(line, "operation_name", None) is None:
+            unnamed[line.job].append(line)
+    jobs = {int(instance.operation_job[one]) for one in instance.operation_names}
+    shortened = {
+        instance.job_names[job]
+        for job in jobs
+        if _has_shifted(instance, job, unnamed[instance.job_names[job]])
+    }
     return [
         named(line, str(line.operation), getattr(line, "worker", None))
         if line.job in shortened
         else line
         for line in lines
     ]
+
+
+def _has_shifted(instance: Instance, job: int, lines: list[ScheduledOperation]) -> bool:
+    """Whether the job has numbers like the lines' places, and those places do not fit."""
+    operations = range(*instance.first_operation[job : job + 2])
+    names = {instance.operation_names.get(one, str(instance.steps[one])) for one in operations}
+    if not all(map(str.isdecimal, names)) or names.isdisjoint(str(one.operation) for one in lines):
+        return False
+    machines = ({instance.machines[at] for at in instance.eligible[one]} for one in operations)
+    in_order = sorted(lines, key=attrgetter("operation"))
+    fits = (line.machine in own for line, own in zip(in_order, machines, strict=False))
+    return len(lines) != len(operations) or not all(fits)
 
 
 def refuse_shifted_places(instance: Instance, rows: list[Row], now: Any) -> None:
