@@ -15,6 +15,7 @@ from tests.support import ROOT, write
 SAMPLES = ROOT / "tests/samples/tables"
 THURSDAY, MONDAY = "2027-03-04", "2027-03-22"
 OPERATIONS = "job,operation,machine,time (min)\nA,10,Saw,{}\n"
+DATED = "date,from,to"
 WEEKDAYS = "days,from,to\nMon-Fri,08:00,16:00\n"
 
 
@@ -126,6 +127,25 @@ def test_a_sample_ends_when_it_should(name, end, warning):
             "05 01:30",
         ),
         (540, {"shifts": "date,days,from,to\n,Thu,8,16\n2027-03-05,,6,7\n"}, "05 07:00"),
+        (1220, {"overtime": f"{DATED},break start,break end\n2027-03-06,8,16,12,13"}, "06 13:20"),
+        (1160, {"overtime": f"{DATED}\n2027-03-06,8,16", "lunch": "from,to\n12,13"}, "06 14:20"),
+        (
+            540,
+            {
+                "shifts": f"{DATED}\n2027-03-04,8,16\n2027-03-08,8,16",
+                "overtime": "date,shift\n2027-03-06,08:00-12:00",
+            },
+            "06 09:00",
+        ),
+        (60, {"downtime": "name,from,until\nSaw,2027-03-04 07:00,2027-03-04 12.00"}, "04 13:00"),
+        (60, {"holidays": "date,until\n2027-03-04,2027-03-05\n2027-03-08,\n"}, "09 09:00"),
+        (540, {"shifts": "days,from,to,start date\nMon-Fri,8,16,2027-01-04\n"}, "05 09:00"),
+        (60, {"machines": "machine,Mon-Wed,Sat\nSaw,06:00-14:00,07:00-09:00"}, "06 08:00"),
+        (
+            60,
+            {"machines": "machine,shifts\nSaw,2", "jobs": "job,material available\nA,no"},
+            "04 09:00",
+        ),
         (60, {"shifts": "from,to\n", "machines": "machine,shift\nSaw,Fri 06:00-14:00"}, "05 07:00"),
     ],
 )
@@ -145,6 +165,14 @@ def test_calendars_combine(minutes, tables, end):
         ({"shifts": "machine,days,from,to\n*,Mon,8,9\nSav,Tue,8,9\n"}, "unknown machine 'Sav'"),
         ({"machines": "machine,Mon,Tue\nSaw,8,8\n"}, "'Mon 8' is no shift"),
         ({"overtime": "from,to\n16:00,18:00\n"}, "a time of day with no date"),
+        ({"overtime": "date,hours\n2027-03-06,4\n"}, "overtime needs its hours"),
+        ({"overtime": "date,from,to\n2027-03-06,0800,1200\n"}, "'0800' is no time of day"),
+        ({"overtime": "date,day,from,to\n2027-03-06,Sun,8,12\n"}, "none of its dates falls"),
+        ({"downtime": "date,hours\n2027-03-05,2\n"}, "and no duration"),
+        ({"downtime": "date,from\n2027-03-05,10:00\n"}, "the end is missing"),
+        ({"holidays": "from,to\n2027-03-06,9999-12-31\n"}, "this row never ends"),
+        ({"lunch": "from,to\n12:30,1:00\n"}, "ends at night"),
+        ({"machines": "machine,Mon,Tue\nSaw,closed,\n"}, "it works on no day"),
         ({"jobs": "job,due\nA,32/01/27\n"}, "line 2, column 2: '32/01/27' is not a local date"),
         ({"jobs": "job,due\nA,13/01 14\n"}, "line 2, column 2: '13/01 14' is not a local date"),
         ({"jobs": "job,due\nA,13/01/2027 06:00 EST\n"}, "line 2, column 2: .* is not a local date"),
@@ -188,6 +216,20 @@ def test_an_order_for_a_product_without_a_routing_is_refused():
     copy = Path(shutil.copytree(SAMPLES / "orders-and-routings", "copy"))
     write(copy / "orders.csv", "order,product,quantity\n501,Gate,10\n502,Fence,4\n")
     with pytest.raises(fjsp.InputError, match="line 3, column 2: product 'Fence' has no routing"):
+        read(copy)
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "cause"),
+    [
+        ("lot size", "100", "a quantity belongs to an order"),
+        ("material", "Gate", "may name the product"),
+    ],
+)
+def test_a_routing_that_leaves_the_join_in_doubt_is_refused(titles, cells, cause):
+    copy = Path(shutil.copytree(SAMPLES / "orders-and-routings", "copy"))
+    write(copy / "routings.csv", f"product,machine,minutes per unit,{titles}\nGate,Saw,2,{cells}\n")
+    with pytest.raises(fjsp.InputError, match=cause):
         read(copy)
 
 

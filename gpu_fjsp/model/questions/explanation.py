@@ -52,7 +52,7 @@ def explanation_of(
         raise unknown("job", job, shop.job_names)
     lines, index = list(plan), shop.job_names.index(job)
     if violations := judge(shop, lines, Objective.of(shop, Goal.of(1)), now).violations:
-        hint = "; for a replanned one, say --at" * (now is None)
+        hint = "; the shop may have changed, or a replanned plan lack its --at" * (now is None)
         raise InputError(f"the plan does not fit the shop: {violations[0]}{hint}")
     walk = _Walk(Waiting(Demands(shop, tabulate(shop, lines, now)[0], now)), index)
     due = int(shop.due[index])

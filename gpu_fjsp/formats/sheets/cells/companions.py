@@ -15,7 +15,7 @@ _STAFF = "workers|operators|staff|skills"
 _PARTS = (
     f"{_STAFF}|"
     "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|power|"
-    "orders|holidays|overtime|lunch|calendar|"
+    "orders|(?:public[ _-])?holidays?|breakdown|overtime|lunch|calendar|"
     "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
 )
 _TABLES = (".csv", ".tsv")
@@ -40,6 +40,8 @@ def companions(main: Path) -> dict[Path, str]:
     pattern = re.compile(rf"{start}({_PARTS})\.[ct]sv", re.IGNORECASE)
     found = {path: pattern.fullmatch(path.name) for path in sorted(main.parent.iterdir())}
     parts = {path: match[1] for path, match in found.items() if match and path != main}
+    if "jobs" in map(folded, parts.values()):
+        parts = {path: part for path, part in parts.items() if folded(part) != "orders"}
     return {path: part for path, part in parts.items() if not _is_variant(path, part)}
 
 

@@ -32,6 +32,7 @@ _OF_MACHINES = (Role.MACHINE, Role.READY, Role.GROUP, Role.COUNT, Role.ATTENDANC
 _HOURS = (Role.START, Role.END, Role.FROM, Role.TO)
 _DAYS = (Role.DAYS, Role.DATE, Role.START_DATE, Role.END_DATE)
 _OF_CALENDARS = (Role.MACHINE, Role.WORKER, *_HOURS, *_DAYS)
+_OF_SHIFTS = (*_OF_CALENDARS, Role.SHIFT, Role.BREAK_START, Role.BREAK_END)
 _ROLES_BY_KIND = {
     Kind.LONG: (*_OF_OPERATIONS, Role.MACHINE, Role.TIME, Role.PIECE_TIME, Role.QUANTITY_DONE),
     Kind.WIDE: _OF_OPERATIONS,
@@ -43,7 +44,8 @@ _ROLES_BY_KIND = {
     Kind.SETUP_LIST: (Role.MACHINE, Role.FROM, Role.TO, Role.SETUP, Role.TIME),
     Kind.TRANSPORT: (Role.FROM, Role.TO, Role.TIME, Role.CORNER, Role.TURNED_CORNER),
     **dict.fromkeys(SPAN_KINDS, (*_OF_CALENDARS, Role.TIME)),
-    Kind.SHIFTS: (*_OF_CALENDARS, Role.SHIFT, Role.BREAK_START, Role.BREAK_END),
+    Kind.SHIFTS: _OF_SHIFTS,
+    Kind.OVERTIME: (*_OF_SHIFTS, Role.TIME),
 }
 _HINTS: dict[Role | None, str] = {
     Role.QUANTITY: "; if the times are for each piece, say --column quantity={}",
@@ -66,7 +68,7 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         if title.lower() in ("day", "days"):
             table.columns[Role.DAYS] = column
             del table.others[column]
-    if kind == Kind.MACHINES:
+    if kind in (Kind.MACHINES, Kind.WORKERS):
         table.weekdays.update({at: one for at, one in table.others.items() if is_weekday(one)})
         for column in table.weekdays:
             del table.others[column]
@@ -140,7 +142,15 @@ def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) 
             or not _is_number_of_job(table, Role.PRIORITY)
         ),
         Role.READY: lambda: _is_capacity(table, remarks),
-        Role.TIME: lambda: kind == Kind.SETUP_LIST and table.has(Role.SETUP),
+        Role.TIME: lambda: (
+            (kind == Kind.SETUP_LIST and table.has(Role.SETUP))
+            or (kind in SPAN_KINDS and _has_every_end(table))
+        ),
+        Role.RELEASE: lambda: (
+            "material" in table.title(Role.RELEASE).lower()
+            and not any(is_date(row.cell(table.columns[Role.RELEASE])) for row in table.rows())
+        ),
+        Role.SHIFT: lambda: kind == Kind.MACHINES and not _names_shifts(table, drafts[Kind.SHIFTS]),
     }
     unconfirmed = [
         role for role in doubts if table.has(role) and table.columns[role] not in table.given
@@ -148,6 +158,18 @@ def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) 
     if table.has(Role.TIME, Role.PIECE_TIME) and table.columns[Role.PIECE_TIME] in table.given:
         table.drop(Role.TIME)
     return [role for role in unconfirmed if table.has(role) and doubts[role]()]
+
+
+def _has_every_end(table: Draft) -> bool:
+    ends = Role.END, Role.TO, Role.END_DATE
+    return all(any(table.text(row, role) for role in ends) for row in table.rows())
+
+
+def _names_shifts(table: Draft, of_shifts: list[Draft]) -> bool:
+    """`Shifts` may count them."""
+    names = {one.text(row, Role.SHIFT).casefold() for one in of_shifts for row in one.rows()}
+    texts = {table.text(row, Role.SHIFT).casefold() for row in table.rows()} - {""}
+    return any(":" in text or text in names for text in texts)
 
 
 def _is_number_of_job(table: Draft, role: Role) -> bool:

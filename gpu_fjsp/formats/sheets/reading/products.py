@@ -2,16 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
-from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.labels import Labels, squeezed
+from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.reading.draft import Draft
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.vocabulary.statuses import says_done
 from gpu_fjsp.formats.sheets.vocabulary.titles import ID, spaced
 from gpu_fjsp.model import limits
 
@@ -31,7 +33,8 @@ def with_orders_routed(
     if any(one.has(Role.JOB) for one in routings):
         return list(sheets)
     for routing, listed in ((one, other) for one in routings for other in orders):
-        if columns := next(_product_columns(routing, listed), None):
+        if columns := _product_columns(routing, listed):
+            _refuse_quantities(routing, listed, remarks)
             pass_over_summaries(listed, remarks)
             changed = {
                 routing.sheet: _routed(routing, listed, *columns, remarks),
@@ -45,36 +48,55 @@ def _has_times(table: Draft) -> bool:
     return table.has(Role.TIME) or table.has(Role.PIECE_TIME)
 
 
-def _product_columns(routing: Draft, orders: Draft) -> Iterator[tuple[int, int]]:
-    """Pairs of one in each table that have a product in common."""
-    for own in (at for at, title in routing.others.items() if _PRODUCT.fullmatch(spaced(title))):
-        known = Labels({row.text(own) for row in routing.rows()} - {""}, squeezed)
-        for other, title in orders.others.items():
-            cells = (row.text(other) for row in orders.rows())
-            if _PRODUCT.fullmatch(spaced(title)) and any(map(known.find, cells)):
-                yield own, other
+def _product_columns(routing: Draft, orders: Draft) -> tuple[int, int] | None:
+    """One in each table, with a product in common. An ID wins over a name."""
+
+    def candidates(table: Draft) -> dict[int, set[str]]:
+        columns = (at for at, title in table.others.items() if _PRODUCT.fullmatch(spaced(title)))
+        return {at: {folded(row.text(at)) for row in table.rows()} - {""} for at in columns}
+
+    both = product(candidates(routing).items(), candidates(orders).items())
+    pairs = [(own, other) for (own, ours), (other, theirs) in both if ours & theirs]
+    by_id = [pair for pair in pairs if not spaced(routing.others[pair[0]]).endswith("name ")]
+    if len(pairs := by_id or pairs) > 1:
+        titles = " or ".join(dict.fromkeys(excerpt(routing.others[own]) for own, _ in pairs))
+        cause = f"{titles} may name the product; drop the others with --ignore-column"
+        raise InputError(f"{routing.sheet.where(routing.header)}: {cause}")
+    return next(iter(pairs), None)
+
+
+def _refuse_quantities(routing: Draft, orders: Draft, remarks: Remarks) -> None:
+    """A routing's own would override that of every order."""
+    for role in filter(routing.has, (Role.QUANTITY, Role.QUANTITY_DONE)):
+        if role == Role.QUANTITY_DONE or orders.has(role):
+            title = excerpt(routing.title(role))
+            cause = (
+                f"a quantity belongs to an order; rename {title}, or say --ignore-column {title}"
+            )
+            remarks.refuse(routing.sheet, routing.header, routing.columns[role], cause)
 
 
 def _routed(routing: Draft, orders: Draft, own: int, other: int, remarks: Remarks) -> Sheet:
     """A blank product is the one above."""
-    products, steps, product = Labels(form=squeezed), defaultdict(list), ""
+    steps, made = defaultdict(list), ""
     for row in routing.rows():
-        if text := row.text(own):
-            product = products.find(text) or products.add(text)
-        steps[product].append(row)
+        made = folded(row.text(own)) or made
+        steps[made].append(row)
 
     width = max(len(row.cells) for row in routing.sheet.rows)
     header = _with_cell(_with_cell(routing.header, own, _UNREAD_TITLE), width, _JOB_TITLE)
     rows, seen = [header], set()
     for order in orders.rows():
-        job, product = orders.text(order, Role.JOB), order.text(other)
+        job, made = orders.text(order, Role.JOB), order.text(other)
         if job in seen:
             remarks.refuse(orders.sheet, order, None, f"order {excerpt(job)} has a second row")
-        elif (known := products.find(product)) is None:
-            remarks.refuse(orders.sheet, order, other, f"product {excerpt(product)} has no routing")
+        elif not (made and folded(made) in steps):
+            if not says_done(Role.STATUS, orders.text(order, Role.STATUS)):
+                cause = f"product {excerpt(made)} has no routing"
+                remarks.refuse(orders.sheet, order, other, cause)
         else:
-            limits.SHEET_CELLS.enforce(width * (len(rows) + len(steps[known])))
-            rows += [_with_cell(row, width, job) for row in steps[known]]
+            limits.SHEET_CELLS.enforce(width * (len(rows) + len(steps[folded(made)])))
+            rows += [_with_cell(row, width, job) for row in steps[folded(made)]]
         seen.add(job)
     return replace(routing.sheet, rows=rows)
 

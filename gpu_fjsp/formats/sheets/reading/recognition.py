@@ -28,13 +28,14 @@ from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 _TITLED_KINDS = {
     Kind.TRANSPORT: re.compile(r"transport(s|ation)?( times?)?|travel times?"),
     Kind.BREAKS: re.compile(
-        r"breaks?|down ?times?|maintenance|(public )?holidays?|lunch( breaks?)?"
+        r"breaks?|down ?times?|maintenance|(public )?holidays?( [0-9]{4})?|lunch( breaks?)?"
     ),
     Kind.BREAKDOWNS: re.compile(r"breakdowns?"),
     Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours|calendar"),
     Kind.OVERTIME: re.compile(r"over ?time|extra shifts?"),
     Kind.POWER: re.compile(r"(machines? )?(power|energy)( consumption)?( ?\(.*\))?"),
 }
+_OF_WORK = Kind.SHIFTS, Kind.OVERTIME
 _SPAN_COLUMNS = [*SPAN_ROLES, *((begin, Role.TIME) for begin, _ in SPAN_ROLES), (Role.DATE,)]
 _EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
     Kind.TRANSPORT: [(Role.FROM, Role.TO, Role.TIME), (Role.CORNER,), (Role.TURNED_CORNER,)],
@@ -193,7 +194,7 @@ def _kind_of(
 def _calendar_roles(sheet: Sheet, kind: str) -> dict[str, Role]:
     rows = sheet.rows[:MOST_TITLE_ROWS] if kind in CALENDAR_KINDS else []
     titles = (row.text(column) for row in rows for column in row.filled)
-    found = ((title, calendar_role_of(title, in_shifts=kind == Kind.SHIFTS)) for title in titles)
+    found = ((title, calendar_role_of(title, is_of_work=kind in _OF_WORK)) for title in titles)
     return {folded(title): role for title, role in found if role}
 
 

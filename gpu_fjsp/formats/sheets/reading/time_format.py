@@ -63,7 +63,7 @@ class TimeFormat:
         if column is None or is_marked_empty(row.text(column)):
             return None
         cell = self._cell(table, row, column)
-        if dates.time_of_day(cell) is not None:
+        if dates.is_within_a_day(cell):
             sheet.fail(row, column, f"{excerpt(cell)} is a time of day with no date")
         if not dates.is_date(cell):
             return self.in_cell(
@@ -84,7 +84,8 @@ class TimeFormat:
     def is_whole_day(self, table: Table, row: Row, column: int) -> bool:
         cell = self._cell(table, row, column)
         is_number = (table.sheet, column) in self.dated_columns and isinstance(cell, datetime)
-        return cell.time() == time() if is_number else dates.is_whole_day(cell)
+        is_plain = is_number or dates.is_whole_day(cell)
+        return is_plain and self.date(table, row, column).time() == time()
 
     def since_origin(self, date: datetime) -> Any:
         assert self.clock is not None

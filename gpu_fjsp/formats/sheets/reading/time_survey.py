@@ -127,7 +127,7 @@ class TimeSurvey:
         return [(row, cell) for row, cell in cells if not dates.is_date(cell)]
 
     def _is_time_of_day(self, cell: Any) -> bool:
-        is_one = dates.time_of_day(cell) is not None
+        is_one = dates.is_within_a_day(cell)
         self._has_dates |= is_one
         return is_one
 

@@ -20,7 +20,7 @@ _TITLES = {
     Role.END_DATE: "last day |date to |to date ",
     Role.BREAK_START: f"{_PAUSE}{_BEGINS}",
     Role.BREAK_END: f"{_PAUSE}{_ENDS}",
-    Role.IGNORED: "(holiday )?name |reason |cause ",
+    Role.IGNORED: "holiday name |reason |cause ",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _TITLES.items()}
 _OF_A_BREAK_ITSELF = {Role.BREAK_START: Role.START, Role.BREAK_END: Role.END}
@@ -28,12 +28,16 @@ _SHORTEST_DAY_TITLE = 3
 
 
 @lru_cache(maxsize=1024)
-def calendar_role_of(title: str, *, in_shifts: bool) -> Role | None:
+def calendar_role_of(title: str, *, is_of_work: bool) -> Role | None:
     words = spaced(title)
     role = next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
-    return role if in_shifts or role is None else _OF_A_BREAK_ITSELF.get(role, role)
+    return role if is_of_work or role is None else _OF_A_BREAK_ITSELF.get(role, role)
 
 
 def is_weekday(title: str) -> bool:
-    word = title.casefold().removesuffix(".")
-    return len(word) >= _SHORTEST_DAY_TITLE and any(day.startswith(word) for day in DAYS)
+    """Or several, as in Mon-Fri."""
+    words = re.split(r" *[-–,] *", title.casefold().removesuffix("."))
+    return all(
+        len(one) >= _SHORTEST_DAY_TITLE and any(day.startswith(one) for day in DAYS)
+        for one in words
+    )

@@ -59,6 +59,12 @@ def time_of_day(cell: Any) -> timedelta | None:
     return timedelta(hours=hours, minutes=int(match[2] or 0))
 
 
+def is_within_a_day(cell: Any) -> bool:
+    """A time of day, but for 24:00, which may as well be a duration."""
+    found = time_of_day(cell)
+    return found is not None and not found.days
+
+
 def evident_order(cell: Any) -> str | None:
     """13/01 has its day first, and so has any date with dots."""
     if not isinstance(cell, str) or not is_date(cell) or not (match := _DAY_AND_MONTH.search(cell)):

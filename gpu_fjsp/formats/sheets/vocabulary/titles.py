@@ -48,7 +48,7 @@ _EACH = "((per |a )?(piece|pc|pcs|unit|part|item|each|ea|cycle) )"
 _CLASS = "((setup |product |part )?(family|job|order|product|class|type|colou?r|item|operation) )"
 _PIECES, _MADE = (
     "(qty|quantity|pieces|pcs|units) ",
-    "(completed?|done|confirmed|finished|produced) ",
+    "(completed?|done|finished|produced) ",
 )
 _STEP = "(operation|oper|op|step|task|process|activity) "
 _POWER = "(power |k ?w |watts? )+((draw|consumption|demand) )?"

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Role
-from gpu_fjsp.formats.sheets.building.calendars.weeks import spelt, without
+from gpu_fjsp.formats.sheets.building.calendars.weeks import span_on, spelt, without
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import HOUR_ROLES, Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
@@ -17,6 +17,8 @@ from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
 from gpu_fjsp.model.extensions.clock import parse_shift
 
 _BETWEEN_SHIFTS = re.compile(r"\s*[|;\n]\s*|(?<=[0-9])\s*[,/]\s*")
+_HOUR = 3600
+_LUNCH_HOURS, _EARLY_AFTERNOON = range(11, 13), range(1, 3)
 _CLOSED = ("0", "off", "closed")
 _IN_12_HOURS = re.compile(r"[0-9]{1,2}(:[0-9]{2})? ?[ap]\.?m\.?", re.IGNORECASE)
 _DAYS = re.compile(r"[^0-9]*")
@@ -33,13 +35,14 @@ def hours_in(table: Table, row: Row) -> str:
     """As 06:00-14:00."""
     roles = next((pair for pair in HOUR_ROLES if table.has(*pair)), None)
     if roles is None:
-        return _in_24_hours(table.required(row, Role.SHIFT))
-    return "-".join(_time_of_day(table, row, role) for role in roles)
+        return in_24_hours(table.required(row, Role.SHIFT))
+    return "-".join(spelt(time_in(table, row, role)) for role in roles)
 
 
-def worked_shifts(table: Table, row: Row, remarks: Remarks) -> list[str]:
-    """The row's shift, in pieces if it has a break."""
-    shift = checked(table, row, shift_in(table, row, remarks))
+def worked_shifts(table: Table, row: Row, remarks: Remarks, days: str = "") -> list[str]:
+    """The row's shift, in pieces if it has a break. Other `days` replace its own."""
+    shift = shift_in(table, row, remarks)
+    shift = checked(table, row, _DAYS.sub(f"{days} ", shift, count=1) if days else shift)
     pause = break_in(table, row)
     return without([shift], [pause]) if pause else [shift]
 
@@ -50,7 +53,15 @@ def break_in(table: Table, row: Row) -> str | None:
         return None
     if not table.has(*roles):
         table.sheet.fail(row, None, "a break needs both its start and its end")
-    return "-".join(_time_of_day(table, row, role) for role in roles)
+    return daily_break(table, row, "-".join(spelt(time_in(table, row, role)) for role in roles))
+
+
+def daily_break(table: Table, row: Row, hours: str) -> str:
+    """12:30 to 1:00 is no break of half a day."""
+    begin, end = span_on(datetime.min, hours)
+    if begin.hour in _LUNCH_HOURS and end.date() > begin.date() and end.hour in _EARLY_AFTERNOON:
+        table.sheet.fail(row, None, f"{excerpt(hours)} ends at night; write hours from 0 to 24")
+    return hours
 
 
 def checked(table: Table, row: Row, shift: str, column: int | None = None) -> str:
@@ -94,11 +105,11 @@ def _named_shifts(text: str, days: str, tables: Sequence[Table], remarks: Remark
             for table in tables
             for row in table.rows()
             if name and table.hours and folded(table.text(row, Role.SHIFT)) == name
-            for shift in worked_shifts(table, row, remarks)
+            for shift in worked_shifts(table, row, remarks, days)
         ]
         if not own:
             return []
-        shifts += [_DAYS.sub(f"{days} ", shift, count=1) if days else shift for shift in own]
+        shifts += own
     return list(dict.fromkeys(shifts))
 
 
@@ -107,10 +118,10 @@ def _listed_shifts(text: str, days: str) -> Iterator[str]:
     for shift in filter(None, _BETWEEN_SHIFTS.split(text)):
         hours = _DAYS.sub("", shift, count=1)
         days = shift.removesuffix(hours).strip() or days
-        yield f"{days} {_in_24_hours(hours)}".strip()
+        yield f"{days} {in_24_hours(hours)}".strip()
 
 
-def _in_24_hours(text: str) -> str:
+def in_24_hours(text: str) -> str:
     def converted(match: re.Match[str]) -> str:
         time = time_of_day(match[0])
         return match[0] if time is None else spelt(time)
@@ -118,11 +129,13 @@ def _in_24_hours(text: str) -> str:
     return _IN_12_HOURS.sub(converted, text)
 
 
-def _time_of_day(table: Table, row: Row, role: Role) -> str:
+def time_in(table: Table, row: Row, role: Role) -> timedelta:
     """Of 06:00, of 6 AM, or of the plain hour 6."""
     column = table.columns[role]
     if (time := time_of_day(row.cell(column))) is not None:
-        return spelt(time)
-    if (seconds := seconds_in(row.cell(column), None, ".")) is not None:
-        return spelt(timedelta(seconds=int(seconds)))
-    return spelt(timedelta(hours=float(table.sheet.number(row, column))))
+        return time
+    if (seconds := seconds_in(row.cell(column), None, ".")) is None:
+        seconds = table.sheet.number(row, column) * _HOUR
+    if seconds > timedelta(days=1).total_seconds():
+        table.sheet.fail(row, column, f"{excerpt(row.text(column))} is no time of day")
+    return timedelta(seconds=int(seconds))

@@ -1,21 +1,15 @@
 """The stretches of time that a row of breaks, overtime or dated shifts gives."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
-from typing import Any
+from datetime import MAXYEAR, datetime, time, timedelta
+from enum import Enum, auto
+from typing import Any, NoReturn
 
 from gpu_fjsp.errors import located
 from gpu_fjsp.formats.roles import Role
-from gpu_fjsp.formats.sheets.building.calendars.shifts import break_in, checked, hours_in
-from gpu_fjsp.formats.sheets.building.calendars.weeks import (
-    ALWAYS,
-    day_name,
-    days_of,
-    spans_on,
-    spelt,
-)
+from gpu_fjsp.formats.sheets.building.calendars import shifts, weeks
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES, Table
+from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import Time, TimeFormat
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date, time_of_day
@@ -26,139 +20,169 @@ Dates = tuple[datetime, datetime]
 _DAY = timedelta(days=1)
 
 
+class Shape(Enum):
+    WEEKLY = auto()
+    """Hours, perhaps with weekdays."""
+    DATED = auto()
+    """Hours, on one date or from one to another."""
+    WHOLE_DAYS = auto()
+    MOMENTS = auto()
+    """A begin with an end or a duration, each a number or a date with its time."""
+
+
 class CalendarRow:
     def __init__(self, table: Table, row: Row, times: TimeFormat, remarks: Remarks) -> None:
         self._table, self._row, self._times, self._remarks = table, row, times, remarks
+        has_dated_days = is_date(row.cell(table.columns.get(Role.DAYS)))
+        self._weekdays = "" if has_dated_days else table.text(row, Role.DAYS)
+        self._day = self._filled(Role.DATE, Role.START_DATE, *[Role.DAYS] * has_dated_days)
+        self._begin = self._filled(Role.START, Role.FROM)
+        self._end = self._filled(Role.END, Role.TO)
+        self.shape = self._shape()
 
-    @property
-    def is_dated(self) -> bool:
-        """Whether a column of its own names its day."""
-        return self._first_day is not None
+    def _shape(self) -> Shape:
+        begin = self._begin and self._cell(self._begin)
+        expects_hours = self._day or self._weekdays or "lunch" in self._table.sheet.title.lower()
+        has_hours = self._begin and not is_date(begin) and expects_hours
+        if has_hours or time_of_day(begin) is not None or self._filled(Role.SHIFT):
+            return Shape.DATED if self._day and not self._is_open_ended() else Shape.WEEKLY
+        if self._begin is None and self._day is None:
+            self._fail("the start is missing")
+        first: Any = self._begin or self._day
+        last = self._end or self._filled(Role.END_DATE)
+        are_days = all(self._is_whole_day(role) for role in (first, last) if role)
+        return Shape.WHOLE_DAYS if are_days else Shape.MOMENTS
 
-    @property
-    def has_hours(self) -> bool:
-        """Whether it begins at a time of day, and not at a moment."""
-        begins = (self._column(role) for role in (Role.START, Role.FROM))
-        return any(time_of_day(self._row.cell(column)) is not None for column in begins)
+    def _is_open_ended(self) -> bool:
+        """Weekly hours that hold from a date on."""
+        if self._day != Role.START_DATE or not self._weekdays:
+            return False
+        if self._filled(Role.END_DATE) and self._date(Role.END_DATE).year < MAXYEAR:
+            return False
+        if self._times.since_origin(self._date(Role.START_DATE)) > 0:
+            self._fail("weekly hours that begin after the origin need an end date")
+        return True
 
     @property
     def weekly(self) -> str:
         """Its days and hours, as a shift is written."""
-        table, row = self._table, self._row
-        self._times.clock_for(table, None)
-        return checked(table, row, f"{table.text(row, Role.DAYS)} {self._hours}".strip())
+        self._times.clock_for(self._table, None)
+        return shifts.checked(self._table, self._row, f"{self._weekdays} {self._hours}".strip())
 
     def on_each_day(self) -> Iterator[Dates]:
         """Its hours less its break, on each of its dates."""
-        table, row, (first, last) = self._table, self._row, self._days
-        hours, pause = checked(table, row, self._hours), break_in(table, row)
-        weekdays = days_of(ALWAYS if self._first_day == self._column(Role.DAYS) else [self.weekly])
+        (first, last), pause = self._days(), shifts.break_in(self._table, self._row)
         limits.LISTED_BREAKS.enforce((last - first).days)
-        for day in (first + later * _DAY for later in range((last - first).days + 1)):
-            for begin, end in spans_on(day, [hours] * (day.weekday() in weekdays)):
-                pauses = (
-                    [one for at in (day, day + _DAY) for one in spans_on(at, [pause])]
-                    if pause
-                    else []
-                )
-                edges = [edge for one in pauses if begin <= one[0] < one[1] <= end for edge in one]
-                yield from zip([begin, *edges[1::2]], [*edges[::2], end], strict=True)
+        weekdays = weeks.days_of([self.weekly])
+        days = [first + later * _DAY for later in range((last - first).days + 1)]
+        if not (days := [day for day in days if day.weekday() in weekdays]):
+            self._fail("none of its dates falls on its weekdays")
+        for day in days:
+            begin, end = weeks.span_on(day, self._hours)
+            pauses = [weeks.span_on(at, pause) for at in (day, day + _DAY)] if pause else []
+            edges = [edge for one in pauses if begin <= one[0] < one[1] <= end for edge in one]
+            yield from zip([begin, *edges[1::2]], [*edges[::2], end], strict=True)
 
-    def spans(self) -> list[list[Time]]:
-        """Of a row that is not weekly."""
-        if self.has_hours and self._table.text(self._row, Role.DAYS):
-            return self.in_units(list(self.on_each_day()))
-        if self.has_hours:
-            (first, last), hours = self._days, [checked(self._table, self._row, self._hours)]
-            ((begin, end),) = spans_on(first, hours)
-            is_overnight = end.date() > first.date() and last > first and end.time() != first.time()
-            return self.in_units([(begin, end + (last - first) - is_overnight * _DAY)])
-        roles = Role.START, Role.FROM, Role.END, Role.TO, Role.START_DATE, Role.TIME
-        if not self.is_dated or any(self._column(role) is not None for role in roles):
-            return self._between_moments()
-        first, last = self._days
-        return self.in_units([(first, last + _DAY)])
+    def spans(self, *, is_work: bool) -> list[list[Time]]:
+        """Hours of work hold on each date. Those of a break run from the first to the last."""
+        if self.shape is Shape.WEEKLY:
+            self._fail("this row has a time of day with no date")
+        if self.shape is Shape.MOMENTS:
+            return [self._between_moments()]
+        if self.shape is Shape.WHOLE_DAYS:
+            if is_work:
+                self._fail("overtime needs its hours, in the columns from and to")
+            return self._in_units([self._whole_days()])
+        if is_work or self._weekdays:
+            return self._in_units(list(self.on_each_day()))
+        (first, last), hours = self._days(), self.weekly
+        begin, end = weeks.span_on(first, hours)
+        return self._in_units(
+            [(begin, end if last == first else datetime.combine(last, end.time()))]
+        )
 
-    def in_units(self, spans: list[Dates]) -> list[list[Time]]:
+    def _in_units(self, spans: list[Dates]) -> list[list[Time]]:
         with located(self._table.sheet.where(self._row)):
             return [[max(self._times.since_origin(date), 0) for date in span] for span in spans]
 
-    def _between_moments(self) -> list[list[Time]]:
-        table, row, times = self._table, self._row, self._times
-        begins = [role for role in (*dict(SPAN_ROLES), Role.DATE) if table.has(role)]
-        first = next((role for role in begins if self._column(role) is not None), begins[0])
-        last = dict(SPAN_ROLES).get(first)
-        table.required(row, first)
-        begin: Any = times.moment(table, row, first)
-        has_end = last is not None and self._column(last) is not None
-        if not has_end and self._column(Role.TIME) is not None:
-            return [[max(one, 0) for one in self._by_duration(first, begin)]]
-        if last is None or not table.has(last):
-            table.sheet.fail(row, None, "the end or the duration is missing")
-        table.required(row, last)
-        end: Any = times.moment(table, row, last)
-        if times.is_whole_day(table, row, column := table.columns[last]):
-            cause = "an end with no time includes that day; write 00:00 to end before it"
-            self._remarks.note(table.sheet, table.header, column, cause)
-            end = max(times.since_origin(times.date(table, row, column) + _DAY), 0)
-        if begin is None or end is None or end < begin:
-            table.sheet.fail(row, None, "this break ends before it begins")
-        if begin == end != 0:
-            self._remarks.note(
-                table.sheet, row, None, "this break has no length", kind="empty break"
+    def _whole_days(self) -> Dates:
+        has_end = self._end or self._filled(Role.END_DATE)
+        if not has_end and (self._filled(Role.TIME) or self._weekdays.isdecimal()):
+            self._fail(
+                "beside a date with no time, give the last day or the hours, and no duration"
             )
-        return [[begin, end]]
+        if has_end:
+            self._note_last_day(has_end)
+        first, last = self._days(self._begin, self._end)
+        return first, last + _DAY
 
-    def _by_duration(self, role: Role, begin: Time) -> tuple[Time, Time]:
-        """It may have begun before the origin."""
+    def _between_moments(self) -> list[Time]:
         table, row, times = self._table, self._row, self._times
-        if is_date(row.cell(table.columns[role])):
-            begin = times.since_origin(times.date(table, row, table.columns[role]))
-        return begin, begin + times.duration(table, row, table.columns[Role.TIME])
+        first: Any = self._begin or self._day
+        last = self._end or self._filled(Role.END_DATE)
+        begin: Any = times.moment(table, row, first)
+        if last is None:
+            if is_date(self._cell(first)):  # it may have begun before the origin
+                begin = times.since_origin(self._date(first))
+            return [max(one, 0) for one in (begin, begin + self._duration())]
+        end: Any = times.moment(table, row, last)
+        if self._is_whole_day(last):
+            self._note_last_day(last)
+            end = max(times.since_origin(self._days(last, last)[1] + _DAY), 0)
+        elif isinstance(cell := self._cell(last), datetime) and cell.time() == time():
+            cause = "an end at 00:00 excludes that day; a cell that shows only its date includes it"
+            self._remarks.note(table.sheet, table.header, table.columns[last], cause)
+        if end < begin:
+            self._fail("this break ends before it begins")
+        if begin == end != 0:
+            self._remarks.note(table.sheet, row, None, "this row has no length", kind="empty break")
+        return [begin, end]
 
-    def _column(self, role: Role) -> int | None:
-        """If the row fills it."""
-        is_blank = is_marked_empty(self._table.text(self._row, role))
-        return None if is_blank else self._table.columns[role]
+    def _note_last_day(self, role: Role) -> None:
+        cause = "an end with no time includes that day; write 00:00 to end before it"
+        self._remarks.note(self._table.sheet, self._table.header, self._table.columns[role], cause)
 
-    @property
-    def _first_day(self) -> int | None:
-        days = self._column(Role.DAYS)
-        dated_days = days if is_date(self._row.cell(days)) else None
-        columns = self._column(Role.DATE), self._column(Role.START_DATE), dated_days
-        return next((column for column in columns if column is not None), None)
-
-    @property
-    def _days(self) -> Dates:
-        """The first and the last."""
-        first: Any = self._first_day
-        last = self._column(Role.END_DATE)
-        dates = [
-            self._times.date(self._table, self._row, first if at is None else at)
-            for at in (first, last)
-        ]
-        if dates[1] < dates[0]:
-            self._table.sheet.fail(self._row, None, "its last day lies before its first")
-        return dates[0], dates[1]
+    def _days(self, first: Role | None = None, last: Role | None = None) -> Dates:
+        """At 00:00."""
+        first = first or self._day
+        roles: Any = first, last or self._filled(Role.END_DATE) or first
+        days = [datetime.combine(self._date(role), time()) for role in roles]
+        if days[1] < days[0]:
+            self._fail("this row ends before it begins")
+        if days[1].year == MAXYEAR:
+            self._fail("this row never ends; give its real last day")
+        return days[0], days[1]
 
     @property
     def _hours(self) -> str:
         table, row = self._table, self._row
-        if table.hours or table.has(Role.SHIFT):
-            return hours_in(table, row)
-        begin: Any = time_of_day(
-            row.cell(table.columns.get(Role.START, table.columns.get(Role.FROM)))
-        )
-        seconds = UNIT_SECONDS[str(self._times.unit)] * self._times.duration(
-            table, row, table.columns[Role.TIME]
-        )
-        if (length := timedelta(seconds=int(seconds))) > _DAY or not length:
-            table.sheet.fail(
-                row, None, "beside a time of day, a duration is above 0 and at most a day"
-            )
-        return f"{spelt(begin)}-{spelt((begin + length) % _DAY)}"
+        if self._begin is None:
+            return shifts.in_24_hours(table.required(row, Role.SHIFT))
+        begin = shifts.time_in(table, row, self._begin)
+        if self._end:
+            return f"{weeks.spelt(begin)}-{weeks.spelt(shifts.time_in(table, row, self._end))}"
+        length = timedelta(seconds=int(UNIT_SECONDS[str(self._times.unit)] * self._duration()))
+        if not length or length > _DAY:
+            self._fail("beside a time of day, a duration is above 0 and at most a day")
+        return f"{weeks.spelt(begin)}-{weeks.spelt((begin + length) % _DAY)}"
 
+    def _duration(self) -> Time:
+        if not self._filled(Role.TIME):
+            self._fail("the end is missing")
+        return self._times.duration(self._table, self._row, self._table.columns[Role.TIME])
 
-def as_weekly(span: Dates) -> str:
-    begin, end = span
-    return f"{day_name(begin.weekday())} {begin:%H:%M}-{end:%H:%M}"
+    def _filled(self, *roles: Role) -> Role | None:
+        texts = ((role, self._table.text(self._row, role)) for role in roles)
+        return next((role for role, text in texts if not is_marked_empty(text)), None)
+
+    def _cell(self, role: Role) -> Any:
+        return self._row.cell(self._table.columns[role])
+
+    def _date(self, role: Role) -> datetime:
+        return self._times.date(self._table, self._row, self._table.columns[role])
+
+    def _is_whole_day(self, role: Role) -> bool:
+        return self._times.is_whole_day(self._table, self._row, self._table.columns[role])
+
+    def _fail(self, cause: str) -> NoReturn:
+        self._table.sheet.fail(self._row, None, cause)

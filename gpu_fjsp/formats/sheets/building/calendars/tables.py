@@ -3,14 +3,21 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.labels import Labels, squeezed
 from gpu_fjsp.formats.roles import CALENDAR_KINDS, SPAN_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.building.calendars import shifts
-from gpu_fjsp.formats.sheets.building.calendars.spans import CalendarRow, Dates, as_weekly
-from gpu_fjsp.formats.sheets.building.calendars.weeks import ALWAYS, days_of, without
+from gpu_fjsp.formats.sheets.building.calendars.spans import CalendarRow, Dates, Shape
+from gpu_fjsp.formats.sheets.building.calendars.weeks import (
+    ALWAYS,
+    as_weekly,
+    days_of,
+    span_on,
+    without,
+)
 from gpu_fjsp.formats.sheets.building.machines import Machines
 from gpu_fjsp.formats.sheets.building.subjects import Subjects
 from gpu_fjsp.formats.sheets.cells.sheet import Row
@@ -18,6 +25,7 @@ from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.model.extensions.clock import Clock
 from gpu_fjsp.model.parts import OTHER_MACHINES
 
 
@@ -55,7 +63,9 @@ class CalendarTables:
         with self._remarks.gathering():
             self._place_dated_shifts()
         self._take_weekly_breaks()
-        clock = self._times.clock
+        self._note_workers_without_overtime()
+        if clock := self._times.clock:
+            self._keep_breaks_in_overtime(clock)
         lists = {kind: dict(own) for kind, own in self._spans.items()}
         return lists | {"clock": clock and replace(clock, shifts=dict(self._shifts))}
 
@@ -85,30 +95,27 @@ class CalendarTables:
     def _read_shift(self, kind: Kind, table: Table, row: Row) -> None:
         written = CalendarRow(table, row, self._times, self._remarks)
         for name in self._subjects.of_row(table, row):
-            if written.is_dated:
+            if written.shape is Shape.DATED:
                 self._dated_shifts[name] += written.on_each_day()
             else:
                 self._shifts[name] += shifts.worked_shifts(table, row, self._remarks)
 
     def _read_span(self, kind: Kind, table: Table, row: Row) -> None:
         written = CalendarRow(table, row, self._times, self._remarks)
-        names = self._subjects.of_row(table, row)
-        if written.is_dated or not written.has_hours:
-            is_daily = kind == Kind.OVERTIME and written.has_hours
-            spans = written.in_units(list(written.on_each_day())) if is_daily else written.spans()
-            for name in names:
-                self._spans[kind][name] += spans
-        elif kind == Kind.BREAKS:
-            if not table.has(Role.DAYS):
-                self._remarks.note(table.sheet, None, None, "a break with no date holds every day")
-            for name in names:
-                self._weekly_breaks[name].append(written.weekly)
-        else:
-            table.sheet.fail(row, None, "this row has a time of day with no date")
+        is_weekly = kind == Kind.BREAKS and written.shape is Shape.WEEKLY
+        if is_weekly and not table.has(Role.DAYS):
+            self._remarks.note(table.sheet, None, None, "a break with no date holds every day")
+        for name in self._subjects.of_row(table, row):
+            if is_weekly:
+                self._weekly_breaks[name].append(shifts.daily_break(table, row, written.weekly))
+            else:
+                self._spans[kind][name] += written.spans(is_work=kind == Kind.OVERTIME)
 
     def _read_own_shifts(self, kind: Kind, table: Table, row: Row) -> None:
         found = shifts.own_shifts(table, row, self._tables[Kind.SHIFTS], self._remarks)
         if not (found := found + shifts.shifts_by_weekday(table, row)):
+            if table.weekdays and OTHER_MACHINES not in self._shifts:
+                table.sheet.fail(row, None, "it works on no day; give its hours, or leave it out")
             return
         if kind == Kind.WORKERS:
             names = [self._subjects.worker(table, row, Role.WORKER)]
@@ -142,12 +149,39 @@ class CalendarTables:
                 self._remarks.notes["shifts on given dates add to the weekly ones"] = None
             elif spans:
                 self._shifts[name] = list(dict.fromkeys(map(as_weekly, sorted(dates))))
-                self._spans[Kind.BREAKS][name] += _between(spans)
+                self._spans[Kind.BREAKS][name] += _between(spans + self._overtime_of(name))
                 last = max(end for _, end in dates)
                 cause = "their weekdays and hours repeat"
                 self._remarks.notes[f"after the last dated shift, on {last:%Y-%m-%d}, {cause}"] = (
                     None
                 )
+
+    def _overtime_of(self, name: str) -> list[Any]:
+        overtime, is_machine = self._spans[Kind.OVERTIME], name in self._machines.labels.index
+        return overtime.get(name, []) + overtime.get(OTHER_MACHINES, []) * is_machine
+
+    def _note_workers_without_overtime(self) -> None:
+        overtime, machines = (
+            self._spans[Kind.OVERTIME],
+            {OTHER_MACHINES, *self._machines.labels.index},
+        )
+        if overtime and overtime.keys() <= machines and self._shifts.keys() - machines:
+            cause = "only machines have overtime; workers with shifts need rows of their own there"
+            self._remarks.notes[cause] = None
+
+    def _keep_breaks_in_overtime(self, clock: Clock) -> None:
+        """Weekly breaks are cut out of the shifts, so there they must be listed."""
+        days = set()
+        for span in (span for own in self._spans[Kind.OVERTIME].values() for span in own):
+            first, last = (datetime.combine(clock.date(float(one)), time()) for one in span)
+            days |= {first + timedelta(later) for later in range(-1, (last - first).days + 1)}
+        for name, pauses in self._weekly_breaks.items():
+            self._spans[Kind.BREAKS][name] += [
+                [max(self._times.since_origin(date), 0) for date in span_on(day, pause)]
+                for pause in pauses
+                for day in sorted(days)
+                if day.weekday() in days_of([pause])
+            ]
 
     def _take_weekly_breaks(self) -> None:
         pauses, machines = self._weekly_breaks, self._machines.labels.index

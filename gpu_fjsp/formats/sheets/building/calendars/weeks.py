@@ -1,7 +1,7 @@
 """Weekly shifts, such as "Mon-Fri 06:00-14:00", as sets of minutes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -36,11 +36,16 @@ def without(shifts: Iterable[str], pauses: Iterable[str]) -> list[str]:
     return [f"{','.join(own)} {hours}" for hours, own in days.items()]
 
 
-def spans_on(day: datetime, hours: Iterable[str]) -> Iterator[tuple[datetime, datetime]]:
-    """Of shifts that name no days."""
-    for one in hours:
-        begin, length = (timedelta(seconds=seconds) for seconds in parse_shift(one)[0])
-        yield day + begin, day + begin + length
+def span_on(day: datetime, hours: str) -> tuple[datetime, datetime]:
+    """Of a shift that begins on that day, whichever weekdays it names."""
+    begin, length = (timedelta(seconds=seconds) for seconds in parse_shift(hours)[0])
+    start = day + timedelta(seconds=begin.seconds)
+    return start, start + length
+
+
+def as_weekly(span: tuple[datetime, datetime]) -> str:
+    begin, end = span
+    return f"{day_name(begin.weekday())} {begin:%H:%M}-{end:%H:%M}"
 
 
 def _minutes(shifts: Iterable[str]) -> NDArray[np.bool_]:

@@ -54,6 +54,7 @@ class Claims:
             table.claim(Role.ATTENDANCE)
         for kind in CALENDAR_KINDS:
             for table in drafts[kind]:
+                _settle_name(table, Labels([*machines.index, *self._workers()], squeezed))
                 self._settle_calendar(kind, table, has_workers)
         self._note_guesses()
 
@@ -77,6 +78,10 @@ class Claims:
     def _listed_machines(self) -> Iterator[str]:
         for table in self._drafts[Kind.MACHINES]:
             yield from (*_texts(table, Role.MACHINE), *_texts(table, Role.GROUP))
+
+    def _workers(self) -> Iterator[str]:
+        for table in (self._operations, *self._drafts[Kind.WORKERS]):
+            yield from _texts(table, Role.WORKER)
 
     def _used_machines(self) -> list[str]:
         table = self._operations
@@ -199,6 +204,16 @@ def _claim(
     if columns:
         table.give(role, columns[0])
         table.rivals.update(dict.fromkeys(columns[1:], role))
+
+
+def _settle_name(table: Draft, subjects: Labels) -> None:
+    """In a calendar, `Name` says whose row it is, or else only what the holiday is called."""
+    for column in [at for at, title in table.others.items() if folded(title) == "name"]:
+        has_subject = table.has(Role.MACHINE) or table.has(Role.WORKER) or table.titled(Role.WORKER)
+        if not has_subject and any(subjects.find(row.text(column)) for row in table.rows()):
+            table.give(Role.MACHINE, column)
+        else:
+            del table.others[column]
 
 
 def _settle_groups(table: Draft) -> None:
