@@ -62,7 +62,7 @@ def crowded_shop(seed, parts=None, most_operations=MOST_OPERATIONS):
         changes["learning"] = fjsp.Learning(draw.choice([-1, -0.3, 0.4]), draw.random() < 0.5, 0)
     if "ready" in parts:
         changes["machine_ready"] = {name: draw.choice(edges) for name in names}
-    if "shifts" in parts and seed % 3 == 0:
+    if "shifts" in parts and draw.random() < 0.3:
         changes["overtime"] = {draw.choice(["*", *names]): [sorted(draw.sample(range(50), 2))]}
     shop = fjsp.Instance(names, jobs, name=f"crowded-{seed}", **changes)
     return with_power(shop, seed) if has_power else shop

@@ -77,7 +77,11 @@ def test_shifts_hold_for_a_schedule_that_lies_far_in_the_future():
     ("mode", "second", "violation"),
     [
         ("pause", (58, 58, 88), "starts at 58.0, before its transport arrives at 60.0"),
-        ("pause", (80, 80, 110), "runs for 20.0 on machine 'mill', but takes 30.0 there"),
+        (
+            "pause",
+            (80, 80, 110),
+            "runs for 20.0 on machine 'mill', but takes 30.0 there; breaks do not count",
+        ),
         ("pause", (120, 120, 190), "starts at 120.0, in a break of machine 'mill'"),
         ("pause", (110, 160, 190), "starts its setup at 110.0, in a break of machine 'mill'"),
         (
