@@ -34,7 +34,7 @@ MEMBERS = {
     "Result": "facts",
     "Run": "evaluate improve spent",
     "Schedule": "operations records",
-    "ScheduledOperation": "operation_name worker",
+    "ScheduledOperation": "operation_name",
     "Verdict": "feasible",
     "Evaluator": "evaluate improve",
     "Campaign": "runs schedule front trace convergence commands",

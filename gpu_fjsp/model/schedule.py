@@ -32,6 +32,7 @@ class ScheduledOperation(_Line):
         setup_start: When its setup begins. A schedule from elsewhere may leave it as None.
         start: When processing begins.
         end: When processing ends. It may be None too.
+        worker: Its worker's name, or None if it needs nobody. It is not among the tuple's items.
     """
 
     _name: str | None = None
@@ -60,7 +61,6 @@ class ScheduledOperation(_Line):
 
     @property
     def worker(self) -> str | None:
-        """Its worker's name, or None if it needs nobody. That is not among the six either."""
         return self._worker
 
     def _replace(self, /, **changes: Any) -> Self:
