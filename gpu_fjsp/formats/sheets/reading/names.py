@@ -15,11 +15,18 @@ def settle_names(operations: Draft, drafts: Drafts) -> None:
     for role in (Role.JOB, Role.MACHINE):
         if pair := _id_and_name(operations, role):
             _keep(operations, role, *pair)
-        used = Labels({operations.text(row, role) for row in operations.rows()} - {""}, squeezed)
-        for table in (one for kind in Kind for one in drafts[kind]):
-            if pair := _id_and_name(table, role):
-                counts = [sum(bool(used.find(row.text(at))) for row in table.rows()) for at in pair]
-                _keep(table, role, *(pair if counts[0] >= counts[1] else pair[::-1]))
+        _follow_operations(operations, drafts, role)
+
+
+def _follow_operations(operations: Draft, drafts: Drafts, role: Role) -> None:
+    tables = (one for kind in Kind for one in drafts[kind])
+    paired = [(table, pair) for table in tables if (pair := _id_and_name(table, role))]
+    if not paired:
+        return
+    used = Labels({operations.text(row, role) for row in operations.rows()} - {""}, squeezed)
+    for table, pair in paired:
+        counts = [sum(bool(used.find(row.text(at))) for row in table.rows()) for at in pair]
+        _keep(table, role, *(pair if counts[0] >= counts[1] else pair[::-1]))
 
 
 def _id_and_name(table: Draft, role: Role) -> tuple[int, int] | None:
