@@ -26,7 +26,7 @@ class Table:
     passed_over: Set[int]
     """The numbers of rows that hold no data."""
     weekdays: Mapping[int, str]
-    """In a table of machines, the titles of the columns that have the hours of one day."""
+    """In a table of machines or workers, the titles of the columns with the hours of one day."""
 
     def has(self, *roles: Role) -> bool:
         return all(role in self.columns for role in roles)

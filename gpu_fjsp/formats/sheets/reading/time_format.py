@@ -91,6 +91,10 @@ class TimeFormat:
         assert self.clock is not None
         return in_unit(round((date - self.clock.origin).total_seconds()), self.clock.unit)
 
+    def span(self, edges: tuple[datetime, datetime]) -> list[Any]:
+        """What lies before the origin is cut off."""
+        return [max(self.since_origin(edge), 0) for edge in edges]
+
     def clock_for(self, table: Table, column: int | None) -> Clock:
         cause = f"it holds dates; {_ORIGIN_HINT}"
         return self.clock or table.sheet.fail(table.header, column, cause)

@@ -9,15 +9,14 @@ from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.building.calendars.weeks import span_on, spelt, without
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
-from gpu_fjsp.formats.sheets.reading.table import HOUR_ROLES, Table
+from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import time_of_day
 from gpu_fjsp.formats.sheets.vocabulary.ties import LIST_MARKS
 from gpu_fjsp.formats.sheets.vocabulary.units import seconds_in
-from gpu_fjsp.model.extensions.clock import parse_shift
+from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, parse_shift
 
 _BETWEEN_SHIFTS = re.compile(r"\s*[|;\n]\s*|(?<=[0-9])\s*[,/]\s*")
-_HOUR = 3600
 _LUNCH_HOURS, _EARLY_AFTERNOON = range(11, 13), range(1, 3)
 _CLOSED = ("0", "off", "closed")
 _IN_12_HOURS = re.compile(r"[0-9]{1,2}(:[0-9]{2})? ?[ap]\.?m\.?", re.IGNORECASE)
@@ -33,7 +32,7 @@ def shift_in(table: Table, row: Row, remarks: Remarks) -> str:
 
 def hours_in(table: Table, row: Row) -> str:
     """As 06:00-14:00."""
-    roles = next((pair for pair in HOUR_ROLES if table.has(*pair)), None)
+    roles = table.hours
     if roles is None:
         return in_24_hours(table.required(row, Role.SHIFT))
     return "-".join(spelt(time_in(table, row, role)) for role in roles)
@@ -135,7 +134,7 @@ def time_in(table: Table, row: Row, role: Role) -> timedelta:
     if (time := time_of_day(row.cell(column))) is not None:
         return time
     if (seconds := seconds_in(row.cell(column), None, ".")) is None:
-        seconds = table.sheet.number(row, column) * _HOUR
+        seconds = table.sheet.number(row, column) * UNIT_SECONDS["h"]
     if seconds > timedelta(days=1).total_seconds():
         table.sheet.fail(row, column, f"{excerpt(row.text(column))} is no time of day")
     return timedelta(seconds=int(seconds))

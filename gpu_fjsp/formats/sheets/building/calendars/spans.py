@@ -38,6 +38,8 @@ class CalendarRow:
         self._day = self._filled(Role.DATE, Role.START_DATE, *[Role.DAYS] * has_dated_days)
         self._begin = self._filled(Role.START, Role.FROM)
         self._end = self._filled(Role.END, Role.TO)
+        self._first: Any = self._begin or self._day
+        self._last = self._end or self._filled(Role.END_DATE)
         self.shape = self._shape()
 
     def _shape(self) -> Shape:
@@ -46,11 +48,9 @@ class CalendarRow:
         has_hours = self._begin and not is_date(begin) and expects_hours
         if has_hours or time_of_day(begin) is not None or self._filled(Role.SHIFT):
             return Shape.DATED if self._day and not self._is_open_ended() else Shape.WEEKLY
-        if self._begin is None and self._day is None:
+        if self._first is None:
             self._fail("the start is missing")
-        first: Any = self._begin or self._day
-        last = self._end or self._filled(Role.END_DATE)
-        are_days = all(self._is_whole_day(role) for role in (first, last) if role)
+        are_days = all(self._is_whole_day(role) for role in (self._first, self._last) if role)
         return Shape.WHOLE_DAYS if are_days else Shape.MOMENTS
 
     def _is_open_ended(self) -> bool:
@@ -77,8 +77,9 @@ class CalendarRow:
         days = [first + later * _DAY for later in range((last - first).days + 1)]
         if not (days := [day for day in days if day.weekday() in weekdays]):
             self._fail("none of its dates falls on its weekdays")
+        hours = self._hours
         for day in days:
-            begin, end = weeks.span_on(day, self._hours)
+            begin, end = weeks.span_on(day, hours)
             pauses = [weeks.span_on(at, pause) for at in (day, day + _DAY)] if pause else []
             edges = [edge for one in pauses if begin <= one[0] < one[1] <= end for edge in one]
             yield from zip([begin, *edges[1::2]], [*edges[::2], end], strict=True)
@@ -103,23 +104,21 @@ class CalendarRow:
 
     def _in_units(self, spans: list[Dates]) -> list[list[Time]]:
         with located(self._table.sheet.where(self._row)):
-            return [[max(self._times.since_origin(date), 0) for date in span] for span in spans]
+            return [self._times.span(span) for span in spans]
 
     def _whole_days(self) -> Dates:
-        has_end = self._end or self._filled(Role.END_DATE)
-        if not has_end and (self._filled(Role.TIME) or self._weekdays.isdecimal()):
+        if not self._last and (self._filled(Role.TIME) or self._weekdays.isdecimal()):
             self._fail(
                 "beside a date with no time, give the last day or the hours, and no duration"
             )
-        if has_end:
-            self._note_last_day(has_end)
+        if self._last:
+            self._note_last_day(self._last)
         first, last = self._days(self._begin, self._end)
         return first, last + _DAY
 
     def _between_moments(self) -> list[Time]:
         table, row, times = self._table, self._row, self._times
-        first: Any = self._begin or self._day
-        last = self._end or self._filled(Role.END_DATE)
+        first, last = self._first, self._last
         begin: Any = times.moment(table, row, first)
         if last is None:
             if is_date(self._cell(first)):  # it may have begun before the origin

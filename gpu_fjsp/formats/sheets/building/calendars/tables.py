@@ -143,7 +143,7 @@ class CalendarTables:
             for name in self._machines.labels.index:
                 dated[name] += common
         for name, dates in dated.items():
-            spans = [[max(self._times.since_origin(one), 0) for one in span] for span in dates]
+            spans = [self._times.span(span) for span in dates]
             if self._week_of(name):
                 self._spans[Kind.OVERTIME][name] += spans
                 self._remarks.notes["shifts on given dates add to the weekly ones"] = None
@@ -177,7 +177,7 @@ class CalendarTables:
             days |= {first + timedelta(later) for later in range(-1, (last - first).days + 1)}
         for name, pauses in self._weekly_breaks.items():
             self._spans[Kind.BREAKS][name] += [
-                [max(self._times.since_origin(date), 0) for date in span_on(day, pause)]
+                self._times.span(span_on(day, pause))
                 for pause in pauses
                 for day in sorted(days)
                 if day.weekday() in days_of([pause])
