@@ -67,8 +67,7 @@ def is_long(table: Draft, options: ReadOptions) -> bool:
 
 
 def _require_long(table: Draft) -> None:
-    has_time = table.has(Role.TIME) or table.has(Role.PIECE_TIME)
-    for role, is_there in ((Role.MACHINE, table.has(Role.MACHINE)), (Role.TIME, has_time)):
+    for role, is_there in ((Role.MACHINE, table.has(Role.MACHINE)), (Role.TIME, table.has_times)):
         if not is_there:
             titles = ", ".join(map(excerpt, table.others.values())) or "no other column"
             cause = f"the column {role} is lacking; of {titles}, name it with --column {role}=TITLE"

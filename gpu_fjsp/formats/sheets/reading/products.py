@@ -28,7 +28,7 @@ def with_orders_routed(
     numbers and columns, so a fault is still named by its cell."""
     free = [sheet for sheet in sheets if sheet not in fixed]
     tables = [one for sheet in free if (one := next(Draft.candidates(sheet, roles), None))]
-    routings = [one for one in tables if one.has(Role.MACHINE) and _has_times(one)]
+    routings = [one for one in tables if one.has(Role.MACHINE) and one.has_times]
     orders = [one for one in tables if one.has(Role.JOB) and not one.has(Role.MACHINE)]
     if any(one.has(Role.JOB) for one in routings):
         return list(sheets)
@@ -42,10 +42,6 @@ def with_orders_routed(
             }
             return [changed.get(sheet, sheet) for sheet in sheets]
     return list(sheets)
-
-
-def _has_times(table: Draft) -> bool:
-    return table.has(Role.TIME) or table.has(Role.PIECE_TIME)
 
 
 def _product_columns(routing: Draft, orders: Draft) -> tuple[int, int] | None:

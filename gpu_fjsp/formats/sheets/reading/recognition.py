@@ -212,7 +212,7 @@ def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -
         return "operations" if table.has(Role.JOB) else None
     if table.has(Role.FROM, Role.TO) and (table.has(Role.TIME) or table.has(Role.SETUP)):
         return Kind.SETUP_LIST
-    if table.has(Role.JOB, Role.MACHINE) and (table.has(Role.TIME) or table.has(Role.PIECE_TIME)):
+    if table.has(Role.JOB, Role.MACHINE) and table.has_times:
         return "operations"
     if table.has(Role.CORNER) or table.has(Role.TURNED_CORNER):
         return Kind.SETUP_MATRICES

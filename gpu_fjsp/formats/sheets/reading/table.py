@@ -37,6 +37,10 @@ class Table:
         return next((pair for pair in HOUR_ROLES if self.has(*pair)), None)
 
     @property
+    def has_times(self) -> bool:
+        return self.has(Role.TIME) or self.has(Role.PIECE_TIME)
+
+    @property
     def has_shifts(self) -> bool:
         return self.has(Role.SHIFT) or self.hours is not None or bool(self.weekdays)
 
