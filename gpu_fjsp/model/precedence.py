@@ -198,6 +198,11 @@ class Precedence:
     def _job_of(self, operation: int) -> int:
         return int(self._first_operation.searchsorted(operation, side="right")) - 1
 
+    def name(self, operation: int) -> str:
+        """Its own, or else its place in its job."""
+        place = operation - self._first_operation[self._job_of(operation)] + 1
+        return self._operation_names.get(operation, str(place))
+
     def label(self, operation: int) -> str:
         job, name = self._job_of(operation), self._operation_names.get(operation)
         step = excerpt(name) if name else operation - self._first_operation[job] + 1

@@ -102,7 +102,7 @@ class Waiting:
 
     def _name(self, line: int) -> str:
         shop, operation = self.demands.instance, int(self.demands.lines.operation[line])
-        step = shop.operation_names.get(operation, shop.steps[operation])
+        step = shop.precedence.name(operation)
         return f"{shop.job_names[shop.operation_job[operation]]}/{step}"
 
     def _by_job(self) -> _Hold:

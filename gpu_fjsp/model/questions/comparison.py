@@ -70,7 +70,7 @@ def _operations(shop: Instance, sides: dict[str, list[Row]]) -> list[dict[str, A
     def step(row: Row) -> str:
         if row.operation is None:
             return str(getattr(row.line, "operation_name", None) or row.line.operation)
-        return shop.operation_names.get(row.operation, str(shop.steps[row.operation]))
+        return shop.precedence.name(row.operation)
 
     def placing(row: Row | None) -> dict[str, Any]:
         values = row and (row.line.machine, row.worker_name, in_unit(shop, row.start))

@@ -124,7 +124,7 @@ class _Walk:
         operation = int(lines.operation[line])
         return {
             "job": shop.job_names[demands.job[line]],
-            "operation": shop.operation_names.get(operation, str(shop.steps[operation])),
+            "operation": shop.precedence.name(operation),
             "machine": shop.machines[lines.machine[line]],
             "worker": shop.workers[lines.worker[line]] if lines.gives_worker[line] else None,
             "start": in_unit(shop, lines.start[line]),

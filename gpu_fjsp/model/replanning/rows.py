@@ -107,7 +107,7 @@ def _with_own_numbers(
 def _has_shifted(instance: Instance, job: int, lines: list[ScheduledOperation]) -> bool:
     """Whether the job has numbers like the lines' places, and those places do not fit."""
     operations = range(*instance.first_operation[job : job + 2])
-    names = {instance.operation_names.get(one, str(instance.steps[one])) for one in operations}
+    names = set(map(instance.precedence.name, operations))
     if not all(map(str.isdecimal, names)) or names.isdisjoint(str(one.operation) for one in lines):
         return False
     machines = ({instance.machines[at] for at in instance.eligible[one]} for one in operations)
