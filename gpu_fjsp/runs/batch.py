@@ -21,7 +21,7 @@ from gpu_fjsp.routines.keys import Keys, Stream, keys_for
 from gpu_fjsp.routines.methods import LocalSearch
 from gpu_fjsp.routines.operators import Operator, at_random, clone
 from gpu_fjsp.runs.pool import Pool, Slots
-from gpu_fjsp.runs.progress import Progress
+from gpu_fjsp.runs.progress import RunProgress
 from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
 from gpu_fjsp.runs.spec import RunSpec
@@ -30,7 +30,7 @@ Costs = NDArray[np.int64]
 
 
 class Batch:
-    def __init__(self, progress: Progress, placement: Placement) -> None:
+    def __init__(self, progress: RunProgress, placement: Placement) -> None:
         self._progress = progress
         self.runs = runs = progress.specs
         self.running = np.arange(len(runs))

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from gpu_fjsp.runs.progress import Progress
+from gpu_fjsp.runs.progress import RunProgress
 
-_of_this_thread: ContextVar[Progress | None] = ContextVar("progress", default=None)
-_of_all_threads: list[Progress] = []
+_of_this_thread: ContextVar[RunProgress | None] = ContextVar("progress", default=None)
+_of_all_threads: list[RunProgress] = []
 
 
 @contextmanager
-def counting_for(progress: Progress) -> Iterator[None]:
+def counting_for(progress: RunProgress) -> Iterator[None]:
     """Of a lone run."""
     token = _of_this_thread.set(progress)
     _of_all_threads.append(progress)

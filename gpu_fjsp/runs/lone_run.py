@@ -11,13 +11,13 @@ from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.measures import names_in
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.runs.on_host import schedule_of
-from gpu_fjsp.runs.progress import Progress
+from gpu_fjsp.runs.progress import RunProgress
 
 _ONLY = np.array([0])
 
 
 class LoneRun:
-    def __init__(self, progress: Progress, device: Device) -> None:
+    def __init__(self, progress: RunProgress, device: Device) -> None:
         (self.spec,), self.progress = progress.specs, progress
         self.evaluator = TickEvaluator(self.spec.instance, device)
         self._incumbents: dict[int, Chromosome] = {}

@@ -60,7 +60,7 @@ class RawResult(NamedTuple):
         )
 
 
-class Progress:
+class RunProgress:
     """Its arrays have an entry for every run; `runs` arguments are indices into them."""
 
     def __init__(self, specs: Sequence[RunSpec], watch: Watch | None) -> None:

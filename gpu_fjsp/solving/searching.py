@@ -8,7 +8,7 @@ from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.errors import DeviceError
 from gpu_fjsp.runs.counting import count_nested_run
 from gpu_fjsp.runs.on_host import schedule_of
-from gpu_fjsp.runs.progress import Progress, RawResult
+from gpu_fjsp.runs.progress import RawResult, RunProgress
 from gpu_fjsp.runs.spec import RunSpec, Watch
 from gpu_fjsp.solving.result import Result
 
@@ -24,7 +24,7 @@ def search(
     If the device fails under a lone run, the error's result is what `rescue` makes of its backup.
     """
     placement.open()
-    progress = Progress(runs, watch)
+    progress = RunProgress(runs, watch)
     try:
         schedules = cast(Algorithm, runs[0].algorithm).find_schedules(progress, placement)
     except DeviceError as error:

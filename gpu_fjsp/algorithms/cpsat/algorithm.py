@@ -21,7 +21,7 @@ from gpu_fjsp.routines.compilation import compiling
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.lone_run import LoneRun
 from gpu_fjsp.runs.on_host import schedule_of
-from gpu_fjsp.runs.progress import Progress
+from gpu_fjsp.runs.progress import RunProgress
 from gpu_fjsp.runs.settings import Footprint
 
 _DEFAULT_SECONDS = 60
@@ -62,7 +62,7 @@ class CpSat(Algorithm):
                 f"a machine with setups, and the limit is {_MOST_SETUP_PAIRS:,}"
             )
 
-    def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
+    def find_schedules(self, progress: RunProgress, placement: Placement) -> list[list[Schedule]]:
         with compiling():  # to load the library is no more part of the run than to load our kernels
             from gpu_fjsp.algorithms.cpsat.model import ShopModel
             from gpu_fjsp.algorithms.cpsat.variables import OutOfTime

@@ -25,7 +25,7 @@ from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.runs.counting import counting_for
 from gpu_fjsp.runs.lone_run import LoneRun
-from gpu_fjsp.runs.progress import Progress
+from gpu_fjsp.runs.progress import RunProgress
 from gpu_fjsp.runs.settings import Footprint
 
 log = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ class Custom(Algorithm):
         code = revision_of(function) if version is None else str(version)
         return cls(function=function, defaults=defaults, changes={}, code=code)
 
-    def find_schedules(self, progress: Progress, placement: Placement) -> list[list[Schedule]]:
+    def find_schedules(self, progress: RunProgress, placement: Placement) -> list[list[Schedule]]:
         lone = LoneRun(progress, placement.open())
         run = Run(lone, placement)
         with suppress(BudgetSpent), counting_for(progress), _warning_when_overdue(progress):
@@ -140,7 +140,7 @@ def _name_of(function: Callable[..., object]) -> str:
 
 
 @contextmanager
-def _warning_when_overdue(progress: Progress) -> Iterator[None]:
+def _warning_when_overdue(progress: RunProgress) -> Iterator[None]:
     """Only a call of `evaluate` can end the user's function."""
     (spec,) = progress.specs
     limit = spec.budget.seconds

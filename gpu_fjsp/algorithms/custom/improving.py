@@ -17,7 +17,7 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.runs.batch import Batch
 from gpu_fjsp.runs.budget import Budget
-from gpu_fjsp.runs.progress import Progress
+from gpu_fjsp.runs.progress import RunProgress
 from gpu_fjsp.runs.settings import Footprint
 from gpu_fjsp.runs.spec import RunOptions, RunSpec, Watch
 
@@ -66,7 +66,7 @@ def improved(
     )
     searches._size = len(population)
     options = RunOptions(searches, objective.goal, budget)
-    progress = Progress([RunSpec(instance, searches, objective, budget, options, seed)], watch)
+    progress = RunProgress([RunSpec(instance, searches, objective, budget, options, seed)], watch)
     batch = Batch(progress, dataclasses.replace(placement, breed="host"))
     batch.write(batch.slots[0, 0], population)
     Improver(batch)(batch.slots)
