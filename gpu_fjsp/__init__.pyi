@@ -1,4 +1,5 @@
 from .algorithms.custom.run import Run
+from .api.checking import as_schedule, check
 from .api.evaluator import Costs, Evaluator
 from .api.generate import generate
 from .api.operators import (
@@ -20,13 +21,14 @@ from .datasets.names import read
 from .errors import CampaignError, DeviceError, InputError, InputWarning
 from .formats.registry import write
 from .formats.schedules import read_schedule, write_schedule
-from .model.checking.checker import Verdict, as_schedule, check
+from .model.checking.checker import Verdict
 from .model.chromosome import from_matrix, from_vectors, to_matrix, to_vectors
 from .model.extensions.clock import Clock
 from .model.extensions.learning import Learning
 from .model.extensions.power import Power
 from .model.instance import Instance
 from .model.parts import Job, Operation, Setups, SetupTable
+from .model.progress import Progress
 from .model.questions.comparison import Comparison
 from .model.questions.explanation import Explanation
 from .model.schedule import Point, Schedule, ScheduledOperation
@@ -52,6 +54,7 @@ __all__ = [
     "Operation",
     "Point",
     "Power",
+    "Progress",
     "Result",
     "Run",
     "Schedule",

@@ -2,11 +2,13 @@
 
 from datetime import datetime
 
+from gpu_fjsp.api.checking import planned
 from gpu_fjsp.api.plans import Plan, lines_of
 from gpu_fjsp.datasets.names import InstanceLike, read
-from gpu_fjsp.errors import located
-from gpu_fjsp.model.checking.timetable import in_ticks
-from gpu_fjsp.model.extensions.clock import parse_time
+from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model.checking.checker import judge
+from gpu_fjsp.model.goal import Goal
+from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.questions.comparison import Comparison, comparison_of
 from gpu_fjsp.model.questions.explanation import Explanation, explanation_of
 
@@ -23,9 +25,13 @@ def explain(
         at: As in `check`, for a plan from `replan`.
     """
     shop = read(instance)
-    with located("at"):
-        now = None if at is None else in_ticks(shop, parse_time(at, shop.clock))
-    return explanation_of(shop, lines_of(plan, shop), job, now)
+    kept, lines, now, faults = planned(shop, lines_of(plan, shop), at)
+    if job in shop.listed.job_names and job not in kept.job_names:
+        raise InputError(f"job {excerpt(job)} is done or on hold, and has no line in the plan")
+    hint = "; the shop may have changed, or a replanned plan lack its --at" * (at is None)
+    if faults := faults or judge(kept, lines, Objective.of(kept, Goal.of(1)), now).violations:
+        raise InputError(f"the plan does not fit the shop: {faults[0]}{hint}")
+    return explanation_of(kept, lines, job, now)
 
 
 def compare(instance: InstanceLike, old: Plan, new: Plan) -> Comparison:
@@ -37,4 +43,4 @@ def compare(instance: InstanceLike, old: Plan, new: Plan) -> Comparison:
         new: Likewise.
     """
     shop = read(instance)
-    return comparison_of(shop, lines_of(old, shop), lines_of(new, shop))
+    return comparison_of(shop.listed, lines_of(old, shop), lines_of(new, shop))

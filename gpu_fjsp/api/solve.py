@@ -1,6 +1,7 @@
 """One run. Its inputs are resolved here, and then it goes down the layers as a batch of one."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from gpu_fjsp.algorithms import registry
@@ -9,7 +10,10 @@ from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.devices.placement import Request
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.goal import Goal, WeightedSum
+from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.changes import start_chromosome
+from gpu_fjsp.model.replanning.cut import Cut
+from gpu_fjsp.model.replanning.notices import warn_of_holds, without_reports
 from gpu_fjsp.routines.keys import valid_seed
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.spec import RunOptions, Watch
@@ -18,6 +22,7 @@ from gpu_fjsp.solving.execute import execute
 from gpu_fjsp.solving.fitting import fit, require_possible
 from gpu_fjsp.solving.placing import placed
 from gpu_fjsp.solving.proving import execute_with_proof
+from gpu_fjsp.solving.replanning import Replanning
 from gpu_fjsp.solving.result import Result
 
 
@@ -47,7 +52,8 @@ def solve(
 ) -> Result:
     """Search for a schedule, and check it.
 
-    The first limit reached stops the run. With none, the algorithm sets its own.
+    The first limit reached stops the run. With none, the algorithm sets its own. A shop with
+    reports is planned from time 0.
 
     Args:
         instance: An `Instance`, or what `read` takes.
@@ -89,6 +95,13 @@ def solve(
     if start is not None and not chosen.takes_start:
         raise InputError(f"{chosen.label} builds one schedule and cannot improve another")
     shop = read(instance)
+    warn_of_holds(shop)
+    if online:
+        shop = without_reports(shop, "an online run")
+    if shop.reports and shop.reports.bind:
+        cut = Cut(shop, [] if start is None else lines_of(start, shop), 0, freeze=None)
+        replanning = Replanning(cut, Objective.of(cut.whole, goal), options, valid_seed(seed))
+        return replace(replanning.execute(request, watch, prove=prove), changes=None)
     first = None if start is None else start_chromosome(shop, lines_of(start, shop))
 
     run = fit(shop, options, valid_seed(seed), first)

@@ -30,6 +30,7 @@ from gpu_fjsp.errors import CampaignError, InputError, counted
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.measures import OF_DUE_DATES
+from gpu_fjsp.model.replanning.notices import without_reports
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.spec import RunOptions
 from gpu_fjsp.runs.target import Target
@@ -127,7 +128,7 @@ def bench(
     # Placing also makes a missing GPU known before any file is read.
     workers = likely_workers(request.place(width=0)) if scheduler is None else 0
     with closing(Spares(workers)) as spares:
-        shops = read_all(_several(instances), options)
+        shops = [without_reports(one, "bench") for one in read_all(_several(instances), options)]
         known = best_known_values(best_known, [shop.name for shop in shops])
         specs = specs_for(shops, all_options, known)
         if not specs:

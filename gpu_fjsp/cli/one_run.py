@@ -11,6 +11,7 @@ import click
 from gpu_fjsp.cli import console
 from gpu_fjsp.cli.console import number
 from gpu_fjsp.cli.schedule_files import ScheduleFiles
+from gpu_fjsp.cli.times import moment
 from gpu_fjsp.errors import DeviceError, InputError, counted, warn
 from gpu_fjsp.formats.schedules import schedule_document
 from gpu_fjsp.model.extensions.clock import spell_date
@@ -19,6 +20,10 @@ from gpu_fjsp.solving.result import Result
 
 _MOST_LINES_SHOWN = 20
 _MOST_POINTS_SHOWN = 50
+_TRUSTED = {
+    "shop": "the shop: what it does not show as done or running has not started",
+    "plan": "the plan, for every line that has no clear report",
+}
 
 
 def files_for(
@@ -93,6 +98,7 @@ def _print(result: Result) -> None:
 
 def _print_lines(schedule: Schedule) -> None:
     has_workers = bool(schedule.instance.workers)
+    has_marks = any(line.fact or line.pinned for line in schedule)
     titles = ["job", "operation", "machine", *["worker"] * has_workers]
     rows = (
         [
@@ -100,12 +106,14 @@ def _print_lines(schedule: Schedule) -> None:
             line.operation_name or line.operation,
             line.machine,
             *[line.worker] * has_workers,
-            *map(number, line[3:]),
+            *(moment(schedule.instance, time) for time in line[3:]),
+            *[line.fact or "pinned" * line.pinned] * has_marks,
         ]
         for line in schedule
     )
     left = (0, *range(titles.index("machine"), len(titles)))
-    console.print_table([*titles, "setup start", "start", "end"], rows, left=left)
+    titles += ["setup start", "start", "end", *[""] * has_marks]
+    console.print_table(titles, rows, left=(*left, *[len(titles) - 1] * has_marks))
     click.echo()
 
 
@@ -160,9 +168,19 @@ def _of_replanning(result: Result) -> dict[str, object]:
             ]
         )
 
-    change = " {from} -> {to}"
+    change, now = " {from} -> {to}", moment(result.schedule.instance, changes["at"])
+    reported = changes["done"] or changes["running"]
     return {
-        "facts": f"{counted(changes['facts'], 'operation')} begun before {number(changes['at'])}",
+        "facts": f"{counted(changes['facts'], 'operation')} begun before {now}",
+        "trusted": _TRUSTED[changes["trust"]],
+        "reported": f"{changes['done']} done, {changes['running']} running" if reported else None,
+        "corrected": f"{counted(changes['corrected'], 'line')} of the plan, by hand"
+        if changes["corrected"]
+        else None,
+        "assumed": f"{counted(changes['assumed'], 'line')} to have run as planned",
+        "overdue": operations("overdue") if changes["overdue"] else None,
+        "on hold": operations("held") if changes["held"] else None,
+        "pinned": counted(changes["pinned"], "line") if changes["pinned"] else None,
         "new": operations("new") if changes["new"] else None,
         "lost in a break": operations("lost") if changes["lost"] else None,
         "moved": operations("moved", change),

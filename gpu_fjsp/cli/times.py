@@ -18,6 +18,10 @@ def moment(shop: "Instance", time: float | None) -> str | None:
     return f"{date:%a} {spell_date(date)}"
 
 
+def with_date(shop: "Instance", time: float | None) -> str | None:
+    return f"{number(time)} ({moment(shop, time)})" if shop.clock else number(time)
+
+
 def duration(shop: "Instance", time: float | None) -> str | None:
     """As 2 d 3 h 15 min. A day has 24 hours."""
     from gpu_fjsp.model.extensions.clock import UNIT_SECONDS

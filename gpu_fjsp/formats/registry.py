@@ -25,6 +25,7 @@ from gpu_fjsp.formats.text import (
     sections,
 )
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.progress import Progress, Status
 
 FORMATS = (
     instance_json.FORMAT,
@@ -60,7 +61,9 @@ def read_file(path: Path, options: ReadOptions) -> Instance:
     with located(path):
         source = Source(path, options.encoding)
         instance = _only_reading(source, _candidates(source, options.format), options)
-    if (setups := options.setup_mode and instance.setups) and setups.mode != options.setup_mode:
+    if (
+        setups := options.setup_mode and instance.listed.setups
+    ) and setups.mode != options.setup_mode:
         return instance.replace(setups=dataclasses.replace(setups, mode=options.setup_mode))
     return instance
 
@@ -133,9 +136,18 @@ def _read_back(files: dict[Path, bytes], main: Path) -> Instance:
         return _only_reading(source, _candidates(source, None), ReadOptions())
 
 
+def _reported(shop: Instance) -> dict[int, Progress]:
+    """A table has a status in every row, so one that may be stale counts for none."""
+    reports = shop.reports.of if shop.reports else {}
+    return {operation: one for operation, one in reports.items() if one != Progress(Status.OPEN)}
+
+
 def _differences(original: Instance, copy: Instance) -> list[str]:
-    if original == copy:
+    if _reported(original) != _reported(copy):
+        return ["progress"]
+    if original.listed == copy.listed:
         return []
+    original, copy = original.listed, copy.listed
     aspects: dict[str, Callable[[Instance], Any]] = {
         "machine names": lambda shop: shop.machines,
         "job names": lambda shop: shop.job_names,

@@ -21,6 +21,10 @@ class Role(StrEnum):
     FAMILY = auto()
     STATUS = auto()
     DONE = auto()
+    REMAINING = auto()
+    SETUP_START = auto()
+    ACTUAL_MACHINE = auto()
+    ACTUAL_WORKER = auto()
     READY = auto()
     FROM = auto()
     TO = auto()
@@ -50,7 +54,8 @@ class Role(StrEnum):
     TURNED_CORNER = auto()
     SETTING = auto()
     VALUE = auto()
-    SETUP_START = auto()
+    QUANTITY_ORDERED = auto()
+    """A quantity that only says which share of a plain time is completed."""
     SETUP_START_DATE = auto()
     START_DATE = auto()
     END_DATE = auto()
@@ -59,6 +64,8 @@ class Role(StrEnum):
 
 
 POWER_ROLES = Role.WORK_POWER, Role.SETUP_POWER, Role.IDLE_POWER
+MOMENT_ROLES = Role.SETUP_START, Role.START, Role.END
+PROGRESS_ROLES = *MOMENT_ROLES, Role.REMAINING, Role.ACTUAL_MACHINE, Role.ACTUAL_WORKER
 WAIT_ROLES = Role.WAIT, Role.LEAD_TIME
 OPTION_ROLES = list(Role)[: list(Role).index(Role.CORNER)]
 """Those that --column can give."""

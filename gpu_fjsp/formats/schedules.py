@@ -8,11 +8,12 @@ from typing import Any
 
 from gpu_fjsp.errors import InputError, counted, excerpt, located
 from gpu_fjsp.formats.files import Source, require_writable, write_atomically
-from gpu_fjsp.formats.json import json_text
+from gpu_fjsp.formats.json import json_text, plan_json
 from gpu_fjsp.formats.plan_names import Line, match_names, match_operations
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.cells.sources import read_sheets
+from gpu_fjsp.formats.sheets.plan_marks import marked_records, marks_of
 from gpu_fjsp.formats.sheets.plan_table import TIMES, PlanTable
 from gpu_fjsp.formats.sheets.reading.draft import Draft
 from gpu_fjsp.formats.sheets.vocabulary.ties import names_workers
@@ -20,7 +21,7 @@ from gpu_fjsp.formats.sheets.vocabulary.titles import usual_role
 from gpu_fjsp.formats.sheets.writing.plan import plan_sheets
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.schedule import Schedule, ScheduledOperation, named
+from gpu_fjsp.model.schedule import Schedule, ScheduledOperation, marked, named
 
 VERSION = 1
 SUFFIXES = (".json", ".csv", ".xlsx")
@@ -28,11 +29,11 @@ POINT_SHEET = "point "
 
 
 def schedule_document(schedule: Schedule, fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {"version": VERSION, **fields, "operations": schedule.records()}
+    return {"version": VERSION, **fields, **plan_json.to_document(schedule)}
 
 
 def schedule_table(schedule: Schedule) -> list[list[Any]]:
-    records = schedule.records()
+    records = marked_records(schedule)
     return [list(records[0]), *(list(record.values()) for record in records)]
 
 
@@ -76,6 +77,7 @@ def read_schedule(
         point: Of a front in JSON or .xlsx, the point to read, from 1; by default the first.
         date_order: "dmy" or "mdy", where a table's dates leave it open.
     """
+    instance = instance.listed
     with located(path):
         is_json = Path(path).suffix.lower() == ".json"  # which is always Unicode
         source = Source(Path(path), None if is_json else encoding)
@@ -90,19 +92,17 @@ def read_schedule(
         staffed = [line for line in lines if line.get("worker") not in (None, "")]
         match_names(staffed if instance.workers else [], "worker", instance.workers)
         match_operations(lines, instance)
-    return [
-        named(
-            ScheduledOperation(
-                line["job"],
-                line["operation"],
-                line["machine"],
-                *(_plain(line.get(key)) for key in TIMES),
-            ),
-            operation_name=str(line["operation_name"]) if line.get("operation_name") else None,
-            worker=(line.get("worker") or None) if instance.workers else None,
-        )
-        for line in lines
-    ]
+        marks = marks_of(lines, instance)
+    return [marked(_line(line, instance), own) for line, own in zip(lines, marks, strict=True)]
+
+
+def _line(line: Line, instance: Instance) -> ScheduledOperation:
+    times = (_plain(line.get(key)) for key in TIMES)
+    return named(
+        ScheduledOperation(line["job"], line["operation"], line["machine"], *times),
+        operation_name=str(line["operation_name"]) if line.get("operation_name") else None,
+        worker=(line.get("worker") or None) if instance.workers else None,
+    )
 
 
 def _json_lines(source: Source, point: int | None) -> list[Line]:
@@ -114,7 +114,7 @@ def _json_lines(source: Source, point: int | None) -> list[Line]:
             front = value.get("front")
             value = _point_of(front if isinstance(front, list) else [], point)
     if isinstance(value, dict):
-        value = value.get("operations", value.get("schedule"))
+        value = plan_json.records_in(value)
     if not isinstance(value, list) or not all(isinstance(record, dict) for record in value):
         raise InputError('a schedule needs "operations": a list of job, operation, machine, start')
     lines = list(map(_by_roles, value))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import FrozenInstanceError, astuple, replace
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +15,7 @@ from gpu_fjsp.errors import InputError, located, unknown
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.digests import Hashed, digest_of
 from gpu_fjsp.model.extensions.calendar import Calendar
-from gpu_fjsp.model.extensions.clock import Clock, hashed_clock
+from gpu_fjsp.model.extensions.clock import Clock, hashed_clock, spell_date
 from gpu_fjsp.model.extensions.downtime import BREAK_MODES, Breaks, Downtime, WrittenDowntime
 from gpu_fjsp.model.extensions.learning import Learning, factors
 from gpu_fjsp.model.extensions.past import Past
@@ -31,10 +32,15 @@ from gpu_fjsp.model.parts import (
     distinct_names,
 )
 from gpu_fjsp.model.precedence import Precedence
+from gpu_fjsp.model.progress import SET_ASIDE, Progress
+from gpu_fjsp.model.reports import Reports
 from gpu_fjsp.model.setups import WrittenSetups
+from gpu_fjsp.model.subshop import parts_with_only
 from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, read_times
 
 Integers = NDArray[np.int64]
+
+_VIEWS = ("jobs", "eligible", "own_numbers")
 
 
 class Instance:
@@ -44,6 +50,8 @@ class Instance:
     numbered job by job. `options` has a row of `job`, `operation`, `machine` and `time` for each
     operation on each of its eligible machines, and a chromosome is a sequence of indices into it.
     With workers there is a row for each who may do it there, and `option_workers` says who.
+
+    Operations that are reported done or on hold are set aside: only `parts` still lists them.
 
     Args:
         machines: Their names.
@@ -77,6 +85,12 @@ class Instance:
     job_names: tuple[str, ...]
     operation_names: dict[int, str]
     """By operation, for those whose name is more than their place."""
+    numbered_jobs: frozenset[int]
+    """Those whose operations were given names, even 1, 2, 3."""
+    progress: dict[int, Progress]
+    """By operation."""
+    details: dict[int, dict[str, Any]]
+    reports: Reports | None
     decimals: int
     first_operation: Integers
     first_option: Integers
@@ -171,6 +185,8 @@ class Instance:
         self.decimals = max(decimals, *(part.decimals for part in timed))
 
         self.job_names, self.operation_names = work.names, work.operation_names
+        self.numbered_jobs, self.details = work.numbered_jobs, work.details
+        self.progress, self.reports = {}, None
         self.first_operation = work.first_operation
         self.options, self.release, self.due, self.waits = work.in_ticks(self.decimals)
         self.workers, self.option_workers = staff.names, work.option_workers
@@ -205,9 +221,24 @@ class Instance:
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
+        if work.progress:
+            self._set_aside(Reports(copy(self), work.progress, round_to))
+
+    def _set_aside(self, reports: Reports) -> None:
+        """It becomes the shop of what is left to do, if anything is."""
+        left, content = np.arange(self.operation_count), vars(self)
+        if 0 < reports.is_left.sum() < self.operation_count:
+            left = left[reports.is_left]
+            shop = reports.listed.replace(**parts_with_only(reports.listed, reports.is_left))
+            content.clear()
+            content.update(vars(shop))
+        own = {at: reports.of[one] for at, one in enumerate(left.tolist()) if one in reports.of}
+        content.update(reports=reports, progress=own)
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Its digest, and all that is cached under that, would not follow a change."""
+        if name == "name" and vars(self).get("reports"):
+            self.listed.name = value
         if name != "name" and name in Instance.__annotations__ and name in vars(self):
             raise FrozenInstanceError(f"an Instance's {name} cannot be set; `replace` makes a copy")
         super().__setattr__(name, value)
@@ -293,6 +324,20 @@ class Instance:
         """For each operation, its place in its job, from 1."""
         return np.arange(self.operation_count) - self.first_operation[self.operation_job] + 1
 
+    @cached_property
+    def own_numbers(self) -> list[str | None]:
+        """For each operation, its name; None in a job whose operations have only places."""
+        pairs = enumerate(zip(self.operation_job.tolist(), self.steps.tolist(), strict=True))
+        return [
+            self.operation_names.get(one, str(place)) if job in self.numbered_jobs else None
+            for one, (job, place) in pairs
+        ]
+
+    @property
+    def listed(self) -> "Instance":
+        """The shop with the operations that were set aside, and with no reports."""
+        return self.reports.listed if self.reports else self
+
     @property
     def has_due_dates(self) -> bool:
         return bool((self.due != NEVER_DUE).any())
@@ -360,6 +405,11 @@ class Instance:
         """Ticks, one or an array, in the user's unit: integers unless the shop has fractions."""
         return ticks / 10**self.decimals if self.decimals else ticks
 
+    def moment(self, ticks: Any) -> str:
+        """As messages give it: a date, if there is a clock."""
+        time = float(self.time(ticks))
+        return spell_date(self.clock.date(time)) if self.clock else f"{time:.15g}"
+
     def scale_of(self, measure: str) -> int:
         """The ticks in a unit of the measure."""
         return int(10 ** MEASURES[measure].decimals(self))
@@ -375,7 +425,7 @@ class Instance:
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
-        """The jobs in the user's names and unit."""
+        """The jobs that are left to do, in the user's names and unit."""
         return WrittenJobs.of(self)
 
     @property
@@ -429,8 +479,8 @@ class Instance:
         """The constructor's arguments that build it again. All but the name are in its digest."""
         return {
             "machines": self.machines,
-            "jobs": self.jobs,
-            "setups": self.setups,
+            "jobs": self._listed_jobs(),
+            "setups": self.listed.setups,
             "machine_ready": self.ready_times,
             "name": self.name,
             "transport": self.transport,
@@ -446,16 +496,41 @@ class Instance:
             "attendance": self.attendance,
         }
 
+    def _listed_jobs(self) -> Sequence[Job]:
+        if self.reports is None:
+            return self.jobs
+        reports = map(self.reports.of.get, range(self.listed.operation_count))
+        return [
+            replace(
+                job, operations=[replace(one, progress=next(reports)) for one in job.operations]
+            )
+            for job in self.listed.jobs
+        ]
+
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some parts changed.
+
+        To keep what is done or on hold, take the jobs and the setups from `parts`.
 
         Args:
             changes: Any of the constructor's arguments.
         """
         arguments = self.parts | changes
+        if self.reports and self._are_for_what_is_left(changes):
+            arguments |= {"jobs": self.jobs, "setups": self.setups} | changes
         if tuple(arguments["machines"]) == self.machines:
             arguments.setdefault("listed_machines", self.listed_machines)
         return Instance(**arguments)
+
+    def _are_for_what_is_left(self, changes: Mapping[str, Any]) -> bool:
+        if "jobs" in changes:
+            reports = (one.progress for job in changes["jobs"] for one in job.operations)
+            return not any(one and one.status in SET_ASIDE for one in reports)
+        tables = changes["setups"].machines.values() if changes.get("setups") else ()
+        sizes = {
+            len(part) for one in tables for part in (one.matrix, one.initial) if part is not None
+        }
+        return bool(sizes - {self.listed.setup_tables.shape[-1]})
 
     @cached_property
     def makespan_digest(self) -> str:
@@ -494,6 +569,8 @@ class Instance:
             parts.append(Hashed([self.overtime]))
         if self.has_ties:
             parts.append(Hashed([self.workers, self.skills, list(self.precedence.of_jobs.items())]))
+        if self.reports and self.reports.bind:
+            parts.append(self.reports.hashed)
         return digest_of(*parts, WrittenPower.hashed(self))
 
     @property
@@ -514,7 +591,7 @@ class Instance:
 
     def __getstate__(self) -> dict[str, Any]:
         """Workers get the arrays, not the bulky Python views of them."""
-        return {key: value for key, value in vars(self).items() if key not in ("jobs", "eligible")}
+        return {key: value for key, value in vars(self).items() if key not in _VIEWS}
 
     def __repr__(self) -> str:
         return (

@@ -36,6 +36,14 @@ class WrittenJobs:
         self.first_operation = np.cumsum([0, *(len(job.operations) for job in jobs)])
         self.options, self.option_workers, times, waits = self._list_options()
         self.operation_names = self._name_operations()
+        self.numbered_jobs = frozenset(
+            index
+            for index, job in enumerate(jobs)
+            if any(one.name is not None for one in job.operations)
+        )
+        steps = list(enumerate(one for job in jobs for one in job.operations))
+        self.progress = {at: one.progress for at, one in steps if one.progress is not None}
+        self.details = {at: dict(one.details) for at, one in steps if one.details}
         self.weights, self.weight_decimals = self._weigh()
         with located("due dates"):
             self._dues = [0 if job.due is None else signed(job.due) for job in jobs]
@@ -59,9 +67,10 @@ class WrittenJobs:
         """An instance's, in the user's names and unit."""
         families = [shop.families[one] if shop.families else None for one in shop.operation_class]
         indices, precedence = range(shop.operation_count), shop.precedence
-        names, afters = map(shop.operation_names.get, indices), map(precedence.written, indices)
+        steps = _times_of(shop), families, shop.own_numbers, map(precedence.written, indices)
         waits = shop.time(shop.waits).tolist()
-        operations = list(map(Operation, _times_of(shop), families, names, afters, waits))
+        notes = map(shop.progress.get, indices), map(shop.details.get, indices)
+        operations = list(map(Operation, *steps, waits, *notes))
         chains = [operations[first:stop] for first, stop in pairwise(shop.first_operation)]
         dues = [None if due == NEVER_DUE else shop.time(due) for due in shop.due.tolist()]
         releases = shop.time(shop.release).tolist()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.model.progress import Progress
 from gpu_fjsp.model.ticks import Number
 
 SETUP_MODES = ("anticipatory", "attached")
@@ -27,6 +28,8 @@ class Operation:
         after: The operations of its job that must end first, by name or by place from 1. By default
             the one before it.
         wait: The least time from its end until its successors may use the job.
+        progress: What the floor reports of it, as a `Progress`.
+        details: Text by title, such as a part's number, which the lists of a plan repeat.
     """
 
     times: Mapping[str, Number | Mapping[str, Number]]
@@ -34,6 +37,8 @@ class Operation:
     name: str | None = field(default=None, compare=False)
     after: Sequence[str | int] | None = None
     wait: Number = 0
+    progress: Progress | None = None
+    details: Mapping[str, Any] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

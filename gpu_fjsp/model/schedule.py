@@ -1,16 +1,18 @@
 """A schedule: where and when every operation runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_fjsp.errors import excerpt
 from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.extensions.clock import spell_date
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.marks import NO_MARKS, Fact, Marks
 
 
 class _Line(NamedTuple):
@@ -33,8 +35,10 @@ class ScheduledOperation(_Line):
         start: When processing begins.
         end: When processing ends. It may be None too.
         worker: Its worker's name, or None if it needs nobody. It is not among the tuple's items.
+        pinned: Whether `replan` is to keep its machine and its start. Nor is this.
     """
 
+    marks: Marks = NO_MARKS
     _name: str | None = None
     _worker: str | None = None
 
@@ -48,10 +52,13 @@ class ScheduledOperation(_Line):
         end: float | None,
         *,
         worker: str | None = None,
+        pinned: bool = False,
     ) -> Self:
         line = super().__new__(cls, job, operation, machine, setup_start, start, end)
         if worker is not None:
             line._worker = worker
+        if pinned:
+            line.marks = Marks(is_pinned=True)
         return line
 
     @property
@@ -63,13 +70,34 @@ class ScheduledOperation(_Line):
     def worker(self) -> str | None:
         return self._worker
 
+    @property
+    def post(self) -> tuple[str, str | None]:
+        return self.machine, self._worker
+
+    @property
+    def pinned(self) -> bool:
+        return self.marks.is_pinned
+
+    @property
+    def fact(self) -> Fact | None:
+        """In a plan from `replan`: "done", "running", "assumed" or "corrected", if it had begun."""
+        return self.marks.fact
+
     def _replace(self, /, **changes: Any) -> Self:
-        worker = changes.pop("worker", self.worker)
-        return type(self)(*super()._replace(**changes), worker=worker)
+        worker, pinned = changes.pop("worker", self.worker), changes.pop("pinned", self.pinned)
+        line = type(self)(*super()._replace(**changes), worker=worker)
+        if line[:2] != self[:2]:
+            return marked(line, Marks(is_pinned=bool(pinned)))
+        line._name = self._name
+        is_replaced = self.marks.is_replaced or line[2:] != self[2:]
+        return marked(line, self.marks._replace(is_pinned=bool(pinned), is_replaced=is_replaced))
 
     def __repr__(self) -> str:
         text = super().__repr__()
         return text if self.worker is None else f"{text[:-1]}, worker={self.worker!r})"
+
+
+Line = TypeVar("Line", bound=ScheduledOperation)
 
 
 def named(
@@ -77,6 +105,35 @@ def named(
 ) -> ScheduledOperation:
     line._name, line._worker = operation_name, worker
     return line
+
+
+def marked(line: Line, marks: Marks) -> Line:
+    line.marks = marks
+    return line
+
+
+def with_gone(plan: Iterable[ScheduledOperation]) -> list[ScheduledOperation]:
+    lines = list(plan)
+    has_them = any(line.fact == Fact.GONE for line in lines)
+    gone = () if has_them else next((line.marks.gone for line in lines if line.marks.gone), ())
+    return [*gone, *lines]
+
+
+def describe(line: ScheduledOperation) -> str:
+    step = excerpt(line.operation_name) if line.operation_name else line.operation
+    return f"operation {step} of job {excerpt(line.job)}"
+
+
+class Replanned(NamedTuple):
+    """What a schedule keeps of the replanning that made it."""
+
+    shop: Instance
+    """As the user gave it."""
+    marks: Mapping[Any, Marks]
+    """By operation."""
+    gone: Sequence[ScheduledOperation]
+    """Lines of jobs that the shop no longer has, and that still tell on it."""
+    old: Sequence[ScheduledOperation]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +146,7 @@ class Schedule:
         starts: When each row starts processing.
         setup_starts: When its setup starts. By default, just in time for the start.
         ends: When it ends. By default, its processing time after the start.
+        replanned: For `replan`'s own use.
     """
 
     instance: Instance
@@ -96,6 +154,7 @@ class Schedule:
     starts: NDArray[np.int64]
     setup_starts: NDArray[np.int64] = field(default=None, repr=False)  # type: ignore[arg-type]
     ends: NDArray[np.int64] = field(default=None, repr=False)  # type: ignore[arg-type]
+    replanned: Replanned | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.setup_starts is None:
@@ -103,6 +162,11 @@ class Schedule:
         if self.ends is None:
             times = self.instance.options["time"][self.chromosome]
             object.__setattr__(self, "ends", self.starts + times)
+
+    @property
+    def shop(self) -> Instance:
+        """The shop as the user gave it. The `instance` of a replanned schedule is cut to fit."""
+        return self.replanned.shop if self.replanned else self.instance
 
     @property
     def operations(self) -> list[ScheduledOperation]:
@@ -118,8 +182,12 @@ class Schedule:
             instance.time(self.ends).tolist(),
         )
         lines = list(map(ScheduledOperation._make, zip(*columns, strict=True)))
-        if instance.operation_names or instance.workers:
-            names = map(instance.operation_names.get, options["operation"].tolist())
+        operations = options["operation"].tolist()
+        if replanned := self.replanned:
+            for line, operation in zip(lines, operations, strict=True):
+                line.marks = replanned.marks.get(operation, NO_MARKS)._replace(gone=replanned.gone)
+        if instance.numbered_jobs or instance.workers:
+            names = map(instance.own_numbers.__getitem__, operations)
             workers = map(dict(enumerate(instance.workers)).get, self._shown_workers().tolist())
             return list(map(named, lines, names, workers))
         return lines
@@ -132,18 +200,7 @@ class Schedule:
 
     def records(self) -> list[dict[str, Any]]:
         """Its lines as files hold them: with names and dates, where the shop has those."""
-        records, instance = [], self.instance
-        for line in self.operations:
-            record = line._asdict()
-            if instance.workers:
-                record["worker"] = line.worker
-            if instance.operation_names:
-                record["operation_name"] = line.operation_name or str(line.operation)
-            if clock := instance.clock:
-                times = ("setup_start", "start", "end")
-                record |= {f"{time}_date": spell_date(clock.date(record[time])) for time in times}
-            records.append(record)
-        return records
+        return [record_of(self.instance, line) for line in self.operations]
 
     @property
     def completion_ticks(self) -> NDArray[np.int64]:
@@ -184,6 +241,20 @@ class Schedule:
             return False
         ours, theirs = ([(*line, line.worker) for line in one] for one in (self, other))
         return ours == theirs
+
+
+def record_of(
+    instance: Instance, line: ScheduledOperation, *, has_names: bool = False
+) -> dict[str, Any]:
+    record = line._asdict()
+    if instance.workers:
+        record["worker"] = line.worker
+    if instance.numbered_jobs or has_names:
+        record["operation_name"] = line.operation_name or str(line.operation)
+    if clock := instance.clock:
+        times = ("setup_start", "start", "end")
+        record |= {f"{time}_date": spell_date(clock.date(record[time])) for time in times}
+    return record
 
 
 @dataclass(frozen=True)

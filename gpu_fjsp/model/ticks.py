@@ -50,7 +50,7 @@ class Times:
             exact(cells.max(initial=0))
             self._values = cells.astype(np.int64)
         else:
-            self._values = [_rounded(exact(cell), round_to) for cell in cells.flat]
+            self._values = [rounded(exact(cell), round_to) for cell in cells.flat]
             self.decimals = _decimals(self._values)
 
     def ticks(self, decimals: int) -> NDArray[np.int64]:
@@ -68,10 +68,10 @@ def read_times(title: str, values: Any, round_to: int | None) -> Times:
         return Times(values, round_to)
 
 
-def _rounded(value: int | Decimal, places: int | None) -> int | Decimal:
+def rounded(value: int | Decimal, places: int | None) -> int | Decimal:
     if places is None or isinstance(value, int):
         return value
-    return exact(value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP))
+    return signed(value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP))
 
 
 def _decimals(values: Iterable[int | Decimal]) -> int:

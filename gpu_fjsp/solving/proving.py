@@ -1,11 +1,13 @@
 """`solve --prove`: our search first, and then CP-SAT from its schedule."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from gpu_fjsp.algorithms.cpsat.algorithm import CpSat
-from gpu_fjsp.devices.placement import Request
+from gpu_fjsp.devices.placement import Placement, Request
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.runs.budget import Budget
+from gpu_fjsp.runs.progress import RawResult
 from gpu_fjsp.runs.spec import RunSpec, Watch
 from gpu_fjsp.solving.checking import checked
 from gpu_fjsp.solving.fitting import fit
@@ -19,7 +21,12 @@ _NO_LIMIT = 10**9
 _LEAST_SECONDS = 0.01
 
 
-def execute_with_proof(run: RunSpec, request: Request, watch: Watch | None) -> Result:
+def execute_with_proof(
+    run: RunSpec,
+    request: Request,
+    watch: Watch | None,
+    checked: Callable[[RunSpec, RawResult, Placement], Result] = checked,
+) -> Result:
     """Without a time limit, CP-SAT goes on until it has a proof or is interrupted."""
     if run.options.goal.pareto or run.options.online:
         raise InputError("--prove needs one objective, and a run that is not online")

@@ -4,34 +4,50 @@ from dataclasses import replace
 from functools import partial
 
 from gpu_fjsp.devices.placement import Placement, Request
+from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.changes import changes
 from gpu_fjsp.model.replanning.cut import Cut
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.progress import Improvement, RawResult
-from gpu_fjsp.runs.spec import RunOptions, Watch
+from gpu_fjsp.runs.spec import RunOptions, RunSpec, Watch
 from gpu_fjsp.solving.checking import checked, verified
 from gpu_fjsp.solving.fitting import fit
 from gpu_fjsp.solving.placing import placed
+from gpu_fjsp.solving.proving import execute_with_proof
 from gpu_fjsp.solving.result import Result
 from gpu_fjsp.solving.searching import search
 
 
 class Replanning:
-    def __init__(self, cut: Cut, objective: Objective, options: RunOptions, seed: int) -> None:
-        self.cut = cut
+    def __init__(
+        self,
+        cut: Cut,
+        objective: Objective,
+        options: RunOptions,
+        seed: int,
+        unpinned: Cut | None = None,
+    ) -> None:
+        """Pins fix more than themselves, so only the `unpinned` cut has a bound that holds."""
+        self.cut, self._unpinned = cut, unpinned
         if cut.rest is not None:
             objective.refuse_overflow(cut.rest)
         start = cut.repaired_plan() if cut.rows else None
         self.run = fit(cut.rest or cut.whole, options, seed, start, objective=objective)
         """It is to be made only if something is left to plan."""
 
-    def execute(self, request: Request, watch: Watch | None) -> Result:
+    def execute(self, request: Request, watch: Watch | None, *, prove: bool = False) -> Result:
+        if prove and self.cut.rest is not None:
+            return execute_with_proof(self.run, request, watch, self._result_of)
         with placed(self.run, request) as (self.run, placement):
             if self.cut.rest is None:
                 return self._of_whole(self._facts_alone(), placement)
             result = partial(self.result, placement=placement)
             return result(*search([self.run], placement, watch, rescue=result))
+
+    def _result_of(self, run: RunSpec, of_rest: RawResult, placement: Placement) -> Result:
+        self.run = run
+        return self.result(of_rest, placement)
 
     def result(self, of_rest: RawResult, placement: Placement) -> Result:
         raw = self._no_worse_than_start(of_rest)
@@ -41,6 +57,10 @@ class Replanning:
         return self._of_whole(raw._replace(schedules=joined), placement)
 
     def _of_whole(self, raw: RawResult, placement: Placement) -> Result:
+        if self._unpinned and self._unpinned.rest:
+            stopped_by = "finished" if raw.stopped_by == "lower_bound" else raw.stopped_by
+            bound = lower_bound(self._unpinned.rest, self.run.objective)
+            raw = raw._replace(bound=bound, stopped_by=stopped_by)
         result = checked(replace(self.run, instance=self.cut.whole), raw, placement, self.cut.now)
         return replace(result, changes=changes(self.cut, result.schedule))
 

@@ -50,8 +50,9 @@ class Result:
         replannings: Of an online run, the plans that it made after the first.
         moved_operations: Of an online run, its changes of machine in all replannings.
         hindsight: Of an online run, the objective of the same run with everything known at time 0.
-        changes: From `replan`: `at`, the number of `facts`, and the lists `moved`, `lost`, `new`
-            and `became_late`.
+        changes: From `replan`: `at` and `trust`; the numbers of `facts`, of those that are `done`,
+            `running`, `assumed` and `corrected`, and of `pinned` lines; and the lists `moved`,
+            `lost`, `new`, `became_late`, `overdue`, `held` and `late_pins`.
     """
 
     instance: str

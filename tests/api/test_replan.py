@@ -105,8 +105,9 @@ def test_a_job_that_is_gone_holds_its_machine_counts_for_learning_and_leaves_the
     )
     result = fjsp.replan(shop, plan, 20, **QUICK)
     assert result.schedule.operations == lines(plan[0], ("B", 1, "saw", 40, 43, 53))
+    assert fjsp.check(shop, result.schedule.operations, at=20).feasible
     with pytest.warns(fjsp.InputWarning, match="only if a job that is gone ran"):
-        assert fjsp.check(shop, result.schedule, at=20).feasible
+        assert fjsp.check(shop, lines(*result.schedule), at=20).feasible
 
 
 def test_rows_are_matched_by_name_when_a_finished_operation_has_left_the_shop():
@@ -135,17 +136,8 @@ def test_a_setup_that_began_ahead_of_its_job_stays_with_all_that_it_waits_for():
     ("rows", "cause"),
     [
         (
-            [PLAN[0], ("B", 1, "saw", 10, 15, 35)],
-            "operation 1 of job 'A' holds machine 'saw' until 42, but operation 1 of job 'B'",
-        ),
-        (
-            [PLAN[0], ("A", 2, "mill", 5, 5, 15)],
-            "started at 5, but operation 1 of job 'A' ends at 42",
-        ),
-        ([("A", 2, "mill", 5, 5, 15)], "operation 1 of job 'A' has not begun"),
-        (
-            [("A", 1, "lathe", 0, 0, 9)],
-            "operation 1 of job 'A', which has begun: unknown machine 'lathe'",
+            [("A", 1, "lathe", 0, 0, 9), *PLAN[1:]],
+            "job 'A', which has begun: unknown machine 'lathe'",
         ),
         ([("A", 1, "saw", 0, 9, 3)], "not in that order"),
         ([PLAN[0], PLAN[0]], "lists operation 1 of job 'A' more than once"),
@@ -154,6 +146,13 @@ def test_a_setup_that_began_ahead_of_its_job_stays_with_all_that_it_waits_for():
 def test_facts_that_cannot_be_are_refused(rows, cause):
     with pytest.raises(fjsp.InputError, match=cause):
         fjsp.replan(SHOP, lines(*rows), at=20)
+
+
+@pytest.mark.parametrize("early", [("B", 1, "saw", 10, 15, 35), ("A", 2, "mill", 5, 5, 15)])
+def test_a_line_that_cannot_have_run_gives_way(early):
+    plan = by_operation(replanned(SHOP, lines(PLAN[0], early), at=20).schedule)
+    assert plan["A", 1] == PLAN[0][2:]
+    assert plan[early[:2]][1] >= 20
 
 
 @given(

@@ -124,11 +124,11 @@ def test_a_plan_meets_other_workers_waits_and_jobs(seed):
         _, *jobs = draw.sample(shop.jobs, shop.job_count)
         names = {job.name for job in jobs}
         shop = shop.replace(jobs=[replace(job, after=sorted(names & {*job.after})) for job in jobs])
-    new = by_operation(fjsp.replan(shop, plan, at, **QUICK).schedule)
+    lines = fjsp.replan(shop, plan, at, **QUICK).schedule.operations
+    new = by_operation(lines)
     over = {key: old for key, old in by_operation(plan).items() if old[3] < at and key in new}
     assert all(new[key][:4] == old[:4] for key, old in over.items())
     assert all(new[key][4] == old[4] for key, old in over.items() if old[1] < old[2])
-    lines = [line(*key, *one[:4], worker=one[4]) for key, one in new.items()]
     assert fjsp.check(shop, lines, at=at).violations == []
     assert fjsp.check(shop, fjsp.solve(shop, start=plan, **QUICK).schedule).feasible
 
@@ -213,23 +213,15 @@ def test_start_says_who_was_replaced():
         assert fjsp.solve(shop, start=MANNED_PLAN, **QUICK).makespan == 40
 
 
-@pytest.mark.parametrize(
-    ("second", "cause"),
-    [
-        (
-            line("B", 1, "mill", 10, 10, 20, worker="ann"),
-            "operation 1 of job 'A' holds worker 'ann' until 40, "
-            "but operation 1 of job 'B' begins with that worker at 10",
-        ),
-        (
-            line("B", 1, "mill", 10, 10, 20, worker="eve"),
-            "operation 1 of job 'B', which has begun: unknown worker 'eve'",
-        ),
-    ],
-)
-def test_facts_with_a_worker_that_cannot_be_are_refused(second, cause):
-    with pytest.raises(fjsp.InputError, match=cause):
-        fjsp.replan(MANNED, [MANNED_PLAN[0], second], at=20)
+def test_a_line_gives_way_to_one_that_holds_its_worker():
+    plan = [MANNED_PLAN[0], line("B", 1, "mill", 10, 10, 20, worker="ann")]
+    assert replanned(MANNED, plan, at=20).schedule.operations == MANNED_PLAN
+
+
+def test_a_fact_with_an_unknown_worker_is_refused():
+    plan = [MANNED_PLAN[0], line("B", 1, "mill", 10, 10, 20, worker="eve")]
+    with pytest.raises(fjsp.InputError, match="job 'B', which has begun: unknown worker 'eve'"):
+        fjsp.replan(MANNED, plan, at=20)
 
 
 FRAME = [
@@ -257,11 +249,10 @@ def test_each_branch_that_is_done_arrives_after_its_own_wait_and_transport():
     assert result.changes["became_late"] == ["frame"]
 
 
-def test_a_fact_that_came_before_another_jobs_end_is_refused():
+def test_a_line_that_came_before_another_jobs_end_is_planned_anew():
     plan = [*ASSEMBLY_PLAN[:3], line("gate", 1, "saw", 12, 12, 13)]
-    cause = "job 'gate' started at 12, but operation '30' of job 'frame' has not begun"
-    with pytest.raises(fjsp.InputError, match=cause):
-        fjsp.replan(ASSEMBLY, plan, at=30)
+    result = replanned(ASSEMBLY, plan, at=30)
+    assert (result.makespan, [one["job"] for one in result.changes["overdue"]]) == (53, ["gate"])
 
 
 def test_a_wait_that_a_fact_cut_short_holds_up_nothing_but_the_completion():

@@ -48,7 +48,7 @@ def test_the_workbook_worked_by_hand():
         ("Saw", 2, 180, 30, 210, 100),
         ("@Drill: 1", 1, 45, 0, 210, 21.4),
     ]
-    assert [row[0] for row in tables["1 Saw"][1:]] == ["007", "B"]
+    assert [row[3] for row in tables["1 Saw"][1:]] == ["007", "B"]
     for sheet in openpyxl.load_workbook("plan.xlsx"):
         assert (sheet.freeze_panes, sheet.auto_filter.ref[:3]) == ("A2", "A1:")
         assert sheet.column_dimensions["A"].width > len(sheet["A1"].value)

@@ -51,7 +51,7 @@ def sheets(schedule):
 def test_the_workbook_worked_by_hand(schedule):
     tables = sheets(schedule)
     assert list(tables)[3:] == ["1 mill", "2 lathe", "3 bench", "W1 =Ann <b>", "W2 Bob"]
-    assert [row[-3:] for row in tables["schedule"]] == [
+    assert [row[-5:-2] for row in tables["schedule"]] == [
         ("waited", "waited_for", "wait_over"),
         (5, f"a break of worker {SETTER}", 57),
         (7, f"worker {SETTER}, busy with frame/1", None),
@@ -65,10 +65,10 @@ def test_the_workbook_worked_by_hand(schedule):
         ("all workers", 3, 13, 4, 185, 9.2),
     ]
     assert tables["W1 =Ann <b>"][1:] == [
-        (SETTER, "mill", "frame", 1, "set up", 5, 7),
-        (SETTER, "lathe", "frame", 2, "set up", 7, 9),
+        (5, 7, "frame", 1, "mill", "set up", SETTER),
+        (7, 9, "frame", 2, "lathe", "set up", SETTER),
     ]
-    assert tables["W2 Bob"][1:] == [(OPERATOR, "bench", "gate", 1, "run", 57, 80)]
+    assert tables["W2 Bob"][1:] == [(57, 80, "gate", 1, "bench", "run", OPERATOR)]
 
 
 def test_a_workers_list_is_not_taken_for_the_schedule(schedule):

@@ -5,6 +5,7 @@ import click
 
 from gpu_fjsp.cli import console, options
 from gpu_fjsp.cli.console import number
+from gpu_fjsp.cli.times import with_date
 from gpu_fjsp.errors import counted
 
 
@@ -28,21 +29,25 @@ def command(
     **settings: Any,
 ) -> None:
     """Verify anyone's schedule, and list every violation."""
+    from gpu_fjsp.api.checking import check, planned
+    from gpu_fjsp.api.times import time_now
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import read_schedule
-    from gpu_fjsp.model.checking.checker import check
     from gpu_fjsp.model.goal import Goal
 
     reading = options.pop_reading(settings)
     goal = Goal.of(settings["alpha"], settings["objective"])
     shop = read(instance, **reading)
     lines = read_schedule(schedule, shop, point=point, **options.spelling_in(reading))
+    if settings["at"] is not None:
+        settings["at"] = time_now(settings["at"], shop, reading["date_order"])
     verdict = check(shop, lines, **settings)
     for path in gantt:
         from gpu_fjsp.report.gantt.files import draw_lines
 
         title = shop.name + ("" if verdict.feasible else " (infeasible)")
-        draw_lines(shop, lines, path, title, colour)
+        kept, own, *_ = planned(shop, lines, settings["at"])
+        draw_lines(kept, list(own), path, title, colour)
     if as_json:
         internal = ("sequence", "workers", "cost")
         fields = {name: value for name, value in vars(verdict).items() if name not in internal}
@@ -54,7 +59,7 @@ def command(
         click.echo("The schedule is feasible.")
         console.print_fields(
             {
-                "makespan": number(verdict.makespan),
+                "makespan": with_date(shop, verdict.makespan),
                 "total tardiness": number(verdict.total_tardiness),
                 "mean tardiness": number(verdict.mean_tardiness, 4),
                 "late jobs": f"{len(verdict.late_jobs)} of {shop.job_count}",

@@ -23,12 +23,14 @@ def command(
 ) -> None:
     """Say why a job ends when it does."""
     from gpu_fjsp.api.questions import explain
+    from gpu_fjsp.api.times import time_now
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import read_schedule
 
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
-    answer = explain(shop, read_schedule(plan, shop, **options.spelling_in(reading)), job, at=at)
+    now: Any = None if at is None else time_now(at, shop, reading["date_order"])
+    answer = explain(shop, read_schedule(plan, shop, **options.spelling_in(reading)), job, at=now)
     if as_json:
         console.print_json(vars(answer))
     else:

@@ -11,6 +11,10 @@ from gpu_fjsp.cli import options
 @click.argument("instance")
 @click.argument("plan", type=options.PATH)
 @click.option("--at", required=True, metavar="TIME", help="The time now, or its date.")
+@click.option(
+    "--trust", metavar="shop|plan", help="Who is right about an operation with no clear report."
+)
+@click.option("--freeze", metavar="DURATION", help="Pin the lines that start within it, as in 8h.")
 @options.one_run
 @options.outputs
 @options.as_json
@@ -24,6 +28,7 @@ def command(
     INSTANCE is the shop as it is now. PLAN is the schedule that was being run.
     """
     from gpu_fjsp.api.replan import replan
+    from gpu_fjsp.api.times import time_now
     from gpu_fjsp.cli.one_run import deliver, files_for
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import read_schedule
@@ -33,4 +38,5 @@ def command(
     shop = read(instance, **reading)
     files.require_room_for(shop)
     lines = read_schedule(plan, shop, **options.spelling_in(reading))
-    deliver(partial(replan, shop, lines), files, **settings)
+    at = time_now(settings.pop("at"), shop, reading["date_order"])
+    deliver(partial(replan, shop, lines, at), files, **settings)

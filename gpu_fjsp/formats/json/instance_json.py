@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import asdict
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,6 +19,7 @@ from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.extensions.power import Power
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job, Operation, Setups, SetupTable
+from gpu_fjsp.model.progress import Progress
 from gpu_fjsp.model.ticks import exact, signed
 
 VERSION = 3
@@ -43,6 +45,20 @@ TimeOrByWorker = Annotated[
 ]
 
 
+Moment = Annotated[Any, WithJsonSchema({"type": ["number", "string"]})]
+Remaining = Annotated[Any, WithJsonSchema({"anyOf": [_TIME, {"const": "all"}]})]
+
+
+class ProgressDocument(Document):
+    status: Literal["done", "running", "not_started", "hold", "open"]
+    machine: str | None = None
+    worker: str | None = None
+    setup_start: Moment | None = None
+    start: Moment | None = Field(None, description="A time, which may be negative, or a date.")
+    end: Moment | None = None
+    remaining: Remaining | None = Field(None, description="The working time that is left.")
+
+
 class OperationDocument(Document):
     times: dict[str, TimeOrByWorker] = Field(
         description="The processing time on each eligible machine, or that of each worker there."
@@ -53,6 +69,7 @@ class OperationDocument(Document):
         None, description="Names or places in its job. By default, the operation before it."
     )
     wait: Amount = Field(0, description="From its end until its successors may use the job.")
+    progress: ProgressDocument | None = Field(None, description="What the floor reports.")
 
 
 class JobDocument(Document):
@@ -142,10 +159,7 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
     shop = json_text.validated(InstanceDocument, value)
     jobs = [
         Job(
-            [
-                Operation(one.times, one.family, one.name, one.after, one.wait)
-                for one in job.operations
-            ],
+            list(map(_operation, job.operations)),
             job.name,
             job.due,
             job.release,
@@ -181,7 +195,13 @@ def from_text(text: str, default_name: str = "", round_to: int | None = None) ->
     )
 
 
+def _operation(one: OperationDocument) -> Operation:
+    progress = Progress(**dict(one.progress)) if one.progress else None
+    return Operation(one.times, one.family, one.name, one.after, one.wait, progress)
+
+
 def to_document(instance: Instance) -> dict[str, Any]:
+    parts = instance.parts
     return _given(
         version=_version_for(instance),
         name=instance.name or None,
@@ -190,8 +210,8 @@ def to_document(instance: Instance) -> dict[str, Any]:
         skills=instance.skills or None,
         attendance=instance.attendance or None,
         machine_ready=instance.ready_times or None,
-        jobs=list(map(_job_document, instance.jobs)),
-        setups=_setups_document(setups) if (setups := instance.setups) else None,
+        jobs=list(map(_job_document, parts["jobs"])),
+        setups=_setups_document(setups) if (setups := parts["setups"]) else None,
         transport=instance.transport or None,
         learning=asdict(instance.learning) if instance.learning else None,
         breaks=instance.breaks or None,
@@ -204,7 +224,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
 
 
 def _version_for(instance: Instance) -> int:
-    if instance.has_power or instance.has_ties or instance.overtime:
+    if instance.has_power or instance.has_ties or instance.overtime or instance.reports:
         return 3
     return 2 if instance.has_later_parts or instance.operation_names else 1
 
@@ -216,15 +236,25 @@ def _job_document(job: Job) -> dict[str, Any]:
         release=job.release or None,
         weight=None if job.weight == 1 else job.weight,
         after=list(job.after) or None,
-        operations=list(map(_operation_document, job.operations)),
+        operations=[_operation_document(*pair) for pair in enumerate(job.operations, 1)],
     )
 
 
-def _operation_document(one: Operation) -> dict[str, Any]:
+def _operation_document(place: int, one: Operation) -> dict[str, Any]:
     after = None if one.after is None else list(one.after)
     return _given(
-        name=one.name, times=one.times, family=one.family, after=after, wait=one.wait or None
+        name=None if one.name == str(place) else one.name,
+        times=one.times,
+        family=one.family,
+        after=after,
+        wait=one.wait or None,
+        progress=one.progress and _progress_document(one.progress),
     )
+
+
+def _progress_document(progress: Progress) -> dict[str, Any]:
+    fields = _given(**asdict(progress)).items()
+    return {key: float(value) if isinstance(value, Decimal) else value for key, value in fields}
 
 
 def _clock_document(clock: Clock) -> dict[str, Any]:

@@ -4,9 +4,11 @@ from datetime import timedelta
 from typing import Any
 
 from gpu_fjsp.errors import located
+from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.problems import Problems
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
+from gpu_fjsp.formats.sheets.plan_marks import MARKS
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.vocabulary import dates
 from gpu_fjsp.formats.sheets.vocabulary.ties import means_nobody, names_workers
@@ -32,6 +34,7 @@ class PlanTable:
         table, problems = self._table, Problems()
         lines: list[Any] = []
         names = [role for role in (Role.JOB, Role.OPERATION, Role.MACHINE) if table.has(role)]
+        marks = _mark_columns(table)
         for row in table.rows():
             with problems.gathering():
                 table.require_titles(row)
@@ -40,6 +43,7 @@ class PlanTable:
                     | {Role.OPERATION_NAME: table.text(row, Role.OPERATION_NAME)}
                     | {Role.WORKER: self._worker(row)}
                     | {role: self._time(row, role) for role in TIMES}
+                    | {mark: row.text(column) for mark, column in marks.items()}
                 )
         problems.refuse_any()
         return lines
@@ -72,6 +76,12 @@ class PlanTable:
             return sheet.number(row, column)
         with located(sheet.where(row, column)):
             return clock.time(dates.date_of(row.cell(column), self._order, clock.origin))
+
+
+def _mark_columns(table: Table) -> dict[str, int]:
+    titles = {folded(table.header.text(column)): column for column in table.header.filled}
+    titles.setdefault("pinned", titles.get("pin", -1))
+    return {mark: titles[mark] for mark in MARKS if titles.get(mark, -1) >= 0}
 
 
 def _worker_column(table: Table) -> int | None:

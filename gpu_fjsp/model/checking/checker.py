@@ -12,11 +12,10 @@ import numpy as np
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.checking.demands import Demands
 from gpu_fjsp.model.checking.rules import Audit
-from gpu_fjsp.model.checking.timetable import Ticks, in_ticks, in_unit, tabulate
+from gpu_fjsp.model.checking.timetable import Ticks, in_unit, tabulate
 from gpu_fjsp.model.chromosome import from_assignment
-from gpu_fjsp.model.extensions.clock import parse_time
 from gpu_fjsp.model.extensions.transport import NOWHERE
-from gpu_fjsp.model.goal import Goal, WeightedSum
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import PLACES
 from gpu_fjsp.model.objective import Objective
@@ -58,26 +57,9 @@ class Verdict:
         return not self.violations
 
 
-def check(
-    instance: Instance,
-    schedule: Iterable[ScheduledOperation],
-    alpha: object = None,
-    *,
-    objective: WeightedSum | None = None,
-    at: Any = None,
-) -> Verdict:
-    """Verify a schedule against the instance, and cost it if it is feasible.
-
-    Args:
-        instance: The shop.
-        schedule: A `Schedule`, or lines such as `read_schedule` returns.
-        alpha: The makespan's weight in the objective; by default 1.
-        objective: In place of `alpha`, as in `solve`.
-        at: The time or date of a replanning. A line whose setup begins before it is a fact, and
-            is not held to the instance's times.
-    """
-    now = None if at is None else in_ticks(instance, parse_time(at, instance.clock))
-    return judge(instance, schedule, Objective.of(instance, Goal.of(alpha, objective)), now)
+def check(instance: Instance, schedule: Iterable[ScheduledOperation]) -> Verdict:
+    """By its makespan, and with no line excused as a fact."""
+    return judge(instance, schedule, Objective.of(instance, Goal.of(1)))
 
 
 def judge(
@@ -115,12 +97,7 @@ def judge(
 
 
 def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Schedule:
-    """A `Schedule` of feasible lines, with their own times.
-
-    Args:
-        instance: The shop.
-        lines: Such as `read_schedule` returns.
-    """
+    """Of feasible lines, with their own times."""
     listed = list(lines)
     if violations := check(instance, listed).violations:
         raise InputError(f"the schedule is infeasible: {violations[0]}")

@@ -122,8 +122,9 @@ class Demands:
             first = first + is_first * table[past.origins[self.job], lines.machine]
             by_arc = by_arc + table[lines.machine[earlier], lines.machine[later]]
         if past.arrivals.size:
-            genes = from_assignment(instance, lines.operation, lines.machine, lines.worker)
-            first = np.maximum(first, past.arrivals[genes])
+            planned = ~lines.is_fact  # a fact may have an option that the shop lacks
+            genes = from_assignment(instance, *lines.choices(planned))
+            first[planned] = np.maximum(first[planned], past.arrivals[genes])
         arrival, before = first.astype(self.end.dtype), np.full(len(first), NO_LINE)
         np.maximum.at(arrival, later, by_arc)
         is_last = by_arc == arrival[later]
@@ -198,7 +199,12 @@ class Demands:
             is_learned = instance.learning and instance.learning.setups
             return learned(setup, factor) if is_learned and factor is not None else setup
 
-        setup = after(of(self.machine_before, classes, otherwise=NO_LINE))
+        previous, past = of(self.machine_before, classes, otherwise=NO_LINE), instance.past
+        if past.restarts.size:
+            is_over = past.has_begun(lines.operation, lines.setup_start) & (self.end <= past.now)
+            is_first = ~is_over & of(self.machine_before, is_over, otherwise=False)
+            previous[is_first & np.isin(lines.machine, past.restarts)] = NO_LINE
+        setup = after(previous)
         if now is None:
             return setup
         # Where a machine seems idle at the replanning, a job that is gone may have run last.

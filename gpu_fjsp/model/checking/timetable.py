@@ -121,6 +121,7 @@ class _LineReader:
     def __init__(self, instance: Instance, now: Ticks | None) -> None:
         self.instance = instance
         self.now = now
+        self.begun = set(instance.past.begun.tolist())
         self.workers = {name: index for index, name in enumerate(instance.workers)}
         self.rows: list[tuple[Any, ...]] = []
         self.violations: list[str] = []
@@ -154,7 +155,7 @@ class _LineReader:
             start if time is None else in_ticks(self.instance, time)
             for time in (line.setup_start, line.end)
         )
-        is_fact = self.now is not None and setup_start < self.now
+        is_fact = self.now is not None and (setup_start < self.now or operation in self.begun)
         time = self.instance.eligible[operation].get(-1 if machine is None else machine)
         is_excused = is_fact and line.end is not None
         if machine is None or (time is None and not is_excused):

@@ -130,8 +130,9 @@ class Waiting:
         return _Hold(_boxed(Cause.WORKER), before, of(before, demands.let_go, otherwise=ready))
 
     def _by_replanning(self) -> _Hold:
-        now = int(self.demands.instance.past.now)
-        until = np.where(self.demands.setup_start < now, 0, now)
+        demands, past = self.demands, self.demands.instance.past
+        has_begun = past.has_begun(demands.lines.operation, demands.setup_start)
+        until = np.where(has_begun, 0, int(past.now))
         return _Hold(_boxed(Cause.REPLANNING), np.array(NO_LINE), until)
 
     def _breaks(self, is_paused: NDArray[np.bool_]) -> NDArray[Any]:

@@ -32,6 +32,10 @@ class Calendar:
         passed = np.searchsorted(self._ends, time, side="right")
         return np.minimum(time, self._begins[passed]) - self._idle[passed]
 
+    def between(self, begin: Any, end: Any) -> Any:
+        """The working time."""
+        return self.worked(end) - self.worked(begin)
+
     def resumed(self, worked: Any) -> Any:
         """When work goes on from a working time."""
         return worked + self._idle[np.searchsorted(self._worked, worked, side="right")]

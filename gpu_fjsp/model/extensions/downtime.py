@@ -181,6 +181,14 @@ class Downtime:
         own = self.off_shift.get(machine, self.off_shift.get(OTHER_MACHINES, NO_SPANS))
         return merged(np.vstack([own, self.off_shift[worker]])) if worker in self.off_shift else own
 
+    def worked_before_0(self, machine: int, ticks: int) -> int:
+        """In so many ticks before time 0, of which only the weekly shifts are known."""
+        if not self.has_shifts:
+            return ticks
+        week = Calendar([self._off_shift(self._machines[machine])])
+        weeks, rest = divmod(ticks, self.week)
+        return int(weeks * week.worked(self.week) + week.between(self.week - rest, self.week))
+
     def shifts(self, machine: int, worker: int = NO_WORKER) -> Spans:
         """The stretches of work in the first three weeks, with the worker there if there is one."""
         name = None if worker == NO_WORKER else self._workers[worker]

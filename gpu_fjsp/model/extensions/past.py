@@ -42,6 +42,10 @@ class Past(NamedTuple):
     """For each job of a graph, its latest end so far, with any wait."""
     arrivals: Integers = NO_ARRIVALS
     """For each option in a graph, when all that is done has reached its machine."""
+    begun: Integers = NO_ARRIVALS
+    """The operations that are facts though their lines begin only `now`."""
+    restarts: Integers = NO_ARRIVALS
+    """The machines on which a job that is gone ran last. Their start rows follow that job."""
 
     @classmethod
     def none(cls, jobs: int, machines: int, operations: int, workers: int = 0) -> "Past":
@@ -62,6 +66,9 @@ class Past(NamedTuple):
     def has_loose_ends(self) -> bool:
         """Whether it says more of a job than a release and an origin can."""
         return bool(self.completions.any() or self.arrivals.any())
+
+    def has_begun(self, operations: Integers, setup_starts: NDArray[Any]) -> NDArray[np.bool_]:
+        return (setup_starts < self.now) | np.isin(operations, self.begun)
 
     def joined(self, rest: Mapping[str, Any]) -> dict[str, Any]:
         """The measures of the whole, from those of the rest."""

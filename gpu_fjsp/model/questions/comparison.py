@@ -8,6 +8,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.checking.timetable import Ticks, in_unit
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.jobs import NEVER_DUE
+from gpu_fjsp.model.marks import Fact
 from gpu_fjsp.model.replanning.rows import Row, match
 from gpu_fjsp.model.schedule import ScheduledOperation
 
@@ -30,11 +31,16 @@ class Comparison:
 def comparison_of(
     shop: Instance, old: Iterable[ScheduledOperation], new: Iterable[ScheduledOperation]
 ) -> Comparison:
-    sides = {"old": match(shop, old), "new": match(shop, new)}
+    plans = {"old": old, "new": new}
+    sides = {side: match(shop, _still_planned(plan)) for side, plan in plans.items()}
     for side, rows in sides.items():
         if all(row.job is None for row in rows):
             raise InputError(f"the {side} plan is for another shop: it has none of this one's jobs")
     return Comparison(_orders(shop, sides), _operations(shop, sides))
+
+
+def _still_planned(plan: Iterable[ScheduledOperation]) -> list[ScheduledOperation]:
+    return [line for line in plan if line.fact != Fact.GONE]
 
 
 def _orders(shop: Instance, sides: dict[str, list[Row]]) -> list[dict[str, Any]]:
@@ -73,7 +79,7 @@ def _operations(shop: Instance, sides: dict[str, list[Row]]) -> list[dict[str, A
         return shop.precedence.name(row.operation)
 
     def placing(row: Row | None) -> dict[str, Any]:
-        values = row and (row.line.machine, row.worker_name, in_unit(shop, row.start))
+        values = row and (row.line.machine, row.line.worker, in_unit(shop, row.start))
         return dict(zip(("machine", "worker", "start"), values or [None] * 3, strict=True))
 
     old, new = ({(row.line.job, step(row)): row for row in rows} for rows in sides.values())

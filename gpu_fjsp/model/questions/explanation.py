@@ -7,15 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from gpu_fjsp.errors import InputError, unknown
-from gpu_fjsp.model.checking.checker import judge
+from gpu_fjsp.errors import unknown
 from gpu_fjsp.model.checking.demands import Calendars, Demands
 from gpu_fjsp.model.checking.timetable import Ticks, in_unit, tabulate
 from gpu_fjsp.model.checking.waiting import Cause, Waiting
-from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.jobs import NEVER_DUE
-from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.schedule import ScheduledOperation
 
 _OF_THE_JOB = Cause.PREDECESSOR, Cause.WAIT, Cause.TRANSPORT
@@ -48,12 +45,10 @@ class Explanation:
 def explanation_of(
     shop: Instance, plan: Iterable[ScheduledOperation], job: str, now: Ticks | None
 ) -> Explanation:
+    """The plan must be feasible."""
     if job not in shop.job_names:
         raise unknown("job", job, shop.job_names)
     lines, index = list(plan), shop.job_names.index(job)
-    if violations := judge(shop, lines, Objective.of(shop, Goal.of(1)), now).violations:
-        hint = "; the shop may have changed, or a replanned plan lack its --at" * (now is None)
-        raise InputError(f"the plan does not fit the shop: {violations[0]}{hint}")
     walk = _Walk(Waiting(Demands(shop, tabulate(shop, lines, now)[0], now)), index)
     due = int(shop.due[index])
     return Explanation(

@@ -10,7 +10,9 @@ from gpu_fjsp.model.checking.checker import check
 from gpu_fjsp.model.chromosome import Chromosome, from_assignment
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.marks import Fact
 from gpu_fjsp.model.replanning.cut import Cut
+from gpu_fjsp.model.replanning.notices import held_in, late_pins
 from gpu_fjsp.model.replanning.offers import staff, stand_in
 from gpu_fjsp.model.replanning.repair import Kept, repaired
 from gpu_fjsp.model.replanning.rows import Row, match
@@ -18,10 +20,12 @@ from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
 
 
 def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
-    whole = cut.whole
+    whole, now = cut.whole, cut.now
     old = {row.operation: row for row in cut.rows if row.operation is not None}
+    facts = {one: row.fact for one, row in cut.facts.fixed.items() if row.fact}
     operations = whole.options["operation"][schedule.chromosome].tolist()
     lines = dict(zip(operations, schedule, strict=True))
+    planned = {one: line for one, line in lines.items() if one in old and one not in facts}
 
     def named(operation: Any) -> dict[str, Any]:
         line = lines[operation]
@@ -29,27 +33,37 @@ def changes(cut: Cut, schedule: Schedule) -> dict[str, Any]:
 
     def has_changed_hands(operation: int) -> bool:
         """A setter who is needed only before or only now has replaced nobody."""
-        before, after = old[operation].worker_name, lines[operation].worker
+        before, after = old[operation].line.worker, lines[operation].worker
         return None not in (before, after) and before != after
 
     is_late = (schedule.completion_ticks > whole.due) & ~_were_late(whole, old)
+    lost = {row.operation for row in cut.lost}
     found = {
-        "at": whole.time(cut.now),
-        "facts": sum(fact.setup_start < cut.now for fact in cut.facts.fixed),
+        "at": whole.time(now),
+        "facts": len(facts),
         "moved": [
             named(operation) | {"from": old[operation].line.machine, "to": line.machine}
-            for operation, line in lines.items()
-            if operation in old and line.machine != old[operation].line.machine
+            for operation, line in planned.items()
+            if line.machine != old[operation].line.machine
         ],
-        "lost": [named(row.operation) for row in cut.facts.lost],
-        "new": [named(operation) for operation in lines if operation not in old],
+        "lost": [named(row.operation) for row in cut.lost],
+        "new": [named(one) for one in lines if one not in old and one not in facts],
         "became_late": [whole.job_names[job] for job in np.flatnonzero(is_late)],
+        "trust": cut.standings.trust,
+        **{str(kind): list(facts.values()).count(kind) for kind in Fact if kind != Fact.GONE},
+        "overdue": [named(one) for one in planned if old[one].start < now and one not in lost],
+        "held": held_in(cut.shop),
+        "pinned": sum(old[one].is_pinned for one in planned),
+        "late_pins": [
+            named(operation) | {"from": before, "to": lines[operation].start, "waited_for": cause}
+            for operation, before, cause in late_pins(cut, schedule)
+        ],
     }
     if whole.workers:
         found["reassigned"] = [
-            named(operation) | {"from": old[operation].worker_name, "to": line.worker}
-            for operation, line in lines.items()
-            if operation in old and has_changed_hands(operation)
+            named(operation) | {"from": old[operation].line.worker, "to": line.worker}
+            for operation, line in planned.items()
+            if has_changed_hands(operation)
         ]
     return found
 
@@ -105,7 +119,7 @@ def _repairs(instance: Instance, rows: list[Row]) -> str:
             if row.machine not in instance.eligible[operation]
         ],
         "gave another worker to": [
-            f"{row}, which had {'none' if row.worker == NO_WORKER else excerpt(row.worker_name)}"
+            f"{row}, which had {'none' if row.worker == NO_WORKER else excerpt(row.line.worker)}"
             for row in kept.values()
             if _has_lost_its_worker(instance, row)
         ],

@@ -20,12 +20,11 @@ class Hours(NamedTuple):
         edited: it knew the breaks that are over, and none that is still to come.
         """
         calendar, shifts = self
-        least, most = (one.worked(end) - one.worked(begin) for one in (calendar, shifts))
+        least, most = (one.between(begin, end) for one in (calendar, shifts))
         if expected is not None and least <= expected <= most:
             return expected
         moment = min(max(begin, now), end)
-        done = calendar.worked(moment) - calendar.worked(begin)
-        return done + shifts.worked(end) - shifts.worked(moment)
+        return calendar.between(begin, moment) + shifts.between(moment, end)
 
     def end_of_work(self, begin: int, end: int, expected: int | None, now: int) -> int:
         return self.calendar.finished(begin, self.work_in(begin, end, expected, now))
@@ -37,14 +36,25 @@ class Phases(NamedTuple):
     setting_up: Hours
     processing: Hours
 
-    def earliest_pausing(self, begin: int, arrival: int, setup: int, time: int) -> tuple[Any, ...]:
+    def earliest(
+        self, shop: Instance, ready: int, arrival: int, setup: int, time: int
+    ) -> tuple[Any, ...]:
+        """The three times of a line whose machine and worker are `ready`."""
+        lead = setup * (shop.setup_mode != "attached")
+        if shop.break_mode == "avoid":
+            return self._earliest_avoiding(max(arrival - lead, ready), setup, time)
+        worked = self.setting_up.calendar.worked
+        begin = max(worked(arrival) - lead, worked(ready))
+        return self._earliest_pausing(begin, arrival, setup, time)
+
+    def _earliest_pausing(self, begin: int, arrival: int, setup: int, time: int) -> tuple[Any, ...]:
         """The three times of a line whose setup may begin at that working time."""
         setting_up, processing = self.setting_up.calendar, self.processing.calendar
         setup_start = setting_up.resumed(begin)
         start = self.start_from(max(arrival, setting_up.finished(setup_start, setup)))
         return setup_start, start, processing.finished(start, time)
 
-    def earliest_avoiding(self, begin: int, setup: int, time: int) -> tuple[Any, ...]:
+    def _earliest_avoiding(self, begin: int, setup: int, time: int) -> tuple[Any, ...]:
         """The three times of a line whose setup may begin at that time."""
         while calendar := self.obstacle(begin, begin + setup, begin + setup + time):
             begin = calendar.resumed(calendar.worked(calendar.next_break(begin)))

@@ -24,6 +24,11 @@ def staff(instance: Instance, operation: int, machine: int | None) -> dict[int, 
     return dict(zip(workers[is_there].tolist(), options["time"][is_there].tolist(), strict=True))
 
 
+def sole_machine(instance: Instance, operation: int) -> int | None:
+    machines = instance.eligible[operation]
+    return next(iter(machines)) if len(machines) == 1 else None
+
+
 def stand_in(instance: Instance, operation: int, machine: int, worker: int) -> int:
     """The worker of a line's option. For a line that names none and may need none, any will do."""
     gene = instance.option(operation, machine) if instance.workers and worker == NO_WORKER else None

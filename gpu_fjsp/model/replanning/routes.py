@@ -17,8 +17,9 @@ class Routes:
     brings an arrival of its own.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, outside: NDArray[np.int64]) -> None:
+        """`outside` has each option's arrival from operations that the shop lacks, if any."""
+        self._instance, self._outside = instance, outside
         self.is_fixed = np.zeros(instance.operation_count, bool)
         self.job_free = instance.release.copy()
         self.origins = np.full(instance.job_count, NOWHERE)
@@ -26,8 +27,6 @@ class Routes:
         """Each job's latest end so far, with its wait."""
         self.branches = np.zeros(instance.job_count, bool)
         self.branches[instance.operation_job[list(instance.precedence.of_operations)]] = True
-        self._busy_until = instance.release.copy()
-        """As `job_free`, but for the wait."""
         self._departures: dict[int, tuple[int, int]] = {}
         """By fixed operation, the end of its wait and its machine."""
 
@@ -41,32 +40,30 @@ class Routes:
         self._departures[operation] = end + wait, machine
         self.completions[job] = max(self.completions[job], end + wait)
         if not self.branches[job]:
-            self.hold(job, machine, end)
-            self.job_free[job] = max(self._busy_until[job], end + wait)
-
-    def hold(self, job: int, machine: int, end: int) -> None:
-        """All that is left of the job comes after this, which may be an operation that is gone."""
-        self._busy_until[job] = max(self._busy_until[job], end)
-        self.job_free[job] = max(self.job_free[job], end)
-        self.origins[job] = machine
+            self.job_free[job] = max(self._instance.release[job], end + wait)
+            self.origins[job] = machine
 
     def arrival(self, operation: int, machine: int) -> int:
         """Of an operation that can be fixed."""
         job = self._instance.operation_job[operation]
         own = self.job_free[job] + self._travel(self.origins[job], machine)
+        if self._outside.size:
+            own = max(own, self._outside[self._instance.option(operation, machine) or 0])
         return int(max(own, self._by_loose_arcs(operation, machine)))
 
     def loose_arrivals(self) -> NDArray[np.int64]:
         """For each option of the operations that are not fixed; empty if all are 0."""
         instance, precedence = self._instance, self._instance.precedence
-        if not precedence.is_graph:
+        if not precedence.is_graph and not self._outside.size:
             return NO_ARRIVALS
         options, arrivals = instance.options, np.zeros(len(instance.options), np.int64)
         is_cut = self.is_fixed[precedence.before] & ~self.is_fixed[precedence.after]
         for operation in np.unique(precedence.after[is_cut]).tolist():
             own = slice(*instance.first_option[operation : operation + 2])
             arrivals[own] = self._by_loose_arcs(operation, options["machine"][own])
-        return arrivals[~self.is_fixed[options["operation"]]] if arrivals.any() else NO_ARRIVALS
+        arrivals = np.maximum(arrivals, self._outside) if self._outside.size else arrivals
+        arrivals = arrivals[~self.is_fixed[options["operation"]]]
+        return arrivals if arrivals.any() else NO_ARRIVALS
 
     def _by_loose_arcs(self, operation: int, machines: Any) -> Any:
         jobs, arrival = self._instance.operation_job, np.int64(0)

@@ -1,6 +1,5 @@
 """The lines of an old plan, matched to the shop as it is now."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -8,12 +7,17 @@ from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from gpu_fjsp.errors import InputError, excerpt, located
-from gpu_fjsp.model.checking.timetable import OperationFinder, in_ticks
+from gpu_fjsp.errors import InputError, located
+from gpu_fjsp.model.checking.timetable import in_ticks
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.schedule import ScheduledOperation, named
+from gpu_fjsp.model.marks import Fact
+from gpu_fjsp.model.progress import ALL, MOMENTS
+from gpu_fjsp.model.replanning.identity import Identity
+from gpu_fjsp.model.schedule import ScheduledOperation, describe, named
 from gpu_fjsp.model.ticks import MAX_DECIMALS, exact
+
+START_ROW = -1
 
 
 class Row(NamedTuple):
@@ -29,13 +33,54 @@ class Row(NamedTuple):
     start: Any
     end: Any
     """None if the line leaves it out."""
+    work: Any = None
+    """The working time that its processing takes, once that is known."""
+    is_edited: bool = False
+    is_pinned: bool = False
+    fact: Fact | None = None
+    """What it is at this replanning. Its line says what it was at the last."""
+    is_setting_up: bool = False
+    """Whether it is a fact only by its setup."""
+    rank: int = 0
+    """In an order that keeps every job's, and the plan's where it can."""
 
     def __str__(self) -> str:
         return describe(self.line)
 
     @property
-    def worker_name(self) -> str | None:
-        return getattr(self.line, "worker", None)
+    def times(self) -> tuple[Any, Any, Any]:
+        return self.setup_start, self.start, self.end
+
+    @property
+    def running_order(self) -> tuple[Any, ...]:
+        """Of facts. Several of no length may share a moment."""
+        return (
+            self.start,
+            self.end,
+            self.fact == Fact.RUNNING,
+            self.operation is not None,
+            self.rank,
+        )
+
+    def has_begun(self, now: Any) -> bool:
+        """By the plan. A fact of no length may lie at the very moment of its replanning."""
+        if self.start is None:
+            return False
+        return bool(self.setup_start < now or (self.line.fact and self.start <= now))
+
+    def at(self, setup_start: Any, start: Any, end: Any, **changes: Any) -> "Row":
+        return self._replace(
+            setup_start=int(setup_start), start=int(start), end=int(end), **changes
+        )
+
+    def setup_class(self, instance: Instance) -> int:
+        """That of one which is gone is known from its job, or from the family in the plan."""
+        if self.operation is not None:
+            return int(instance.operation_class[self.operation])
+        if instance.setup_by == "job" and self.job is not None:
+            return self.job
+        family = self.line.marks.family
+        return instance.families.index(family) if family in instance.families else START_ROW
 
     def holds_worker(self, instance: Instance) -> bool:
         """A setter is held only if there is a setup."""
@@ -49,31 +94,24 @@ class Row(NamedTuple):
         return self.start if is_setter or self.end is None else self.end
 
 
-def describe(line: ScheduledOperation) -> str:
-    name = getattr(line, "operation_name", None)
-    return f"operation {excerpt(name) if name else line.operation} of job {excerpt(line.job)}"
-
-
 def match(instance: Instance, plan: Iterable[ScheduledOperation]) -> list[Row]:
     """In the order in which they start. Ties keep the order listed, if they can run in it."""
-    finder = OperationFinder(instance)
+    lines = list(plan)
+    jobs = {name: index for index, name in enumerate(instance.job_names)}
     machines = {name: index for index, name in enumerate(instance.machines)}
     workers = {None: NO_WORKER} | {name: index for index, name in enumerate(instance.workers)}
     rows, seen = [], set()
-    for line in _with_own_numbers(instance, list(plan)):
-        job = finder.jobs.get(line.job)
-        operation = None if job is None else finder.find(job, line)
+    for line, operation in zip(lines, Identity(instance, lines).operations, strict=True):
         if operation in seen:
             raise InputError(f"the plan lists {describe(line)} more than once")
         if operation is not None:
             seen.add(operation)
         with located(describe(line)):
-            times = [_ticks(instance, time) for time in line[3:]]
-        setup_start, start, end = times
+            setup_start, start, end = (_ticks(instance, time) for time in line[3:])
         setup_start = start if setup_start is None else setup_start
-        worker = workers.get(getattr(line, "worker", None)) if instance.workers else NO_WORKER
-        machine = machines.get(line.machine)
-        rows.append(Row(line, job, operation, machine, worker, setup_start, start, end))
+        worker = workers.get(line.worker) if instance.workers else NO_WORKER
+        post = machines.get(line.machine), worker
+        rows.append(Row(line, jobs.get(line.job), operation, *post, setup_start, start, end))
     rows.sort(key=lambda row: (row.start, row.start if row.end is None else row.end))
     if not instance.has_ties:
         return rows
@@ -81,54 +119,28 @@ def match(instance: Instance, plan: Iterable[ScheduledOperation]) -> list[Row]:
     return [row for group in groups for row in _in_running_order(instance, group)]
 
 
-def _with_own_numbers(
-    instance: Instance, lines: list[ScheduledOperation]
-) -> list[ScheduledOperation]:
-    """A plan does not repeat numbers such as 1, 2, 3, which are the operations' places. Once some
-    have gone, the shop's numbers tell those that are left, and their places do not."""
-    unnamed = defaultdict(list)
-    for line in lines:
-        if getattr(line, "operation_name", None) is None:
-            unnamed[line.job].append(line)
-    jobs = {int(instance.operation_job[one]) for one in instance.operation_names}
-    shortened = {
-        instance.job_names[job]
-        for job in jobs
-        if _has_shifted(instance, job, unnamed[instance.job_names[job]])
-    }
-    return [
-        named(line, str(line.operation), getattr(line, "worker", None))
-        if line.job in shortened
-        else line
-        for line in lines
-    ]
+def ranked(instance: Instance, rows: list[Row]) -> list[Row]:
+    """With a row for each operation that the plan lacks. One that is waited for moves ahead."""
+    places = {row.operation: place for place, row in enumerate(rows)}
+    lacking = (one for one in range(instance.operation_count) if one not in places)
+    rows = rows + [_without_line(instance, operation) for operation in lacking]
+    places = {row.operation: place for place, row in enumerate(rows)}
+    keys = [(place, 0) for place in range(len(rows))]
+    order = instance.precedence.order.tolist()
+    for depth, operation in enumerate(reversed(order)):
+        keys[places[operation]] = first, _ = keys[places[operation]][0], -depth
+        for earlier in map(places.__getitem__, instance.precedence.predecessors[operation]):
+            keys[earlier] = min(keys[earlier], (first, 0))
+    in_order = sorted(range(len(rows)), key=keys.__getitem__)
+    return [rows[place]._replace(rank=rank) for rank, place in enumerate(in_order)]
 
 
-def _has_shifted(instance: Instance, job: int, lines: list[ScheduledOperation]) -> bool:
-    """Whether the job has numbers like the lines' places, and those places do not fit."""
-    operations = range(*instance.first_operation[job : job + 2])
-    names = set(map(instance.precedence.name, operations))
-    if not all(map(str.isdecimal, names)) or names.isdisjoint(str(one.operation) for one in lines):
-        return False
-    machines = ({instance.machines[at] for at in instance.eligible[one]} for one in operations)
-    in_order = sorted(lines, key=attrgetter("operation"))
-    fits = (line.machine in own for line, own in zip(in_order, machines, strict=False))
-    return len(lines) != len(operations) or not all(fits)
-
-
-def refuse_shifted_places(instance: Instance, rows: list[Row], now: Any) -> None:
-    """A job with no numbers has lost operations, and a fact does not fit the one in its place."""
-    unnamed = [row for row in rows if getattr(row.line, "operation_name", None) is None]
-    shortened = {row.job for row in unnamed if row.operation is None}
-    for row in unnamed:
-        if row.job not in shortened or row.operation is None or row.setup_start >= now:
-            continue
-        if row.machine not in instance.eligible[row.operation]:
-            raise InputError(
-                f"job {excerpt(row.line.job)} has fewer operations than in the plan, and {row} "
-                f"cannot run on {excerpt(row.line.machine)}; number the operations, so that we "
-                "can tell which are gone"
-            )
+def _without_line(instance: Instance, operation: int) -> Row:
+    """Its times are None."""
+    job, place = int(instance.operation_job[operation]), int(instance.steps[operation])
+    line = ScheduledOperation(instance.job_names[job], place, "", None, 0, None)
+    line = named(line, instance.operation_names.get(operation))
+    return Row(line, job, operation, None, NO_WORKER, None, None, None)
 
 
 def by_worker(instance: Instance, rows: list[Row]) -> list[tuple[int, int]]:
@@ -166,6 +178,13 @@ def _ticks(instance: Instance, time: Any) -> Any:
         return None
     exact(time)  # which refuses what is no time
     return in_ticks(instance, time)
+
+
+def reported_ticks(shop: Instance) -> list[Any]:
+    """Of the times in its reports, in the ticks of all that it lists."""
+    reports = shop.reports.of.values() if shop.reports else ()
+    times = (getattr(one, key) for one in reports for key in (*MOMENTS, "remaining"))
+    return [in_ticks(shop.listed, time) for time in times if time not in (None, ALL)]
 
 
 def fine_enough(instance: Instance, ticks: Iterable[Any]) -> Instance:

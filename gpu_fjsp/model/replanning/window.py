@@ -16,9 +16,10 @@ from gpu_fjsp.model.extensions.past import Past
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MEASURES
 from gpu_fjsp.model.parts import Job
-from gpu_fjsp.model.replanning.cut import Cut, setups_of
-from gpu_fjsp.model.replanning.facts import START_ROW
+from gpu_fjsp.model.replanning.cut import Cut
+from gpu_fjsp.model.replanning.stamps import stamped
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
+from gpu_fjsp.model.subshop import setups_of
 
 
 class Window:
@@ -69,7 +70,7 @@ class Window:
 
     def adopt(self, cut: Cut, plan: Schedule) -> None:
         """The plan that is carried out from the last cut on."""
-        lines, now = plan.operations, cut.whole.time(cut.now)
+        lines, now = stamped(plan), cut.whole.time(cut.now)
         for line in sorted((one for one in lines if one.end < now), key=attrgetter("start", "end")):
             self._done.setdefault(line[:2], line)
         awaited = [place for place, job in enumerate(self._jobs) if self._awaited[job]]
@@ -92,7 +93,7 @@ class Window:
 
         parts: dict[str, Any] = {
             "jobs": self._jobs_in_view(),
-            "setups": setups_of(instance, operations, np.full(instance.machine_count, START_ROW)),
+            "setups": setups_of(instance, operations, {}),
             "breaks": in_view(instance.downtime.breaks, np.inf),
             "breakdowns": in_view(instance.downtime.breakdowns, now),
             "decimals": self._last_shop.decimals if self._last_shop else 0,

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.labels import Labels, folded, squeezed
 from gpu_fjsp.formats.roles import WAIT_ROLES, Kind, Role
+from gpu_fjsp.formats.sheets.building.details import details_of
 from gpu_fjsp.formats.sheets.building.precedence import Cell, JobLinks
+from gpu_fjsp.formats.sheets.building.progress import ReportCells
 from gpu_fjsp.formats.sheets.building.routing import Step, WrittenJob, is_numbered
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.operation_codes import job_and_step, job_in
@@ -13,11 +15,11 @@ from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TimeFormat
 from gpu_fjsp.formats.sheets.remarks import Remarks
-from gpu_fjsp.formats.sheets.vocabulary.statuses import STATUS_ROLES, says_done
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.ticks import Number
 
 _NUMBERS_IN_WORDS = {Role.DUE: "due date", Role.RELEASE: "release date", Role.WEIGHT: "weight"}
+_QUANTITIES = Role.QUANTITY, Role.QUANTITY_ORDERED
 
 
 class Jobs:
@@ -26,6 +28,7 @@ class Jobs:
         self.written: dict[str, WrittenJob] = {}
         self.links = JobLinks()
         self._times = times
+        self._reports = ReportCells(times, remarks)
         self._remarks = remarks
         self._is_flow = reading.operations[0] == Kind.FLOW
         self._labels = Labels()
@@ -40,11 +43,11 @@ class Jobs:
         name = self._labels.add(table.required(row, Role.JOB))
         job = self.written.setdefault(name, WrittenJob(name))
         job.listed_at = table.sheet.where(row)
-        if any(map(table.has, STATUS_ROLES)):
-            job.is_done = self._is_done(table, row)
+        job.status = self._reports.status(table, row) or job.status
+        job.details = details_of(table, row)
         job.family = self._family(table, row) or job.family
-        if table.has(Role.QUANTITY):
-            job.quantity = _number(table, row, Role.QUANTITY)
+        for role in filter(table.has, _QUANTITIES):
+            job.quantity = _number(table, row, role)
         self._read_numbers(table, row, job)
         self._note_links(table, row, job, of_job=True)
 
@@ -129,9 +132,11 @@ class Jobs:
             table.sheet.fail(row, table.columns[Role.FAMILY], "a second, different family")
         step.family = family or step.family
         step.description = table.text(row, Role.OPERATION_NAME) or step.description
-        step.is_done |= self._is_done(table, row)
-        if (quantity := _number(table, row, Role.QUANTITY)) is not None:
-            step.quantity = quantity
+        self._reports.read(table, row, step)
+        step.details = step.details or details_of(table, row)
+        for role in filter(table.has, _QUANTITIES):
+            if (quantity := _number(table, row, role)) is not None:
+                step.quantity = quantity
         step.quantity_done = _number(table, row, Role.QUANTITY_DONE) or step.quantity_done
         if table.text(row, Role.AFTER) and not self._is_flow and row not in step.after_rows[-1:]:
             step.after_rows += (row,)
@@ -147,15 +152,6 @@ class Jobs:
                 cause = f"a second, different {role.replace('_', ' ')} for this operation"
                 table.sheet.fail(row, column, cause)
             setattr(step, role, wait)
-
-    def _is_done(self, table: Table, row: Row) -> bool:
-        for role in filter(table.has, STATUS_ROLES):
-            if is_done := says_done(role, text := table.text(row, role)):
-                return True
-            cause = f"rows whose {role} is {excerpt(text)} are planned in full"
-            if is_done is None and not any(cause in note for note in self._remarks.notes):
-                self._remarks.note(table.sheet, row, table.columns[role], cause, kind="status")
-        return False
 
     def _family(self, table: Table, row: Row) -> str | None:
         text = table.name(row, Role.FAMILY)

@@ -75,6 +75,7 @@ class ShopTables:
                     step.blank_row = step.blank_row if row.text(column) else row
                 elif not row.text(column):
                     step.blank_row = row
+                    step.places += tuple(machines) * step.is_over
                 elif not is_marked_empty(row.text(column)) and not self._is_mark(
                     table, row, column
                 ):

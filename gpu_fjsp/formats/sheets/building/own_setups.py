@@ -57,6 +57,7 @@ def with_added_setups(
     bases = range(len(own)) if setups.by == "operation" else listed
     keys = list(zip(bases, _rows_of(own), strict=True))
     names = {key: f"{labels[key[0]]}, {_class_name(key[1])}" for key in keys}
+    names |= {(base, ()): label for base, label in enumerate(setups.families)}  # for what is gone
     classes, rows = [base for base, _ in names], [dict(row) for _, row in names]
     machines = {*setups.machines, *(machine for row in rows for machine in row)}
     limits.SETUP_CELLS.enforce(len(machines) * len(names) ** 2)

@@ -9,6 +9,8 @@ from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.remarks import Remarks
+from gpu_fjsp.formats.sheets.vocabulary.statuses import CANCELLED
+from gpu_fjsp.model.progress import Status
 from gpu_fjsp.model.ticks import Number
 
 _NUMBERED = re.compile(
@@ -31,7 +33,12 @@ class Step:
     family: str | None = None
     quantity: Number | None = None
     quantity_done: Any = 0
-    is_done: bool = False
+    status: str | None = None
+    """A `Status`, or `CANCELLED`."""
+    reported: dict[str, Any] = field(default_factory=dict)
+    """The further arguments of its `Progress`."""
+    status_rows: tuple[tuple[str, Row], ...] = ()
+    details: dict[str, Any] | None = None
     description: str | None = None
     after_rows: tuple[Row, ...] = ()
     """Those that fill the column after."""
@@ -41,6 +48,10 @@ class Step:
     """One that has a wait and no time."""
     places: tuple[str, ...] = ()
     """The machines that such a row names."""
+
+    @property
+    def is_over(self) -> bool:
+        return self.status in (Status.DONE, CANCELLED)
 
     @property
     def has_work(self) -> bool:
@@ -56,7 +67,8 @@ class WrittenJob:
     numbers: dict[str, Any] = field(default_factory=dict)
     family: str | None = None
     quantity: Number | None = None
-    is_done: bool = False
+    status: str | None = None
+    details: dict[str, Any] | None = None
     listed_at: str = ""
 
 
@@ -93,6 +105,8 @@ def in_routing_order(job: str, steps: list[Step], sheet: Sheet, remarks: Remarks
 
 def names_of(steps: list[Step]) -> list[str]:
     """The shop's own numbers, unless they only count the steps and there are descriptions."""
+    if steps and all(step.name is None and step.sequence is not None for step in steps):
+        return [str(step.sequence) for step in steps]
     places = [str(place) for place in range(1, len(steps) + 1)]
     names = [step.name or place for step, place in zip(steps, places, strict=True)]
     if names == places:

@@ -1,7 +1,9 @@
 """A shop's setups, from its tables of setups."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
+from itertools import chain, compress
 
 import numpy as np
 
@@ -11,11 +13,13 @@ from gpu_fjsp.formats.sheets.building.machines import Machines
 from gpu_fjsp.formats.sheets.building.setup_rows import Entry, SetupLine
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.model import limits
-from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Setups, SetupTable
+from gpu_fjsp.model.parts import OTHER_MACHINES, Job, Operation, Setups, SetupTable
+from gpu_fjsp.model.progress import Status
 from gpu_fjsp.model.ticks import Number
 
 START_ROW = "(start)"
 ANY_CLASS = "*"
+_NO_FAMILY = "(none)"
 
 _START_WORDS = ("", "-", START_ROW, "start", "initial", "dummy", "idle", "none", "0")
 _HARMLESS_MARKS = ("", "-", "--", "–", "—", "none")
@@ -33,13 +37,16 @@ def setups_of_lines(
     if not lines:
         return None
     named = dict.fromkeys(name for line in lines for name in _targets_of(line))
-    used = Labels(class_labels(jobs, by))
-    classes = used
+    classes = Labels(class_labels(jobs, by))
+    used = Labels(_classes_left(jobs, by))
+    known = classes
     if by == "family":  # a plant's table may list families that today's jobs do not have
         listed = (name for name in named if name != ANY_CLASS)
-        classes = Labels([*(used.find(name) or name for name in listed), *used.index])
+        classes = Labels(
+            [*(classes.find(name) or name for name in listed), *used.index, *classes.index]
+        )
     if by == "family" and not any(line.of_matrix for line in lines):
-        for stranger in (name for name in classes.index if name not in used.index):
+        for stranger in (name for name in classes.index if name not in known.index):
             cause = f"no operation has the family {excerpt(stranger)} of the setups"
             remarks.note(lines[0].sheet, None, None, cause, kind="spare family")
 
@@ -60,6 +67,42 @@ def setups_of_lines(
     families = list(classes.index) if by == "family" else []
     split = {machine: SetupTable(table[:-1], table[-1]) for machine, table in tables.items()}
     return Setups(split, mode, by, families)
+
+
+def with_a_family_for_all(jobs: list[Job], setups: Setups) -> tuple[list[Job], Setups]:
+    """A row that is done needs none. What follows it is set up as if it came first."""
+    if not any(one.family is None and not _is_left(one) for job in jobs for one in job.operations):
+        return jobs, setups
+    jobs = [replace(job, operations=[_with_family(one) for one in job.operations]) for job in jobs]
+    tables = {
+        name: SetupTable(
+            _widened(np.vstack([table.matrix, table.initial])), _widened(table.initial)
+        )
+        for name, table in setups.machines.items()
+    }
+    return jobs, replace(setups, machines=tables, families=[*setups.families, _NO_FAMILY])
+
+
+def _with_family(one: Operation) -> Operation:
+    return one if one.family or _is_left(one) else replace(one, family=_NO_FAMILY)
+
+
+def _widened(cells: np.ndarray) -> np.ndarray:
+    return np.concatenate([cells, np.zeros_like(cells[..., :1])], axis=-1)
+
+
+def _is_left(one: Operation) -> bool:
+    return one.progress is None or one.progress.status != Status.DONE
+
+
+def _classes_left(jobs: Sequence[Job], by: str) -> list[str]:
+    """Only those of the operations that are not done must be in a matrix."""
+    are_left = [[_is_left(one) for one in job.operations] for job in jobs]
+    if by == "job":
+        return list(compress(class_labels(jobs, by), map(any, are_left)))
+    if by == "operation":
+        return list(compress(class_labels(jobs, by), chain(*are_left)))
+    return [one.family for job in jobs for one in job.operations if one.family and _is_left(one)]
 
 
 def _targets_of(line: SetupLine) -> list[str]:

@@ -13,7 +13,7 @@ from gpu_fjsp.formats.sheets.building.open_jobs import OpenJobs
 from gpu_fjsp.formats.sheets.building.operations import ShopTables
 from gpu_fjsp.formats.sheets.building.own_setups import with_added_setups, with_own_setups
 from gpu_fjsp.formats.sheets.building.setup_rows import SetupLine, SetupReader
-from gpu_fjsp.formats.sheets.building.setups import setups_of_lines
+from gpu_fjsp.formats.sheets.building.setups import setups_of_lines, with_a_family_for_all
 from gpu_fjsp.formats.sheets.building.subjects import Subjects
 from gpu_fjsp.formats.sheets.building.waits import with_waiting_places
 from gpu_fjsp.formats.sheets.reading.reading import Reading
@@ -38,12 +38,15 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
     extensions |= ExtensionTables(reading, times, machines, subjects, remarks).read()
     lines = _setup_lines(reading, SetupReader(times, machines.known(), remarks), remarks)
     remarks.refuse_any()
-    open_jobs = OpenJobs(reading, tables.jobs.written, tables.jobs.links, remarks)
+    names = {"machine": machines.labels, "worker": tables.workers.labels}
+    open_jobs = OpenJobs(reading, tables.jobs, names, remarks)
     jobs, own_setups = open_jobs.built()
     remarks.refuse_any()
 
     mode = settings.get("setup mode", SETUP_MODES[0])
     setups = setups_of_lines(lines, jobs, machines, mode, reading.setups_by, remarks)
+    if setups and setups.families:
+        jobs, setups = with_a_family_for_all(jobs, setups)
     if tables.jobs.families.index and not (setups and setups.families):
         remarks.notes["the families are not read, because no setups are by family"] = None
         jobs = list(map(_without_families, jobs))

@@ -16,7 +16,7 @@ from gpu_fjsp.formats.sheets.reading.layouts import is_number
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
-from gpu_fjsp.formats.sheets.vocabulary.statuses import says_done
+from gpu_fjsp.formats.sheets.vocabulary.statuses import says_yes
 from gpu_fjsp.formats.sheets.vocabulary.ties import is_blank, means_all, means_nobody
 
 _TOGETHER = r"[+&]|\band\b"
@@ -78,7 +78,7 @@ class Workers:
                         self._skills[worker].update(self._skills_in(table, row, known))
         skilled = {machine for own in self._skills.values() for machine in own}
         for row, step, machines, workers in self._demands:
-            if not step.is_done:
+            if not step.is_over:
                 self._check_demand(row, machines, workers, skilled)
 
     def _skills_in(self, table: Table, row: Row, known: Labels) -> list[str]:
@@ -132,6 +132,6 @@ def _is_ticked(table: Table, row: Row, column: int) -> bool:
     text = row.text(column)
     if is_number(text):
         return table.sheet.number(row, column) > 0
-    if (is_ticked := says_done(Role.DONE, text)) is None:
+    if (is_ticked := says_yes(text)) is None:
         table.sheet.fail(row, column, f"{excerpt(text)} is no mark of a skill; write x, or nothing")
     return is_ticked

@@ -1,7 +1,15 @@
 """Which columns of a table are read, and in which role. The others are named in a note."""
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, SPAN_KINDS, WAIT_ROLES, Kind, Role
+from gpu_fjsp.formats.roles import (
+    OPERATION_KINDS,
+    POWER_ROLES,
+    PROGRESS_ROLES,
+    SPAN_KINDS,
+    WAIT_ROLES,
+    Kind,
+    Role,
+)
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
@@ -27,7 +35,7 @@ JOB_ATTRIBUTES = (
 )
 _OF_JOBS = (Role.JOB, *JOB_ATTRIBUTES, Role.DONE, Role.AFTER, Role.PARENT)
 _OF_STEPS = (Role.OPERATION, Role.OPERATION_NAME, Role.SEQUENCE, Role.SETUP, Role.WORKER)
-_OF_OPERATIONS = (*_OF_JOBS, *_OF_STEPS, *WAIT_ROLES)
+_OF_OPERATIONS = (*_OF_JOBS, *_OF_STEPS, *WAIT_ROLES, *PROGRESS_ROLES)
 _OF_MACHINES = (Role.MACHINE, Role.READY, Role.GROUP, Role.COUNT, Role.ATTENDANCE)
 _HOURS = (Role.START, Role.END, Role.FROM, Role.TO)
 _DAYS = (Role.DAYS, Role.DATE, Role.START_DATE, Role.END_DATE)
@@ -77,6 +85,9 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
     dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, drafts, remarks)}
     for role in [*dropped.values(), *(table.columns.keys() - set(_ROLES_BY_KIND[kind]))]:
         table.drop(role)
+    if any(one.has(Role.QUANTITY_DONE) for one in drafts[Kind.LONG]):
+        for column in (at for at, role in dropped.items() if role == Role.QUANTITY):
+            table.columns[Role.QUANTITY_ORDERED] = column
     for column, title in sorted(table.others.items()):
         if column in table.rivals and table.has(role := table.rivals[column]):
             cause = f"a second column means {role}; say which with --column {role}=TITLE"
@@ -85,7 +96,9 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
             hint = _HINTS.get(dropped.get(column), _ANY_HINT)
             if kind in OPERATION_KINDS:
                 hint = _HINTS_OF_OPERATIONS.get(tie_role_of(title), hint)
-            cause = f"the column {excerpt(title)} is not read{hint.format(excerpt(title))}"
+            is_share = column == table.columns.get(Role.QUANTITY_ORDERED)
+            use = "says only which share is completed" if is_share else "is not read"
+            cause = f"the column {excerpt(title)} {use}{hint.format(excerpt(title))}"
             remarks.note(table.sheet, table.header, column, cause)
     if table.has(Role.PRIORITY):
         table.columns[Role.WEIGHT] = column = table.columns.pop(Role.PRIORITY)
@@ -134,7 +147,9 @@ def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) 
     tables = [one for own in (*OPERATION_KINDS, Kind.JOBS) for one in drafts[own]]
     doubts = {
         Role.QUANTITY: lambda: not any(one.has(Role.PIECE_TIME) for one in tables),
-        Role.QUANTITY_DONE: lambda: not table.has(Role.PIECE_TIME) or table.has(Role.TIME),
+        Role.QUANTITY_DONE: lambda: (
+            not any(one.has(Role.QUANTITY) or one.has(Role.QUANTITY_ORDERED) for one in tables)
+        ),
         Role.PIECE_TIME: lambda: table.has(Role.TIME),
         Role.PRIORITY: lambda: (
             any(one.has(Role.WEIGHT) for one in tables)

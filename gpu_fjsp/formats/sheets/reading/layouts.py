@@ -8,7 +8,7 @@ from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import Labels, squeezed
 from gpu_fjsp.formats.numbers import read_with
-from gpu_fjsp.formats.roles import Kind, Role
+from gpu_fjsp.formats.roles import MOMENT_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft
 from gpu_fjsp.formats.sheets.remarks import Remarks
@@ -79,7 +79,9 @@ def _refuse_stray_roles(table: Draft, confirmed: set[int], *, is_sure: bool) -> 
     sheet, header = table.sheet, table.header
     of_work = {table.columns[role] for role in (Role.TIME, Role.PIECE_TIME) if table.has(role)}
     of_work |= {column for column, title in table.others.items() if speaks_of_work(title)}
-    strays = [table.columns[role] for role in _STRAY_ROLES if table.has(role)]
+    roles = [role for role in _STRAY_ROLES if table.has(role)]
+    reports = {table.columns[role] for role in roles if role in MOMENT_ROLES} & table.given
+    strays = {table.columns[role] for role in roles} - reports
     for column in sorted({*of_work, *strays} - confirmed):
         title = excerpt(header.text(column))
         if "total" in title.lower() or _values_of(table, column) is None:

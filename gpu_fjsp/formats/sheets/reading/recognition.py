@@ -10,10 +10,11 @@ from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SPAN_KINDS, Kind
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
 from gpu_fjsp.formats.sheets.reading.draft import MOST_TITLE_ROWS, Draft, Drafts
-from gpu_fjsp.formats.sheets.reading.layouts import layout_of
+from gpu_fjsp.formats.sheets.reading.layouts import is_long, layout_of
 from gpu_fjsp.formats.sheets.reading.names import settle_names
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
 from gpu_fjsp.formats.sheets.reading.products import with_orders_routed
+from gpu_fjsp.formats.sheets.reading.progress_columns import settle_progress
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
@@ -98,6 +99,7 @@ def _settle(
     settle_names(operations, drafts)
     Claims(operations, drafts, options, remarks).settle()
     for table in of_operations:
+        settle_progress(table, remarks, is_long=is_long(table, options))
         drafts[layout_of(table, drafts[Kind.MACHINES], options, remarks)].append(table)
     for kind, tables in drafts.items():
         for table in tables:

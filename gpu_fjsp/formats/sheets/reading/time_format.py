@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located
-from gpu_fjsp.formats.roles import WAIT_ROLES, Role
+from gpu_fjsp.formats.roles import MOMENT_ROLES, WAIT_ROLES, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.vocabulary import dates
@@ -24,8 +24,8 @@ TIMED_ROLES = (
     Role.DUE,
     Role.RELEASE,
     Role.READY,
-    Role.START,
-    Role.END,
+    *MOMENT_ROLES,
+    Role.REMAINING,
 )
 _ORIGIN_HINT = "say when the plan begins with --origin DATE"
 
@@ -75,6 +75,17 @@ class TimeFormat:
         with located(sheet.where(row, column)):
             moment = self.since_origin(date)
         return moment if role == Role.DUE else max(moment, 0)
+
+    def reported(self, table: Table, row: Row, role: Role) -> Time | None:
+        """A moment that may lie before the origin. A date is cut to the minute."""
+        column = table.columns[role]
+        if not dates.is_date(self._cell(table, row, column)):
+            return self.in_cell(table.sheet, row, column, self.units[table, column], is_signed=True)
+        date = self.date(table, row, column)
+        with located(table.sheet.where(row, column)):
+            return self.since_origin(
+                date if self.unit == "s" else date.replace(second=0, microsecond=0)
+            )
 
     def date(self, table: Table, row: Row, column: int) -> datetime:
         origin = self.clock_for(table, column).origin

@@ -20,6 +20,7 @@ _MOMENTS = (
     Role.DUE,
     Role.RELEASE,
     Role.READY,
+    Role.SETUP_START,
     Role.START,
     Role.END,
     Role.START_DATE,

@@ -27,6 +27,7 @@ _USUAL_TITLES = {
     Role.SETUP: "setup setups setuptime changeover changeovertime",
     Role.SETTING: "setting",
     Role.VALUE: "value",
+    Role.REMAINING: "remaining",
     Role.SETUP_START: "setupstart setupstarttime",
     Role.START: "start starttime begin",
     Role.END: "end endtime finish finishtime completion completiontime",

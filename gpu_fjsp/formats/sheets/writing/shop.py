@@ -15,13 +15,20 @@ from gpu_fjsp.model.extensions.clock import spell_date
 from gpu_fjsp.model.extensions.power import STATES
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job
+from gpu_fjsp.model.progress import Progress
 
 _LIST_MARK = "; "
+_PROGRESS_TITLES = (
+    "status",
+    *(f"actual {title}" for title in ("machine", "worker", "setup start", "start", "end")),
+    "remaining",
+)
 
 
-def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
+def _tables(shop: Instance) -> dict[str, list[list[Any]]]:
+    instance = shop.listed
     tables: dict[str, list[list[Any]]] = {
-        "operations": _operations_table(instance),
+        "operations": _operations_table(shop.parts["jobs"]),
         "jobs": _jobs_table(instance),
         "machines": _machines_table(instance),
         "setups": [["machine", "from \\ to"]],
@@ -37,18 +44,26 @@ def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
     return tables | {part: rows for part, rows in _extension_tables(instance).items() if rows[1:]}
 
 
-def _operations_table(instance: Instance) -> list[list[Any]]:
+def _operations_table(jobs: Sequence[Job]) -> list[list[Any]]:
     rows = [
-        [job.name, number, machine, time, step.family, step.name, worker, after, step.wait or None]
-        for job in instance.jobs
+        [
+            *(job.name, number, machine, time, step.family),
+            None if step.name == str(number) else step.name,
+            *(worker, after, step.wait or None, *_progress_cells(step.progress)),
+        ]
+        for job in jobs
         for number, (step, after) in enumerate(
             zip(job.operations, _after_cells(job), strict=True), 1
         )
         for machine, own in step.times.items()
         for worker, time in (own.items() if isinstance(own, Mapping) else [(None, own)])
     ]
-    optional = ["family", "operation name", "worker", "after", "wait"]
+    optional = ["family", "operation name", "worker", "after", "wait", *_PROGRESS_TITLES]
     return _table(["job", "operation", "machine", "time"], optional, rows)
+
+
+def _progress_cells(progress: Progress | None) -> tuple[Any, ...]:
+    return astuple(progress) if progress else (None,) * len(_PROGRESS_TITLES)
 
 
 def _after_cells(job: Job) -> list[str | None]:

@@ -10,8 +10,11 @@ from typing import Any, TextIO
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.sheets.vocabulary.formulas import LIKE_A_FORMULA, escaped
+from gpu_fjsp.model.instance import Instance
 
 Table = Iterable[Sequence[Any]]
+Rows = list[list[Any]]
+Record = dict[str, Any]
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_CELL_CHARACTERS = 32_767
@@ -20,6 +23,31 @@ _MOST_CELL_CHARACTERS = 32_767
 _WIDEST_COLUMN = 40
 _FILTER_BUTTON = 4
 _MEASURED_ROWS = 1000
+
+
+class Printed(Rows):
+    """A table that is printed on a page's width. So many columns at its end are `hidden`."""
+
+    def __init__(self, rows: Rows, hidden: int) -> None:
+        super().__init__(rows)
+        self.hidden = hidden
+
+
+def rows_of(records: list[Record]) -> Rows:
+    """The first has all titles."""
+    return [list(records[0]), *(list(map(record.get, records[0])) for record in records)]
+
+
+def with_dates(shop: Instance, record: Record, *keys: str) -> Record:
+    if (clock := shop.clock) is None:
+        return record
+    dates = {key: None if record[key] is None else clock.date(record[key]) for key in keys}
+    return record | {f"{key}_date": date for key, date in dates.items()}
+
+
+def fit_for_a_cell(text: str) -> str:
+    """Of a remark, which unlike a name may lose something."""
+    return _NOT_IN_XML.sub(" ", text)[:_MOST_CELL_CHARACTERS]
 
 
 def write_csv(file: TextIO, table: Table) -> None:
@@ -59,6 +87,8 @@ def xlsx_bytes(tables: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
         for number, column in enumerate(zip_longest(*table[:_MEASURED_ROWS], fillvalue=""), 1):
             longest = min(max(len(str(cell)) for cell in column), _WIDEST_COLUMN)
             sheet.column_dimensions[get_column_letter(number)].width = longest + _FILTER_BUTTON
+        if isinstance(table, Printed):
+            _lay_out_pages(sheet, table)
         header = [_text_cell(sheet, str(value)) for value in table[0]]
         for cell in header:
             cell.font = Font(bold=True)
@@ -67,6 +97,21 @@ def xlsx_bytes(tables: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
             sheet.append([_cell(sheet, value) for value in row])
     workbook.save(content := io.BytesIO())
     return content.getvalue()
+
+
+def _lay_out_pages(sheet: Any, table: Printed) -> None:
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
+
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0  # as many pages as it takes
+    sheet.print_title_rows = "1:1"
+    sheet.print_options.gridLines = True
+    sheet.oddHeader.center.text, sheet.oddFooter.center.text = "&A", "&P / &N"
+    width = len(table[0])
+    for number in range(width - table.hidden + 1, width + 1):
+        sheet.column_dimensions[get_column_letter(number)].hidden = True
 
 
 def _cell(sheet: Any, value: Any) -> Any:
