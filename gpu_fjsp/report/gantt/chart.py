@@ -101,6 +101,10 @@ class Chart(NamedTuple):
     """Their lanes follow the machines', after one for a heading."""
     tasks: list[Task]
 
+    @property
+    def is_dated(self) -> bool:
+        return any(job.due is not None for job in self.jobs)
+
     def colour_of(self, bar: Bar) -> str:
         if self.is_by_family and bar.family is not None:
             return self.families[bar.family][1]
