@@ -10,7 +10,7 @@ from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.model.checking.waiting import Waiting
 from gpu_fjsp.model.extensions.calendar import Calendar
-from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
+from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, spell_date
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
@@ -118,6 +118,13 @@ def require_colour(instance: Instance, colour: str) -> None:
         raise InputError(f"{instance.name} has no setups by family, so no families to colour by")
 
 
+def spell_end(instance: Instance, makespan: float) -> str:
+    if instance.clock is None:
+        return f"makespan {spell(makespan)}"
+    date = instance.clock.date(makespan)
+    return f"ends {date:%a} {spell_date(date)}"
+
+
 def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") -> Chart:
     instance = schedule.instance
     require_colour(instance, colour)
@@ -132,7 +139,7 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
     jobs = _jobs(schedule, bars)
     makespan, until = instance.time(schedule.last_tick), int(schedule.last_tick)
     calendars = instance.downtime.calendars(until) + instance.downtime.worker_calendars(until)
-    heading = f"{instance.name if title is None else title}: makespan {spell(makespan)}"
+    heading = f"{instance.name if title is None else title}: {spell_end(instance, makespan)}"
     if instance.has_due_dates:
         heading += f", {sum(job.late for job in jobs)} of {len(jobs)} jobs late"
     clock = instance.clock

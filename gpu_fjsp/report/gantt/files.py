@@ -14,7 +14,7 @@ from gpu_fjsp.model.checking.timetable import tabulate
 from gpu_fjsp.model.chromosome import from_assignment
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Point, Schedule, ScheduledOperation
-from gpu_fjsp.report.gantt.chart import chart_of
+from gpu_fjsp.report.gantt.chart import chart_of, spell_end
 
 SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
@@ -66,7 +66,11 @@ def front_page(front: Sequence[Point], pareto: Sequence[str], title: str) -> str
     points = [[point.measures[name] for name in pareto] for point in front]
     charts = []
     for number, (point, values) in enumerate(zip(front, points, strict=True), 1):
-        fields = (f"{name} {spell(value)}" for name, value in zip(pareto, values, strict=True))
+        shop = point.schedule.instance
+        fields = (
+            spell_end(shop, value) if name == "makespan" else f"{name} {spell(value)}"
+            for name, value in zip(pareto, values, strict=True)
+        )
         charts.append(
             chart_of(point.schedule)._replace(title=f"Point {number}: {', '.join(fields)}")
         )

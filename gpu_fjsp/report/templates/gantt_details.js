@@ -10,15 +10,15 @@ function detailsOf(bar) {
     bar.wait && `Then waits until ${spell(bar.wait[0])}`,
     ...bar.legs.map(([source, , arrives]) => `Arrives from ${chart.machines[source]} at ${spell(arrives)}`),
     bar.waitedFor && `Waited for ${bar.waitedFor}`,
-    bar.waited > 0 && `The job stood here for ${tidy(bar.waited)}`,
+    bar.waited > 0 && `The job stood here for ${spellLength(bar.waited)}`,
     familyOf(bar) && `Family ${familyOf(bar)[0]}`,
     bar.isMoved && "Moved here from another machine",
     job.due !== null && lateness(job),
   ];
 }
 
-function lateness(job) {
-  return `Due ${spell(job.due)}, done ${spell(job.end)}: ${job.late ? `late by ${tidy(job.end - job.due)}` : "on time"}`;
+function lateness(job, spelt = spellLength) {
+  return `Due ${spell(job.due)}, done ${spell(job.end)}: ${job.late ? `late by ${spelt(job.end - job.due)}` : "on time"}`;
 }
 
 function point(event) {
