@@ -106,3 +106,30 @@ def test_both_charts_show_breaks_transport_now_and_what_moved(visit):
         page.locator(f"#gantt .{kind}").count() for kind in ("break", "transport", "now", "moved")
     ] == [1] * 4
     assert "2027-01-11 06:30" in page.locator(".tick").all_text_contents()
+
+
+def subcontracted(*others):
+    """Three orders are at the galvaniser's at once, and a fourth comes when they have left."""
+    jobs = [
+        fjsp.Job([fjsp.Operation({f"Galv ({name}/1)": 0}, wait=10)], name, release=release)
+        for name, release in zip("ABCD", (0, 1, 2, 20), strict=True)
+    ]
+    places = [f"Galv ({name}/1)" for name in "ABCD"]
+    shop = fjsp.Instance(["Galv", "Saw (A/1)", *places], [*jobs, *others])
+    return chart_of(fjsp.solve(shop, "spt").schedule)
+
+
+def test_a_subcontractor_has_one_lane_in_which_waits_lie_apart():
+    chart = subcontracted()
+    assert chart.machines == ("Galv", "Saw (A/1)")
+    assert sorted((bar.job, bar.machine, *bar.wait) for bar in chart.bars) == [
+        (0, 0, 10, 0, True),
+        (1, 0, 11, 1, True),
+        (2, 0, 12, 2, True),
+        (3, 0, 30, 0, True),
+    ]
+
+
+def test_a_subcontractors_machine_that_has_work_keeps_its_lane():
+    chart = subcontracted(fjsp.Job([fjsp.Operation({"Galv": 5})], "E"))
+    assert chart.machines == ("Galv", "Saw (A/1)", "Galv (waiting)")

@@ -1,10 +1,12 @@
 """What a Gantt chart shows. The drawn and the interactive chart both start from this."""
 
 import colorsys
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.numbers import spell
@@ -14,10 +16,12 @@ from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, spell_date
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.report.gantt.lanes import Lanes, lanes_of
 
 EPOCH = datetime(1970, 1, 1)
 _GOLDEN_TURN = 0.381966
-_WAIT_LEVELS = 3
+_LEVELS_ABOVE = 3
+_LEVELS_INSIDE = 6
 
 
 class ChartJob(NamedTuple):
@@ -47,7 +51,9 @@ class Wait(NamedTuple):
 
     end: float
     level: int
-    """Above its lane. Waits may overlap, so they take turns."""
+    """Waits may overlap, so they lie at several heights."""
+    is_inside: bool
+    """Whether it lies within its lane, as at a subcontractor's, and not above it."""
 
 
 class Bar(NamedTuple):
@@ -128,28 +134,32 @@ def spell_end(instance: Instance, makespan: float) -> str:
 def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") -> Chart:
     instance = schedule.instance
     require_colour(instance, colour)
-    lane_of = {name: lane for lane, name in enumerate(instance.listed_machines)}
-    lanes = [lane_of[name] for name in instance.machines]
+    lanes = lanes_of(schedule)
     bars = list(_bars(schedule, lanes))
-    worker_lanes = [len(lanes) + 1 + worker for worker in range(len(instance.workers))]
     tasks = []
     if instance.has_ties:
         waiting = Waiting.of(schedule)
-        bars, tasks = list(_with_causes(bars, waiting)), _tasks(waiting, worker_lanes)
+        bars, tasks = list(_with_causes(bars, waiting)), _tasks(waiting, lanes.of_workers)
     jobs = _jobs(schedule, bars)
     makespan, until = instance.time(schedule.last_tick), int(schedule.last_tick)
-    calendars = instance.downtime.calendars(until) + instance.downtime.worker_calendars(until)
+    of_machines = instance.downtime.calendars(until)
+    calendars = [
+        (lane, of_machines[one])
+        for one, lane in lanes.of_machines.items()
+        if one not in lanes.waiting_places
+    ]
+    calendars += zip(lanes.of_workers, instance.downtime.worker_calendars(until), strict=True)
     heading = f"{instance.name if title is None else title}: {spell_end(instance, makespan)}"
     if instance.has_due_dates:
         heading += f", {sum(job.late for job in jobs)} of {len(jobs)} jobs late"
     clock = instance.clock
     return Chart(
         heading.removeprefix(": "),
-        instance.listed_machines,
+        lanes.names,
         jobs,
         bars,
         makespan,
-        breaks=_breaks(instance, zip(lanes + worker_lanes, calendars, strict=True), until),
+        breaks=_breaks(instance, calendars, until),
         now=instance.time(int(instance.past.now)) if instance.has_past else None,
         clock=((clock.origin - EPOCH).total_seconds(), UNIT_SECONDS[clock.unit]) if clock else None,
         families=[(name, _colour(index)) for index, name in enumerate(instance.families)],
@@ -170,28 +180,37 @@ def _jobs(schedule: Schedule, bars: list[Bar]) -> list[ChartJob]:
     ]
 
 
-def _bars(schedule: Schedule, lanes: list[int]) -> Iterator[Bar]:
+def _bars(schedule: Schedule, lanes: Lanes) -> Iterator[Bar]:
     instance = schedule.instance
     options = instance.options[schedule.chromosome][["job", "operation", "machine"]].tolist()
-    legs = _legs(schedule, lanes)
-    waits_on: Counter[int] = Counter()
-    for line, (job, operation, machine), end in zip(
-        schedule, options, schedule.ends.tolist(), strict=True
-    ):
-        wait = None
-        if ticks := int(instance.waits[operation]):
-            wait = Wait(instance.time(end + ticks), waits_on[machine] % _WAIT_LEVELS)
-            waits_on[machine] += 1
+    legs = _legs(schedule, lanes.of_machines)
+    waits = _waits(schedule, lanes)
+    for line, (job, operation, machine) in zip(schedule, options, strict=True):
         is_moved = int(instance.past.homes[operation]) not in (NOWHERE, machine)
         name = line.operation_name or line.operation
         family = int(instance.operation_class[operation]) if instance.families else None
         own_legs = sorted(legs.get(operation, ()), key=lambda leg: leg.arrives)
-        yield Bar(
-            job, name, lanes[machine], *line[3:], is_moved, own_legs, family, wait, line.worker
-        )
+        lane, wait = lanes.of_machines[machine], waits.get(operation)
+        yield Bar(job, name, lane, *line[3:], is_moved, own_legs, family, wait, line.worker)
 
 
-def _legs(schedule: Schedule, lanes: list[int]) -> dict[int, list[Leg]]:
+def _waits(schedule: Schedule, lanes: Lanes) -> dict[int, Wait]:
+    """By operation. Each takes the first level that is free, or else the one free soonest."""
+    instance, waits = schedule.instance, {}
+    options = instance.options[schedule.chromosome][["operation", "machine"]].tolist()
+    taken_until: dict[int, list[float]] = {}
+    for begin, (operation, machine) in sorted(zip(schedule.ends.tolist(), options, strict=True)):
+        if ticks := int(instance.waits[operation]):
+            is_inside = machine in lanes.waiting_places
+            levels = _LEVELS_INSIDE if is_inside else _LEVELS_ABOVE
+            ends = taken_until.setdefault(lanes.of_machines[machine], [0] * levels)
+            level = int(np.argmin(np.maximum(ends, begin)))
+            ends[level] = max(ends[level], begin + ticks)
+            waits[operation] = Wait(instance.time(begin + ticks), level, is_inside)
+    return waits
+
+
+def _legs(schedule: Schedule, lanes: dict[int, int]) -> dict[int, list[Leg]]:
     """By the operation that they lead to. A schedule from elsewhere may lack some operations."""
     instance, legs = schedule.instance, defaultdict(list)
     if not instance.has_transport:

@@ -18,6 +18,7 @@ SETUP: dict[str, Any] = {"ec": "#777777", "hatch": "/////", "lw": 0.3}
 WAIT: dict[str, Any] = {"lw": 1.8, "ls": (0, (1, 0.7))}
 _WAIT_STEP = 0.06
 """From a bar to the first level of waits, and on to the next."""
+_WAIT_STEP_INSIDE = 0.115
 NOW: dict[str, Any] = {"color": "#0b5cad", "lw": 1.5}
 
 
@@ -86,12 +87,13 @@ def _draw_workers(axes: Axes, chart: Chart) -> None:
 
 
 def _draw_waits(axes: Axes, chart: Chart) -> None:
-    """Above the lane, which they leave free."""
+    """Above a machine's lane, which they leave free."""
     paths, colours = [], []
     for bar in chart.bars:
         if bar.wait:
             top = bar.machine - HALF_BAR
-            height = top - _WAIT_STEP * (bar.wait.level + 1)
+            step = _WAIT_STEP_INSIDE if bar.wait.is_inside else -_WAIT_STEP
+            height = top + step * (bar.wait.level + 1)
             paths.append([(bar.end, top), (bar.end, height), (bar.wait.end, height)])
             colours.append(chart.colour_of(bar))
     if paths:

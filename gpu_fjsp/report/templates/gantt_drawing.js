@@ -73,7 +73,7 @@ function drawBar(plot, bar) {
     add(group, "line", { class: "transport", x1: x(leaves), y1: y(source), x2: x(arrives), y2: y(bar.machine) });
   }
   if (bar.wait) {
-    const [end, level] = bar.wait, height = top - WAIT_STEP * (level + 1);
+    const [end, level, isInside] = bar.wait, height = top + (isInside ? WAIT_STEP : -WAIT_STEP) * (level + 1);
     add(group, "path", { class: "wait", d: `M${x(bar.end)} ${top}V${height}H${x(end)}`, stroke: colourOf(bar) });
     add(group, "circle", { class: "wait-end", cx: x(end), cy: height, r: 2.5, fill: colourOf(bar) });
   }
