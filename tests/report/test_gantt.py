@@ -89,13 +89,13 @@ def test_both_charts_show_breaks_transport_now_and_what_moved(visit):
     ).schedule
 
     chart = chart_of(schedule)
-    assert (chart.breaks, chart.now) == ([(0, 42, 90)], 20)
+    assert (chart.breaks, chart.now) == ([(0, 42, 90, "downtime")], 20)
     assert [(bar.is_moved, bar.transport) for bar in chart.bars] == [
         (False, None),
         (True, (0, 40, 45)),
     ]
     (axes,) = draw(chart).axes
-    assert {"breaks", "transport", "now"} <= {one.get_gid() for one in axes.get_children()}
+    assert {"downtime", "transport", "now"} <= {one.get_gid() for one in axes.get_children()}
     assert {tick.get_text(): tick.get_position()[0] for tick in axes.get_xticklabels()}[
         "06:30"
     ] == pytest.approx(30)

@@ -110,7 +110,7 @@ def test_the_drawing_has_workers_and_waits(schedule):
 
     assert spans("attended setups") == [(SETTER, 5, 7), (SETTER, 7, 9)]
     assert (spans("attended"), spans("pauses")) == ([(OPERATOR, 57, 80)], [(OPERATOR, 60, 70)])
-    assert spans("breaks") == [("bench", 60, 70), (SETTER, 0, 5)]
+    assert (spans("downtime"), spans("absence")) == ([("bench", 60, 70)], [(SETTER, 0, 5)])
     assert spans("waits") == [("mill", 47, 57), ("bench", 80, 100)]
     assert axes.get_title() == "gates: makespan 100, 2 of 2 jobs late"
 

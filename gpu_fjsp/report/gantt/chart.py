@@ -2,7 +2,7 @@
 
 import colorsys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -11,11 +11,11 @@ import numpy as np
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.model.checking.waiting import Waiting
-from gpu_fjsp.model.extensions.calendar import Calendar
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS, spell_date
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
+from gpu_fjsp.report.gantt.breaks import Break, breaks_of
 from gpu_fjsp.report.gantt.lanes import Lanes, lanes_of
 
 EPOCH = datetime(1970, 1, 1)
@@ -95,8 +95,7 @@ class Chart(NamedTuple):
     jobs: list[ChartJob]
     bars: list[Bar]
     makespan: float
-    breaks: list[tuple[int, float, float]]
-    """A lane, a begin and an end each."""
+    breaks: list[Break]
     now: float | None
     clock: tuple[float, int] | None
     """The seconds from 1970 to time 0, and the seconds in a unit."""
@@ -142,13 +141,6 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
         bars, tasks = list(_with_causes(bars, waiting)), _tasks(waiting, lanes.of_workers)
     jobs = _jobs(schedule, bars)
     makespan, until = instance.time(schedule.last_tick), int(schedule.last_tick)
-    of_machines = instance.downtime.calendars(until)
-    calendars = [
-        (lane, of_machines[one])
-        for one, lane in lanes.of_machines.items()
-        if one not in lanes.waiting_places
-    ]
-    calendars += zip(lanes.of_workers, instance.downtime.worker_calendars(until), strict=True)
     heading = f"{instance.name if title is None else title}: {spell_end(instance, makespan)}"
     if instance.has_due_dates:
         heading += f", {sum(job.late for job in jobs)} of {len(jobs)} jobs late"
@@ -159,7 +151,7 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
         jobs,
         bars,
         makespan,
-        breaks=_breaks(instance, calendars, until),
+        breaks=breaks_of(instance, lanes, until),
         now=instance.time(int(instance.past.now)) if instance.has_past else None,
         clock=((clock.origin - EPOCH).total_seconds(), UNIT_SECONDS[clock.unit]) if clock else None,
         families=[(name, _colour(index)) for index, name in enumerate(instance.families)],
@@ -243,17 +235,6 @@ def _tasks(waiting: Waiting, lanes: list[int]) -> list[Task]:
         lane, stays_on = lanes[demands.lines.worker[place]], bool(demands.stays_on[place])
         tasks.append(Task(place, lane, stays_on, demands.instance.time(within).tolist()))
     return tasks
-
-
-def _breaks(
-    instance: Instance, calendars: Iterable[tuple[int, Calendar]], until: int
-) -> list[tuple[int, float, float]]:
-    """Each calendar comes with its lane."""
-    return [
-        (lane, begin, end)
-        for lane, calendar in calendars
-        for begin, end in instance.time(calendar.breaks[calendar.breaks[:, 0] <= until]).tolist()
-    ]
 
 
 def _colour(job: int) -> str:

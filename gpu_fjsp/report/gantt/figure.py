@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from gpu_fjsp.report.figures.drawing import house_style, render, shortened
 from gpu_fjsp.report.gantt.chart import EPOCH, Bar, Chart
 from gpu_fjsp.report.gantt.shapes import (
-    BREAK,
+    BREAKS,
     HALF_BAR,
     HEAVY,
     LATE,
@@ -159,8 +159,8 @@ def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
         entries["setup"] = Patch(fc="white", **SETUP)
     if any(bar.wait for bar in chart.bars):
         entries["wait"] = Line2D([], [], color="#777777", **WAIT)
-    if chart.breaks:
-        entries["break"] = Patch(**BREAK)
+    kinds = {one.kind for one in chart.breaks}
+    entries |= {kind.value: Patch(**style) for kind, style in BREAKS.items() if kind in kinds}
     if any(bar.transport for bar in chart.bars):
         entries["transport"] = Line2D([], [], **TRANSPORT)
     if any(bar.is_moved for bar in chart.bars):

@@ -6,12 +6,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from gpu_fjsp.report.gantt.breaks import Kind
 from gpu_fjsp.report.gantt.chart import Chart
 
 LATE = "#c00000"
 HALF_BAR = 0.36
 HEAVY = 1.6
-BREAK: dict[str, Any] = {"fc": "#444444", "alpha": 0.38, "lw": 0}
+_STOP: dict[str, Any] = {"fc": "#ffb00059", "ec": "#b86e00", "hatch": "\\" * 4, "lw": 0.8}
+BREAKS: dict[Kind, dict[str, Any]] = {
+    Kind.TIME_OFF: {"fc": "#444444", "alpha": 0.3, "lw": 0},
+    Kind.DOWNTIME: _STOP,
+    Kind.ABSENCE: _STOP,
+    Kind.BREAKDOWN: {"fc": "#ff303047", "ec": "#a00000", "hatch": "xxx", "lw": 0.8},
+}
 _PAUSE: dict[str, Any] = {"fc": "white", "alpha": 0.7, "lw": 0}
 TRANSPORT: dict[str, Any] = {"color": "#333333", "lw": 0.6, "ls": "--"}
 SETUP: dict[str, Any] = {"ec": "#777777", "hatch": "/////", "lw": 0.3}
@@ -103,8 +110,9 @@ def _draw_waits(axes: Axes, chart: Chart) -> None:
 
 
 def _draw_extensions(axes: Axes, chart: Chart) -> None:
-    if chart.breaks:
-        axes.add_collection(_boxes(chart.breaks, 0.5, **BREAK, gid="breaks"))
+    for kind, style in BREAKS.items():
+        if spans := [one[:3] for one in chart.breaks if one.kind == kind]:
+            axes.add_collection(_boxes(spans, 0.5, **style, gid=kind.value))
     legs = [
         [(leg.leaves, leg.machine), (leg.arrives, bar.machine)]
         for bar in chart.bars

@@ -76,8 +76,7 @@
     show(view.from + view.length * share * (1 - 1 / factor), view.length / factor);
   }
 
-  svg.addEventListener("pointerover", point);
-  svg.addEventListener("pointerleave", point);
+  for (const type of ["pointerover", "pointermove", "pointerleave"]) svg.addEventListener(type, point);
   svg.addEventListener("pointerdown", (event) => (dragFrom = event.clientX));
   addEventListener("pointerup", () => (dragFrom = null));
   addEventListener("pointermove", (event) => {

@@ -21,12 +21,22 @@ function lateness(job, spelt = spellLength) {
   return `Due ${spell(job.due)}, done ${spell(job.end)}: ${job.late ? `late by ${spelt(job.end - job.due)}` : "on time"}`;
 }
 
+// Breaks lie over the bars and let the pointer through, so they are found by their place.
+function breakAt(event) {
+  const box = svg.getBoundingClientRect(), across = event.clientX - box.left - left, down = event.clientY - box.top;
+  if (across < 0 || across > width) return [];
+  const found = chart.breaks.find(([lane, begin, end]) => Math.abs(y(lane) - down) <= LANE / 2 && x(begin) <= across && across < x(end));
+  if (!found) return [];
+  const [lane, begin, end, kind] = found;
+  return [`${kind[0].toUpperCase()}${kind.slice(1)}: ${laneNames()[lane]}`, `${spell(begin)} to ${spell(end)}`];
+}
+
 function point(event) {
-  const target = event.type === "pointerleave" ? null : event.target.closest("[data-job]");
-  highlight(target === null ? soughtJobs() : new Set([Number(target.dataset.job)]));
-  tooltip.hidden = target === null;
-  if (target === null) return;
-  tooltip.textContent = target.details.filter(Boolean).join("\n");
+  const isOver = event.type !== "pointerleave", target = isOver ? event.target.closest("[data-job]") : null;
+  if (event.type !== "pointermove") highlight(target === null ? soughtJobs() : new Set([Number(target.dataset.job)]));
+  const lines = isOver ? [...(target?.details ?? []), ...breakAt(event)].filter(Boolean) : [];
+  tooltip.hidden = lines.length === 0;
+  tooltip.textContent = lines.join("\n");
   tooltip.style.left = `${Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20)}px`;
   tooltip.style.top = `${Math.min(event.clientY + 14, innerHeight - tooltip.offsetHeight - 8)}px`;
 }

@@ -1,5 +1,6 @@
 // Part of gantt.js: the shapes and their labels.
 const LANE = 36, BAR = 20, AXIS = 26, CHARACTER = 6.5, WAIT_STEP = 3;
+const STOP_HATCHES = [["stop", "#ffb00059", "#b86e00", "M0 0h1v7H0z"], ["broken", "#ff303047", "#a00000", "M0 0h7v1H1v6H0z"]];
 
 function add(parent, tag, attributes, text) {
   const element = parent.appendChild(document.createElementNS(svg.namespaceURI, tag));
@@ -10,20 +11,18 @@ function add(parent, tag, attributes, text) {
 
 const x = (time) => Math.min(Math.max(((time - view.from) / view.length) * width, -9), width + 9);
 const y = (lane) => (lane + chart.dated + 0.5) * LANE;
+const classOf = (kind) => kind.replace(" ", "-");
+const laneNames = () => [...chart.machines, ...(chart.workers.length ? ["Workers"] : []), ...chart.workers];
 const familyOf = (bar) => chart.families[bar.family];
 const colourOf = (bar) => (colouring.value === "family" ? familyOf(bar)[1] : chart.jobs[bar.job].colour);
 function draw() {
-  const heading = chart.workers.length ? ["Workers"] : [];
-  const names = [...chart.machines, ...heading, ...chart.workers].map((name) => name.slice(0, 24));
+  const names = laneNames().map((name) => name.slice(0, 24));
   const height = (names.length + chart.dated) * LANE + 6;
   left = 16 + CHARACTER * Math.max(3, ...names.map((name) => name.length));
   width = Math.max(svg.getBoundingClientRect().width - left - 20, 50);
   svg.replaceChildren();
   svg.setAttribute("height", height + AXIS);
-  const hatch = add(svg, "pattern", {
-    id: "hatch", width: 4, height: 4, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)",
-  });
-  add(hatch, "rect", { width: 1.2, height: 4, fill: "#888" });
+  addHatches();
   const label = (lane, name) => add(svg, "text", { x: left - 8, y: y(lane), "text-anchor": "end" }, name);
   names.map((name, lane) => label(lane, name))[chart.machines.length]?.classList.add("heading");
   if (chart.dated) label(-1, "due");
@@ -35,9 +34,9 @@ function draw() {
   for (const [bar, lane, , pauses] of chart.tasks) {
     if (isInView(chart.bars[bar])) drawTask(plot, chart.bars[bar], lane, pauses);
   }
-  for (const [lane, begin, end] of chart.breaks) {
+  for (const [lane, begin, end, kind] of chart.breaks) {
     if (end < view.from || begin > view.from + view.length) continue;
-    add(plot, "rect", { class: "break", x: x(begin), width: x(end) - x(begin), y: y(lane) - LANE / 2, height: LANE });
+    add(plot, "rect", { class: `break ${classOf(kind)}`, x: x(begin), width: x(end) - x(begin), y: y(lane) - LANE / 2, height: LANE });
   }
   if (chart.now !== null) add(plot, "line", { class: "now", x1: x(chart.now), x2: x(chart.now), y2: height });
   chart.jobs.forEach((job, index) => job.due !== null && drawDueDate(plot, job, index));
@@ -45,6 +44,27 @@ function draw() {
   highlight(sought);
   byId("found").textContent = sought === null ? "" : `${sought.size} of ${chart.jobs.length} jobs`;
   drawLegend();
+  drawKeys();
+}
+
+function addHatches() {
+  const pattern = (id, size, angle) =>
+    add(svg, "pattern", { id, width: size, height: size, patternUnits: "userSpaceOnUse", patternTransform: `rotate(${angle})` });
+  add(pattern("hatch", 4, 45), "rect", { width: 1.2, height: 4, fill: "#888" });
+  for (const [id, tint, fill, d] of STOP_HATCHES) {
+    const hatch = pattern(id, 7, -45);
+    add(hatch, "rect", { width: 7, height: 7, fill: tint });
+    add(hatch, "path", { d, fill });
+  }
+}
+
+function drawKeys() {
+  byId("keys").replaceChildren();
+  for (const kind of new Set(chart.breaks.map((one) => one[3]))) {
+    const key = byId("keys").appendChild(document.createElement("span"));
+    add(add(key, "svg", { width: 24, height: 14 }), "rect", { class: classOf(kind), width: 24, height: 14 });
+    key.append(kind);
+  }
 }
 
 function drawLegend() {
