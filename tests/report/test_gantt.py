@@ -105,7 +105,8 @@ def test_both_charts_show_breaks_transport_now_and_what_moved(visit):
     assert [
         page.locator(f"#gantt .{kind}").count() for kind in ("break", "transport", "now", "moved")
     ] == [1] * 4
-    assert "2027-01-11 06:30" in page.locator(".tick").all_text_contents()
+    assert {"2027-01-11 06:00", "06:30"} <= set(page.locator(".tick").all_text_contents())
+    assert page.text_content(".now-label") == "replanned at Mon 2027-01-11 06:20"
 
 
 def subcontracted(*others):

@@ -1,21 +1,20 @@
 """A Gantt chart drawn with matplotlib."""
 
-from collections import defaultdict
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from gpu_fjsp.report.figures.drawing import house_style, render, shortened
-from gpu_fjsp.report.gantt.chart import EPOCH, Bar, Chart
+from gpu_fjsp.report.gantt.axis import lay_axis, set_ticks
+from gpu_fjsp.report.gantt.chart import Chart
+from gpu_fjsp.report.gantt.labels import label_plot, name_lanes, set_title
+from gpu_fjsp.report.gantt.room import DPI, POINT, width_of
 from gpu_fjsp.report.gantt.shapes import (
     BREAKS,
-    HALF_BAR,
     HEAVY,
     LATE,
     NOW,
@@ -25,16 +24,21 @@ from gpu_fjsp.report.gantt.shapes import (
     draw_shapes,
 )
 
-_LABEL_GAP = 0.04
-_LABEL_ROOM = 0.2
+_LABEL_ROOM = 0.3
 """Below the last lane, for the names of late jobs."""
-_DAY_TICKS = ["", "%Y", "%b", "%a %d %b", "%H:%M", "%H:%M"]
-"""What a tick says where a year, a month, a day, an hour or a minute begins."""
 _MOST_IN_LEGEND = 30
-_MOST_NAMED_LANES = 120
+_LEGEND_SIZE = 9
+_KEY_WIDTH = 4 * _LEGEND_SIZE * POINT
+"""Of a legend's sample, with the gaps around it."""
+_INCHES_PER_LEGEND_ROW = 0.2
+_INCHES_OF_FRAME = 1.4
+"""For the title and the axis."""
+_SIDE_INCHES = 0.1
+_LANE_INCHES = 0.3
+_LANE_INCHES_WITH_LATE = 0.42
+"""A late job's name then fits between two bars."""
 _MOST_INCHES = 30
 """Both for the machines, and again for the workers."""
-_INCHES_PER_CHARACTER = 0.065
 
 
 def picture(chart: Chart, format: str) -> bytes:
@@ -45,104 +49,41 @@ def picture(chart: Chart, format: str) -> bytes:
 def draw(chart: Chart) -> Figure:
     groups = [len(names) for names in (chart.machines, chart.workers) if names]
     lanes = sum(groups) + len(groups) - 1
+    top, bottom = -0.5 - chart.is_dated, lanes - 0.5 + _LABEL_ROOM * chart.is_dated
     used = [bar.machine for bar in chart.bars] + [task.lane for task in chart.tasks]
-    fullest = int(np.bincount(used).max())
-    width = np.clip(0.25 * fullest + 4, 9, 30)
-    height = min(1.9 + max(0.3 * lanes, min(0.5 * lanes, 4)), _MOST_INCHES * len(groups))
-    figure = Figure(figsize=(width, height), layout="constrained")
-    axes = figure.add_subplot(title=shortened(chart.title, 110), xlabel="Time")
-    span = 1.01 * chart.makespan or 1
-    axes.set_xlim(0, span)
-    axes.grid(axis="x")
-    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+    width = np.clip(0.25 * int(np.bincount(used).max()) + 4, 9, 30)
+    pitch = _LANE_INCHES_WITH_LATE if any(job.late for job in chart.jobs) else _LANE_INCHES
+    pitch = min(max(pitch, min(0.5, 4 / lanes)), _MOST_INCHES * len(groups) / lanes)
 
-    if chart.clock:
-        _label_dates(axes, *chart.clock, span, count=int(width))
-    draw_shapes(axes, chart)
-    _label_bars(axes, chart, inches_per_unit=0.88 * width / span)
-    dated = chart.is_dated
-    if dated:
-        _label_late_jobs(axes, chart)
-    _name_lanes(axes, chart, dated)
-    axes.set_ylim(lanes - 0.5 + _LABEL_ROOM * dated, -0.5 - dated)
-
-    entries = _legend(chart, dated)
-    longest = max((len(label) for label in entries), default=1)
-    columns = max(int(width / (0.55 + _INCHES_PER_CHARACTER * longest)), 1)
+    entries = _legend(chart)
+    widest = max((width_of(label, _LEGEND_SIZE) for label in entries), default=0)
+    columns = max(int(width * DPI / (_KEY_WIDTH + widest)), 1)
+    rows = -(-len(entries) // columns)
+    height = pitch * (bottom - top) + _INCHES_OF_FRAME + _INCHES_PER_LEGEND_ROW * rows
+    figure = Figure(figsize=(width, height), dpi=DPI)
     figure.legend(
         list(entries.values()),
         list(entries),
         loc="outside lower center",
         ncols=columns,
         columnspacing=1,
+        fontsize=_LEGEND_SIZE,
     )
+
+    axes = figure.add_subplot(ylim=(bottom, top))
+    lay_axis(axes, chart)
+    draw_shapes(axes, chart)
+    name_lanes(axes, chart, pitch)
+    set_title(axes, chart)
+    # Labels are fitted to this layout, so it is done here and not again on saving.
+    ConstrainedLayoutEngine(w_pad=_SIDE_INCHES).execute(figure)
+    set_title(axes, chart)
+    set_ticks(axes, chart)
+    label_plot(axes, chart)
     return figure
 
 
-def _name_lanes(axes: Axes, chart: Chart, dated: bool) -> None:
-    names = {-1: "due"} if dated else {}
-    for first, own in ((0, chart.machines), (len(chart.machines) + 1, chart.workers)):
-        step = max(-(-len(own) // _MOST_NAMED_LANES), 1)
-        names |= {first + at: shortened(own[at], 24) for at in range(0, len(own), step)}
-    axes.set_yticks(list(names), list(names.values()))
-
-
-def _label_dates(axes: Axes, origin: float, unit: int, span: float, count: int) -> None:
-    first, last = (EPOCH + timedelta(seconds=origin + time * unit) for time in (0, span))
-    locator = dates.AutoDateLocator(minticks=3, maxticks=count)
-    days = locator.tick_values(first, max(last, first + timedelta(seconds=count)))
-    labels = dates.ConciseDateFormatter(locator, zero_formats=_DAY_TICKS).format_ticks(days)
-    times = (np.asarray(days) - dates.date2num(first)) * timedelta(days=1).total_seconds() / unit
-    axes.set_xticks(times, labels)
-    axes.set(xlim=(0, span), xlabel=f"From {first:%a %Y-%m-%d %H:%M}")
-
-
-def _label_bars(axes: Axes, chart: Chart, inches_per_unit: float) -> None:
-    """A worker's bar says where the work is."""
-
-    def label(bar: Bar, lane: int, *texts: str) -> None:
-        room = (bar.end - bar.start) * inches_per_unit / _INCHES_PER_CHARACTER
-        if fitting := [text for text in texts if len(text) <= room]:
-            middle = (bar.start + bar.end) / 2
-            axes.text(middle, lane, fitting[0], ha="center", va="center", size=7, in_layout=False)
-
-    names = [shortened(job.name, 20) for job in chart.jobs]
-    for bar in chart.bars:
-        label(bar, bar.machine, f"{names[bar.job]}/{bar.operation}", names[bar.job])
-    for task in (task for task in chart.tasks if task.stays_on):
-        bar = chart.bars[task.bar]
-        machine = shortened(chart.machines[bar.machine], 20)
-        label(
-            bar,
-            task.lane,
-            f"{names[bar.job]}/{bar.operation} on {machine}",
-            f"on {machine}",
-            machine,
-        )
-
-
-def _label_late_jobs(axes: Axes, chart: Chart) -> None:
-    """Under the last operation of each, the latest first, as far as there is room."""
-    late = [job for job in chart.jobs if job.late]
-    last_bars = [chart.bars[job.last_bar] for job in late if job.last_bar is not None]
-    taken: dict[int, list[tuple[float, float]]] = defaultdict(list)
-    per_character = chart.makespan * _INCHES_PER_CHARACTER / axes.figure.bbox_inches.width  # type: ignore[union-attr]
-    for bar in sorted(last_bars, key=lambda bar: chart.jobs[bar.job].due - chart.jobs[bar.job].end):
-        label = f"{shortened(chart.jobs[bar.job].name, 20)} late"
-        left = bar.end - len(label) * per_character
-        if all(bar.end < begin or left > end for begin, end in taken[bar.machine]):
-            taken[bar.machine].append((left, bar.end))
-            place: dict[str, Any] = {
-                "ha": "right" if left > 0 else "left",
-                "va": "top",
-                "in_layout": False,
-            }
-            axes.text(
-                bar.end, bar.machine + HALF_BAR + _LABEL_GAP, label, color=LATE, size=6.5, **place
-            )
-
-
-def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
+def _legend(chart: Chart) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     keys = [
         (f"job {shortened(job.name, 24)}{' (late)' * job.late}", job.colour) for job in chart.jobs
@@ -167,7 +108,7 @@ def _legend(chart: Chart, dated: bool) -> dict[str, Any]:
         entries["moved"] = Patch(fc="white", ec="#222222", lw=HEAVY)
     if chart.now is not None:
         entries["now"] = Line2D([], [], **NOW)
-    if dated:
+    if chart.is_dated:
         entries["due date"] = Line2D([], [], marker="v", ls="", mfc="white", mec="#222222")
         entries["overdue"] = Line2D([], [], color=LATE, lw=2.5)
     return entries

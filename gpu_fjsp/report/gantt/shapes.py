@@ -76,10 +76,7 @@ def _draw_workers(axes: Axes, chart: Chart) -> None:
     """A setup that stands alone has its job's colour, which nothing else would tell."""
     if not chart.workers:
         return
-    heading = len(chart.machines)
-    axes.axhline(heading, color="#222222", lw=0.6)
-    place: dict[str, Any] = {"ha": "right", "va": "center", "textcoords": "offset points"}
-    axes.annotate("Workers", (0, heading), (-7, 0), weight="bold", **place)
+    axes.axhline(len(chart.machines), color="#222222", lw=0.6)
     tasks = [(task, chart.bars[task.bar]) for task in chart.tasks]
 
     setups = [(task, bar) for task, bar in tasks if bar.setup_start < bar.start]

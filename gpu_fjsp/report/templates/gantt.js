@@ -12,6 +12,8 @@
 
 {% include "gantt_drawing.js" %}
 
+{% include "gantt_labels.js" %}
+
 {% include "gantt_details.js" %}
 
   function open(index) {

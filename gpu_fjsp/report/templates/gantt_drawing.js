@@ -1,5 +1,5 @@
-// Part of gantt.js: the shapes and their labels.
-const LANE = 36, BAR = 20, AXIS = 26, CHARACTER = 6.5, WAIT_STEP = 3;
+// Part of gantt.js: the shapes.
+const LANE = 36, BAR = 20, AXIS = 26, RIGHT = 20, NOW_ROOM = 18, WAIT_STEP = 3;
 const STOP_HATCHES = [["stop", "#ffb00059", "#b86e00", "M0 0h1v7H0z"], ["broken", "#ff303047", "#a00000", "M0 0h7v1H1v6H0z"]];
 
 function add(parent, tag, attributes, text) {
@@ -10,16 +10,17 @@ function add(parent, tag, attributes, text) {
 }
 
 const x = (time) => Math.min(Math.max(((time - view.from) / view.length) * width, -9), width + 9);
-const y = (lane) => (lane + chart.dated + 0.5) * LANE;
+const headroom = () => (chart.now === null ? 0 : NOW_ROOM);
+const y = (lane) => headroom() + (lane + chart.dated + 0.5) * LANE;
 const classOf = (kind) => kind.replace(" ", "-");
 const laneNames = () => [...chart.machines, ...(chart.workers.length ? ["Workers"] : []), ...chart.workers];
 const familyOf = (bar) => chart.families[bar.family];
 const colourOf = (bar) => (colouring.value === "family" ? familyOf(bar)[1] : chart.jobs[bar.job].colour);
 function draw() {
-  const names = laneNames().map((name) => name.slice(0, 24));
-  const height = (names.length + chart.dated) * LANE + 6;
-  left = 16 + CHARACTER * Math.max(3, ...names.map((name) => name.length));
-  width = Math.max(svg.getBoundingClientRect().width - left - 20, 50);
+  const names = laneNames().map((name) => shortened(name, LONGEST_LANE_NAME));
+  const height = y(names.length - 0.5) + 6;
+  left = 16 + Math.ceil(Math.max(...["due", ...names].map((name) => widthOf(name, SIZE, "bold"))));
+  width = Math.max(svg.getBoundingClientRect().width - left - RIGHT, 50);
   svg.replaceChildren();
   svg.setAttribute("height", height + AXIS);
   addHatches();
@@ -38,9 +39,12 @@ function draw() {
     if (end < view.from || begin > view.from + view.length) continue;
     add(plot, "rect", { class: `break ${classOf(kind)}`, x: x(begin), width: x(end) - x(begin), y: y(lane) - LANE / 2, height: LANE });
   }
-  if (chart.now !== null) add(plot, "line", { class: "now", x1: x(chart.now), x2: x(chart.now), y2: height });
+  if (chart.now !== null) add(plot, "line", { class: "now", x1: x(chart.now), x2: x(chart.now), y1: headroom(), y2: height });
   chart.jobs.forEach((job, index) => job.due !== null && drawDueDate(plot, job, index));
   const sought = soughtJobs();
+  labelNow(plot);
+  labelLateJobs(plot, sought);
+  labelBars(plot);
   highlight(sought);
   byId("found").textContent = sought === null ? "" : `${sought.size} of ${chart.jobs.length} jobs`;
   drawLegend();
@@ -79,11 +83,6 @@ function addBox(group, lane, kind, from, to, extra) {
   add(group, "rect", { class: kind, x: x(from), y: y(lane) - BAR / 2, width: Math.max(x(to) - x(from), 1), height: BAR, ...extra });
 }
 
-function addLabel(group, lane, bar, texts) {
-  const text = texts.find((one) => one.length <= (x(bar.end) - x(bar.start)) / CHARACTER);
-  if (text) add(group, "text", { x: (x(bar.start) + x(bar.end)) / 2, y: y(lane), "text-anchor": "middle" }, text);
-}
-
 function drawBar(plot, bar) {
   const job = chart.jobs[bar.job], top = y(bar.machine) - BAR / 2;
   const group = add(plot, "g", { "data-job": bar.job });
@@ -101,26 +100,21 @@ function drawBar(plot, bar) {
     const from = Math.max(bar.start, job.due);
     add(group, "line", { class: "overdue", x1: x(from), x2: x(bar.end), y1: top + BAR, y2: top + BAR });
   }
-  if (job.late && chart.bars[job.lastBar] === bar) {
-    add(group, "text", { class: "late", x: x(bar.end), y: top + BAR + 8, "text-anchor": "end" }, `${job.name} late`);
-  }
-  addLabel(group, bar.machine, bar, [`${job.name}/${bar.operation}`, job.name]);
   group.details = detailsOf(bar);
 }
 
 // A setup that stands alone has its job's colour, which nothing else would tell.
 function drawTask(plot, bar, lane, pauses) {
-  const group = add(plot, "g", { "data-job": bar.job }), machine = chart.machines[bar.machine];
+  const group = add(plot, "g", { "data-job": bar.job });
   const [from, to] = bar.isOnlySetUp ? [bar.setupStart, bar.start] : [bar.start, bar.end];
   addBox(group, lane, "task", from, to, { fill: colourOf(bar) });
   if (bar.setupStart < bar.start) addBox(group, lane, "setup", bar.setupStart, bar.start);
   for (const [begin, end] of pauses) addBox(group, lane, "pause", begin, end);
-  if (!bar.isOnlySetUp) addLabel(group, lane, bar, [`${chart.jobs[bar.job].name}/${bar.operation} on ${machine}`, `on ${machine}`, machine]);
   group.details = detailsOf(bar);
 }
 
 function drawDueDate(plot, job, index) {
-  const group = add(plot, "g", { "data-job": index }), level = 6 + (index % 4) * 5;
+  const group = add(plot, "g", { "data-job": index }), level = headroom() + 6 + (index % 4) * 5;
   const stroke = job.late ? "#c00000" : "#222";
   if (job.late) add(group, "line", { x1: x(job.due), x2: x(job.end), y1: level, y2: level, stroke });
   add(group, "path", { class: "due", d: `M${x(Math.max(job.due, 0))} ${level + 5}l-5 -9h10z`, fill: job.colour, stroke });

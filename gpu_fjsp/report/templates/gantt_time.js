@@ -1,5 +1,6 @@
 // Part of gantt.js: times in words, and the axis.
-const DAY = 86400, DATE_STEPS = [1, 10, 60, 300, 900, 3600, 7200, 21600, 43200, DAY];
+const DAY = 86400, WEEK = 7 * DAY, FIRST_MONDAY = 4 * DAY, STEP_WITH_YEARS = 4 * WEEK, PIXELS_PER_TICK = 80, TICK_MARK = 5;
+const DATE_STEPS = [1, 10, 60, 300, 900, 1800, 3600, 7200, 14400, 21600, 43200, DAY, 2 * DAY];
 const UNITS = [["d", DAY], ["h", 3600], ["min", 60], ["s", 1]];
 const tidy = (number) => Number(number.toPrecision(12));
 
@@ -7,7 +8,8 @@ const tidy = (number) => Number(number.toPrecision(12));
 function dateOf(time) {
   const date = new Date(1000 * Math.round(chart.clock[0] + time * chart.clock[1]));
   const [day, hour] = date.toISOString().slice(0, 19).replace(/:00$/, "").split("T");
-  return { weekday: date.toUTCString().slice(0, 3), day, hour };
+  const [weekday, number, month, year] = date.toUTCString().split(/,? /);
+  return { weekday, day, hour, dayOfYear: `${number} ${month}`, year };
 }
 
 function spell(time) {
@@ -26,21 +28,52 @@ function spellLength(length) {
   return `${Math.floor(seconds / size)} ${name}${rest ? ` ${rest} ${nextName}` : ""}`;
 }
 
+// Ever longer; with a clock, in seconds.
+function* steps(least) {
+  if (chart.clock) {
+    yield* DATE_STEPS;
+    for (let step = WEEK; ; step *= 2) yield step;
+  }
+  for (let power = 10 ** Math.floor(Math.log10(least)); ; power *= 10) yield* [power, 2 * power, 5 * power];
+}
+
+// It stops at one more than the most.
+function tickTimes(step, most) {
+  const [origin, unit] = chart.clock ? [chart.clock[0] - FIRST_MONDAY, chart.clock[1]] : [0, 1], times = [];
+  for (let index = Math.ceil((origin + view.from * unit) / step); times.length <= most; index++) {
+    const time = (index * step - origin) / unit;
+    if (x(time) > width) break;
+    times.push(time);
+  }
+  return times;
+}
+
+// A tick that gives only an hour has, as its day, the tick that gives the date.
+function ticks() {
+  const most = Math.max(Math.floor(width / PIXELS_PER_TICK), 2), firsts = {};
+  for (const step of steps(view.length / most)) {
+    const times = tickTimes(step, most);
+    if (times.length > most) continue;
+    return times.map((time) => {
+      if (!chart.clock) return { time, text: String(tidy(time)) };
+      const { weekday, day, hour, dayOfYear, year } = dateOf(time);
+      if (step >= DAY) return { time, text: step >= STEP_WITH_YEARS ? `${dayOfYear} ${year}` : `${weekday} ${dayOfYear}` };
+      return firsts[day] ? { time, text: hour, day: firsts[day] } : (firsts[day] = { time, text: `${day} ${hour}` });
+    });
+  }
+}
+
+// Days come before hours, and no hour stands without its day.
 function drawAxis(height) {
-  const [origin, seconds] = chart.clock ?? [0, 1];
-  const rough = (view.length / width) * (chart.clock ? 130 : 90) * seconds;
-  const round = (size, power = 10 ** Math.floor(Math.log10(size))) =>
-    power * [1, 2, 5, 10].find((factor) => power * factor >= size);
-  const step = chart.clock ? DATE_STEPS.find((one) => one >= rough) ?? DAY * round(rough / DAY) : round(rough);
-  const divider = y(chart.machines.length);
-  for (let tick = Math.ceil((origin + view.from * seconds) / step); ; tick++) {
-    const time = (tick * step - origin) / seconds, at = left + x(time), text = String(spell(tidy(time))).replace(/^\D+/, "");
-    if (time > view.from + view.length) break;
-    add(svg, "line", { class: "grid", x1: at, x2: at, y2: height });
-    add(svg, "text", { class: "tick", x: at, y: height + 12, "text-anchor": "middle" }, text);
-    if (chart.workers.length && at - (CHARACTER * text.length) / 2 > left) {
-      add(svg, "text", { x: at, y: divider + 9, "text-anchor": "middle" }, text);
-    }
+  const divider = y(chart.machines.length), take = newRoom(), all = ticks();
+  for (const tick of [...all.filter((one) => !one.day), ...all.filter((one) => one.day)]) {
+    const at = left + x(tick.time), length = widthOf(tick.text);
+    const middle = Math.min(Math.max(at, length / 2), left + width + RIGHT - length / 2);
+    tick.isShown = (!tick.day || tick.day.isShown) && take("axis", middle, length);
+    if (!tick.isShown) continue;
+    add(svg, "line", { class: "grid", x1: at, x2: at, y1: headroom(), y2: height + TICK_MARK });
+    write(svg, tick.text, middle, height + 14, { class: "tick" });
+    if (chart.workers.length && middle - length / 2 > left) write(svg, tick.text, middle, divider + 9);
   }
   if (chart.workers.length) add(svg, "line", { class: "divider", x1: left, x2: left + width, y1: divider, y2: divider });
 }
