@@ -22,12 +22,12 @@ _MOST_POINTS_SHOWN = 50
 
 
 def files_for(
-    instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], colour: str
+    instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], colour: str, fold: bool
 ) -> ScheduleFiles:
     for path in out:
         if path.exists() and os.path.lexists(instance) and path.samefile(instance):
             raise InputError(f"{path} is the instance itself; write the schedule to another file")
-    return ScheduleFiles(out, gantt, colour)
+    return ScheduleFiles(out, gantt, colour, fold)
 
 
 def deliver(

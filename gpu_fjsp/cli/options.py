@@ -194,6 +194,7 @@ charts = _together(
         show_default=True,
         help="What a chart's colours stand for.",
     ),
+    click.option("--fold", is_flag=True, help="Fold nights and weekends out of a chart."),
 )
 outputs = _together(
     click.option(

@@ -23,6 +23,7 @@ class ScheduleFiles:
     tables: tuple[Path, ...]
     charts: tuple[Path, ...]
     colour: str
+    fold: bool = False
 
     def __post_init__(self) -> None:
         for path in self.tables:
@@ -58,7 +59,7 @@ class ScheduleFiles:
         for path in self.charts:
             if front and path.suffix.lower() == ".html":
                 write_atomically(
-                    path, gantt.front_page(front, fields["pareto"], fields["instance"])
+                    path, gantt.front_page(front, fields["pareto"], fields["instance"], self.fold)
                 )
             else:
-                gantt.write_gantt(schedule, path, colour=self.colour)
+                gantt.write_gantt(schedule, path, colour=self.colour, fold=self.fold)

@@ -76,10 +76,13 @@ def overprinted(boxes):
     ]
 
 
-@pytest.mark.parametrize("plan", [erp, replanned, piled_up, many_lanes])
-def test_no_texts_of_a_picture_overprint_or_leave_it(plan):
+CASES = [(erp, False), (erp, True), (replanned, False), (replanned, True), (piled_up, False)]
+
+
+@pytest.mark.parametrize(("plan", "fold"), [*CASES, (many_lanes, False)])
+def test_no_texts_of_a_picture_overprint_or_leave_it(plan, fold):
     with house_style():
-        figure = draw(chart_of(plan()))
+        figure = draw(chart_of(plan(), fold=fold))
         FigureCanvasAgg(figure).draw()
         (axes,), (legend,) = figure.axes, figure.legends
         ticks = axes.get_xticklabels()
@@ -95,9 +98,9 @@ def test_no_texts_of_a_picture_overprint_or_leave_it(plan):
         assert {one.get_text().endswith(" late") for one in axes.texts} == {True, False}
 
 
-@pytest.mark.parametrize("plan", [erp, replanned, piled_up])
-def test_no_texts_of_a_page_overprint_or_leave_it(plan, visit):
-    fjsp.write_gantt(plan(), "chart.html")
+@pytest.mark.parametrize(("plan", "fold"), CASES)
+def test_no_texts_of_a_page_overprint_or_leave_it(plan, fold, visit):
+    fjsp.write_gantt(plan(), "chart.html", fold=fold)
     page, seen = visit(Path("chart.html")), set()
     for width in (1280, 600):
         page.set_viewport_size({"width": width, "height": 900})

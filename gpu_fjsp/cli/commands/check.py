@@ -24,6 +24,7 @@ def command(
     point: int | None,
     gantt: tuple[Path, ...],
     colour: str,
+    fold: bool,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -42,7 +43,7 @@ def command(
         from gpu_fjsp.report.gantt.files import draw_lines
 
         title = shop.name + ("" if verdict.feasible else " (infeasible)")
-        draw_lines(shop, lines, path, title, colour)
+        draw_lines(shop, lines, path, title, colour, fold)
     if as_json:
         internal = ("sequence", "workers", "cost")
         fields = {name: value for name, value in vars(verdict).items() if name not in internal}

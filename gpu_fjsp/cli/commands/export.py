@@ -34,7 +34,7 @@ def command(
     from gpu_fjsp.formats.schedules import schedule_document
     from gpu_fjsp.report.lookup import best_run, point_in_file
 
-    files = ScheduleFiles(out, gantt, wanted.pop("colour"))
+    files = ScheduleFiles(out, gantt, wanted.pop("colour"), wanted.pop("fold"))
     if campaign.is_file() and campaign.suffix.lower() in (".json", ".xlsx"):
         schedule, fields, front = point_in_file(campaign, instance, point or 1)
     else:

@@ -28,7 +28,7 @@ def command(
     from gpu_fjsp.datasets.names import read
     from gpu_fjsp.formats.schedules import read_schedule
 
-    files = files_for(instance, out, gantt, settings.pop("colour"))
+    files = files_for(instance, out, gantt, settings.pop("colour"), settings.pop("fold"))
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
     files.require_room_for(shop)

@@ -24,7 +24,7 @@ def command(instance: str, out: tuple[Path, ...], gantt: tuple[Path, ...], **set
     from gpu_fjsp.cli.one_run import deliver, files_for
     from gpu_fjsp.datasets.names import read
 
-    files = files_for(instance, out, gantt, settings.pop("colour"))
+    files = files_for(instance, out, gantt, settings.pop("colour"), settings.pop("fold"))
     shop = read(instance, **options.pop_reading(settings))
     files.require_room_for(shop)
     deliver(partial(solve, shop), files, **settings)

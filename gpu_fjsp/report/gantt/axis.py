@@ -6,9 +6,11 @@ from datetime import datetime, timedelta
 from itertools import count, islice
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from gpu_fjsp.formats.numbers import spell
+from gpu_fjsp.model.extensions.calendar import Calendar
 from gpu_fjsp.report.gantt.chart import EPOCH, Chart
 from gpu_fjsp.report.gantt.room import DPI, Room, width_of
 
@@ -20,6 +22,7 @@ _FIRST_MONDAY = 4 * _DAY
 _DATE_STEPS = (1, 10, 60, 300, 900, 1800, 3600, 7200, 14_400, 21_600, 43_200, _DAY, 2 * _DAY)
 _STEP_WITH_YEARS = 4 * _WEEK
 _INCHES_PER_TICK = 0.7
+_ROUNDING = 1e-6
 
 
 class _Tick(NamedTuple):
@@ -31,9 +34,13 @@ class _Tick(NamedTuple):
 
 def lay_axis(axes: Axes, chart: Chart) -> None:
     """With one tick that keeps room for those of `set_ticks`."""
+    scale = _scale(chart)
+    if chart.seams:
+        axes.set_xscale("function", functions=(scale.worked, scale.resumed))
     axes.set_xticks([0], ["0\n0" if chart.clock else "0"])
-    axes.set_xlim(0, _MARGIN * chart.makespan or 1)
-    axes.set_xlabel(f"From {date_of(chart, 0):%a %Y-%m-%d %H:%M}" if chart.clock else "Time")
+    axes.set_xlim(0, scale.resumed(_MARGIN * scale.worked(chart.makespan)) or 1)
+    first = float(scale.resumed(0))
+    axes.set_xlabel(f"From {date_of(chart, first):%a %Y-%m-%d %H:%M}" if chart.clock else "Time")
     axes.grid(axis="x")
 
 
@@ -56,8 +63,13 @@ def date_of(chart: Chart, time: float) -> datetime:
     return EPOCH + timedelta(seconds=round(origin + time * unit))
 
 
+def _scale(chart: Chart) -> Calendar:
+    """A time's place on the axis is the working time before it, with the folds as breaks."""
+    return Calendar([np.reshape(chart.seams, (-1, 2))])
+
+
 def _ticks(chart: Chart, span: float, most: int) -> list[_Tick]:
-    for step in _steps(chart, span / most):
+    for step in _steps(chart, _scale(chart).worked(span) / most):
         if len(times := list(islice(_times(chart, step, span), most + 1))) <= most:
             break
     if not chart.clock:
@@ -89,8 +101,9 @@ def _steps(chart: Chart, least: float) -> Iterator[float]:
 
 
 def _times(chart: Chart, step: float, span: float) -> Iterator[float]:
+    """Those in a fold become one at its end, when work goes on."""
     origin, unit = (chart.clock[0] - _FIRST_MONDAY, chart.clock[1]) if chart.clock else (0, 1)
-    index = math.ceil(origin / step)
-    while (time := (index * step - origin) / unit) <= span:
+    scale, index = _scale(chart), math.ceil(origin / step)
+    while (time := float(scale.resumed(scale.worked((index * step - origin) / unit)))) <= span:
         yield time
-        index += 1
+        index = max(index, math.floor((origin + time * unit) / step + _ROUNDING)) + 1

@@ -16,6 +16,7 @@ from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.report.gantt.breaks import Break, breaks_of
+from gpu_fjsp.report.gantt.folds import folds_of
 from gpu_fjsp.report.gantt.lanes import Lanes, lanes_of
 
 EPOCH = datetime(1970, 1, 1)
@@ -105,6 +106,13 @@ class Chart(NamedTuple):
     workers: tuple[str, ...]
     """Their lanes follow the machines', after one for a heading."""
     tasks: list[Task]
+    folds: list[list[float]]
+    """What can be folded away: a begin and an end each."""
+    is_folded: bool
+
+    @property
+    def seams(self) -> list[list[float]]:
+        return self.folds if self.is_folded else []
 
     @property
     def is_dated(self) -> bool:
@@ -130,7 +138,9 @@ def spell_end(instance: Instance, makespan: float) -> str:
     return f"ends {date:%a} {spell_date(date)}"
 
 
-def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") -> Chart:
+def chart_of(
+    schedule: Schedule, title: str | None = None, colour: str = "job", fold: bool = False
+) -> Chart:
     instance = schedule.instance
     require_colour(instance, colour)
     lanes = lanes_of(schedule)
@@ -141,6 +151,7 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
         bars, tasks = list(_with_causes(bars, waiting)), _tasks(waiting, lanes.of_workers)
     jobs = _jobs(schedule, bars)
     makespan, until = instance.time(schedule.last_tick), int(schedule.last_tick)
+    breaks = breaks_of(instance, lanes, until)
     heading = f"{instance.name if title is None else title}: {spell_end(instance, makespan)}"
     if instance.has_due_dates:
         heading += f", {sum(job.late for job in jobs)} of {len(jobs)} jobs late"
@@ -151,13 +162,15 @@ def chart_of(schedule: Schedule, title: str | None = None, colour: str = "job") 
         jobs,
         bars,
         makespan,
-        breaks=breaks_of(instance, lanes, until),
+        breaks=breaks,
         now=instance.time(int(instance.past.now)) if instance.has_past else None,
         clock=((clock.origin - EPOCH).total_seconds(), UNIT_SECONDS[clock.unit]) if clock else None,
         families=[(name, _colour(index)) for index, name in enumerate(instance.families)],
         is_by_family=colour == "family",
         workers=instance.workers,
         tasks=tasks,
+        folds=folds_of(schedule, lanes, breaks),
+        is_folded=bool(fold),
     )
 
 

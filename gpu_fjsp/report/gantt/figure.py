@@ -18,6 +18,7 @@ from gpu_fjsp.report.gantt.shapes import (
     HEAVY,
     LATE,
     NOW,
+    SEAM,
     SETUP,
     TRANSPORT,
     WAIT,
@@ -102,6 +103,8 @@ def _legend(chart: Chart) -> dict[str, Any]:
         entries["wait"] = Line2D([], [], color="#777777", **WAIT)
     kinds = {one.kind for one in chart.breaks}
     entries |= {kind.value: Patch(**style) for kind, style in BREAKS.items() if kind in kinds}
+    if chart.seams:
+        entries["folded time off"] = Line2D([], [], **SEAM)
     if any(bar.transport for bar in chart.bars):
         entries["transport"] = Line2D([], [], **TRANSPORT)
     if any(bar.is_moved for bar in chart.bars):

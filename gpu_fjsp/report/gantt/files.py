@@ -20,7 +20,11 @@ SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
 
 def write_gantt(
-    schedule: Schedule, path: str | os.PathLike[str], title: str | None = None, colour: str = "job"
+    schedule: Schedule,
+    path: str | os.PathLike[str],
+    title: str | None = None,
+    colour: str = "job",
+    fold: bool = False,
 ) -> None:
     """Draw a schedule.
 
@@ -29,12 +33,14 @@ def write_gantt(
         path: Its suffix names the format: .png, .svg, .pdf or .html.
         title: By default the instance's name.
         colour: What the colours stand for: "job" or "family".
+        fold: Fold the time in which nobody works, such as nights, to thin seams. A page has a
+            switch for it, and opens so.
     """
     if not isinstance(schedule, Schedule):
         raise InputError("lines alone cannot be drawn; `as_schedule(instance, lines)` can")
     path = Path(path)
     require_writable(path, SUFFIXES)
-    chart, format = chart_of(schedule, title, colour), path.suffix.lower()[1:]
+    chart, format = chart_of(schedule, title, colour, fold), path.suffix.lower()[1:]
     if format == "html":
         from gpu_fjsp.report.html import render_html
 
@@ -46,7 +52,12 @@ def write_gantt(
 
 
 def draw_lines(
-    instance: Instance, lines: Sequence[ScheduledOperation], path: Path, title: str, colour: str
+    instance: Instance,
+    lines: Sequence[ScheduledOperation],
+    path: Path,
+    title: str,
+    colour: str,
+    fold: bool = False,
 ) -> None:
     """Feasible or not: all lines that name an operation and one of its machines."""
     table, _ = tabulate(instance, lines)
@@ -56,10 +67,12 @@ def draw_lines(
     times = times.astype(float if (times % 1).any() else np.int64)
     order = np.lexsort((table.operation, times[0]))
     genes = from_assignment(instance, *table.choices(order))
-    write_gantt(Schedule(instance, genes, *times[:, order]), path, title, colour)
+    write_gantt(Schedule(instance, genes, *times[:, order]), path, title, colour, fold)
 
 
-def front_page(front: Sequence[Point], pareto: Sequence[str], title: str) -> str:
+def front_page(
+    front: Sequence[Point], pareto: Sequence[str], title: str, fold: bool = False
+) -> str:
     """HTML in which a click on a point shows its chart."""
     from gpu_fjsp.report.html import render_html
 
@@ -72,7 +85,9 @@ def front_page(front: Sequence[Point], pareto: Sequence[str], title: str) -> str
             for name, value in zip(pareto, values, strict=True)
         )
         charts.append(
-            chart_of(point.schedule)._replace(title=f"Point {number}: {', '.join(fields)}")
+            chart_of(point.schedule, fold=fold)._replace(
+                title=f"Point {number}: {', '.join(fields)}"
+            )
         )
     content = {"measures": pareto, "points": points}
     return render_html("front.html", title=f"{title}: Pareto front", charts=charts, front=content)

@@ -26,6 +26,7 @@ WAIT: dict[str, Any] = {"lw": 1.8, "ls": (0, (1, 0.7))}
 _WAIT_STEP = 0.06
 """From a bar to the first level of waits, and on to the next."""
 _WAIT_STEP_INSIDE = 0.115
+SEAM: dict[str, Any] = {"color": "#6a51a3", "lw": 1.3, "ls": (0, (5, 1.5))}
 NOW: dict[str, Any] = {"color": "#0b5cad", "lw": 1.5}
 
 
@@ -117,6 +118,11 @@ def _draw_extensions(axes: Axes, chart: Chart) -> None:
     ]
     if legs:
         axes.add_collection(LineCollection(legs, **TRANSPORT, gid="transport"))
+    if chart.seams:
+        seams = [[(end, 0), (end, 1)] for _, end in chart.seams]
+        upright = axes.get_xaxis_transform()
+        lines = LineCollection(seams, **SEAM, transform=upright, zorder=0.9, gid="seams")
+        axes.add_collection(lines, autolim=False)
     if chart.now is not None:
         axes.axvline(chart.now, **NOW, gid="now")
 

@@ -3,7 +3,7 @@
   const MOST_ZOOM = 1e5;
   const byId = (id) => document.getElementById(id);
   const svg = byId("gantt"), tooltip = byId("tooltip"), choice = byId("chart-choice");
-  const search = byId("search"), colouring = byId("colouring");
+  const search = byId("search"), colouring = byId("colouring"), folding = byId("fold");
   // Each is a Chart of chart.py, with its tuples as arrays.
   const charts = JSON.parse(byId("charts").textContent);
   let chart, view, left, width, dragFrom = null;
@@ -17,13 +17,12 @@
 {% include "gantt_details.js" %}
 
   function open(index) {
-    const [, machines, jobs, bars, makespan, breaks, now, clock, families, isByFamily, workers, tasks] = charts[index];
+    const [, machines, jobs, bars, makespan, breaks, now, clock, families, isByFamily, workers, tasks, folds] = charts[index];
     chart = {
-      machines, breaks, now, clock, families, workers, tasks,
+      machines, breaks, now, clock, families, workers, tasks, folds, makespan,
       jobs: jobs.map(([name, colour, due, end, lastBar]) => ({ name, colour, due, end, lastBar, late: due !== null && end > due })),
       bars: bars.map(([job, operation, machine, setupStart, start, end, isMoved, legs, family, wait, worker, waited, waitedFor]) =>
         ({ job, operation, machine, setupStart, start, end, isMoved, legs, family, wait, worker, waited, waitedFor })),
-      span: makespan * 1.01 || 1,
     };
     chart.dated = chart.jobs.some((job) => job.due !== null);
     for (const [bar, , staysOn] of tasks) chart.bars[bar].isOnlySetUp = !staysOn;
@@ -31,7 +30,9 @@
     search.placeholder = search.ariaLabel = workers.length ? "Job, family or worker" : "Find a job or family";
     colouring.hidden = families.length === 0;
     colouring.value = isByFamily ? "family" : "job";
+    byId("fold-label").hidden = folds.length === 0;
     listLateJobs();
+    layAxis();
     show(0, chart.span);
   }
 
@@ -74,6 +75,14 @@
     draw();
   }
 
+  // The same stretch of time stays in view.
+  function refold() {
+    const isWhole = view.length === chart.span, from = timeAt(view.from), to = timeAt(view.from + view.length);
+    layAxis();
+    if (isWhole) show(0, chart.span);
+    else show(placeOf(from), placeOf(to) - placeOf(from) || view.length);
+  }
+
   function zoom(factor, share = 0.5) {
     show(view.from + view.length * share * (1 - 1 / factor), view.length / factor);
   }
@@ -95,11 +104,13 @@
   byId("zoom-out").addEventListener("click", () => zoom(0.5));
   byId("zoom-reset").addEventListener("click", () => show(0, chart.span));
   addEventListener("resize", draw);
+  folding.addEventListener("change", refold);
   search.addEventListener("input", draw);
   colouring.addEventListener("change", draw);
 
   charts.forEach(([title], index) => choice.add(new Option(title, index)));
   choice.hidden = charts.length === 1 && byId("schedules") === null;
   choice.addEventListener("change", () => open(choice.value));
+  folding.checked = charts[0].at(-1);
   open(0);
 })();

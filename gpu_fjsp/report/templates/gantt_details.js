@@ -1,4 +1,6 @@
 // Part of gantt.js: what the tooltip says.
+const SEAM_REACH = 3;
+
 function detailsOf(bar) {
   const job = chart.jobs[bar.job];
   return [
@@ -22,10 +24,12 @@ function lateness(job, spelt = spellLength) {
 }
 
 // Breaks lie over the bars and let the pointer through, so they are found by their place.
-function breakAt(event) {
+function breakAt(event, isOnBar) {
   const box = svg.getBoundingClientRect(), across = event.clientX - box.left - left, down = event.clientY - box.top;
   if (across < 0 || across > width) return [];
   const found = chart.breaks.find(([lane, begin, end]) => Math.abs(y(lane) - down) <= LANE / 2 && x(begin) <= across && across < x(end));
+  const seam = isOnBar ? null : chart.seams.find(({ end }) => Math.abs(x(end) - across) <= SEAM_REACH);
+  if (seam) return ["Folded: nobody works", `${spell(seam.begin)} to ${spell(seam.end)}`];
   if (!found) return [];
   const [lane, begin, end, kind] = found;
   return [`${kind[0].toUpperCase()}${kind.slice(1)}: ${laneNames()[lane]}`, `${spell(begin)} to ${spell(end)}`];
@@ -34,7 +38,7 @@ function breakAt(event) {
 function point(event) {
   const isOver = event.type !== "pointerleave", target = isOver ? event.target.closest("[data-job]") : null;
   if (event.type !== "pointermove") highlight(target === null ? soughtJobs() : new Set([Number(target.dataset.job)]));
-  const lines = isOver ? [...(target?.details ?? []), ...breakAt(event)].filter(Boolean) : [];
+  const lines = isOver ? [...(target?.details ?? []), ...breakAt(event, target !== null)].filter(Boolean) : [];
   tooltip.hidden = lines.length === 0;
   tooltip.textContent = lines.join("\n");
   tooltip.style.left = `${Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20)}px`;

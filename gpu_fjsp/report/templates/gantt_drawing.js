@@ -9,7 +9,7 @@ function add(parent, tag, attributes, text) {
   return element;
 }
 
-const x = (time) => Math.min(Math.max(((time - view.from) / view.length) * width, -9), width + 9);
+const x = (time) => Math.min(Math.max(((placeOf(time) - view.from) / view.length) * width, -9), width + 9);
 const headroom = () => (chart.now === null ? 0 : NOW_ROOM);
 const y = (lane) => headroom() + (lane + chart.dated + 0.5) * LANE;
 const classOf = (kind) => kind.replace(" ", "-");
@@ -30,14 +30,20 @@ function draw() {
 
   drawAxis(height);
   const plot = add(svg, "svg", { x: left, width, height });
-  const isInView = (bar) => (bar.wait?.[0] ?? bar.end) >= view.from && bar.setupStart <= view.from + view.length;
+  const isInView = (bar) => x(bar.wait?.[0] ?? bar.end) >= 0 && x(bar.setupStart) <= width;
+  for (const { end } of chart.seams.filter((seam) => inPlot(x(seam.end)) === x(seam.end))) {
+    add(plot, "line", { class: "seam", x1: x(end), x2: x(end), y1: headroom(), y2: height });
+  }
   for (const bar of chart.bars.filter(isInView)) drawBar(plot, bar);
   for (const [bar, lane, , pauses] of chart.tasks) {
     if (isInView(chart.bars[bar])) drawTask(plot, chart.bars[bar], lane, pauses);
   }
   for (const [lane, begin, end, kind] of chart.breaks) {
-    if (end < view.from || begin > view.from + view.length) continue;
-    add(plot, "rect", { class: `break ${classOf(kind)}`, x: x(begin), width: x(end) - x(begin), y: y(lane) - LANE / 2, height: LANE });
+    if (x(end) < 0 || x(begin) > width) continue;
+    // A stop within a fold keeps its outline.
+    const length = Math.max(x(end) - x(begin), kind === "time off" ? 0 : 1);
+    if (length === 0) continue;
+    add(plot, "rect", { class: `break ${classOf(kind)}`, x: x(begin), width: length, y: y(lane) - LANE / 2, height: LANE });
   }
   if (chart.now !== null) add(plot, "line", { class: "now", x1: x(chart.now), x2: x(chart.now), y1: headroom(), y2: height });
   chart.jobs.forEach((job, index) => job.due !== null && drawDueDate(plot, job, index));
@@ -64,11 +70,13 @@ function addHatches() {
 
 function drawKeys() {
   byId("keys").replaceChildren();
-  for (const kind of new Set(chart.breaks.map((one) => one[3]))) {
+  function addKey(text, tag, attributes) {
     const key = byId("keys").appendChild(document.createElement("span"));
-    add(add(key, "svg", { width: 24, height: 14 }), "rect", { class: classOf(kind), width: 24, height: 14 });
-    key.append(kind);
+    add(add(key, "svg", { width: 24, height: 14 }), tag, attributes);
+    key.append(text);
   }
+  for (const kind of new Set(chart.breaks.map((one) => one[3]))) addKey(kind, "rect", { class: classOf(kind), width: 24, height: 14 });
+  if (chart.seams.length) addKey("folded time off", "line", { class: "seam", x1: 12, x2: 12, y2: 14 });
 }
 
 function drawLegend() {

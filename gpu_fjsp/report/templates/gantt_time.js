@@ -2,7 +2,40 @@
 const DAY = 86400, WEEK = 7 * DAY, FIRST_MONDAY = 4 * DAY, STEP_WITH_YEARS = 4 * WEEK, PIXELS_PER_TICK = 80, TICK_MARK = 5;
 const DATE_STEPS = [1, 10, 60, 300, 900, 1800, 3600, 7200, 14400, 21600, 43200, DAY, 2 * DAY];
 const UNITS = [["d", DAY], ["h", 3600], ["min", 60], ["s", 1]];
+const MARGIN = 1.01, ROUNDING = 1e-6;
 const tidy = (number) => Number(number.toPrecision(12));
+
+// The view is in places on the axis: times, less all that is folded away before them.
+function layAxis() {
+  let folded = 0;
+  chart.seams = (folding.checked ? chart.folds : []).map(([begin, end]) => {
+    const place = begin - folded;
+    folded += end - begin;
+    return { begin, end, place };
+  });
+  chart.span = placeOf(chart.makespan) * MARGIN || 1;
+}
+
+function lastSeam(isPassed) {
+  let low = 0, high = chart.seams.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (isPassed(chart.seams[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return chart.seams[low - 1];
+}
+
+function placeOf(time) {
+  const seam = lastSeam((one) => one.begin <= time);
+  return seam ? seam.place + Math.max(time - seam.end, 0) : time;
+}
+
+// At a seam, that is when work goes on.
+function timeAt(place) {
+  const seam = lastSeam((one) => one.place <= place);
+  return seam ? seam.end + (place - seam.place) : place;
+}
 
 // Dates are local and have no time zone, so they are counted and spelt as if in UTC.
 function dateOf(time) {
@@ -37,13 +70,15 @@ function* steps(least) {
   for (let power = 10 ** Math.floor(Math.log10(least)); ; power *= 10) yield* [power, 2 * power, 5 * power];
 }
 
-// It stops at one more than the most.
+// Those in a fold become one at its end. It stops at one more than the most.
 function tickTimes(step, most) {
   const [origin, unit] = chart.clock ? [chart.clock[0] - FIRST_MONDAY, chart.clock[1]] : [0, 1], times = [];
-  for (let index = Math.ceil((origin + view.from * unit) / step); times.length <= most; index++) {
-    const time = (index * step - origin) / unit;
+  const seamAtEdge = chart.seams.find((seam) => seam.place === view.from), from = seamAtEdge?.begin ?? timeAt(view.from);
+  for (let index = Math.ceil((origin + from * unit) / step); times.length <= most; index++) {
+    const time = timeAt(placeOf((index * step - origin) / unit));
     if (x(time) > width) break;
     times.push(time);
+    index = Math.max(index, Math.floor((origin + time * unit) / step + ROUNDING));
   }
   return times;
 }
