@@ -1,5 +1,6 @@
 """The labels of a drawn chart. Each is measured, and left out where it has no room."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from gpu_fjsp.formats.numbers import spell
 from gpu_fjsp.report.figures.drawing import shortened
 from gpu_fjsp.report.gantt.axis import date_of
+from gpu_fjsp.report.gantt.breaks import Kind
 from gpu_fjsp.report.gantt.chart import Bar, Chart
 from gpu_fjsp.report.gantt.room import LINE_HEIGHT, POINT, Room, width_of
 from gpu_fjsp.report.gantt.shapes import HALF_BAR, LATE, NOW
@@ -17,6 +19,8 @@ _TITLE_PAD = 6
 _NOW_SIZE = 8
 _BAR_SIZE = 7
 _LATE_SIZE = 6.5
+_BACKING = {"fc": "white", "alpha": 0.75, "lw": 0, "pad": 0}
+"""Behind a label that hatching or a seam may cross."""
 _LONGEST_NAME = 20
 _LONGEST_LANE_NAME = 24
 _LONGEST_NAME_IN_TITLE = 80
@@ -91,11 +95,23 @@ def _label_late_jobs(axes: Axes, chart: Chart, room: Room) -> None:
         width, height = width_of(text, _LATE_SIZE), LINE_HEIGHT * _LATE_SIZE * POINT
         middle, top = _within(axes, end - width / 2, width), edge - POINT
         if top - height >= axes.bbox.y0 and room.take(middle, width, top, height):
-            _write(axes, text, middle, top - height / 2, va="center", size=_LATE_SIZE, color=LATE)
+            _write(
+                axes,
+                text,
+                middle,
+                top - height / 2,
+                va="center",
+                size=_LATE_SIZE,
+                color=LATE,
+                bbox=_BACKING,
+            )
 
 
 def _label_bars(axes: Axes, chart: Chart, room: Room) -> None:
     height = LINE_HEIGHT * _BAR_SIZE * POINT
+    stops = defaultdict(list)
+    for stop in (one for one in chart.breaks if one.kind != Kind.TIME_OFF):
+        stops[stop.lane].append(stop)
     for bar, lane, texts in _bar_texts(chart):
         corners = [(bar.start, lane + HALF_BAR), (bar.end, lane - HALF_BAR)]
         (left, bottom), (right, top) = axes.transData.transform(corners)
@@ -107,7 +123,9 @@ def _label_bars(axes: Axes, chart: Chart, room: Room) -> None:
                 continue
             width = width_of(text, _BAR_SIZE)
             if width <= right - left and room.take(middle, width, level + height / 2, height):
-                _write(axes, text, middle, level, va="center", size=_BAR_SIZE)
+                is_hatched = any(one.begin < bar.end and bar.start < one.end for one in stops[lane])
+                backing = _BACKING if is_hatched else None
+                _write(axes, text, middle, level, va="center", size=_BAR_SIZE, bbox=backing)
                 break
 
 
