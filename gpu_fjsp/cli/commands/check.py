@@ -25,6 +25,7 @@ def command(
     point: int | None,
     gantt: tuple[Path, ...],
     colour: str,
+    fold: bool,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -47,7 +48,7 @@ def command(
 
         title = shop.name + ("" if verdict.feasible else " (infeasible)")
         kept, own, *_ = planned(shop, lines, settings["at"])
-        draw_lines(kept, list(own), path, title, colour)
+        draw_lines(kept, list(own), path, title, colour, fold)
     if as_json:
         internal = ("sequence", "workers", "cost")
         fields = {name: value for name, value in vars(verdict).items() if name not in internal}
