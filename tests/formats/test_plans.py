@@ -99,7 +99,7 @@ def test_the_chart_in_a_browser(visit):
         "1 of 2 jobs",
         1,
     )
-    assert page.inner_text("#late-jobs").endswith("late by 30")
+    assert page.inner_text("#late-jobs").endswith("late by 30 min")
     page.click("#late-jobs button")
     assert page.locator(".faded .operation").count() == 2
     page.select_option("#colouring", "job")

@@ -39,8 +39,7 @@
   function listLateJobs() {
     const late = chart.jobs.filter((job) => job.late).sort((one, other) => other.end - other.due - (one.end - one.due));
     byId("late").hidden = late.length === 0;
-    const unit = chart.clock ? ` (lateness in ${UNITS.find(([, size]) => size === chart.clock[1])[0]})` : "";
-    byId("late-title").textContent = `Late orders: ${late.length} of ${chart.jobs.length}${unit}`;
+    byId("late-title").textContent = `Late orders: ${late.length} of ${chart.jobs.length}`;
     byId("late-jobs").replaceChildren();
     for (const job of late) {
       const item = byId("late-jobs").appendChild(document.createElement("li"));
@@ -49,7 +48,7 @@
         search.value = job.name;
         draw();
       });
-      item.append(button, ` ${lateness(job, tidy)}`);
+      item.append(button, ` ${lateness(job)}`);
     }
   }
 
