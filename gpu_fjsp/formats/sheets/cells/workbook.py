@@ -1,36 +1,19 @@
-"""The cells of an .xlsx workbook, as a spreadsheet program shows them."""
+"""The sheets of an .xlsx workbook, as a spreadsheet program shows them."""
 
 import io
-import re
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from datetime import datetime, time
 from typing import Any
 
 from gpu_fjsp.errors import InputError, counted, excerpt
+from gpu_fjsp.formats.sheets.cells.number_formats import NumberFormat
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
+from gpu_fjsp.formats.sheets.cells.worksheet import CellReader, Worksheet, shared_strings
 from gpu_fjsp.model import limits
 
-_EXCEL_ROWS = 2**20
-
-# openpyxl streams a sheet's cells, but tells of merged and hidden ones only if it holds them all.
-_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
-_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col) [^>]*?hidden=["'](?:1|true)""")
-
-_PADDING_FORMAT = re.compile(r'(?:0|-|\\.|"[^"]*")+')
-_FORMAT_PART = re.compile(r'(0)|(-)|\\(.)|"([^"]*)"')
-
-
-class _Padded(int):
-    """A number whose format adds to it, as 00000 does."""
-
-    shown: str
-
-    def __str__(self) -> str:
-        return self.shown
+_PLAIN_FORMAT = "General"
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
@@ -38,69 +21,49 @@ def read_workbook(data: bytes) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             limits.WORKBOOK_BYTES.enforce(sum(member.file_size for member in archive.infolist()))
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            sheets = list(_sheets(data, archive))
-            parts = [name for name in archive.namelist() if "worksheets/" in name]
-            if any(_FORMULA.search(archive.read(name)) for name in parts):
-                _require_computed(data)
-            return sheets
+            return list(_sheets(data, archive))
     except InputError:
         raise
     except Exception as error:  # a damaged archive can make the parsers raise anything
         raise InputError(f"is not a readable .xlsx workbook ({excerpt(error)})") from None
 
 
-def _worksheets(data: bytes, *, values: bool) -> Iterator[Any]:
-    from openpyxl import load_workbook
-
-    for worksheet in load_workbook(io.BytesIO(data), read_only=True, data_only=values).worksheets:
-        worksheet.reset_dimensions()  # some writers state them wrongly
-        yield worksheet
-
-
 def _sheets(data: bytes, archive: zipfile.ZipFile) -> Iterator[Sheet]:
-    cells = 0
-    for worksheet in _worksheets(data, values=True):
-        rows = []
-        for number, raw in enumerate(worksheet.iter_rows(max_row=_EXCEL_ROWS), 1):
-            cells += len(raw)
-            limits.SHEET_CELLS.enforce(cells)
-            if (row := Row.of(number, map(_shown, raw))).cells:
-                rows.append(row)
-        markup = archive.read(worksheet._worksheet_path)
-        _spread_merged(rows, [area.decode() for area in _MERGED.findall(markup)])
-        kinds = _HIDDEN.findall(markup)
-        hidden = ["the whole sheet"] * (worksheet.sheet_state != "visible")
-        hidden += [counted(kinds.count(b"row"), "row")] * (b"row" in kinds)
-        hidden += ["some columns"] * (b"col" in kinds)
-        yield Sheet(worksheet.title, f"sheet {excerpt(worksheet.title)}", rows, hidden=hidden)
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS
+
+    book = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+    book.read_manifest()
+    book.read_workbook()
+    part = book.package.find(SHARED_STRINGS)
+    strings = [] if part is None else shared_strings(archive.open(part.PartName[1:]))
+    reader = CellReader(strings, _number_formats(archive, book.wb.epoch))
+    for entry, link in book.parser.find_sheets():
+        if link.target in book.valid_files and "chartsheet" not in link.Type:
+            place = f"sheet {excerpt(entry.name)}"
+            found = reader.read(archive.open(link.target), place)
+            _spread_merged(found.rows, found.merged)
+            yield Sheet(entry.name, place, found.rows, hidden=_hidden(found, entry.state))
 
 
-def _shown(cell: Any) -> Any:
-    value = cell.value
-    if isinstance(value, str):
-        return value.strip()
-    if type(value) is int and value >= 0 and _PADDING_FORMAT.fullmatch(cell.number_format):
-        return _padded(value, cell.number_format)
-    if (
-        isinstance(value, datetime)
-        and value.time() == time()
-        and "h" not in cell.number_format.lower()
-    ):
-        return value.date()
-    return "" if value is None else value
+def _number_formats(archive: zipfile.ZipFile, epoch: Any) -> list[NumberFormat]:
+    """By the number of a cell's style."""
+    from openpyxl.styles.numbers import BUILTIN_FORMATS
+    from openpyxl.styles.stylesheet import Stylesheet
+    from openpyxl.xml.constants import ARC_STYLE
+    from openpyxl.xml.functions import fromstring
+
+    has_styles = ARC_STYLE in archive.namelist()
+    styles = Stylesheet.from_tree(fromstring(archive.read(ARC_STYLE) if has_styles else "<none/>"))
+    known = BUILTIN_FORMATS | styles.custom_formats
+    codes = [known.get(style.numFmtId) or _PLAIN_FORMAT for style in styles.cellXfs.xf]
+    return [NumberFormat(code, epoch) for code in codes or [_PLAIN_FORMAT]]
 
 
-def _padded(number: int, format: str) -> int:
-    parts = _FORMAT_PART.findall(format)
-    places = sum(bool(zero) for zero, *_ in parts)
-    if not places:
-        return number
-    digits = f"{number:0{places}}"
-    surplus = len(digits) - places
-    fillings = iter([digits[: surplus + 1], *digits[surplus + 1 :]])
-    padded = _Padded(number)
-    padded.shown = "".join(next(fillings) if zero else "".join(texts) for zero, *texts in parts)
-    return padded
+def _hidden(sheet: Worksheet, state: str) -> list[str]:
+    hidden = ["the whole sheet"] * (state != "visible")
+    hidden += [counted(sheet.hidden_rows, "row")] * bool(sheet.hidden_rows)
+    return hidden + ["some columns"] * sheet.hides_columns
 
 
 def _spread_merged(rows: list[Row], areas: list[str]) -> None:
@@ -125,16 +88,3 @@ def _spread_merged(rows: list[Row], areas: list[str]) -> None:
             row.cells.extend([""] * (columns[-1] + 1 - len(row.cells)))
             for column in columns:
                 row.cells[column] = value
-
-
-def _require_computed(data: bytes) -> None:
-    """A formula that no spreadsheet program has computed would pass for a blank."""
-    pairs = zip(_worksheets(data, values=False), _worksheets(data, values=True), strict=True)
-    for written, computed in pairs:
-        for formulas, values in zip(written.iter_rows(), computed.iter_rows(), strict=True):
-            for formula, value in zip(formulas, values, strict=True):
-                if formula.data_type == "f" and value.value is None and value.data_type == "n":
-                    raise InputError(
-                        f"sheet {excerpt(written.title)}, cell {formula.coordinate}: the formula "
-                        "has no value yet; open the workbook in a spreadsheet program and save it"
-                    )
