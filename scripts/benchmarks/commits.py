@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,17 @@ for line in sys.stdin:
     settings, slices = json.loads(line), []
     result = fjsp.solve(read(settings.pop("instance")), **settings)
     print(json.dumps(result.facts() | {"seconds_searching": sum(slices)}), flush=True)
+"""
+
+_READER = """
+import json, sys, warnings
+import gpu_fjsp as fjsp
+
+warnings.simplefilter("ignore", fjsp.InputWarning)
+for line in sys.stdin:
+    settings = json.loads(line)
+    shop = fjsp.read(settings.pop("instance"), **settings)
+    print(json.dumps({"operations": shop.operation_count}), flush=True)
 """
 
 
@@ -56,10 +67,15 @@ def checkout(commit: str) -> Path:
 
 
 @contextmanager
-def solver_in(folder: Path) -> Iterator[Solver]:
+def solver_in(folder: Path, program: str = _SERVER) -> Iterator[Solver]:
     environment = os.environ | {"PYTHONPATH": str(folder)}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(
-        [sys.executable, "-P", "-c", _SERVER], env=environment, **pipes
+        [sys.executable, "-P", "-c", program], env=environment, **pipes
     ) as process:
         yield Solver(process)
+
+
+def reader_in(folder: Path) -> AbstractContextManager[Solver]:
+    """It calls `read` in place of `solve`."""
+    return solver_in(folder, _READER)

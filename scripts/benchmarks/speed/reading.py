@@ -1,4 +1,5 @@
-"""The time and the memory that it takes to read a planner's export, at two sizes."""
+"""The time and the memory that it takes to read a planner's export, at two sizes, and the time
+over that of another commit."""
 
 import tempfile
 import tracemalloc
@@ -9,11 +10,14 @@ from pathlib import Path
 import click
 
 import gpu_fjsp as fjsp
+from benchmarks import ROOT
+from benchmarks.commits import BASELINE, checkout, reader_in
 from benchmarks.timing import median_seconds, print_header, print_machine, print_row
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 
 ROWS = 10_000, 100_000
 STEPS, MACHINES = 10, 30
+ORIGIN = "2027-01-01"
 
 
 def export(rows: int) -> list[list[object]]:
@@ -27,14 +31,10 @@ def export(rows: int) -> list[list[object]]:
     return table
 
 
-def read(path: Path) -> fjsp.Instance:
-    with warnings.catch_warnings(action="error", category=fjsp.InputWarning):
-        return fjsp.read(path, origin="2027-01-01")
-
-
 def peak_megabytes(path: Path) -> float:
     tracemalloc.start()
-    read(path)
+    with warnings.catch_warnings(action="ignore", category=fjsp.InputWarning):
+        fjsp.read(path, origin=ORIGIN)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak / 2**20
@@ -42,22 +42,29 @@ def peak_megabytes(path: Path) -> float:
 
 @click.command(help=__doc__)
 @click.option("--rounds", default=3)
-def main(rounds: int) -> None:
+@click.option("--baseline", default=BASELINE, help="A commit.")
+def main(rounds: int, baseline: str) -> None:
     print_machine()
-    print_header(
-        "Format", f"Seconds, {ROWS[1]:,} rows", f"Over {ROWS[0]:,}", "MB", f"Over {ROWS[0]:,}"
-    )
+    growth = f"Over {ROWS[0]:,}"
+    print_header("Format", f"Seconds, {ROWS[1]:,} rows", f"Over {baseline}", growth, "MB", growth)
     writers = {
         "csv": csv_bytes,
         "xlsx": lambda table: xlsx_bytes({"a": table}),
     }
-    with tempfile.TemporaryDirectory() as folder:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        reader_in(ROOT) as ours,
+        reader_in(checkout(baseline)) as theirs,
+    ):
         for suffix, write in writers.items():
             paths = [Path(folder, f"{rows}.{suffix}") for rows in ROWS]
             for path, rows in zip(paths, ROWS, strict=True):
                 path.write_bytes(write(export(rows)))
-            small, large = median_seconds(
-                {path.name: partial(read, path) for path in paths}, rounds
-            ).values()
+            rivals = {
+                "small": partial(ours, str(paths[0]), origin=ORIGIN),
+                "large": partial(ours, str(paths[1]), origin=ORIGIN),
+                "before": partial(theirs, str(paths[1]), origin=ORIGIN),
+            }
+            small, large, before = median_seconds(rivals, rounds).values()
             less, more = map(peak_megabytes, paths)
-            print_row([suffix, large, large / small, more, more / less])
+            print_row([suffix, large, large / before, large / small, more, more / less])
