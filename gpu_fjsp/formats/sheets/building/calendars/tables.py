@@ -94,22 +94,22 @@ class CalendarTables:
 
     def _read_shift(self, kind: Kind, table: Table, row: Row) -> None:
         written = CalendarRow(table, row, self._times, self._remarks)
-        for name in self._subjects.of_row(table, row):
-            if written.shape is Shape.DATED:
-                self._dated_shifts[name] += written.on_each_day()
-            else:
-                self._shifts[name] += shifts.worked_shifts(table, row, self._remarks)
+        names = self._subjects.of_row(table, row)
+        if written.shape is Shape.DATED:
+            _add(self._dated_shifts, names, list(written.on_each_day()))
+        else:
+            _add(self._shifts, names, shifts.worked_shifts(table, row, self._remarks))
 
     def _read_span(self, kind: Kind, table: Table, row: Row) -> None:
         written = CalendarRow(table, row, self._times, self._remarks)
         is_weekly = kind == Kind.BREAKS and written.shape is Shape.WEEKLY
         if is_weekly and not table.has(Role.DAYS):
             self._remarks.note(table.sheet, None, None, "a break with no date holds every day")
-        for name in self._subjects.of_row(table, row):
-            if is_weekly:
-                self._weekly_breaks[name].append(shifts.daily_break(table, row, written.weekly))
-            else:
-                self._spans[kind][name] += written.spans(is_work=kind == Kind.OVERTIME)
+        names = self._subjects.of_row(table, row)
+        if is_weekly:
+            _add(self._weekly_breaks, names, [shifts.daily_break(table, row, written.weekly)])
+        else:
+            _add(self._spans[kind], names, written.spans(is_work=kind == Kind.OVERTIME))
 
     def _read_own_shifts(self, kind: Kind, table: Table, row: Row) -> None:
         found = shifts.own_shifts(table, row, self._tables[Kind.SHIFTS], self._remarks)
@@ -193,6 +193,11 @@ class CalendarTables:
             )
             for name in names
         }
+
+
+def _add(lists: dict[str, list[Any]], names: list[str], items: list[Any]) -> None:
+    for name in names:
+        lists[name] += items
 
 
 def _between(spans: list[list[Any]]) -> list[list[Any]]:

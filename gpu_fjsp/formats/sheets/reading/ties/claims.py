@@ -52,9 +52,10 @@ class Claims:
         has_workers = bool(drafts[Kind.WORKERS]) or self._operations.has(Role.WORKER)
         for table in drafts[Kind.MACHINES] if has_workers else ():
             table.claim(Role.ATTENDANCE)
+        subjects = Labels([*machines.index, *self._workers()], squeezed)
         for kind in CALENDAR_KINDS:
             for table in drafts[kind]:
-                _settle_name(table, Labels([*machines.index, *self._workers()], squeezed))
+                _settle_name(table, subjects)
                 self._settle_calendar(kind, table, has_workers)
         self._note_guesses()
 
@@ -272,5 +273,5 @@ def _has_own_times(table: Draft) -> bool:
 
 
 def _texts(table: Draft, role: Role) -> list[str]:
-    texts = dict.fromkeys(table.text(row, role) for row in table.rows())
+    texts = dict.fromkeys(table.text(row, role) for row in table.rows()) if table.has(role) else ()
     return [text for text in texts if not is_blank(text)]
