@@ -14,7 +14,7 @@ from gpu_fjsp.formats.sheets.reading.settings import read_settings
 from gpu_fjsp.formats.sheets.reading.setup_classes import SetupClasses
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
 from gpu_fjsp.formats.sheets.reading.table import Table
-from gpu_fjsp.formats.sheets.reading.time_survey import TimeSurvey
+from gpu_fjsp.formats.sheets.reading.time_survey import TimeSurvey, tables_with_shifts
 from gpu_fjsp.formats.sheets.remarks import Remarks
 
 Tables = dict[Kind, tuple[Table, ...]]
@@ -38,8 +38,7 @@ def _with_meanings(
     settings = read_settings(tables[Kind.SETTINGS])
     times = TimeSurvey(tables, settings, options, remarks).format
     if times.clock is None:
-        lists = (*tables[Kind.WORKERS], *tables[Kind.MACHINES])
-        for table in (*tables[Kind.SHIFTS], *(one for one in lists if one.has_shifts)):
+        for table in tables_with_shifts(tables):
             if any(table.rows()):
                 cause = "shifts need dates; --origin DATE says when the plan begins"
                 remarks.refuse(table.sheet, table.header, None, cause)

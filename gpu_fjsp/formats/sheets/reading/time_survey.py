@@ -50,9 +50,9 @@ class TimeSurvey:
         """Columns and matrices of numbers with no unit."""
         self._units: dict[tuple[Table, int], str | None] = {}
         self._orders: set[str] = set()
-        lists = (*tables[Kind.WORKERS], *tables[Kind.MACHINES])
-        has_shifts = tables[Kind.SHIFTS] or any(one.has_shifts for one in lists)
-        self._has_dates = bool(has_shifts and (options.origin or "origin" in settings))
+        self._has_dates = bool(
+            tables_with_shifts(tables) and (options.origin or "origin" in settings)
+        )
         self._has_due_setting = "due dates" in settings
         self._survey()
         self._order = options.date_order or (min(self._orders) if self._orders else None)
@@ -76,8 +76,7 @@ class TimeSurvey:
 
     def _survey(self) -> None:
         for table, column, is_moment in self._timed_columns():
-            cells = [(row, row.cell(column)) for row in table.rows()]
-            cells = [(row, cell) for row, cell in cells if not is_marked_empty(str(cell))]
+            cells = _distinct_cells(table, column)
             if is_moment:
                 cells = self._survey_dates(table, column, cells)
             unit = table.unit(column) or (None if is_moment else unit_of_sheet(table))
@@ -102,8 +101,8 @@ class TimeSurvey:
     ) -> list[tuple[Row, Any]]:
         """Returns the cells that are no dates."""
         self._orders.update(filter(None, (dates.evident_order(cell) for _, cell in cells)))
-        cells = [(row, cell) for row, cell in cells if not self._is_time_of_day(cell)]
-        self._has_dates |= any(dates.is_date(cell) for _, cell in cells)
+        self._has_dates |= any(dates.is_date(one) or dates.is_within_a_day(one) for _, one in cells)
+        cells = [(row, cell) for row, cell in cells if not dates.is_within_a_day(cell)]
         is_due = column == table.columns.get(Role.DUE)
         if (
             is_due
@@ -125,11 +124,6 @@ class TimeSurvey:
             )
             self._remarks.note(table.sheet, table.header, column, cause)
         return [(row, cell) for row, cell in cells if not dates.is_date(cell)]
-
-    def _is_time_of_day(self, cell: Any) -> bool:
-        is_one = dates.is_within_a_day(cell)
-        self._has_dates |= is_one
-        return is_one
 
     def _survey_durations(
         self, table: Table, column: int, unit: str | None, cells: list[tuple[Row, Any]]
@@ -206,3 +200,17 @@ class TimeSurvey:
             )
         with located("the origin"):
             return Clock(dates.date_of(origin, self._order, datetime.now()), str(self._unit))
+
+
+def tables_with_shifts(tables: Mapping[Kind, Sequence[Table]]) -> list[Table]:
+    lists = (*tables[Kind.WORKERS], *tables[Kind.MACHINES])
+    return [*tables[Kind.SHIFTS], *(one for one in lists if one.has_shifts)]
+
+
+def _distinct_cells(table: Table, column: int) -> list[tuple[Row, Any]]:
+    """Those that are filled, each with the first row that has it."""
+    firsts: dict[tuple[type, Any], Row] = {}
+    for row in table.rows():
+        cell = row.cell(column)
+        firsts.setdefault((type(cell), cell), row)
+    return [(row, cell) for (_, cell), row in firsts.items() if not is_marked_empty(str(cell))]
