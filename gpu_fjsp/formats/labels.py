@@ -4,19 +4,25 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
+from functools import lru_cache
 from typing import Any
+
+_REMEMBERED_NAMES = 4096
+_DIGITS = re.compile(r"([0-9]{1,18})")
 
 
 def natural_order(name: object) -> list[Any]:
     """A sort key that puts la2 before la10."""
-    parts = re.split(r"([0-9]{1,18})", str(name))
+    parts = _DIGITS.split(str(name))
     return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
+@lru_cache(_REMEMBERED_NAMES)
 def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+@lru_cache(_REMEMBERED_NAMES)
 def squeezed(name: str) -> str:
     """Press 1, press_01 and Press #1 are alike. M1-1 and M11 are not."""
     joined = re.sub(

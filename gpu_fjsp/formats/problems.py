@@ -1,7 +1,6 @@
 """Gathering a file's problems, so that its author hears of them all at once."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from gpu_fjsp.errors import InputError
 
@@ -12,19 +11,29 @@ class _Refusal(InputError):
     """It passes through any gathering that is still open."""
 
 
+class _Gathering:
+    """It is entered on every row, where a generator would be slow."""
+
+    def __init__(self, add: Callable[[str], None]) -> None:
+        self._add = add
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if not isinstance(error, InputError) or isinstance(error, _Refusal):
+            return False
+        self._add(str(error))
+        return True
+
+
 class Problems:
     def __init__(self) -> None:
         self.causes: dict[str, None] = {}
 
-    @contextmanager
-    def gathering(self) -> Iterator[None]:
+    def gathering(self) -> _Gathering:
         """An input error ends the block, and no more."""
-        try:
-            yield
-        except _Refusal:
-            raise
-        except InputError as error:
-            self.add(str(error))
+        return _Gathering(self.add)
 
     def add(self, cause: str) -> None:
         self.causes[cause] = None

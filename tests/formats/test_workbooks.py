@@ -1,6 +1,7 @@
 """The cells of workbooks, as programs other than ours write their markup."""
 
 import datetime as dt
+import gc
 import io
 import zipfile
 
@@ -10,6 +11,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 import gpu_fjsp as fjsp
 from gpu_fjsp.formats.sheets.cells.workbook import read_workbook
+from tests.support import write
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 FORMATS = ("000", "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "[h]:mm", "h:mm")
@@ -99,3 +101,9 @@ def test_a_long_sheet_loses_no_row_and_tells_what_is_hidden_and_merged():
 def test_a_sheet_that_cannot_be_used(rows, cause):
     with pytest.raises(fjsp.InputError, match=cause):
         sheet_of(rows)
+
+
+def test_a_refused_file_leaves_the_garbage_collector_on():
+    with pytest.raises(fjsp.InputError, match="the time is missing"):
+        fjsp.read(write("shop.csv", "job,machine,time\nA,Saw,\n"))
+    assert gc.isenabled()

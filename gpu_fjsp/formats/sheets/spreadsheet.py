@@ -1,8 +1,10 @@
 """A shop in a workbook or in CSV files, in three steps: cells, a reading of them, and the shop."""
 
 import dataclasses
+import gc
 import logging
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 from gpu_fjsp.errors import located, warn
 from gpu_fjsp.formats.files import Source
@@ -40,6 +42,19 @@ def is_csv(source: Source) -> bool:
     return titled or (named and not looks_like_numbers(source))
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Nearly all that is made of the rows stays in use, so the collector would search in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def read(source: Source, options: ReadOptions) -> Instance:
     reading = reading_of(source, options)
     remarks = Remarks()

@@ -60,11 +60,8 @@ class Jobs:
             job = None
             with self._remarks.gathering():
                 table.require_titles(row)
-                job = (
-                    self._job
-                    if self._job and not table.text(row, Role.JOB)
-                    else self._find(table, row)
-                )
+                is_same = self._job and table.text(row, Role.JOB) in ("", self._job.name)
+                job = self._job if self._job and is_same else self._find(table, row)
                 self._read_numbers(table, row, job)
                 self._note_links(table, row, job, of_job=self._is_flow)
             if job is not self._job:
@@ -96,7 +93,7 @@ class Jobs:
         if step and not machines:
             table.sheet.fail(row, None, f"job {excerpt(job.name)} has this operation already")
         if step is None:
-            step = job.by_key[key] = self.next_step(table, row, name)
+            step = job.by_key[key] = self._new_step(row, name)
             step.label, step.sequence = label, sequence
         self._step = step
         return self._described(table, row, step)
@@ -114,9 +111,12 @@ class Jobs:
             )
 
     def next_step(self, table: Table, row: Row, name: str | None) -> Step:
+        return self._described(table, row, self._new_step(row, name))
+
+    def _new_step(self, row: Row, name: str | None) -> Step:
         self._operations += 1
         self._job_at_hand.steps.append(step := Step(row, "", name))
-        return self._described(table, row, step)
+        return step
 
     @property
     def _job_at_hand(self) -> WrittenJob:
@@ -174,7 +174,7 @@ class Jobs:
 
 
 def _number(table: Table, row: Row, role: Role) -> Number | None:
-    is_blank = is_marked_empty(table.text(row, role))
+    is_blank = role not in table.columns or is_marked_empty(table.text(row, role))
     return None if is_blank else table.sheet.number(row, table.columns[role])
 
 

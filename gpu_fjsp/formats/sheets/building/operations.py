@@ -30,6 +30,7 @@ class ShopTables:
         self._times = times
         self._remarks = remarks
         self._kind, self._table = reading.operations
+        self._machines_by_text: dict[str, list[str]] = {}
 
     def read(self) -> None:
         """The tables of machines, jobs and workers come first. Faults are gathered."""
@@ -64,20 +65,20 @@ class ShopTables:
         texts = {table.text(row, Role.MACHINE) for row in table.rows()}
         cells = MachineCells(self.machines.listed, texts)
         column = table.columns.get(Role.TIME, table.columns.get(Role.PIECE_TIME, 0))
+        has_waits = any(map(table.has, WAIT_ROLES))
         for row in self.jobs.rows_of(table):
             with self._remarks.gathering():
-                may_wait = _may_be_a_wait(table, row, column)
+                may_wait = has_waits and _may_be_a_wait(table, row, column)
                 is_nowhere = may_wait and self._names_no_machine(table.text(row, Role.MACHINE))
                 machines = [] if is_nowhere else self._machines_in(table, row, cells)
                 step = self.jobs.step_of(table, row, machines)
-                if may_wait and is_marked_empty(row.text(column)):
+                text = row.text(column)
+                if may_wait and is_marked_empty(text):
                     step.places += tuple(machines)
-                    step.blank_row = step.blank_row if row.text(column) else row
-                elif not row.text(column):
+                    step.blank_row = step.blank_row if text else row
+                elif not text:
                     step.blank_row = row
-                elif not is_marked_empty(row.text(column)) and not self._is_mark(
-                    table, row, column
-                ):
+                elif not is_marked_empty(text) and not self._is_mark(table, row, column):
                     self._enter(
                         table, row, step, machines, self._times.duration(table, row, column)
                     )
@@ -86,6 +87,11 @@ class ShopTables:
         return is_blank(text) and not self.machines.labels.find(text)
 
     def _machines_in(self, table: Table, row: Row, cells: MachineCells) -> list[str]:
+        if (text := table.text(row, Role.MACHINE)) not in self._machines_by_text:
+            self._machines_by_text[text] = self._machines_named(table, row, cells)
+        return self._machines_by_text[text]
+
+    def _machines_named(self, table: Table, row: Row, cells: MachineCells) -> list[str]:
         text = table.required(row, Role.MACHINE)
         with located(table.sheet.where(row, table.columns[Role.MACHINE])):
             names = cells.names_in(text)

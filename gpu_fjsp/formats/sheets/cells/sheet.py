@@ -35,7 +35,9 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def text(self, column: int | None) -> str:
-        value = self.cell(column)
+        if column is None or column >= len(self.cells):
+            return ""
+        value = self.cells[column]
         return f"{value:.15g}" if isinstance(value, float) else str(value)
 
     @property

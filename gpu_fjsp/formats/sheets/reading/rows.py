@@ -1,6 +1,7 @@
 """Rows that hold no data: totals, and what a printed page has at its foot."""
 
 import re
+from functools import lru_cache
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.roles import Role
@@ -17,6 +18,7 @@ _FOOTER = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _MOST_FOOTER_CELLS = 2
+_REMEMBERED_CELLS = 4096
 _NAMING_ROLES = (Role.JOB, Role.OPERATION, Role.SEQUENCE, Role.MACHINE)
 
 
@@ -25,11 +27,21 @@ def pass_over_summaries(
 ) -> None:
     rows = list(table.rows())
     has_several_jobs = len({table.text(row, Role.JOB) for row in rows}) > 1
-    for row in rows:
+    for row in filter(_has_telling_word, rows):
         if word := _footer(table, row) or _total(table, row, naming, has_several_jobs):
             table.passed_over.add(row.number)
             cause = f"the row {excerpt(word)} is taken for a total or a footer, and passed over"
             remarks.note(table.sheet, row, None, cause, kind="summary")
+
+
+def _has_telling_word(row: Row) -> bool:
+    """A quick look, which nearly every row fails."""
+    return any(map(_is_telling, row.cells))
+
+
+@lru_cache(_REMEMBERED_CELLS)
+def _is_telling(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.search(cell) or _FOOTER.match(cell))
 
 
 def _footer(table: Draft, row: Row) -> str | None:

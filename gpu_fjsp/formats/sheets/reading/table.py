@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
+from functools import cached_property
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.roles import WAIT_ROLES, Role
@@ -11,8 +12,9 @@ from gpu_fjsp.formats.sheets.vocabulary.titles import unit_of
 
 HOUR_ROLES = (Role.START, Role.END), (Role.FROM, Role.TO)
 SPAN_ROLES = *HOUR_ROLES, (Role.START_DATE, Role.END_DATE)
-_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|SPILL!|CALC!|NV|WERT!|BEZUG!|##+)")
-_ROUNDED_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
+_ERROR = r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|SPILL!|CALC!|NV|WERT!|BEZUG!|##+)"
+_ROUNDED_NUMBER = r"[0-9][.,][0-9]+E\+[0-9]{2}"
+_SPOILT = re.compile(f"{_ERROR}|{_ROUNDED_NUMBER}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,7 @@ class Table:
     """In a table of machines or workers, the titles of the columns with the hours of one day."""
 
     def has(self, *roles: Role) -> bool:
-        return all(role in self.columns for role in roles)
+        return roles[0] in self.columns if len(roles) == 1 else all(map(self.has, roles))
 
     @property
     def hours(self) -> tuple[Role, Role] | None:
@@ -53,26 +55,39 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """Without comments, and without repeats of the header."""
-        header = self.header
+        if not self.passed_over:
+            return iter(self._rows_below)
+        return (row for row in self._rows_below if row.number not in self.passed_over)
+
+    @cached_property
+    def _rows_below(self) -> list[Row]:
+        header, rows = self.header, []
         for row in self.sheet.rows:
             is_comment = len(row.cells) == 1 < len(header.cells) and row.text(0).startswith("# ")
-            is_data = row.number > header.number and row.number not in self.passed_over
-            if is_data and not is_comment and row.cells != header.cells:
-                yield row
+            if row.number > header.number and not is_comment and row.cells != header.cells:
+                rows.append(row)
+        return rows
 
     def require_titles(self, row: Row) -> None:
+        if len(row.cells) <= self._titled_width:
+            return
         for column in row.filled:
             if self.header.cell(column) == "" and column not in self.columns.values():
                 cause = f"{excerpt(row.cell(column))} is left over: it has no title"
                 self.sheet.fail(row, column, cause)
 
+    @cached_property
+    def _titled_width(self) -> int:
+        """How many columns come before the first with no title."""
+        return [*self.header.cells, ""].index("")
+
     def text(self, row: Row, role: Role) -> str:
-        return row.text(self.columns.get(role))
+        return row.text(self.columns[role]) if role in self.columns else ""
 
     def name(self, row: Row, role: Role) -> str:
         """Empty for a blank."""
         text = self.text(row, role)
-        if _ERROR.fullmatch(text) or _ROUNDED_NUMBER.fullmatch(text):
+        if text and _SPOILT.fullmatch(text):
             cause = f"{excerpt(text)} is what a spreadsheet made of a name; mend the cell"
             self.sheet.fail(row, self.columns[role], cause)
         return text

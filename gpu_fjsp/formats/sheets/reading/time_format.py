@@ -1,7 +1,7 @@
 """The times in a file's cells, in one unit. Moments may be dates."""
 
 from collections.abc import Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -42,9 +42,14 @@ class TimeFormat:
     date_order: str | None
     clock: Clock | None
     is_due_at_days_end: bool
+    _known: dict[tuple[Any, ...], Any] = field(default_factory=dict, repr=False, compare=False)
+    """What has been made of cells, since a column repeats few values."""
 
     def duration(self, table: Table, row: Row, column: int) -> Time:
-        return self.in_cell(table.sheet, row, column, self.units[table, column])
+        cell = row.cell(column)
+        if (key := ("duration", table, column, type(cell), cell)) not in self._known:
+            self._known[key] = self.in_cell(table.sheet, row, column, self.units[table, column])
+        return self._known[key]
 
     def in_cell(
         self, sheet: Sheet, row: Row, column: int, unit: str | None, *, is_signed: bool = False
@@ -59,9 +64,14 @@ class TimeFormat:
 
     def moment(self, table: Table, row: Row, role: Role) -> Time | None:
         """None for a blank. Only a due date may stay before the origin."""
-        sheet, column = table.sheet, table.columns.get(role)
-        if column is None or is_marked_empty(row.text(column)):
-            return None
+        cell = row.cell(table.columns.get(role))
+        if (key := ("moment", table, role, type(cell), cell)) not in self._known:
+            is_blank = is_marked_empty(table.text(row, role))
+            self._known[key] = None if is_blank else self._moment(table, row, role)
+        return self._known[key]
+
+    def _moment(self, table: Table, row: Row, role: Role) -> Time:
+        sheet, column = table.sheet, table.columns[role]
         cell = self._cell(table, row, column)
         if dates.is_within_a_day(cell):
             sheet.fail(row, column, f"{excerpt(cell)} is a time of day with no date")
@@ -77,9 +87,12 @@ class TimeFormat:
         return moment if role == Role.DUE else max(moment, 0)
 
     def date(self, table: Table, row: Row, column: int) -> datetime:
-        origin = self.clock_for(table, column).origin
-        with located(table.sheet.where(row, column)):
-            return dates.date_of(self._cell(table, row, column), self.date_order, origin)
+        cell = self._cell(table, row, column)
+        if (key := ("date", type(cell), cell)) not in self._known:
+            origin = self.clock_for(table, column).origin
+            with located(table.sheet.where(row, column)):
+                self._known[key] = dates.date_of(cell, self.date_order, origin)
+        return self._known[key]
 
     def is_whole_day(self, table: Table, row: Row, column: int) -> bool:
         cell = self._cell(table, row, column)
