@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.files import Source
-from gpu_fjsp.formats.roles import OPTION_ROLES
+from gpu_fjsp.formats.roles import OPTION_ROLES, SHEET_KINDS
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
@@ -64,6 +64,14 @@ class ReadOptions:
             (role, title)
             for role, own in self.columns.items()
             for title in ([own] if isinstance(own, str) else own)
+        ]
+
+    @property
+    def sheets_by_kind(self) -> list[tuple[str, str]]:
+        parted = ((text, *text.partition("=")) for text in self.sheets or ())
+        return [
+            (kind, title) if kind in SHEET_KINDS and title else ("operations", text)
+            for text, kind, _, title in parted
         ]
 
 

@@ -88,3 +88,16 @@ OPERATION_KINDS = (Kind.LONG, Kind.WIDE, Kind.FLOW, Kind.ROUTES)
 SPAN_KINDS = (Kind.BREAKS, Kind.BREAKDOWNS, Kind.OVERTIME)
 CALENDAR_KINDS = (Kind.SHIFTS, *SPAN_KINDS)
 SETUP_KINDS = (Kind.SETUP_LIST, Kind.SETUP_MATRICES)
+SHEET_KINDS = (
+    "operations",
+    Kind.JOBS,
+    Kind.MACHINES,
+    Kind.WORKERS,
+    "setups",
+    Kind.SETTINGS,
+    Kind.TRANSPORT,
+    *CALENDAR_KINDS,
+    Kind.POWER,
+    "ignore",
+)
+"""Those that --sheet can give."""

@@ -3,12 +3,17 @@
 import re
 from collections.abc import Sequence
 
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SPAN_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
+from gpu_fjsp.formats.sheets.reading.corrections import (
+    kinds_by_option,
+    require_titles,
+    roles_by_option,
+)
 from gpu_fjsp.formats.sheets.reading.draft import MOST_TITLE_ROWS, Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.names import settle_names
@@ -42,27 +47,15 @@ _EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
     **dict.fromkeys(SPAN_KINDS, _SPAN_COLUMNS),
     Kind.SHIFTS: [(Role.FROM, Role.TO), (Role.START, Role.END), (Role.SHIFT,)],
 }
-SHEET_KINDS = (
-    "operations",
-    Kind.JOBS,
-    Kind.MACHINES,
-    Kind.WORKERS,
-    "setups",
-    Kind.SETTINGS,
-    *_TITLED_KINDS,
-    "ignore",
-)
 _MOST_SCANNED_ROWS = 5000
 
 
 def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> Drafts:
     drafts: Drafts = {kind: [] for kind in Kind}
     of_operations: list[Draft] = []
-    roles = {folded(title): Role(role) for role, title in options.columns_by_role}
-    roles |= dict.fromkeys(map(folded, options.ignore_columns or ()), Role.IGNORED)
-    kinds = _kinds_by_option(sheets, options)
+    roles, kinds = roles_by_option(options), kinds_by_option(sheets, options)
     sheets = [sheet for sheet in sheets if kinds.get(sheet) != "ignore"]
-    _require_titles(sheets, roles)
+    require_titles(sheets, roles)
     sheets = with_orders_routed(sheets, roles, kinds, remarks)
     routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:
@@ -102,34 +95,6 @@ def _settle(
     for kind, tables in drafts.items():
         for table in tables:
             settle_columns(kind, table, drafts, remarks)
-
-
-def _kinds_by_option(sheets: Sequence[Sheet], options: ReadOptions) -> dict[Sheet, str]:
-    kinds = {}
-    for text in options.sheets or ():
-        kind, _, title = text.partition("=")
-        if kind not in SHEET_KINDS or not title:
-            kind, title = "operations", text
-        named = [one for one in sheets if folded(title) in (folded(one.title), folded(one.place))]
-        if not named:
-            raise unknown("sheet", title, filter(None, (sheet.title for sheet in sheets)))
-        kinds[named[0]] = kind
-    return kinds
-
-
-def _require_titles(sheets: Sequence[Sheet], roles: dict[str, Role]) -> None:
-    tables = (table for sheet in sheets for table in Draft.candidates(sheet, roles))
-    seen = (
-        {folded(one.header.text(column)) for one in tables for column in one.given} if roles else ()
-    )
-    for title in roles:
-        if title not in seen and (roles[title] != Role.IGNORED or not _has_cell(sheets, title)):
-            raise InputError(f"no column is titled {excerpt(title)}")
-
-
-def _has_cell(sheets: Sequence[Sheet], title: str) -> bool:
-    rows = (row for sheet in sheets for row in sheet.rows[:_MOST_SCANNED_ROWS])
-    return any(folded(row.text(column)) == title for row in rows for column in row.filled)
 
 
 def _refuse_cells(sheet: Sheet) -> None:
