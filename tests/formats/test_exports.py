@@ -19,12 +19,16 @@ DATED = "date,from,to"
 WEEKDAYS = "days,from,to\nMon-Fri,08:00,16:00\n"
 
 
-def read(path, origin=None):
+def read(path, origin=THURSDAY, **options):
     """The shop, and its warnings as one text."""
-    origin = origin or (THURSDAY if Path(path).is_dir() else MONDAY)
     with warnings.catch_warnings(record=True, action="always") as caught:
-        shop = fjsp.read(path, origin=origin)
+        shop = fjsp.read(path, origin=origin, **options)
     return shop, "\n".join(str(one.message) for one in caught)
+
+
+def read_sample(name, saved=Path):
+    sample = SAMPLES / name
+    return read(saved(sample), THURSDAY if sample.is_dir() else MONDAY)
 
 
 def end_of(shop):
@@ -48,25 +52,57 @@ def as_typed(text):
     return int(text) if text.isdigit() else text
 
 
-def as_workbook(folder):
+def tables_of(sample):
+    """By their titles, of a folder or of a file with its companions."""
+    if sample.is_dir():
+        return {path.stem: path for path in sorted(sample.iterdir())}
+    beside = sample.parent.glob(f"{sample.stem}.*.csv")
+    return {"operations": sample} | {path.suffixes[0][1:]: path for path in beside}
+
+
+def rows_in(path):
+    text = path.read_text()
+    return list(csv.reader(text.splitlines(), delimiter=";" if ";" in text else ","))
+
+
+def as_workbook(sample):
     book = openpyxl.Workbook()
-    for path in sorted(folder.iterdir()):
-        sheet = book.create_sheet(path.stem.title())
-        for row in csv.reader(path.read_text().splitlines()):
+    for title, path in tables_of(sample).items():
+        sheet = book.create_sheet(title.title())
+        for row in rows_in(path):
             sheet.append(list(map(as_typed, row)))
     book.save("shop.xlsx")
     return "shop.xlsx"
 
 
-def with_semicolons(folder):
-    copy = Path(shutil.copytree(folder, "copy"))
-    for path in copy.iterdir():
-        text = path.read_text().replace(",", ";").replace("\n", "\r\n")
-        path.write_text(text, encoding="utf-8-sig")
-    return copy
+def copied(sample, change, encoding="utf-8"):
+    Path("copy").mkdir()
+    for title, path in tables_of(sample).items():
+        text = "".join(",".join(row) + "\n" for row in rows_in(path))
+        write(f"copy/{title}.csv", change(text).encode(encoding))
+    return Path("copy")
 
 
-@pytest.mark.parametrize("saved", [Path, as_workbook, with_semicolons])
+def with_semicolons(sample):
+    return copied(sample, lambda text: text.replace(",", ";").replace("\n", "\r\n"), "utf-8-sig")
+
+
+def with_title_rows(sample):
+    return copied(sample, lambda text: f"Plant North - week 9\n,,\n{text}\n,,\n")
+
+
+def as_folder(workbook):
+    Path("copy").mkdir()
+    for sheet in openpyxl.load_workbook(workbook):
+        with Path("copy", f"{sheet.title}.csv").open("w", newline="") as file:
+            csv.writer(file, delimiter=";").writerows(sheet.values)
+    return Path("copy")
+
+
+SAVINGS = Path, as_workbook, with_semicolons, with_title_rows
+
+
+@pytest.mark.parametrize("saved", SAVINGS)
 @pytest.mark.parametrize(
     ("name", "end"),
     [
@@ -82,9 +118,10 @@ def with_semicolons(folder):
     ],
 )
 def test_a_calendar_or_a_routing_however_it_is_saved(name, end, saved):
-    assert end_of(read(saved(SAMPLES / name), THURSDAY)[0]) == end
+    assert end_of(read_sample(name, saved)[0]) == end
 
 
+@pytest.mark.parametrize("saved", SAVINGS)
 @pytest.mark.parametrize(
     ("name", "end", "warning"),
     [
@@ -99,8 +136,8 @@ def test_a_calendar_or_a_routing_however_it_is_saved(name, end, saved):
         ("due-on-the-day", "04 09:00", "set due dates to end of day"),
     ],
 )
-def test_a_sample_ends_when_it_should(name, end, warning):
-    shop, warned = read(SAMPLES / name)
+def test_a_sample_ends_when_it_should(name, end, warning, saved):
+    shop, warned = read_sample(name, saved)
     assert (end_of(shop), warning in warned) == (end, True)
 
 
@@ -184,13 +221,29 @@ def test_what_would_give_a_wrong_plan_is_refused(tables, cause):
         shop_with(60, **tables)
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"),
-    [("minutes-seconds", "or minutes and seconds"), ("staff-holidays.xlsx", "'Who' names people")],
-)
-def test_a_sample_in_doubt_is_refused(name, cause):
-    with pytest.raises(fjsp.InputError, match=cause):
-        read(SAMPLES / name)
+@pytest.mark.parametrize("saved", SAVINGS)
+def test_minutes_with_a_colon_are_refused(saved):
+    with pytest.raises(fjsp.InputError, match="or minutes and seconds"):
+        read_sample("minutes-seconds", saved)
+
+
+@pytest.mark.parametrize("saved", [Path, as_folder])
+def test_absences_of_people_close_no_machine(saved):
+    with pytest.raises(fjsp.InputError, match="'Who' names people"):
+        read_sample("staff-holidays.xlsx", saved)
+
+
+@pytest.mark.parametrize("saved", SAVINGS)
+def test_predecessors_order_a_job(saved):
+    shop, _ = read(saved(SAMPLES / "predecessors"), origin=None)
+    lines = sorted(fjsp.solve(shop, "spt").schedule, key=lambda line: line.start)
+    assert [line.machine for line in lines if line.job == "B"] == ["Mill", "Saw"]
+
+
+@pytest.mark.parametrize("saved", SAVINGS)
+def test_a_work_centre_is_a_choice_of_its_machines(saved):
+    shop, _ = read(saved(SAMPLES / "machine-groups"), origin=None)
+    assert fjsp.solve(shop, evaluations=99).makespan == 60
 
 
 def test_a_due_date_may_last_until_the_end_of_its_day():
@@ -199,8 +252,9 @@ def test_a_due_date_may_last_until_the_end_of_its_day():
     assert (shop.jobs[0].due, warned) == (24 * 60, "")
 
 
-def test_each_order_gets_the_routing_of_its_product():
-    shop, warned = read(SAMPLES / "orders-and-routings")
+@pytest.mark.parametrize("saved", SAVINGS)
+def test_each_order_gets_the_routing_of_its_product(saved):
+    shop, warned = read_sample("orders-and-routings", saved)
     times = {job.name: [step.times for step in job.operations] for job in shop.jobs}
     assert (warned, times) == (
         "",
@@ -233,8 +287,9 @@ def test_a_routing_that_leaves_the_join_in_doubt_is_refused(titles, cells, cause
         read(copy)
 
 
-def test_an_id_wins_over_a_name():
-    shop = fjsp.read(SAMPLES / "id-and-name")
+@pytest.mark.parametrize("saved", SAVINGS)
+def test_an_id_wins_over_a_name(saved):
+    shop, _ = read(saved(SAMPLES / "id-and-name"), origin=None)
     assert (shop.job_names, shop.operation_count, shop.machines) == (("J1",), 2, ("M1", "M2"))
 
 
@@ -256,8 +311,9 @@ def test_pieces_that_are_completed_take_no_time():
         assert fjsp.read(write("shop.csv", rows)).options["time"].tolist() == [18]
 
 
-def test_an_ordinary_export_needs_only_its_origin():
-    shop, _ = read(SAMPLES / "erp.xlsx")
+@pytest.mark.parametrize("saved", [Path, as_folder])
+def test_an_ordinary_export_needs_only_its_origin(saved):
+    shop, _ = read_sample("erp.xlsx", saved)
     assert (shop.job_count, shop.has_waits, shop.has_setups) == (60, True, True)
     calendar, day = shop.calendars[shop.machines.index("SAW-01")], 24 * 60
     assert [

@@ -51,7 +51,13 @@ class CalendarRow:
         if self._first is None:
             self._fail("the start is missing")
         are_days = all(self._is_whole_day(role) for role in (self._first, self._last) if role)
-        return Shape.WHOLE_DAYS if are_days else Shape.MOMENTS
+        return Shape.WHOLE_DAYS if are_days or self._is_lone_midnight() else Shape.MOMENTS
+
+    def _is_lone_midnight(self) -> bool:
+        """A database exports a holiday's date with the time 00:00."""
+        is_lone = not any(map(self._table.has, (Role.END, Role.TO, Role.END_DATE, Role.TIME)))
+        is_day = self._first == Role.DATE and is_date(self._cell(Role.DATE))
+        return is_lone and is_day and self._date(Role.DATE).time() == time()
 
     def _is_open_ended(self) -> bool:
         """Weekly hours that hold from a date on."""
