@@ -142,7 +142,9 @@ reading = _together(
     _repeated("--column", "columns", "ROLE=TITLE", "What a table's column is, as in time=Hours."),
     _repeated("--ignore-column", "ignore_columns", "TITLE", "A column not to read."),
     _repeated("--sheet", "sheets", "[KIND=]NAME", "The sheet of operations, or of another kind."),
-    click.option("--layout", metavar="NAME", help="Of the operations: long, wide or flow."),
+    click.option(
+        "--layout", metavar="NAME", help="Of the operations: long, wide, flow or choices."
+    ),
     click.option("--origin", metavar="DATE", help="When the plan begins, for a table with dates."),
     click.option("--unit", metavar="UNIT", help="Of times whose titles name none: s, min, h or d."),
     click.option("--date-order", metavar="dmy|mdy", help="How to read a date such as 03/04."),

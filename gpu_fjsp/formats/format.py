@@ -14,7 +14,9 @@ from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import SETUP_MODES
 
 WHOLE_FILE = 2**62
-LAYOUTS = ("long", "wide", "flow")
+CHOICES = "choices"
+"""The layout of a long table in which a job is one operation, with a row for each machine."""
+LAYOUTS = ("long", "wide", "flow", CHOICES)
 DATE_ORDERS = ("dmy", "mdy")
 
 

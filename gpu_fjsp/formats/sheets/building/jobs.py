@@ -28,6 +28,7 @@ class Jobs:
         self._times = times
         self._remarks = remarks
         self._is_flow = reading.operations[0] == Kind.FLOW
+        self._unnamed_label = "1" if reading.are_rows_choices else ""
         self._labels = Labels()
         self._job: WrittenJob | None = None
         """Of the row at hand."""
@@ -82,7 +83,7 @@ class Jobs:
         if is_continued and machines and self._step:
             return self._described(table, row, self._step)
         name = table.required(row, Role.OPERATION) if table.has(Role.OPERATION) else None
-        label = folded(name or "")
+        label = folded(name or self._unnamed_label)
         if name and table.columns[Role.JOB] == table.columns[Role.OPERATION]:
             label = str((job_and_step(name) or [0, 0])[1])
         key = label if is_numbered(label) else (sequence, label) if has_key else len(job.steps)

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.format import ReadOptions
+from gpu_fjsp.formats.format import CHOICES, ReadOptions
 from gpu_fjsp.formats.labels import Labels, squeezed
 from gpu_fjsp.formats.numbers import read_with
 from gpu_fjsp.formats.roles import Kind, Role
@@ -35,6 +35,7 @@ def layout_of(
     """For any but a long table, it also finds the machines."""
     if is_long(table, options):
         _require_long(table)
+        _settle_unnumbered_rows(table, options.layout, remarks)
         return Kind.LONG
 
     listed = Labels(
@@ -63,7 +64,9 @@ def layout_of(
 
 
 def is_long(table: Draft, options: ReadOptions) -> bool:
-    return options.layout == Kind.LONG or (options.layout is None and table.has(Role.MACHINE))
+    return options.layout in (Kind.LONG, CHOICES) or (
+        options.layout is None and table.has(Role.MACHINE)
+    )
 
 
 def _require_long(table: Draft) -> None:
@@ -72,6 +75,27 @@ def _require_long(table: Draft) -> None:
             titles = ", ".join(map(excerpt, table.others.values())) or "no other column"
             cause = f"the column {role} is lacking; of {titles}, name it with --column {role}=TITLE"
             table.sheet.fail(table.header, None, cause)
+
+
+def _settle_unnumbered_rows(table: Draft, layout: str | None, remarks: Remarks) -> None:
+    """With no column of operations, a job's rows may be its steps or its eligible machines."""
+    steps = [role for role in (Role.OPERATION, Role.SEQUENCE) if table.has(role)]
+    if steps and layout == CHOICES:
+        cause = f"--layout {CHOICES} is for a table that does not name its operations"
+        table.sheet.fail(table.header, table.columns[steps[0]], cause)
+    if steps or layout:
+        return
+    by_job, job = defaultdict(list), ""
+    for row in table.rows():
+        job = table.text(row, Role.JOB) or job
+        by_job[job].append(table.text(row, Role.MACHINE))
+    longer = [machines for machines in by_job.values() if len(machines) > 1]
+    if longer and all(len(set(machines)) == len(machines) for machines in longer):
+        cause = (
+            "with no column of operations, a job's rows are read as its steps; if it runs on just "
+            f"one of their machines, say --layout {CHOICES}, and else --layout long"
+        )
+        remarks.note(table.sheet, table.header, None, cause)
 
 
 def _refuse_stray_roles(table: Draft, confirmed: set[int], *, is_sure: bool) -> None:

@@ -34,6 +34,8 @@ class Reading:
     """The numbers that mark a machine as ineligible."""
     setups_by: str = "job"
     """What the tables of setups name."""
+    are_rows_choices: bool = False
+    """Whether all the rows of a job are one operation."""
 
     @property
     def operations(self) -> tuple[Kind, Table]:
@@ -53,6 +55,7 @@ class Reading:
             own.replace("_", " ") for own, tables in self.tables.items() if tables and own != kind
         ]
         parts = [f"a {kind} table with {', '.join(columns)}"]
+        parts += ["each job runs on one of its machines"] * self.are_rows_choices
         parts += [f"also {', '.join(others)}"] * bool(others)
         unit = self.times and self.times.unit
         return "; ".join(parts + [f"times in {unit}"] * bool(unit))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from types import MappingProxyType
 
-from gpu_fjsp.formats.format import ReadOptions
+from gpu_fjsp.formats.format import CHOICES, ReadOptions
 from gpu_fjsp.formats.roles import SETUP_KINDS, Kind
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.cannot_run import marks_of
@@ -24,7 +24,7 @@ def survey(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> R
     """What is wrong with it is among its `problems`."""
     drafts = recognise(sheets, options, remarks)
     tables = {kind: tuple(draft.settled() for draft in own) for kind, own in drafts.items()}
-    reading = Reading(MappingProxyType(tables))
+    reading = Reading(MappingProxyType(tables), are_rows_choices=options.layout == CHOICES)
     if not remarks.causes:
         with remarks.gathering():
             reading = _with_meanings(reading, tables, options, remarks)
