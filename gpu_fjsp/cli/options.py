@@ -31,6 +31,7 @@ _READING = (
     "origin",
     "unit",
     "date_order",
+    "titles",
 )
 _SPELLING = ("decimal", "encoding", "date_order")
 
@@ -142,6 +143,7 @@ reading = _together(
     _repeated("--column", "columns", "ROLE=TITLE", "What a table's column is, as in time=Hours."),
     _repeated("--ignore-column", "ignore_columns", "TITLE", "A column not to read."),
     _repeated("--sheet", "sheets", "[KIND=]NAME", "The sheet of operations, or of another kind."),
+    _repeated("--titles", "titles", "[SHEET=]A,B,C", "Of the columns of a table that has none."),
     click.option(
         "--layout", metavar="NAME", help="Of the operations: long, wide, flow or choices."
     ),

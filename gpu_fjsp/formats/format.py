@@ -1,5 +1,6 @@
 """What a format offers, and the options that settle what a file leaves open."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -38,9 +39,11 @@ class ReadOptions:
     origin: str | datetime | None = None
     unit: str | None = None
     date_order: str | None = None
+    titles: Sequence[str] | None = None
+    """Texts as [SHEET=]TITLE,TITLE, for tables that have none."""
 
     def __post_init__(self) -> None:
-        for name in ("columns", "ignore_columns", "sheets"):
+        for name in ("columns", "ignore_columns", "sheets", "titles"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, [getattr(self, name)])
         if self.learning is not None:
@@ -56,6 +59,11 @@ class ReadOptions:
         ):
             if value is not None and value not in allowed:
                 raise unknown(title, value, map(str, allowed))
+
+    @property
+    def format_name(self) -> str | None:
+        """A table of numbers with no titles resembles a text format. csv reads workbooks too."""
+        return self.format or ("csv" if self.titles else None)
 
     @property
     def columns_by_role(self) -> list[tuple[str, str]]:
@@ -75,6 +83,14 @@ class ReadOptions:
             (kind, title) if kind in SHEET_KINDS and title else ("operations", text)
             for text, kind, _, title in parted
         ]
+
+    @property
+    def titles_by_sheet(self) -> dict[str, list[str]]:
+        """The first sheet goes by no name."""
+        parted = (
+            re.fullmatch(r"(?:([^=,(]*)=)?(.*)", text, re.DOTALL) for text in self.titles or ()
+        )
+        return {one[1] or "": [*map(str.strip, one[2].split(","))] for one in parted if one}
 
 
 class Misfit(InputError):

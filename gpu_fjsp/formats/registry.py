@@ -59,7 +59,7 @@ _OF_WORKERS = ("workers", "skills", "attendance")
 def read_file(path: Path, options: ReadOptions) -> Instance:
     with located(path):
         source = Source(path, options.encoding)
-        instance = _only_reading(source, _candidates(source, options.format), options)
+        instance = _only_reading(source, _candidates(source, options.format_name), options)
     if (setups := options.setup_mode and instance.setups) and setups.mode != options.setup_mode:
         return instance.replace(setups=dataclasses.replace(setups, mode=options.setup_mode))
     return instance
@@ -68,7 +68,7 @@ def read_file(path: Path, options: ReadOptions) -> Instance:
 def sheet_reading(path: Path, options: ReadOptions) -> Reading | None:
     """None for a file that is no spreadsheet."""
     source = Source(path, options.encoding)
-    is_sheet = {spreadsheet.XLSX, spreadsheet.CSV} & set(_candidates(source, options.format))
+    is_sheet = {spreadsheet.XLSX, spreadsheet.CSV} & set(_candidates(source, options.format_name))
     return spreadsheet.reading_of(source, options) if is_sheet else None
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import gpu_fjsp as fjsp
-from tests.formats.test_exports import SAMPLES, SAVINGS, read
+from tests.formats.test_exports import SAMPLES, SAVINGS, end_of, read
 from tests.support import write
 
 
@@ -37,3 +37,33 @@ def test_a_job_that_returns_to_a_machine_shows_that_rows_are_steps():
 def test_choices_name_no_operations():
     with pytest.raises(fjsp.InputError, match="column 2: --layout choices is for a table that"):
         fjsp.read(write("shop.csv", "job,op,machine,time\nA,1,X,4\n"), layout="choices")
+
+
+@pytest.mark.parametrize("saved", SAVINGS)
+def test_lacking_titles_are_named_and_can_be_given(saved):
+    path = saved(SAMPLES / "no-titles.csv")
+    with pytest.raises(fjsp.InputError, match=r"titles seem to be lacking.*--titles"):
+        fjsp.read(path)
+    assert times_of(fjsp.read(path, titles="job,operation,machine,time")) == {
+        "31": [{"10": 4.5}, {"20": 3.5}],
+        "32": [{"20": 1.5}, {"30": 2.5}],
+    }
+
+
+def test_a_row_of_data_is_not_made_the_titles():
+    with pytest.raises(fjsp.InputError, match="line 1: this row is taken for the titles, but"):
+        fjsp.read(SAMPLES / "no-titles.csv", columns={"job": "31", "machine": "10", "time": "4.5"})
+    counted = write("shop.csv", "0,1,2\nA,Saw,4\n")
+    assert fjsp.read(counted, columns={"job": "0", "machine": "1", "time": "2"}).job_count == 1
+
+
+def test_titles_are_given_for_each_table_and_for_every_column():
+    write("shop.tsv", "1\t7\t3\t60\n")
+    write("shop.holidays.csv", "2027-03-04\n")
+    main = "job,,machine,time (min)"
+    with pytest.raises(fjsp.InputError, match="--titles 'holidays'="):
+        read("shop.tsv", titles=main)
+    with pytest.raises(fjsp.InputError, match="has 4 columns, but --titles names 3"):
+        read("shop.tsv", titles="job,machine,time")
+    shop, warned = read("shop.tsv", titles=[main, "holidays=date"])
+    assert (times_of(shop), end_of(shop), warned) == ({"1": [{"3": 60}]}, "05 01:00", "")

@@ -14,6 +14,8 @@ from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 from gpu_fjsp.model.ticks import exact, signed
 
+ADDED_ROW = 0
+"""The number of a row of titles that an option gives."""
 _NAMING_ROLES = (Role.JOB, Role.OPERATION, Role.MACHINE, Role.FAMILY, Role.FROM, Role.TO)
 _LISTING_ROLES = (Role.AFTER, Role.PARENT, Role.WORKER)
 _EMPTY_MARKS = frozenset(["", "-", "--", "–", "—", "x", "na", "n/a", "null", "none", "inf", "∞"])
@@ -93,7 +95,9 @@ class Sheet:
         return marks.pop() if len(marks) == 1 else None
 
     def where(self, row: Row, column: int | None = None) -> str:
-        if column is None:
+        if row.number == ADDED_ROW:
+            spot = "--titles"
+        elif column is None:
             spot = f"{'line' if self.delimiter else 'row'} {row.number}"
         elif self.delimiter:
             spot = f"line {row.number}, column {column + 1}"

@@ -8,6 +8,7 @@ from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.draft import Draft
+from gpu_fjsp.formats.sheets.reading.headers import add_titles
 
 _MOST_SCANNED_ROWS = 5000
 
@@ -16,6 +17,15 @@ def roles_by_option(options: ReadOptions) -> dict[str, Role]:
     """By folded title."""
     roles = {folded(title): Role(role) for role, title in options.columns_by_role}
     return roles | dict.fromkeys(map(folded, options.ignore_columns or ()), Role.IGNORED)
+
+
+def add_titles_by_option(sheets: Sequence[Sheet], options: ReadOptions) -> None:
+    """With no sheet's name, they are for the one that --sheet names, or else for the first."""
+    main = dict(options.sheets_by_kind).get("operations")
+    for name, titles in options.titles_by_sheet.items():
+        called = name or main
+        for sheet in [_sheet_called(called, sheets)] if called else sheets[:1]:
+            add_titles(sheet, titles)
 
 
 def kinds_by_option(sheets: Sequence[Sheet], options: ReadOptions) -> dict[Sheet, str]:

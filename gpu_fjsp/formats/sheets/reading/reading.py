@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.roles import OPERATION_KINDS, Kind, Role
+from gpu_fjsp.formats.sheets.cells.sheet import ADDED_ROW
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TIMED_ROLES, TimeFormat
 from gpu_fjsp.model.ticks import Number
@@ -69,7 +70,9 @@ class Reading:
                     yield heading, []
                     continue
                 rows = sum(1 for _ in table.rows())
-                heading += f" (titles in row {table.header.number}, rows read: {rows:,})"
+                number = table.header.number
+                origin = "from --titles" if number == ADDED_ROW else f"in row {number}"
+                heading += f" (titles {origin}, rows read: {rows:,})"
                 yield heading, list(_columns_of(kind, table))
 
 

@@ -10,11 +10,13 @@ from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SPAN_KINDS, Kind
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
 from gpu_fjsp.formats.sheets.reading.corrections import (
+    add_titles_by_option,
     kinds_by_option,
     require_titles,
     roles_by_option,
 )
 from gpu_fjsp.formats.sheets.reading.draft import MOST_TITLE_ROWS, Draft, Drafts
+from gpu_fjsp.formats.sheets.reading.headers import doubt_header, lack_of_titles
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.names import settle_names
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
@@ -53,6 +55,7 @@ _MOST_SCANNED_ROWS = 5000
 def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> Drafts:
     drafts: Drafts = {kind: [] for kind in Kind}
     of_operations: list[Draft] = []
+    add_titles_by_option(sheets, options)
     roles, kinds = roles_by_option(options), kinds_by_option(sheets, options)
     sheets = [sheet for sheet in sheets if kinds.get(sheet) != "ignore"]
     require_titles(sheets, roles)
@@ -64,7 +67,9 @@ def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -
             kind, table = routes.get(sheet) or _kind_of(sheet, kinds.get(sheet), roles, len(sheets))
             is_rival = "operations" in kinds.values() and sheet not in kinds
             if table is None:
-                remarks.note(sheet, None, None, "it has no table that we know, and is not read")
+                cause = "it has no table that we know, and is not read"
+                lack = lack_of_titles(sheet, "TITLE,TITLE")
+                remarks.note(sheet, None, None, f"{cause}; {lack}" if lack else cause)
             elif kind == "operations" and is_rival:
                 remarks.note(sheet, None, None, "it is not read, since --sheet names another")
             else:
@@ -88,6 +93,7 @@ def _settle(
     for table in drafts[Kind.WORKERS]:
         pass_over_summaries(table, remarks, (Role.WORKER,))
     (operations,) = [*of_operations, *drafts[Kind.ROUTES]]
+    doubt_header(operations, remarks)
     settle_names(operations, drafts)
     Claims(operations, drafts, options, remarks).settle()
     for table in of_operations:
@@ -130,15 +136,8 @@ def _kind_of(
         fitting = next((one for one in candidates if any(one.has(*own) for own in choices)), None)
         if fitting or given:
             return kind, fitting or _lacking(sheet, choices[0])
-        if (
-            kind in CALENDAR_KINDS
-            and sheet.rows[1:]
-            and not any(one.has(Role.JOB) for one in tables)
-        ):
-            raise InputError(
-                f"{sheet.place}: a calendar needs the columns {', '.join(choices[0])}; name them "
-                f"with --column ROLE=TITLE, or say --sheet ignore={excerpt(sheet.title)}"
-            )
+        if kind in CALENDAR_KINDS and not any(one.has(Role.JOB) for one in tables):
+            _refuse_calendar(sheet, choices[0])
     if given in (Kind.JOBS, Kind.MACHINES, Kind.SETTINGS):
         needed = (Role.SETTING, Role.VALUE) if given == Kind.SETTINGS else (Role(given[:-1]),)
         return given, next((one for one in tables if one.has(*needed)), None) or _lacking(
@@ -154,6 +153,17 @@ def _kind_of(
         return Kind.SETUP_MATRICES, whole
     is_main = given == "operations" or sheets == 1 or not sheet.place or "oper" in title
     return "operations", table_without_job_title(sheet, roles) if is_main else None
+
+
+def _refuse_calendar(sheet: Sheet, needed: tuple[Role, ...]) -> None:
+    """Unless it is empty but for its titles."""
+    if lack := lack_of_titles(sheet, ",".join(needed)):
+        raise InputError(lack)
+    if sheet.rows[1:]:
+        raise InputError(
+            f"{sheet.place}: a calendar needs the columns {', '.join(needed)}; name them "
+            f"with --column ROLE=TITLE, or say --sheet ignore={excerpt(sheet.title)}"
+        )
 
 
 def _calendar_roles(sheet: Sheet, kind: str) -> dict[str, Role]:
@@ -224,8 +234,11 @@ def _no_single_table(tables: list[Draft], sheets: Sequence[Sheet]) -> str:
         "no table of operations was found: it needs the columns job, operation, machine and time, "
         "or job, operation and one for each machine"
     )
+    if lack := next(filter(None, map(lack_of_titles, sheets[:1])), None):
+        cause += f". Here {lack}"
     headers = [max(sheet.rows[:10], key=lambda row: len(row.filled)) for sheet in sheets[:1]]
     for header in headers:
         titles = ", ".join(excerpt(header.text(column)) for column in header.filled[:12])
-        cause += f". Of {titles}, say which is the job with --column job=TITLE"
+        opening = "If they are titles: of" if lack else "Of"
+        cause += f". {opening} {titles}, say which is the job with --column job=TITLE"
     return cause
