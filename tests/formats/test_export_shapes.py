@@ -1,5 +1,7 @@
 """Exports with no column of operations, no titles, a row of units, or codes and lists for names."""
 
+from pathlib import Path
+
 import pytest
 
 import gpu_fjsp as fjsp
@@ -67,3 +69,34 @@ def test_titles_are_given_for_each_table_and_for_every_column():
         read("shop.tsv", titles="job,machine,time")
     shop, warned = read("shop.tsv", titles=[main, "holidays=date"])
     assert (times_of(shop), end_of(shop), warned) == ({"1": [{"3": 60}]}, "05 01:00", "")
+
+
+@pytest.mark.parametrize("saved", SAVINGS)
+@pytest.mark.parametrize(
+    ("rows", "options"),
+    [
+        ("job,machine,time,due\n,,min,h\nA,Saw,30,2", {}),
+        ("job,machine,time,due\n[-],[-],[Minutes],(in hours)\nA,Saw,30,2", {}),
+        ("job,machine,time,qty,due\nUnit,text,min/pc,pcs,h\nA,Saw,3,10,2", {}),
+        ("job,op,Saw,due\n,,min,h\nA,1,30,2\njob,op,Saw,due\n,,min,h", {}),
+        ("job,machine,Dauer,due\n,,min,h\nA,Saw,30,2", {"columns": "time=Dauer"}),
+        ("job,machine,time (min),due\n,,min,dd.mm.yyyy hh:mm\nA,Saw,30,04.03.2027 02:00", {}),
+    ],
+)
+def test_a_row_of_units_gives_the_columns_their_units(rows, options, saved):
+    shop, warned = read(saved(Path(write("given.csv", rows))), **options)
+    assert (times_of(shop), shop.jobs[0].due, shop.clock.unit) == ({"A": [{"Saw": 30}]}, 120, "min")
+    assert "unit" not in warned
+
+
+@pytest.mark.parametrize("setups", ["from,to,time\n,,h\nA,B,1", ",A,B\n,h,h\nA,0,1\nB,0,0"])
+def test_further_tables_may_have_a_row_of_units_and_names_are_none(setups):
+    write("shop.setups.csv", setups)
+    write("shop.machines.csv", "machine,group\ns,h\nd,h\n")
+    shop, _ = read(write("shop.csv", "job,machine,time\n,,min\nA,h,3\nB,h,4\n"))
+    assert (set(shop.machines), shop.setup_tables.max()) == ({"s", "d"}, 60)
+
+
+def test_a_unit_that_contradicts_its_title_is_refused():
+    with pytest.raises(fjsp.InputError, match=r"line 2, column 3: .* names another unit"):
+        fjsp.read(write("shop.csv", "job,machine,time (h)\n,,min\nA,Saw,3\n"))

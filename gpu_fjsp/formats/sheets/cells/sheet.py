@@ -16,7 +16,7 @@ from gpu_fjsp.model.ticks import exact, signed
 
 ADDED_ROW = 0
 """The number of a row of titles that an option gives."""
-_NAMING_ROLES = (Role.JOB, Role.OPERATION, Role.MACHINE, Role.FAMILY, Role.FROM, Role.TO)
+NAMING_ROLES = (Role.JOB, Role.OPERATION, Role.MACHINE, Role.FAMILY, Role.FROM, Role.TO)
 _LISTING_ROLES = (Role.AFTER, Role.PARENT, Role.WORKER)
 _EMPTY_MARKS = frozenset(["", "-", "--", "–", "—", "x", "na", "n/a", "null", "none", "inf", "∞"])
 
@@ -57,6 +57,8 @@ class Sheet:
     decimal: str | None = None
     hidden: list[str] = field(default_factory=list)
     """What of it a spreadsheet program does not show, in words."""
+    units: dict[int, str] = field(default_factory=dict)
+    """By column, from a row of units, where the title is a name and must stay as it is."""
 
     def number(self, row: Row, column: int, *, is_signed: bool = False) -> int | Decimal:
         value, checked = row.cell(column), signed if is_signed else exact
@@ -88,7 +90,7 @@ class Sheet:
         for row in self.rows:
             for column, cell in enumerate(row.cells):
                 if isinstance(cell, str) and column not in labels and not cell.isdigit():
-                    if role_of(cell) in _NAMING_ROLES or tie_role_of(cell) in _LISTING_ROLES:
+                    if role_of(cell) in NAMING_ROLES or tie_role_of(cell) in _LISTING_ROLES:
                         labels.add(column)
                     fitting = [mark for mark in ".," if read_with(cell, mark) is not None]
                     marks.update(fitting if len(fitting) == 1 else ())

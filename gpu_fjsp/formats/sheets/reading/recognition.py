@@ -27,6 +27,7 @@ from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
 from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES
 from gpu_fjsp.formats.sheets.reading.ties.claims import Claims
 from gpu_fjsp.formats.sheets.reading.ties.workers_table import workers_table
+from gpu_fjsp.formats.sheets.reading.unit_rows import lift_units
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.calendars import calendar_role_of
 from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, tie_role_of
@@ -58,7 +59,10 @@ def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -
     add_titles_by_option(sheets, options)
     roles, kinds = roles_by_option(options), kinds_by_option(sheets, options)
     sheets = [sheet for sheet in sheets if kinds.get(sheet) != "ignore"]
-    require_titles(sheets, roles)
+    lifted = {old: new for sheet in sheets for old, new in lift_units(sheet, roles).items()}
+    with_units = {lifted.get(title, title): role for title, role in roles.items()}
+    require_titles(sheets, with_units)
+    roles |= with_units
     sheets = with_orders_routed(sheets, roles, kinds, remarks)
     routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:

@@ -40,6 +40,9 @@ def unit_of_sheet(table: Table) -> str | None:
     rows = table.sheet.rows
     titles = [table.sheet.title, *map(text_of, takewhile(is_title, rows))]
     if not table.columns:
+        if len(units := set(table.sheet.units.values())) > 1:
+            table.sheet.fail(table.header, None, "the columns of a matrix must have one unit")
+        titles += [f"({unit})" for unit in units]
         titles += [row.text(row.filled[0]) for row in rows[len(titles) - 1 :][:1]]
     return next(filter(None, map(unit_in, titles)), None)
 

@@ -51,7 +51,7 @@ class Table:
 
     def unit(self, column: int) -> str | None:
         is_wait = column in map(self.columns.get, WAIT_ROLES)
-        return unit_of(self.header.text(column), is_timed=is_wait)
+        return unit_of(self.header.text(column), is_timed=is_wait) or self.sheet.units.get(column)
 
     def rows(self) -> Iterator[Row]:
         """Without comments, and without repeats of the header."""

@@ -106,7 +106,20 @@ _LIKE_A_MACHINE = re.compile(r"(m|mc|mach|machine|r|resource|wc|station|line)[ _
 _BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]")
 _SUFFIX = re.compile(r"(id|no|nr|number|name|index|idx)$")
 _PER_PIECE = re.compile(r"(/|\bper\b) *(piece|pcs?|unit|part|item|ea)\b|\beach\b", re.IGNORECASE)
-_FOREIGN_UNITS = "ms week weeks wk month months shifts kg g t lb lbs"
+FOREIGN_UNITS = (
+    "ms",
+    "week",
+    "weeks",
+    "wk",
+    "month",
+    "months",
+    "shifts",
+    "kg",
+    "g",
+    "t",
+    "lb",
+    "lbs",
+)
 _LONGEST_TITLE = 100
 
 
@@ -173,9 +186,7 @@ def unit_of(title: str, *, is_timed: bool = False) -> str | None:
     else:
         words = [one for one in spaced(title).split() if len(one) > 1 or is_timed or role_of(title)]
     units = (
-        UNIT_WORDS.get(word, word)
-        for word in words
-        if word in UNIT_WORDS or word in _FOREIGN_UNITS.split()
+        UNIT_WORDS.get(word, word) for word in words if word in UNIT_WORDS or word in FOREIGN_UNITS
     )
     return next(units, None)
 
