@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gpu_fjsp as fjsp
@@ -100,3 +101,21 @@ def test_further_tables_may_have_a_row_of_units_and_names_are_none(setups):
 def test_a_unit_that_contradicts_its_title_is_refused():
     with pytest.raises(fjsp.InputError, match=r"line 2, column 3: .* names another unit"):
         fjsp.read(write("shop.csv", "job,machine,time (h)\n,,min\nA,Saw,3\n"))
+
+
+@pytest.mark.parametrize("saved", SAVINGS)
+def test_setups_name_coded_jobs(saved):
+    shop, _ = read(saved(SAMPLES / "coded-jobs-setups"), origin=None)
+    assert (shop.job_names, shop.operation_count) == (("1", "2"), 3)
+    assert shop.setup_tables[0, :2].tolist() == [[0, 7], [2, 0]]
+
+
+@pytest.mark.parametrize(
+    ("change", "by", "cell"), [("Job 2,J1", "job", [0, 1]), ("O20,O11", "operation", [0, 2])]
+)
+def test_further_tables_spell_coded_jobs_and_operations_their_own_way(change, by, cell):
+    write("shop.jobs.csv", "job,due\nJ02,9\n")
+    write("shop.setups.csv", f"from,to,time\n{change},5\n")
+    shop, _ = read(write("shop.csv", ",M1\nO10,4\nO11,3\nO20,5\n"), origin=None)
+    assert ({job.name: job.due for job in shop.jobs}, shop.setup_by) == ({"1": None, "2": 9}, by)
+    assert np.argwhere(shop.setup_tables[0]).tolist() == [cell]

@@ -8,6 +8,7 @@ from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SPAN_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
+from gpu_fjsp.formats.sheets.reading.coded_names import settle_coded_names
 from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
 from gpu_fjsp.formats.sheets.reading.corrections import (
     add_titles_by_option,
@@ -100,6 +101,7 @@ def _settle(
     doubt_header(operations, remarks)
     settle_names(operations, drafts)
     Claims(operations, drafts, options, remarks).settle()
+    settle_coded_names(operations, drafts)
     for table in of_operations:
         drafts[layout_of(table, drafts[Kind.MACHINES], options, remarks)].append(table)
     for kind, tables in drafts.items():
