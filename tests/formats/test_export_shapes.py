@@ -119,3 +119,25 @@ def test_further_tables_spell_coded_jobs_and_operations_their_own_way(change, by
     shop, _ = read(write("shop.csv", ",M1\nO10,4\nO11,3\nO20,5\n"), origin=None)
     assert ({job.name: job.due for job in shop.jobs}, shop.setup_by) == ({"1": None, "2": 9}, by)
     assert np.argwhere(shop.setup_tables[0]).tolist() == [cell]
+
+
+@pytest.mark.parametrize(
+    "setups",
+    [
+        "machine,from,to,time\nA|B,x,y,5\n",
+        'machine,from,to,time\n"a, b",y,x,0\n,x,y,5\n',
+        "machine,from,x,y\nA or B,x,0,5\n,y,0,0\n",
+        "A|B,x,y\nx,0,5\ny,0,0\n",
+        "A|B\n,x,y\nx,0,5\ny,0,0\n",
+    ],
+)
+def test_a_changeover_or_a_break_may_be_for_several_machines(setups):
+    write("shop.setups.csv", setups)
+    write("shop.downtime.csv", "machine,start,end\nB|C,1,2\n")
+    shop, _ = read(write("shop.csv", "job,machine,time\nx,A|B|C,1\ny,A|B|C,1\n"), origin=None)
+    tables = shop.setups.machines
+    assert [tables.get(one, tables["*"]).matrix[0][1] for one in "ABC"] == [5, 5, 0]
+    assert shop.breaks == {"B": [[1, 2]], "C": [[1, 2]]}
+    write("shop.setups.csv", "machine,from,to,time\nA|D,x,y,5\n")
+    with pytest.raises(fjsp.InputError, match="line 2, column 1: unknown machine 'D'"):
+        fjsp.read("shop.csv")

@@ -1,10 +1,11 @@
-"""Cells that list workers, skills or predecessors."""
+"""Cells that list workers, skills, predecessors or machines."""
 
 import re
 from collections.abc import Callable
 
 _BRACKETED = re.compile(r"[\[{(](.*)[\]})]", re.DOTALL)
 _FINER_MARKS = tuple(map(re.compile, (r"[|;\n]", ",", "/")))
+_BETWEEN_MACHINES = r"[+&]|\b(?:and|or)\b"
 _SPACES = re.compile(r"\s+")
 
 
@@ -23,3 +24,8 @@ def _split(text: str, find: Callable[[str], object], marks: list[re.Pattern[str]
         return [name for part in marks[0].split(text) for name in _split(part, find, marks[1:])]
     words = [word.strip("'\"") for word in _SPACES.split(text)]
     return words if all(map(find, words)) else [text]
+
+
+def machines_in(text: str, find: Callable[[str], object]) -> list[str]:
+    """Of a further table, whose row holds for each of them."""
+    return names_in(text, find, _BETWEEN_MACHINES) or [text]

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import groupby
+from itertools import filterfalse, groupby
 from typing import NamedTuple
 
 from gpu_fjsp.errors import excerpt, located, unknown
 from gpu_fjsp.formats.labels import Labels, folded
 from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.sheets.building.name_lists import machines_in
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.setup_titles import (
     SETUP_WORD,
@@ -75,9 +76,8 @@ class SetupReader:
                 machine = self._machine(sheet, row, table.columns.get(Role.MACHINE)) or machine
                 entries = {table.required(row, Role.TO): self._entry(sheet, row, column, unit)}
                 source = table.name(row, Role.FROM)
-                lines.append(
-                    SetupLine(sheet, row, machine or OTHER_MACHINES, source, entries, False)
-                )
+                for own in self._each_of(machine):
+                    lines.append(SetupLine(sheet, row, own, source, entries, False))
         self._refuse_unfilled_sources(lines)
         return iter(lines)
 
@@ -120,7 +120,7 @@ class SetupReader:
                 header = row
                 labels = margin + (role_of(row.text(margin)) == Role.MACHINE)
                 is_turned = role_of(row.text(labels)) in (Role.TURNED_CORNER, Role.TO)
-                machine = self._machines.find(row.text(margin)) or machine
+                machine = self._known(row.text(margin)) or machine
             elif row.cells != header.cells:
                 has_lines = True
                 with self._remarks.gathering():
@@ -128,8 +128,8 @@ class SetupReader:
                         self._machine(sheet, row, margin if labels > margin else None) or machine
                     )
                     entries = self._matrix_row(sheet, header, row, labels, unit)
-                    own = machine or OTHER_MACHINES
-                    yield SetupLine(sheet, row, own, row.text(labels), entries, True, is_turned)
+                    for own in self._each_of(machine):
+                        yield SetupLine(sheet, row, own, row.text(labels), entries, True, is_turned)
         if header is None and not has_lines:
             sheet.fail(sheet.rows[-1], None, "no setup matrix or from/to list follows")
 
@@ -154,11 +154,24 @@ class SetupReader:
     def _machine(self, sheet: Sheet, row: Row, column: int | None) -> str | None:
         if not (text := row.text(column)):
             return None
-        if machine := self._machines.find(text):
+        if machine := self._known(text):
             return machine
         if folded(text) not in _ALL_WORDS:
-            sheet.fail(row, column, str(unknown("machine", text, self._machines.index)))
+            stranger = next(
+                filterfalse(self._machines.find, machines_in(text, self._machines.find))
+            )
+            sheet.fail(row, column, str(unknown("machine", stranger, self._machines.index)))
         return OTHER_MACHINES
+
+    def _known(self, text: str) -> str | None:
+        """A machine, or a list of machines as it is written."""
+        find = self._machines.find
+        return find(text) or (text if all(map(find, machines_in(text, find))) else None)
+
+    def _each_of(self, machine: str | None) -> list[str]:
+        find = self._machines.find
+        names = machines_in(machine or OTHER_MACHINES, find)
+        return list(dict.fromkeys(find(name) or name for name in names))
 
     def _machine_of(self, sheet: Sheet) -> str | None:
         with located(sheet.place):
@@ -170,4 +183,6 @@ class SetupReader:
         if title.text(0).startswith("#"):
             return None
         with located(sheet.where(title)):
-            return machine_in(text_of(title), self._machines, must_tell=False)
+            return self._known(text_of(title)) or machine_in(
+                text_of(title), self._machines, must_tell=False
+            )

@@ -4,6 +4,7 @@ from gpu_fjsp.errors import excerpt, located, unknown
 from gpu_fjsp.formats.labels import Labels, folded
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.building.machines import Machines
+from gpu_fjsp.formats.sheets.building.name_lists import machines_in
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
@@ -38,7 +39,11 @@ class Subjects:
         if self._workers.find(worker):
             cause = "this row is read as the machine's; for the worker's, leave the machine blank"
             self._remarks.note(table.sheet, row, None, cause, kind="machine and worker")
-        return self._machines.members(self.machine_of(table, row))
+        names = machines_in(machine, self._known.find)
+        if len(names) == 1:
+            return self._machines.members(self.machine_of(table, row))
+        groups = (self._machines.members(self.machine(table.sheet, row, one)) for one in names)
+        return list(dict.fromkeys(member for group in groups for member in group))
 
     def worker(self, table: Table, row: Row, role: Role) -> str:
         text, column = table.required(row, role), table.columns[role]
