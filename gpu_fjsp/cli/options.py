@@ -32,6 +32,7 @@ _READING = (
     "unit",
     "date_order",
     "titles",
+    "priority_1",
 )
 _SPELLING = ("decimal", "encoding", "date_order")
 
@@ -150,6 +151,7 @@ reading = _together(
     click.option("--origin", metavar="DATE", help="When the plan begins, for a table with dates."),
     click.option("--unit", metavar="UNIT", help="Of times whose titles name none: s, min, h or d."),
     click.option("--date-order", metavar="dmy|mdy", help="How to read a date such as 03/04."),
+    click.option("--priority-1", metavar="highest|lowest", help="Which way priorities count."),
 )
 
 search = _together(

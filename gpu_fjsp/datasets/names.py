@@ -38,8 +38,8 @@ def read(instance: InstanceLike, **options: Any) -> Instance:
         instance: A file, a member of a set such as "sdst-hudata/la01", or an `Instance`.
         options: The commands' reading options: `format`, `setup_mode`, `round_to`,
             `first_machine`, `decimal`, `cannot_run`, `encoding`, `learning`, `columns` (titles by
-            role), `ignore_columns`, `sheets`, `titles`, `layout`, `origin`, `unit` and
-            `date_order`.
+            role), `ignore_columns`, `sheets`, `titles`, `layout`, `origin`, `unit`,
+            `date_order` and `priority_1`.
     """
     found = [] if isinstance(instance, Instance) else _find(os.fspath(instance), _members)
     if len(found) > 1:

@@ -19,6 +19,7 @@ CHOICES = "choices"
 """The layout of a long table in which a job is one operation, with a row for each machine."""
 LAYOUTS = ("long", "wide", "flow", CHOICES)
 DATE_ORDERS = ("dmy", "mdy")
+PRIORITY_ENDS = ("highest", "lowest")
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class ReadOptions:
     date_order: str | None = None
     titles: Sequence[str] | None = None
     """Texts as [SHEET=]TITLE,TITLE, for tables that have none."""
+    priority_1: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("columns", "ignore_columns", "sheets", "titles"):
@@ -55,6 +57,7 @@ class ReadOptions:
             ("layout", self.layout, LAYOUTS),
             ("unit", self.unit, tuple(UNIT_SECONDS)),
             ("order of dates", self.date_order, DATE_ORDERS),
+            ("meaning of priority 1", self.priority_1, PRIORITY_ENDS),
             *(("role of a column", role, OPTION_ROLES) for role, _ in self.columns_by_role),
         ):
             if value is not None and value not in allowed:

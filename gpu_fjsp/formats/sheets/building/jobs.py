@@ -26,6 +26,7 @@ class Jobs:
         self.written: dict[str, WrittenJob] = {}
         self.links = JobLinks()
         self._times = times
+        self._weights = reading.weights
         self._remarks = remarks
         self._is_flow = reading.operations[0] == Kind.FLOW
         self._unnamed_label = "1" if reading.are_rows_choices else ""
@@ -172,6 +173,10 @@ class Jobs:
             if number is not None and job.numbers.setdefault(role, number) != number:
                 cause = f"the job's {_NUMBERS_IN_WORDS[role]} is {job.numbers[role]} elsewhere"
                 table.sheet.fail(row, table.columns[role], cause)
+        weight = self._weights.get(table.text(row, Role.PRIORITY)) if self._weights else None
+        if weight is not None and job.numbers.setdefault(Role.WEIGHT, weight) != weight:
+            cause = "the job has another priority or weight elsewhere"
+            table.sheet.fail(row, table.columns[Role.PRIORITY], cause)
 
 
 def _number(table: Table, row: Row, role: Role) -> Number | None:

@@ -8,6 +8,7 @@ from gpu_fjsp.formats.sheets.reading.layouts import is_number
 from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
 from gpu_fjsp.formats.sheets.vocabulary.calendars import is_weekday
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
+from gpu_fjsp.formats.sheets.vocabulary.priorities import scale_of
 from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import (
     bracketed,
@@ -49,7 +50,7 @@ _ROLES_BY_KIND = {
 }
 _HINTS: dict[Role | None, str] = {
     Role.QUANTITY: "; if the times are for each piece, say --column quantity={}",
-    Role.PRIORITY: "; to have it weigh tardiness, say --column weight={}",
+    Role.PRIORITY: "; to have it weigh tardiness, say --column priority={}",
     Role.READY: "; if it is when the machine can begin, and no capacity, say --column ready={}",
 }
 _HINTS_OF_OPERATIONS: dict[Role | None, str] = {
@@ -87,14 +88,8 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
                 hint = _HINTS_OF_OPERATIONS.get(tie_role_of(title), hint)
             cause = f"the column {excerpt(title)} is not read{hint.format(excerpt(title))}"
             remarks.note(table.sheet, table.header, column, cause)
-    if table.has(Role.PRIORITY):
-        table.columns[Role.WEIGHT] = column = table.columns.pop(Role.PRIORITY)
-        cause = (
-            f"the column {excerpt(table.title(Role.WEIGHT))} is read as the weight: a higher "
-            "number counts more in weighted_tardiness; if 1 comes first, say --ignore-column"
-        )
-        if column not in table.given:
-            remarks.note(table.sheet, table.header, column, cause)
+    if table.has(Role.PRIORITY):  # which an option has named, if there is a weight too
+        table.columns.pop(Role.WEIGHT, None)
 
 
 def holds_power(table: Draft) -> bool:
@@ -140,6 +135,7 @@ def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) 
             any(one.has(Role.WEIGHT) for one in tables)
             or not any(one.has(Role.DUE) for one in tables)
             or not _is_number_of_job(table, Role.PRIORITY)
+            or len(_scales_in(table)) > 1
         ),
         Role.READY: lambda: _is_capacity(table, remarks),
         Role.TIME: lambda: (
@@ -176,10 +172,15 @@ def _is_number_of_job(table: Draft, role: Role) -> bool:
     by_job: dict[str, str] = {}
     cells = ((table.text(row, Role.JOB), table.text(row, role)) for row in table.rows())
     return all(
-        is_number(text) and (not job or by_job.setdefault(job, text) == text)
+        (is_number(text) or scale_of(text)) and (not job or by_job.setdefault(job, text) == text)
         for job, text in cells
         if not is_marked_empty(text)
     )
+
+
+def _scales_in(table: Draft) -> set[str | None]:
+    texts = {table.text(row, Role.PRIORITY) for row in table.rows()}
+    return {scale_of(text) for text in texts if not is_marked_empty(text)}
 
 
 def _is_capacity(table: Draft, remarks: Remarks) -> bool:

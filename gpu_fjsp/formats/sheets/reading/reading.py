@@ -35,6 +35,8 @@ class Reading:
     """The numbers that mark a machine as ineligible."""
     setups_by: str = "job"
     """What the tables of setups name."""
+    weights: Mapping[str, Number] = field(default_factory=dict)
+    """By the text of a priority."""
     are_rows_choices: bool = False
     """Whether all the rows of a job are one operation."""
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, located, unknown
+from gpu_fjsp.formats.format import PRIORITY_ENDS
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.numbers import parse_number
 from gpu_fjsp.formats.roles import Role
@@ -22,6 +23,7 @@ _CHOICES = {
     "break mode": BREAK_MODES,
     "time 0 with a wait": ("wait", "work"),
     "due dates": ("start of day", "end of day"),
+    "priority 1": PRIORITY_ENDS,
     "learning rate": None,
     "learning setups": (*_YES, *_NO),
     "learning decimals": None,

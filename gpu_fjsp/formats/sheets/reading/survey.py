@@ -5,9 +5,10 @@ from dataclasses import replace
 from types import MappingProxyType
 
 from gpu_fjsp.formats.format import CHOICES, ReadOptions
-from gpu_fjsp.formats.roles import SETUP_KINDS, Kind
+from gpu_fjsp.formats.roles import OPERATION_KINDS, SETUP_KINDS, Kind
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.cannot_run import marks_of
+from gpu_fjsp.formats.sheets.reading.priorities import weights_of
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.reading.recognition import recognise
 from gpu_fjsp.formats.sheets.reading.settings import read_settings
@@ -28,6 +29,9 @@ def survey(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> R
     if not remarks.causes:
         with remarks.gathering():
             reading = _with_meanings(reading, tables, options, remarks)
+            of_jobs = [one for kind in (Kind.JOBS, *OPERATION_KINDS) for one in drafts[kind]]
+            first = options.priority_1 or reading.settings.get("priority 1")
+            reading = replace(reading, weights=weights_of(of_jobs, first, remarks))
     return replace(reading, notes=tuple(remarks.notes), problems=tuple(remarks.causes))
 
 

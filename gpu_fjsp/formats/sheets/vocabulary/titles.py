@@ -81,7 +81,7 @@ _LONGER_TITLES = {
         f"((order|job) )?(release|earliest start|arrival|materials? available) (date )?{TIME}*"
     ),
     Role.READY: f"(ready|available) (from |at |date )?{TIME}*",
-    Role.PRIORITY: "((order|job) )?(priority|prio) ",
+    Role.PRIORITY: "((order|job) )?(priority|prio) ([0-9] (is )?(high|low)(est)? )*",
     Role.STATUS: f"(order |job |system |{_STEP})?(status|state) ",
     Role.DONE: "(is )?(done|completed?|finished) ",
     Role.FAMILY: f"((product|part|material|setup|changeover) (family|group|class)|family) {ID}",
