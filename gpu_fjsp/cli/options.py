@@ -33,6 +33,7 @@ _READING = (
     "date_order",
     "titles",
     "priority_1",
+    "reading",
 )
 _SPELLING = ("decimal", "encoding", "date_order")
 
@@ -69,9 +70,13 @@ def _repeated(flag: str, name: str, metavar: str, words: str) -> Decorator:
     )
 
 
-def spelling_in(reading: dict[str, Any]) -> dict[str, Any]:
-    """Those of the reading options that hold for a schedule's file too."""
-    return {name: reading[name] for name in _SPELLING}
+def spelling_in(instance: str, reading: dict[str, Any]) -> dict[str, Any]:
+    """Those of a shop's reading options, given or saved, that hold for a schedule's file too."""
+    from gpu_fjsp.datasets.names import options_for
+    from gpu_fjsp.formats.format import ReadOptions
+
+    options = options_for(instance, ReadOptions(**reading)).options
+    return {name: getattr(options, name) for name in _SPELLING}
 
 
 def pop_reading(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -152,6 +157,9 @@ reading = _together(
     click.option("--unit", metavar="UNIT", help="Of times whose titles name none: s, min, h or d."),
     click.option("--date-order", metavar="dmy|mdy", help="How to read a date such as 03/04."),
     click.option("--priority-1", metavar="highest|lowest", help="Which way priorities count."),
+    click.option(
+        "--reading", metavar="FILE|none", help="Saved options, in place of the file's own."
+    ),
 )
 
 search = _together(

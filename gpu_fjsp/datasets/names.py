@@ -2,11 +2,14 @@
 
 import fnmatch
 import glob
+import logging
 import os
 import re
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,9 +18,12 @@ from gpu_fjsp.errors import InputError, counted, located, unknown, warn
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.registry import read_file
+from gpu_fjsp.formats.saved_readings import Combined, is_saved_reading, with_saved
 from gpu_fjsp.formats.sheets.cells import companions
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
+
+log = logging.getLogger(__name__)
 
 InstanceLike = Instance | str | os.PathLike[str]
 BUNDLED_SETS = ("example", "classes")
@@ -39,7 +45,8 @@ def read(instance: InstanceLike, **options: Any) -> Instance:
         options: The commands' reading options: `format`, `setup_mode`, `round_to`,
             `first_machine`, `decimal`, `cannot_run`, `encoding`, `learning`, `columns` (titles by
             role), `ignore_columns`, `sheets`, `titles`, `layout`, `origin`, `unit`,
-            `date_order` and `priority_1`.
+            `date_order` and `priority_1`. They win over those that `gpufjsp inspect --save` has
+            saved beside the file. `reading` names another saved reading, or "none".
     """
     found = [] if isinstance(instance, Instance) else _find(os.fspath(instance), _members)
     if len(found) > 1:
@@ -54,11 +61,17 @@ def path_of(text: str) -> Path | None:
     return source if isinstance(source, Path) else None
 
 
+def options_for(text: str, given: ReadOptions) -> Combined:
+    """Those with which the first instance that the text names is read."""
+    path = path_of(text)
+    return with_saved(path, given) if path else Combined(given, None)
+
+
 def read_all(wanted: Iterable[InstanceLike], options: ReadOptions) -> list[Instance]:
     """Every instance named, each once. If any cannot be read, the error lists them all."""
     instances: dict[tuple[str, str], Instance] = {}
     faults, offline, members = [], False, cache(_members)
-    for one in wanted:
+    for one in _without_saved_readings(list(wanted)):
         try:
             items = [one] if isinstance(one, Instance) else _find(os.fspath(one), members)
         except InputError as error:
@@ -67,18 +80,23 @@ def read_all(wanted: Iterable[InstanceLike], options: ReadOptions) -> list[Insta
         for item in items:
             try:
                 if isinstance(item, Instance):
-                    instance = item
+                    instance = _with_learning(item, options.learning)
                 elif isinstance(item.source, Path) or not offline:
                     instance = _load(item, options)
                 else:
                     continue
-                instance = _with_learning(instance, options.learning)
                 instances[instance.name, instance.digest] = instance
             except InputError as error:
                 faults.append(str(error))
                 offline |= isinstance(error, download.Unreachable)
     refuse_all(faults)
     return list(instances.values())
+
+
+def _without_saved_readings(wanted: list[InstanceLike]) -> list[InstanceLike]:
+    """A shell expands `exports/*` to them too. Named alone, one is refused later."""
+    shops = [one for one in wanted if isinstance(one, Instance) or not is_saved_reading(Path(one))]
+    return shops or wanted
 
 
 def refuse_all(faults: list[str]) -> None:
@@ -95,11 +113,15 @@ def bundled() -> dict[str, Path]:
     return {path.relative_to(catalog.BUNDLED).with_suffix("").as_posix(): path for path in paths}
 
 
-def _load(found: _Location, options: ReadOptions) -> Instance:
+def _load(found: _Location, given: ReadOptions) -> Instance:
     path = found.source if isinstance(found.source, Path) else download.fetch(found.source)
-    instance = read_file(path, options)
+    options, saved_at = combined = with_saved(path, given)
+    if saved_at:
+        log.info("%s is read %s", path, combined.describe())
+    with located(combined.describe()) if saved_at else nullcontext():
+        instance = read_file(path, options)
     instance.name = found.name or _catalog_name(instance, path) or instance.name
-    return instance
+    return _with_learning(instance, options.learning)
 
 
 def _with_learning(instance: Instance, rate: float | None) -> Instance:
@@ -128,8 +150,8 @@ def _find(text: str, list_members: Callable[[], dict[str, _Location]]) -> list[_
         return [members[pattern]]
     if in_set := [found for name, found in members.items() if name.rpartition("/")[0] == pattern]:
         return in_set
-    if paths := glob.glob(text, recursive=True):  # noqa: PTH207  (the pattern may be absolute)
-        files = [Path(path) for path in sorted(paths, key=natural_order)]
+    paths = glob.glob(text, recursive=True)  # noqa: PTH207  (the pattern may be absolute)
+    if files := list(filterfalse(is_saved_reading, map(Path, sorted(paths, key=natural_order)))):
         return [found for path in companions.leaders(files) for found in _files_at(path)]
     if matching := fnmatch.filter(members, pattern):
         return [members[name] for name in matching]
@@ -155,7 +177,9 @@ def _files_at(path: Path) -> list[_Location]:
     files = [
         file
         for file in sorted(path.rglob("*"), key=natural_order)
-        if file.is_file() and not any(map(_NOT_INSTANCES.fullmatch, file.relative_to(path).parts))
+        if file.is_file()
+        and not is_saved_reading(file)
+        and not any(map(_NOT_INSTANCES.fullmatch, file.relative_to(path).parts))
     ]
     if (tables := list(filter(companions.lists_instances, files))) and len(tables) < len(files):
         warn(f"{tables[0]} is taken for a list of instances, and is not read")

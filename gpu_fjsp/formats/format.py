@@ -43,6 +43,8 @@ class ReadOptions:
     titles: Sequence[str] | None = None
     """Texts as [SHEET=]TITLE,TITLE, for tables that have none."""
     priority_1: str | None = None
+    reading: str | Path | None = None
+    """A saved reading, in place of the one beside the file."""
 
     def __post_init__(self) -> None:
         for name in ("columns", "ignore_columns", "sheets", "titles"):

@@ -36,7 +36,7 @@ def command(
     reading = options.pop_reading(settings)
     goal = Goal.of(settings["alpha"], settings["objective"])
     shop = read(instance, **reading)
-    lines = read_schedule(schedule, shop, point=point, **options.spelling_in(reading))
+    lines = read_schedule(schedule, shop, point=point, **options.spelling_in(instance, reading))
     verdict = check(shop, lines, **settings)
     for path in gantt:
         from gpu_fjsp.report.gantt.files import draw_lines

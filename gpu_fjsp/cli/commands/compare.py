@@ -25,7 +25,9 @@ def command(instance: str, old: Path, new: Path, as_json: bool, **settings: Any)
 
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
-    plans = (read_schedule(path, shop, **options.spelling_in(reading)) for path in (old, new))
+    plans = (
+        read_schedule(path, shop, **options.spelling_in(instance, reading)) for path in (old, new)
+    )
     answer = compare(shop, *plans)
     if as_json:
         console.print_json(vars(answer))

@@ -28,7 +28,9 @@ def command(
 
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
-    answer = explain(shop, read_schedule(plan, shop, **options.spelling_in(reading)), job, at=at)
+    answer = explain(
+        shop, read_schedule(plan, shop, **options.spelling_in(instance, reading)), job, at=at
+    )
     if as_json:
         console.print_json(vars(answer))
     else:

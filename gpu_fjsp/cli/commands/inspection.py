@@ -1,4 +1,5 @@
 import logging
+import os
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,20 +14,29 @@ if TYPE_CHECKING:
 @click.command("inspect")
 @click.argument("instance", metavar="FILE")
 @options.reading
-def command(instance: str, **given: Any) -> None:
+@click.option("--save", is_flag=True, help="Keep the options beside the file, for its next export.")
+def command(instance: str, save: bool, **given: Any) -> None:
     """Show how a file is read, and the size of its shop."""
-    from gpu_fjsp.datasets.names import path_of, read
-    from gpu_fjsp.errors import located
+    from gpu_fjsp.datasets.names import options_for, path_of, read
+    from gpu_fjsp.errors import InputError, located
+    from gpu_fjsp.formats import saved_readings
     from gpu_fjsp.formats.format import ReadOptions
     from gpu_fjsp.formats.registry import sheet_reading
 
-    if (path := path_of(instance)) is not None:
+    path, combined = path_of(instance), options_for(instance, ReadOptions(**given))
+    if save and not (path and os.path.lexists(instance)):
+        raise InputError(f"--save needs a file or a folder, and {instance} is neither")
+    if combined.saved_at:
+        click.echo(f"{path} is read {combined.describe()}\n")
+    if path is not None:
         with located(path):
-            reading = sheet_reading(path, ReadOptions(**given))
+            reading = sheet_reading(path, combined.options)
         if reading:
             _print_reading(reading)
     logging.getLogger("gpu_fjsp").setLevel(logging.WARNING)  # the tables have said it
     _print_shop(read(instance, **given))
+    if save and path:
+        click.echo(f"\nThe options are saved in {saved_readings.save(path, combined.options)}")
 
 
 def _print_reading(reading: "Reading") -> None:

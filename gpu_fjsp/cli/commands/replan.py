@@ -32,5 +32,5 @@ def command(
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
     files.require_room_for(shop)
-    lines = read_schedule(plan, shop, **options.spelling_in(reading))
+    lines = read_schedule(plan, shop, **options.spelling_in(instance, reading))
     deliver(partial(replan, shop, lines), files, **settings)
