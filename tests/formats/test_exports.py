@@ -320,3 +320,39 @@ def test_an_ordinary_export_needs_only_its_origin(saved):
         shop.time(calendar.worked(days * day * 10**shop.decimals)) / 60 for days in (1, 4, 7)
     ] == [15, 60, 60]
     assert shop.jobs[0].release == 2 * day
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"sheets": "jobs=orders"}, {"sheets": "routings"}, {"columns": "family=product"}],
+)
+def test_options_leave_the_join_on(options):
+    sample = as_workbook(SAMPLES / "orders-and-routings")
+    assert read(sample, **options)[0] == read(sample)[0]
+
+
+def test_the_product_may_be_the_family_of_changeovers():
+    copy = Path(shutil.copytree(SAMPLES / "orders-and-routings", "copy"))
+    write(copy / "routings.csv", "product,machine,minutes\nGate,Saw,2\nDoor,Saw,3\n")
+    write(copy / "orders.csv", "order,product\n1,Gate\n2,Door\n")
+    write(copy / "setups.csv", "from,to,minutes\nGate,Door,7\nDoor,Gate,9\n")
+    assert end_of(read(copy, columns="family=product")[0]) == "04 00:12"
+
+
+@pytest.mark.parametrize(
+    ("rush", "result"),
+    [
+        ("order,product,quantity\n600,Gate,1", 4),
+        ("order,product,due (min)\n501,Gate,5", 3),
+        ("order,product,quantity\n501,Gate,1", "order '501' has a second row"),
+        ("order,product,quantity\n600,Fence,1", "'Rush', cell B2: product 'Fence' has no routing"),
+    ],
+)
+def test_a_second_sheet_of_orders_is_joined_too(rush, result):
+    copy = Path(shutil.copytree(SAMPLES / "orders-and-routings", "copy"))
+    write(copy / "rush.csv", rush)
+    if isinstance(result, int):
+        assert read(as_workbook(copy))[0].job_count == result
+    else:
+        with pytest.raises(fjsp.InputError, match=result):
+            read(as_workbook(copy))

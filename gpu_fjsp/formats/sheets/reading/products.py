@@ -2,13 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.reading.draft import Draft
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
@@ -21,44 +20,95 @@ _PRODUCT = re.compile(f"(product|part|item|article|material|sku) {ID}")
 _JOB_TITLE, _UNREAD_TITLE = "job", "description"
 
 
-def with_orders_routed(
-    sheets: Sequence[Sheet], roles: Mapping[str, Role], fixed: Container[Sheet], remarks: Remarks
-) -> list[Sheet]:
+def route_orders(
+    sheets: Sequence[Sheet], roles: Mapping[str, Role], kinds: Mapping[Sheet, str], remarks: Remarks
+) -> bool:
     """The routings become operations: each order gets the rows of its product. Those keep their
-    numbers and columns, so a fault is still named by its cell."""
-    free = [sheet for sheet in sheets if sheet not in fixed]
-    tables = [one for sheet in free if (one := next(Draft.candidates(sheet, roles), None))]
-    routings = [one for one in tables if one.has(Role.MACHINE) and one.has_times]
-    orders = [one for one in tables if one.has(Role.JOB) and not one.has(Role.MACHINE)]
+    numbers and columns, so a fault is still named by its cell. Returns whether there are any."""
+    tables = [one for sheet in sheets if (one := next(Draft.candidates(sheet, roles), None))]
+    routings = [
+        one
+        for one in tables
+        if one.has(Role.MACHINE) and one.has_times and kinds.get(one.sheet) in (None, "operations")
+    ]
+    routings = [one for one in routings if one.sheet in kinds] or routings
+    lists = [
+        one for one in tables if lists_orders(one) and kinds.get(one.sheet) in (None, Kind.JOBS)
+    ]
     if any(one.has(Role.JOB) for one in routings):
-        return list(sheets)
-    for routing, listed in ((one, other) for one in routings for other in orders):
-        if columns := _product_columns(routing, listed):
-            _refuse_quantities(routing, listed, remarks)
-            pass_over_summaries(listed, remarks)
-            changed = {
-                routing.sheet: _routed(routing, listed, *columns, remarks),
-                listed.sheet: _retitled(listed, columns[1]),
-            }
-            return [changed.get(sheet, sheet) for sheet in sheets]
-    return list(sheets)
+        return False
+    for routing in routings:
+        pairs = {listed: _product_columns(routing, listed) for listed in lists}
+        if known := next(filter(None, pairs.values()), None):
+            # A list with none of the routings' products is not passed over, but refused.
+            columns = {one: own or (known[0], _of_products(one)[0]) for one, own in pairs.items()}
+            _join(routing, columns, remarks)
+            return True
+    return False
+
+
+def lists_orders(table: Draft) -> bool:
+    return table.has(Role.JOB) and not table.has(Role.MACHINE) and bool(_of_products(table))
+
+
+def _of_products(table: Draft) -> list[int]:
+    """An option may have made the product the family too."""
+    free = [*table.others, *(at for role, at in table.columns.items() if role == Role.FAMILY)]
+    return [column for column in free if _PRODUCT.fullmatch(spaced(table.header.text(column)))]
 
 
 def _product_columns(routing: Draft, orders: Draft) -> tuple[int, int] | None:
     """One in each table, with a product in common. An ID wins over a name."""
 
     def candidates(table: Draft) -> dict[int, set[str]]:
-        columns = (at for at, title in table.others.items() if _PRODUCT.fullmatch(spaced(title)))
+        columns = _of_products(table)
         return {at: {folded(row.text(at)) for row in table.rows()} - {""} for at in columns}
 
+    title = routing.header.text
     both = product(candidates(routing).items(), candidates(orders).items())
     pairs = [(own, other) for (own, ours), (other, theirs) in both if ours & theirs]
-    by_id = [pair for pair in pairs if not spaced(routing.others[pair[0]]).endswith("name ")]
+    by_id = [pair for pair in pairs if not spaced(title(pair[0])).endswith("name ")]
     if len(pairs := by_id or pairs) > 1:
-        titles = " or ".join(dict.fromkeys(excerpt(routing.others[own]) for own, _ in pairs))
+        titles = " or ".join(dict.fromkeys(excerpt(title(own)) for own, _ in pairs))
         cause = f"{titles} may name the product; drop the others with --ignore-column"
         raise InputError(f"{routing.sheet.where(routing.header)}: {cause}")
     return next(iter(pairs), None)
+
+
+def _join(routing: Draft, columns: Mapping[Draft, tuple[int, int]], remarks: Remarks) -> None:
+    """`columns` has for each list of orders the routing's column of products, and its own."""
+    width = max(len(row.cells) for row in routing.sheet.rows)
+    header = _with_cell(routing.header, width, _JOB_TITLE)
+    rows: list[Row] = []
+    seen: dict[str, tuple[Draft, str]] = {}
+    for orders, (own, other) in columns.items():
+        _refuse_quantities(routing, orders, remarks)
+        pass_over_summaries(orders, remarks)
+        steps = _steps_by_product(routing, own)
+        for order in orders.rows():
+            job, made = orders.text(order, Role.JOB), order.text(other)
+            if job in seen:
+                if not _only_adds(orders, made, *seen[job]):
+                    remarks.refuse(
+                        orders.sheet, order, None, f"order {excerpt(job)} has a second row"
+                    )
+            elif made and folded(made) in steps:
+                limits.SHEET_CELLS.enforce(width * (len(rows) + len(steps[folded(made)])))
+                rows += [_with_cell(row, width, job) for row in steps[folded(made)]]
+            elif not says_done(Role.STATUS, orders.text(order, Role.STATUS)):
+                remarks.refuse(
+                    orders.sheet, order, other, f"product {excerpt(made)} has no routing"
+                )
+            seen.setdefault(job, (orders, made))
+        header = _without_title(header, routing, own)
+        orders.sheet.rows = [_without_title(orders.header, orders, other), *orders.rows()]
+    routing.sheet.rows = [header, *rows]
+
+
+def _only_adds(orders: Draft, made: str, first: Draft, first_made: str) -> bool:
+    """Whether a further list says more of an order, and does not give it again."""
+    has_two_quantities = orders.has(Role.QUANTITY) and first.has(Role.QUANTITY)
+    return orders is not first and folded(made) == folded(first_made) and not has_two_quantities
 
 
 def _refuse_quantities(routing: Draft, orders: Draft, remarks: Remarks) -> None:
@@ -72,35 +122,18 @@ def _refuse_quantities(routing: Draft, orders: Draft, remarks: Remarks) -> None:
             remarks.refuse(routing.sheet, routing.header, routing.columns[role], cause)
 
 
-def _routed(routing: Draft, orders: Draft, own: int, other: int, remarks: Remarks) -> Sheet:
+def _steps_by_product(routing: Draft, column: int) -> dict[str, list[Row]]:
     """A blank product is the one above."""
     steps, made = defaultdict(list), ""
     for row in routing.rows():
-        made = folded(row.text(own)) or made
+        made = folded(row.text(column)) or made
         steps[made].append(row)
-
-    width = max(len(row.cells) for row in routing.sheet.rows)
-    header = _with_cell(_with_cell(routing.header, own, _UNREAD_TITLE), width, _JOB_TITLE)
-    rows, seen = [header], set()
-    for order in orders.rows():
-        job, made = orders.text(order, Role.JOB), order.text(other)
-        if job in seen:
-            remarks.refuse(orders.sheet, order, None, f"order {excerpt(job)} has a second row")
-        elif not (made and folded(made) in steps):
-            if not says_done(Role.STATUS, orders.text(order, Role.STATUS)):
-                cause = f"product {excerpt(made)} has no routing"
-                remarks.refuse(orders.sheet, order, other, cause)
-        else:
-            limits.SHEET_CELLS.enforce(width * (len(rows) + len(steps[folded(made)])))
-            rows += [_with_cell(row, width, job) for row in steps[folded(made)]]
-        seen.add(job)
-    return replace(routing.sheet, rows=rows)
+    return steps
 
 
-def _retitled(orders: Draft, column: int) -> Sheet:
-    """Its column of products has been used, and needs no warning."""
-    header = _with_cell(orders.header, column, _UNREAD_TITLE)
-    return replace(orders.sheet, rows=[header, *orders.rows()])
+def _without_title(header: Row, table: Draft, column: int) -> Row:
+    """The column of products has been used, and needs no warning."""
+    return _with_cell(header, column, _UNREAD_TITLE) if column in table.others else header
 
 
 def _with_cell(row: Row, column: int, cell: str) -> Row:

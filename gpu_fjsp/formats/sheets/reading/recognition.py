@@ -21,7 +21,7 @@ from gpu_fjsp.formats.sheets.reading.headers import doubt_header, lack_of_titles
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.names import settle_names
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
-from gpu_fjsp.formats.sheets.reading.products import with_orders_routed
+from gpu_fjsp.formats.sheets.reading.products import route_orders
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
@@ -64,7 +64,7 @@ def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -
     with_units = {lifted.get(title, title): role for title, role in roles.items()}
     require_titles(sheets, with_units)
     roles |= with_units
-    sheets = with_orders_routed(sheets, roles, kinds, remarks)
+    route_orders(sheets, roles, kinds, remarks)
     routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:
         with remarks.gathering():
