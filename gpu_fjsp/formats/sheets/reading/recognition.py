@@ -31,7 +31,7 @@ from gpu_fjsp.formats.sheets.reading.ties.workers_table import workers_table
 from gpu_fjsp.formats.sheets.reading.unit_rows import lift_units
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.calendars import calendar_role_of
-from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, tie_role_of
+from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, names_successors, tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _TITLED_KINDS = {
@@ -218,7 +218,10 @@ def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -
             and sheet.place
             and "oper" not in sheet.title.lower()
         )
-        links = (tie_role_of(one) in (Role.AFTER, Role.PARENT) for one in table.others.values())
+        links = (
+            tie_role_of(one) in (Role.AFTER, Role.PARENT) or names_successors(one)
+            for one in table.others.values()
+        )
         is_list = all(links) or is_beside or role_of(sheet.title) == Role.JOB
         return Kind.JOBS if is_list else "operations"
     is_of_work = table.has(Role.OPERATION) or table.has(Role.TIME)

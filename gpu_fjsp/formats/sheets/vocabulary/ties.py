@@ -47,6 +47,10 @@ _TITLES = {
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _TITLES.items()}
 _DEMANDS_WORKERS = re.compile(f"worker {ID}|{_DEMANDED}.*")
 _LIKE_A_STAGE = re.compile(f"{_RESTING}{_UNIT}")
+_SUCCESSORS = re.compile(
+    f"(({_LINKED})?((immediate )?successors?|succs?|followed by|precedes|before)|next|following) "
+    f"({_LINKED})?{ID}"
+)
 _BLANKS = ("", "-", "--", "–", "—", "n/a", "null")
 _ALL = ("*", "all", "any", "anyone", "anybody", "all machines")
 _NOBODY = ("none", "nobody", "unattended", "unmanned")
@@ -62,6 +66,10 @@ def tie_role_of(title: str) -> Role | None:
 
 def names_workers(title: str) -> bool:
     return tie_role_of(title) == Role.WORKER
+
+
+def names_successors(title: str) -> bool:
+    return bool(_SUCCESSORS.fullmatch(spaced(title)))
 
 
 def demands_workers(title: str) -> bool:

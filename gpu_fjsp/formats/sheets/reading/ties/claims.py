@@ -3,7 +3,7 @@
 Exports have many columns with such titles that mean nothing for a plan, so most need evidence.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.format import ReadOptions
@@ -12,14 +12,16 @@ from gpu_fjsp.formats.roles import CALENDAR_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Row, is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_long, is_number, roughly
+from gpu_fjsp.formats.sheets.reading.ties.evidence import claim_if, texts_of
+from gpu_fjsp.formats.sheets.reading.ties.groups import settle_groups
+from gpu_fjsp.formats.sheets.reading.ties.successors import settle_successors
 from gpu_fjsp.formats.sheets.reading.ties.workers_table import has_skills_on, settle_skills
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
 from gpu_fjsp.formats.sheets.vocabulary.ties import (
     demands_workers,
-    is_blank,
     is_like_a_stage,
-    tie_role_of,
+    names_successors,
 )
 from gpu_fjsp.formats.sheets.vocabulary.titles import is_attribute, spaced
 
@@ -38,7 +40,7 @@ class Claims:
         """It comes before the layout, which would take a column of waits for a machine."""
         drafts = self._drafts
         for table in drafts[Kind.MACHINES]:
-            _settle_groups(table)
+            settle_groups(table)
         listed = Labels(self._listed_machines(), squeezed)
         machines = Labels([*listed.index, *self._used_machines()], squeezed)
         for table in drafts[Kind.WORKERS]:
@@ -46,8 +48,9 @@ class Claims:
         if not self._operations.machines:  # which are steps, in a table of routes
             self._settle_operations(listed)
         for table in drafts[Kind.JOBS]:
-            _claim(table, Role.AFTER, _holds_no_dates)
-            _claim(table, Role.PARENT, self._names_jobs)
+            claim_if(table, Role.AFTER, _holds_no_dates)
+            claim_if(table, Role.PARENT, self._names_jobs)
+        self._settle_successors()
         self._drop_idle_workers(machines)
         has_workers = bool(drafts[Kind.WORKERS]) or self._operations.has(Role.WORKER)
         for table in drafts[Kind.MACHINES] if has_workers else ():
@@ -78,15 +81,15 @@ class Claims:
 
     def _listed_machines(self) -> Iterator[str]:
         for table in self._drafts[Kind.MACHINES]:
-            yield from (*_texts(table, Role.MACHINE), *_texts(table, Role.GROUP))
+            yield from (*texts_of(table, Role.MACHINE), *texts_of(table, Role.GROUP))
 
     def _workers(self) -> Iterator[str]:
         for table in (self._operations, *self._drafts[Kind.WORKERS]):
-            yield from _texts(table, Role.WORKER)
+            yield from texts_of(table, Role.WORKER)
 
     def _used_machines(self) -> list[str]:
         table = self._operations
-        return _texts(table, Role.MACHINE) if self._is_long else list(table.others.values())
+        return texts_of(table, Role.MACHINE) if self._is_long else list(table.others.values())
 
     def _settle_operations(self, listed: Labels) -> None:
         table = self._operations
@@ -98,7 +101,7 @@ class Claims:
                 Role.LEAD_TIME: self._stands_for_work,
             }
         for role, is_borne_out in tests.items():
-            _claim(table, role, is_borne_out, Labels() if self._is_long else listed)
+            claim_if(table, role, is_borne_out, Labels() if self._is_long else listed)
         if table.has(Role.WORKER) and not self._drafts[Kind.WORKERS]:
             title, column = excerpt(table.title(Role.WORKER)), table.columns[Role.WORKER]
             cause = (
@@ -108,19 +111,27 @@ class Claims:
             if column not in table.given:
                 self._remarks.note(table.sheet, table.header, column, cause)
 
+    def _settle_successors(self) -> None:
+        tables = [self._operations, *self._drafts[Kind.JOBS]]
+        for table in tables:
+            if any(map(names_successors, map(table.header.text, table.header.filled))):
+                settle_successors(table, self._jobs(), self._remarks)
+
+    def _jobs(self) -> Labels:
+        tables = [self._operations, *self._drafts[Kind.JOBS]]
+        return Labels((job for one in tables for job in texts_of(one, Role.JOB)), loose)
+
     def _names_jobs(self, table: Draft, role: Role) -> bool:
         """A `Parent order` may be a customer's."""
         if folded(table.title(role)) == role:
             return True
-        tables = [self._operations, *self._drafts[Kind.JOBS]]
-        jobs = Labels((job for one in tables for job in _texts(one, Role.JOB)), loose)
-        return any(map(jobs.find, _texts(table, role)))
+        return any(map(self._jobs().find, texts_of(table, role)))
 
     def _says_who_may(self, table: Draft, role: Role) -> bool:
         """And neither how many it takes, nor who logged the row."""
-        title, texts = table.title(role), _texts(table, role)
+        title, texts = table.title(role), texts_of(table, role)
         tables = self._drafts[Kind.WORKERS]
-        listed = Labels((name for one in tables for name in _texts(one, role)), loose)
+        listed = Labels((name for one in tables for name in texts_of(one, role)), loose)
         if any(map(listed.find, texts)):
             return True
         is_plural = is_attribute(title) or spaced(title).endswith(("s ", "staff ", "people "))
@@ -176,7 +187,7 @@ class Claims:
         table.claim(Role.WORKER)
         if has_workers or not table.has(Role.WORKER):
             return
-        if kind != Kind.SHIFTS and not table.has(Role.MACHINE) and _texts(table, Role.WORKER):
+        if kind != Kind.SHIFTS and not table.has(Role.MACHINE) and texts_of(table, Role.WORKER):
             title = excerpt(table.title(Role.WORKER))
             cause = (
                 f"{title} names people, but the shop has no workers; add a table of workers, or "
@@ -187,26 +198,6 @@ class Claims:
         table.drop(Role.WORKER)
 
 
-def _claim(
-    table: Draft,
-    role: Role,
-    is_borne_out: Callable[[Draft, Role], bool],
-    machines: Labels | None = None,
-) -> None:
-    """An option needs no evidence. Two columns that both have it are rivals."""
-    if table.has(role):
-        return
-    columns = []
-    for column in table.titled(role):
-        if not (machines and machines.find(table.header.text(column))):
-            table.give(role, column)
-            columns += [column] * is_borne_out(table, role)
-            table.drop(role)
-    if columns:
-        table.give(role, columns[0])
-        table.rivals.update(dict.fromkeys(columns[1:], role))
-
-
 def _settle_name(table: Draft, subjects: Labels) -> None:
     """In a calendar, `Name` says whose row it is, or else only what the holiday is called."""
     for column in [at for at, title in table.others.items() if folded(title) == "name"]:
@@ -215,33 +206,6 @@ def _settle_name(table: Draft, subjects: Labels) -> None:
             table.give(Role.MACHINE, column)
         else:
             del table.others[column]
-
-
-def _settle_groups(table: Draft) -> None:
-    """Of `Work center` and `Machine`, the first is the group, in whichever order they stand."""
-    own = table.columns[Role.MACHINE]
-    if own not in table.given and tie_role_of(table.title(Role.MACHINE)) == Role.GROUP:
-        finer = (at for at, role in table.rivals.items() if role == Role.MACHINE)
-        for column in [at for at in finer if at not in table.titled(Role.GROUP)][:1]:
-            table.drop(Role.MACHINE)
-            table.give(Role.MACHINE, column)
-    if not table.has(Role.GROUP):
-        columns = [at for at in table.titled(Role.GROUP) if at != table.columns[Role.MACHINE]]
-        for column in sorted(columns, key=lambda at: "type" in folded(table.header.text(at)))[:1]:
-            table.give(Role.GROUP, column)
-            if "type" in folded(table.title(Role.GROUP)) and _names_machines(table, Role.GROUP):
-                table.drop(Role.GROUP)
-    _claim(table, Role.COUNT, _holds_numbers)
-
-
-def _names_machines(table: Draft, role: Role) -> bool:
-    """The machines `Saw` and `Saw 2` may both be of the type `Saw`."""
-    return any(map(Labels(_texts(table, Role.MACHINE), squeezed).find, _texts(table, role)))
-
-
-def _holds_numbers(table: Draft, role: Role) -> bool:
-    """`Units` may say pieces or metres."""
-    return folded(table.title(role)) == role or any(map(is_number, _texts(table, role)))
 
 
 def _holds_no_dates(table: Draft, role: Role) -> bool:
@@ -270,8 +234,3 @@ def _has_own_times(table: Draft) -> bool:
         if all(key) and worker != first[0] and time != first[1]:
             return True
     return False
-
-
-def _texts(table: Draft, role: Role) -> list[str]:
-    texts = dict.fromkeys(table.text(row, role) for row in table.rows()) if table.has(role) else ()
-    return [text for text in texts if not is_blank(text)]
