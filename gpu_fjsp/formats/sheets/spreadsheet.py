@@ -5,11 +5,13 @@ import gc
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from gpu_fjsp.errors import located, warn
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.format import Format, ReadOptions
 from gpu_fjsp.formats.json import json_text
+from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Role
 from gpu_fjsp.formats.sheets.building.shop import shop_of
 from gpu_fjsp.formats.sheets.cells import companions
@@ -68,15 +70,24 @@ def read(source: Source, options: ReadOptions) -> Instance:
 
 def reading_of(source: Source, options: ReadOptions) -> Reading:
     remarks = Remarks()
-    for path in () if source.is_zip else companions.unused_beside(source.path):
-        remarks.notes[f"{path.name} is not read"] = None
-    return survey(list(_sheets(source, options)), options, remarks)
+    if source.is_zip:
+        return survey(read_sheets(source, options.decimal), [], options, remarks)
+    parts, strays = companions.companions(source.path), []
+    named = {folded(name) for _, name in options.sheets_by_kind}
+    for path, title in companions.strays(source.path).items():
+        if named & {folded(title), folded(path.name)}:
+            parts[path] = title
+            continue
+        strays.append(companions.beginning_of(path, title))
+        if title == path.stem:  # beside shop.csv, shop.plan.csv and the like are no surprise
+            remarks.notes[f"{path.name} is not read"] = None
+    return survey(list(_files(source, parts, options)), strays, options, remarks)
 
 
-def _sheets(source: Source, options: ReadOptions) -> Iterator[Sheet]:
+def _files(source: Source, parts: dict[Path, str], options: ReadOptions) -> Iterator[Sheet]:
     for sheet in read_sheets(source, options.decimal):
-        yield sheet if source.is_zip else dataclasses.replace(sheet, title="")
-    for path, title in {} if source.is_zip else companions.companions(source.path).items():
+        yield dataclasses.replace(sheet, title="")
+    for path, title in parts.items():
         with located(path.name):
             sheets = read_sheets(Source(path, options.encoding), options.decimal)
         yield from (dataclasses.replace(sheet, title=title, place=path.name) for sheet in sheets)

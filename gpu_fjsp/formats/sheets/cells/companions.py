@@ -8,7 +8,9 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.files import Source
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.roles import Role
+from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
 from gpu_fjsp.formats.sheets.cells.sources import find_delimiter, first_rows
+from gpu_fjsp.formats.sheets.vocabulary.ties import only_links
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _STAFF = "workers|operators|staff|skills"
@@ -63,8 +65,31 @@ def unused_beside(main: Path) -> list[Path]:
     return [path for path in tables if path not in shops | parts]
 
 
+def strays(main: Path) -> dict[Path, str]:
+    """The tables that may belong to `main` under an unknown name, each with that name."""
+    if not (prefix := _OPERATIONS.sub("", main.stem)):
+        return {path: path.stem for path in unused_beside(main)}
+    pattern = re.compile(rf"{re.escape(prefix)}[ ._-]+(.+)\.[ct]sv", re.IGNORECASE)
+    matches = (pattern.fullmatch(path.name) for path in sorted(main.parent.iterdir()))
+    named = {main.with_name(match[0]): match[1] for match in matches if match}
+    shops = {main, *filter(_holds_operations, named)}
+    parts = {path for shop in shops for path in companions(shop)}
+    others = tuple(_OPERATIONS.sub("", shop.stem) for shop in shops - {main})
+    return {
+        path: name
+        for path, name in named.items()
+        if path not in shops | parts and not path.name.startswith(others)
+    }
+
+
+def beginning_of(path: Path, title: str) -> Sheet:
+    """Enough to tell what it looks like. It has no rows if it cannot be read."""
+    rows = (Row.of(n, map(str.strip, cells)) for n, cells in enumerate(_first_rows_of(path), 1))
+    return Sheet(title, path.name, [row for row in rows if row.cells])
+
+
 def _holds_operations(path: Path) -> bool:
-    headers = (set(map(role_of, row)) for row in _first_rows_of(path))
+    headers = (set(map(role_of, row)) for row in _first_rows_of(path) if not only_links(row))
     return any(
         Role.JOB in roles and roles & {Role.OPERATION, Role.MACHINE} and Role.START not in roles
         for roles in headers

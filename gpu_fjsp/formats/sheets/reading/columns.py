@@ -5,8 +5,9 @@ from gpu_fjsp.formats.roles import OPERATION_KINDS, POWER_ROLES, SPAN_KINDS, WAI
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
+from gpu_fjsp.formats.sheets.reading.own_hours import OWN_HOURS, settle_own_hours
+from gpu_fjsp.formats.sheets.reading.unread_columns import refusal_of
 from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
-from gpu_fjsp.formats.sheets.vocabulary.calendars import is_weekday
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
 from gpu_fjsp.formats.sheets.vocabulary.priorities import scale_of
 from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
@@ -39,8 +40,8 @@ _ROLES_BY_KIND = {
     Kind.WIDE: _OF_OPERATIONS,
     Kind.FLOW: _OF_JOBS,
     Kind.JOBS: _OF_JOBS,
-    Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES, Role.SHIFT, Role.DAYS),
-    Kind.WORKERS: (Role.WORKER, Role.SKILLS, Role.SHIFT, Role.DAYS, *_HOURS),
+    Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES, Role.SHIFT, *OWN_HOURS),
+    Kind.WORKERS: (Role.WORKER, Role.SKILLS, Role.SHIFT, *OWN_HOURS),
     Kind.POWER: (Role.MACHINE, *POWER_ROLES),
     Kind.SETUP_LIST: (Role.MACHINE, Role.FROM, Role.TO, Role.SETUP, Role.TIME),
     Kind.TRANSPORT: (Role.FROM, Role.TO, Role.TIME, Role.CORNER, Role.TURNED_CORNER),
@@ -70,9 +71,7 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
             table.columns[Role.DAYS] = column
             del table.others[column]
     if kind in (Kind.MACHINES, Kind.WORKERS):
-        table.weekdays.update({at: one for at, one in table.others.items() if is_weekday(one)})
-        for column in table.weekdays:
-            del table.others[column]
+        settle_own_hours(table, needs_evidence=kind == Kind.MACHINES)
     if kind == Kind.POWER or (kind == Kind.MACHINES and _names_power(table)):
         _settle_power(kind, table, remarks)
     dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, drafts, remarks)}
@@ -82,6 +81,8 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         if column in table.rivals and table.has(role := table.rivals[column]):
             cause = f"a second column means {role}; say which with --column {role}=TITLE"
             remarks.refuse(table.sheet, table.header, column, cause)
+        elif refusal := refusal_of(kind, table, column, drafts):
+            remarks.refuse(table.sheet, table.header, column, refusal)
         else:
             hint = _HINTS.get(dropped.get(column), _ANY_HINT)
             if kind in OPERATION_KINDS:

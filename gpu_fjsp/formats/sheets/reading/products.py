@@ -33,7 +33,7 @@ def route_orders(
     ]
     routings = [one for one in routings if one.sheet in kinds] or routings
     lists = [
-        one for one in tables if lists_orders(one) and kinds.get(one.sheet) in (None, Kind.JOBS)
+        one for one in tables if _lists_orders(one) and kinds.get(one.sheet) in (None, Kind.JOBS)
     ]
     if any(one.has(Role.JOB) for one in routings):
         return False
@@ -47,7 +47,15 @@ def route_orders(
     return False
 
 
-def lists_orders(table: Draft) -> bool:
+def refuse_orders(stray: Sheet, roles: Mapping[str, Role]) -> None:
+    """Of a file that is not read, whose orders would be missing from the plan."""
+    if any(map(_lists_orders, Draft.candidates(stray, roles))):
+        name = excerpt(stray.title)
+        cause = f"it lists orders too; say --sheet jobs={name}, or --sheet ignore={name}"
+        raise InputError(f"{stray.place}: {cause}")
+
+
+def _lists_orders(table: Draft) -> bool:
     return table.has(Role.JOB) and not table.has(Role.MACHINE) and bool(_of_products(table))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SPAN_KINDS, Kind, Role
+from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SETUP_KINDS, SPAN_KINDS, Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
 from gpu_fjsp.formats.sheets.reading.coded_names import settle_coded_names
 from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
@@ -21,7 +21,7 @@ from gpu_fjsp.formats.sheets.reading.headers import doubt_header, lack_of_titles
 from gpu_fjsp.formats.sheets.reading.layouts import layout_of
 from gpu_fjsp.formats.sheets.reading.names import settle_names
 from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
-from gpu_fjsp.formats.sheets.reading.products import route_orders
+from gpu_fjsp.formats.sheets.reading.products import refuse_orders, route_orders
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
@@ -29,9 +29,16 @@ from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES
 from gpu_fjsp.formats.sheets.reading.ties.claims import Claims
 from gpu_fjsp.formats.sheets.reading.ties.workers_table import workers_table
 from gpu_fjsp.formats.sheets.reading.unit_rows import lift_units
+from gpu_fjsp.formats.sheets.reading.unread_tables import refuse_constraints
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.calendars import calendar_role_of
-from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, names_successors, tie_role_of
+from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
+from gpu_fjsp.formats.sheets.vocabulary.ties import (
+    WORKERS_SHEET,
+    names_links,
+    only_links,
+    tie_role_of,
+)
 from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
 _TITLED_KINDS = {
@@ -54,7 +61,10 @@ _EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
 _MOST_SCANNED_ROWS = 5000
 
 
-def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> Drafts:
+def recognise(
+    sheets: Sequence[Sheet], strays: Sequence[Sheet], options: ReadOptions, remarks: Remarks
+) -> Drafts:
+    """`strays` are the beginnings of files beside the shop, whose names say nothing."""
     drafts: Drafts = {kind: [] for kind in Kind}
     of_operations: list[Draft] = []
     add_titles_by_option(sheets, options)
@@ -64,13 +74,20 @@ def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -
     with_units = {lifted.get(title, title): role for title, role in roles.items()}
     require_titles(sheets, with_units)
     roles |= with_units
-    route_orders(sheets, roles, kinds, remarks)
+    are_routed = route_orders(sheets, roles, kinds, remarks)
+    for stray in strays:
+        with remarks.gathering():
+            refuse_constraints(stray)
+            if are_routed:
+                refuse_orders(stray, roles)
     routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:
         with remarks.gathering():
             _refuse_cells(sheet)
             kind, table = routes.get(sheet) or _kind_of(sheet, kinds.get(sheet), roles, len(sheets))
             is_rival = "operations" in kinds.values() and sheet not in kinds
+            if sheet.place and sheet not in kinds and (table is None or _is_guess(kind, table)):
+                refuse_constraints(sheet)
             if table is None:
                 cause = "it has no table that we know, and is not read"
                 lack = lack_of_titles(sheet, "TITLE,TITLE")
@@ -88,6 +105,16 @@ def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -
             raise InputError(_no_single_table(found, sheets))
         _settle(of_operations, drafts, options, remarks)
     return drafts
+
+
+def _is_guess(kind: str, table: Draft) -> bool:
+    """Downtime may have the columns of setups or machines, and precedence those of operations."""
+    title = table.sheet.title
+    if kind in SETUP_KINDS:
+        return not SETUP_WORD.search(title)
+    if kind == Kind.MACHINES and role_of(title) != Role.MACHINE:
+        return any(is_date(row.cell(table.columns.get(Role.START))) for row in table.rows())
+    return kind == "operations" and only_links(map(table.header.text, table.header.filled))
 
 
 def _settle(
@@ -150,6 +177,9 @@ def _kind_of(
             sheet, needed
         )
 
+    for table in tables[:1] if not given and role_of(title) == Role.MACHINE else ():
+        if table.has(Role.MACHINE) and table.hours and not table.has(Role.JOB):
+            return Kind.MACHINES, table
     is_of_setups = given == "setups" or (not given and bool(SETUP_WORD.search(sheet.title)))
     whole = Draft(sheet, sheet.rows[0])
     for table in tables:
@@ -219,8 +249,7 @@ def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -
             and "oper" not in sheet.title.lower()
         )
         links = (
-            tie_role_of(one) in (Role.AFTER, Role.PARENT) or names_successors(one)
-            for one in table.others.values()
+            names_links(one) or tie_role_of(one) == Role.PARENT for one in table.others.values()
         )
         is_list = all(links) or is_beside or role_of(sheet.title) == Role.JOB
         return Kind.JOBS if is_list else "operations"

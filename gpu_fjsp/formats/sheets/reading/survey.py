@@ -21,9 +21,11 @@ from gpu_fjsp.formats.sheets.remarks import Remarks
 Tables = dict[Kind, tuple[Table, ...]]
 
 
-def survey(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> Reading:
+def survey(
+    sheets: Sequence[Sheet], strays: Sequence[Sheet], options: ReadOptions, remarks: Remarks
+) -> Reading:
     """What is wrong with it is among its `problems`."""
-    drafts = recognise(sheets, options, remarks)
+    drafts = recognise(sheets, strays, options, remarks)
     tables = {kind: tuple(draft.settled() for draft in own) for kind, own in drafts.items()}
     reading = Reading(MappingProxyType(tables), are_rows_choices=options.layout == CHOICES)
     if not remarks.causes:

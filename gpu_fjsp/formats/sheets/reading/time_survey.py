@@ -71,7 +71,8 @@ class TimeSurvey:
                 yield from ((table, column, False) for column in table.machines)
                 for role, column in table.columns.items():
                     is_moment = role in _MOMENTS or (kind in SPAN_KINDS and role in _OF_SPANS)
-                    if is_moment or role in TIMED_ROLES:
+                    is_clock = kind == Kind.MACHINES and role in (Role.START, Role.END)
+                    if (is_moment or role in TIMED_ROLES) and not is_clock:
                         yield table, column, is_moment
 
     def _survey(self) -> None:

@@ -25,6 +25,8 @@ _TITLES = {
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _TITLES.items()}
 _OF_A_BREAK_ITSELF = {Role.BREAK_START: Role.START, Role.BREAK_END: Role.END}
 _SHORTEST_DAY_TITLE = 3
+_CLOCK = r"[0-9]{1,2}(:[0-9]{2}( ?[ap]m)?| ?[ap]m)"
+_HOURS = re.compile(rf"([a-z,-]{{2,30}} )?{_CLOCK} ?[-–] ?{_CLOCK}([,;|] ?.*)?", re.IGNORECASE)
 
 
 @lru_cache(maxsize=1024)
@@ -32,6 +34,11 @@ def calendar_role_of(title: str, *, is_of_work: bool) -> Role | None:
     words = spaced(title)
     role = next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
     return role if is_of_work or role is None else _OF_A_BREAK_ITSELF.get(role, role)
+
+
+def holds_hours(text: str) -> bool:
+    """Such as Mon-Fri 06:00-14:00."""
+    return bool(_HOURS.fullmatch(text))
 
 
 def is_weekday(title: str) -> bool:

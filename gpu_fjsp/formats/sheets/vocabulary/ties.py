@@ -4,11 +4,11 @@ They could as well title a machine or a remark, so they count only in the tables
 """
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from functools import lru_cache
 
 from gpu_fjsp.formats.roles import Role
-from gpu_fjsp.formats.sheets.vocabulary.titles import ID, TIME, bracketed, spaced, unit_of
+from gpu_fjsp.formats.sheets.vocabulary.titles import ID, TIME, bracketed, role_of, spaced, unit_of
 from gpu_fjsp.formats.sheets.vocabulary.units import UNIT_WORDS
 
 LIST_MARKS = re.compile(r"[|;,/\n]")
@@ -70,6 +70,16 @@ def names_workers(title: str) -> bool:
 
 def names_successors(title: str) -> bool:
     return bool(_SUCCESSORS.fullmatch(spaced(title)))
+
+
+def names_links(title: str) -> bool:
+    return tie_role_of(title) == Role.AFTER or names_successors(title)
+
+
+def only_links(titles: Iterable[str]) -> bool:
+    """Whether a table names operations only to say what comes before or after them."""
+    others = [one for one in titles if one and role_of(one) not in (Role.JOB, Role.OPERATION)]
+    return bool(others) and all(map(names_links, others))
 
 
 def demands_workers(title: str) -> bool:

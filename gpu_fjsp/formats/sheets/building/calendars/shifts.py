@@ -86,7 +86,7 @@ def own_shifts(table: Table, row: Row, of_shifts: Sequence[Table], remarks: Rema
     """Of a machine or a worker. A cell may list several, or name those of a table of shifts."""
     roles = table.hours
     if roles and not all(is_marked_empty(table.text(row, role)) for role in roles):
-        shifts = [shift_in(table, row, remarks)]
+        shifts = worked_shifts(table, row, remarks)
     elif is_marked_empty(text := table.text(row, Role.SHIFT)):
         return []
     else:
