@@ -40,9 +40,14 @@ def _holds_units(row: Row, header: Row, margin: int, roles: Mapping[str, Role]) 
     """A job or a machine may be called S, and a setting is called unit."""
     texts = {at: row.text(at) for at in row.filled if row.cell(at) != header.cell(at)}
     units = [at for at, text in texts.items() if not _FILLER.fullmatch(text.strip(_BRACKETS))]
+    titled = {
+        at: roles.get(folded(header.text(at))) or role_of(header.text(at)) for at in header.filled
+    }
+    if {Role.JOB, Role.MACHINE} <= set(titled.values()):  # a further column may be in bar or in °C
+        units = [at for at in units if titled.get(at) not in (None, Role.IGNORED)]
     for column in units:
-        title, text = header.text(column), texts[column]
-        bare, role = text.strip(_BRACKETS), roles.get(folded(title)) or role_of(title)
+        title, text, role = header.text(column), texts[column], titled.get(column)
+        bare = text.strip(_BRACKETS)
         is_name = role in _OF_NAMES or (role is None and column == margin)
         is_clock = role in (Role.FROM, Role.TO) and len(bare) > 1
         is_initial = len(text) == 1 and text.isupper()
