@@ -80,6 +80,7 @@ def test_titles_are_given_for_each_table_and_for_every_column():
         ("job,machine,time,due\n[-],[-],[Minutes],(in hours)\nA,Saw,30,2", {}),
         ("job,machine,time,qty,due\nUnit,text,min/pc,pcs,h\nA,Saw,3,10,2", {}),
         ("job,machine,time,due,Pressure\n,,min,h,bar\nA,Saw,30,2,6", {}),
+        ("job,machine,time (min),due (h)\n,-,-,[-]\nA,Saw,30,2", {}),
         ("job,op,Saw,due\n,,min,h\nA,1,30,2\njob,op,Saw,due\n,,min,h", {}),
         ("job,machine,Dauer,due\n,,min,h\nA,Saw,30,2", {"columns": "time=Dauer"}),
         ("job,machine,time (min),due\n,,min,dd.mm.yyyy hh:mm\nA,Saw,30,04.03.2027 02:00", {}),

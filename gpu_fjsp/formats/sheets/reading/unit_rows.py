@@ -20,7 +20,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _FILLER = re.compile(r"[-–—#]*|n/a|units?:?|text|id|name|no\.?|nr\.?|number", re.IGNORECASE)
-_BRACKETS = "()[] "
+_BRACKETS, _DASHES = "()[] ", "-–—"
 _OF_NAMES = (*NAMING_ROLES, Role.SEQUENCE, Role.SHIFT, Role.CORNER, Role.TURNED_CORNER)
 
 
@@ -54,7 +54,7 @@ def _holds_units(row: Row, header: Row, margin: int, roles: Mapping[str, Role]) 
         may_be_data = bare == text and ((is_name and not is_clock) or is_initial)
         if not title or not _UNIT.fullmatch(bare) or may_be_data or role == Role.VALUE:
             return False
-    return bool(units)
+    return bool(units) or not any(str(cell).strip(_DASHES + _BRACKETS) for cell in row.cells)
 
 
 def _lift(sheet: Sheet, header: Row, row: Row, roles: Mapping[str, Role]) -> dict[str, str]:
