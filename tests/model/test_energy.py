@@ -22,7 +22,7 @@ SHOP = fjsp.Instance(
 )
 # The makespan is 13.5. The saw is on for 11 of that, and the others for all.
 BY_HAND = (4 * 6 + 2.5 * 2 + 0.5 * 3) + (10 * 3.5 + 1 * 10) + 1 * 13.5
-OPERATIONS = "job,machine,time\nA,saw,6\nA,mill,3.5\n"
+OPERATIONS = "job,op,machine,time\nA,1,saw,6\nA,2,mill,3.5\n"
 
 
 @pytest.mark.parametrize("backend", ["cpp", "numba", "numpy"])
