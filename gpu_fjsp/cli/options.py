@@ -31,6 +31,9 @@ _READING = (
     "origin",
     "unit",
     "date_order",
+    "titles",
+    "priority_1",
+    "reading",
 )
 _SPELLING = ("decimal", "encoding", "date_order")
 
@@ -67,9 +70,13 @@ def _repeated(flag: str, name: str, metavar: str, words: str) -> Decorator:
     )
 
 
-def spelling_in(reading: dict[str, Any]) -> dict[str, Any]:
-    """Those of the reading options that hold for a schedule's file too."""
-    return {name: reading[name] for name in _SPELLING}
+def spelling_in(instance: str, reading: dict[str, Any]) -> dict[str, Any]:
+    """Those of a shop's reading options, given or saved, that hold for a schedule's file too."""
+    from gpu_fjsp.datasets.names import options_for
+    from gpu_fjsp.formats.format import ReadOptions
+
+    options = options_for(instance, ReadOptions(**reading)).options
+    return {name: getattr(options, name) for name in _SPELLING}
 
 
 def pop_reading(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -142,10 +149,17 @@ reading = _together(
     _repeated("--column", "columns", "ROLE=TITLE", "What a table's column is, as in time=Hours."),
     _repeated("--ignore-column", "ignore_columns", "TITLE", "A column not to read."),
     _repeated("--sheet", "sheets", "[KIND=]NAME", "The sheet of operations, or of another kind."),
-    click.option("--layout", metavar="NAME", help="Of the operations: long, wide or flow."),
+    _repeated("--titles", "titles", "[SHEET=]A,B,C", "Of the columns of a table that has none."),
+    click.option(
+        "--layout", metavar="NAME", help="Of the operations: long, wide, flow or choices."
+    ),
     click.option("--origin", metavar="DATE", help="When the plan begins, for a table with dates."),
     click.option("--unit", metavar="UNIT", help="Of times whose titles name none: s, min, h or d."),
     click.option("--date-order", metavar="dmy|mdy", help="How to read a date such as 03/04."),
+    click.option("--priority-1", metavar="highest|lowest", help="Which way priorities count."),
+    click.option(
+        "--reading", metavar="FILE|none", help="Saved options, in place of the file's own."
+    ),
 )
 
 search = _together(

@@ -1,5 +1,6 @@
 """What a format offers, and the options that settle what a file leaves open."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,15 +8,18 @@ from pathlib import Path
 
 from gpu_fjsp.errors import InputError, unknown
 from gpu_fjsp.formats.files import Source
-from gpu_fjsp.formats.roles import OPTION_ROLES
+from gpu_fjsp.formats.roles import OPTION_ROLES, SHEET_KINDS
 from gpu_fjsp.model.extensions.clock import UNIT_SECONDS
 from gpu_fjsp.model.extensions.learning import Learning
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import SETUP_MODES
 
 WHOLE_FILE = 2**62
-LAYOUTS = ("long", "wide", "flow")
+CHOICES = "choices"
+"""The layout of a long table in which a job is one operation, with a row for each machine."""
+LAYOUTS = ("long", "wide", "flow", CHOICES)
 DATE_ORDERS = ("dmy", "mdy")
+PRIORITY_ENDS = ("highest", "lowest")
 
 
 @dataclass(frozen=True)
@@ -36,9 +40,14 @@ class ReadOptions:
     origin: str | datetime | None = None
     unit: str | None = None
     date_order: str | None = None
+    titles: Sequence[str] | None = None
+    """Texts as [SHEET=]TITLE,TITLE, for tables that have none."""
+    priority_1: str | None = None
+    reading: str | Path | None = None
+    """A saved reading, in place of the one beside the file."""
 
     def __post_init__(self) -> None:
-        for name in ("columns", "ignore_columns", "sheets"):
+        for name in ("columns", "ignore_columns", "sheets", "titles"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, [getattr(self, name)])
         if self.learning is not None:
@@ -50,10 +59,16 @@ class ReadOptions:
             ("layout", self.layout, LAYOUTS),
             ("unit", self.unit, tuple(UNIT_SECONDS)),
             ("order of dates", self.date_order, DATE_ORDERS),
+            ("meaning of priority 1", self.priority_1, PRIORITY_ENDS),
             *(("role of a column", role, OPTION_ROLES) for role, _ in self.columns_by_role),
         ):
             if value is not None and value not in allowed:
                 raise unknown(title, value, map(str, allowed))
+
+    @property
+    def format_name(self) -> str | None:
+        """A table of numbers with no titles resembles a text format. csv reads workbooks too."""
+        return self.format or ("csv" if self.titles else None)
 
     @property
     def columns_by_role(self) -> list[tuple[str, str]]:
@@ -65,6 +80,22 @@ class ReadOptions:
             for role, own in self.columns.items()
             for title in ([own] if isinstance(own, str) else own)
         ]
+
+    @property
+    def sheets_by_kind(self) -> list[tuple[str, str]]:
+        parted = ((text, *text.partition("=")) for text in self.sheets or ())
+        return [
+            (kind, title) if kind in SHEET_KINDS and title else ("operations", text)
+            for text, kind, _, title in parted
+        ]
+
+    @property
+    def titles_by_sheet(self) -> dict[str, list[str]]:
+        """The first sheet goes by no name."""
+        parted = (
+            re.fullmatch(r"(?:([^=,(]*)=)?(.*)", text, re.DOTALL) for text in self.titles or ()
+        )
+        return {one[1] or "": [*map(str.strip, one[2].split(","))] for one in parted if one}
 
 
 class Misfit(InputError):

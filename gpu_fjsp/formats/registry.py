@@ -60,10 +60,9 @@ _OF_WORKERS = ("workers", "skills", "attendance")
 def read_file(path: Path, options: ReadOptions) -> Instance:
     with located(path):
         source = Source(path, options.encoding)
-        instance = _only_reading(source, _candidates(source, options.format), options)
-    if (
-        setups := options.setup_mode and instance.listed.setups
-    ) and setups.mode != options.setup_mode:
+        instance = _only_reading(source, _candidates(source, options.format_name), options)
+    setups = instance.listed.setups if options.setup_mode else None
+    if options.setup_mode and setups and setups.mode != options.setup_mode:
         return instance.replace(setups=dataclasses.replace(setups, mode=options.setup_mode))
     return instance
 
@@ -71,7 +70,7 @@ def read_file(path: Path, options: ReadOptions) -> Instance:
 def sheet_reading(path: Path, options: ReadOptions) -> Reading | None:
     """None for a file that is no spreadsheet."""
     source = Source(path, options.encoding)
-    is_sheet = {spreadsheet.XLSX, spreadsheet.CSV} & set(_candidates(source, options.format))
+    is_sheet = {spreadsheet.XLSX, spreadsheet.CSV} & set(_candidates(source, options.format_name))
     return spreadsheet.reading_of(source, options) if is_sheet else None
 
 

@@ -39,9 +39,10 @@ def command(
     reading = options.pop_reading(settings)
     goal = Goal.of(settings["alpha"], settings["objective"])
     shop = read(instance, **reading)
-    lines = read_schedule(schedule, shop, point=point, **options.spelling_in(reading))
+    spelling = options.spelling_in(instance, reading)
+    lines = read_schedule(schedule, shop, point=point, **spelling)
     if settings["at"] is not None:
-        settings["at"] = time_now(settings["at"], shop, reading["date_order"])
+        settings["at"] = time_now(settings["at"], shop, spelling["date_order"])
     verdict = check(shop, lines, **settings)
     for path in gantt:
         from gpu_fjsp.report.gantt.files import draw_lines

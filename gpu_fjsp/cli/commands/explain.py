@@ -29,8 +29,9 @@ def command(
 
     reading = options.pop_reading(settings)
     shop = read(instance, **reading)
-    now: Any = None if at is None else time_now(at, shop, reading["date_order"])
-    answer = explain(shop, read_schedule(plan, shop, **options.spelling_in(reading)), job, at=now)
+    spelling = options.spelling_in(instance, reading)
+    now: Any = None if at is None else time_now(at, shop, spelling["date_order"])
+    answer = explain(shop, read_schedule(plan, shop, **spelling), job, at=now)
     if as_json:
         console.print_json(vars(answer))
     else:

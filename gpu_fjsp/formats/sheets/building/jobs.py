@@ -29,8 +29,10 @@ class Jobs:
         self.links = JobLinks()
         self._times = times
         self._reports = ReportCells(times, remarks)
+        self._weights = reading.weights
         self._remarks = remarks
         self._is_flow = reading.operations[0] == Kind.FLOW
+        self._unnamed_label = "1" if reading.are_rows_choices else ""
         self._labels = Labels()
         self._job: WrittenJob | None = None
         """Of the row at hand."""
@@ -63,11 +65,8 @@ class Jobs:
             job = None
             with self._remarks.gathering():
                 table.require_titles(row)
-                job = (
-                    self._job
-                    if self._job and not table.text(row, Role.JOB)
-                    else self._find(table, row)
-                )
+                is_same = self._job and table.text(row, Role.JOB) in ("", self._job.name)
+                job = self._job if self._job and is_same else self._find(table, row)
                 self._read_numbers(table, row, job)
                 self._note_links(table, row, job, of_job=self._is_flow)
             if job is not self._job:
@@ -88,7 +87,7 @@ class Jobs:
         if is_continued and machines and self._step:
             return self._described(table, row, self._step)
         name = table.required(row, Role.OPERATION) if table.has(Role.OPERATION) else None
-        label = folded(name or "")
+        label = folded(name or self._unnamed_label)
         if name and table.columns[Role.JOB] == table.columns[Role.OPERATION]:
             label = str((job_and_step(name) or [0, 0])[1])
         key = label if is_numbered(label) else (sequence, label) if has_key else len(job.steps)
@@ -99,7 +98,7 @@ class Jobs:
         if step and not machines:
             table.sheet.fail(row, None, f"job {excerpt(job.name)} has this operation already")
         if step is None:
-            step = job.by_key[key] = self.next_step(table, row, name)
+            step = job.by_key[key] = self._new_step(row, name)
             step.label, step.sequence = label, sequence
         self._step = step
         return self._described(table, row, step)
@@ -117,9 +116,12 @@ class Jobs:
             )
 
     def next_step(self, table: Table, row: Row, name: str | None) -> Step:
+        return self._described(table, row, self._new_step(row, name))
+
+    def _new_step(self, row: Row, name: str | None) -> Step:
         self._operations += 1
         self._job_at_hand.steps.append(step := Step(row, "", name))
-        return self._described(table, row, step)
+        return step
 
     @property
     def _job_at_hand(self) -> WrittenJob:
@@ -167,10 +169,14 @@ class Jobs:
             if number is not None and job.numbers.setdefault(role, number) != number:
                 cause = f"the job's {_NUMBERS_IN_WORDS[role]} is {job.numbers[role]} elsewhere"
                 table.sheet.fail(row, table.columns[role], cause)
+        weight = self._weights.get(table.text(row, Role.PRIORITY)) if self._weights else None
+        if weight is not None and job.numbers.setdefault(Role.WEIGHT, weight) != weight:
+            cause = "the job has another priority or weight elsewhere"
+            table.sheet.fail(row, table.columns[Role.PRIORITY], cause)
 
 
 def _number(table: Table, row: Row, role: Role) -> Number | None:
-    is_blank = is_marked_empty(table.text(row, role))
+    is_blank = role not in table.columns or is_marked_empty(table.text(row, role))
     return None if is_blank else table.sheet.number(row, table.columns[role])
 
 

@@ -13,9 +13,11 @@ from gpu_fjsp.formats.roles import (
 from gpu_fjsp.formats.sheets.cells.sheet import is_marked_empty
 from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
 from gpu_fjsp.formats.sheets.reading.layouts import is_number
+from gpu_fjsp.formats.sheets.reading.own_hours import OWN_HOURS, settle_own_hours
+from gpu_fjsp.formats.sheets.reading.unread_columns import refusal_of
 from gpu_fjsp.formats.sheets.remarks import NO_POWER, Remarks
-from gpu_fjsp.formats.sheets.vocabulary.calendars import is_weekday
 from gpu_fjsp.formats.sheets.vocabulary.dates import is_date
+from gpu_fjsp.formats.sheets.vocabulary.priorities import scale_of
 from gpu_fjsp.formats.sheets.vocabulary.ties import tie_role_of
 from gpu_fjsp.formats.sheets.vocabulary.titles import (
     bracketed,
@@ -46,8 +48,8 @@ _ROLES_BY_KIND = {
     Kind.WIDE: _OF_OPERATIONS,
     Kind.FLOW: _OF_JOBS,
     Kind.JOBS: _OF_JOBS,
-    Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES, Role.SHIFT, Role.DAYS),
-    Kind.WORKERS: (Role.WORKER, Role.SKILLS, Role.SHIFT, Role.DAYS, *_HOURS),
+    Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES, Role.SHIFT, *OWN_HOURS),
+    Kind.WORKERS: (Role.WORKER, Role.SKILLS, Role.SHIFT, *OWN_HOURS),
     Kind.POWER: (Role.MACHINE, *POWER_ROLES),
     Kind.SETUP_LIST: (Role.MACHINE, Role.FROM, Role.TO, Role.SETUP, Role.TIME),
     Kind.TRANSPORT: (Role.FROM, Role.TO, Role.TIME, Role.CORNER, Role.TURNED_CORNER),
@@ -57,7 +59,7 @@ _ROLES_BY_KIND = {
 }
 _HINTS: dict[Role | None, str] = {
     Role.QUANTITY: "; if the times are for each piece, say --column quantity={}",
-    Role.PRIORITY: "; to have it weigh tardiness, say --column weight={}",
+    Role.PRIORITY: "; to have it weigh tardiness, say --column priority={}",
     Role.READY: "; if it is when the machine can begin, and no capacity, say --column ready={}",
 }
 _HINTS_OF_OPERATIONS: dict[Role | None, str] = {
@@ -77,9 +79,7 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
             table.columns[Role.DAYS] = column
             del table.others[column]
     if kind in (Kind.MACHINES, Kind.WORKERS):
-        table.weekdays.update({at: one for at, one in table.others.items() if is_weekday(one)})
-        for column in table.weekdays:
-            del table.others[column]
+        settle_own_hours(table, needs_evidence=kind == Kind.MACHINES)
     if kind == Kind.POWER or (kind == Kind.MACHINES and _names_power(table)):
         _settle_power(kind, table, remarks)
     dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, drafts, remarks)}
@@ -92,6 +92,8 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
         if column in table.rivals and table.has(role := table.rivals[column]):
             cause = f"a second column means {role}; say which with --column {role}=TITLE"
             remarks.refuse(table.sheet, table.header, column, cause)
+        elif refusal := refusal_of(kind, table, column, drafts):
+            remarks.refuse(table.sheet, table.header, column, refusal)
         else:
             hint = _HINTS.get(dropped.get(column), _ANY_HINT)
             if kind in OPERATION_KINDS:
@@ -100,14 +102,8 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
             use = "says only which share is completed" if is_share else "is not read"
             cause = f"the column {excerpt(title)} {use}{hint.format(excerpt(title))}"
             remarks.note(table.sheet, table.header, column, cause)
-    if table.has(Role.PRIORITY):
-        table.columns[Role.WEIGHT] = column = table.columns.pop(Role.PRIORITY)
-        cause = (
-            f"the column {excerpt(table.title(Role.WEIGHT))} is read as the weight: a higher "
-            "number counts more in weighted_tardiness; if 1 comes first, say --ignore-column"
-        )
-        if column not in table.given:
-            remarks.note(table.sheet, table.header, column, cause)
+    if table.has(Role.PRIORITY):  # which an option has named, if there is a weight too
+        table.columns.pop(Role.WEIGHT, None)
 
 
 def holds_power(table: Draft) -> bool:
@@ -155,6 +151,7 @@ def _doubtful_roles(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) 
             any(one.has(Role.WEIGHT) for one in tables)
             or not any(one.has(Role.DUE) for one in tables)
             or not _is_number_of_job(table, Role.PRIORITY)
+            or len(_scales_in(table)) > 1
         ),
         Role.READY: lambda: _is_capacity(table, remarks),
         Role.TIME: lambda: (
@@ -191,10 +188,15 @@ def _is_number_of_job(table: Draft, role: Role) -> bool:
     by_job: dict[str, str] = {}
     cells = ((table.text(row, Role.JOB), table.text(row, role)) for row in table.rows())
     return all(
-        is_number(text) and (not job or by_job.setdefault(job, text) == text)
+        (is_number(text) or scale_of(text)) and (not job or by_job.setdefault(job, text) == text)
         for job, text in cells
         if not is_marked_empty(text)
     )
+
+
+def _scales_in(table: Draft) -> set[str | None]:
+    texts = {table.text(row, Role.PRIORITY) for row in table.rows()}
+    return {scale_of(text) for text in texts if not is_marked_empty(text)}
 
 
 def _is_capacity(table: Draft, remarks: Remarks) -> bool:

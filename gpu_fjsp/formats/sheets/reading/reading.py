@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.roles import OPERATION_KINDS, Kind, Role
+from gpu_fjsp.formats.sheets.cells.sheet import ADDED_ROW
 from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.reading.time_format import TIMED_ROLES, TimeFormat
 from gpu_fjsp.model.ticks import Number
@@ -34,6 +35,10 @@ class Reading:
     """The numbers that mark a machine as ineligible."""
     setups_by: str = "job"
     """What the tables of setups name."""
+    weights: Mapping[str, Number] = field(default_factory=dict)
+    """By the text of a priority."""
+    are_rows_choices: bool = False
+    """Whether all the rows of a job are one operation."""
 
     @property
     def operations(self) -> tuple[Kind, Table]:
@@ -53,6 +58,7 @@ class Reading:
             own.replace("_", " ") for own, tables in self.tables.items() if tables and own != kind
         ]
         parts = [f"a {kind} table with {', '.join(columns)}"]
+        parts += ["each job runs on one of its machines"] * self.are_rows_choices
         parts += [f"also {', '.join(others)}"] * bool(others)
         unit = self.times and self.times.unit
         return "; ".join(parts + [f"times in {unit}"] * bool(unit))
@@ -66,7 +72,9 @@ class Reading:
                     yield heading, []
                     continue
                 rows = sum(1 for _ in table.rows())
-                heading += f" (titles in row {table.header.number}, rows read: {rows:,})"
+                number = table.header.number
+                origin = "from --titles" if number == ADDED_ROW else f"in row {number}"
+                heading += f" (titles {origin}, rows read: {rows:,})"
                 yield heading, list(_columns_of(kind, table))
 
 

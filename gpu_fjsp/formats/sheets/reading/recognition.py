@@ -1,78 +1,68 @@
-"""Which table each sheet holds, from its title and those of its columns."""
+"""From sheets to tables whose kinds, rows and columns are settled."""
 
-import re
 from collections.abc import Sequence
 
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import folded
-from gpu_fjsp.formats.roles import CALENDAR_KINDS, POWER_ROLES, SPAN_KINDS, Kind, Role
+from gpu_fjsp.formats.roles import Kind, Role
 from gpu_fjsp.formats.sheets.cells.sheet import Sheet
-from gpu_fjsp.formats.sheets.reading.columns import JOB_ATTRIBUTES, holds_power, settle_columns
-from gpu_fjsp.formats.sheets.reading.draft import MOST_TITLE_ROWS, Draft, Drafts
+from gpu_fjsp.formats.sheets.reading.coded_names import settle_coded_names
+from gpu_fjsp.formats.sheets.reading.columns import settle_columns
+from gpu_fjsp.formats.sheets.reading.corrections import (
+    add_titles_by_option,
+    kinds_by_option,
+    require_titles,
+    roles_by_option,
+)
+from gpu_fjsp.formats.sheets.reading.draft import Draft, Drafts
+from gpu_fjsp.formats.sheets.reading.headers import doubt_header, lack_of_titles
+from gpu_fjsp.formats.sheets.reading.kinds import is_guess, kind_of
 from gpu_fjsp.formats.sheets.reading.layouts import is_long, layout_of
 from gpu_fjsp.formats.sheets.reading.names import settle_names
-from gpu_fjsp.formats.sheets.reading.operation_codes import table_without_job_title
-from gpu_fjsp.formats.sheets.reading.products import with_orders_routed
+from gpu_fjsp.formats.sheets.reading.products import refuse_orders, route_orders
 from gpu_fjsp.formats.sheets.reading.progress_columns import settle_progress
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
-from gpu_fjsp.formats.sheets.reading.setup_titles import SETUP_WORD
-from gpu_fjsp.formats.sheets.reading.table import SPAN_ROLES
 from gpu_fjsp.formats.sheets.reading.ties.claims import Claims
-from gpu_fjsp.formats.sheets.reading.ties.workers_table import workers_table
+from gpu_fjsp.formats.sheets.reading.unit_rows import lift_units
+from gpu_fjsp.formats.sheets.reading.unread_tables import refuse_constraints
 from gpu_fjsp.formats.sheets.remarks import Remarks
-from gpu_fjsp.formats.sheets.vocabulary.calendars import calendar_role_of
-from gpu_fjsp.formats.sheets.vocabulary.ties import WORKERS_SHEET, tie_role_of
-from gpu_fjsp.formats.sheets.vocabulary.titles import role_of
 
-_TITLED_KINDS = {
-    Kind.TRANSPORT: re.compile(r"transport(s|ation)?( times?)?|travel times?"),
-    Kind.BREAKS: re.compile(
-        r"breaks?|down ?times?|maintenance|(public )?holidays?( [0-9]{4})?|lunch( breaks?)?"
-    ),
-    Kind.BREAKDOWNS: re.compile(r"breakdowns?"),
-    Kind.SHIFTS: re.compile(r"shifts?( plan| calendar)?|working hours|calendar"),
-    Kind.OVERTIME: re.compile(r"over ?time|extra shifts?"),
-    Kind.POWER: re.compile(r"(machines? )?(power|energy)( consumption)?( ?\(.*\))?"),
-}
-_OF_WORK = Kind.SHIFTS, Kind.OVERTIME
-_SPAN_COLUMNS = [*SPAN_ROLES, *((begin, Role.TIME) for begin, _ in SPAN_ROLES), (Role.DATE,)]
-_EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
-    Kind.TRANSPORT: [(Role.FROM, Role.TO, Role.TIME), (Role.CORNER,), (Role.TURNED_CORNER,)],
-    **dict.fromkeys(SPAN_KINDS, _SPAN_COLUMNS),
-    Kind.SHIFTS: [(Role.FROM, Role.TO), (Role.START, Role.END), (Role.SHIFT,)],
-}
-SHEET_KINDS = (
-    "operations",
-    Kind.JOBS,
-    Kind.MACHINES,
-    Kind.WORKERS,
-    "setups",
-    Kind.SETTINGS,
-    *_TITLED_KINDS,
-    "ignore",
-)
 _MOST_SCANNED_ROWS = 5000
 
 
-def recognise(sheets: Sequence[Sheet], options: ReadOptions, remarks: Remarks) -> Drafts:
+def recognise(
+    sheets: Sequence[Sheet], strays: Sequence[Sheet], options: ReadOptions, remarks: Remarks
+) -> Drafts:
+    """`strays` are the beginnings of files beside the shop, whose names say nothing."""
     drafts: Drafts = {kind: [] for kind in Kind}
     of_operations: list[Draft] = []
-    roles = {folded(title): Role(role) for role, title in options.columns_by_role}
-    roles |= dict.fromkeys(map(folded, options.ignore_columns or ()), Role.IGNORED)
-    kinds = _kinds_by_option(sheets, options)
+    add_titles_by_option(sheets, options)
+    roles, kinds = roles_by_option(options), kinds_by_option(sheets, options)
     sheets = [sheet for sheet in sheets if kinds.get(sheet) != "ignore"]
-    _require_titles(sheets, roles)
-    sheets = with_orders_routed(sheets, roles, kinds, remarks)
+    lifted = {old: new for sheet in sheets for old, new in lift_units(sheet, roles).items()}
+    with_units = {lifted.get(title, title): role for title, role in roles.items()}
+    require_titles(sheets, with_units)
+    roles |= with_units
+    are_routed = route_orders(sheets, roles, kinds, remarks)
+    for stray in strays:
+        with remarks.gathering():
+            refuse_constraints(stray)
+            if are_routed:
+                refuse_orders(stray, roles)
     routes = {} if options.layout else route_tables(sheets)
     for sheet in sheets:
         with remarks.gathering():
             _refuse_cells(sheet)
-            kind, table = routes.get(sheet) or _kind_of(sheet, kinds.get(sheet), roles, len(sheets))
+            kind, table = routes.get(sheet) or kind_of(sheet, kinds.get(sheet), roles, len(sheets))
             is_rival = "operations" in kinds.values() and sheet not in kinds
+            if sheet.place and sheet not in kinds and (table is None or is_guess(kind, table)):
+                refuse_constraints(sheet)
             if table is None:
-                remarks.note(sheet, None, None, "it has no table that we know, and is not read")
+                cause = "it has no table that we know, and is not read"
+                lack = lack_of_titles(sheet, "TITLE,TITLE")
+                remarks.note(sheet, None, None, f"{cause}; {lack}" if lack else cause)
             elif kind == "operations" and is_rival:
                 remarks.note(sheet, None, None, "it is not read, since --sheet names another")
             else:
@@ -96,42 +86,16 @@ def _settle(
     for table in drafts[Kind.WORKERS]:
         pass_over_summaries(table, remarks, (Role.WORKER,))
     (operations,) = [*of_operations, *drafts[Kind.ROUTES]]
+    doubt_header(operations, remarks)
     settle_names(operations, drafts)
     Claims(operations, drafts, options, remarks).settle()
+    settle_coded_names(operations, drafts)
     for table in of_operations:
         settle_progress(table, remarks, is_long=is_long(table, options))
         drafts[layout_of(table, drafts[Kind.MACHINES], options, remarks)].append(table)
     for kind, tables in drafts.items():
         for table in tables:
             settle_columns(kind, table, drafts, remarks)
-
-
-def _kinds_by_option(sheets: Sequence[Sheet], options: ReadOptions) -> dict[Sheet, str]:
-    kinds = {}
-    for text in options.sheets or ():
-        kind, _, title = text.partition("=")
-        if kind not in SHEET_KINDS or not title:
-            kind, title = "operations", text
-        named = [one for one in sheets if folded(title) in (folded(one.title), folded(one.place))]
-        if not named:
-            raise unknown("sheet", title, filter(None, (sheet.title for sheet in sheets)))
-        kinds[named[0]] = kind
-    return kinds
-
-
-def _require_titles(sheets: Sequence[Sheet], roles: dict[str, Role]) -> None:
-    tables = (table for sheet in sheets for table in Draft.candidates(sheet, roles))
-    seen = (
-        {folded(one.header.text(column)) for one in tables for column in one.given} if roles else ()
-    )
-    for title in roles:
-        if title not in seen and (roles[title] != Role.IGNORED or not _has_cell(sheets, title)):
-            raise InputError(f"no column is titled {excerpt(title)}")
-
-
-def _has_cell(sheets: Sequence[Sheet], title: str) -> bool:
-    rows = (row for sheet in sheets for row in sheet.rows[:_MOST_SCANNED_ROWS])
-    return any(folded(row.text(column)) == title for row in rows for column in row.filled)
 
 
 def _refuse_cells(sheet: Sheet) -> None:
@@ -147,109 +111,6 @@ def _refuse_cells(sheet: Sheet) -> None:
             )
 
 
-def _kind_of(
-    sheet: Sheet, given: str | None, roles: dict[str, Role], sheets: int
-) -> tuple[str, Draft | None]:
-    title = folded(sheet.title.replace("_", " "))
-    titled = (kind for kind, pattern in _TITLED_KINDS.items() if pattern.fullmatch(title))
-    tables = list(Draft.candidates(sheet, roles))
-    if (workers := _of_workers(sheet, title, given, roles)) is not None:
-        return Kind.WORKERS, workers
-    if (kind := given or next(titled, None)) == Kind.POWER:
-        fitting = next(filter(holds_power, tables), None)
-        if fitting or given:
-            return Kind.POWER, fitting or _lacking(sheet, (Role.MACHINE, *POWER_ROLES))
-        if sheet.delimiter and sheet.place:  # only its name made this file part of the shop
-            return Kind.POWER, None
-    if kind in _EXTENSION_COLUMNS:
-        choices, own_roles = _EXTENSION_COLUMNS[kind], _calendar_roles(sheet, kind) | roles
-        candidates = Draft.candidates(sheet, own_roles)
-        fitting = next((one for one in candidates if any(one.has(*own) for own in choices)), None)
-        if fitting or given:
-            return kind, fitting or _lacking(sheet, choices[0])
-        if (
-            kind in CALENDAR_KINDS
-            and sheet.rows[1:]
-            and not any(one.has(Role.JOB) for one in tables)
-        ):
-            raise InputError(
-                f"{sheet.place}: a calendar needs the columns {', '.join(choices[0])}; name them "
-                f"with --column ROLE=TITLE, or say --sheet ignore={excerpt(sheet.title)}"
-            )
-    if given in (Kind.JOBS, Kind.MACHINES, Kind.SETTINGS):
-        needed = (Role.SETTING, Role.VALUE) if given == Kind.SETTINGS else (Role(given[:-1]),)
-        return given, next((one for one in tables if one.has(*needed)), None) or _lacking(
-            sheet, needed
-        )
-
-    is_of_setups = given == "setups" or (not given and bool(SETUP_WORD.search(sheet.title)))
-    whole = Draft(sheet, sheet.rows[0])
-    for table in tables:
-        if found := _kind_by_columns(table, is_of_setups, given == "operations"):
-            return found, whole if found == Kind.SETUP_MATRICES else table
-    if is_of_setups:
-        return Kind.SETUP_MATRICES, whole
-    is_main = given == "operations" or sheets == 1 or not sheet.place or "oper" in title
-    return "operations", table_without_job_title(sheet, roles) if is_main else None
-
-
-def _calendar_roles(sheet: Sheet, kind: str) -> dict[str, Role]:
-    rows = sheet.rows[:MOST_TITLE_ROWS] if kind in CALENDAR_KINDS else []
-    titles = (row.text(column) for row in rows for column in row.filled)
-    found = ((title, calendar_role_of(title, is_of_work=kind in _OF_WORK)) for title in titles)
-    return {folded(title): role for title, role in found if role}
-
-
-def _of_workers(
-    sheet: Sheet, title: str, given: str | None, roles: dict[str, Role]
-) -> Draft | None:
-    if given == Kind.WORKERS:
-        return workers_table(sheet, roles, is_titled=True) or _lacking(sheet, (Role.WORKER,))
-    is_titled = bool(WORKERS_SHEET.fullmatch(title))
-    return None if given or not sheet.place else workers_table(sheet, roles, is_titled=is_titled)
-
-
-def _kind_by_columns(table: Draft, is_of_setups: bool, is_of_operations: bool) -> str | None:
-    if is_of_operations:
-        return "operations" if table.has(Role.JOB) else None
-    if table.has(Role.FROM, Role.TO) and (table.has(Role.TIME) or table.has(Role.SETUP)):
-        return Kind.SETUP_LIST
-    if table.has(Role.JOB, Role.MACHINE) and table.has_times:
-        return "operations"
-    if table.has(Role.CORNER) or table.has(Role.TURNED_CORNER):
-        return Kind.SETUP_MATRICES
-    if table.has(Role.FROM, Role.TO):
-        return Kind.SETUP_LIST if is_of_setups else None
-    if table.has(Role.FROM) and table.others:
-        return Kind.SETUP_MATRICES
-    if table.has(Role.SETTING, Role.VALUE):
-        return Kind.SETTINGS
-    if is_of_setups and not table.has(Role.OPERATION):
-        return None
-    if (
-        table.has(Role.JOB, Role.OPERATION)
-        or table.has(Role.JOB, Role.SEQUENCE)
-        or table.has(Role.JOB, Role.MACHINE)
-    ):
-        return "operations"
-    if table.has(Role.JOB):
-        sheet = table.sheet
-        is_beside = (
-            any(map(table.has, JOB_ATTRIBUTES))
-            and sheet.place
-            and "oper" not in sheet.title.lower()
-        )
-        links = (tie_role_of(one) in (Role.AFTER, Role.PARENT) for one in table.others.values())
-        is_list = all(links) or is_beside or role_of(sheet.title) == Role.JOB
-        return Kind.JOBS if is_list else "operations"
-    is_of_work = table.has(Role.OPERATION) or table.has(Role.TIME)
-    return Kind.MACHINES if table.has(Role.MACHINE) and not is_of_work else None
-
-
-def _lacking(sheet: Sheet, roles: tuple[str, ...]) -> Draft:
-    raise InputError(f"{sheet.place}: it needs the columns {', '.join(roles)}")
-
-
 def _no_single_table(tables: list[Draft], sheets: Sequence[Sheet]) -> str:
     if tables:
         places = " and ".join(table.sheet.place or "the file" for table in tables)
@@ -261,8 +122,11 @@ def _no_single_table(tables: list[Draft], sheets: Sequence[Sheet]) -> str:
         "no table of operations was found: it needs the columns job, operation, machine and time, "
         "or job, operation and one for each machine"
     )
+    if lack := next(filter(None, map(lack_of_titles, sheets[:1])), None):
+        cause += f". Here {lack}"
     headers = [max(sheet.rows[:10], key=lambda row: len(row.filled)) for sheet in sheets[:1]]
     for header in headers:
         titles = ", ".join(excerpt(header.text(column)) for column in header.filled[:12])
-        cause += f". Of {titles}, say which is the job with --column job=TITLE"
+        opening = "If they are titles: of" if lack else "Of"
+        cause += f". {opening} {titles}, say which is the job with --column job=TITLE"
     return cause
