@@ -78,6 +78,7 @@ class Kind(StrEnum):
     ROUTES = auto()
     ROUTE_TIMES = auto()
     JOBS = auto()
+    PROGRESS = auto()
     MACHINES = auto()
     WORKERS = auto()
     SETTINGS = auto()
@@ -98,6 +99,7 @@ SETUP_KINDS = (Kind.SETUP_LIST, Kind.SETUP_MATRICES)
 SHEET_KINDS = (
     "operations",
     Kind.JOBS,
+    Kind.PROGRESS,
     Kind.MACHINES,
     Kind.WORKERS,
     "setups",

@@ -156,6 +156,8 @@ def _table_lines(
         if table.has(Role.JOB, Role.MACHINE) and (
             table.has(Role.START) or table.has(Role.START_DATE)
         ):
+            if table.sheet.delimiter == "," and "stamp" in table.header.cells:
+                table.sheet.decimal = "."  # our own, whatever mark the shop's file has
             return PlanTable(table, instance, date_order).lines()
     raise InputError("no schedule was found: it needs the columns job, operation, machine, start")
 

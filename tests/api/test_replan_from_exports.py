@@ -236,3 +236,23 @@ def test_the_workbook_of_a_replanning_has_the_changes_and_lists_for_the_floor():
     assert saw.sheet_properties.pageSetUpPr.fitToPage
     assert (saw.page_setup.fitToWidth, saw.page_setup.fitToHeight) == (1, 0)
     assert csv_rows("monday.csv")[0]["pinned"] == ""
+
+
+def test_orders_with_routings_by_product_report_in_a_table_of_their_own():
+    Path("shop").mkdir()
+    write("shop/orders.csv", "order,product,qty\n007,gate,10\n008,gate,4")
+    write("shop/routings.csv", "product,op,machine,time per piece\ngate,10,Saw,2\ngate,20,M1|M2,3")
+    titles = "order,op,status,machine,qty done"
+    write("shop/progress.csv", f"{titles}\n7,10,done,,\n7,20,running,M2,6\n3,10,done,,")
+    result = fjsp.solve("shop", "spt")
+    assert spans(result) == {"007/20": (0, 12), "008/10": (0, 8), "008/20": (8, 20)}
+    assert fjsp.read("shop").jobs[0].operations[0].details == {"product": "gate", "qty": "10"}
+    write("shop/progress.csv", f"{titles}\n7,30,done,,")
+    with pytest.raises(fjsp.InputError, match="line 2: unknown operation '30'"):
+        fjsp.read("shop")
+
+
+def test_the_shops_decimal_comma_is_not_that_of_our_own_plan():
+    write("shop.csv", "job;operation;machine;time\nA;10;Saw;12,345\nA;20;Saw;1")
+    cli("solve", "shop.csv", "--decimal", ",", "--out", "plan.csv")
+    assert cli_json("check", "shop.csv", "plan.csv", "--decimal", ",")["makespan"] == 13.345

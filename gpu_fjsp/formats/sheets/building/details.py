@@ -20,4 +20,6 @@ def details_of(table: Table, row: Row) -> dict[str, Any] | None:
 def _columns_of(table: Table) -> list[tuple[int, str]]:
     used = {at for role, at in table.columns.items() if role not in _SHOWN_ROLES}
     shown = (at for at in table.header.filled if at not in used and at not in table.machines)
-    return [(column, table.header.text(column)) for column in shown]
+    return [
+        (column, table.sheet.own_titles.get(column, table.header.text(column))) for column in shown
+    ]

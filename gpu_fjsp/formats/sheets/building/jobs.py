@@ -1,9 +1,10 @@
 """The jobs of a shop, as rows add to them: their steps, their dates and their quantities."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
-from gpu_fjsp.errors import excerpt
-from gpu_fjsp.formats.labels import Labels, folded, squeezed
+from gpu_fjsp.errors import excerpt, unknown
+from gpu_fjsp.formats.labels import Labels, folded, loose, squeezed
 from gpu_fjsp.formats.roles import WAIT_ROLES, Kind, Role
 from gpu_fjsp.formats.sheets.building.details import details_of
 from gpu_fjsp.formats.sheets.building.precedence import Cell, JobLinks
@@ -52,6 +53,26 @@ class Jobs:
             job.quantity = _number(table, row, role)
         self._read_numbers(table, row, job)
         self._note_links(table, row, job, of_job=True)
+
+    def report_on(self, table: Table, row: Row) -> None:
+        """A row of a table of progress. One for an order that has left says nothing."""
+        table.require_titles(row)
+        text, number = table.required(row, Role.JOB), table.required(row, Role.OPERATION)
+        if (name := self._labels.find(text) or self._as_resaved.find(text)) is None:
+            cause = f"there is no job {excerpt(text)}, so its progress is not read"
+            self._remarks.note(table.sheet, row, None, cause, kind="progress")
+            return
+        steps = {step.name or str(step.sequence): step for step in self.written[name].steps}
+        if (own := Labels(steps, loose).find(number)) is None:
+            table.sheet.fail(row, None, str(unknown("operation", number, steps)))
+        if any(other is table for _, other, _ in steps[own].status_rows):
+            table.sheet.fail(row, None, "this operation has a second row; give one for each")
+        self._reports.read(table, row, step := steps[own], are_all_actual=True)
+        step.quantity_done = _number(table, row, Role.QUANTITY_DONE) or step.quantity_done
+
+    @cached_property
+    def _as_resaved(self) -> Labels:
+        return Labels(self.written, loose)
 
     def _note_links(self, table: Table, row: Row, job: WrittenJob, *, of_job: bool) -> None:
         """On a row that is a step, `after` is the step's."""

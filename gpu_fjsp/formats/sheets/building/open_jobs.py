@@ -116,7 +116,7 @@ class OpenJobs:
         """A status that may be stale says something only beside work that has begun."""
         if step.status in (None, Status.OPEN) and not (step.quantity_done or step.reported):
             return _STALE if self._shows_work else None
-        return progress_of(self._table, step, self._names)
+        return progress_of(step, self._names)
 
     def _as_wait(self, job: WrittenJob, step: Step, name: str) -> tuple[Any, Number] | None:
         """The times and the wait of a step that has no work."""

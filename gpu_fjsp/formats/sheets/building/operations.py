@@ -46,6 +46,10 @@ class ShopTables:
         readers = {Kind.LONG: self._read_long, Kind.ROUTES: self._read_routes}
         with self._remarks.gathering():
             readers.get(self._kind, self._read_columns)(self._table)
+        for table in self._reading.tables[Kind.PROGRESS]:
+            for row in table.rows():
+                with self._remarks.gathering():
+                    self.jobs.report_on(table, row)
         self.workers.read_skills()
 
     @property

@@ -54,18 +54,18 @@ class ReportCells:
             found = firmer(found, status or Status.OPEN)
         return found
 
-    def read(self, table: Table, row: Row, step: Step) -> None:
-        if _ROLES.isdisjoint(table.columns):
+    def read(self, table: Table, row: Row, step: Step, *, are_all_actual: bool = False) -> None:
+        if _ROLES.isdisjoint(table.columns) and not are_all_actual:
             return
         status = self.status(table, row) or Status.OPEN
         if status == Status.RUNNING and is_of_the_job(table.title(Role.STATUS)):
             status = Status.OPEN
         filled = [role for role in PROGRESS_ROLES if not is_marked_empty(table.text(row, role))]
-        actual = [role for role in filled if progress_role_of(table.title(role))]
+        actual = [role for role in filled if are_all_actual or progress_role_of(table.title(role))]
         if status == Status.OPEN and not set(MOMENT_ROLES).isdisjoint(actual):
             status = Status.DONE if Role.END in actual else Status.RUNNING
         step.status = firmer(step.status, status)
-        step.status_rows += ((status, row),)
+        step.status_rows += ((status, table, row),)
         if status == Status.RUNNING and Role.END in actual:
             cause = "it has an actual end, but its status says that it is running"
             table.sheet.fail(row, table.columns[Role.END], cause)
@@ -77,7 +77,7 @@ class ReportCells:
             )
         for role in filled if status in _BEGUN else ():
             if role in _NAMED:
-                step.reported[_NAMED[role]] = row, role
+                step.reported[_NAMED[role]] = table, row, role
             elif role in MOMENT_ROLES and (role != Role.END or status == Status.DONE):
                 step.reported[role] = self._moment(table, row, role)
 
@@ -112,17 +112,17 @@ def settle_statuses(job: WrittenJob, quantity: Number | None, is_chain: bool) ->
             step.status = Status.OPEN
 
 
-def progress_of(table: Table, step: Step, names: Mapping[str, Labels]) -> Progress | None:
+def progress_of(step: Step, names: Mapping[str, Labels]) -> Progress | None:
     """`names` are the machines and the workers."""
     if step.status is None:
         return None
     fields = dict(step.reported) if step.status in _BEGUN else {}
     for kind in _NAMED.values():
         if kind in fields:
-            row, role = fields[kind]
+            table, row, role = fields[kind]
             fields[kind] = _name(table, row, role, kind, names[kind])
     if step.status in _BEGUN and not fields.get("machine"):
-        fields["machine"] = _machine_of_its_row(table, step, names["machine"])
+        fields["machine"] = _machine_of_its_row(step, names["machine"])
     is_partly_done = step.quantity_done or step.reported.get(Role.REMAINING) == ALL
     if is_partly_done and step.status in (Status.OPEN, Status.RUNNING):
         fields.setdefault(Role.REMAINING, ALL)
@@ -139,10 +139,10 @@ def _name(table: Table, row: Row, role: Role, kind: str, names: Labels) -> str |
     return names.find(text)
 
 
-def _machine_of_its_row(table: Table, step: Step, machines: Labels) -> str | None:
+def _machine_of_its_row(step: Step, machines: Labels) -> str | None:
     """Where each machine has a row, and only one of those has the operation's status."""
     rows = step.status_rows
-    own = {table.text(row, Role.MACHINE) for status, row in rows if status == step.status}
+    own = {table.text(row, Role.MACHINE) for status, table, row in rows if status == step.status}
     is_singled_out = len(own) == 1 and len(step.times) > 1
     machine = machines.find(own.pop()) if is_singled_out else None
     return machine if machine in step.times else None

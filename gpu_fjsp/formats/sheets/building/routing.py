@@ -8,6 +8,7 @@ from typing import Any
 from gpu_fjsp.errors import excerpt
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.sheets.cells.sheet import Row, Sheet
+from gpu_fjsp.formats.sheets.reading.table import Table
 from gpu_fjsp.formats.sheets.remarks import Remarks
 from gpu_fjsp.formats.sheets.vocabulary.statuses import CANCELLED
 from gpu_fjsp.model.progress import Status
@@ -37,7 +38,7 @@ class Step:
     """A `Status`, or `CANCELLED`."""
     reported: dict[str, Any] = field(default_factory=dict)
     """The further arguments of its `Progress`."""
-    status_rows: tuple[tuple[str, Row], ...] = ()
+    status_rows: tuple[tuple[str, Table, Row], ...] = ()
     details: dict[str, Any] | None = None
     description: str | None = None
     after_rows: tuple[Row, ...] = ()

@@ -17,7 +17,7 @@ _STAFF = "workers|operators|staff|skills"
 _PARTS = (
     f"{_STAFF}|"
     "jobs|machines|settings|transport|breaks|breakdowns|downtime|maintenance|shifts|power|"
-    "orders|(?:public[ _-])?holidays?|breakdown|overtime|lunch|calendar|"
+    "orders|(?:public[ _-])?holidays?|breakdown|overtime|progress|confirmations|lunch|calendar|"
     "(?:set-?ups?|change-?overs?)(?:[ ._-].*)?"
 )
 _TABLES = (".csv", ".tsv")

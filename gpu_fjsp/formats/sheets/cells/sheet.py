@@ -59,6 +59,8 @@ class Sheet:
     """What of it a spreadsheet program does not show, in words."""
     units: dict[int, str] = field(default_factory=dict)
     """By column, from a row of units, where the title is a name and must stay as it is."""
+    own_titles: dict[int, str] = field(default_factory=dict)
+    """By column, where the reading has put another title in place of the user's."""
 
     def number(self, row: Row, column: int, *, is_signed: bool = False) -> int | Decimal:
         value, checked = row.cell(column), signed if is_signed else exact

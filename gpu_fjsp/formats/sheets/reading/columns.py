@@ -48,6 +48,14 @@ _ROLES_BY_KIND = {
     Kind.WIDE: _OF_OPERATIONS,
     Kind.FLOW: _OF_JOBS,
     Kind.JOBS: _OF_JOBS,
+    Kind.PROGRESS: (
+        Role.JOB,
+        Role.OPERATION,
+        Role.STATUS,
+        Role.DONE,
+        Role.QUANTITY_DONE,
+        *PROGRESS_ROLES,
+    ),
     Kind.MACHINES: (*_OF_MACHINES, *POWER_ROLES, Role.SHIFT, *OWN_HOURS),
     Kind.WORKERS: (Role.WORKER, Role.SKILLS, Role.SHIFT, *OWN_HOURS),
     Kind.POWER: (Role.MACHINE, *POWER_ROLES),
@@ -85,7 +93,7 @@ def settle_columns(kind: Kind, table: Draft, drafts: Drafts, remarks: Remarks) -
     dropped = {table.columns[role]: role for role in _doubtful_roles(kind, table, drafts, remarks)}
     for role in [*dropped.values(), *(table.columns.keys() - set(_ROLES_BY_KIND[kind]))]:
         table.drop(role)
-    if any(one.has(Role.QUANTITY_DONE) for one in drafts[Kind.LONG]):
+    if any(one.has(Role.QUANTITY_DONE) for one in (*drafts[Kind.LONG], *drafts[Kind.PROGRESS])):
         for column in (at for at, role in dropped.items() if role == Role.QUANTITY):
             table.columns[Role.QUANTITY_ORDERED] = column
     for column, title in sorted(table.others.items()):

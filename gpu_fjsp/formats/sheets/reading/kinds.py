@@ -33,6 +33,7 @@ _TITLED_KINDS = {
     Kind.OVERTIME: re.compile(r"over ?time|extra shifts?"),
     Kind.POWER: re.compile(r"(machines? )?(power|energy)( consumption)?( ?\(.*\))?"),
 }
+_OF_PROGRESS = re.compile(r"progress|confirmations?|status|wip|actuals|feedback")
 _OF_WORK = Kind.SHIFTS, Kind.OVERTIME
 _SPAN_COLUMNS = [*SPAN_ROLES, *((begin, Role.TIME) for begin, _ in SPAN_ROLES), (Role.DATE,)]
 _EXTENSION_COLUMNS: dict[str, list[tuple[Role, ...]]] = {
@@ -50,6 +51,10 @@ def kind_of(
     tables = list(Draft.candidates(sheet, roles))
     if (workers := _of_workers(sheet, title, given, roles)) is not None:
         return Kind.WORKERS, workers
+    if given == Kind.PROGRESS or (not given and sheets > 1 and _OF_PROGRESS.fullmatch(title)):
+        fitting = next((one for one in tables if one.has(Role.JOB, Role.OPERATION)), None)
+        if given or (fitting and not fitting.has_times):
+            return Kind.PROGRESS, fitting or _lacking(sheet, (Role.JOB, Role.OPERATION))
     if (kind := given or next(titled, None)) == Kind.POWER:
         fitting = next(filter(holds_power, tables), None)
         if fitting or given:

@@ -141,7 +141,10 @@ def _steps_by_product(routing: Draft, column: int) -> dict[str, list[Row]]:
 
 def _without_title(header: Row, table: Draft, column: int) -> Row:
     """The column of products has been used, and needs no warning."""
-    return _with_cell(header, column, _UNREAD_TITLE) if column in table.others else header
+    if column not in table.others:
+        return header
+    table.sheet.own_titles[column] = table.others[column]
+    return _with_cell(header, column, _UNREAD_TITLE)
 
 
 def _with_cell(row: Row, column: int, cell: str) -> Row:

@@ -21,7 +21,7 @@ from gpu_fjsp.formats.sheets.reading.kinds import is_guess, kind_of
 from gpu_fjsp.formats.sheets.reading.layouts import is_long, layout_of
 from gpu_fjsp.formats.sheets.reading.names import settle_names
 from gpu_fjsp.formats.sheets.reading.products import refuse_orders, route_orders
-from gpu_fjsp.formats.sheets.reading.progress_columns import settle_progress
+from gpu_fjsp.formats.sheets.reading.progress_columns import settle_progress, settle_progress_table
 from gpu_fjsp.formats.sheets.reading.routes import route_tables
 from gpu_fjsp.formats.sheets.reading.rows import pass_over_summaries
 from gpu_fjsp.formats.sheets.reading.ties.claims import Claims
@@ -93,6 +93,9 @@ def _settle(
     for table in of_operations:
         settle_progress(table, remarks, is_long=is_long(table, options))
         drafts[layout_of(table, drafts[Kind.MACHINES], options, remarks)].append(table)
+    for table in drafts[Kind.PROGRESS]:
+        pass_over_summaries(table, remarks, (Role.JOB, Role.OPERATION))
+        settle_progress_table(table)
     for kind, tables in drafts.items():
         for table in tables:
             settle_columns(kind, table, drafts, remarks)

@@ -54,7 +54,8 @@ def _holds_units(row: Row, header: Row, margin: int, roles: Mapping[str, Role]) 
         may_be_data = bare == text and ((is_name and not is_clock) or is_initial)
         if not title or not _UNIT.fullmatch(bare) or may_be_data or role == Role.VALUE:
             return False
-    return bool(units) or not any(str(cell).strip(_DASHES + _BRACKETS) for cell in row.cells)
+    is_rule = not any(str(cell).strip(_DASHES + _BRACKETS) for cell in row.cells)
+    return bool(units) or (is_rule and any(titled.values()))
 
 
 def _lift(sheet: Sheet, header: Row, row: Row, roles: Mapping[str, Role]) -> dict[str, str]:
