@@ -62,11 +62,11 @@ class Converter:
         if not self._instance.workers and not (isinstance(given, tuple | list) and len(given) == 2):
             raise InputError("two vectors come as a pair of arrays: (jobs, machines)")
         vectors = list(map(self._evaluator.as_array, given))
-        if len({(len(one), _library(one)) for one in vectors}) > 1:
+        if len({(len(one), library(one)) for one in vectors}) > 1:
             raise InputError("the jobs and the machines must be of one size, and on one device")
         dtype = np.dtype(np.int32 if all(one.dtype == np.int32 for one in vectors) else np.int64)
-        genes = _library(vectors[0]).empty(vectors[0].shape, np.int32)
-        arrays = (_contiguous(one, dtype) for one in vectors)
+        genes = library(vectors[0]).empty(vectors[0].shape, np.int32)
+        arrays = (contiguous(one, dtype) for one in vectors)
         if (index := self._run(FROM_VECTORS[dtype], genes, *arrays)) is not None:
             with located(f"chromosome {index} is malformed"):
                 from_vectors(self._instance, *(to_host(one[index]) for one in vectors))
@@ -80,8 +80,8 @@ class Converter:
                 f"random keys are a float array of shape (chromosomes, {2 * rows}), "
                 f"not {keys.dtype} of shape {keys.shape}"
             )
-        genes = _library(keys).empty((len(keys), rows), np.int32)
-        bits = _contiguous(keys, np.float64).view(np.int64)
+        genes = library(keys).empty((len(keys), rows), np.int32)
+        bits = contiguous(keys, np.float64).view(np.int64)
         if (index := self._run(from_keys, genes, bits)) is not None:
             raise InputError(f"chromosome {index} is malformed: its keys must lie from 0 to 1")
         return genes
@@ -101,9 +101,9 @@ class Converter:
             self._constants[device] = own_tables, device.constant(self._gene_table)
         tables, gene_of = self._constants[device]
         is_malformed = device.empty(len(genes), np.int32)
-        given = [_flat(one, one.dtype) for one in inputs]
+        given = [flat(one, one.dtype) for one in inputs]
         sequences, machines, workers = (*given, given[0], given[0])[:3]  # it reads only its own
-        outputs = _flat(genes, np.uint32), is_malformed
+        outputs = flat(genes, np.uint32), is_malformed
         converting = Converting(tables, sequences, machines, workers, gene_of, *outputs)
         scratch = device.scratch(operator.scratch_words(sizes), len(genes))
         device.apply(operator, converting, len(genes), scratch, operator.visits(sizes))
@@ -122,7 +122,7 @@ class Converter:
         return table.ravel()
 
 
-def _library(array: Any) -> ModuleType:
+def library(array: Any) -> ModuleType:
     if isinstance(array, np.ndarray):
         return np
     import cupy
@@ -130,13 +130,13 @@ def _library(array: Any) -> ModuleType:
     return cupy
 
 
-def _contiguous(array: Any, dtype: Any) -> Any:
+def contiguous(array: Any, dtype: Any) -> Any:
     if isinstance(array, np.ndarray):
         return np.require(array, dtype, ["C", "A", "W"])
-    return _library(array).ascontiguousarray(array, dtype)
+    return library(array).ascontiguousarray(array, dtype)
 
 
-def _flat(array: Any, dtype: Any) -> Array:
+def flat(array: Any, dtype: Any) -> Array:
     if isinstance(array, np.ndarray):
         return array.view(dtype).reshape(-1)
     from gpu_fjsp.devices.gpu.arrays import view

@@ -40,6 +40,19 @@ class Slice(NamedTuple):
     """About how many rows one search will look at."""
 
 
+class TeamWork(NamedTuple):
+    """One launch of a kernel in which a team owns each item."""
+
+    source: str
+    name: str
+    features: Features
+    items: int
+    words: int
+    """Of scratch, for each team."""
+    visits: int
+    """About how many rows one item takes."""
+
+
 class Device(ABC):
     name: str
     """As `--device` names it: "cpu", or a GPU's index."""
@@ -106,6 +119,9 @@ class Device(ABC):
         features: Features = ALL_FEATURES,
     ) -> None:
         """Do the first `tasks` tasks, each of about that many `visits`."""
+
+    @abstractmethod
+    def in_teams(self, work: TeamWork, context: Any) -> None: ...
 
     @abstractmethod
     def search_words(

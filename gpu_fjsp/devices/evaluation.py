@@ -76,7 +76,7 @@ class TickEvaluator:
 
     def adopted(self, array: Any) -> Any:
         """As NumPy's or CuPy's array, by where it is. The device must be activated."""
-        if not _is_on_gpu(array):
+        if not is_on_gpu(array):
             return _on_host(array)
         if self.device.name == "cpu":
             raise InputError("the population is on a GPU, but the evaluator is on the CPU")
@@ -120,7 +120,7 @@ class TickEvaluator:
         views = view(genes, np.uint32), view(measures, np.int64), view(times, np.int32)
         if (tile := self._decode(*views, order)) is not None:
             self._refuse(population, tile * WARP)
-        cupy.cuda.Stream.null.synchronize()  # the caller may read the results on any stream
+        finish_on(population)
         return Decoded(measures, times)
 
     def _values_of_each(self, order: DecodeOrder) -> int:
@@ -167,7 +167,15 @@ def to_host(array: Any) -> NDArray[Any]:
     return array if isinstance(array, np.ndarray) else array.get()
 
 
-def _is_on_gpu(array: Any) -> bool:
+def finish_on(array: Any) -> None:
+    """Wait for its GPU, if it is on one. The caller may then read results on any stream."""
+    if not isinstance(array, np.ndarray):
+        import cupy
+
+        cupy.cuda.Stream.null.synchronize()
+
+
+def is_on_gpu(array: Any) -> bool:
     if hasattr(array, "__cuda_array_interface__"):
         return True
     return hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in _DLPACK_CUDA

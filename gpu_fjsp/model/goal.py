@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
 from gpu_fjsp.errors import InputError, excerpt, unknown
 from gpu_fjsp.model.measures import MEASURES
+from gpu_fjsp.model.uncertainty import Uncertainty
 
 WeightedSum = str | Iterable[str] | Mapping[str, Any]
 """NAME or NAME=WEIGHT, several of those, or the weights by name."""
@@ -21,12 +22,13 @@ _FRONT_MEASURES = range(2, 5)
 
 @dataclass(frozen=True)
 class Goal:
-    """Exactly one of its fields is given."""
+    """Exactly one of its first three fields is given."""
 
     alpha: Fraction | None = None
     weights: tuple[tuple[str, Fraction], ...] = ()
     """In the order of `MEASURES`, and none of them 0."""
     pareto: tuple[str, ...] = ()
+    uncertainty: Uncertainty | None = None
 
     @classmethod
     def of(
@@ -52,14 +54,27 @@ class Goal:
 
     @classmethod
     def stored(cls, alpha: float | None, terms: Mapping[str, Any]) -> "Goal":
-        return cls.of(alpha, terms.get("objective"), terms.get("pareto"))
+        goal = cls.of(alpha, terms.get("objective"), terms.get("pareto"))
+        return goal.under(*map(terms.get, ("noise", "risk", "scenarios")))
+
+    def under(self, noise: object, risk: object = None, scenarios: object = None) -> "Goal":
+        """With no noise, it stays as it is."""
+        if (uncertainty := Uncertainty.of(noise, risk, scenarios)) and self.pareto:
+            raise InputError("--noise needs one objective, not a front")
+        return replace(self, uncertainty=uncertainty)
+
+    @property
+    def is_makespan(self) -> bool:
+        """Whether its value is a schedule's own makespan, such as the catalog has."""
+        return self.alpha == 1 and self.uncertainty is None
 
     @property
     def terms(self) -> dict[str, Any]:
         """What is stored beside α."""
         weights = {name: _spelled(weight) for name, weight in self.weights}
         terms = {"objective": weights, "pareto": list(self.pareto)}
-        return {key: value for key, value in terms.items() if value}
+        given = {key: value for key, value in terms.items() if value}
+        return given | (self.uncertainty.terms if self.uncertainty else {})
 
     @property
     def alpha_number(self) -> float | None:
@@ -72,6 +87,8 @@ class Goal:
         return self.pareto or tuple(name for name, _ in self.weights)
 
     def __str__(self) -> str:
+        if self.uncertainty:
+            return f"{replace(self, uncertainty=None)}, {self.uncertainty}"
         if self.pareto:
             return f"front of {', '.join(self.pareto)}"
         if self.alpha is not None:

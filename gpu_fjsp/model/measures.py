@@ -81,6 +81,7 @@ class Measure:
     needs: Need = Need(lambda shop: True, "")  # noqa: RUF009
     is_largest: bool = False
     """Whether it is the largest of its terms, and not their sum."""
+    is_count: bool = False
 
     @property
     def is_of_machines(self) -> bool:
@@ -178,6 +179,7 @@ _RECORDS = (
         typical_change=lambda shop, typical: _TYPICAL_COUNT,
         decimals=lambda shop: 0,
         needs=DUE_DATES,
+        is_count=True,
     ),
     Measure(
         "total_flow_time",
@@ -214,6 +216,7 @@ _RECORDS = (
         typical_change=lambda shop, typical: _TYPICAL_COUNT,
         decimals=lambda shop: 0,
         needs=OLD_PLAN,
+        is_count=True,
     ),
     Measure(
         "energy",

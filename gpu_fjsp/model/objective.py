@@ -14,6 +14,7 @@ from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.limits import MAX_COST, MAX_TICKS
 from gpu_fjsp.model.measures import MEASURES, PLACES, Mask, mask_of
+from gpu_fjsp.model.stretching import FINER
 
 FRONT_HEADROOM = 2**16
 """The searches for a front weigh its measures together, and some of them steeply."""
@@ -64,6 +65,13 @@ class Objective:
             if self.goal.pareto:
                 remedy = "the shop's times, weights and power fewer digits"
             raise InputError(f"costs on {name} could overflow; give {remedy}")
+
+    @property
+    def finer(self) -> "Objective":
+        """The same, in the finer costs that scenarios have."""
+        return Objective(
+            self.goal, tuple(FINER * one for one in self.weights), FINER * self.divisor
+        )
 
     @property
     def weighted(self) -> dict[str, int]:

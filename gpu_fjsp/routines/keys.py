@@ -29,6 +29,9 @@ class Stream(IntEnum):
     BEAM_SEARCH = -102
     JOB_ANNEALING = -103
     SWEEPS = -104
+    SCENARIO_ANNEALING = -105
+    SEARCHED_SCENARIOS = -200
+    SCENARIOS = -201
     # Breeding: who or what kind, and then the operator's own draws
     SELECTION = 0
     VARIATION = 1

@@ -66,7 +66,10 @@ class Sizes(NamedTuple):
 
 
 def pack(instances: Sequence[Instance]) -> Tables:
-    parts = [tables_of(instance) for instance in instances]
+    return joined([tables_of(instance) for instance in instances])
+
+
+def joined(parts: Sequence[Tables]) -> Tables:
     tables = Tables(
         *(np.concatenate(same, dtype=same[0].dtype) for same in zip(*parts, strict=True))
     )

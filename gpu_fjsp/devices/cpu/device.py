@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpu_fjsp.devices.cpu import numba_decoder
 from gpu_fjsp.devices.cpu.numpy_decoder import NumpyDecoder
-from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice
+from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice, TeamWork
 from gpu_fjsp.devices.hardware import CPU_BACKENDS, processor_name
 from gpu_fjsp.routines import floor
 from gpu_fjsp.routines.compilation import cpu_function
@@ -86,6 +86,12 @@ class CpuDevice(Device):
         else:
             loop = _kernel_loop(operator.source, operator.name, features, context)
         self.spread(loop, tasks, scratch, visits)
+
+    def in_teams(self, work: TeamWork, context: Any) -> None:
+        pitch = work.words + _GAP_WORDS  # whole cache lines, as the words are
+        scratch = self.empty(self.threads * pitch, np.int32).reshape(self.threads, pitch)
+        loop = _kernel_loop(work.source, work.name, work.features, context)
+        self.spread(loop, work.items, scratch, work.visits)
 
     def search_words(
         self, method: type[LocalSearch], features: Features, sizes: NDArray[Any]

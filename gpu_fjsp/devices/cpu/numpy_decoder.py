@@ -21,7 +21,7 @@ from gpu_fjsp.routines.records import (
     Tables,
 )
 
-_MOST_AT_ONCE = 4096
+MOST_AT_ONCE = 4096
 _NEVER = np.int64(2**62)
 
 Vector = NDArray[Any]
@@ -42,9 +42,9 @@ class NumpyDecoder(Decoder):
         if order.validate:
             decoding.malformed[: order.tiles] = False
         for index in np.unique(tiles["shop"]):
-            shop = _Shop(self.tables, index)
+            shop = NumpyShop(self.tables, index)
             own = np.flatnonzero(tiles["shop"][tile_of] == index)
-            for some in np.array_split(own, -(-len(own) // _MOST_AT_ONCE)):
+            for some in np.array_split(own, -(-len(own) // MOST_AT_ONCE)):
                 cells = decoding.offsets[some] + np.arange(shop.rows)[:, None]
                 genes = decoding.genes[cells]
                 if order.validate and not (is_sound := shop.is_well_formed(genes)).all():
@@ -58,7 +58,7 @@ class NumpyDecoder(Decoder):
                     decoding.times[cells] = times
 
 
-class _Shop:
+class NumpyShop:
     """One shop's tables. Its methods take genes as [row, chromosome]."""
 
     def __init__(self, tables: Tables, index: int) -> None:
@@ -86,8 +86,13 @@ class _Shop:
         self.rows = int(shop["operation_count"])
         self.attached = bool(shop["attached"])
 
-    def decode(self, genes: NDArray[Any], order: DecodeOrder) -> tuple[list[Vector], NDArray[Any]]:
-        """The measures with any details, and the time of each row that the order asks for."""
+    def decode(
+        self, genes: NDArray[Any], order: DecodeOrder, luck: NDArray[np.int64] | None = None
+    ) -> tuple[list[Vector], NDArray[Any]]:
+        """The measures with any details, and the time of each row that the order asks for.
+
+        `luck` has a scenario's whole factors for each, as [operation, chromosome].
+        """
         each = np.arange(genes.shape[1])
 
         def for_each(column: NDArray[Any]) -> NDArray[Any]:
@@ -113,6 +118,8 @@ class _Shop:
             option = self.options.take(row_genes)
             strand, machine = (each, option["strand"]), (each, option["machine"])
             setup, time = self.setups[machine_row[machine] + option["column"]], option["time"]
+            if luck is not None:
+                time = time * luck[self.option_operations[row_genes], each] + 2**31 >> 32
             if self.factors.size:
                 position[machine] += 1
                 factor = self.factors[position[machine]]

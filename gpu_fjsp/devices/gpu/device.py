@@ -12,7 +12,7 @@ import numpy as np
 from cupy.cuda import runtime
 from numpy.typing import DTypeLike, NDArray
 
-from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice
+from gpu_fjsp.devices.device import Buffer, Decoder, Device, Slice, TeamWork
 from gpu_fjsp.devices.gpu import arrays
 from gpu_fjsp.devices.gpu.compiler import Kernel, kernel
 from gpu_fjsp.devices.gpu.context import inside
@@ -107,6 +107,18 @@ class GpuDevice(Device):
         for items in self._launches(tasks, at_once=WARP * scratch.blocks, visits=visits):
             blocks = min(-(-len(items) // WARP), scratch.blocks)
             launch(blocks, context, items, scratch.memory.address, scratch.block_words)
+
+    def in_teams(self, work: TeamWork, context: Any) -> None:
+        in_shared = WORD_BYTES * work.words <= self.shared_bytes
+        shared_bytes, block_words = (WORD_BYTES * work.words, 0) if in_shared else (0, work.words)
+        launch = kernel(self.gpu.index, work.source, work.name, work.features, in_shared)
+        teams = self.gpu.processors * launch.resident_warps(shared_bytes)
+        teams = max(min(teams, work.items, _SCRATCH_BYTES // (WORD_BYTES * work.words)), 1)
+        scratch = self.empty(teams * block_words, np.int32)
+        for items in self._launches(work.items, teams, work.visits):
+            launch(
+                min(len(items), teams), context, items, scratch.address, block_words, shared_bytes
+            )
 
     def search_words(
         self, method: type[LocalSearch], features: Features, sizes: NDArray[Any]
