@@ -12,6 +12,7 @@ from .api.operators import (
 from .api.questions import compare, explain
 from .api.replan import replan
 from .api.solve import solve
+from .api.uncertainty import scenarios
 from .campaign.bench import bench
 from .campaign.campaign import Campaign, open_campaign
 from .campaign.importing import import_results
@@ -82,6 +83,7 @@ __all__ = [
     "read",
     "read_schedule",
     "replan",
+    "scenarios",
     "solve",
     "to_matrix",
     "to_vectors",

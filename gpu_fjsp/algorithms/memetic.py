@@ -23,6 +23,7 @@ from gpu_fjsp.algorithms.steps.parameters import (
     FrontParameters,
     JobAnnealingParameters,
     JobListParameters,
+    ScenarioParameters,
     StaffingParameters,
     SweepParameters,
     TabuParameters,
@@ -45,7 +46,7 @@ _OF_ISLANDS = "closeness", "crosses", "migration_interval"
 _OF_EVERY_SEARCH = (
     *(TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters),
     *(JobListParameters, BeamParameters, JobAnnealingParameters, SweepParameters),
-    StaffingParameters,
+    *(StaffingParameters, ScenarioParameters),
 )
 
 
@@ -133,11 +134,12 @@ class Memetic(
         evaluations = self.islands * sizing.default_evaluations(instance, objective)
         if self.exhaustive:
             evaluations = exhaustion.MOST_EVALUATIONS
-        elif not self.changed_parameters:
+        elif not (self.changed_parameters or objective.goal.uncertainty):
             evaluations = max(evaluations, exhaustion.least_default_evaluations(instance))
         return Budget(evaluations=evaluations)
 
     def require_possible(self, instance: Instance, budget: Budget) -> None:
+        super().require_possible(instance, budget)
         if self.exhaustive and not exhaustion.is_affordable(instance, Budget()):
             raise InputError(f"{instance.name or 'the shop'} is too large for an exhaustive search")
         if self.sweep_steps and instance.learning:
@@ -150,7 +152,8 @@ class Memetic(
                 raise InputError(f"{name} must be 0 on {shop}, where one step would take too long")
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
-        exhausts = not self.changed_parameters and exhaustion.is_affordable(instance, budget)
+        is_plain = not (self.changed_parameters or objective.goal.uncertainty)
+        exhausts = is_plain and exhaustion.is_affordable(instance, budget)
         fitted = super().fitted(instance, objective, budget)._with_defaults(exhaustive=exhausts)
         children = sizing.children_within(budget, instance, fitted.steps)
         if children == math.inf:

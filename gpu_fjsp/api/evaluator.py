@@ -2,17 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from gpu_fjsp.algorithms.custom.improving import improved
 from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.devices.conversion import Converter
-from gpu_fjsp.devices.evaluation import TickEvaluator, beside, to_host
+from gpu_fjsp.devices.evaluation import TickEvaluator, beside, finish_on, to_host
 from gpu_fjsp.devices.placement import ANY_WIDTH, Request
+from gpu_fjsp.devices.scenario_evaluation import ScenarioEvaluator
+from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.goal import Goal, WeightedSum, known_measures
-from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES, mask_of, names_in
+from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES, Mask, mask_of, names_in
 from gpu_fjsp.model.objective import Objective, require_measures
+from gpu_fjsp.model.uncertainty import parse_risk
 from gpu_fjsp.routines.keys import valid_seed
+from gpu_fjsp.routines.records import NO_TIMES, STARTS
 from gpu_fjsp.runs.budget import UNLIMITED, Budget
 from gpu_fjsp.runs.counting import count_evaluations
 
@@ -21,7 +26,8 @@ from gpu_fjsp.runs.counting import count_evaluations
 class Costs:
     """What `Evaluator.evaluate` returns: arrays in the instance's unit, where the population was.
 
-    They hold integers, or floats if the instance has fractional times.
+    They hold integers, or floats if the instance has fractional times. With `scenarios` they hold
+    floats, and each has an axis of scenarios behind that of the chromosomes.
 
     Attributes:
         makespan: One for each chromosome.
@@ -75,6 +81,7 @@ class Evaluator:
         self.backend = opened.backend
         self._ticks = TickEvaluator(self.instance, opened)
         self._converter = Converter(self.instance, self._ticks)
+        self._scenarios = ScenarioEvaluator(self.instance, opened)
 
     def __getstate__(self) -> tuple[Any, ...]:
         return self._arguments, self.measures
@@ -94,6 +101,9 @@ class Evaluator:
         starts: bool = False,
         completions: bool = False,
         loads: bool = False,
+        scenarios: Any = None,
+        mean: bool = False,
+        risk: float | str | None = None,
     ) -> Costs:
         """Cost a population.
 
@@ -110,9 +120,26 @@ class Evaluator:
             starts: Also return the start of each row.
             completions: Also return the end of each job.
             loads: Also return the processing time of each machine.
+            scenarios: Factors of the processing times, as [scenario, operation], on the host or on
+                this GPU. Each chromosome is then carried out in each scenario.
+            mean: With `scenarios`, return only each measure's mean, and hold little memory.
+            risk: Likewise, for the mean of each measure's worst scenarios: 0.9 is the worst tenth.
         """
         shop, details = self.instance, completions or loads
         mask = ALL_MEASURES if details else PAPER_MEASURES | mask_of(self.measures)
+        tail = parse_risk(risk) if mean or risk is not None else None
+        if tail is not None and (scenarios is None or starts or details):
+            raise InputError(
+                "mean and risk need scenarios, and give no starts, completions or loads"
+            )
+        if scenarios is not None:
+            with self._ticks.device.activated():
+                self._scenarios.load(scenarios)
+                genes, _ = self._converter.evaluate(
+                    population, encoding, fill_gaps, validate=validate
+                )
+                count_evaluations(len(genes))
+                return self._in_scenarios(genes, mask, tail, starts, completions, loads)
         with self._ticks.device.activated():
             genes, ticks = self._converter.evaluate(
                 population,
@@ -136,6 +163,42 @@ class Evaluator:
                 loads=shop.time(detail_rows[shop.job_count :]).T if loads else None,
                 population=genes,
             )
+
+    def _in_scenarios(
+        self,
+        genes: Any,
+        mask: Mask,
+        tail: Fraction | None,
+        starts: bool,
+        completions: bool,
+        loads: bool,
+    ) -> Costs:
+        shop, times = self._scenarios.longest, None
+        if tail is None:
+            values, times = self._scenarios.each(
+                genes, mask, completions or loads, STARTS if starts else NO_TIMES
+            )
+        else:
+            values = self._scenarios.means(genes, mask, tail)
+        wanted = {*names_in(PAPER_MEASURES), *self.measures}
+        rows = zip(names_in(mask), values, strict=False)
+        measures = {name: row / shop.scale_of(name) for name, row in rows if name in wanted}
+        first_load = mask.bit_count() + shop.job_count
+
+        def by_scenario(details: Any) -> Any:
+            return shop.time(details).transpose(1, 2, 0)
+
+        costs = Costs(
+            makespan=measures["makespan"],
+            total_tardiness=measures["total_tardiness"],
+            starts=shop.time(times).transpose(0, 2, 1) if starts else None,
+            measures={name: measures[name] for name in self.measures},
+            completions=by_scenario(values[mask.bit_count() : first_load]) if completions else None,
+            loads=by_scenario(values[first_load:]) if loads else None,
+            population=genes,
+        )
+        finish_on(genes)
+        return costs
 
     def improve(
         self,

@@ -47,6 +47,9 @@ def replan(
     watch: Watch | None = None,
     trust: str | None = None,
     freeze: float | str | timedelta | None = None,
+    noise: str | None = None,
+    risk: float | str | None = None,
+    scenarios: int | None = None,
 ) -> Result:
     """Plan anew what has not begun. The result is the whole schedule, with its `changes`.
 
@@ -73,11 +76,15 @@ def replan(
         trust: Who is right about an operation with no clear report: the "shop", so that it has
             not started, or the "plan". By default the shop, once a sheet shows work on the plan.
         freeze: Pin every line that starts within this time, which may be text such as "8 h".
+        noise: As in `solve`. It falls on what is left to plan.
+        risk: As in `solve`.
+        scenarios: As in `solve`.
     """
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
     chosen = registry.choose_one(algorithm, params)
-    options = RunOptions(chosen, Goal.of(alpha, objective, pareto), budget, limit_per=limit_per)
+    goal = Goal.of(alpha, objective, pareto).under(noise, risk, scenarios)
+    options = RunOptions(chosen, goal, budget, limit_per=limit_per)
     require_possible(options)
     shop = read(instance)
     now, lines = time_now(at, shop), lines_of(plan, shop)

@@ -49,6 +49,9 @@ def solve(
     threads: int | None = None,
     breed: str = "auto",
     watch: Watch | None = None,
+    noise: str | None = None,
+    risk: float | str | None = None,
+    scenarios: int | None = None,
 ) -> Result:
     """Search for a schedule, and check it.
 
@@ -83,10 +86,14 @@ def solve(
             the run was widened.
         watch: Called as `watch(best, evaluations, spent)` while the run goes on. It stops the run
             by returning true.
+        noise: Minimise the objective's mean over scenarios, which are drawn as in `scenarios`.
+        risk: With `noise`, minimise the mean of the worst scenarios: 0.9 takes the worst tenth.
+        scenarios: With `noise`, how many the search has; by default 256.
     """
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
-    chosen, goal = registry.choose_one(algorithm, params), Goal.of(alpha, objective, pareto)
+    chosen = registry.choose_one(algorithm, params)
+    goal = Goal.of(alpha, objective, pareto).under(noise, risk, scenarios)
     stop_at = None if target is None else Target.of(target)
     options = RunOptions(chosen, goal, budget, bool(online), stop_at, limit_per)
     require_possible(options)

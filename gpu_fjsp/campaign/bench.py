@@ -70,6 +70,9 @@ def bench(
     scheduler: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     progress: ProgressCallback | None = None,
+    noise: str | None = None,
+    risk: float | str | None = None,
+    scenarios: int | None = None,
 ) -> Campaign:
     """Run instances × algorithms × alphas × seeds into `out`, skipping what is there already.
 
@@ -100,13 +103,19 @@ def bench(
         scheduler: The address of a Dask cluster to run on.
         read_options: The options of `read`.
         progress: Called as `progress(done, total)` while the runs go on.
+        noise: As in `solve`.
+        risk: As in `solve`.
+        scenarios: As in `solve`.
     """
     request = Request(device, backend, threads, breed)
     budget = Budget(generations, evaluations, stall, time_limit)
     chosen = registry.choose(
         algorithms if isinstance(algorithms, Mapping) else _several(algorithms), params or {}
     )
-    goals = dict.fromkeys(Goal.of(alpha, objective, pareto) for alpha in _several(alphas))
+    goals = dict.fromkeys(
+        Goal.of(alpha, objective, pareto).under(noise, risk, scenarios)
+        for alpha in _several(alphas)
+    )
     if instances is None:
         needs_due_dates = any(name in OF_DUE_DATES for goal in goals for name in goal.measures)
         instances = "classes" if needs_due_dates else BUNDLED_SETS  # the example has none

@@ -14,6 +14,7 @@ from gpu_fjsp.runs.budget import UNLIMITED
 from gpu_fjsp.runs.incumbents import form_for
 from gpu_fjsp.runs.searches import search_bytes
 from gpu_fjsp.runs.spec import RunSpec
+from gpu_fjsp.runs.trials import scenario_bytes
 
 CPU_BATCH_BYTES = 32 * 2**20
 GPU_BATCH_BYTES = 4 * 2**30
@@ -137,4 +138,9 @@ def run_bytes(spec: RunSpec) -> int:
     kept = form_for(spec.objective).places_per_run
     chromosomes = 4 * instance.operation_count * (needs.slots + kept)
     searches = needs.searches * search_bytes(instance, spec.objective.measures, needs.methods)
-    return chromosomes + searches + needs.tasks * _BYTES_PER_TASK
+    return (
+        chromosomes
+        + searches
+        + needs.tasks * _BYTES_PER_TASK
+        + scenario_bytes(instance, spec.objective)
+    )

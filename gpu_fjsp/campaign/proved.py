@@ -15,6 +15,8 @@ _ROUNDING = 0.005
 
 def proved_bound(instance: Instance, goal: Goal, reader: Reader, entries: list[Entry]) -> float:
     """Our own bound, the catalog's, or one that a run among the instance's `entries` has proved."""
+    if goal.uncertainty:
+        return 0
     objective = Objective.of(instance, goal)
     bounds = [objective.value(lower_bound(instance, objective))]
     if goal.alpha == 1:

@@ -129,11 +129,12 @@ def _print_front(result: Result) -> None:
 
 
 def _costs(result: Result) -> dict[str, object]:
-    instance, is_makespan = result.schedule.instance, result.alpha == 1
+    instance, is_noisy = result.schedule.instance, result.standard_error is not None
+    is_makespan = result.alpha == 1 and not is_noisy
     optimal = " (reached, so the schedule is optimal)" * result.proven_optimal
     bound = number(result.lower_bound, 9 if is_makespan else 4)
     ends = f" ({spell_date(instance.clock.date(result.makespan))})" if instance.clock else ""
-    weighed = (name for name in result.measures if name in result.goal.split())
+    weighed = (name for name in result.measures if name in result.goal.replace(",", "").split())
     return {
         "makespan": f"{number(result.makespan)}{ends}",
         "mean tardiness": number(result.mean_tardiness, 4) if instance.has_due_dates else None,
@@ -143,6 +144,8 @@ def _costs(result: Result) -> dict[str, object]:
             if name != "makespan"
         },
         "objective": None if is_makespan else f"{number(result.objective, 4)} ({result.goal})",
+        "standard error": f"{result.standard_error:.2g}, in fresh scenarios" if is_noisy else None,
+        "nominal objective": number(result.nominal_objective, 4),
         "lower bound": None if bound is None else f"{bound}{optimal}",
         "best known": result.best_known and f"{result.best_known} (gap {result.gap_percent:+.2f}%)",
     }

@@ -119,12 +119,21 @@ target = click.option(
 best_known = click.option(
     "--best-known", type=PATH, metavar="FILE", help="A table of instances and their makespans."
 )
+NOISES = "lognormal:CV, uniform:LOW-HIGH or triangular:LOW-MODE-HIGH"
+uncertainty = _together(
+    click.option("--noise", metavar="NOISE", help=f"Minimise the mean under {NOISES}."),
+    click.option("--risk", metavar="SHARE", help="With --noise: 0.9 takes the worst tenth."),
+    click.option(
+        "--scenarios", type=int, help="With --noise: those of the search.  [default: 256]"
+    ),
+)
 point = click.option("--point", type=click.IntRange(1), help="Of a front, counted from 1.")
 one_run = _together(
     click.option("--algorithm", default=registry.DEFAULT, show_default=True, help=ALGORITHM_NAMES),
     alpha,
     objective,
     pareto,
+    uncertainty,
     click.option("--seed", default=0, show_default=True),
 )
 reading = _together(

@@ -25,6 +25,7 @@ from gpu_fjsp.runs.progress import RunProgress
 from gpu_fjsp.runs.scalarization import Scalarization
 from gpu_fjsp.runs.searches import Searches
 from gpu_fjsp.runs.spec import RunSpec
+from gpu_fjsp.runs.trials import ScenarioAnnealing, trials_for
 
 Costs = NDArray[np.int64]
 
@@ -62,6 +63,7 @@ class Batch:
             measures=reduce(or_, (run.objective.measures for run in runs)),
         )
         self._searches = Searches(self._pool, at_once=np.bincount(shops) * footprint.searches)
+        self._trials = trials_for(placement.open(), runs)
         self._needs_backup = len(runs) == 1 and placement.gpu is not None
         self._has_built = False
         self._parameters: dict[str, NDArray[Any]] = {}
@@ -154,8 +156,8 @@ class Batch:
         return granted.sum(axis=1)
 
     def _evaluate(self, slots: Slots, granted: NDArray[np.bool_]) -> Costs:
-        self._pool.send(slots[granted])
-        return self._record(slots, granted, self._pool.decode())
+        offsets = self._pool.send(slots[granted])
+        return self._record(slots, granted, self._pool.decode(), offsets)
 
     def mark_exhausted(self, runs: NDArray[np.bool_]) -> None:
         """These have costed every schedule, and end with this generation."""
@@ -167,11 +169,13 @@ class Batch:
         *searches: LocalSearch,
         scalarization: Scalarization | None = None,
         meanwhile: Callable[[], object] = lambda: None,
+        in_scenarios: ScenarioAnnealing | None = None,
     ) -> Costs:
         """Replace each chromosome by the best that the searches find from it in turn, and cost it.
 
         Without a `scalarization`, as [run, individual], they seek the run's own objective.
-        `meanwhile` is called once, and on a GPU while that is searching.
+        `meanwhile` is called once, and on a GPU while that is searching. Under noise, the
+        searches know only the nominal times, and annealing `in_scenarios` may follow them.
         """
         granted = self._grant(slots)
         owners = self.running[np.nonzero(granted)[0]]
@@ -179,7 +183,8 @@ class Batch:
         scalarization = (
             scalarization.picked(granted) if scalarization else self._own_objectives(owners)
         )
-        shared = scalarization.search_fields | {"offset": self._pool.send(slots[granted])}
+        offsets, is_traced = self._pool.send(slots[granted]), seeks_own and not self._trials
+        shared = scalarization.search_fields | {"offset": offsets}
         once = cache(meanwhile)
         claimed = None
         for search in searches:
@@ -187,16 +192,36 @@ class Batch:
             if steps.any():
                 keys = self.keys(search.stream, slots.shape[1])
                 fields = _flattened(slots, granted, {**vars(search), "steps": steps, "key": keys})
-                claimed = self._search(type(search), owners, fields | shared, once, seeks_own)
+                claimed = self._search(type(search), owners, fields | shared, once, is_traced)
         once()
-        if claimed is not None:
-            self._pool.take_back(slots[granted])
         measures = self._pool.decode()
         if claimed is not None and not np.array_equal(scalarization.cost(measures), claimed):
             raise RuntimeError("the local search and the decoder disagree on a cost")
-        return self._record(slots, granted, measures)
+        has_annealed = in_scenarios is not None and self._anneal(
+            in_scenarios, slots, granted, offsets
+        )
+        if claimed is not None or has_annealed:
+            self._pool.take_back(slots[granted])
+        return self._record(slots, granted, measures, offsets)
+
+    def _anneal(
+        self, search: ScenarioAnnealing, slots: Slots, granted: NDArray[np.bool_], offsets: Costs
+    ) -> bool:
+        """Returns whether it took a step."""
+        if self._trials is None or not (steps := self._share(search, granted)).any():
+            return False
+        choices = {**vars(search), "steps": steps, "key": self.keys(search.stream, slots.shape[1])}
+        fields, owners = _flattened(slots, granted, choices), self.running[np.nonzero(granted)[0]]
+        del fields["targets"]
+        for taken in self._trials.anneal(owners, self._pool.genes, offset=offsets, **fields):
+            if not self._progress.during_search(np.full(len(owners), UNCOSTED), taken, owners):
+                break
+        np.add.at(self._progress.evaluations, owners, taken)
+        return True
 
     def _own_objectives(self, runs: NDArray[np.int64]) -> Scalarization:
+        if self._trials:  # a bound or a target in scenarios is none for the nominal times
+            return Scalarization.plain(self._weights[runs], np.zeros_like(runs))
         return Scalarization.plain(
             self._weights[runs], np.maximum(self.incumbents.bounds, self._progress.target)[runs]
         )
@@ -226,7 +251,9 @@ class Batch:
         self._progress.evaluations[self.running] += counts
         return np.arange(slots.shape[1]) < counts[:, None]
 
-    def _share(self, search: LocalSearch, granted: NDArray[np.bool_]) -> NDArray[np.int64]:
+    def _share(
+        self, search: LocalSearch | ScenarioAnnealing, granted: NDArray[np.bool_]
+    ) -> NDArray[np.int64]:
         """Steps for each search: what remains is shared out by index, before anything runs."""
         remaining = self._progress.remaining(self.running)[:, None]
         each, extra = np.divmod(remaining, np.maximum(granted.sum(axis=1, keepdims=True), 1))
@@ -236,7 +263,7 @@ class Batch:
         return np.minimum(wanted, evaluations) * per_evaluation * granted
 
     def _record(
-        self, slots: Slots, granted: NDArray[np.bool_], measures: dict[str, Costs]
+        self, slots: Slots, granted: NDArray[np.bool_], measures: dict[str, Costs], offsets: Costs
     ) -> Costs:
         """Take in what the decoder found, and keep each run's incumbents."""
         weights = self._weights[self.running].T[:, :, None]
@@ -244,6 +271,9 @@ class Batch:
             _unflattened(values, granted) * weights[PLACES[name]]
             for name, values in measures.items()
         )
+        if self._trials:
+            owners = self.running[np.nonzero(granted)[0]]
+            cost[granted] = self._trials.costs(owners, self._pool.genes, offsets)
         cost[~granted] = UNCOSTED
         criteria = np.full((*slots.shape, self.criteria.shape[1]), UNCOSTED)
         if criteria.size:

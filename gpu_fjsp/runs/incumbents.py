@@ -38,7 +38,7 @@ class Incumbents(ABC):
     def __init__(self, specs: Sequence[RunSpec]) -> None:
         self.costs = np.full(len(specs), UNCOSTED)
         """The least so far. That of a front is its first measure."""
-        self.bounds = np.array([lower_bound(spec.instance, spec.objective) for spec in specs])
+        self.bounds = np.array(list(map(_bound_of, specs)))
         self.has_changed = np.zeros(len(specs), dtype=bool)
 
     def offer(self, runs: Integers, costs: Integers, criteria: Integers) -> Entrants:
@@ -107,6 +107,11 @@ class Fronts(Incumbents):
             individuals, places = self.archives[run].offer(candidates)
             entrants.append([np.full_like(places, index), individuals, places])
         return Entrants(*np.hstack(entrants))
+
+
+def _bound_of(spec: RunSpec) -> int:
+    """In scenarios, times may be shorter than those that a bound rests on."""
+    return 0 if spec.objective.goal.uncertainty else lower_bound(spec.instance, spec.objective)
 
 
 def form_for(objective: Objective) -> type[Incumbents]:

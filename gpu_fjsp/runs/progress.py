@@ -23,6 +23,11 @@ class Improvement(NamedTuple):
     cost: int
 
 
+class Estimate(NamedTuple):
+    value: float
+    standard_error: float
+
+
 class RawResult(NamedTuple):
     """What a run found and spent, in ticks and costs. It is not checked yet."""
 
@@ -41,6 +46,8 @@ class RawResult(NamedTuple):
     """Like all seconds here but the next, the run's share of its batch's."""
     batch_seconds: float = 0
     batch_runs: int = 1
+    estimate: Estimate | None = None
+    """Of the objective under noise. The costs are then those in the search's own scenarios."""
 
     def followed_by(self, later: "RawResult") -> "RawResult":
         """As one run, whose second part started from this one's schedule."""
@@ -220,7 +227,7 @@ class RunProgress:
             best = min(cost, self.incumbents.costs[0])
             evaluations = int(self.evaluations[0]) + steps
             spent = float(min(max(self.spent()[0], evaluations / self._whole_budget[0]), 1))
-            value = self.specs[0].objective.value(best) if best < UNLIMITED else math.inf
+            value = self.specs[0].ranking.value(best) if best < UNLIMITED else math.inf
             self._interrupted |= bool(self._watch(value, evaluations, spent))
 
 

@@ -51,6 +51,7 @@ class AlgorithmSettings(BaseModel):
     name: ClassVar[str]
     takes_start: ClassVar[bool] = True
     makes_fronts: ClassVar[bool] = False
+    takes_noise: ClassVar[bool] = True
     shares_launches: ClassVar[bool] = True
     """Whether runs gain by being in one batch."""
     _label: str = PrivateAttr("")

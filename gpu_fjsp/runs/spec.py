@@ -47,6 +47,11 @@ class RunSpec:
     target_cost: int = NO_TARGET
 
     @property
+    def ranking(self) -> Objective:
+        """In which its costs are counted. Local searches keep to the nominal `objective`."""
+        return self.objective.finer if self.objective.goal.uncertainty else self.objective
+
+    @property
     def parameters(self) -> dict[str, Any]:
         """Those of its algorithm that it uses."""
         unused = self.algorithm.unused_parameters(self.instance, self.objective)

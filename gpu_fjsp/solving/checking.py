@@ -13,7 +13,7 @@ from gpu_fjsp.errors import InputWarning
 from gpu_fjsp.model.checking.checker import Verdict, judge
 from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.runs.incumbents import NO_BOUND
-from gpu_fjsp.runs.progress import RawResult
+from gpu_fjsp.runs.progress import Estimate, RawResult
 from gpu_fjsp.runs.spec import RunSpec
 from gpu_fjsp.solving.result import Result
 
@@ -32,11 +32,11 @@ def checked(run: RunSpec, raw: RawResult, placement: Placement, now: int | None 
         for one in raw.schedules
     ]
     verdicts = [verified(run, schedule, now) for schedule in schedules]
-    if verdicts[0].objective != (claimed := run.objective.value(raw.cost)):
+    if not raw.estimate and verdicts[0].objective != (claimed := run.objective.value(raw.cost)):
         raise RuntimeError(
             f"the search reports {claimed}, but the checker finds {verdicts[0].objective}"
         )
-    return Result(
+    result = Result(
         **_setting(run),
         **_schedule(run, schedules[0], verdicts[0]),
         **_front(run, schedules, verdicts),
@@ -44,6 +44,7 @@ def checked(run: RunSpec, raw: RawResult, placement: Placement, now: int | None 
         **_effort(raw, placement),
         **_curves(run, raw),
     )
+    return replace(result, **_under_noise(result, raw.estimate)) if raw.estimate else result
 
 
 def verified(run: RunSpec, schedule: Schedule, now: int | None = None) -> Verdict:
@@ -52,6 +53,16 @@ def verified(run: RunSpec, schedule: Schedule, now: int | None = None) -> Verdic
     if verdict.violations:
         raise RuntimeError(f"the schedule found is infeasible: {verdict.violations[0]}")
     return verdict
+
+
+def _under_noise(nominal: Result, estimate: Estimate) -> Fields:
+    """A search that met no cost at all in its scenarios has proved nothing of others."""
+    return {
+        "objective": estimate.value,
+        "standard_error": estimate.standard_error,
+        "nominal_objective": nominal.objective,
+        "stopped_by": "finished" if nominal.stopped_by == "lower_bound" else nominal.stopped_by,
+    }
 
 
 def _setting(run: RunSpec) -> Fields:
@@ -87,6 +98,8 @@ def _front(run: RunSpec, schedules: list[Schedule], verdicts: list[Verdict]) -> 
 
 
 def _bound(run: RunSpec, raw: RawResult) -> Fields:
+    if raw.estimate:
+        return {"lower_bound": None}
     if NO_BOUND < raw.bound <= raw.cost:
         is_optimal = raw.cost == raw.bound and not run.objective.goal.pareto
         return {"lower_bound": run.objective.value(raw.bound), "proven_optimal": is_optimal}
@@ -107,7 +120,7 @@ def _effort(raw: RawResult, placement: Placement) -> Fields:
 
 
 def _curves(run: RunSpec, raw: RawResult) -> Fields:
-    value, improvements = run.objective.value, raw.improvements
+    value, improvements = run.ranking.value, raw.improvements
     trace = [(seconds, cost) for seconds, cost in raw.trace if cost >= raw.cost]
     trace = _thinned(trace or [(one.seconds, one.cost) for one in improvements])
     return {

@@ -8,6 +8,7 @@ from gpu_fjsp.model.chromosome import Chromosome
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.runs.spec import NO_TARGET, RunOptions, RunSpec
+from gpu_fjsp.solving.judging import require_room
 
 _SIZES: dict[str, Callable[[Instance], int]] = {
     "job": lambda shop: shop.job_count,
@@ -31,6 +32,12 @@ def require_possible(options: RunOptions) -> None:
         raise unknown("size for --limit-per", limit_per, _SIZES)
     if limit_per and not (budget.time_limit or budget.evaluations):
         raise InputError("--limit-per multiplies --time-limit or --evaluations; give one")
+    if goal.uncertainty and not algorithm.takes_noise:
+        raise InputError(f"{algorithm.label} knows only the nominal times, so it takes no --noise")
+    if goal.uncertainty and online:
+        raise InputError(
+            "an online run is carried out with the nominal times, so it takes no --noise"
+        )
     if goal.pareto and online:
         raise InputError("an online run carries out one schedule, so it cannot make a front")
 
@@ -51,8 +58,11 @@ def fit(
     if options.limit_per:
         budget = budget.times(_SIZES[options.limit_per](instance))
     algorithm.require_possible(instance, budget)
-    best_known = (best_known or catalog.best_known(instance)) if options.goal.alpha == 1 else None
-    target_cost = target.cost(best_known, objective.divisor, instance.name) if target else NO_TARGET
+    best_known = (best_known or catalog.best_known(instance)) if options.goal.is_makespan else None
+    if options.goal.uncertainty:
+        require_room(instance, objective, options.goal.uncertainty)
+    divisor = (objective.finer if options.goal.uncertainty else objective).divisor
+    target_cost = target.cost(best_known, divisor, instance.name) if target else NO_TARGET
     fitted = algorithm.fitted(instance, objective, budget)
     fitted.warn_of_unused(algorithm.changed_parameters, instance, objective)
     return RunSpec(

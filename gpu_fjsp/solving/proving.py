@@ -30,6 +30,8 @@ def execute_with_proof(
     """Without a time limit, CP-SAT goes on until it has a proof or is interrupted."""
     if run.options.goal.pareto or run.options.online:
         raise InputError("--prove needs one objective, and a run that is not online")
+    if run.options.goal.uncertainty:
+        raise InputError("--prove knows only the nominal times, so it takes no --noise")
     CpSat().require_possible(run.instance, Budget(time_limit=_NO_LIMIT))
     with placed(_first_part(run), request) as (first, placement):
         (found,) = search([first], placement, watch, lambda raw: checked(first, raw, placement))

@@ -8,8 +8,9 @@ from gpu_fjsp.model.bounds import lower_bound
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.changes import changes
 from gpu_fjsp.model.replanning.cut import Cut
+from gpu_fjsp.model.stretching import FINER
 from gpu_fjsp.runs.on_host import schedule_of
-from gpu_fjsp.runs.progress import Improvement, RawResult
+from gpu_fjsp.runs.progress import Estimate, Improvement, RawResult
 from gpu_fjsp.runs.spec import RunOptions, RunSpec, Watch
 from gpu_fjsp.solving.checking import checked, verified
 from gpu_fjsp.solving.fitting import fit
@@ -67,7 +68,11 @@ class Replanning:
     def _facts_alone(self) -> RawResult:
         schedule = self.cut.joined(None)
         cost = verified(self.run, schedule, self.cut.now).cost
-        return RawResult([schedule], cost, cost, 0, 0, "finished", [Improvement(0, 0, cost)])
+        estimate = None
+        if self.run.objective.goal.uncertainty:  # none of it is left to chance
+            cost, estimate = cost * FINER, Estimate(self.run.objective.value(cost), 0)
+        improvements = [Improvement(0, 0, cost)]
+        return RawResult([schedule], cost, cost, 0, 0, "finished", improvements, estimate=estimate)
 
     def _no_worse_than_start(self, raw: RawResult) -> RawResult:
         """A rule takes no start. On a tie the old plan stays, so that nothing moves for nothing.
@@ -75,7 +80,7 @@ class Replanning:
         An online run is an experiment on its algorithm, and carries out whatever that gives.
         """
         run = self.run
-        if run.start is None or run.objective.pareto or run.options.online:
+        if run.start is None or run.objective.pareto or run.options.online or raw.estimate:
             return raw
         schedule = schedule_of(run.instance, run.start)
         if (cost := verified(run, schedule).cost) > raw.cost:

@@ -6,6 +6,7 @@ from typing import Any
 from gpu_fjsp.model.schedule import Point, Schedule
 
 ONLINE_FIELDS = ("replannings", "moved_operations", "hindsight")
+NOISE_FIELDS = ("standard_error", "nominal_objective")
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,10 @@ class Result:
         makespan: When the last job ends.
         mean_tardiness: Over all jobs.
         total_tardiness: Over all jobs.
-        objective: The value of the `goal`; for a front, its first measure.
-        lower_bound: No schedule has a lower objective. None, with a warning, if one had.
+        objective: The value of the `goal`; for a front, its first measure. Under noise it comes
+            from scenarios that the search never saw.
+        lower_bound: No schedule has a lower objective. None under noise; and, with a warning, if
+            one had.
         best_known: The best published makespan, where the catalog has one and α is 1.
         gap_percent: How far the makespan lies above `best_known`.
         evaluations: The schedules costed.
@@ -53,6 +56,8 @@ class Result:
         changes: From `replan`: `at` and `trust`; the numbers of `facts`, of those that are `done`,
             `running`, `assumed` and `corrected`, and of `pinned` lines; and the lists `moved`,
             `lost`, `new`, `became_late`, `overdue`, `held` and `late_pins`.
+        standard_error: Under noise, that of `objective`.
+        nominal_objective: Under noise, the schedule's objective with the shop's own times.
     """
 
     instance: str
@@ -90,6 +95,8 @@ class Result:
     moved_operations: int | None = field(default=None, repr=False)
     hindsight: float | None = field(default=None, repr=False)
     changes: dict[str, Any] | None = field(default=None, repr=False)
+    standard_error: float | None = field(default=None, repr=False)
+    nominal_objective: float | None = field(default=None, repr=False)
 
     def facts(self) -> dict[str, Any]:
         """Every field but the schedule, as JSON can hold them. Those of other kinds of run are
@@ -100,7 +107,7 @@ class Result:
         facts["front"] = [point.record() for point in self.front]
         absent = [
             name
-            for name in ("pareto", "front", *ONLINE_FIELDS, "changes")
+            for name in ("pareto", "front", *ONLINE_FIELDS, "changes", *NOISE_FIELDS)
             if facts[name] in (None, [])
         ]
         return {name: value for name, value in facts.items() if name not in absent}

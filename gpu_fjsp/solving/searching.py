@@ -10,6 +10,7 @@ from gpu_fjsp.runs.counting import count_nested_run
 from gpu_fjsp.runs.on_host import schedule_of
 from gpu_fjsp.runs.progress import RawResult, RunProgress
 from gpu_fjsp.runs.spec import RunSpec, Watch
+from gpu_fjsp.solving.judging import judged
 from gpu_fjsp.solving.result import Result
 
 
@@ -32,9 +33,8 @@ def search(
             chromosome, cost = progress.backup
             (raw,) = progress.close([[schedule_of(runs[0].instance, chromosome)]])
             kept = [one for one in raw.improvements if one.cost >= cost]
-            error.result = rescue(
-                raw._replace(cost=cost, improvements=kept, stopped_by="device_error")
-            )
+            raw = raw._replace(cost=cost, improvements=kept, stopped_by="device_error")
+            error.result = rescue(judged(runs[0], raw))
         raise
     count_nested_run(int(progress.evaluations.sum()))
-    return progress.close(schedules)
+    return list(map(judged, runs, progress.close(schedules)))

@@ -35,6 +35,7 @@ _EXACT_IN_FLOATS = 2**53
 
 class CpSat(Algorithm):
     name: ClassVar[str] = "cpsat"
+    takes_noise: ClassVar[bool] = False
     shares_launches: ClassVar[bool] = False
 
     workers: int | None = Field(default=None, ge=1, le=1024)

@@ -49,6 +49,7 @@ def improved(
     """
     if not isinstance(steps, Integral) or not 0 <= steps <= MOST_STEPS:
         raise InputError(f"steps must be a whole number from 0 to 10^9, not {excerpt(steps)}")
+    objective = dataclasses.replace(objective, goal=objective.goal.under(None))
     if objective.pareto:
         raise InputError("improve needs one objective, not a front")
     if len(population) == 0:

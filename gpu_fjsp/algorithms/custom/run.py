@@ -51,6 +51,7 @@ class Run:
     ) -> NDArray[np.float64]:
         """The objective of each chromosome. A call is a generation, and the best is kept.
 
+        Under `noise` that is its mean in the run's scenarios, or that of their worst.
         Under `pareto` it returns those measures as [chromosome, measure], and keeps the front.
         The call that reaches a limit costs only what remains, and does not return: it ends the run.
 
@@ -112,15 +113,14 @@ class Run:
         return run.remaining if run.remaining > 0 else run.spec.budget.evaluations or UNLIMITED
 
     def _cost(self, chromosomes: Any) -> NDArray[np.float64]:
-        measures = self._run.evaluate(chromosomes[: self._allowance])
-        objective = self._run.spec.objective
+        costs, criteria = self._run.evaluate(chromosomes[: self._allowance])
         if not self._run.next_generation():
             self._stopped = True
             raise BudgetSpent
         if self.pareto:
             scales = np.array([self.instance.scale_of(name) for name in self.pareto])
-            return objective.criteria(measures) / scales
-        return objective.cost(measures) / objective.divisor
+            return criteria / scales
+        return costs / self._run.spec.ranking.divisor
 
     @property
     def spent(self) -> float:

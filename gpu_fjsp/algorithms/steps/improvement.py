@@ -12,11 +12,14 @@ from gpu_fjsp.algorithms.steps.defaults import default_parameters
 from gpu_fjsp.algorithms.steps.parameters import (
     AnnealingParameters,
     Parameters,
+    ScenarioParameters,
     StaffingParameters,
     TabuParameters,
 )
 from gpu_fjsp.algorithms.steps.scales import typical_changes, typical_time
 from gpu_fjsp.algorithms.steps.sizing import Steps
+from gpu_fjsp.algorithms.steps.under_noise import has_short_rounds, steps_under_noise
+from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines.keys import Stream, below
@@ -31,6 +34,7 @@ from gpu_fjsp.routines.records import ONE
 from gpu_fjsp.runs.batch import Batch, Costs
 from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.pool import Slots
+from gpu_fjsp.runs.trials import ScenarioAnnealing
 
 Search = TypeVar("Search", bound=LocalSearch)
 
@@ -42,12 +46,18 @@ _PENALTY_SHARES = np.array([0, 0.5, 1])
 """Of `work_penalty`, likewise. To relieve a bottleneck may take slow options."""
 
 
-class Improving(StaffingParameters, AnnealingParameters, TabuParameters, Algorithm):
+class Improving(
+    ScenarioParameters, StaffingParameters, AnnealingParameters, TabuParameters, Algorithm
+):
     """An algorithm that has both searches."""
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         defaults = default_parameters(instance, objective)
-        return self._with_defaults(
+        defaults = defaults | steps_under_noise(instance, objective, defaults)
+        quiet = (
+            self if objective.goal.uncertainty else self.model_copy(update={"scenario_steps": 0})
+        )
+        return quiet._with_defaults(
             **defaults | {"tenure": max(defaults["tenure"], self.min_tenure)}
         )
 
@@ -61,15 +71,26 @@ class Improving(StaffingParameters, AnnealingParameters, TabuParameters, Algorit
             unused["setup_penalty"] = "the shop has no setups"
         if self.time_penalty == 0:
             unused["penalty_spread"] = "time_penalty is 0"
+        if not objective.goal.uncertainty:
+            unused |= dict.fromkeys(ScenarioParameters.model_fields, "there is no noise")
+        elif self.scenario_steps == 0:
+            unused |= because("scenario_steps is 0", ScenarioParameters)
         if self.tabu_steps == 0:
             unused |= because("tabu_steps is 0", TabuParameters)
         if self.annealing_steps == 0:
             unused |= because("annealing_steps is 0", AnnealingParameters, StaffingParameters)
         return unused
 
+    def require_possible(self, instance: Instance, budget: Budget) -> None:
+        if self.scenario_steps and not has_short_rounds(instance):
+            shop = instance.name or "the shop"
+            raise InputError(
+                f"scenario_steps must be 0 on {shop}, where a round would take too long"
+            )
+
     @property
     def steps(self) -> Steps:
-        return Steps(self.tabu_steps or 0, self.annealing_steps or 0)
+        return Steps(self.tabu_steps or 0, self.annealing_steps or 0, self.scenario_steps or 0)
 
 
 def because(cause: str, *groups: type[Parameters]) -> dict[str, str]:
@@ -100,6 +121,11 @@ def searches_for(instance: Instance, objective: Objective, fitted: Any) -> tuple
         work_penalty=_whole_work_penalty(instance, objective, fitted.work_penalty),
     )
     return tabu, annealing
+
+
+def _annealing_in_scenarios(instance: Instance, objective: Objective, fitted: Any) -> list[Any]:
+    temperature = whole_temperature(instance, objective.finer, fitted.scenario_temperature)
+    return [ScenarioAnnealing(fitted.scenario_steps, temperature)]
 
 
 def whole_temperature(instance: Instance, objective: Objective, share: float) -> int:
@@ -136,6 +162,8 @@ class Improver:
     def __init__(self, batch: Batch) -> None:
         self._batch = batch
         self.searches = PerRun(batch, searches_for)
+        is_noisy = batch.runs[0].objective.goal.uncertainty
+        self._in_scenarios = PerRun(batch, _annealing_in_scenarios) if is_noisy else None
 
     def __call__(
         self,
@@ -156,7 +184,10 @@ class Improver:
             draws = below(batch.keys(Stream.TIME_PENALTY, slots.shape[1]), len(_PENALTY_POWERS))
             factors = batch.parameter("penalty_spread") ** _PENALTY_POWERS[draws]
             tabu = replace(tabu, time_penalty=(tabu.time_penalty * factors).astype(np.int64))
-        return batch.improve(slots, *earlier, tabu, annealing, meanwhile=meanwhile)
+        (last,) = self._in_scenarios.running() if self._in_scenarios else [None]
+        return batch.improve(
+            slots, *earlier, tabu, annealing, meanwhile=meanwhile, in_scenarios=last
+        )
 
 
 def _stacked(searches: Sequence[Search]) -> Search:

@@ -57,6 +57,15 @@ class StaffingParameters(Parameters):
     """How much of the work that a move adds, spread over the machines, counts against it."""
 
 
+class ScenarioParameters(Parameters):
+    """Of annealing in scenarios, which follows the other searches under noise."""
+
+    scenario_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
+    """For each child."""
+    scenario_temperature: float = Field(0.02, ge=0, le=1000)
+    """Like `temperature`."""
+
+
 class SweepParameters(Parameters):
     sweep_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
     """For each first schedule. A step sweeps backwards and forwards."""

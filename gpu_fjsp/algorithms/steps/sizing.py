@@ -46,6 +46,7 @@ class Steps(NamedTuple):
 
     tabu: int
     annealing: int
+    in_scenarios: int = 0
 
 
 class Shape(NamedTuple):
@@ -61,7 +62,7 @@ def default_evaluations(instance: Instance, objective: Objective) -> int:
 
 def children_within(budget: Budget, instance: Instance, steps: Steps) -> float:
     """About how many children a budget pays for, on one core."""
-    counted = (budget.evaluations or math.inf) / (1 + steps.tabu + steps.annealing)
+    counted = (budget.evaluations or math.inf) / (1 + sum(steps))
     return min(counted, budget.seconds / child_seconds(instance, steps))
 
 
@@ -107,5 +108,5 @@ def shape_on_gpu(generations: float) -> Shape | None:
 
 def child_seconds(instance: Instance, steps: Steps) -> float:
     annealing = steps.annealing / _ANNEALING_STEPS_PER_TABU_STEP
-    tabu_steps = _TABU_STEPS_PER_CROSSOVER + steps.tabu + annealing
+    tabu_steps = _TABU_STEPS_PER_CROSSOVER + steps.tabu + annealing + steps.in_scenarios
     return tabu_steps * (instance.operation_count + _EXTRA_VISITS_PER_STEP) / _VISITS_PER_SECOND

@@ -15,7 +15,7 @@ from gpu_fjsp.datasets.catalog import gap_percent
 from gpu_fjsp.formats.files import replacing
 from gpu_fjsp.formats.sheets.writing.tables import write_csv
 from gpu_fjsp.model.measures import MEASURES
-from gpu_fjsp.solving.result import ONLINE_FIELDS
+from gpu_fjsp.solving.result import NOISE_FIELDS, ONLINE_FIELDS
 
 _FIRST = ("instance", "algorithm", "alpha", "seed", "makespan", "mean_tardiness", "objective")
 _LAST = ("parameters", "budget", "version", "revision", "instance_digest")
@@ -31,8 +31,9 @@ _ADDED = (
     "best",
     "mean",
     *MEASURES,
+    *NOISE_FIELDS,
 )
-"""Blank where a run does not have them. A column keeps its place, so new measures come last."""
+"""Blank where a run does not have them. A column keeps its place, so new ones come last."""
 COLUMNS = tuple(
     dict.fromkeys((*_FIRST, "best_known", "gap_percent", *RUN_COLUMNS, *_LAST, *_ADDED))
 )

@@ -51,7 +51,7 @@ class Entry(NamedTuple):
     @property
     def best_known(self) -> float | None:
         """The catalog's bounds are makespans."""
-        return self.instance.best_known if self.setting.alpha == 1 else None
+        return self.instance.best_known if self.setting.goal.is_makespan else None
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from gpu_fjsp.errors import InputError
 from gpu_fjsp.formats.json import instance_json
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.solving.result import ONLINE_FIELDS, Result
+from gpu_fjsp.solving.result import NOISE_FIELDS, ONLINE_FIELDS, Result
 
 FILE_NAME = "results.sqlite"
 FORMAT_VERSION = 2
@@ -119,6 +119,8 @@ def run_row(result: Result) -> dict[str, Any]:
     details = {
         name: getattr(result, name) for name in ONLINE_FIELDS if result.hindsight is not None
     }
+    if result.standard_error is not None:
+        details |= {name: getattr(result, name) for name in NOISE_FIELDS}
     details["trace"] = result.trace
     points = [(_compact(one.measures), pack_schedule(one.schedule)) for one in result.front]
     packed = {"details": _compact(details), "schedule": pack_schedule(result.schedule)}

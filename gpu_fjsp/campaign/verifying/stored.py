@@ -24,6 +24,8 @@ from gpu_fjsp.formats.sheets.writing.tables import write_csv
 from gpu_fjsp.model.checking.checker import judge
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
+from gpu_fjsp.solving.judging import fresh_estimate
+from gpu_fjsp.solving.result import NOISE_FIELDS
 
 
 def check_store(reader: Reader, found: Verification) -> None:
@@ -99,7 +101,8 @@ def _faults_of_claims(reader: Reader, run: StoredRun, proved: float) -> Iterator
         version = run.entry.setting.version
         yield f"the lower bound {claimed:g} of version {version} is withdrawn; {cap:g} is proved"
     curves = {"convergence": json.loads(run.row["convergence"]), "trace": details.get("trace", [])}
-    for name, curve in curves.items():
+    # Under noise they are in the search's own scenarios, and the result is not.
+    for name, curve in () if run.entry.setting.goal.uncertainty else curves.items():
         if (least := min((value for _, value in curve), default=objective)) != objective:
             yield f"its {name} reaches {least}, but its result is {objective}"
 
@@ -120,6 +123,12 @@ def _faults_of_schedules(reader: Reader, run: StoredRun, found: Verification) ->
             yield f"{title} is infeasible: {verdict.violations[0]}"
             continue
         actual = {name: getattr(verdict, name) for name in COSTS} | verdict.measures
+        if objective.goal.uncertainty:
+            estimate = fresh_estimate(instance, objective, schedule.chromosome, run.seed)
+            actual |= {"nominal_objective": actual["objective"], "objective": estimate.value}
+            actual["standard_error"] = estimate.standard_error
+            details = json.loads(run.row["details"])
+            values = [*values, {name: details.get(name) for name in NOISE_FIELDS}]
         yield from dict.fromkeys(
             f"{title} has {name} {actual.get(name)}, but the store says {value}"
             for claimed in values

@@ -27,6 +27,7 @@ _MOST_FAILURES_SHOWN = 20
 @options.alphas
 @options.objective
 @options.pareto
+@options.uncertainty
 @options.online
 @options.target
 @options.best_known
@@ -81,7 +82,7 @@ def _print_summary(campaign: "Campaign") -> None:
             row["algorithm"],
             number(row["alpha"]),
             row["runs"],
-            number(row["best"]) if row["alpha"] == 1 else fixed(row["best"]),
+            number(row["best"]) if row["goal"] == "alpha 1" else fixed(row["best"]),
             fixed(row["mean"]),
             fixed(row["stdev"]),
             row["best_known"],
