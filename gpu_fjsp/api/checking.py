@@ -11,7 +11,7 @@ from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.marks import Fact
 from gpu_fjsp.model.objective import Objective
-from gpu_fjsp.model.replanning.against_reports import Planned, as_planned
+from gpu_fjsp.model.replanning.against_reports import Planned, under_reports
 from gpu_fjsp.model.replanning.stamps import all_lines
 from gpu_fjsp.model.schedule import Schedule, ScheduledOperation
 
@@ -54,7 +54,7 @@ def planned(instance: Instance, schedule: Iterable[ScheduledOperation], at: Any)
         if schedule.instance is instance and time is None and not instance.reports:
             return Planned(instance, schedule, None, [])
         schedule = all_lines(schedule) if schedule.replanned else schedule
-    return as_planned(instance, schedule, time)
+    return under_reports(instance, schedule, time)
 
 
 def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Schedule:
@@ -64,4 +64,8 @@ def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Sche
         instance: The shop.
         lines: Such as `read_schedule` returns.
     """
-    return checker.as_schedule(instance, (line for line in lines if line.fact != Fact.GONE))
+    listed = list(lines)
+    if instance.reports and instance.reports.bind and not check(instance, listed).violations:
+        shop, own, now, _ = planned(instance, listed, None)
+        return checker.schedule_of_lines(shop, own, now)
+    return checker.schedule_of_lines(instance, (one for one in listed if one.fact != Fact.GONE))

@@ -5,12 +5,13 @@ from datetime import datetime
 from gpu_fjsp.api.checking import planned
 from gpu_fjsp.api.plans import Plan, lines_of
 from gpu_fjsp.datasets.names import InstanceLike, read
-from gpu_fjsp.errors import InputError, excerpt
+from gpu_fjsp.errors import InputError, excerpt, warn
 from gpu_fjsp.model.checking.checker import judge
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.questions.comparison import Comparison, comparison_of
 from gpu_fjsp.model.questions.explanation import Explanation, explanation_of
+from gpu_fjsp.model.replanning.notices import unfinished_jobs
 
 
 def explain(
@@ -31,6 +32,8 @@ def explain(
     hint = "; the shop may have changed, or a replanned plan lack its --at" * (at is None)
     if faults := faults or judge(kept, lines, Objective.of(kept, Goal.of(1)), now).violations:
         raise InputError(f"the plan does not fit the shop: {faults[0]}{hint}")
+    if cause := unfinished_jobs(shop).get(job):
+        warn(f"job {excerpt(job)} is {cause}, so its end is only that of the steps in the plan")
     return explanation_of(kept, lines, job, now)
 
 
@@ -43,4 +46,4 @@ def compare(instance: InstanceLike, old: Plan, new: Plan) -> Comparison:
         new: Likewise.
     """
     shop = read(instance)
-    return comparison_of(shop.listed, lines_of(old, shop), lines_of(new, shop))
+    return comparison_of(shop, lines_of(old, shop), lines_of(new, shop))

@@ -95,6 +95,7 @@ def replan(
     cut, unpinned = Cut(shop, lines, now, trust=trust, freeze=frozen), None
     notices.warn_of_holds(shop)
     notices.warn_of_dropped_edits(cut)
+    notices.warn_of_gone(cut)
     if cut.has_pins:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             unpinned = Cut(shop, lines, now, trust=trust, freeze=None, decimals=cut.whole.decimals)

@@ -24,7 +24,7 @@ from gpu_fjsp.errors import InputError, counted, excerpt, located, warn
 from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.formats.labels import natural_order
 from gpu_fjsp.formats.schedules import SUFFIXES, read_schedule
-from gpu_fjsp.model.checking.checker import as_schedule, judge
+from gpu_fjsp.model.checking.checker import judge, schedule_of_lines
 from gpu_fjsp.model.goal import Goal, WeightedSum
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
@@ -217,7 +217,7 @@ def _schedule_in(path: Path, name: Path, shops: _Shops, goal: Goal) -> Iterator[
         if shop := shops.find(text):
             lines = read_schedule(path, shop)
             with located(path):
-                schedule = as_schedule(shop, lines)
+                schedule = schedule_of_lines(shop, lines)
             verdict = judge(shop, schedule, Objective.of(shop, goal))
             if verdict.violations:
                 raise RuntimeError(f"{path} is infeasible once it is read: {verdict.violations[0]}")

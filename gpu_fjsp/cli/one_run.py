@@ -177,7 +177,7 @@ def _of_replanning(result: Result) -> dict[str, object]:
         "facts": f"{counted(changes['facts'], 'operation')} begun before {now}",
         "trusted": _TRUSTED[changes["trust"]],
         "reported": f"{changes['done']} done, {changes['running']} running" if reported else None,
-        "corrected": f"{counted(changes['corrected'], 'line')} of the plan, by hand"
+        "corrected": f"{counted(changes['corrected'], 'line')}, by hand or by an earlier report"
         if changes["corrected"]
         else None,
         "assumed": f"{counted(changes['assumed'], 'line')} to have run as planned",

@@ -1,7 +1,8 @@
 """A flexible job shop, validated once and held as read-only integer arrays."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import FrozenInstanceError, astuple, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.errors import InputError, located, unknown
+from gpu_fjsp.errors import InputError, located, unknown, warn
 from gpu_fjsp.model import limits
 from gpu_fjsp.model.digests import Hashed, digest_of
 from gpu_fjsp.model.extensions.calendar import Calendar
@@ -34,6 +35,7 @@ from gpu_fjsp.model.parts import (
 from gpu_fjsp.model.precedence import Precedence
 from gpu_fjsp.model.progress import SET_ASIDE, Progress
 from gpu_fjsp.model.reports import Reports
+from gpu_fjsp.model.set_aside import with_what_was_set_aside
 from gpu_fjsp.model.setups import WrittenSetups
 from gpu_fjsp.model.subshop import parts_with_only
 from gpu_fjsp.model.ticks import MAX_DECIMALS, Number, read_times
@@ -76,6 +78,8 @@ class Instance:
             for the "setup"; "*" stands for all not listed.
         decimals: Count ticks to at least this many decimals.
         listed_machines: The order in which plans and charts show them; by default as above.
+        cancelled: The job and the name of each operation that was called off. Unlike one that is
+            merely gone, `replan` never takes it for done.
         past: For `replan`'s own use: what was done before this part of a shop.
     """
 
@@ -91,6 +95,7 @@ class Instance:
     """By operation."""
     details: dict[int, dict[str, Any]]
     reports: Reports | None
+    cancelled: frozenset[tuple[str, str]]
     decimals: int
     first_operation: Integers
     first_option: Integers
@@ -153,6 +158,7 @@ class Instance:
         decimals: int = 0,
         listed_machines: Sequence[str] | None = None,
         past: Past | None = None,
+        cancelled: Iterable[tuple[str, str]] = (),
     ) -> None:
         if break_mode not in BREAK_MODES:
             raise unknown("break mode", break_mode, BREAK_MODES)
@@ -186,7 +192,7 @@ class Instance:
 
         self.job_names, self.operation_names = work.names, work.operation_names
         self.numbered_jobs, self.details = work.numbered_jobs, work.details
-        self.progress, self.reports = {}, None
+        self.progress, self.reports, self.cancelled = {}, None, frozenset(cancelled)
         self.first_operation = work.first_operation
         self.options, self.release, self.due, self.waits = work.in_ticks(self.decimals)
         self.workers, self.option_workers = staff.names, work.option_workers
@@ -510,19 +516,29 @@ class Instance:
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some parts changed.
 
-        To keep what is done or on hold, take the jobs and the setups from `parts`.
+        What is done or on hold stays, or a warning says that it could not. To change that too,
+        take the jobs and the setups from `parts`.
 
         Args:
             changes: Any of the constructor's arguments.
         """
-        arguments = self.parts | changes
-        if self.reports and self._are_for_what_is_left(changes):
-            arguments |= {"jobs": self.jobs, "setups": self.setups} | changes
+        arguments: dict[str, Any] = self.parts | {"cancelled": self.cancelled} | changes
         if tuple(arguments["machines"]) == self.machines:
             arguments.setdefault("listed_machines", self.listed_machines)
-        return Instance(**arguments)
+        if self.operation_count == self.listed.operation_count or not self._is_for_rest(changes):
+            return Instance(**arguments)
+        of_rest: dict[str, Any] = {"jobs": self.jobs, "setups": self.setups} | changes
+        rest = Instance(**(arguments | of_rest))
+        has_same_classes = "setups" not in changes and rest.job_names == self.job_names
+        if rest.setup_by in (None, "family") or has_same_classes:
+            with suppress(InputError):
+                if jobs := with_what_was_set_aside(self, of_rest["jobs"]):
+                    arguments["jobs"] = jobs
+                    return Instance(**arguments)
+        warn("the copy forgets what is done or on hold; take the jobs and setups from `parts`")
+        return rest
 
-    def _are_for_what_is_left(self, changes: Mapping[str, Any]) -> bool:
+    def _is_for_rest(self, changes: Mapping[str, Any]) -> bool:
         if "jobs" in changes:
             reports = (one.progress for job in changes["jobs"] for one in job.operations)
             return not any(one and one.status in SET_ASIDE for one in reports)

@@ -38,18 +38,23 @@ class Stamp(NamedTuple):
     """The operations that its job lists."""
     post: str
     """From `post_of`."""
+    arrival: Any = 0
+    """Of its job, if that is still to come from an operation which is done and has no line."""
 
     def __str__(self) -> str:
-        numbers = (f"{Decimal(str(one)).normalize():f}" for one in self[:-1])
-        return _SIGN + _BETWEEN.join([*numbers, self.post])
+        fields = self if self.arrival else self[:-1]
+        return _SIGN + _BETWEEN.join(
+            one if isinstance(one, str) else f"{Decimal(str(one)).normalize():f}" for one in fields
+        )
 
     @classmethod
     def parse(cls, text: object) -> Self | None:
         """None for what is no stamp."""
-        *numbers, post = str(text).removeprefix(_SIGN).split(_BETWEEN)
-        with suppress(InvalidOperation, InputError, ValueError):
-            setup_start, start, end, work, wait, steps = (exact(Decimal(one)) for one in numbers)
-            return cls(setup_start, start, end, work, wait, int(steps), post)
+        fields = str(text).removeprefix(_SIGN).split(_BETWEEN)
+        with suppress(InvalidOperation, InputError, ValueError, IndexError, TypeError):
+            post = fields.pop(cls._fields.index("post"))
+            setup_start, start, end, work, wait, steps, *arrival = map(exact, map(Decimal, fields))
+            return cls(setup_start, start, end, work, wait, int(steps), post, *arrival)
         return None
 
 

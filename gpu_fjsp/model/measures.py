@@ -97,7 +97,7 @@ class Measure:
 
 DUE_DATES = Need(
     lambda shop: shop.has_due_dates,
-    "{goal} weighs tardiness, but {shop} has no due dates; add them with "
+    "{goal} weighs tardiness, but {shop} has no due dates; give them, or draw some with "
     "`gpufjsp generate --from INSTANCE --due-dates --out FILE.json`",
     is_zero_without=True,
 )

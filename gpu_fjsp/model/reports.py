@@ -45,12 +45,13 @@ class Reports:
         """Whether they say more of a first plan than which operations it has."""
         shop = self.listed
         leaves_traces = shop.has_setups or shop.learning or shop.has_transport or shop.has_waits
-        is_silent = np.ones(shop.operation_count, bool)
-        is_silent[list(self.of)] = False
+        may_be_over = np.ones(shop.operation_count, bool)
+        may_be_over[list(self.of)] = False
+        may_be_over[[one for one, own in self.of.items() if own.remaining is not None]] = True
         before, after = shop.precedence.before, shop.precedence.after
         return bool(
             (leaves_traces and self.is_done.any())
-            or (self.is_done[after] & is_silent[before]).any()
+            or (self.is_done[after] & may_be_over[before]).any()
             or self.having(Status.RUNNING).any()
             or not self.is_left.any()
         )

@@ -9,7 +9,7 @@ from gpu_fjsp.campaign.store.schema import RUN_COLUMNS
 from gpu_fjsp.datasets.names import read
 from gpu_fjsp.errors import InputError, counted, unknown
 from gpu_fjsp.formats.schedules import read_schedule
-from gpu_fjsp.model.checking.checker import as_schedule, check
+from gpu_fjsp.model.checking.checker import check, schedule_of_lines
 from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.schedule import Point, Schedule
 from gpu_fjsp.report.comparison import study_of
@@ -77,7 +77,7 @@ def best_run(
 
 def point_in_file(path: Path, instance: str, point: int) -> StoredSchedule:
     shop = read(instance)
-    schedule = as_schedule(shop, read_schedule(path, shop, point=point))
+    schedule = schedule_of_lines(shop, read_schedule(path, shop, point=point))
     found = Point(check(shop, schedule).measures, schedule)
     return _of_point(found, {"instance": shop.name, "point": point})
 

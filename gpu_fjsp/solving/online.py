@@ -8,7 +8,7 @@ from typing import Any
 
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.model.bounds import lower_bound
-from gpu_fjsp.model.checking.checker import as_schedule
+from gpu_fjsp.model.checking.checker import schedule_of_lines
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.replanning.cut import Cut
 from gpu_fjsp.model.replanning.window import Window
@@ -63,7 +63,7 @@ class _History:
     def result(self, all_known: RawResult, placement: Placement) -> Result:
         """The schedule that was carried out, held to the whole instance."""
         run, steps = self._run, self._results
-        schedule = as_schedule(run.instance, self._window.lines)
+        schedule = schedule_of_lines(run.instance, self._window.lines)
 
         def total(field: str) -> Any:
             return sum(getattr(step, field) for step in steps)

@@ -25,7 +25,7 @@ def execute_with_proof(
     run: RunSpec,
     request: Request,
     watch: Watch | None,
-    checked: Callable[[RunSpec, RawResult, Placement], Result] = checked,
+    result_of: Callable[[RunSpec, RawResult, Placement], Result] = checked,
 ) -> Result:
     """Without a time limit, CP-SAT goes on until it has a proof or is interrupted."""
     if run.options.goal.pareto or run.options.online:
@@ -34,15 +34,15 @@ def execute_with_proof(
         raise InputError("--prove knows only the nominal times, so it takes no --noise")
     CpSat().require_possible(run.instance, Budget(time_limit=_NO_LIMIT))
     with placed(_first_part(run), request) as (first, placement):
-        (found,) = search([first], placement, watch, lambda raw: checked(first, raw, placement))
+        (found,) = search([first], placement, watch, lambda raw: result_of(first, raw, placement))
         if found.cost == found.bound or found.stopped_by in ("interrupted", "target"):
-            return checked(first, found, placement)
+            return result_of(first, found, placement)
         seconds = max(min(run.budget.seconds, _NO_LIMIT) - found.seconds, _LEAST_SECONDS)
         start, budget = found.schedules[0].chromosome, Budget(time_limit=seconds)
         second = replace(run, algorithm=CpSat(), budget=budget, start=start)
         both = found.followed_by(*search([second], placement, watch))
         labelled = first.algorithm.labelled(f"{first.algorithm.label}+cpsat")
-        return checked(replace(run, algorithm=labelled), both, placement)
+        return result_of(replace(run, algorithm=labelled), both, placement)
 
 
 def _first_part(run: RunSpec) -> RunSpec:

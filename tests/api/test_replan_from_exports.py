@@ -1,6 +1,7 @@
 """Replanning from tomorrow's export, in which some operations are done or gone."""
 
 import csv
+import dataclasses
 import shutil
 from datetime import datetime
 from pathlib import Path
@@ -214,7 +215,7 @@ def test_the_workbook_of_a_replanning_has_the_changes_and_lists_for_the_floor():
         header, *others = book[title].iter_rows(values_only=True)
         return [dict(zip(header, row, strict=True)) for row in others]
 
-    assert [(one["job"], one["change"]) for one in records("changes")] == [("A", 15), ("B", -5)]
+    assert [(one["job"], one["change"]) for one in records("changes")] == [("A", 15), ("B", None)]
     assert [(one["job"], one["on_hold"]) for one in records("orders")] == [("B", "20"), ("A", None)]
     saw = book["1 Saw"]
     shown = [
@@ -256,3 +257,185 @@ def test_the_shops_decimal_comma_is_not_that_of_our_own_plan():
     write("shop.csv", "job;operation;machine;time\nA;10;Saw;12,345\nA;20;Saw;1")
     cli("solve", "shop.csv", "--decimal", ",", "--out", "plan.csv")
     assert cli_json("check", "shop.csv", "plan.csv", "--decimal", ",")["makespan"] == 13.345
+
+
+STATUS = "Order;Op;Machine;Time (min);Family;Wait (min);Status"
+PIECES = "Order;Op;Machine;Qty;Time per piece (min);Status;Qty done"
+
+
+def semicolons(titles, rows):
+    write("s.changeovers.csv", "Machine;From;To;Time (min)\nM;black;white;120\nM;white;black;120")
+    if "Family" not in titles:
+        Path("s.changeovers.csv").unlink()
+    return fjsp.read(write("s.csv", "\n".join([titles, *rows.split(" / ")])), origin="2027-03-22")
+
+
+def starts(result):
+    return {f"{line.job}{line.operation_name}": line.start for line in result.schedule}
+
+
+def through_a_file(shop, plan, at):
+    fjsp.write_schedule(plan.schedule, "plan.csv")
+    result = fjsp.replan(shop, "plan.csv", at, "spt")
+    fjsp.write_schedule(result.schedule, "new.csv")
+    assert fjsp.check(shop, fjsp.read_schedule("new.csv", shop), at=at).violations == []
+    return result
+
+
+@pytest.mark.parametrize(("rest_of_a", "at"), [(" / A;20;N;60;white;;", 30), ("", 250)])
+def test_a_cancelled_row_is_not_taken_for_done(rest_of_a, at):
+    rows = "B;10;M;30;black;;{} / A;10;M;60;white;;{} / C;10;M;300;white;;" + rest_of_a
+    plan = fjsp.solve(semicolons(STATUS, rows.format("", "")), "spt")
+    new = through_a_file(semicolons(STATUS, rows.format("done", "cancelled")), plan, at)
+    (line,) = (line for line in new.schedule if line.job == "C")
+    assert (line.setup_start, line.start) == (at, at + 120)
+
+
+def test_a_copy_with_a_rush_order_keeps_what_is_done():
+    rows = "A;10;M;60;black;;{} / A;20;N;60;black;; / B;10;M;100;white;; / C;10;N;5;black;;{}"
+    plan = fjsp.solve(semicolons(STATUS, rows.format("", "")), "spt")
+    shop = semicolons(STATUS, rows.format("done", "done"))
+    assert shop.replace(jobs=shop.jobs).parts["jobs"] == shop.parts["jobs"]
+    rush = fjsp.Job([fjsp.Operation({"N": 5}, "black")], "R")
+    new = starts(fjsp.replan(shop.replace(jobs=[*shop.jobs, rush]), plan.schedule, 500, "spt"))
+    assert min(new["A20"], new["B10"] - 120) >= 500
+
+    a, b = shop.jobs
+    longer = dataclasses.replace(a, operations=[*a.operations, rush.operations[0]])
+    assert shop.replace(jobs=[longer, b]).listed.operation_count == 5
+
+
+def test_a_copy_that_cannot_keep_what_is_done_says_so():
+    shop = semicolons(PIECES, "A;10;P;1;1;done; / A;20;N;1;1;;")
+    with pytest.warns(fjsp.InputWarning, match="forgets what is done"):
+        assert shop.replace(machines=["N"], jobs=shop.jobs).machines == ("N",)
+
+
+def test_a_plan_without_numbers_is_not_matched_by_place_when_the_numbers_have_moved_up():
+    lines = "A,1,M,0,0,60\nA,2,M,60,60,660\nA,3,N,660,660,760\n"
+    write("plan.csv", f"job,operation,machine,setup_start,start,end\n{lines}")
+    rows = "A;2;M;600 / A;3;M;100 / A;3;N;100 / A;4;N;100"
+    new = fjsp.replan(semicolons("Order;Op;Machine;Time (min)", rows), "plan.csv", 60, "spt")
+    assert starts(new) == {"A2": 60, "A3": 660, "A4": 760}
+
+
+@pytest.mark.parametrize(
+    ("second", "expected", "warning"),
+    [
+        ("running;10", {"A10": 0, "A20": 2, "A30": 92}, "planned behind the rest"),
+        ("done;98", {"A30": 0}, "short of its quantity, but over"),
+    ],
+)
+def test_a_step_that_lacks_a_few_pieces(second, expected, warning):
+    rows = "A;10;M;100;1;;{} / A;20;N;100;1;{} / A;30;N;100;1;;"
+    plan, shop = (
+        fjsp.solve(semicolons(PIECES, rows.format("", ";")), "spt"),
+        rows.format(98, second),
+    )
+    with pytest.warns(fjsp.InputWarning, match=warning):
+        assert starts(fjsp.solve(semicolons(PIECES, shop), "spt")) == expected
+    assert (
+        starts(through_a_file(semicolons(PIECES, shop), plan, 250))["A30"] == 250 + expected["A30"]
+    )
+
+
+@pytest.mark.parametrize(("first", "start"), [("not started", 160), ("running", 100)])
+def test_a_line_waits_for_a_step_that_was_passed_over(first, start):
+    rows = "A;10;M;1;60;{}; / A;20;N;1;50;done; / A;30;P;1;40;open;"
+    plan = fjsp.solve(semicolons(PIECES, rows.format("not started")), "spt")
+    assert starts(through_a_file(semicolons(PIECES, rows.format(first)), plan, 100))["A30"] == start
+
+
+def test_the_wait_after_a_done_step_does_not_drift_with_attached_setups():
+    write("s.settings.csv", "setting;value\nsetup mode;attached")
+    shop = semicolons(STATUS, "A;10;M;60;black;100;done / A;20;M;50;white;;not started")
+    plan = fjsp.solve(shop, "spt")
+    for _ in range(3):
+        assert starts(plan) == {"A20": 220}
+        plan = through_a_file(shop, plan, 50)
+
+
+def test_that_wait_does_not_grow_by_the_time_in_a_queue():
+    rows = "A;10;M;60;black;1000;done / A;20;N;50;black;;not started / B;10;N;2000;black;;{}"
+    plan = fjsp.solve(semicolons(STATUS, rows.format("running")), "spt")
+    for at, start in ((500, 1000), (1500, 1500)):
+        assert (
+            starts(through_a_file(semicolons(STATUS, rows.format("done")), plan, at))["A20"]
+            == start
+        )
+
+
+def test_our_own_lines_become_a_schedule_again():
+    shop = semicolons("Order;Op;Machine;Time (min);Status;Remaining (min)", "A;10;M;60;running;20")
+    fjsp.write_schedule(fjsp.solve(shop, "spt").schedule, "plan.csv")
+    assert fjsp.as_schedule(shop, fjsp.read_schedule("plan.csv", shop)).ends.tolist() == [20]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A;10;M;60;active;;; / B;10;M;40;active;;;",
+        "A;10;M;60;done;Old mill;; / B;10;M;100;;;;",
+        "A;10;M;60;done;;-90;-29 / A;20;N;60;done;;-30;-5 / B;10;M;100;;;;",
+    ],
+)
+def test_records_that_do_not_bear_on_the_plan_are_not_refused(rows):
+    titles = "Order;Op;Machine;Time (min);Status;Actual machine;Actual start;Actual end"
+    assert fjsp.solve(semicolons(titles, rows), "spt").makespan == 100
+
+
+def test_a_workbook_tells_no_report_from_a_stale_one():
+    reports = fjsp.Progress("done"), None, fjsp.Progress("open")
+    jobs = [fjsp.Job([fjsp.Operation({"M": 5}, progress=one)]) for one in reports]
+    shop = fjsp.Instance(["M"], jobs)
+    fjsp.write(shop, "shop.xlsx")
+    assert fjsp.read("shop.xlsx").reports.of == shop.reports.of
+
+
+def test_a_pin_that_is_moved_later_drags_no_other_along():
+    shop = semicolons(PIECES, "B;10;Saw;1;60;; / B;20;Mill;1;60;; / C;10;Saw;1;120;;")
+    lines = "B,1,Saw,3000,3060,x\nB,2,Mill,60,120,\nC,1,Saw,60,180,x\n"
+    write("plan.csv", f"job,operation,machine,start,end,pinned\n{lines}")
+    assert starts(fjsp.replan(shop, "plan.csv", 0, "spt")) == {"C10": 60, "B10": 3000, "B20": 3060}
+
+
+def test_work_that_was_done_is_not_done_again_when_its_report_is_dropped():
+    rows = "A;10;M;1;60;{}; / A;20;M;1;60;{}; / A;30;M;1;60;{}; / B;10;N;1;900;running;"
+    plan = fjsp.solve(semicolons(PIECES, rows.format("", "", "")), "spt")
+    plan = through_a_file(semicolons(PIECES, rows.format("done", "done", "")), plan, 130)
+    for last in ("", "running"):
+        new = through_a_file(semicolons(PIECES, rows.format("", "", last)), plan, 200)
+        assert starts(new) == {"A10": 0, "A20": 60, "A30": 130 if last else 200, "B10": 0}
+
+
+def test_more_rows_may_be_running_than_their_machines_hold():
+    shop = semicolons(PIECES, " / ".join(f"{job};10;M|N;1;60;running;" for job in "ABC"))
+    with pytest.warns(fjsp.InputWarning, match="another on each of its 2 machines"):
+        plan = fjsp.solve(shop, "spt")
+    assert sorted(starts(plan).values()) == [0, 0, 60]
+    assert fjsp.check(shop, plan.schedule).violations == []
+    assert sorted(starts(through_a_file(shop, plan, 30)).values()) == [0, 0, 60]
+
+
+def test_a_planner_hears_of_what_is_only_presumed():
+    titles, rows = f"{PIECES};Lead time (min)", "A;10;Plating;1;0;{};;100 / A;20;N;1;5;;;"
+    plan = fjsp.solve(semicolons(titles, rows.format("") + " / B;10;N;1;900;;;"), "spt")
+    with pytest.warns(fjsp.InputWarning) as warnings:
+        fjsp.replan(semicolons(titles, rows.format("running")), plan.schedule, 200, "spt")
+    said = " ".join(str(one.message) for one in warnings)
+    assert "still away, though its wait is used up" in said
+    assert "taken to be running still: B/10 on N until" in said
+
+
+@pytest.mark.parametrize("status", ["cancelled", "on hold"])
+def test_an_order_that_is_cut_short_is_not_on_time(status):
+    titles, rows = f"{PIECES};Due", "A;10;M;1;60;{};;100 / A;20;M;1;60;{};;100 / B;10;N;1;90;;;100"
+    plan = fjsp.solve(semicolons(titles, rows.format("", "")), "spt")
+    shop = semicolons(titles, rows.format("done", status))
+    new = fjsp.replan(shop, plan.schedule, 70, "spt").schedule
+    (order,) = (one for one in fjsp.compare(shop, plan.schedule, new).orders if one["job"] == "A")
+    assert (order["old_end"], order["new_end"], order["new_lateness"]) == (120, None, None)
+    fjsp.write_schedule(new, "plan.xlsx")
+    titles, *orders = openpyxl.load_workbook("plan.xlsx")["orders"].values
+    (order,) = (dict(zip(titles, one, strict=True)) for one in orders if one[0] == "A")
+    assert (order["unfinished"], order["lateness"]) == (status, None)

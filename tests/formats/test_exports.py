@@ -320,6 +320,8 @@ def test_an_ordinary_export_needs_only_its_origin(saved):
         shop.time(calendar.worked(days * day * 10**shop.decimals)) / 60 for days in (1, 4, 7)
     ] == [15, 60, 60]
     assert shop.jobs[0].release == 2 * day
+    with pytest.warns(fjsp.InputWarning, match="running"):
+        assert fjsp.check(shop, fjsp.solve(shop, "spt").schedule).feasible
 
 
 @pytest.mark.parametrize(

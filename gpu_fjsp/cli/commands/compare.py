@@ -67,8 +67,8 @@ def _print_summary(shop: "Instance", answer: "Comparison") -> None:
         "plan ends": " -> ".join(str(moment(shop, end)) for end in ends),
         "end earlier": jobs(lambda order: (order["change"] or 0) < 0),
         "end later": jobs(lambda order: (order["change"] or 0) > 0),
-        "new": jobs(lambda order: order["old_end"] is None),
-        "gone": jobs(lambda order: order["new_end"] is None),
+        "new": jobs(lambda order: order["old_end"] is None and order["new_end"] is not None),
+        "gone or on hold": jobs(lambda order: order["new_end"] is None),
     }
     if shop.has_due_dates:
         fields["became late"] = jobs(lambda one: one["new_lateness"] and one["old_lateness"] == 0)

@@ -96,13 +96,15 @@ def judge(
     )
 
 
-def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Schedule:
+def schedule_of_lines(
+    instance: Instance, lines: Iterable[ScheduledOperation], now: Ticks | None = None
+) -> Schedule:
     """Of feasible lines, with their own times."""
     listed = list(lines)
-    if violations := check(instance, listed).violations:
+    if violations := judge(instance, listed, Objective.of(instance, Goal.of(1)), now).violations:
         raise InputError(f"the schedule is infeasible: {violations[0]}")
-    table, _ = tabulate(instance, listed)
-    demands = Demands(instance, table, now=None)
+    table, _ = tabulate(instance, listed, now)
+    demands = Demands(instance, table, now)
     order = Audit(demands).order()
     times = demands.schedule_times[:, order]
     if (times % 1).any():

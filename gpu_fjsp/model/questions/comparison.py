@@ -1,6 +1,6 @@
 """What one plan changes of another. Neither has to be feasible in the shop as it is now."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ from gpu_fjsp.model.checking.timetable import Ticks, in_unit
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.jobs import NEVER_DUE
 from gpu_fjsp.model.marks import Fact
+from gpu_fjsp.model.replanning.notices import unfinished_jobs
 from gpu_fjsp.model.replanning.rows import Row, match
 from gpu_fjsp.model.schedule import ScheduledOperation
 
@@ -31,19 +32,21 @@ class Comparison:
 def comparison_of(
     shop: Instance, old: Iterable[ScheduledOperation], new: Iterable[ScheduledOperation]
 ) -> Comparison:
-    plans = {"old": old, "new": new}
+    plans, unfinished, shop = {"old": old, "new": new}, unfinished_jobs(shop), shop.listed
     sides = {side: match(shop, _still_planned(plan)) for side, plan in plans.items()}
     for side, rows in sides.items():
         if all(row.job is None for row in rows):
             raise InputError(f"the {side} plan is for another shop: it has none of this one's jobs")
-    return Comparison(_orders(shop, sides), _operations(shop, sides))
+    return Comparison(_orders(shop, sides, unfinished), _operations(shop, sides))
 
 
 def _still_planned(plan: Iterable[ScheduledOperation]) -> list[ScheduledOperation]:
     return [line for line in plan if line.fact != Fact.GONE]
 
 
-def _orders(shop: Instance, sides: dict[str, list[Row]]) -> list[dict[str, Any]]:
+def _orders(
+    shop: Instance, sides: dict[str, list[Row]], unfinished: Container[str]
+) -> list[dict[str, Any]]:
     def shown(ticks: Ticks | None) -> float | None:
         return None if ticks is None else in_unit(shop, ticks)
 
@@ -52,6 +55,7 @@ def _orders(shop: Instance, sides: dict[str, list[Row]]) -> list[dict[str, Any]]
     orders = []
     for job in ends["new"] | ends["old"]:
         due, old, new = dues.get(job, NEVER_DUE), ends["old"].get(job), ends["new"].get(job)
+        new = None if job in unfinished else new
         order = {"job": job, "due": None if due == NEVER_DUE else shown(due)}
         order |= {"old_end": shown(old), "new_end": shown(new)}
         order["change"] = None if old is None or new is None else shown(new - old)

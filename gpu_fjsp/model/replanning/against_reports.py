@@ -30,7 +30,7 @@ class Planned(NamedTuple):
     """Of the reports."""
 
 
-def as_planned(shop: Instance, plan: Iterable[ScheduledOperation], at: Any) -> Planned:
+def under_reports(shop: Instance, plan: Iterable[ScheduledOperation], at: Any) -> Planned:
     """`at` is a number. Without one, reports are those at time 0."""
     lines = with_gone(plan)
     if at is None:
@@ -49,6 +49,7 @@ def as_planned(shop: Instance, plan: Iterable[ScheduledOperation], at: Any) -> P
     rows = [row._replace(rank=rank, fact=row.line.fact) for rank, row in enumerate(rows)]
     of_shop = {row.operation: row for row in rows if row.operation is not None}
     standings = Standings(listed, progress, of_shop, trust="plan")
+    _put_back_surplus(listed, standings, of_shop, now)
     begun = [one for one, row in of_shop.items() if _is_fact(row, standings.of[one], now)]
     gone = [row for row in rows if row.operation is None and row.fact == Fact.GONE]
     started = (row for row in map(of_shop.__getitem__, begun) if _has_started(row, standings, now))
@@ -56,9 +57,8 @@ def as_planned(shop: Instance, plan: Iterable[ScheduledOperation], at: Any) -> P
     facts += [_ended(row) for row in gone if row.machine is not None]
     facts.sort(key=lambda row: row.running_order)
     unlined = Unlined(listed, standings, set(range(listed.operation_count)) - of_shop.keys())
-    starts = {one: row.start for one, row in of_shop.items()}
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        traces = Traces(listed, standings, unlined, facts, starts, now)
+        traces = Traces(listed, standings, unlined, facts, of_shop, now)
     if not traces.is_kept.any():
         return Planned(shop, [], now, ["the shop has nothing left to plan"])
     kept = traces.kept_shop()
@@ -77,6 +77,16 @@ def as_planned(shop: Instance, plan: Iterable[ScheduledOperation], at: Any) -> P
         for fault in _faults(listed, row, standings, by_default, now)
     ]
     return Planned(kept, own, now, faults + list(_lacking_work(kept, own, standings, traces, now)))
+
+
+def _put_back_surplus(shop: Instance, standings: Standings, rows: dict[int, Row], now: Any) -> None:
+    """More may be said to be running than their machines can hold."""
+    running = {one: row for one, row in rows.items() if standings.of[one] is Standing.RUNNING}
+    taken = {row.machine for row in running.values() if row.start <= now}
+    for operation, row in running.items():
+        machines, is_open = shop.eligible[operation], standings.report(operation).machine is None
+        if row.start > now and is_open and len(machines) > 1 and machines.keys() <= taken:
+            standings.of[operation] = Standing.PARTLY_DONE
 
 
 def _has_gone(lines: list[ScheduledOperation]) -> bool:

@@ -22,7 +22,7 @@ from gpu_fjsp.model.chromosome import from_assignment
 from gpu_fjsp.model.extensions.past import NO_ARRIVALS, Past
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
-from gpu_fjsp.model.marks import Marks
+from gpu_fjsp.model.marks import Fact, Marks
 from gpu_fjsp.model.measures import MEASURES, PLACES
 from gpu_fjsp.model.parts import Job
 from gpu_fjsp.model.replanning.facts import Facts, Fixed
@@ -70,11 +70,13 @@ class Cut:
         self.now = now = int(in_ticks(listed, at))
         progress = instance.reports.of if instance.reports else {}
         Identity(listed, self.old_lines).refuse_doubtful_places(now, progress)
-        self.standings = Standings(listed, progress, {row.operation for row in rows}, trust)
+        in_plan: Any = {row.operation: row.line.fact for row in rows}
+        were_done = (one for one, fact in in_plan.items() if one is not None and fact == Fact.DONE)
+        self.standings = Standings(listed, progress, in_plan, trust, were_done)
         self.history = history = History(listed, rows, self.standings, now, gone.counts)
-        starts: Any = {row.operation: row.start for row in history.rows if row.start is not None}
-        starts |= {row.operation: row.start for row in history.facts}
-        traces = Traces(listed, self.standings, history.unlined, history.facts, starts, now)
+        lined = (row for row in (*history.rows, *history.facts) if row.start is not None)
+        lines: Any = {row.operation: row for row in lined}
+        traces = Traces(listed, self.standings, history.unlined, history.facts, lines, now)
         if not traces.is_kept.any():
             raise InputError(NOTHING_LEFT)
         self._traces, kept = traces, traces.kept_shop()

@@ -32,7 +32,7 @@ def around_its_core(bookings: Bookings, planned: Any, report: Report, deadline: 
     bookings.book(_with_a_free_worker(bookings, core.at(setup_start, start, end), core))
 
 
-def as_planned(bookings: Bookings, row: Any, deadline: int) -> bool:
+def at_planned_times(bookings: Bookings, row: Any, deadline: int) -> bool:
     """Whether it found room by the deadline, if only for a line of no length."""
     job_free = bookings.job_free(row.operation)
     start = min(max(row.start, job_free), deadline)

@@ -41,7 +41,7 @@ class History:
         """What is done and has no line."""
         self.rows = ranked(shop, reviewed(shop, rows, self.hours, now, self._counts_at_first))
         """The old plan, and a row without times for each operation that it lacks."""
-        self._gone_and_done = self._gone_that_are_done()
+        self._gone_and_done, self._gone_in_turn = self._gone_that_are_done()
         self._assumed = Assumed(shop, now, self.hours, bookings, self._setup_at)
 
         rows = self._reported.book(self.rows) if standings.reports else self.rows
@@ -76,9 +76,9 @@ class History:
         )
         return ShopHours(shop, posts, latest + shop.horizon)
 
-    def _gone_that_are_done(self) -> dict[int, bool]:
-        """By rank. Each says whether all that its job did before it is known to be over."""
-        of_job, done = defaultdict(list), {}
+    def _gone_that_are_done(self) -> tuple[set[int], set[int]]:
+        """Their ranks; and those of the ones before which their job is known to be over."""
+        of_job, done, in_turn = defaultdict(list), set(), set()
         for row in self.rows:
             of_job[row.line.job].append(row)
         for own in of_job.values():
@@ -88,9 +88,15 @@ class History:
                 (row.rank for row in left if self._standings.of_row(row) not in OVER), ENDLESS
             )
             for row in (row for row in own if row.operation is None and row.machine is not None):
-                if row.rank < left[-1].rank if left else is_finished:
-                    done[row.rank] = row.rank < first_open
-        return done
+                is_followed = row.rank < left[-1].rank if left else is_finished
+                if is_followed and not self._is_called_off(row):
+                    done.add(row.rank)
+                    in_turn.update([row.rank] * (row.rank < first_open))
+        return done, in_turn
+
+    def _is_called_off(self, row: Row) -> bool:
+        line = row.line
+        return (line.job, line.operation_name or str(line.operation)) in self._shop.cancelled
 
     def _book_done(self, rows: list[Any]) -> None:
         bookings, now = self._bookings, self._now
@@ -98,7 +104,7 @@ class History:
         deadlines = bookings.deadlines() if done else []
         for row in done:
             if row.operation is None:
-                if self._gone_and_done.get(row.rank) and row.has_begun(self._now):
+                if row.rank in self._gone_in_turn and row.has_begun(self._now):
                     self._book_as_planned(row, now)
                 continue
             deadline, report = (
@@ -117,7 +123,7 @@ class History:
         if row.rank not in self._bookings.rows:
             worker = NO_WORKER if row.worker is None else row.worker
             row = row._replace(worker=worker, fact=self._standings.fact_of(row, Fact.ASSUMED))
-            finished.as_planned(self._bookings, row, deadline)
+            finished.at_planned_times(self._bookings, row, deadline)
 
     def _book_the_rest(self, rows: list[Any]) -> None:
         """What runs now, and what is assumed to have run."""
@@ -126,8 +132,8 @@ class History:
         given_way: set[int] = set()
         for row in rows:
             standing, is_booked = self._standings.of_row(row), row.rank in bookings.rows
-            earlier = [] if standing is None else self._shop.precedence.predecessors[row.operation]
             has_begun = is_booked or standing in OVER
+            earlier = [] if has_begun else self._awaited(row)
             if standing is Standing.RUNNING and is_booked:
                 self._extend_running(row)
             elif standing is Standing.PARTLY_DONE:
@@ -141,17 +147,29 @@ class History:
             if row.start is not None:
                 before[row.machine] = row
         for row in rows:
-            if self._gone_and_done.get(row.rank):
+            if row.rank in self._gone_in_turn:
                 self._book_as_planned(row, self._now)
 
     def _is_job_ready(self, row: Row) -> bool:
-        earlier = [] if row.operation is None else self._shop.precedence.predecessors[row.operation]
-        return all(one in self._bookings.of or self._standings.of[one] in OVER for one in earlier)
+        return not self._awaited(row)
+
+    def _awaited(self, row: Row) -> list[int]:
+        """What it waits for and has not begun, also through what was done out of turn."""
+        seen: set[int] = set()
+        unseen = [] if row.operation is None else [row.operation]
+        while unseen:
+            earlier = set(self._shop.precedence.predecessors[unseen.pop()]) - seen
+            earlier = {one for one in earlier if one not in self._bookings.of}
+            seen |= earlier
+            unseen += (one for one in earlier if self._standings.of[one] in OVER)
+        return [one for one in seen if self._standings.of[one] not in OVER]
 
     def _assume(self, row: Any, before: Row | None, *, is_stalled: bool) -> bool:
-        if row.start is None or row.setup_start >= self._now or self._gone_and_done.get(row.rank):
+        if row.start is None or row.setup_start >= self._now or row.rank in self._gone_in_turn:
             return False
         if row.operation is None and (row.machine is None or row.start >= self._now):
+            return False
+        if row.operation is None and self._standings.tells_all_work and self._is_called_off(row):
             return False
         row = self._usable(row)
         if is_stalled:

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import starmap
 from typing import Any
 
-from gpu_fjsp.errors import InputError, counted, excerpt
+from gpu_fjsp.errors import InputError, counted, excerpt, warn
 from gpu_fjsp.model.checking.timetable import in_ticks
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.marks import Fact, post_of
@@ -62,10 +63,24 @@ class Identity:
         if goes_on and not are_descriptions and any(line.operation_name for line in lines):
             return names
         # Numbers that were the places gave way to descriptions, and release 1.1 left them out.
-        in_place = zip(sorted(lines, key=lambda line: line.operation), own, strict=False)
+        in_place = list(zip(sorted(lines, key=lambda line: line.operation), own, strict=False))
         fit = len(lines) == len(own) and all(self._can_run(*pair) for pair in in_place)
+        if fit and goes_on and self._has_moved_up(by_number, in_place):
+            return places
         is_unrelated = not is_numeric or (by_number.keys().isdisjoint(places) and not goes_on)
         return None if fit or is_unrelated else places
+
+    def _has_moved_up(
+        self, by_number: dict[str, int], in_place: list[tuple[ScheduledOperation, int]]
+    ) -> bool:
+        """Whether its numbers count on from the plan's places, as its first operations left."""
+        numbers = sorted(map(int, by_number))
+        lines = (line for line, _ in in_place if str(line.operation) in by_number)
+        numbered = [(line, by_number[str(line.operation)]) for line in lines]
+        if numbers[-1] - numbers[0] >= len(numbers) or not all(starmap(self._can_run, numbered)):
+            return False
+        is_as_numbered = bool(numbered) and all(starmap(self._lasts_as, numbered))
+        return is_as_numbered or not all(starmap(self._lasts_as, in_place))
 
     def refuse_doubtful_places(self, now: Any, reported: Mapping[int, Progress]) -> None:
         """A place says nothing once a job has changed. That matters if a line of it must hold."""
@@ -84,9 +99,12 @@ class Identity:
                 for at, line in begun.items()
                 if not self._fits(line, own[at - 1], reported.get(own[at - 1]))
             ]
-            if len(misfits) > 1 or (misfits and self._may_have_shifted(own, lines)):
-                machine = excerpt(misfits[0].machine)
-                raise InputError(f"{describe(misfits[0])} cannot run on {machine}; {_REMEDY}")
+            if not misfits:
+                continue
+            cause = f"{describe(misfits[0])} cannot run on {excerpt(misfits[0].machine)}"
+            if len(misfits) > 1 or self._may_have_shifted(own, lines):
+                raise InputError(f"{cause}; {_REMEDY}")
+            warn(f"{cause}, but is taken to have begun there, by its place; {_REMEDY}")
 
     def _is_only_a_beginning(self, own: range, lines: dict[int, ScheduledOperation]) -> bool:
         """A plan from elsewhere may list just a job's first lines, each as the shop has it."""

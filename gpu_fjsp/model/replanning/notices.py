@@ -29,6 +29,32 @@ def held_in(shop: Instance) -> list[dict[str, Any]]:
     ]
 
 
+def unfinished_jobs(shop: Instance) -> dict[str, str]:
+    """Those that no plan completes, each with the cause."""
+    if shop.reports is None:
+        return {}
+    listed, is_done = shop.listed, shop.reports.is_done
+    jobs = {one["job"]: "on hold" for one in held_in(shop)}
+    called_off = {job for job, _ in shop.cancelled}
+    for job, name in enumerate(listed.job_names):
+        if name in called_off and is_done[slice(*listed.first_operation[job : job + 2])].all():
+            jobs[name] = "cancelled"
+    return jobs
+
+
+def warn_of_gone(cut: Cut) -> None:
+    """No list and no chart shows these."""
+    shop = cut.whole
+    running = [row for row in cut.history.facts if row.operation is None and row.end > cut.now]
+    if names := [
+        f"{_name(row)} on {row.line.machine} until {shop.moment(row.end)}" for row in running
+    ]:
+        warn(
+            f"no longer in the shop, but taken to be running still: {_some(names)}; "
+            "if one has stopped, correct its end in the plan"
+        )
+
+
 def warn_of_holds(shop: Instance) -> None:
     names = [f"{one['job']}/{one['operation_name'] or one['operation']}" for one in held_in(shop)]
     if names:

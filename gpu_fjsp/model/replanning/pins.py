@@ -4,8 +4,10 @@ What it waits for is fixed with it: its job's earlier operations, and the lines 
 machine and its worker. Those that would now make it late go behind it, if they are not its job's.
 """
 
+from bisect import bisect_right, insort
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
+from operator import itemgetter
 from typing import Any
 
 from gpu_fjsp.errors import excerpt, warn
@@ -14,6 +16,9 @@ from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.replanning.facts import Facts
 from gpu_fjsp.model.replanning.rows import Row
 from gpu_fjsp.model.replanning.work import setup_of, setups_after
+
+_TIME = itemgetter(0)
+_MOST_TRIED_IN_A_GAP = 100
 
 
 def with_pins(unpinned: Callable[[], Facts], rows: list[Row]) -> Facts:
@@ -46,8 +51,16 @@ class _Holding:
         for row in (row for row in self._rows if row.operation in self._latest):
             for resource in self._resources(row):
                 self._ahead[resource].append(row)
-        self._blocked = {row.machine for row in pins.values()}
-        self._newcomers = [row for row in self._open if not facts.is_usable(row)]
+        self._newcomers: dict[int, list[Any]] = defaultdict(list)
+        """By job, the rows that have no machine yet."""
+        self._fillers: dict[int, list[tuple[int, Row]]] = defaultdict(list)
+        """By machine, those of them that have only pinned machines, the shortest first."""
+        blocked = {row.machine for row in pins.values()}
+        for row in (row for row in self._open if not facts.is_usable(row)):
+            self._newcomers[row.job].append(row)
+            times = self._shop.eligible[row.operation]
+            for machine in times if times.keys() <= blocked else ():
+                insort(self._fillers[machine], (times[machine], row), key=_TIME)
 
     def fix_all(self, *, may_displace: bool) -> None:
         facts = self._facts
@@ -140,18 +153,21 @@ class _Holding:
 
     def _fill_gap_before(self, pin: Any) -> None:
         """A search plans only behind the pins, so new work that fits before one goes in here."""
-        shop, facts = self._shop, self._facts
-        for row in self._newcomers:
-            times = shop.eligible[row.operation]
-            gap = pin.start - facts.machine_free[pin.machine]
-            is_blocked = times.keys() <= self._blocked and times.get(pin.machine, ENDLESS) <= gap
-            if is_blocked and row.operation not in facts.fixed:
+        facts, fillers = self._facts, self._fillers[pin.machine]
+        short = fillers[: bisect_right(fillers, self._gap_before(pin), key=_TIME)]
+        fillers[: len(short)] = short = [
+            one for one in short if one[1].operation not in facts.fixed
+        ]
+        for time, row in sorted(short, key=lambda one: one[1].rank)[:_MOST_TRIED_IN_A_GAP]:
+            if time <= self._gap_before(pin):
                 self._fit_with_its_job(row)
 
+    def _gap_before(self, pin: Any) -> int:
+        return int(pin.start - self._facts.machine_free[pin.machine])
+
     def _fit_with_its_job(self, row: Any) -> None:
-        for earlier in self._newcomers:
-            is_before = earlier.job == row.job and earlier.rank <= row.rank
-            if is_before and earlier.operation not in self._facts.fixed:
+        for earlier in self._newcomers[row.job]:
+            if earlier.rank <= row.rank and earlier.operation not in self._facts.fixed:
                 if not self._facts.routes.can_fix(earlier.operation):
                     return
                 if not self._leaves_room(placed := self._earliest(earlier)):

@@ -10,9 +10,10 @@ from gpu_fjsp.model.marks import Fact
 from gpu_fjsp.model.replanning.bookings import Bookings
 from gpu_fjsp.model.replanning.offers import sole_machine, staff
 from gpu_fjsp.model.replanning.rows import Row
-from gpu_fjsp.model.replanning.standing import Report, Standing, Standings
+from gpu_fjsp.model.replanning.standing import OVER, Report, Standing, Standings
 
 _UNSTARTED = {Standing.NOT_STARTED: "has not started", Standing.HELD: "is on hold"}
+_REMEDY = "correct one, or leave out a sheet's column with --ignore-column"
 
 
 class Reported:
@@ -27,6 +28,8 @@ class Reported:
         """Returns the rows, on the machines and with the workers that are reported."""
         self._refuse_broken_arcs(rows)
         self._warn_of_times_to_come(rows)
+        self._warn_of_split_lots()
+        self._warn_of_overdue_waits(rows)
         rows = list(map(self.at_its_post, rows))
         cores = filter(None, map(self._core, rows))
         for core in sorted(cores, key=lambda row: (self._doubts(row), row.rank)):
@@ -112,7 +115,13 @@ class Reported:
                 name = excerpt(self._shop.machines[machine])
                 warn(f"{row} is taken to be running on {name}; report its machine, to be sure")
                 return
-        raise self._shared(moved)
+        if self._standings.report(row.operation).machine is not None or len(times) == 1:
+            raise self._shared(moved)
+        self._standings.of[row.operation] = Standing.PARTLY_DONE
+        warn(
+            f"{row} is said to be running, but so is another on each of its {len(times)} machines; "
+            "what is left of it is planned anew"
+        )
 
     def _clash_in_booking(self, row: Any) -> Any:
         """It books the row, or returns what is in its way. A worker of the plan's gives way."""
@@ -167,7 +176,8 @@ class Reported:
             standing, report = standings.of[row.operation], standings.report(row.operation)
             if standing in (Standing.DONE, Standing.RUNNING):
                 begin = next((one for one in (report.start, report.end) if one is not None), None)
-                if until == ENDLESS or (begin is not None and begin < until):
+                is_history = report.end is not None and report.end <= 0
+                if until == ENDLESS or (begin is not None and begin < until and not is_history):
                     self._refuse_ahead(row, other)
             own = max(report.moments, default=-ENDLESS) if standing is Standing.DONE else -ENDLESS
             own = ENDLESS if standing is Standing.RUNNING or standing in _UNSTARTED else own
@@ -176,14 +186,38 @@ class Reported:
     def _refuse_ahead(self, row: Any, other: Any) -> None:
         standings = self._standings
         state = _UNSTARTED.get(standings.of[other.operation])
-        if state and not standings.is_timed(row.operation):
-            warn(f"{row} is done, but {other} {state}; that one is still to do")
+        if standings.of[other.operation] not in OVER and not standings.is_timed(row.operation):
+            warn(f"{row} is done, but {other} {state or 'is running'}; that one is still to do")
             return
         cause = f"{other}, which it waits for, {state}" if state else self._told(other)
-        remedy = "; if that status is stale, say --trust plan" * (
-            other.operation in standings.stale
-        )
-        raise _contradiction(f"{self._told(row)}, but {cause}{remedy}")
+        if other.operation in standings.stale:
+            remedy = "if that status is stale, say --trust plan"
+        elif standings.of[other.operation] is Standing.RUNNING:
+            remedy = "if the lot is split, report both as open, with what is remaining"
+        else:
+            remedy = _REMEDY
+        raise _contradiction(f"{self._told(row)}, but {cause}", remedy)
+
+    def _warn_of_split_lots(self) -> None:
+        standings = self._standings
+        for operations, verdict in (
+            (standings.scrapped, "short of its quantity, but over, since a later step is done"),
+            (standings.overlapping, "running, but planned behind the rest of an earlier step"),
+        ):
+            if operations:
+                first = self._shop.label(operations[0])
+                warn(f"{verdict}: {counted(len(operations), 'operation')}, such as {first}")
+
+    def _warn_of_overdue_waits(self, rows: list[Any]) -> None:
+        """Such as a subcontractor's."""
+        for row in (row for row in rows if self._standings.is_said_to_wait(row.operation)):
+            start = self._standings.report(row.operation).start
+            start = row.start if start is None else start
+            if start is not None and start + self._shop.waits[row.operation] < self._now:
+                warn(
+                    f"{row} is still away, though its wait is used up; it is taken to be back at "
+                    f"{self._shop.moment(self._now)}, unless you report what is remaining"
+                )
 
     def _warn_of_times_to_come(self, rows: list[Any]) -> None:
         reports = self._standings.reports
@@ -196,5 +230,5 @@ class Reported:
             )
 
 
-def _contradiction(cause: str) -> InputError:
-    return InputError(f"the reports contradict each other: {cause}")
+def _contradiction(cause: str, remedy: str = _REMEDY) -> InputError:
+    return InputError(f"the reports contradict each other: {cause}; {remedy}")

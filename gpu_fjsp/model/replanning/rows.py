@@ -120,13 +120,20 @@ def match(instance: Instance, plan: Iterable[ScheduledOperation]) -> list[Row]:
 
 
 def ranked(instance: Instance, rows: list[Row]) -> list[Row]:
-    """With a row for each operation that the plan lacks. One that is waited for moves ahead."""
+    """With a row for each operation that the plan lacks. One that is waited for moves ahead,
+    unless it is pinned: then what waits for it moves behind."""
     places = {row.operation: place for place, row in enumerate(rows)}
     lacking = (one for one in range(instance.operation_count) if one not in places)
     rows = rows + [_without_line(instance, operation) for operation in lacking]
     places = {row.operation: place for place, row in enumerate(rows)}
     keys = [(place, 0) for place in range(len(rows))]
     order = instance.precedence.order.tolist()
+    pins: dict[int, int] = {}
+    for operation in order if any(row.is_pinned for row in rows) else ():
+        place, earlier_ones = places[operation], instance.precedence.predecessors[operation]
+        last_pin = max((pins[one] for one in earlier_ones), default=0)
+        keys[place] = max(place, last_pin), 0
+        pins[operation] = max(place * rows[place].is_pinned, last_pin)
     for depth, operation in enumerate(reversed(order)):
         keys[places[operation]] = first, _ = keys[places[operation]][0], -depth
         for earlier in map(places.__getitem__, instance.precedence.predecessors[operation]):

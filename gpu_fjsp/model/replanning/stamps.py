@@ -19,11 +19,13 @@ def stamped(schedule: Schedule) -> list[ScheduledOperation]:
         work = demands.processing.between(schedule.starts, schedule.ends).astype(work.dtype)
     counts = (listed.first_operation[1:] - listed.first_operation[:-1]).tolist()
     steps = dict(zip(listed.job_names, counts, strict=True))
-    columns = shop.time(work).tolist(), shop.time(shop.waits[operations]).tolist()
+    arrivals = shop.past.arrivals[schedule.chromosome] if shop.past.arrivals.size else work * 0
+    columns = (shop.time(one).tolist() for one in (work, shop.waits[operations], arrivals))
     classes = shop.operation_class[operations].tolist()
     lines = schedule.operations
-    for line, own_work, wait, setup_class in zip(lines, *columns, classes, strict=True):
-        stamp = Stamp(*line[3:], own_work, wait, steps[line.job], post_of(*line.post))
+    for line, own_work, wait, arrival, setup_class in zip(lines, *columns, classes, strict=True):
+        times = line.setup_start, line.start, line.end
+        stamp = Stamp(*times, own_work, wait, steps[line.job], post_of(*line.post), arrival)
         family = shop.families[setup_class] if shop.families else None
         marked(line, line.marks._replace(stamp=stamp, family=family))
     return lines
@@ -40,7 +42,7 @@ def line_of_gone(shop: Instance, row: Row, hours: ShopHours) -> ScheduledOperati
     worker = old.worker if row.holds_worker(shop) else None
     line = old._replace(setup_start=times[0], start=times[1], end=times[2], worker=worker)
     wait, steps = old.marks.stamp[4:6] if old.marks.stamp else (0, 0)
-    stamp = Stamp(*line[3:], work, wait, steps, post_of(*line.post))
+    stamp = Stamp(line.setup_start, line.start, line.end, work, wait, steps, post_of(*line.post))
     marks = old.marks._replace(
         fact=Fact.GONE, is_pinned=False, stamp=stamp, is_replaced=False, gone=()
     )

@@ -51,7 +51,8 @@ class Report(NamedTuple):
 
 
 class Standings:
-    """For the operations that a shop lists. Those `in_plan` have a line."""
+    """For the operations that a shop lists. Those `in_plan` have a line, and those that
+    `were_done` were reported so when that plan was made."""
 
     def __init__(
         self,
@@ -59,6 +60,7 @@ class Standings:
         progress: dict[int, Progress],
         in_plan: Container[int | None],
         trust: str | None,
+        were_done: Iterable[int] = (),
     ) -> None:
         if trust not in (None, *TRUSTS):
             raise unknown("choice of trust", trust, TRUSTS)
@@ -66,10 +68,19 @@ class Standings:
         self.reports = {one: self._in_ticks(own) for one, own in progress.items()}
         self.stale = {one for one, own in progress.items() if _may_be_stale(own)}
         self.trust = trust or ("shop" if self.stale and self._shows_work() else "plan")
+        self.tells_all_work = trust == "shop" or (trust is None and self._shows_work())
+        """Whether the shop would have said so, had an operation that it calls off begun."""
+        self.scrapped: list[int] = []
+        """Those that are partly done, and over, since what waits for them is done."""
+        self.overlapping: list[int] = []
+        """Those that run on the first pieces of a lot, and must wait for the others."""
         silent = Standing.NOT_STARTED if trust == "shop" else Standing.UNREPORTED
         self.of = [silent] * listed.operation_count
         for operation, own in progress.items():
             self.of[operation] = self._standing(operation, own)
+        self._keep_done(were_done)
+        if Standing.PARTLY_DONE in self.of:
+            self._settle_partly_done()
         if progress:
             self._spread()
 
@@ -94,6 +105,12 @@ class Standings:
         """As a subcontractor's, which is all wait."""
         return not any(self._shop.eligible[operation].values())
 
+    def is_said_to_wait(self, operation: Any) -> bool:
+        """Whether it is running, and all that it does is a wait of which no rest is reported."""
+        own = self._progress.get(operation)
+        is_running = own is not None and own.status == Status.RUNNING and own.remaining is None
+        return is_running and self.has_no_work(operation)
+
     def _shows_work(self) -> bool:
         """On any of the plan's operations."""
         begun = (Status.DONE, Status.RUNNING)
@@ -107,13 +124,40 @@ class Standings:
             return Standing.PARTLY_DONE
         if progress.status == Status.OPEN:
             return Standing.NOT_STARTED if self.trust == "shop" else Standing.UNREPORTED
-        report = self.reports[operation]
         # No line begins before time 0, so only its successors can tell of such a wait.
-        only_waits = self.has_no_work(operation) and report.remaining is None
-        if progress.status == Status.RUNNING and only_waits and (report.start or 0) < 0:
+        if self.is_said_to_wait(operation) and (self.reports[operation].start or 0) < 0:
             is_awaited = operation in self._shop.precedence.before
             return Standing.DONE if is_awaited else Standing.RUNNING
         return _OF_STATUS[progress.status]
+
+    def _keep_done(self, were_done: Iterable[int]) -> None:
+        """A status that may be stale does not undo a report, nor what that implied."""
+        unseen = list(were_done)
+        while unseen:
+            operation = unseen.pop()
+            is_vague = operation in self.stale or operation not in self._progress
+            if is_vague and self.of[operation] is Standing.NOT_STARTED:
+                self.of[operation] = Standing.UNREPORTED
+                unseen += self._shop.precedence.predecessors[operation]
+
+    def _settle_partly_done(self) -> None:
+        precedence = self._shop.precedence
+        order = precedence.order.tolist()
+        before_done: set[int] = set()
+        for operation in reversed(order):
+            if self.of[operation] is Standing.DONE or operation in before_done:
+                before_done.update(precedence.predecessors[operation])
+        unfinished: set[int] = set()
+        for operation in order:
+            must_wait = not unfinished.isdisjoint(precedence.predecessors[operation])
+            if self.of[operation] is Standing.PARTLY_DONE and operation in before_done:
+                self.of[operation] = Standing.IMPLIED
+                self.scrapped.append(operation)
+            elif self.of[operation] is Standing.RUNNING and must_wait:
+                self.of[operation] = Standing.PARTLY_DONE
+                self.overlapping.append(operation)
+            if must_wait or self.of[operation] is Standing.PARTLY_DONE:
+                unfinished.add(operation)
 
     def _spread(self) -> None:
         """What has begun says that its predecessors are over. A hold passes on to successors."""

@@ -1,6 +1,7 @@
 """What operations outside a plan's shop leave behind: those that are done and have no line, and
 those that are gone. A replanning and its check must see the same."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,10 +11,10 @@ from numpy.typing import NDArray
 
 from gpu_fjsp.errors import excerpt, warn
 from gpu_fjsp.model.checking.timetable import in_ticks
-from gpu_fjsp.model.extensions.downtime import ENDLESS
 from gpu_fjsp.model.extensions.past import NO_ARRIVALS, Past
 from gpu_fjsp.model.extensions.transport import NOWHERE
 from gpu_fjsp.model.instance import Instance
+from gpu_fjsp.model.marks import post_of
 from gpu_fjsp.model.replanning.offers import sole_machine
 from gpu_fjsp.model.replanning.rows import START_ROW, Row
 from gpu_fjsp.model.replanning.standing import OVER, Standing, Standings
@@ -66,7 +67,7 @@ class Unlined:
 
 
 class Traces:
-    """`facts` are in running order, and `starts` has the planned start of each line."""
+    """`facts` are in running order, and `lines` has the row of each operation in the plan."""
 
     def __init__(
         self,
@@ -74,7 +75,7 @@ class Traces:
         standings: Standings,
         unlined: Unlined,
         facts: list[Any],
-        starts: Mapping[int, Any],
+        lines: Mapping[int, Any],
         now: Any,
     ) -> None:
         self._shop, self._standings, self._now = shop, standings, now
@@ -99,7 +100,7 @@ class Traces:
         self._start_rows = self._rows_at_first(unlined, last)
         self._arrivals: dict[int, Any] = {}
         """By operation that is kept, when its job can be at each machine."""
-        awaited = self._leave(unlined, gone, {row.operation for row in facts}, starts)
+        awaited = self._leave(unlined, gone, {row.operation for row in facts}, lines)
         self.gone = [row for row in gone if self._is_needed(row) or row.rank in awaited]
         """The rows that the next replanning needs."""
 
@@ -119,7 +120,7 @@ class Traces:
         return bool(self._shop.learning or is_last or row.end > self._now)
 
     def _leave(
-        self, unlined: Unlined, gone: list[Any], begun: set[Any], starts: Mapping[int, Any]
+        self, unlined: Unlined, gone: list[Any], begun: set[Any], lines: Mapping[int, Any]
     ) -> set[int]:
         """Returns the ranks of the gone rows whose wait or transport is not over."""
         shop, now, awaited = self._shop, self._now, set()
@@ -129,28 +130,45 @@ class Traces:
             report = self._standings.report(earlier)
             only_waits = report.end is None and self._standings.has_no_work(earlier)
             end = report.start if only_waits else report.end
-            # It was done when the plan was made, so the plan has allowed for its wait.
-            latest = starts.get(later, ENDLESS) if now and end is None else ENDLESS
-            departure = (now if end is None else min(end, now)) + shop.waits[earlier]
+            departure = int(now if end is None else min(end, now)) + shop.waits[earlier]
+            travel = self._travel_from(unlined.machine_of(earlier))
+            if now and end is None and (row := lines.get(later)):
+                # It was done when the plan was made, so the plan has allowed for its wait.
+                planned = self._planned_arrival(row, follows_a_line=earlier in lines)
+                departure = min(
+                    departure, planned - (0 if row.machine is None else travel[row.machine])
+                )
             if later not in begun:
-                self._arrive(later, departure, unlined.machine_of(earlier), latest)
+                self._arrive(later, departure + travel)
         for row in {row.job: row for row in gone if row.job is not None}.values():
             own = range(*shop.first_operation[row.job : row.job + 2])
             wait = in_ticks(shop, row.line.marks.stamp.wait) if row.line.marks.stamp else 0
-            has_gone_on = any(one in begun and starts.get(one, now) >= row.end for one in own)
+            has_gone_on = any(one in begun and lines[one].start >= row.end for one in own)
+            arrivals = int(row.end + wait) + self._travel_from(row.machine)
             for later in () if has_gone_on else own:
                 is_left = self.is_kept[later] and later not in begun
-                if is_left and self._arrive(later, row.end + wait, row.machine, ENDLESS):
+                if is_left and self._arrive(later, arrivals):
                     awaited.add(row.rank)
         return awaited
 
-    def _arrive(self, operation: int, departure: Any, origin: int | None, latest: Any) -> bool:
+    def _travel_from(self, origin: int | None) -> Integers:
+        shop = self._shop
+        if not shop.has_transport:
+            return np.zeros(shop.machine_count, np.int64)
+        return np.asarray(shop.transport_table[NOWHERE if origin is None else origin], np.int64)
+
+    def _planned_arrival(self, row: Row, *, follows_a_line: bool) -> int:
+        """Its stamp tells it, unless the line or its job has changed."""
+        shop, stamp = self._shop, row.line.marks.stamp
+        steps = np.ptp(shop.first_operation[row.job :][:2])
+        is_as_written = stamp and (stamp.steps, stamp.post) == (steps, post_of(*row.line.post))
+        if stamp and is_as_written and not follows_a_line:
+            return math.ceil(in_ticks(shop, stamp.arrival))
+        return math.floor(row.setup_start if shop.setup_mode == "attached" else row.start)
+
+    def _arrive(self, operation: int, arrivals: Integers) -> bool:
         """Whether that is still to come."""
-        shop, place = self._shop, int(self.places[operation])
-        travel = np.zeros(shop.machine_count, np.int64)
-        if shop.has_transport:
-            travel = shop.transport_table[NOWHERE if origin is None else origin]
-        arrivals = np.minimum(int(departure) + travel, int(latest))
+        place = int(self.places[operation])
         if is_to_come := bool(arrivals.max() > self._now):
             self._arrivals[place] = np.maximum(arrivals, self._arrivals.get(place, 0))
         return is_to_come

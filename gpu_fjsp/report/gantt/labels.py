@@ -78,7 +78,10 @@ def _label_now(axes: Axes, chart: Chart) -> None:
     if chart.now is None or chart.now > axes.get_xlim()[1]:
         return
     when = f"{date_of(chart, chart.now):%a %d %b %H:%M}" if chart.clock else spell(chart.now)
-    text, at = f"replanned at {when}", axes.transData.transform((chart.now, 0))[0]
+    text, at = (
+        f"{'replanned at' if chart.now else 'from'} {when}",
+        axes.transData.transform((chart.now, 0))[0],
+    )
     middle = _within(axes, at, width_of(text, _NOW_SIZE))
     _write(
         axes, text, middle, axes.bbox.y1 + POINT, va="bottom", size=_NOW_SIZE, color=NOW["color"]

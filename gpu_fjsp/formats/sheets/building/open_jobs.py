@@ -1,5 +1,6 @@
 """The jobs of a shop, with their operations, waits, precedences and reports."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import ROUND_UP, Decimal
@@ -16,7 +17,7 @@ from gpu_fjsp.formats.sheets.building.routing import Step, WrittenJob, in_routin
 from gpu_fjsp.formats.sheets.building.waits import waiting_place
 from gpu_fjsp.formats.sheets.reading.reading import Reading
 from gpu_fjsp.formats.sheets.remarks import Remarks
-from gpu_fjsp.formats.sheets.vocabulary.statuses import CANCELLED
+from gpu_fjsp.formats.sheets.vocabulary.statuses import CANCELLED, UNREPORTED
 from gpu_fjsp.model.parts import Job, Operation
 from gpu_fjsp.model.progress import ALL, Progress, Status
 from gpu_fjsp.model.ticks import Number, exact
@@ -37,6 +38,8 @@ class OpenJobs:
         """`names` are the machines and the workers."""
         self.waiting_places: dict[str, tuple[str, ...]] = {}
         """The machines of the rows with no work, each with those that its row names."""
+        self.cancelled: list[tuple[str, str]] = []
+        """The job and the name of each operation that was called off before it began."""
         self._reading, self._table = reading, reading.operations[1]
         self._jobs, self._links = jobs.written, jobs.links
         self._names = names
@@ -67,6 +70,13 @@ class OpenJobs:
             name: [place for place, step in enumerate(own) if _is_listed(step)]
             for name, own in routes.items()
         }
+        self.cancelled += (
+            (name, own_name)
+            for name, own in routes.items()
+            if len(left[name]) < len(own)
+            for step, own_name in zip(own, names_of(own), strict=True)
+            if _is_called_off(step)
+        )
         jobs, setups = [], []
         for name, job in self._jobs.items():
             with self._remarks.gathering():
@@ -79,8 +89,8 @@ class OpenJobs:
         if names := self._without_steps:
             cause = f"left out, for want of operations: {counted(len(names), 'job')}"
             self._remarks.notes[f"{cause}, such as {excerpt(names[0])}"] = None
-        if done := sum(step.is_over for step in steps):
-            cause = f"left out, since the status says done: {counted(done, 'operation')}"
+        for status, count in Counter(step.status for step in steps if step.is_over).items():
+            cause = f"left out, since the status says {status}: {counted(count, 'operation')}"
             self._remarks.note(table.sheet, None, None, f"{cause}; --ignore-column plans them too")
         return jobs, setups
 
@@ -114,9 +124,11 @@ class OpenJobs:
 
     def _progress(self, step: Step) -> Progress | None:
         """A status that may be stale says something only beside work that has begun."""
+        if step.status == UNREPORTED:
+            return None
         if step.status in (None, Status.OPEN) and not (step.quantity_done or step.reported):
             return _STALE if self._shows_work else None
-        return progress_of(step, self._names)
+        return progress_of(step, self._names, self._remarks)
 
     def _as_wait(self, job: WrittenJob, step: Step, name: str) -> tuple[Any, Number] | None:
         """The times and the wait of a step that has no work."""
@@ -194,6 +206,11 @@ def _what_remains(step: Step, times: dict[str, Any]) -> dict[str, Any]:
 
 def _has_begun(step: Step) -> bool:
     return step.status in (Status.DONE, Status.RUNNING) or bool(step.quantity_done)
+
+
+def _is_called_off(step: Step) -> bool:
+    is_running = any(status == Status.RUNNING for status, _, _ in step.status_rows)
+    return step.status == CANCELLED and not (is_running or step.quantity_done)
 
 
 def _has_a_name(step: Step) -> bool:

@@ -15,6 +15,7 @@ from gpu_fjsp.formats.sheets.vocabulary import dates
 from gpu_fjsp.formats.sheets.vocabulary.statuses import (
     CANCELLED,
     STATUS_ROLES,
+    UNREPORTED,
     is_of_the_job,
     progress_role_of,
     status_in,
@@ -25,6 +26,7 @@ from gpu_fjsp.model.ticks import Number
 _FIRMEST_LAST = (
     None,
     Status.OPEN,
+    UNREPORTED,
     Status.NOT_STARTED,
     Status.HOLD,
     Status.RUNNING,
@@ -62,7 +64,7 @@ class ReportCells:
             status = Status.OPEN
         filled = [role for role in PROGRESS_ROLES if not is_marked_empty(table.text(row, role))]
         actual = [role for role in filled if are_all_actual or progress_role_of(table.title(role))]
-        if status == Status.OPEN and not set(MOMENT_ROLES).isdisjoint(actual):
+        if status in (Status.OPEN, UNREPORTED) and not set(MOMENT_ROLES).isdisjoint(actual):
             status = Status.DONE if Role.END in actual else Status.RUNNING
         step.status = firmer(step.status, status)
         step.status_rows += ((status, table, row),)
@@ -108,11 +110,11 @@ def settle_statuses(job: WrittenJob, quantity: Number | None, is_chain: bool) ->
         ordered = quantity if step.quantity is None else step.quantity
         if ordered and step.quantity_done >= ordered:
             step.status = Status.DONE
-        elif step.quantity_done and step.status is None:
+        elif step.quantity_done and step.status in (None, UNREPORTED):
             step.status = Status.OPEN
 
 
-def progress_of(step: Step, names: Mapping[str, Labels]) -> Progress | None:
+def progress_of(step: Step, names: Mapping[str, Labels], remarks: Remarks) -> Progress | None:
     """`names` are the machines and the workers."""
     if step.status is None:
         return None
@@ -120,7 +122,13 @@ def progress_of(step: Step, names: Mapping[str, Labels]) -> Progress | None:
     for kind in _NAMED.values():
         if kind in fields:
             table, row, role = fields[kind]
-            fields[kind] = _name(table, row, role, kind, names[kind])
+            fields[kind] = names[kind].find(text := table.text(row, role))
+            if names[kind].index and not fields[kind]:  # without workers, it is only a record
+                cause = str(unknown(kind, text, names[kind].index))
+                if step.status == Status.RUNNING:
+                    table.sheet.fail(row, table.columns[role], cause)
+                cause += "; the row is done, and is taken to have run as planned"
+                remarks.note(table.sheet, row, table.columns[role], cause, kind=f"former {kind}")
     if step.status in _BEGUN and not fields.get("machine"):
         fields["machine"] = _machine_of_its_row(step, names["machine"])
     is_partly_done = step.quantity_done or step.reported.get(Role.REMAINING) == ALL
@@ -129,14 +137,6 @@ def progress_of(step: Step, names: Mapping[str, Labels]) -> Progress | None:
     if step.status == Status.DONE:
         fields.pop(Role.REMAINING, None)
     return Progress(step.status, **{str(key): value for key, value in fields.items()})
-
-
-def _name(table: Table, row: Row, role: Role, kind: str, names: Labels) -> str | None:
-    """In a shop without workers, who did it is only a record."""
-    text = table.text(row, role)
-    if names.index and not names.find(text):
-        table.sheet.fail(row, table.columns[role], str(unknown(kind, text, names.index)))
-    return names.find(text)
 
 
 def _machine_of_its_row(step: Step, machines: Labels) -> str | None:

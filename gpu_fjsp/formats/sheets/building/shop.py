@@ -67,6 +67,7 @@ def shop_of(reading: Reading, name: str, round_to: int | None, remarks: Remarks)
         machine_ready=machines.ready,
         name=settings.get("name") or name,
         round_to=round_to,
+        cancelled=open_jobs.cancelled,
         learning=learning_of(settings),
         break_mode=settings.get("break mode", "pause"),
         **tables.workers.arguments(),

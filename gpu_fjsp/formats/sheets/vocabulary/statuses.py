@@ -9,6 +9,8 @@ from gpu_fjsp.model.progress import Status
 
 CANCELLED = "cancelled"
 """It is no report: the row is left out."""
+UNREPORTED = "unreported"
+"""For a row with no report at all, since a blank one may only be stale."""
 STATUS_ROLES = Role.STATUS, Role.DONE
 
 _WORDS = {
@@ -16,16 +18,17 @@ _WORDS = {
         "done|completed?|finished|closed|cnf|teco|shipped|delivered|erledigt|fertig|100 ?%"
     ),
     Status.RUNNING: (
-        "running|started|active|in ?(progress|process|work|production)|ongoing|under ?way|wip|"
+        "running|started|in ?(progress|process|work|production)|ongoing|under ?way|wip|"
         "pcnf|in arbeit|läuft|begonnen"
     ),
     Status.NOT_STARTED: "(not ?(yet )?|un)(started|begun)|nicht begonnen",
     Status.HOLD: "(on ?)?hold|held|blocked|suspended|gesperrt",
     Status.OPEN: (
-        "|-|open|new|planned|released|rel|crtd|created|pending|waiting|queued|ready|scheduled|"
+        "|-|open|active|new|planned|released|rel|crtd|created|pending|waiting|queued|ready|scheduled|"
         "to ?do|offen|0 ?%"
     ),
     CANCELLED: "cancell?ed|storniert",
+    UNREPORTED: UNREPORTED,
 }
 _PATTERNS = {status: re.compile(words) for status, words in _WORDS.items()}
 _YES = re.compile(r"x|y|yes|true|1|✓|✔|ja|wahr", re.IGNORECASE)

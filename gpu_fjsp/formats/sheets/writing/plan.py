@@ -11,7 +11,7 @@ from gpu_fjsp.formats.sheets.writing.summary import summary_of
 from gpu_fjsp.formats.sheets.writing.tables import Record, Rows, rows_of, with_dates
 from gpu_fjsp.model.checking.waiting import Waiting
 from gpu_fjsp.model.questions.comparison import comparison_of
-from gpu_fjsp.model.replanning.notices import held_in
+from gpu_fjsp.model.replanning.notices import held_in, unfinished_jobs
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.model.ticks import MAX_DECIMALS
 
@@ -64,16 +64,17 @@ def _orders(schedule: Schedule) -> dict[str, Record]:
         dict(zip(shop.job_names, shop.time(ticks).tolist(), strict=True))
         for ticks in (firsts, schedule.completion_ticks)
     )
-    orders = {}
+    orders, unfinished = {}, unfinished_jobs(schedule.shop)
     for name, job in zip(shop.job_names, shop.jobs, strict=True):
         order: Record = {"job": name, "start": starts[name], "end": ends[name]}
         order = with_dates(shop, order, "start", "end")
         if shop.has_due_dates:
-            lateness = (
-                None if job.due is None else max(round(ends[name] - job.due, MAX_DECIMALS), 0)
-            )
+            lateness = None
+            if job.due is not None and name not in unfinished:
+                lateness = max(round(ends[name] - job.due, MAX_DECIMALS), 0)
             order |= {"due": job.due}
             order = with_dates(shop, order, "due") | {"lateness": lateness}
+        order |= {"unfinished": unfinished.get(name)} if unfinished else {}
         orders[name] = order | ({"weight": job.weight} if shop.has_weights else {})
     return orders
 
@@ -91,11 +92,16 @@ def _add_holds(schedule: Schedule, orders: list[Record]) -> None:
 
 def _changes(schedule: Schedule) -> dict[str, Rows]:
     """As `compare` gives them, where the old plan has all that it needs."""
-    shop = schedule.shop.listed
+    shop = schedule.shop
     try:
         answer = comparison_of(shop, schedule.replanned.old if schedule.replanned else (), schedule)
     except InputError:
         return {}
+    now = schedule.instance.time(int(schedule.instance.past.now))
     orders = [with_dates(shop, one, "due", "old_end", "new_end") for one in answer.orders]
     lines = [with_dates(shop, one, "old_start", "new_start") for one in answer.operations]
+    orders = [one | {"unit": shop.clock.unit} for one in orders] if shop.clock else orders
+    lines.sort(
+        key=lambda line: line["new_start"] is None or line["new_start"] < now
+    )  # the past last
     return {"changes": rows_of(orders)} | ({"changed lines": rows_of(lines)} if lines else {})

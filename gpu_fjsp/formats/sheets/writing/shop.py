@@ -9,13 +9,13 @@ from gpu_fjsp.errors import InputError, excerpt
 from gpu_fjsp.formats.labels import folded
 from gpu_fjsp.formats.sheets.building.setups import START_ROW, class_labels
 from gpu_fjsp.formats.sheets.cells import companions
+from gpu_fjsp.formats.sheets.vocabulary.statuses import UNREPORTED
 from gpu_fjsp.formats.sheets.vocabulary.ties import LIST_MARKS
 from gpu_fjsp.formats.sheets.writing.tables import csv_bytes, xlsx_bytes
 from gpu_fjsp.model.extensions.clock import spell_date
 from gpu_fjsp.model.extensions.power import STATES
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.parts import Job
-from gpu_fjsp.model.progress import Progress
 
 _LIST_MARK = "; "
 _PROGRESS_TITLES = (
@@ -45,11 +45,18 @@ def _tables(shop: Instance) -> dict[str, list[list[Any]]]:
 
 
 def _operations_table(jobs: Sequence[Job]) -> list[list[Any]]:
+    has_reports = any(step.progress for job in jobs for step in job.operations)
+    silent = [UNREPORTED if has_reports else None] + [None] * (len(_PROGRESS_TITLES) - 1)
     rows = [
         [
             *(job.name, number, machine, time, step.family),
             None if step.name == str(number) else step.name,
-            *(worker, after, step.wait or None, *_progress_cells(step.progress)),
+            *(
+                worker,
+                after,
+                step.wait or None,
+                *(astuple(step.progress) if step.progress else silent),
+            ),
         ]
         for job in jobs
         for number, (step, after) in enumerate(
@@ -60,10 +67,6 @@ def _operations_table(jobs: Sequence[Job]) -> list[list[Any]]:
     ]
     optional = ["family", "operation name", "worker", "after", "wait", *_PROGRESS_TITLES]
     return _table(["job", "operation", "machine", "time"], optional, rows)
-
-
-def _progress_cells(progress: Progress | None) -> tuple[Any, ...]:
-    return astuple(progress) if progress else (None,) * len(_PROGRESS_TITLES)
 
 
 def _after_cells(job: Job) -> list[str | None]:
