@@ -12,7 +12,7 @@ from .api.operators import (
 from .api.questions import compare, explain
 from .api.replan import replan
 from .api.solve import solve
-from .api.uncertainty import scenarios
+from .api.uncertainty import scenarios, simulate
 from .campaign.bench import bench
 from .campaign.campaign import Campaign, open_campaign
 from .campaign.importing import import_results
@@ -35,7 +35,9 @@ from .model.questions.explanation import Explanation
 from .model.schedule import Point, Schedule, ScheduledOperation
 from .report.gantt.files import write_gantt
 from .report.page import write_report
+from .report.simulation import write_simulation
 from .solving.result import Result
+from .solving.simulating import Simulation
 from .version import __version__
 
 __all__ = [
@@ -62,6 +64,7 @@ __all__ = [
     "ScheduledOperation",
     "SetupTable",
     "Setups",
+    "Simulation",
     "Verdict",
     "Verification",
     "__version__",
@@ -84,6 +87,7 @@ __all__ = [
     "read_schedule",
     "replan",
     "scenarios",
+    "simulate",
     "solve",
     "to_matrix",
     "to_vectors",
@@ -92,4 +96,5 @@ __all__ = [
     "write_gantt",
     "write_report",
     "write_schedule",
+    "write_simulation",
 ]

@@ -18,12 +18,13 @@ These names are the whole public interface, and later releases keep them working
 """
 TOPICS = {
     "Instances": "read write generate Instance Job Operation Setups SetupTable Learning Clock "
-    "Power",
+    "Power Progress",
     "Solving": "solve replan Result Point Run",
     "Schedules": "Schedule ScheduledOperation check Verdict read_schedule write_schedule "
     "as_schedule write_gantt explain Explanation compare Comparison",
     "Populations": "Evaluator Costs random_population order_crossover job_crossover mutate decode "
     "to_vectors from_vectors to_matrix from_matrix",
+    "Uncertain times": "scenarios simulate Simulation write_simulation",
     "Campaigns": "bench import_results open_campaign Campaign verify Verification write_report",
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
@@ -32,6 +33,7 @@ MEMBERS = {
     "skills attendance job_count machine_count operation_count operation_strand replace",
     "Clock": "date time",
     "Result": "facts",
+    "Simulation": "facts",
     "Run": "evaluate improve spent",
     "Schedule": "operations records",
     "ScheduledOperation": "operation_name",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from gpu_fjsp.api.times import time_now
+from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.checking import checker
 from gpu_fjsp.model.checking.checker import Verdict, judge
 from gpu_fjsp.model.goal import Goal, WeightedSum
@@ -55,6 +56,15 @@ def planned(instance: Instance, schedule: Iterable[ScheduledOperation], at: Any)
             return Planned(instance, schedule, None, [])
         schedule = all_lines(schedule) if schedule.replanned else schedule
     return under_reports(instance, schedule, time)
+
+
+def fitting(instance: Instance, schedule: Iterable[ScheduledOperation], at: Any) -> Planned:
+    """For a question that only a feasible plan can answer."""
+    found = kept, lines, now, faults = planned(instance, schedule, at)
+    hint = "; the shop may have changed, or a replanned plan lack its --at" * (at is None)
+    if faults := faults or judge(kept, lines, Objective.of(kept, Goal.of(1)), now).violations:
+        raise InputError(f"the plan does not fit the shop: {faults[0]}{hint}")
+    return found
 
 
 def as_schedule(instance: Instance, lines: Iterable[ScheduledOperation]) -> Schedule:

@@ -10,7 +10,7 @@ from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.devices.conversion import Converter
 from gpu_fjsp.devices.evaluation import TickEvaluator, beside, finish_on, to_host
 from gpu_fjsp.devices.placement import ANY_WIDTH, Request
-from gpu_fjsp.devices.scenario_evaluation import ScenarioEvaluator
+from gpu_fjsp.devices.scenario_evaluation import ScenarioEvaluator, divided
 from gpu_fjsp.errors import InputError
 from gpu_fjsp.model.goal import Goal, WeightedSum, known_measures
 from gpu_fjsp.model.measures import ALL_MEASURES, PAPER_MEASURES, Mask, mask_of, names_in
@@ -182,7 +182,7 @@ class Evaluator:
             values = self._scenarios.means(genes, mask, tail)
         wanted = {*names_in(PAPER_MEASURES), *self.measures}
         rows = zip(names_in(mask), values, strict=False)
-        measures = {name: row / shop.scale_of(name) for name, row in rows if name in wanted}
+        measures = {name: divided(row, shop.scale_of(name)) for name, row in rows if name in wanted}
         first_load = mask.bit_count() + shop.job_count
 
         def by_scenario(details: Any) -> Any:

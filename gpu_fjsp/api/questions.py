@@ -2,13 +2,10 @@
 
 from datetime import datetime
 
-from gpu_fjsp.api.checking import planned
+from gpu_fjsp.api.checking import fitting
 from gpu_fjsp.api.plans import Plan, lines_of
 from gpu_fjsp.datasets.names import InstanceLike, read
 from gpu_fjsp.errors import InputError, excerpt, warn
-from gpu_fjsp.model.checking.checker import judge
-from gpu_fjsp.model.goal import Goal
-from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.model.questions.comparison import Comparison, comparison_of
 from gpu_fjsp.model.questions.explanation import Explanation, explanation_of
 from gpu_fjsp.model.replanning.notices import unfinished_jobs
@@ -26,12 +23,9 @@ def explain(
         at: As in `check`, for a plan from `replan`.
     """
     shop = read(instance)
-    kept, lines, now, faults = planned(shop, lines_of(plan, shop), at)
+    kept, lines, now, _ = fitting(shop, lines_of(plan, shop), at)
     if job in shop.listed.job_names and job not in kept.job_names:
         raise InputError(f"job {excerpt(job)} is done or on hold, and has no line in the plan")
-    hint = "; the shop may have changed, or a replanned plan lack its --at" * (at is None)
-    if faults := faults or judge(kept, lines, Objective.of(kept, Goal.of(1)), now).violations:
-        raise InputError(f"the plan does not fit the shop: {faults[0]}{hint}")
     if cause := unfinished_jobs(shop).get(job):
         warn(f"job {excerpt(job)} is {cause}, so its end is only that of the steps in the plan")
     return explanation_of(kept, lines, job, now)

@@ -20,6 +20,7 @@ from gpu_fjsp.cli.commands import (
     instances,
     replan,
     report,
+    simulate,
     solve,
     verify,
 )
@@ -70,6 +71,7 @@ for _module in (
     instances,
     replan,
     report,
+    simulate,
     solve,
     verify,
 ):

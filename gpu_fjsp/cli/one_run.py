@@ -1,5 +1,6 @@
 """What `solve` and `replan` share: progress, Ctrl-C, and delivering the result."""
 
+import math
 import os
 import threading
 from collections.abc import Callable
@@ -50,7 +51,8 @@ def deliver(
     with console.progress(line_seconds=1) as update, console.on_interrupt(interrupt):
 
         def watch(best: float, evaluations: int, spent: float) -> bool:
-            update(spent, f"best {number(best, 3)} after {evaluations:,} evaluations")
+            found = f"best {number(best, 3)}" if math.isfinite(best) else "no schedule judged"
+            update(spent, f"{found} after {evaluations:,} evaluations")
             return interrupted.is_set()
 
         try:
@@ -144,7 +146,9 @@ def _costs(result: Result) -> dict[str, object]:
             if name != "makespan"
         },
         "objective": None if is_makespan else f"{number(result.objective, 4)} ({result.goal})",
-        "standard error": f"{result.standard_error:.2g}, in fresh scenarios" if is_noisy else None,
+        "standard error": f"{number(result.standard_error, 4)}, in fresh scenarios"
+        if is_noisy
+        else None,
         "nominal objective": number(result.nominal_objective, 4),
         "lower bound": None if bound is None else f"{bound}{optimal}",
         "best known": result.best_known and f"{result.best_known} (gap {result.gap_percent:+.2f}%)",

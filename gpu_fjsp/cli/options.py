@@ -171,6 +171,15 @@ reading = _together(
     ),
 )
 
+placement = _together(
+    click.option(
+        "--device", default="auto", show_default=True, help="auto, cpu, a GPU's index, 0,1 or all."
+    ),
+    click.option(
+        "--backend", metavar="NAME", help="The decoder: cpp, numba, numpy, cupy or numba-cuda."
+    ),
+    click.option("--threads", type=int, help="CPU threads.  [default: every core]"),
+)
 search = _together(
     click.option(
         "--param",
@@ -191,13 +200,7 @@ search = _together(
         metavar="SIZE",
         help="Multiply --time-limit and --evaluations: job, machine, operation or job-machine.",
     ),
-    click.option(
-        "--device", default="auto", show_default=True, help="auto, cpu, a GPU's index, 0,1 or all."
-    ),
-    click.option(
-        "--backend", metavar="NAME", help="The decoder: cpp, numba, numpy, cupy or numba-cuda."
-    ),
-    click.option("--threads", type=int, help="CPU threads.  [default: every core]"),
+    placement,
     click.option(
         "--breed",
         default="auto",

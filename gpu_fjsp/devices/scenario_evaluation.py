@@ -23,6 +23,7 @@ from gpu_fjsp.routines.scenarios import Factors, packed_factors
 
 _MOST_CHROMOSOMES = 2**14
 """Of one launch."""
+_CACHED_VALUES = 2**13
 
 
 class Played(NamedTuple):
@@ -145,6 +146,16 @@ class ScenarioEvaluator:
             return stretched(self._instance, 2.0 ** math.ceil(math.log2(max(factors.max(), 1))))
         except InputError:
             return stretched(self._instance, tuple(factors.max(axis=0).tolist()))
+
+
+def divided(ticks: Any, scale: int) -> Any:
+    """On the host it takes their own memory, since fresh pages cost a fifth of the decoding."""
+    if library(ticks) is not np or ticks.ndim < 2:
+        return ticks / scale
+    quotients, at_once = ticks.view(np.float64), max(_CACHED_VALUES // ticks.shape[1], 1)
+    for first in range(0, len(ticks), at_once):
+        quotients[first : first + at_once] = ticks[first : first + at_once] / scale
+    return quotients
 
 
 def _flat(array: Any) -> Array:

@@ -51,7 +51,8 @@ def stretched(shop: Instance, most: float | tuple[float, ...]) -> Instance:
     ]
     past = _finer_past(shop) if shop.has_past else None
     try:
-        return shop.replace(jobs=jobs, setups=shop.setups, decimals=decimals, past=past)
+        parts: dict[str, Any] = shop.parts | {"jobs": jobs, "setups": shop.setups}
+        return Instance(**parts, decimals=decimals, past=past)
     except InputError as error:
         cause = f"with factors of up to {np.max(most):.3g} and {EXTRA_DECIMALS} more decimals"
         raise InputError(f"scenarios could overflow or not fit {cause}: {error}") from None

@@ -87,6 +87,8 @@ def _overspent(run: StoredRun) -> int:
 
 
 def _of_seeds(comparison: Comparison) -> Iterator[str]:
+    if comparison.goal.uncertainty:
+        yield "Each value is an estimate, from fresh scenarios that all runs of its seed share."
     seeds = [set(map(len, shared.runs)) for shared in comparison.shared]
     if any(len(counts) > 1 for counts in seeds):
         yield "The algorithms have different numbers of runs; each counts all its own."

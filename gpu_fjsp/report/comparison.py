@@ -85,7 +85,8 @@ class Comparison:
     ) -> None:
         self.study = study
         self.goal, self.is_online = study
-        self.alpha = self.goal.alpha_number
+        self.alpha = None if self.goal.uncertainty else self.goal.alpha_number
+        """None unless that alone is the goal."""
         self.side = side
         self.settings = list(labels)
         self.labels = list(labels.values())
@@ -180,10 +181,16 @@ class Comparison:
         return np.array(rows).reshape(len(rows), len(self.settings))
 
     @property
+    def has_curves(self) -> bool:
+        """Under noise a run's curve is in its own scenarios, and its result is not."""
+        return not (self.is_online or self.goal.uncertainty)
+
+    @property
     def title(self) -> str:
         if self.alpha is None:
             words = str(self.goal).replace("_", " ").replace("*", "×")
             title = f"Pareto {words}" if self.goal.pareto else words[0].upper() + words[1:]
+            title = title.replace("Alpha ", "α = ")
         else:
             kind = "Makespan (α = {:g})" if self.alpha == 1 else "Aggregate objective, α = {:g}"
             title = kind.format(self.alpha)

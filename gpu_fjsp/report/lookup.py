@@ -34,7 +34,9 @@ def best_run(
     **goal: Any,
 ) -> StoredSchedule:
     """The best run that matches, or one point of its front. None matches anything."""
-    wanted = Goal.of(**goal) if any(value is not None for value in goal.values()) else None
+    is_given = any(value is not None for value in goal.values())
+    noise = [goal.pop(key, None) for key in ("noise", "risk", "scenarios")]
+    wanted = Goal.of(**goal).under(*noise) if is_given else None
     with open_reader(folder) as reader:
         entries = reader.entries()
         names = distinct_names(entry.instance for entry in entries)
@@ -89,11 +91,11 @@ def _of_point(point: Point, heading: dict[str, Any]) -> StoredSchedule:
 
 def _require_one_study(studies: set[Any]) -> None:
     goals = {study.goal for study in studies}
-    if len(goals) > 1 and all(goal.alpha is not None for goal in goals):
+    if len(goals) > 1 and all(goal == Goal(goal.alpha) for goal in goals):
         alphas = sorted(goal.alpha_number for goal in goals)
         raise InputError(f"choose --alpha from {', '.join(f'{one:g}' for one in alphas)}")
     if len(goals) > 1:
         listed = "; ".join(sorted(map(str, goals)))
-        raise InputError(f"choose with --alpha, --objective or --pareto from: {listed}")
+        raise InputError(f"choose with --alpha, --objective, --pareto or --noise from: {listed}")
     if len(studies) > 1:
         raise InputError("choose --online or --offline")

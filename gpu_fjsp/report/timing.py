@@ -28,7 +28,7 @@ class Timing:
             for index in range(len(comparison.settings))
             if (runs := comparison.runs_of(index)) and all(len(run.trace) for run in runs)
         ]
-        if comparison.is_online:
+        if not comparison.has_curves:
             self._traced = []
         own = {setting.term("target") for setting in comparison.settings} - {None}
         self._target = target or Target.of(own.pop() if len(own) == 1 else _DEFAULT_TARGET)

@@ -99,10 +99,13 @@ class ScenarioAnnealing {
     floors.clear();
     for (int row = 0, source = 0; row < shop.operation_count; ++row) {
       source += source == shift.from;
-      floors.place(row == shift.to ? shift.gene : genes[source], block);
+      floors.place(row == shift.to ? shift.gene : genes[source], block, [](int, auto) {});
       source += row != shift.to;
     }
-    return sum_of_worst(cost_of(shop, floors, search), worst);
+    ByLane<int64> costs;
+    for_own_slices(
+        [&](int lane) { cost_of(shop, floors.slice(lane), search).store(&costs[lane]); });
+    return sum_of_worst(costs.all(), worst);
   }
 
   void make(Shift shift) {

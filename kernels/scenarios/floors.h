@@ -4,28 +4,9 @@
 // are lanes, and nothing is gathered.
 #pragma once
 
-#include "core/by_lane.h"
 #include "core/measures.h"
 #include "core/words.h"
-
-using Clocks = Lanes<int, LANES>;
-
-// A block of scenarios has these for each operation.
-struct Factors {
-  int whole[LANES];
-  int fraction[LANES];  // 32 bits behind the point
-};
-
-// Rounded as learning is.
-inline Clocks multiplied(Clocks ticks, Clocks whole, Clocks fraction) {
-  const ByLane<int> own_ticks(ticks), own_fraction(fraction);
-  ByLane<int> part;
-  for_own_lanes([&](int lane) {
-    const uint64 product = uint64{uint32(own_ticks[lane])} * uint32(own_fraction[lane]);
-    part[lane] = (product + (uint64{1} << 31)) >> 32;
-  });
-  return ticks * whole + part.all();
-}
+#include "scenarios/factors.h"
 
 // A row of `LANES` words for each clock or number. A thread of a GPU has its own copy of a number.
 // `scenario_words` in gpu_fjsp/routines/scenarios.py counts the rows for the host.
@@ -34,105 +15,119 @@ class Floors {
   enum { SETUP_ROW, POSITION, SETUP_TIME, MACHINE_NUMBERS };
 
  public:
-  using Fold = Alone;
-
   Floors(const Shop& shop, int* scratch)
       : shop(shop),
-        strand_ready(scratch + member()),
+        strand_ready(scratch),
         machine_ready(strand_ready + LANES * shop.strand_count),
         worker_ready(machine_ready + LANES * shop.machine_count),
         loads(worker_ready + LANES * shop.worker_count),
         worker_loads(loads + LANES * TALLIES * shop.machine_count),
-        numbers{worker_loads + LANES * TALLIES * shop.worker_count},
+        numbers{worker_loads + LANES * TALLIES * shop.worker_count + member()},
         last_machines{&numbers[MACHINE_NUMBERS * shop.machine_count]} {}
 
   void clear() {
     for (int strand = 0; strand < shop.strand_count; ++strand) {
-      set(strand_ready, strand, shop.strands[strand].release);
+      fill(strand_ready, strand, shop.strands[strand].release);
       if (FEATURES.transport) last_machines[strand] = shop.strands[strand].origin;
     }
     for (int machine = 0; machine < shop.machine_count; ++machine) {
       const Machine& record = shop.machines[machine];
-      set(machine_ready, machine, record.ready);
-      if (TALLIES) set(loads, machine, 0);
+      fill(machine_ready, machine, record.ready);
+      if (TALLIES) fill(loads, machine, 0);
       number(machine, SETUP_ROW) = record.start_row;
       number(machine, POSITION) = record.past_count + 1;
       number(machine, SETUP_TIME) = 0;
     }
     for (int worker = 0; worker < shop.worker_count; ++worker) {
-      set(worker_ready, worker, shop.workers[worker].ready);
-      if (TALLIES) set(worker_loads, worker, 0);
+      fill(worker_ready, worker, shop.workers[worker].ready);
+      if (TALLIES) fill(worker_loads, worker, 0);
     }
     all_moved = 0;
   }
 
-  // `block` has the factors of every operation.
-  Times<Clocks> place(uint32 gene, const Factors* block) {
+  // `block` has the factors of every operation. `keep` gets each slice's first lane and its times.
+  template <class Keep>
+  void place(uint32 gene, const Factors* block, Keep keep) {
     const Option option = shop.options[gene];
     const Ties& ties = shop.ties_of(gene);
     const int strand = option.strand, machine = option.machine;
-    int setup = shop.setup_after(number(machine, SETUP_ROW), option);
     const Factors& factors = block[shop.option_operations[gene]];
-    Clocks time = multiplied(option.time, Clocks::load(factors.whole + member()),
-                             Clocks::load(factors.fraction + member()));
-    if (shop.has_learning()) {
-      const int position = number(machine, POSITION)++;
-      setup = duration(shop, {setup, 0}, position).setup;
-      time = multiplied(time, shop.factors[position] >> 32, int(shop.factors[position]));
-    }
-    const Work<Clocks> work{setup, time};
-
-    Clocks arrived = arrival_from(strand, machine), ready = get(machine_ready, machine);
-    if (FEATURES.graphs && shop.has_ties()) arrived = max(arrived, arrival_by_joins(ties, machine));
+    const int position = shop.has_learning() ? number(machine, POSITION)++ : 0;
+    const int listed_setup = shop.setup_after(number(machine, SETUP_ROW), option);
+    const int setup = duration(shop, {listed_setup, 0}, position).setup;
     const bool is_held = shop.has_workers() && holds_worker(ties.attendance, setup);
-    if (is_held) ready = max(ready, get(worker_ready, ties.worker));
-    const Times<Clocks> times = times_on(shop, machine, ties, arrived, ready, work);
 
-    set(machine_ready, machine, times.end);
-    set(strand_ready, strand, FEATURES.waits ? times.end + ties.wait : times.end);
-    if (is_held) set(worker_ready, ties.worker, let_go(ties.attendance, times));
+    for_own_slices([&](int lane) {
+      const Slice slice{*this, lane};
+      Clocks time = multiplied(option.time, Clocks::load(factors.whole + lane),
+                               Clocks::load(factors.fraction + lane));
+      if (shop.has_learning())
+        time = multiplied(time, shop.factors[position] >> 32, int(shop.factors[position]));
+      const Work<Clocks> work{setup, time};
+
+      Clocks arrived = slice.arrival_from(strand, machine);
+      Clocks ready = slice.get(machine_ready, machine);
+      if (FEATURES.graphs && shop.has_ties())
+        arrived = max(arrived, slice.arrival_by_joins(ties, machine));
+      if (is_held) ready = max(ready, slice.get(worker_ready, ties.worker));
+      const Times<Clocks> times = times_on(shop, machine, ties, arrived, ready, work);
+
+      slice.set(machine_ready, machine, times.end);
+      slice.set(strand_ready, strand, FEATURES.waits ? times.end + ties.wait : times.end);
+      if (is_held) slice.set(worker_ready, ties.worker, let_go(ties.attendance, times));
+      if (TALLIES) slice.add(loads, machine, time);
+      if (TALLIES && shop.has_workers())
+        slice.add(worker_loads, ties.worker, worked(ties.attendance, work));
+      keep(lane, times);
+    });
+
     number(machine, SETUP_ROW) = option.row;
     if (shop.has_transport()) last_machines[strand] = machine;
-    if (TALLIES) tally(gene, setup, work);
-    return times;
+    if (TALLIES) number(machine, SETUP_TIME) += setup, all_moved += shop.is_move(gene);
   }
 
-  // For `measure`
-  Clocks last_end() const {
-    return Alone::largest(shop.strand_count, [&](int strand) { return end_of_strand(strand); });
-  }
-  Clocks end_of_strand(int strand) const { return get(strand_ready, strand); }
-  Clocks load(int machine) const { return TALLIES ? get(loads, machine) : 0; }
-  Clocks setup_time(int machine) const { return number(machine, SETUP_TIME); }
-  Clocks worker_load(int worker) const { return TALLIES ? get(worker_loads, worker) : 0; }
-  Clocks moved() const { return all_moved; }
+  // The clocks from one lane on. It is a schedule for `measure`.
+  struct Slice {
+    using Fold = Alone;
+
+    const Floors& floors;
+    int lane;
+
+    Clocks get(const int* rows, int row) const { return Clocks::load(rows + LANES * row + lane); }
+    void set(int* rows, int row, Clocks clocks) const { clocks.store(rows + LANES * row + lane); }
+    void add(int* rows, int row, Clocks ticks) const { set(rows, row, get(rows, row) + ticks); }
+
+    Clocks last_end() const {
+      return Alone::largest(floors.shop.strand_count, [&](int one) { return end_of_strand(one); });
+    }
+    Clocks end_of_strand(int strand) const { return get(floors.strand_ready, strand); }
+    Clocks load(int machine) const { return TALLIES ? get(floors.loads, machine) : 0; }
+    Clocks setup_time(int machine) const { return floors.number(machine, SETUP_TIME); }
+    Clocks worker_load(int worker) const { return TALLIES ? get(floors.worker_loads, worker) : 0; }
+    Clocks moved() const { return floors.all_moved; }
+
+    Clocks arrival_from(int strand, int machine) const {
+      const Shop& shop = floors.shop;
+      const int lag = shop.has_transport() ? shop.travel(floors.last_machines[strand], machine) : 0;
+      return arrival<Clocks>(end_of_strand(strand), lag);
+    }
+
+    Clocks arrival_by_joins(const Ties& ties, int machine) const {
+      Clocks arrived = ties.arrival;
+      for (const Arc& arc : floors.shop.joins(ties))
+        arrived = max(arrived, arrival_from(arc.strand, machine));
+      return arrived;
+    }
+  };
+
+  Slice slice(int lane) const { return {*this, lane}; }
 
  private:
-  static Clocks get(const int* rows, int index) { return Clocks::load(rows + LANES * index); }
-  static void set(int* rows, int index, Clocks clocks) { clocks.store(rows + LANES * index); }
+  void fill(int* rows, int row, int ticks) const {
+    for_own_slices([&](int lane) { slice(lane).set(rows, row, ticks); });
+  }
+
   int& number(int machine, int which) const { return numbers[machine * MACHINE_NUMBERS + which]; }
-
-  Clocks arrival_from(int strand, int machine) const {
-    const int travel = shop.has_transport() ? shop.travel(last_machines[strand], machine) : 0;
-    return arrival<Clocks>(get(strand_ready, strand), travel);
-  }
-
-  Clocks arrival_by_joins(const Ties& ties, int machine) const {
-    Clocks arrived = ties.arrival;
-    for (const Arc& arc : shop.joins(ties))
-      arrived = max(arrived, arrival_from(arc.strand, machine));
-    return arrived;
-  }
-
-  void tally(uint32 gene, int setup, Work<Clocks> work) {
-    const Ties& ties = shop.ties_of(gene);
-    const int machine = shop.options[gene].machine, worker = ties.worker;
-    set(loads, machine, get(loads, machine) + work.time);
-    number(machine, SETUP_TIME) += setup;
-    all_moved += shop.is_move(gene);
-    if (shop.has_workers())
-      set(worker_loads, worker, get(worker_loads, worker) + worked(ties.attendance, work));
-  }
 
   const Shop& shop;
   int *strand_ready, *machine_ready, *worker_ready, *loads, *worker_loads;

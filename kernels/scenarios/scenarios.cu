@@ -50,27 +50,30 @@ void play_block(const Playing& playing, int chromosome, int block, int* scratch)
   const Shop shop(trials.tables, search.shop);
   const Factors* factors = trials.block(shop, search, block);
   const uint32* genes = trials.genes + search.offset;
-  const int64 pitch = LANES * trials.blocks, scenario = LANES * block + member();
+  const int64 pitch = LANES * trials.blocks, first_scenario = LANES * block;
   const int wanted = playing.row_time;
   Floors<TALLIES> floors(shop, scratch);
   floors.clear();
   for (int row = 0; row < shop.operation_count; ++row) {
-    const Times<Clocks> times = floors.place(genes[row], factors);
-    if (TALLIES && wanted != NO_TIMES) {
+    floors.place(genes[row], factors, [&](int lane, Times<Clocks> times) {
+      if (!TALLIES || wanted == NO_TIMES) return;
       const int64 line = int64{chromosome} * shop.operation_count + row;
-      (wanted == STARTS ? times.start : times.end).store(playing.times + line * pitch + scenario);
-    }
+      int* cell = playing.times + line * pitch + first_scenario + lane;
+      (wanted == STARTS ? times.start : times.end).store(cell);
+    });
   }
 
-  int64* cell = playing.values + chromosome * pitch + scenario;
-  const auto write = [&](Costs value) { value.store(cell), cell += trials.chromosomes * pitch; };
-  if (!playing.measures) write(cost_of(shop, floors, search));
-  for (uint32 rest = playing.measures; rest;) write(measure(shop, floors, pop_bit(rest)));
-  if (TALLIES && playing.details) {
-    for (int job = 0; job < shop.job_count; ++job) write(widened(completion(shop, floors, job)));
+  for_own_slices([&](int lane) {
+    const auto slice = floors.slice(lane);
+    int64* cell = playing.values + chromosome * pitch + first_scenario + lane;
+    const auto write = [&](auto value) { value.store(cell), cell += trials.chromosomes * pitch; };
+    if (!playing.measures) write(cost_of(shop, slice, search));
+    for (uint32 rest = playing.measures; rest;) write(measure(shop, slice, pop_bit(rest)));
+    if (!TALLIES || !playing.details) return;
+    for (int job = 0; job < shop.job_count; ++job) write(widened(completion(shop, slice, job)));
     for (int machine = 0; machine < shop.machine_count; ++machine)
-      write(widened(floors.load(machine)));
-  }
+      write(widened(slice.load(machine)));
+  });
 }
 
 // Neighbouring items share a block, whose factors then stay in the cache.

@@ -13,6 +13,7 @@ from gpu_fjsp.cli import console, options
 @click.option("--alpha")
 @options.objective
 @options.pareto
+@options.uncertainty
 @click.option("--online/--offline", default=None)
 @click.option("--seed", type=int)
 @options.point

@@ -32,7 +32,7 @@ def plots(comparison: Comparison, styles: Styles) -> Iterator[Plot]:
         ("rpd-by-class", f"Mean {index} by class of instance.", _by_class),
     ]
     # An online run has no schedule of the whole until its end.
-    if not comparison.is_online and any(map(_is_counted, comparison.settings)):
+    if comparison.has_curves and any(map(_is_counted, comparison.settings)):
         drawings.append(("convergence", descent_caption(comparison, "evaluations"), _convergence))
     if any(len(runs) > 1 for shared in comparison.shared for runs in shared.runs):
         caption = "Each run against the mean of its seeds: median, quartiles and extremes."

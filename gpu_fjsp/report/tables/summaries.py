@@ -160,7 +160,11 @@ def missing(results: Results, labels: Labels) -> Table:
     for (setting, digest), seeds in results.missing.items():
         for cause in dict.fromkeys(seeds.values()):
             spans = _spans(sorted(seed for seed, own in seeds.items() if own == cause))
-            goal = str(setting.goal) if setting.alpha is None else setting.alpha
+            goal = (
+                str(setting.goal)
+                if setting.alpha is None or setting.goal.uncertainty
+                else setting.alpha
+            )
             status = f"failed: {cause}" if cause else "not run"
             rows.append([results.instances[digest].name, labels[setting], goal, spans, status])
     columns = [
