@@ -28,6 +28,7 @@ from gpu_fjsp.algorithms.steps.parameters import (
     SweepParameters,
     TabuParameters,
 )
+from gpu_fjsp.algorithms.steps.under_noise import LastShare
 from gpu_fjsp.devices.device import Device
 from gpu_fjsp.devices.hardware import CORE_IN_WARPS
 from gpu_fjsp.errors import InputError
@@ -42,6 +43,8 @@ from gpu_fjsp.runs.settings import Footprint
 
 _CLONE_COOLING = 2
 """A clone's temperature falls with this power of the share of its epoch that is left."""
+_WALKERS = 2
+"""Of an island, in scenarios. A few long walks beat many short ones."""
 _OF_ISLANDS = "closeness", "crosses", "migration_interval"
 _OF_EVERY_SEARCH = (
     *(TabuParameters, AnnealingParameters, ConstructionParameters, FrontParameters),
@@ -71,6 +74,8 @@ class Memetic(
     """Whether children have two parents. If not, each starts from its island's best member."""
     migration_interval: int = Field(10, ge=1, le=10**9)
     exhaustive: bool | None = None
+    scenario_share: float = Field(0.15, ge=0, lt=1)
+    """Under noise, the last share of the budget. It anneals the best schedule in scenarios."""
 
     def search(self, batch: Batch) -> None:
         if self.exhaustive:
@@ -90,11 +95,16 @@ class Memetic(
 
     def _search_best(self, batch: Batch) -> None:
         islands = Islands(batch, self.islands, self.population or 0)
-        epochs = Epochs(batch)
+        nominal_share = self._nominal_share(batch.runs[0].objective)
+        epochs, last_share = Epochs(batch, nominal_share), LastShare(batch, nominal_share)
+        is_walker = np.arange(islands.children.shape[1]) % (self.population or 1) < _WALKERS
         improve, first_searches = Improver(batch), FirstSearches(batch)
         while True:
             epochs.advance()
-            starting, evolving = epochs.is_new, ~epochs.is_new
+            is_nominal = ~last_share.has_begun()
+            starting, evolving = is_nominal & epochs.is_new, is_nominal & ~epochs.is_new
+            if not is_nominal.all():
+                islands.clone_incumbents(~is_nominal)
             populate_greedily(batch, islands.children, starting)
             islands.cross(evolving)
             is_cloned = evolving[:, None] & ~batch.parameter("crosses")
@@ -103,6 +113,8 @@ class Memetic(
                 *first_searches.of(starting),
                 warmth=np.where(is_cloned, (1 - epochs.progress[:, None]) ** _CLONE_COOLING, 1),
                 meanwhile=partial(islands.prepare, evolving),
+                nominally=True if nominal_share == 1 else is_nominal[:, None],
+                in_scenarios=~is_nominal[:, None] & is_walker,
             )
             batch.apply(restore_start_order, islands.children)
             islands.restart(starting)
@@ -113,6 +125,16 @@ class Memetic(
                 islands.migrate()
             if not batch.next_generation():
                 break
+
+    def _nominal_share(self, objective: Objective) -> float:
+        return 1 - self.scenario_share * bool(
+            objective.goal.uncertainty and self.scenario_steps != 0
+        )
+
+    @property
+    def steps(self) -> sizing.Steps:
+        """Those of a child, which is not annealed in scenarios."""
+        return super().steps._replace(in_scenarios=0)
 
     @property
     def footprint(self) -> Footprint:
@@ -159,7 +181,7 @@ class Memetic(
         if children == math.inf:
             default = self.default_budget(instance, objective)
             children = sizing.children_within(default, instance, fitted.steps)
-        children /= self.islands
+        children = children * fitted._nominal_share(objective) / self.islands
         fitted = fitted._with_defaults(epochs=sizing.epochs_for(children, instance))
         population = sizing.population_for(children / (fitted.epochs or 1))
         fitted = fitted._with_defaults(population=population)
@@ -189,6 +211,8 @@ class Memetic(
             unused |= because("job_steps is 0", JobAnnealingParameters)
         if self.beam_passes == self.job_steps == 0:
             unused |= because("beam_passes and job_steps are 0", JobListParameters)
+        if self._nominal_share(objective) == 1:
+            unused["scenario_share"] = "nothing is annealed in scenarios"
         if self.islands == 1:
             unused["migration_interval"] = "there is one island"
         if objective.pareto:

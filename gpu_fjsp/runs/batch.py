@@ -50,6 +50,8 @@ class Batch:
         """[run, place]. An algorithm replaces chromosomes by permuting a row."""
         self.cost: Costs = np.full(len(slot_shops), UNCOSTED)
         """By slot, as last evaluated."""
+        self.nominal_cost = self.cost.copy()
+        """Likewise, with the shop's own times even under noise."""
         self.criteria: Costs = np.full((len(slot_shops), len(runs[0].objective.pareto)), UNCOSTED)
         """Likewise, the measures of the front that is asked for."""
 
@@ -271,10 +273,11 @@ class Batch:
             _unflattened(values, granted) * weights[PLACES[name]]
             for name, values in measures.items()
         )
+        cost[~granted] = UNCOSTED
+        self.nominal_cost[slots] = cost
         if self._trials:
             owners = self.running[np.nonzero(granted)[0]]
             cost[granted] = self._trials.costs(owners, self._pool.genes, offsets)
-        cost[~granted] = UNCOSTED
         criteria = np.full((*slots.shape, self.criteria.shape[1]), UNCOSTED)
         if criteria.size:
             criteria[granted] = self.runs[0].objective.criteria(measures)

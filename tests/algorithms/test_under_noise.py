@@ -86,7 +86,7 @@ def test_a_campaign_is_stored_verified_and_reported_beside_the_nominal_one():
         ("b", {"noise": NOISE, "backend": "numpy"}),
     ):
         assert not fjsp.bench("classes/class1-[12]", algorithms, out=out, **common, **more).failures
-    assert fjsp.verify("a").ok
+    assert fjsp.verify("a").differences == []
     noisy = [row for row in csv_rows("a/runs.csv") if row["standard_error"]]
     assert [row["objective"] for row in noisy] == [
         row["objective"] for row in csv_rows("b/runs.csv")
@@ -97,7 +97,7 @@ def test_a_campaign_is_stored_verified_and_reported_beside_the_nominal_one():
     assert alone.objective in [pytest.approx(float(row["objective"])) for row in noisy]
 
     cli("report", "a")
-    (page,) = Path("a").rglob("report.html")
+    page = Path("a/report/index.html")
     assert "α = 1, mean under lognormal:0.4" in page.read_text(encoding="utf-8")
     assert "--noise" in cli("export", "a", "classes/class1-1", status=2).stderr
     assert "lognormal" in cli("export", "a", "classes/class1-1", "--noise", NOISE).stdout

@@ -12,7 +12,9 @@ _NEARLY_ALL = 0.999
 class Epochs:
     """Its arrays have an entry for each run that is still going."""
 
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Batch, share: float = 1) -> None:
+        """Together they take that `share` of the budget."""
+        self._share = share
         self._batch = batch
         self._count = batch.parameter("epochs")[:, 0]
         self._current = np.full(len(self._count), -1)
@@ -24,7 +26,9 @@ class Epochs:
     def advance(self) -> None:
         """At the start of each generation."""
         runs = self._batch.running
-        epochs_spent = np.minimum(self._batch.spent(), _NEARLY_ALL) * self._count[runs]
+        epochs_spent = (
+            np.minimum(self._batch.spent() / self._share, _NEARLY_ALL) * self._count[runs]
+        )
         epoch, self.progress = np.divmod(epochs_spent, 1)
         self.is_new = epoch > self._current[runs]
         self._current[runs] = epoch

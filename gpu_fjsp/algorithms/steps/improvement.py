@@ -53,7 +53,7 @@ class Improving(
 
     def fitted(self, instance: Instance, objective: Objective, budget: Budget) -> Self:
         defaults = default_parameters(instance, objective)
-        defaults = defaults | steps_under_noise(instance, objective, defaults)
+        defaults = defaults | steps_under_noise(instance, objective)
         quiet = (
             self if objective.goal.uncertainty else self.model_copy(update={"scenario_steps": 0})
         )
@@ -171,9 +171,15 @@ class Improver:
         *earlier: LocalSearch,
         warmth: ArrayLike = 1,
         meanwhile: Callable[[], object] = lambda: None,
+        nominally: ArrayLike = True,
+        in_scenarios: ArrayLike = True,
     ) -> Costs:
-        """Annealing starts at the share `warmth` of its temperature."""
-        batch, (tabu, annealing) = self._batch, self.searches.running()
+        """Annealing starts at the share `warmth` of its temperature.
+
+        The last two say which chromosomes are searched in nominal times, and which in scenarios.
+        """
+        batch = self._batch
+        tabu, annealing = (_only(nominally, search) for search in self.searches.running())
         temperature = np.multiply(annealing.start_temperature, warmth).astype(np.int64)
         annealing = replace(annealing, start_temperature=temperature)
         if annealing.work_penalty.any():
@@ -184,10 +190,14 @@ class Improver:
             draws = below(batch.keys(Stream.TIME_PENALTY, slots.shape[1]), len(_PENALTY_POWERS))
             factors = batch.parameter("penalty_spread") ** _PENALTY_POWERS[draws]
             tabu = replace(tabu, time_penalty=(tabu.time_penalty * factors).astype(np.int64))
-        (last,) = self._in_scenarios.running() if self._in_scenarios else [None]
+        last = _only(in_scenarios, *self._in_scenarios.running()) if self._in_scenarios else None
         return batch.improve(
             slots, *earlier, tabu, annealing, meanwhile=meanwhile, in_scenarios=last
         )
+
+
+def _only(where: ArrayLike, search: Any) -> Any:
+    return search if where is True else replace(search, steps=search.steps * where)
 
 
 def _stacked(searches: Sequence[Search]) -> Search:

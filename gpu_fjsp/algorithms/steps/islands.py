@@ -26,7 +26,10 @@ class _Matings(NamedTuple):
 
 
 class Islands:
-    """An island's slots hold its members, and then a child for each."""
+    """An island's slots hold its members, and then a child for each.
+
+    Under noise too they compete in nominal times, which are all that their searches know.
+    """
 
     def __init__(self, batch: Batch, count: int, size: int) -> None:
         self._batch = batch
@@ -70,9 +73,14 @@ class Islands:
 
     def _clone_best(self, runs: Runs) -> None:
         members, children = np.split(self._slots, 2, axis=2)
-        best = self._batch.cost[members].argmin(axis=2, keepdims=True)
+        best = self._batch.nominal_cost[members].argmin(axis=2, keepdims=True)
         parents = np.take_along_axis(members, best, axis=2)
         self._batch.apply(clone, children, runs[:, None, None], first=parents)
+
+    def clone_incumbents(self, runs: Runs) -> None:
+        batch = self._batch
+        first = batch.first_incumbent[batch.running, None]
+        batch.apply(clone, self.children, runs[:, None], first=first)
 
     def _cross_members(self, runs: Runs) -> None:
         still_going = np.searchsorted(self._matings.runs, self._batch.running)
@@ -98,7 +106,9 @@ class Islands:
         self._spread[own] = np.where(is_new, spread.reshape(is_new.shape), self._spread[own])
         close = (closeness[runs, None] * self._spread[own]).astype(np.int64).ravel()
 
-        keep_apart(islands, self._batch.cost, distances, close, np.empty((2, 2 * size), np.int64))
+        keep_apart(
+            islands, self._batch.nominal_cost, distances, close, np.empty((2, 2 * size), np.int64)
+        )
         self._slots[runs] = islands.reshape(-1, self._count, 2 * size)
 
     def _distances(self) -> NDArray[np.int64]:
@@ -114,9 +124,9 @@ class Islands:
     def migrate(self) -> None:
         """Each island's best takes the place of the next island's worst."""
         batch, members = self._batch, self._slots[:, :, : self._size]
-        order = batch.cost[members].argsort(axis=2, kind="stable")
+        order = batch.nominal_cost[members].argsort(axis=2, kind="stable")
         ranked = np.take_along_axis(members, order, axis=2)
         migrants = np.roll(ranked[:, :, 0], 1, axis=1)
         worst = ranked[:, :, -1]
         batch.apply(clone, worst, first=migrants)
-        batch.cost[worst] = batch.cost[migrants]
+        batch.nominal_cost[worst] = batch.nominal_cost[migrants]

@@ -62,7 +62,7 @@ class ScenarioParameters(Parameters):
 
     scenario_steps: int | None = Field(None, ge=0, le=MOST_STEPS)
     """For each child."""
-    scenario_temperature: float = Field(0.02, ge=0, le=1000)
+    scenario_temperature: float = Field(0.01, ge=0, le=1000)
     """Like `temperature`."""
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import gpu_fjsp as fjsp
 from benchmarks.timing import print_header, print_machine, print_row
 from gpu_fjsp.datasets.names import read_all
-from gpu_fjsp.formats.options import ReadOptions
+from gpu_fjsp.formats.format import ReadOptions
 from gpu_fjsp.report.significance import spell_p, wilcoxon_p
 
 NOISE = "lognormal:0.3"
