@@ -59,7 +59,13 @@ def test_every_field_of_a_result_is_stored_or_follows_from_its_setting():
     }
     of_the_catalog = {"best_known", "gap_percent"}
     row = schema.run_row(fjsp.solve(SHOP, "spt", online=True))
-    stored = {*row, *json.loads(row["details"]), "front"}  # its `points`
+    noisy = schema.run_row(fjsp.solve(SHOP, "spt", noise="uniform:1-2"))
+    stored = {
+        *row,
+        *json.loads(row["details"]),
+        *json.loads(noisy["details"]),
+        "front",
+    }  # its `points`
     fields = {one.name for one in dataclasses.fields(fjsp.Result)}
     # No campaign replans, and a proof is an objective at its bound.
     assert fields - stored == of_the_entry | of_the_catalog | {"changes", "proven_optimal"}
@@ -72,6 +78,7 @@ def test_every_part_of_an_instance_is_in_its_digest_and_in_its_json():
         "decimals",
         "listed_machines",
         "past",
+        "cancelled",
     }
     assert arguments == SHOP.parts.keys() == {"name", *OTHER_PARTS}
     for part, value in OTHER_PARTS.items():

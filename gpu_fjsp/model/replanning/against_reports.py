@@ -85,7 +85,8 @@ def _put_back_surplus(shop: Instance, standings: Standings, rows: dict[int, Row]
     taken = {row.machine for row in running.values() if row.start <= now}
     for operation, row in running.items():
         machines, is_open = shop.eligible[operation], standings.report(operation).machine is None
-        if row.start > now and is_open and len(machines) > 1 and machines.keys() <= taken:
+        waits = row.start > now or (row.line.marks.stamp and row.fact != Fact.RUNNING)
+        if waits and is_open and len(machines) > 1 and machines.keys() <= taken:
             standings.of[operation] = Standing.PARTLY_DONE
 
 

@@ -115,7 +115,10 @@ class Reported:
                 name = excerpt(self._shop.machines[machine])
                 warn(f"{row} is taken to be running on {name}; report its machine, to be sure")
                 return
-        if self._standings.report(row.operation).machine is not None or len(times) == 1:
+        is_surplus = len(times) > 1 and all(
+            self._bookings.next_on(("machine", one), ENDLESS - 1) for one in times
+        )
+        if self._standings.report(row.operation).machine is not None or not is_surplus:
             raise self._shared(moved)
         self._standings.of[row.operation] = Standing.PARTLY_DONE
         warn(
