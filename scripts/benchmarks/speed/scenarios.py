@@ -18,7 +18,8 @@ PLAIN_COPIES = 20
 @click.option("--rounds", default=21)
 def main(rounds: int) -> None:
     print_machine()
-    print_header("Shop", "A plain decode, ns", "Each scenario", "Their mean", "Their worst tenth")
+    titles = "Each scenario", "Their mean", "Their worst tenth", "Each, against `validate=False`"
+    print_header("Shop", "A plain decode, ns", *titles)
     with_setups = fjsp.read("classes/class4-1")
     shops = {"150 operations": with_setups, "without setups": with_setups.replace(setups=None)}
     for name, shop in shops.items():
@@ -31,11 +32,12 @@ def main(rounds: int) -> None:
             raise SystemExit("factors of 1 give other makespans")
         rivals = {
             "plain": partial(evaluate, genes),
+            "unchecked": partial(evaluate, genes, validate=False),
             "each": in_scenarios,
             "mean": partial(in_scenarios, mean=True),
             "tail": partial(in_scenarios, risk=0.9),
         }
-        plain, *others = median_seconds(rivals, rounds).values()
+        plain, unchecked, *others = median_seconds(rivals, rounds).values()
         decode = plain / len(genes)
-        ratios = (decode * CHROMOSOMES * SCENARIOS / seconds for seconds in others)
-        print_row([name, round(decode * 1e9), *ratios])
+        ratios = [decode * CHROMOSOMES * SCENARIOS / seconds for seconds in others]
+        print_row([name, round(decode * 1e9), *ratios, ratios[0] * unchecked / plain])
