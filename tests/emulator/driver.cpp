@@ -40,6 +40,8 @@ constexpr Word FIRST_CONTEXT = 0x100;
 constexpr int MOST_SHARED = 48 * 1024, RESERVED_SHARED = 1024;  // for a block
 constexpr int REGISTERS = 65536, RESIDENT_THREADS = 1536;       // of a multiprocessor
 constexpr unsigned char POISON = 0xCD;
+// Pinned memory with this flag is open to the kernels of every device.
+constexpr int DEVICE_MAP = 2, ON_HOST = -2;
 
 #include "shadow.h"
 
@@ -282,17 +284,20 @@ int cuMemFree(Word address) {
   free(reinterpret_cast<void*>(address));
   return SUCCESS;
 }
-int cuMemHostAlloc(void** address, Word bytes, int) {
+int cuMemHostAlloc(void** address, Word bytes, int flags) {
   std::lock_guard guard(lock);
   if (emulator_counters.pinned_bytes + bytes > setting("PINNED", 8L << 30)) return OUT_OF_MEMORY;
   ++emulator_counters.allocations;
   *address = memset(malloc(bytes), POISON, bytes);
   emulator_counters.pinned_bytes += pinned[*address] = bytes;
+  const Range range{Word(*address), bytes};
+  if (flags & DEVICE_MAP) allocations.emplace(range.first, Allocation{range, ON_HOST, Shadow(bytes)});
   return SUCCESS;
 }
 int cuMemFreeHost(void* address) {
   std::lock_guard guard(lock);
   emulator_counters.pinned_bytes -= pinned.extract(address).mapped();
+  allocations.erase(Word(address));
   free(address);
   return SUCCESS;
 }

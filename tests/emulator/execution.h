@@ -34,7 +34,8 @@ Allocation& own_allocation(Word address, Word bytes, int site) {
   Allocation*& one = recent[unsigned(site) % std::size(recent)];
   if (one && one->range.holds(address, bytes)) return *one;
   if (!(one = find(address, bytes))) fail("address outside every allocation", site);
-  if (one->device != current_device()) fail("memory of another device", site);
+  if (one->device != current_device() && one->device != ON_HOST)
+    fail("memory of another device", site);
   return *one;
 }
 
@@ -50,6 +51,8 @@ Word reach(Thread& thread, Word address, unsigned bytes, int site) {
     Allocation& one = own_allocation(address, bytes, site);
     if (!one.shadow.admits(thread.index, address - one.range.first, bytes, site < 0))
       fail("a race on global memory", site);
+    if (one.device == ON_HOST)
+      (site < 0 ? emulator_counters.bytes_down : emulator_counters.bytes_up) += bytes;
   }
   if (in_lockstep) sectors.emplace_back(site, address / SECTOR_BYTES);
   return address;

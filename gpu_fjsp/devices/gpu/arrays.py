@@ -15,7 +15,7 @@ from gpu_fjsp.devices.device import Buffer
 from gpu_fjsp.devices.gpu.context import inside
 from gpu_fjsp.errors import DeviceError, InputError
 
-_DEFAULT_FLAGS = 0
+_DEFAULT_FLAGS, _MAPPED = 0, 2
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def download(result: NDArray[Any], array: GpuArray, first: int = 0) -> None:
     runtime.memcpy(result.ctypes.data, source, result.nbytes, runtime.memcpyDeviceToHost)
 
 
-def adopt(array: Any, gpu: int) -> Any:
+def adopt(array: Any, gpu: int, title: str = "the population") -> Any:
     """A user's array as CuPy's, without a copy, once its producer has written it.
 
     DLPack comes first: it has the producer's stream joined to ours, and PyTorch's array interface
@@ -66,7 +66,7 @@ def adopt(array: Any, gpu: int) -> Any:
         pointer, _is_read_only = array.__cuda_array_interface__["data"]
         owner = runtime.pointerGetAttributes(pointer).device if pointer else gpu
     if owner != gpu:
-        raise InputError(f"the population is on GPU {owner}, not on GPU {gpu}")
+        raise InputError(f"{title} is on GPU {owner}, not on GPU {gpu}")
     if isinstance(array, cupy.ndarray):
         return array
     return cupy.from_dlpack(array) if hasattr(array, "__dlpack__") else cupy.asarray(array)
@@ -81,11 +81,7 @@ class PinnedBuffer(Buffer):
 
     def __init__(self, gpu: int, count: int, dtype: DTypeLike) -> None:
         self.device = allocate(count, dtype)
-        size = max(count, 1) * np.dtype(dtype).itemsize
-        pointer = runtime.hostAlloc(size, _DEFAULT_FLAGS)
-        memory = (ctypes.c_byte * size).from_address(pointer)
-        weakref.finalize(memory, _unpin, gpu, pointer).atexit = False
-        self.host = np.frombuffer(memoryview(memory), dtype, count)
+        self.host = _pinned(gpu, count, dtype, _DEFAULT_FLAGS)
 
     def push(self, count: int) -> None:
         upload(self.host[:count], self.device)
@@ -93,6 +89,19 @@ class PinnedBuffer(Buffer):
     def pull(self, count: int) -> NDArray[Any]:
         download(self.host[:count], self.device)
         return self.host[:count]
+
+
+def mapped(gpu: int, count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """An array on the host that kernels can write to, at the same address."""
+    return _pinned(gpu, count, dtype, _MAPPED)
+
+
+def _pinned(gpu: int, count: int, dtype: DTypeLike, flags: int) -> NDArray[Any]:
+    size = max(count, 1) * np.dtype(dtype).itemsize
+    pointer = runtime.hostAlloc(size, flags)
+    memory = (ctypes.c_byte * size).from_address(pointer)
+    weakref.finalize(memory, _unpin, gpu, pointer).atexit = False
+    return np.frombuffer(memoryview(memory), dtype, count)
 
 
 def _unpin(gpu: int, pointer: int) -> None:
