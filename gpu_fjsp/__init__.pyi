@@ -1,5 +1,6 @@
 from .algorithms.custom.run import Run
 from .api.checking import as_schedule, check
+from .api.environment import Environment
 from .api.evaluator import Costs, Evaluator
 from .api.generate import generate
 from .api.operators import (
@@ -18,6 +19,8 @@ from .campaign.importing import import_results
 from .campaign.verifying.findings import Verification
 from .campaign.verifying.verify import verify
 from .datasets.names import read
+from .episodes.state import State, StateCosts
+from .episodes.tables import ShopTables
 from .errors import CampaignError, DeviceError, InputError, InputWarning
 from .formats.registry import write
 from .formats.schedules import read_schedule, write_schedule
@@ -44,6 +47,7 @@ __all__ = [
     "Comparison",
     "Costs",
     "DeviceError",
+    "Environment",
     "Evaluator",
     "Explanation",
     "InputError",
@@ -61,6 +65,9 @@ __all__ = [
     "ScheduledOperation",
     "SetupTable",
     "Setups",
+    "ShopTables",
+    "State",
+    "StateCosts",
     "Verdict",
     "Verification",
     "__version__",

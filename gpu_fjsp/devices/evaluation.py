@@ -76,7 +76,7 @@ class TickEvaluator:
 
     def adopted(self, array: Any) -> Any:
         """As NumPy's or CuPy's array, by where it is. The device must be activated."""
-        if not _is_on_gpu(array):
+        if not is_on_gpu(array):
             return _on_host(array)
         if self.device.name == "cpu":
             raise InputError("the population is on a GPU, but the evaluator is on the CPU")
@@ -167,7 +167,7 @@ def to_host(array: Any) -> NDArray[Any]:
     return array if isinstance(array, np.ndarray) else array.get()
 
 
-def _is_on_gpu(array: Any) -> bool:
+def is_on_gpu(array: Any) -> bool:
     if hasattr(array, "__cuda_array_interface__"):
         return True
     return hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in _DLPACK_CUDA

@@ -23,6 +23,9 @@ _BUCKETS = 2
 _DISPATCH_CANDIDATES = 8
 _DISPATCH_VISITS = 320
 """For each operation, in all passes."""
+_CLEARED_PER_VISIT = 8
+"""To clear so many options of a state takes as long as to look at one."""
+_VISITS_PER_OPEN_OPTION = 4
 
 
 def _two_passes(sizes: Sizes) -> int:
@@ -33,6 +36,11 @@ def _gap_visits(sizes: Sizes) -> int:
     """Each gap of a machine may be tried with each gap of a worker."""
     of_worker = sizes.operations // sizes.workers + 1 if sizes.workers else 1
     return sizes.operations * (sizes.operations // sizes.machines + 2) * of_worker
+
+
+def _step_visits(sizes: Sizes) -> int:
+    open_options = sizes.options * sizes.strands // sizes.operations
+    return sizes.options // _CLEARED_PER_VISIT + _VISITS_PER_OPEN_OPTION * open_options
 
 
 class Operator(NamedTuple):
@@ -117,3 +125,6 @@ fill_gaps = Operator(
     lambda sizes: 10 * sizes.operations + sizes.machines + sizes.workers,
     _gap_visits,
 )
+
+step_episodes = Operator("environment", "step_episodes", lambda sizes: 0, _step_visits)
+"""Its context is a `Stepping`."""

@@ -122,6 +122,7 @@ class Floor {
   }
 
   int ready(int machine) const { return of_machine(machine, MACHINE_READY); }
+  int worker_ready(int worker) const { return of_worker(worker, WORKER_READY); }
 
   // With `NEXT_OPERATIONS`
   int next_operation(int strand) const { return of_strand(strand, NEXT_OPERATION); }

@@ -1,0 +1,1 @@
+"""Schedules that a policy builds step by step, many side by side."""
