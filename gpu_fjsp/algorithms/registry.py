@@ -27,10 +27,17 @@ ALGORITHMS = {
     "nsga2": "nsga2.Nsga2",
     "spt": "rules.ShortestFirst",
     "lpt": "rules.LongestFirst",
+    "fifo": "priority_rules.FirstInFirstOut",
+    "mwkr": "priority_rules.MostWorkRemaining",
+    "mopnr": "priority_rules.MostOperationsRemaining",
+    "edd": "priority_rules.EarliestDueDate",
+    "atcs": "priority_rules.ApparentTardinessCost",
 }
 PEERS = {"cpsat": "cpsat.algorithm.CpSat"}
 """Other people's solvers. They keep no counted budget."""
 DEFAULT = "memetic"
+RESERVED = (ALGORITHMS | PEERS).keys() - {"fifo", "mwkr", "mopnr", "edd", "atcs"}
+"""The labels that only their own algorithm may have. Earlier releases left those five to users."""
 
 AlgorithmLike = str | Callable[..., object]
 """One of our names, or a user's own function of a `Run`; as text, that is MODULE:FUNCTION."""
@@ -88,7 +95,7 @@ def _by_label(wanted: Algorithms) -> dict[str, AlgorithmSettings]:
                 raise InputError(f"two algorithms are named {algorithm.label}; give them labels")
             algorithms[algorithm.label] = algorithm
     for label, algorithm in algorithms.items():
-        if label in ALGORITHMS | PEERS and label != algorithm.name:
+        if label in RESERVED and label != algorithm.name:
             raise InputError(f"two algorithms are named {label}; rename your function or its label")
     if not algorithms:
         raise InputError("name at least one algorithm")

@@ -1,4 +1,4 @@
-"""The two dispatching rules alone."""
+"""The paper's two dispatching rules alone, and what all rules share."""
 
 from typing import ClassVar
 
@@ -11,9 +11,10 @@ from gpu_fjsp.runs.budget import Budget
 from gpu_fjsp.runs.settings import Footprint
 
 
-class _Rule(Algorithm):
+class Rule(Algorithm):
+    """It builds one schedule."""
+
     takes_start: ClassVar[bool] = False
-    rule: ClassVar[int]
 
     @property
     def footprint(self) -> Footprint:
@@ -22,16 +23,20 @@ class _Rule(Algorithm):
     def default_budget(self, instance: Instance, objective: Objective) -> Budget:
         return Budget(evaluations=1)
 
+
+class _ByTime(Rule):
+    rule: ClassVar[int]
+
     def search(self, batch: Batch) -> None:
         batch.apply(by_rule, batch.slots, key=0, rule=self.rule, noise=0)
         batch.evaluate(batch.slots)
 
 
-class ShortestFirst(_Rule):
+class ShortestFirst(_ByTime):
     name: ClassVar[str] = "spt"
     rule: ClassVar[int] = SHORTEST
 
 
-class LongestFirst(_Rule):
+class LongestFirst(_ByTime):
     name: ClassVar[str] = "lpt"
     rule: ClassVar[int] = LONGEST

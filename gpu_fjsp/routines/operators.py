@@ -26,6 +26,7 @@ _DISPATCH_VISITS = 320
 _CLEARED_PER_VISIT = 8
 """To clear so many options of a state takes as long as to look at one."""
 _VISITS_PER_OPEN_OPTION = 4
+_ROUTE_WORDS = 6
 
 
 def _two_passes(sizes: Sizes) -> int:
@@ -128,3 +129,10 @@ fill_gaps = Operator(
 
 step_episodes = Operator("environment", "step_episodes", lambda sizes: 0, _step_visits)
 """Its context is a `Stepping`."""
+by_priority = Operator(
+    "rules",
+    "by_priority",
+    lambda sizes: _floor(sizes) + (1 + _ROUTE_WORDS) * sizes.strands,
+    lambda sizes: sizes.strands * sizes.options,
+)
+"""Its context is a `Dispatching`, and only the host has it."""

@@ -45,7 +45,7 @@ def repeatable_runs(
         elif spec := _spec_of(reader, entry, candidates):
             specs[entry] = spec
             name = (setting.term("sweep") or {}).get("of", setting.algorithm)
-            if name in registry.ALGORITHMS and name != spec.algorithm.name:
+            if name in registry.RESERVED and name != spec.algorithm.name:
                 found.differences.append(
                     f"{entry.instance.name}: the runs of {name} are {spec.algorithm.name}'s"
                 )

@@ -134,8 +134,8 @@ def programs() -> Iterator[Program]:
         yield Program(source, ALL_FEATURES, False, f"{source}, global, every feature")
     yield Program("decode", Features(setups=True), True)
     yield Program("decode", ALL_FEATURES, False, "decode, global, every feature")
-    for source in SOURCES:
-        if source not in (*SEARCHES, "decode", "host"):
+    for source, own in SOURCES.items():
+        if source not in (*SEARCHES, "decode") and own.path.endswith(".cu"):
             yield Program(source, ALL_FEATURES, False)
 
 
