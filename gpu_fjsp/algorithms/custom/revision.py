@@ -2,10 +2,12 @@
 
 import hashlib
 import inspect
+import io
 import sys
 import sysconfig
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -76,6 +78,20 @@ def _is_users(module: ModuleType | None, home: str) -> bool:
     return not in_library or module.__name__.partition(".")[0] == home
 
 
+class _Pickler(cloudpickle.Pickler):
+    def persistent_id(self, value: Any) -> Any:
+        """PyTorch pickles a tensor with its address, which differs in each process."""
+        if hasattr(type(value), "__dlpack__") and hasattr(type(value), "detach"):
+            with suppress(RuntimeError):  # a sparse one has no list
+                return str(value.dtype), value.tolist()
+        return None
+
+
+def _pickled(value: Any) -> bytes:
+    _Pickler(file := io.BytesIO()).dump(value)
+    return file.getvalue()
+
+
 class _Walk:
     def __init__(self, function: Callable[..., object]) -> None:
         inner = function.func if isinstance(function, partial) else function
@@ -124,7 +140,7 @@ class _Walk:
         if self._owns(type(value)) and hasattr(value, "__dict__"):
             return [type(value), vars(value)]
         try:
-            return [cloudpickle.dumps(value)]
+            return [_pickled(value)]
         except Exception:  # a lock or an open file says nothing about the algorithm
             return []
 
