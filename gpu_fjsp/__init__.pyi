@@ -1,3 +1,4 @@
+from .algorithms.custom.policy import Policy, policy
 from .algorithms.custom.run import Run
 from .api.checking import as_schedule, check
 from .api.environment import Environment
@@ -57,6 +58,7 @@ __all__ = [
     "Learning",
     "Operation",
     "Point",
+    "Policy",
     "Power",
     "Progress",
     "Result",
@@ -85,6 +87,7 @@ __all__ = [
     "mutate",
     "open_campaign",
     "order_crossover",
+    "policy",
     "random_population",
     "read",
     "read_schedule",

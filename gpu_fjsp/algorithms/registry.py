@@ -144,8 +144,12 @@ def _swept(
 def _load(wanted: AlgorithmLike) -> AlgorithmSettings:
     if not isinstance(wanted, str) or ":" in wanted:
         from gpu_fjsp.algorithms.custom.function import Custom
+        from gpu_fjsp.algorithms.custom.policy import Policy, PolicyRuns
 
-        return Custom.of(_imported(wanted) if isinstance(wanted, str) else wanted)
+        function = _imported(wanted) if isinstance(wanted, str) else wanted
+        if isinstance(function, Policy):
+            return PolicyRuns.of_policy(function)
+        return Custom.of(function)
     if wanted not in (known := ALGORITHMS | PEERS):
         raise unknown("algorithm", wanted, known)
     module, _, kind = known[wanted].rpartition(".")

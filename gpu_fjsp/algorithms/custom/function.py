@@ -37,6 +37,8 @@ class Custom(Algorithm):
     name: ClassVar[str] = "custom"
     makes_fronts: ClassVar[bool] = True
     shares_launches: ClassVar[bool] = False
+    argument: ClassVar[str] = "run"
+    """What the function is handed."""
 
     function: Callable[..., object]
     defaults: dict[str, Any]
@@ -54,7 +56,7 @@ class Custom(Algorithm):
         ]
         if not arguments or any(one.default is one.empty for one in others):
             raise InputError(
-                f"{_name_of(function)} must take a run, and have defaults for the rest"
+                f"{_name_of(function)} must take a {cls.argument}, and have defaults for the rest"
             )
         defaults = {one.name: _without_numpy(one.default) for one in others}
         defaults = {name: value for name, value in defaults.items() if _is_plain(value)}
@@ -66,9 +68,7 @@ class Custom(Algorithm):
         lone = LoneRun(progress, placement.open())
         run = Run(lone, placement)
         with suppress(BudgetSpent), counting_for(progress), _warning_when_overdue(progress):
-            if run.start is not None and not lone.spec.options.online:
-                run.evaluate(run.start[None])
-            self.function(run, **self.changes)
+            self._perform(run, lone, placement)
         if not lone.has_schedule:
             raise InputError(f"{self.label} returned without evaluating a chromosome")
         if lone.remaining < 0:
@@ -77,6 +77,11 @@ class Custom(Algorithm):
                 "`run.evaluate`; the result counts them all"
             )
         return lone.schedules()
+
+    def _perform(self, run: Run, lone: LoneRun, placement: Placement) -> None:
+        if run.start is not None and not lone.spec.options.online:
+            run.evaluate(run.start[None])
+        self.function(run, **self.changes)
 
     def configured(self, parameters: Mapping[str, Any]) -> Self:
         parameters = {name: _without_numpy(value) for name, value in parameters.items()}
