@@ -46,7 +46,7 @@ def report_of(python):
 def test_with_only_the_users_packages_it_checks_every_kernel_and_names_what_it_skips(emulated):
     report = report_of(python_with_only(*USERS_PACKAGES, *TOOLKIT))
     assert "Every kernel against the CPU: passed" in report
-    assert (report.count("| yes |"), report.count("NO")) == (24, 0)
+    assert (report.count("| yes |"), report.count("NO")) == (27, 0)
     assert "Whole runs: skipped\n\nIt needs chardet, loky, pydantic." in report
 
 

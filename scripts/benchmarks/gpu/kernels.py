@@ -16,10 +16,14 @@ from gpu_fjsp.devices.conversion import Converter
 from gpu_fjsp.devices.cpu.device import cpu_device
 from gpu_fjsp.devices.device import Device
 from gpu_fjsp.devices.evaluation import TickEvaluator, to_host
+from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.devices.self_test import self_test
+from gpu_fjsp.episodes.stepping import NON_DELAY, Episodes
 from gpu_fjsp.model.extensions.learning import Learning
+from gpu_fjsp.model.goal import Goal
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.measures import MEASURES, PAPER_MEASURES, Mask, mask_of
+from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.routines import operators
 from gpu_fjsp.routines.methods import Annealing, Descent, LocalSearch, Tabu
 from gpu_fjsp.runs.on_host import children_of
@@ -119,6 +123,17 @@ def converted(device: Device, shop: Instance) -> list[Any]:
     ]
 
 
+def stepped(device: Device, shop: Instance) -> list[Any]:
+    placement = Placement(None if device.name == "cpu" else int(device.name), device.backend, 1)
+    episodes = Episodes([shop], [Objective.of(shop, Goal.of())], CHECKED, NON_DELAY, placement)
+    rng, states = np.random.default_rng(0), [episodes.reset()]
+    for _ in range(episodes.longest):
+        mask = to_host(states[-1].mask)
+        states.append(episodes.step((mask * (1 + rng.random(mask.shape))).argmax(axis=1)))
+    arrays = ((one.mask, one.start, one.end, one.setup, one.reward) for one in states)
+    return [array.tolist() for own in arrays for array in own]
+
+
 @click.command()
 @click.option("--device", default=0)
 def check(device: int) -> None:
@@ -129,6 +144,7 @@ def check(device: int) -> None:
     outcomes = []
     for title, shop, weights in shops():
         trials = {"operators": (bred, in_shared), "conversions": (converted, in_shared)}
+        trials["environment"] = stepped, in_shared
         for name, search in SEARCHES.items():
             run = partial(searched, weights=weights, search=search)
             trials |= {f"{name}, shared": (run, in_shared), f"{name}, global": (run, in_global)}
