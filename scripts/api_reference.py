@@ -24,6 +24,7 @@ TOPICS = {
     "as_schedule write_gantt explain Explanation compare Comparison",
     "Populations": "Evaluator Costs random_population order_crossover job_crossover mutate decode "
     "to_vectors from_vectors to_matrix from_matrix",
+    "Policies": "Environment State StateCosts ShopTables policy Policy",
     "Campaigns": "bench import_results open_campaign Campaign verify Verification write_report",
     "Errors": "InputError InputWarning CampaignError DeviceError",
 }
@@ -37,6 +38,7 @@ MEMBERS = {
     "ScheduledOperation": "operation_name",
     "Verdict": "feasible",
     "Evaluator": "evaluate improve",
+    "Environment": "reset step population tables as_gymnasium",
     "Campaign": "runs schedule front trace convergence commands",
 }
 _SECTION = re.compile(r"\n(Args|Attributes):\n")

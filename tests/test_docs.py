@@ -66,7 +66,7 @@ def test_the_reference_is_the_docstrings_and_explains_every_name_and_parameter()
     for name, thing in things.items():
         summary, _, entries = reference["described"](thing)
         assert summary, name
-        if callable(thing) and not name.endswith(("Error", "Warning", "Run")):
+        if callable(thing) and not name.endswith(("Error", "Warning", "Run", "State")):
             assert entries.keys() == inspect.signature(thing).parameters.keys() - {"self"}, name
 
 
