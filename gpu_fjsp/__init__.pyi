@@ -1,5 +1,7 @@
+from .algorithms.custom.policy import Policy, policy
 from .algorithms.custom.run import Run
 from .api.checking import as_schedule, check
+from .api.environment import Environment
 from .api.evaluator import Costs, Evaluator
 from .api.generate import generate
 from .api.operators import (
@@ -19,6 +21,8 @@ from .campaign.importing import import_results
 from .campaign.verifying.findings import Verification
 from .campaign.verifying.verify import verify
 from .datasets.names import read
+from .episodes.state import State, StateCosts
+from .episodes.tables import ShopTables
 from .errors import CampaignError, DeviceError, InputError, InputWarning
 from .formats.registry import write
 from .formats.schedules import read_schedule, write_schedule
@@ -47,6 +51,7 @@ __all__ = [
     "Comparison",
     "Costs",
     "DeviceError",
+    "Environment",
     "Evaluator",
     "Explanation",
     "InputError",
@@ -56,6 +61,7 @@ __all__ = [
     "Learning",
     "Operation",
     "Point",
+    "Policy",
     "Power",
     "Progress",
     "Result",
@@ -64,7 +70,10 @@ __all__ = [
     "ScheduledOperation",
     "SetupTable",
     "Setups",
+    "ShopTables",
     "Simulation",
+    "State",
+    "StateCosts",
     "Verdict",
     "Verification",
     "__version__",
@@ -82,6 +91,7 @@ __all__ = [
     "mutate",
     "open_campaign",
     "order_crossover",
+    "policy",
     "random_population",
     "read",
     "read_schedule",
