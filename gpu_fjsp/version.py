@@ -4,4 +4,4 @@ It is part of every stored run's identity, so raise it whenever a seeded result 
 parameters that are stored with it.
 """
 
-VERSION = __version__ = "1.7.0"
+VERSION = __version__ = "1.8.0"

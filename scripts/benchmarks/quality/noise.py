@@ -29,7 +29,7 @@ def means(shop: fjsp.Instance, seed: int, seconds: float) -> np.ndarray:
 
 @click.command(help=__doc__)
 @click.option("--seconds", default=2.0, help="Of each run.")
-@click.option("--seeds", default=2)
+@click.option("--seeds", default=5)
 def main(seconds: float, seeds: int) -> None:
     print_machine()
     means(fjsp.read("classes/class1-1"), 0, seconds)  # compiles

@@ -1,5 +1,5 @@
 """The time and the memory that it takes to read a planner's export, at two sizes, and the time
-over that of another commit."""
+over that of another commit. The default one needs beautifulsoup4 and lazy-loader."""
 
 import tempfile
 import tracemalloc
