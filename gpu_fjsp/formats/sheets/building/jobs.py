@@ -49,7 +49,7 @@ class Jobs:
         job.status = self._reports.status(table, row) or job.status
         job.details = details_of(table, row)
         job.family = self._family(table, row) or job.family
-        for role in filter(table.has, _QUANTITIES):
+        for role in table.among(_QUANTITIES):
             job.quantity = _number(table, row, role)
         self._read_numbers(table, row, job)
         self._note_links(table, row, job, of_job=True)
@@ -157,13 +157,13 @@ class Jobs:
         step.description = table.text(row, Role.OPERATION_NAME) or step.description
         self._reports.read(table, row, step)
         step.details = step.details or details_of(table, row)
-        for role in filter(table.has, _QUANTITIES):
+        for role in table.among(_QUANTITIES):
             if (quantity := _number(table, row, role)) is not None:
                 step.quantity = quantity
         step.quantity_done = _number(table, row, Role.QUANTITY_DONE) or step.quantity_done
         if table.text(row, Role.AFTER) and not self._is_flow and row not in step.after_rows[-1:]:
             step.after_rows += (row,)
-        for role in filter(table.has, WAIT_ROLES):
+        for role in table.among(WAIT_ROLES):
             self._read_wait(table, row, step, role)
         return step
 
@@ -181,7 +181,7 @@ class Jobs:
         return named(self.families, text, table, row, self._remarks) if text else None
 
     def _read_numbers(self, table: Table, row: Row, job: WrittenJob) -> None:
-        for role in filter(table.has, _NUMBERS_IN_WORDS):
+        for role in table.among(_NUMBERS_IN_WORDS):
             number = (
                 _number(table, row, role)
                 if role == Role.WEIGHT

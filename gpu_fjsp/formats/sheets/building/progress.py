@@ -47,7 +47,7 @@ class ReportCells:
     def status(self, table: Table, row: Row) -> str | None:
         """None if the table has no such column."""
         found = None
-        for role in filter(table.has, STATUS_ROLES):
+        for role in table.among(STATUS_ROLES):
             status = status_in(role, text := table.text(row, role))
             if status is None and text not in self._unknown:
                 self._unknown.add(text)
@@ -62,12 +62,18 @@ class ReportCells:
         status = self.status(table, row) or Status.OPEN
         if status == Status.RUNNING and is_of_the_job(table.title(Role.STATUS)):
             status = Status.OPEN
-        filled = [role for role in PROGRESS_ROLES if not is_marked_empty(table.text(row, role))]
+        filled = [
+            role
+            for role in table.among(PROGRESS_ROLES)
+            if not is_marked_empty(table.text(row, role))
+        ]
         actual = [role for role in filled if are_all_actual or progress_role_of(table.title(role))]
-        if status in (Status.OPEN, UNREPORTED) and not set(MOMENT_ROLES).isdisjoint(actual):
+        if status in (Status.OPEN, UNREPORTED) and any(role in MOMENT_ROLES for role in actual):
             status = Status.DONE if Role.END in actual else Status.RUNNING
         step.status = firmer(step.status, status)
         step.status_rows += ((status, table, row),)
+        if not filled:
+            return
         if status == Status.RUNNING and Role.END in actual:
             cause = "it has an actual end, but its status says that it is running"
             table.sheet.fail(row, table.columns[Role.END], cause)
@@ -97,7 +103,7 @@ class ReportCells:
 
 
 def firmer(one: str | None, other: str | None) -> str | None:
-    return max(one, other, key=_FIRMEST_LAST.index)
+    return other if one is None else max(one, other, key=_FIRMEST_LAST.index)
 
 
 def settle_statuses(job: WrittenJob, quantity: Number | None, is_chain: bool) -> None:

@@ -1,7 +1,7 @@
 """The table on a sheet: its header, what each column is, and its rows."""
 
 import re
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -32,6 +32,10 @@ class Table:
 
     def has(self, *roles: Role) -> bool:
         return roles[0] in self.columns if len(roles) == 1 else all(map(self.has, roles))
+
+    def among(self, roles: Iterable[Role]) -> list[Role]:
+        """Those that it has."""
+        return [role for role in roles if role in self.columns]
 
     @property
     def hours(self) -> tuple[Role, Role] | None:
