@@ -76,7 +76,7 @@ def replan(
         trust: Who is right about an operation with no clear report: the "shop", so that it has
             not started, or the "plan". By default the shop, once a sheet shows work on the plan.
         freeze: Pin every line that starts within this time, which may be text such as "8 h".
-        noise: As in `solve`. It falls on what is left to plan.
+        noise: As in `solve`. It falls on what has not begun.
         risk: As in `solve`.
         scenarios: As in `solve`.
     """

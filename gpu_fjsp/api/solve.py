@@ -77,8 +77,8 @@ def solve(
             multiplies `time_limit` and `evaluations`.
         target: A value at which to stop, or a gap to the best known such as "1%".
         prove: Hand the result over to `cpsat`, until that proves it optimal or time is up.
-        start: A schedule, its file or a chromosome. The result is never worse. A schedule that
-            no longer fits the shop is repaired first.
+        start: A schedule, its file or a chromosome. The result is never worse; under noise,
+            in the search's own scenarios. A schedule that no longer fits is repaired first.
         device: "auto", "cpu" or a GPU's index.
         backend: "cpp", "numba" or "numpy" on the CPU, "cupy" or "numba-cuda" on a GPU.
         threads: CPU threads; by default every core.

@@ -55,6 +55,7 @@ def read_values(
 def _published(
     sheet: Sheet, rows: list[Row], columns: Columns, titles: list[str]
 ) -> list[Published]:
+    rows = _without_estimates(rows, titles)
     read = [(row, one) for row in rows if (one := _row(sheet, row, columns))]
     if columns.seed is not None:
         if sum(bool(row.text(columns.seed)) for row in rows) > len(read):
@@ -68,6 +69,15 @@ def _published(
         one._replace(value=one.values[0], best=None) if len(alike[one.series]) > 1 else one
         for _, one in read  # several bests of one instance are those of its runs
     ]
+
+
+def _without_estimates(rows: list[Row], titles: list[str]) -> list[Row]:
+    """Our own tables say in `goal` which values are means under noise."""
+    goal = titles.index("goal") if "goal" in titles else None
+    certain = [row for row in rows if not re.search(r"\bmean\b.* under ", row.text(goal))]
+    if len(certain) < len(rows):
+        warn(f"passed over {counted(len(rows) - len(certain), 'row')} with values under noise")
+    return certain
 
 
 def _row(sheet: Sheet, row: Row, columns: Columns) -> Published | None:

@@ -131,6 +131,7 @@ class ScenarioEvaluator:
                 f"not {factors.dtype} of shape {factors.shape}"
             )
         valid_count(len(factors))
+        factors = factors.astype(np.float64, copy=False)
         for scenario, operation in np.argwhere(~((factors >= 0) & (factors <= MOST_FACTOR)))[:1]:
             factor = factors[scenario, operation]
             cause = "could overflow" if factor > 0 else "is not a number from 0"
@@ -138,7 +139,7 @@ class ScenarioEvaluator:
                 f"scenario {scenario}: the factor {excerpt(factor)} of "
                 f"{self._instance.label(operation)} {cause}"
             )
-        return factors.astype(np.float64, copy=False)
+        return factors
 
     def _longest_for(self, factors: Factors) -> Instance:
         """A round bound serves the next scenarios too. Only exact ones are a cause to refuse."""

@@ -55,7 +55,10 @@ def stretched(shop: Instance, most: float | tuple[float, ...]) -> Instance:
         return Instance(**parts, decimals=decimals, past=past)
     except InputError as error:
         cause = f"with factors of up to {np.max(most):.3g} and {EXTRA_DECIMALS} more decimals"
-        raise InputError(f"scenarios could overflow or not fit {cause}: {error}") from None
+        remedy = "a bounded noise or a coarser unit may help"
+        raise InputError(
+            f"scenarios could overflow or not fit {cause}; {remedy}: {error}"
+        ) from None
 
 
 def _finer_past(shop: Instance) -> Any:

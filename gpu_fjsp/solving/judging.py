@@ -1,6 +1,7 @@
 """The value of a run under noise, from scenarios that its search never saw."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -22,11 +23,17 @@ from gpu_fjsp.runs.spec import RunSpec
 from gpu_fjsp.runs.trials import Trials, scenario_weights
 
 FRESH_SCENARIOS = 2048
+_MOST_RISK = Fraction(99, 100)
 _MOST_DRAWN_AT_ONCE = 2**22
 """Factors"""
 
 
 def require_room(instance: Instance, objective: Objective, uncertainty: Uncertainty) -> None:
+    if uncertainty.risk > _MOST_RISK:
+        raise InputError(
+            f"a run's risk is at most {float(_MOST_RISK)}: beyond that, too few of the "
+            f"{FRESH_SCENARIOS:,} fresh scenarios are left to judge it"
+        )
     limits.FACTORS.enforce(uncertainty.scenarios * instance.operation_count)
     longest = stretched(instance, uncertainty.noise.most)
     most = most_measures(longest, longest.horizon).values()

@@ -14,6 +14,7 @@ from gpu_fjsp.runs.progress import Estimate, Improvement, RawResult
 from gpu_fjsp.runs.spec import RunOptions, RunSpec, Watch
 from gpu_fjsp.solving.checking import checked, verified
 from gpu_fjsp.solving.fitting import fit
+from gpu_fjsp.solving.judging import fresh_estimate
 from gpu_fjsp.solving.placing import placed
 from gpu_fjsp.solving.proving import execute_with_proof
 from gpu_fjsp.solving.result import Result
@@ -62,6 +63,10 @@ class Replanning:
             stopped_by = "finished" if raw.stopped_by == "lower_bound" else raw.stopped_by
             bound = lower_bound(self._unpinned.rest, self.run.objective)
             raw = raw._replace(bound=bound, stopped_by=stopped_by)
+            if raw.estimate:  # a pinned line has not begun, so it is uncertain too
+                rest, genes = self._unpinned.rest, self._unpinned.rest_of(raw.schedules[0])
+                estimate = fresh_estimate(rest, self.run.objective, genes, self.run.seed)
+                raw = raw._replace(estimate=estimate)
         result = checked(replace(self.run, instance=self.cut.whole), raw, placement, self.cut.now)
         return replace(result, changes=changes(self.cut, result.schedule))
 

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_fjsp.devices.device import Device
+from gpu_fjsp.devices.evaluation import TickEvaluator
 from gpu_fjsp.devices.scenario_evaluation import ScenarioEvaluator
 from gpu_fjsp.model.checking.demands import Demands
 from gpu_fjsp.model.checking.timetable import tabulate
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.jobs import NEVER_DUE
-from gpu_fjsp.model.measures import ALL_MEASURES, MEASURES
+from gpu_fjsp.model.measures import ALL_MEASURES, MEASURES, PLACES
 from gpu_fjsp.model.questions.critical import critical_machines
 from gpu_fjsp.model.schedule import Schedule
 from gpu_fjsp.model.stretching import FINER
@@ -79,7 +80,7 @@ def simulated(
     """Only the `rest` is left to chance. It may be the `whole` plan. Both are decoded ones."""
     shop, evaluator = rest.instance, ScenarioEvaluator(rest.instance, device)
     with device.activated():
-        nominal = _played(evaluator, rest, np.ones((1, shop.operation_count)))
+        nominal = TickEvaluator(shop, device).evaluate(rest.chromosome[None], measures=ALL_MEASURES)
         parts = [
             _played(
                 evaluator, rest, drawn(noise, shop.operation_count, some, seed, Stream.SCENARIOS)
@@ -90,9 +91,9 @@ def simulated(
     values, measures = {}, {}
     for place, name in enumerate(MEASURES):
         if name in whole.shop.listed.measures:
-            scale = evaluator.longest.scale_of(name)
-            values[name] = outcomes.measures[place] / scale
-            measures[name] = _summary(values[name], nominal.measures[place, 0] / scale)
+            values[name] = outcomes.measures[place] / evaluator.longest.scale_of(name)
+            measures[name] = _summary(values[name], shop.measured(name, nominal.measures[place])[0])
+    _add_begun_work(whole, outcomes)
     completions = dict(zip(shop.job_names, outcomes.completions, strict=True))
     shares = dict(zip(shop.machines, outcomes.is_critical.mean(axis=1).tolist(), strict=True))
     jobs = [
@@ -114,8 +115,19 @@ def _played(evaluator: ScenarioEvaluator, plan: Schedule, factors: NDArray[Any])
     values, starts = evaluator.each(genes, ALL_MEASURES, details=True, row_time=STARTS)
     _, ends = evaluator.each(genes, ALL_MEASURES, row_time=ENDS)
     measures, completions, _ = np.split(values[:, 0], np.cumsum([len(MEASURES), longest.job_count]))
-    is_critical = critical_machines(demands, starts[0].astype(np.int64), ends[0].astype(np.int64))
+    is_critical = critical_machines(
+        demands, starts[0].astype(np.int64), ends[0].astype(np.int64), measures[PLACES["makespan"]]
+    )
     return _Outcomes(measures.copy(), completions.astype(np.int32), is_critical)
+
+
+def _add_begun_work(whole: Schedule, outcomes: _Outcomes) -> None:
+    """It is critical where it ends last itself."""
+    shop = whole.instance
+    for line, option, end in zip(whole, shop.options[whole.chromosome], whole.ends, strict=True):
+        if line.fact:
+            left = FINER * int(end + shop.waits[option["operation"]])
+            outcomes.is_critical[option["machine"]] |= outcomes.measures[PLACES["makespan"]] == left
 
 
 def _quantile(values: NDArray[Any], share: float) -> Any:
@@ -128,7 +140,7 @@ def _summary(values: NDArray[np.float64], nominal: float) -> dict[str, Any]:
     return {
         "nominal": float(nominal),
         "mean": mean,
-        "standard_error": error,
+        "standard_error": error if len(values) > 1 else None,
         "quantiles": quantiles,
     }
 

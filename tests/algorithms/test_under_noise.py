@@ -72,6 +72,22 @@ def test_a_replanning_leaves_only_the_rest_to_chance():
     assert [(one.objective, one.makespan) for one in found] == [(50, 30), (30, 30)]
 
 
+@pytest.mark.parametrize("freeze", [300, 5000])
+def test_frozen_lines_are_uncertain_too(freeze):
+    shop = fjsp.read("classes/class1-1")
+    plan = fjsp.solve(shop, "spt").schedule
+    new = fjsp.replan(shop, plan, 1, noise=NOISE, freeze=freeze, evaluations=500)
+    judged = fjsp.simulate(shop, new.schedule, NOISE, FRESH, at=1)
+    assert new.objective == pytest.approx(judged.measures["makespan"]["mean"])
+
+
+def test_means_under_noise_are_not_imported_as_makespans():
+    for noise in (None, "uniform:2-3"):
+        fjsp.bench("example", ["spt"], seeds=1, noise=noise, out="a")
+    printed = cli("import", "b", "a/runs.csv", "--instances", "example", "--label", "x")
+    assert "passed over 1 row with values under noise" in printed.stderr
+
+
 def own_search(run):
     population = fjsp.random_population(run.instance, 20, run.seed)
     run.improve(population, 20)
@@ -109,6 +125,7 @@ def test_a_campaign_is_stored_verified_and_reported_beside_the_nominal_one():
         ("--risk 0.9", "need a --noise"),
         ("--noise lognormal:0.2 --risk 1", "a risk is a number from 0 to below 1"),
         ("--noise lognormal:0.2 --scenarios 0", "scenarios must be a whole number"),
+        ("--noise lognormal:0.2 --risk 0.999", "at most 0.99"),
         ("--noise gauss:1", "unknown noise"),
         ("--noise uniform:1-900000", "could overflow"),
         ("--noise lognormal:0.2 --pareto makespan --pareto max_workload", "not a front"),

@@ -64,6 +64,7 @@ def test_a_seed_fixes_the_scenarios_and_more_begin_with_the_same():
         ([[1] * 8 + [-0.1]], "scenario 0: the factor .* of operation 3 of job '3' is not a number"),
         ([[1] * 9, [math.nan] * 9], "scenario 1: .* is not a number"),
         ([[math.inf] * 9], "could overflow"),
+        (np.full((1, 9), math.inf, np.float16), "could overflow"),
         ([[1e6] * 9], "could overflow"),
         ([1] * 9, r"shape \(scenarios, 9\)"),
         ([[1] * 8], r"shape \(scenarios, 9\)"),
@@ -177,6 +178,20 @@ def test_what_has_begun_is_certain():
     found = cli_json("simulate", *shop, "new.csv", "--noise", "uniform:2-2")
     assert [(job["mean_end"], job["on_time"]) for job in found["jobs"]] == [(60, 1), (190, 0)]
     assert found["measures"]["total_tardiness"]["mean"] == 40
+
+
+def test_a_running_operation_that_ends_last_is_the_critical_one():
+    jobs = [fjsp.Job([fjsp.Operation({"a": 1000})]), fjsp.Job([fjsp.Operation({"b": 5})] * 2)]
+    shop = fjsp.Instance("ab", jobs)
+    found = fjsp.simulate(shop, fjsp.solve(shop, "spt").schedule, "uniform:0-2", 9, at=2)
+    assert [one["critical"] for one in found.machines] == [1, 0]
+
+
+def test_nominal_values_are_the_plans_own_with_learning_too():
+    jobs = [fjsp.Job([fjsp.Operation({"m": 10})], due=due) for due in (10, 18.12, 25.31)]
+    shop = fjsp.Instance(["m"], jobs, learning=fjsp.Learning(-0.3))
+    found = fjsp.simulate(shop, fjsp.decode(shop, [0, 1, 2]), "uniform:1-1", 1).measures
+    assert (found["late_jobs"]["nominal"], found["makespan"]["standard_error"]) == (0, None)
 
 
 def test_a_plan_for_another_shop_is_refused():

@@ -11,14 +11,16 @@ Times = NDArray[np.int64]
 """[line, scenario]"""
 
 
-def critical_machines(demands: Demands, starts: Times, ends: Times) -> NDArray[np.bool_]:
+def critical_machines(
+    demands: Demands, starts: Times, ends: Times, makespans: NDArray[np.int64]
+) -> NDArray[np.bool_]:
     """[machine, scenario]: whether it has a line on a chain that leads to the makespan.
 
     Each line of a chain is one that held the next back last. Lines are in an order of decoding.
     """
     shop, lines = demands.instance, demands.lines
     left = ends + shop.waits[lines.operation, None]
-    is_critical = left == left.max(axis=0)
+    is_critical = left == makespans
     arcs: list[list[int]] = [[] for _ in left]
     for earlier, later in demands.arcs.T.tolist():
         arcs[later].append(earlier)

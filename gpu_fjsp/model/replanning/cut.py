@@ -18,7 +18,7 @@ from gpu_fjsp.model.checking.checker import (
 )
 from gpu_fjsp.model.checking.demands import Demands
 from gpu_fjsp.model.checking.timetable import Timetable, in_ticks
-from gpu_fjsp.model.chromosome import from_assignment
+from gpu_fjsp.model.chromosome import Chromosome, from_assignment
 from gpu_fjsp.model.extensions.past import NO_ARRIVALS, Past
 from gpu_fjsp.model.extensions.workers import NO_WORKER
 from gpu_fjsp.model.instance import Instance
@@ -247,6 +247,16 @@ class Cut:
             if row.operation in place
         ]
         return self.rest and repaired(self.rest, old)
+
+    def rest_of(self, schedule: Schedule) -> Chromosome:
+        """Of a schedule of the whole. Something must be left to plan."""
+        assert self.rest is not None
+        shop, genes = schedule.instance, schedule.chromosome
+        genes = genes[np.isin(shop.options["operation"][genes], self._left)]
+        places = self._left.searchsorted(shop.options["operation"][genes])
+        return from_assignment(
+            self.rest, places, shop.options["machine"][genes], shop.option_workers[genes]
+        )
 
     def joined(self, of_rest: Schedule | None) -> Schedule:
         """The whole schedule, in start order."""
