@@ -120,8 +120,8 @@ class ApparentTardinessCost(PriorityRule):
     name: ClassVar[str] = "atcs"
     urgency: ClassVar[int] = _APPARENT_COST
 
-    k1: float = Field(2, ge=0.01, le=1000)
-    k2: float = Field(1, ge=0.01, le=1000)
+    k1: float = Field(2.0, ge=0.01, le=1000)
+    k2: float = Field(1.0, ge=0.01, le=1000)
 
     def _ranks(self, shop: Instance) -> NDArray[Any]:
         """An index of 0 has no logarithm. Such operations go last."""

@@ -1,12 +1,13 @@
 """Scenarios, and how a plan fares in them."""
 
 import warnings
+from collections.abc import Sized
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from gpu_fjsp.api.checking import fitting
 from gpu_fjsp.api.plans import Plan, lines_of
@@ -50,7 +51,7 @@ def scenarios(instance: InstanceLike, count: int, noise: str, seed: int = 0) -> 
 def simulate(
     instance: InstanceLike,
     plan: Plan,
-    noise: str,
+    noise: str | ArrayLike,
     scenarios: int = 1000,
     *,
     seed: int = 0,
@@ -64,7 +65,7 @@ def simulate(
     Args:
         instance: The shop.
         plan: A feasible schedule, or its file.
-        noise: As in `scenarios`.
+        noise: As in `scenarios`; or your own factors, as [scenario, operation].
         scenarios: How many are drawn.
         seed: It fixes them.
         at: As in `check`, for a plan from `replan`. What has begun by then is certain.
@@ -72,8 +73,9 @@ def simulate(
         backend: Likewise.
         threads: Likewise.
     """
-    law, count, seed = Noise.of(noise), valid_count(scenarios), valid_seed(seed)
-    shop = read(instance)
+    law = Noise.of(noise) if isinstance(noise, str) or not isinstance(noise, Sized) else noise
+    count = valid_count(scenarios if isinstance(law, Noise) else len(law))
+    shop, seed = read(instance), valid_seed(seed)
     limits.FACTORS.enforce(count * shop.operation_count)
     whole, rest = _decoded(shop, plan, at)
     opened = Request(device, backend, threads).open_one(ANY_WIDTH).open()
@@ -88,7 +90,8 @@ def _decoded(shop: Instance, plan: Plan, at: Any) -> tuple[Schedule, Schedule]:
     """The whole plan, and the part of it that has not begun."""
     lines = lines_of(plan, shop)
     fitting(shop, lines, at)
-    if at is None and not (shop.reports and shop.reports.bind):
+    is_plain = not (shop.reports and shop.reports.bind) and not any(one.pinned for one in lines)
+    if at is None and is_plain:
         if any(line.fact for line in lines):
             warn("the plan is from `replan`; without its --at, what had begun is uncertain too")
         whole = schedule_of(shop, start_chromosome(shop, lines))
@@ -97,5 +100,5 @@ def _decoded(shop: Instance, plan: Plan, at: Any) -> tuple[Schedule, Schedule]:
         cut = Cut(shop, lines, 0 if at is None else time_now(at, shop), trust="plan", freeze=None)
     if cut.rest is None:
         raise InputError("every operation has begun, so nothing is left to chance")
-    rest = schedule_of(cut.rest, cut.repaired_plan())
+    rest = schedule_of(cut.rest_with_pins, cut.repaired_plan())
     return cut.joined(rest), rest

@@ -55,8 +55,8 @@ class State:
         assigned: [copy, operation]: its option; -1 until it is placed, and where it is padding.
         operation_end: [copy, operation]: its end; 0 until it is placed.
         done: [copy]: whether all its operations are placed.
-        reward: [copy]: floats, by how much the last step lowered the objective. An episode's
-            rewards sum to minus its objective.
+        reward: [copy]: floats, by how much the last step lowered the objective. The first step
+            also bears what it was at the start, so an episode's rewards sum to minus its objective.
         costs: The `StateCosts`.
         tables: The environment's `ShopTables`, which all its states share.
     """

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_fjsp.errors import InputError, excerpt, unknown
+from gpu_fjsp.errors import InputError, excerpt, unknown, warn
 
 MOST_FACTOR = 2**20
 MOST_SCENARIOS = 1_000_000
@@ -21,6 +21,7 @@ EDGE = 2.0**-33
 _FORMS = {"lognormal": "CV", "uniform": "LOW-HIGH", "triangular": "LOW-MODE-HIGH"}
 _NUMBER = re.compile(r"[0-9]{1,9}(\.[0-9]{0,9})?|\.[0-9]{1,9}")
 _RISK_DECIMALS = 4
+_LIKE_A_PERCENTAGE = 5
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Noise:
             raise InputError(f"the noise {excerpt(text)} must have its numbers in the order {form}")
         if (noise := cls(kind, numbers)).most > MOST_FACTOR:
             raise InputError(f"the noise {excerpt(text)} has factors that could overflow")
+        if numbers[0] >= _LIKE_A_PERCENTAGE:
+            warn(f"the numbers of the noise {noise} are no percentages: 30% is written 0.3")
         return noise
 
     def quantiles(self, probabilities: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -55,7 +55,12 @@ def best_run(
             if seed in (None, run[0])
         ]
         if not matching:
-            raise InputError(f"{folder} has no finished run on {instance} that matches")
+            own = [entry.setting for entry in entries if names[entry.instance] == instance]
+            raise InputError(
+                f"{folder} has no finished run on {instance} that matches. Its algorithms are "
+                f"{', '.join(sorted({labels[one] for one in own}))}; and its goals, which count "
+                f"whole, {'; '.join(sorted({str(one.goal) for one in own}))}"
+            )
         _require_one_study({study_of(entry.setting) for _, entry in matching})
         fields, entry = min(matching, key=lambda match: match[0]["objective"])
         setting = entry.setting

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 TABLE_SUFFIXES = ".xlsx", ".csv"
 PLOT_SUFFIXES = ".png", ".svg", ".pdf"
 
+_FIRST_COLUMNS = "name", "on_time", "due_date", "nominal_date", "date_90"
 _MOST_BINS = 40
 _MOST_JOBS_DRAWN = 25
 _PANEL_INCHES = 4.2, 4
@@ -57,7 +58,12 @@ def _tables(simulation: Simulation) -> dict[str, Rows]:
         [key, getattr(simulation, key)] for key in ("instance", "noise", "scenarios", "seed")
     ]
     return {
-        "orders": rows_of(at_risk_first(simulation)),
+        "orders": rows_of(
+            [
+                dict.fromkeys(filter(job.__contains__, _FIRST_COLUMNS)) | job
+                for job in at_risk_first(simulation)
+            ]
+        ),
         "measures": rows_of(measures),
         "machines": rows_of(simulation.machines),
         "about": [["setting", "value"], *settings],

@@ -64,7 +64,10 @@ class Replanning:
             bound = lower_bound(self._unpinned.rest, self.run.objective)
             raw = raw._replace(bound=bound, stopped_by=stopped_by)
             if raw.estimate:  # a pinned line has not begun, so it is uncertain too
-                rest, genes = self._unpinned.rest, self._unpinned.rest_of(raw.schedules[0])
+                rest, genes = (
+                    self._unpinned.rest_with_pins,
+                    self._unpinned.rest_of(raw.schedules[0]),
+                )
                 estimate = fresh_estimate(rest, self.run.objective, genes, self.run.seed)
                 raw = raw._replace(estimate=estimate)
         result = checked(replace(self.run, instance=self.cut.whole), raw, placement, self.cut.now)

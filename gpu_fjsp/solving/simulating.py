@@ -1,6 +1,7 @@
 """How a plan fares in many scenarios."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from gpu_fjsp.model.jobs import NEVER_DUE
 from gpu_fjsp.model.measures import ALL_MEASURES, MEASURES, PLACES
 from gpu_fjsp.model.questions.critical import critical_machines
 from gpu_fjsp.model.schedule import Schedule
-from gpu_fjsp.model.stretching import FINER
+from gpu_fjsp.model.stretching import EXTRA_DECIMALS, FINER
 from gpu_fjsp.model.uncertainty import Noise, estimate
 from gpu_fjsp.routines.keys import Stream
 from gpu_fjsp.routines.records import ENDS, STARTS
@@ -43,7 +44,7 @@ class Simulation:
             be. A quantile is the least value that so many scenarios keep to.
         jobs: A dict for each: its `name`, `due`, `nominal_end`, `mean_end`, `end_90`, which is kept
             in 90% of the scenarios, and `on_time`, which is 1 without a due date. Where the shop
-            has a clock, `date_90` is `end_90` as a date.
+            has a clock, `due_date`, `nominal_date` and `date_90` are dates.
         machines: A dict for each: its `name`, and how often it is on a `critical` path.
         values: By measure, an array of its value in each scenario.
     """
@@ -60,7 +61,7 @@ class Simulation:
     def facts(self) -> dict[str, Any]:
         """All but the `values`, as `--json` prints them."""
         jobs = [
-            job | {"date_90": job["date_90"].isoformat()} if "date_90" in job else job
+            {key: one.isoformat() if isinstance(one, datetime) else one for key, one in job.items()}
             for job in self.jobs
         ]
         return {key: one for key, one in vars(self).items() if key != "values"} | {"jobs": jobs}
@@ -75,16 +76,17 @@ class _Outcomes(NamedTuple):
 
 
 def simulated(
-    whole: Schedule, rest: Schedule, noise: Noise, count: int, seed: int, device: Device
+    whole: Schedule, rest: Schedule, noise: Noise | Any, count: int, seed: int, device: Device
 ) -> Simulation:
-    """Only the `rest` is left to chance. It may be the `whole` plan. Both are decoded ones."""
+    """Only the `rest` is left to chance. It may be the `whole` plan. Both are decoded ones.
+
+    In place of a noise it takes factors.
+    """
     shop, evaluator = rest.instance, ScenarioEvaluator(rest.instance, device)
     with device.activated():
         nominal = TickEvaluator(shop, device).evaluate(rest.chromosome[None], measures=ALL_MEASURES)
         parts = [
-            _played(
-                evaluator, rest, drawn(noise, shop.operation_count, some, seed, Stream.SCENARIOS)
-            )
+            _played(evaluator, rest, _factors(noise, shop, some, seed))
             for some in portions(count, shop)
         ]
     outcomes = _Outcomes(*(np.hstack(own) for own in zip(*parts, strict=True)))
@@ -101,7 +103,14 @@ def simulated(
         for job, end in enumerate(whole.completion_ticks.tolist())
     ]
     machines = [{"name": name, "critical": shares[name]} for name in shop.listed_machines]
-    return Simulation(whole.shop.name, str(noise), count, seed, measures, jobs, machines, values)
+    noise = str(noise) if isinstance(noise, Noise) else "given factors"
+    return Simulation(whole.shop.name, noise, count, seed, measures, jobs, machines, values)
+
+
+def _factors(noise: Noise | Any, shop: Instance, scenarios: range, seed: int) -> Any:
+    if isinstance(noise, Noise):
+        return drawn(noise, shop.operation_count, scenarios, seed, Stream.SCENARIOS)
+    return noise[scenarios.start : scenarios.stop]
 
 
 def _played(evaluator: ScenarioEvaluator, plan: Schedule, factors: NDArray[Any]) -> _Outcomes:
@@ -153,8 +162,17 @@ def _job(shop: Instance, job: int, nominal: int, ends: NDArray[Any] | None) -> d
         "name": shop.job_names[job],
         "due": None if due == NEVER_DUE else shop.time(due),
         "nominal_end": shop.time(nominal),
-        "mean_end": float(ends.mean() / scale),
+        "mean_end": round(float(ends.mean() / scale), shop.decimals + EXTRA_DECIMALS),
         "end_90": _quantile(ends, _SAFE) / scale,
         "on_time": float((ends.astype(np.int64) <= due * FINER).mean()),
     }
-    return found | ({"date_90": shop.clock.date(found["end_90"])} if shop.clock else {})
+    if shop.clock is None:
+        return found
+    times = {
+        "due_date": found["due"],
+        "nominal_date": found["nominal_end"],
+        "date_90": found["end_90"],
+    }
+    return found | {
+        key: None if one is None else shop.clock.date(one) for key, one in times.items()
+    }

@@ -88,6 +88,11 @@ def test_means_under_noise_are_not_imported_as_makespans():
     assert "passed over 1 row with values under noise" in printed.stderr
 
 
+def test_every_algorithms_stored_setting_is_known_again():
+    fjsp.bench("classes/class1-1", list(registry.ALGORITHMS), seeds=1, evaluations=300, out="a")
+    assert fjsp.verify("a").differences == []
+
+
 def own_search(run):
     population = fjsp.random_population(run.instance, 20, run.seed)
     run.improve(population, 20)

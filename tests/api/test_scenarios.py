@@ -194,6 +194,20 @@ def test_nominal_values_are_the_plans_own_with_learning_too():
     assert (found["late_jobs"]["nominal"], found["makespan"]["standard_error"]) == (0, None)
 
 
+def test_a_pinned_line_starts_no_sooner():
+    shop = fjsp.Instance(["m"], [fjsp.Job([fjsp.Operation({"m": 10})], name, 60) for name in "AB"])
+    write("plan.csv", "job,operation,machine,start,end,pinned\nA,1,m,0,10,\nB,1,m,100,110,x\n")
+    found = fjsp.simulate(shop, "plan.csv", [[1, 1], [20, 2]])
+    assert found.values["makespan"].tolist() == [110, 220]
+    assert [job["on_time"] for job in found.jobs] == [0.5, 0]
+    assert fjsp.replan(shop, "plan.csv", 0, noise="uniform:2-2", evaluations=9).objective == 120
+
+
+def test_percentages_bring_a_warning():
+    with pytest.warns(fjsp.InputWarning, match="no percentages"):
+        fjsp.scenarios("example", 1, "uniform:80-120")
+
+
 def test_a_plan_for_another_shop_is_refused():
     plan = fjsp.solve("classes/class1-1", "spt").schedule
     with pytest.raises(fjsp.InputError, match="does not fit the shop"):

@@ -18,7 +18,7 @@ from gpu_fjsp.devices.evaluation import to_host
 from gpu_fjsp.devices.placement import Placement
 from gpu_fjsp.episodes.state import State
 from gpu_fjsp.episodes.stepping import SEMI_ACTIVE, Episodes, require_mask
-from gpu_fjsp.errors import InputError, excerpt, located
+from gpu_fjsp.errors import InputError, excerpt, located, warn
 from gpu_fjsp.model.instance import Instance
 from gpu_fjsp.model.objective import Objective
 from gpu_fjsp.runs.budget import Budget
@@ -150,4 +150,6 @@ def _allowed(scores: NDArray[Any], mask: NDArray[np.bool_]) -> NDArray[np.float6
     if (is_nan := np.isnan(allowed)).any():
         copy, option = np.argwhere(mask)[is_nan.argmax()]
         raise InputError(f"the score of option {option} in copy {copy} is NaN")
+    if np.isinf(allowed).all() and len(allowed) > len(mask) and np.ptp(np.sign(allowed)) == 0:
+        warn("all allowed scores are equally infinite, as from `due` in a shop without due dates")
     return allowed

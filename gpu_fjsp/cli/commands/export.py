@@ -42,7 +42,8 @@ def command(
         schedule, fields, front = best_run(campaign, instance, point, **wanted)
     files.write(schedule, fields, front)
     if out or gantt:
-        shown = ("algorithm", "alpha", "seed", "point", "objective")
+        shown: tuple[str, ...] = ("algorithm", "alpha", "seed", "point", "objective")
+        shown += ("goal", "standard_error") * ("standard_error" in fields)
         console.print_fields({name: fields.get(name) for name in shown})
     else:
         console.print_json(schedule_document(schedule, fields))

@@ -58,6 +58,11 @@ def command(
         console.print_json(simulation.facts())
     else:
         _print_measures(simulation)
+        if shop.clock:
+            end = moment(shop, simulation.measures["makespan"]["quantiles"]["0.9"])
+            click.echo(
+                f"Times are in {shop.clock.unit}. In 90% of the scenarios all ends by {end}."
+            )
         _print_jobs(shop, simulation)
         _print_machines(simulation)
     for path in out + plot:

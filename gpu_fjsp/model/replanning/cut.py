@@ -248,6 +248,21 @@ class Cut:
         ]
         return self.rest and repaired(self.rest, old)
 
+    @cached_property
+    def rest_with_pins(self) -> Instance:
+        """For scenarios, in which a line that the plan marks as pinned starts no sooner."""
+        assert self.rest is not None
+        rest, earliest = self.rest, np.zeros(self.whole.operation_count, np.int64)
+        for row in (row for row in self.rows if row.line.pinned):
+            earliest[row.operation] = (
+                row.setup_start if rest.setup_mode == "attached" else row.start
+            )
+        arrivals = earliest[self._left][rest.options["operation"]]
+        if not arrivals.any():
+            return rest
+        arrivals = np.maximum(arrivals, rest.past.arrivals if rest.past.arrivals.size else 0)
+        return rest.replace(decimals=rest.decimals, past=rest.past._replace(arrivals=arrivals))
+
     def rest_of(self, schedule: Schedule) -> Chromosome:
         """Of a schedule of the whole. Something must be left to plan."""
         assert self.rest is not None
