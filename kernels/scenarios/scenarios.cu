@@ -56,10 +56,11 @@ void play_block(const Playing& playing, int chromosome, int block, int* scratch)
   floors.clear();
   for (int row = 0; row < shop.operation_count; ++row) {
     floors.place(genes[row], factors, [&](int lane, Times<Clocks> times) {
-      if (!TALLIES || wanted == NO_TIMES) return;
-      const int64 line = int64{chromosome} * shop.operation_count + row;
-      int* cell = playing.times + line * pitch + first_scenario + lane;
-      (wanted == STARTS ? times.start : times.end).store(cell);
+      if (TALLIES && wanted != NO_TIMES) {
+        const int64 line = int64{chromosome} * shop.operation_count + row;
+        int* cell = playing.times + line * pitch + first_scenario + lane;
+        (wanted == STARTS ? times.start : times.end).store(cell);
+      }
     });
   }
 
@@ -69,10 +70,11 @@ void play_block(const Playing& playing, int chromosome, int block, int* scratch)
     const auto write = [&](auto value) { value.store(cell), cell += trials.chromosomes * pitch; };
     if (!playing.measures) write(cost_of(shop, slice, search));
     for (uint32 rest = playing.measures; rest;) write(measure(shop, slice, pop_bit(rest)));
-    if (!TALLIES || !playing.details) return;
-    for (int job = 0; job < shop.job_count; ++job) write(widened(completion(shop, slice, job)));
-    for (int machine = 0; machine < shop.machine_count; ++machine)
-      write(widened(slice.load(machine)));
+    if (TALLIES && playing.details) {
+      for (int job = 0; job < shop.job_count; ++job) write(widened(completion(shop, slice, job)));
+      for (int machine = 0; machine < shop.machine_count; ++machine)
+        write(widened(slice.load(machine)));
+    }
   });
 }
 
