@@ -55,11 +55,14 @@ OTHER_VALUES |= ChainMap(*OF_FIRST_SEARCHES.values())
 OTHER_VALUES |= dict.fromkeys(parameters.FrontParameters.model_fields, 0.9)
 OF_WORKERS = {"kept_options": 0.9, "brevity": 9, "work_penalty": 50}
 OTHER_VALUES |= OF_WORKERS
+UNDER_NOISE = {"scenario_steps": 9, "scenario_temperature": 5, "scenario_share": 0.7}
+OTHER_VALUES |= UNDER_NOISE
 
 
 def path_of(name, params):
     is_of_fronts = name in parameters.FrontParameters.model_fields
     goal = {"pareto": ["makespan", "total_tardiness"]} if is_of_fronts else {"alpha": 0.5}
+    goal |= {"noise": "lognormal:0.3"} if name in UNDER_NOISE else {}
     shop = fjsp.generate(source=SHOP, workers=4) if name in OF_WORKERS else SHOP
     with warnings.catch_warnings(action="ignore", category=fjsp.InputWarning):
         result = fjsp.solve(shop, params=params, generations=12, threads=1, **goal)

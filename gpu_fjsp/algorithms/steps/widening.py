@@ -41,9 +41,8 @@ def try_out(
 ) -> tuple[int, float]:
     """The searches that run at once, and the seconds of a generation with as many children."""
     all_searches = searches_for(instance, objective, fitted)
-    used = [
-        (search, count) for search, count in zip(all_searches, fitted.steps, strict=True) if count
-    ]
+    counts = fitted.steps.tabu, fitted.steps.annealing
+    used = [(search, count) for search, count in zip(all_searches, counts, strict=True) if count]
     at_once = min(
         resident_searches(gpu, type(search), instance, objective.measures)
         for search, _ in used or [(all_searches[0], 0)]
