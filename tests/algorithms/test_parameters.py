@@ -62,8 +62,9 @@ OTHER_VALUES |= UNDER_NOISE
 def path_of(name, params):
     is_of_fronts = name in parameters.FrontParameters.model_fields
     goal = {"pareto": ["makespan", "total_tardiness"]} if is_of_fronts else {"alpha": 0.5}
-    goal |= {"noise": "lognormal:0.3"} if name in UNDER_NOISE else {}
     shop = fjsp.generate(source=SHOP, workers=4) if name in OF_WORKERS else SHOP
+    if name in UNDER_NOISE:  # a smaller shop leaves nothing to gain
+        shop, goal = fjsp.read("classes/class4-1"), goal | {"noise": "lognormal:0.3"}
     with warnings.catch_warnings(action="ignore", category=fjsp.InputWarning):
         result = fjsp.solve(shop, params=params, generations=12, threads=1, **goal)
     return result.parameters, (result.convergence, [point.measures for point in result.front])
