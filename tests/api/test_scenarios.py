@@ -125,7 +125,7 @@ def test_a_simulation_sums_up_the_scenarios_of_its_seed(shop):
     assert sum(one["critical"] for one in found.machines) >= 1 - 1e-9
 
 
-@pytest.mark.parametrize(("mode", "seed"), product(["anticipatory", "attached"], range(3)))
+@pytest.mark.parametrize(("mode", "seed"), [*product(["anticipatory", "attached"], range(3))])
 def test_a_machine_is_critical_when_a_little_more_work_on_it_delays_the_end(mode, seed):
     shop = fjsp.generate(4, 3, 3, seed=seed)
     shop = shop.replace(
