@@ -129,4 +129,5 @@ class Islands:
         migrants = np.roll(ranked[:, :, 0], 1, axis=1)
         worst = ranked[:, :, -1]
         batch.apply(clone, worst, first=migrants)
-        batch.nominal_cost[worst] = batch.nominal_cost[migrants]
+        for cost in (batch.cost, batch.nominal_cost):
+            cost[worst] = cost[migrants]
